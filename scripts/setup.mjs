@@ -1,0 +1,62 @@
+// What the other scripts share. It runs on a fresh clone, so it uses only what Node.js has.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+export const CALMJS = path.join(ROOT, 'packages/cli/bin/calmjs.js');
+const isWindows = process.platform === 'win32';
+
+/** Runs a program, and ends this one if it fails. */
+export function run(command, args, options = {}) {
+  const { status, error } = spawnSync(command, args, { cwd: ROOT, stdio: 'inherit', ...options });
+  if (status === 0) return;
+  console.error(
+    `error: ${path.basename(command)} ${args[0]} failed${error ? `: ${error.message}` : ''}`,
+  );
+  process.exit(status ?? 1);
+}
+
+/** Through the npm that started us where there is one, since Windows cannot spawn npm.cmd. */
+export function npm(args, options) {
+  const script = process.env.npm_execpath;
+  if (script && path.basename(script).startsWith('npm'))
+    run(process.execPath, [script, ...args], options);
+  else run('npm', args, options);
+}
+
+export function installAndBuild() {
+  const modified = (file) =>
+    statSync(path.join(ROOT, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
+    npm(['ci', '--include=dev', '--ignore-scripts']);
+  }
+  run(process.execPath, ['scripts/turbo.mjs', 'build']);
+}
+
+export const programIn = (venv, name) =>
+  isWindows ? path.join(venv, 'Scripts', `${name}.exe`) : path.join(venv, 'bin', name);
+
+/** Creates a virtual environment unless it is there, and installs into it unless that was done. */
+export function ensureVenv(venv, pipArguments, revision = '') {
+  const stamp = path.join(venv, 'installed.json');
+  const wanted = JSON.stringify([ROOT, pipArguments, revision]);
+  const python = programIn(venv, 'python');
+  if (existsSync(python) && existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted)
+    return venv;
+  run(process.env.PYTHON ?? (isWindows ? 'python' : 'python3'), ['-m', 'venv', '--clear', venv]);
+  run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...pipArguments]);
+  writeFileSync(stamp, wanted);
+  return venv;
+}
+
+/** The environment with pytest, the linters and the installers that the tests drive. */
+export function ensureTools() {
+  const requirements = path.join(ROOT, 'requirements-dev.txt');
+  return ensureVenv(
+    path.join(ROOT, '.cache/tools'),
+    ['pip', '-r', requirements],
+    readFileSync(requirements, 'utf8'),
+  );
+}
