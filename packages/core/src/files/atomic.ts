@@ -1,0 +1,99 @@
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fchmodSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import path from 'node:path';
+import { onExit } from 'signal-exit';
+import { CalmjsError, errorCode, errorMessage } from '../errors.js';
+import { listFolder, realPath, statOf } from './paths.js';
+
+const DRAFT = /^\.calmjs-(\d+)-\d+\.tmp$/;
+
+const FULL = ['the disk is full', 'Free some space and run the command again.'] as const;
+const DENIED = ['it is read-only', 'Make it writable, or choose another place.'] as const;
+const CAUSES: Readonly<Record<string, readonly [string, string]>> = {
+  ENOSPC: FULL,
+  EDQUOT: FULL,
+  EACCES: DENIED,
+  EPERM: DENIED,
+  EROFS: DENIED,
+  EISDIR: ['it is a folder', 'Name a file instead.'],
+};
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return errorCode(error) === 'EPERM';
+  }
+}
+
+function removeDraftsOfKilledRuns(folder: string): void {
+  for (const { name } of listFolder(folder)) {
+    const pid = DRAFT.exec(name)?.[1];
+    if (pid && !isRunning(Number(pid))) rmSync(path.join(folder, name), { force: true });
+  }
+}
+
+function writeDraft(draft: string, target: string, content: string | Uint8Array): void {
+  const existing = statOf(target);
+  if (existing?.isDirectory()) throw Object.assign(new Error(target), { code: 'EISDIR' });
+  // A rename would go through a read-only file without a word.
+  if (existing) accessSync(target, constants.W_OK);
+  mkdirSync(path.dirname(draft), { recursive: true });
+  removeDraftsOfKilledRuns(path.dirname(draft));
+  const descriptor = openSync(draft, 'w');
+  try {
+    if (existing) fchmodSync(descriptor, existing.mode);
+    writeFileSync(descriptor, content);
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/**
+ * Writes every file beside its target and only then renames them, so that a failed write
+ * changes nothing and a reader never sees half a file.
+ */
+export function replaceFiles(files: Iterable<readonly [string, string | Uint8Array]>): void {
+  const drafts = new Map<string, string>();
+  const discard = (): void => {
+    for (const draft of drafts.keys()) if (statOf(draft)) rmSync(draft, { force: true });
+  };
+  const forget = onExit(discard);
+  let current = '';
+  try {
+    for (const [file, content] of files) {
+      current = file;
+      const existing = statOf(file);
+      if (existing && !existing.isFile() && !existing.isDirectory()) {
+        // A device or pipe, such as /dev/stdout, must be written to and not replaced.
+        writeFileSync(file, content);
+        continue;
+      }
+      const target = realPath(file);
+      const draft = path.join(path.dirname(target), `.calmjs-${process.pid}-${drafts.size}.tmp`);
+      drafts.set(draft, target);
+      writeDraft(draft, target, content);
+    }
+    for (const [draft, target] of drafts) {
+      current = target;
+      renameSync(draft, target);
+    }
+  } catch (error) {
+    discard();
+    const [reason, hint] = CAUSES[errorCode(error) ?? ''] ?? [errorMessage(error)];
+    throw new CalmjsError(`cannot write ${current}: ${reason}`, { hint, cause: error });
+  } finally {
+    forget();
+  }
+}

@@ -1,0 +1,60 @@
+import path from 'node:path';
+import { CalmjsError } from '../errors.js';
+import { isJsonObject, type Json, ownValue } from '../files/json.js';
+import type { GraphNode } from '../graph/graph.js';
+import { blaming, readMetadataJson } from '../python/distribution.js';
+
+/** One line of a section that merges along the graph, such as `dependencies`. */
+export interface Declaration {
+  readonly node: GraphNode;
+  readonly section: string;
+  readonly name: string;
+  /** `null` removes what an earlier package declared. */
+  readonly value: Json;
+}
+
+/** Only npm's `overrides` nest. */
+const isAllowed = (section: string, value: Json): boolean =>
+  typeof value === 'string' || value === null || (section === 'overrides' && isJsonObject(value));
+
+/** What the nodes declare in these sections of a metadata file, in the order of the nodes. */
+export function readDeclarations(
+  nodes: readonly GraphNode[],
+  fileName: string,
+  sections: readonly string[],
+): Declaration[] {
+  return nodes.flatMap((node) => {
+    const { distribution } = node;
+    const content = readMetadataJson(distribution, fileName) ?? {};
+    const refuse = (problem: string): never =>
+      blaming(distribution.name, () => {
+        throw new CalmjsError(`${path.join(distribution.metadataPath, fileName)}: ${problem}`);
+      });
+    return sections.flatMap((section) => {
+      const entries = ownValue(content, section) ?? {};
+      if (!isJsonObject(entries)) return refuse(`expected "${section}" to be an object`);
+      return Object.entries(entries).map(([name, value]) =>
+        isAllowed(section, value)
+          ? { node, section, name, value }
+          : refuse(`expected "${name}" in "${section}" to be a string or null`),
+      );
+    });
+  });
+}
+
+/** The declarations of each name in each section; the last of a group wins. */
+export function groupDeclarations(declarations: readonly Declaration[]): Declaration[][] {
+  const groups = new Map<string, Declaration[]>();
+  for (const declaration of declarations) {
+    const key = `${declaration.section}\0${declaration.name}`;
+    if (!groups.get(key)?.push(declaration)) groups.set(key, [declaration]);
+  }
+  return [...groups.values()];
+}
+
+/** The declarations that stand after overrides and removals. */
+export function winners(declarations: readonly Declaration[]): Declaration[] {
+  return groupDeclarations(declarations)
+    .flatMap((group) => group.slice(-1))
+    .filter(({ value }) => value !== null);
+}

@@ -1,0 +1,103 @@
+// node:child_process rather than execa: every command waits for the probe, and loading execa
+// takes longer than running it. Arguments are still an array, with no shell.
+import { execFile } from 'node:child_process';
+import path from 'node:path';
+import { CalmjsError, errorCode } from '../errors.js';
+import { isFile, isFolder } from '../files/paths.js';
+import type { MarkerValues } from './marker.js';
+import { ANSWER_MARK, DESCRIBE, LOCATE } from './probe-scripts.js';
+
+export interface Interpreter {
+  readonly executable: string;
+  /** What picked it: `--python`, a variable's name, `./.venv` or `PATH`. */
+  readonly chosenBy: string;
+  readonly version: string;
+  /** `sys.path`. */
+  readonly searchPath: readonly string[];
+  readonly markers: MarkerValues;
+}
+
+export interface InterpreterOptions {
+  /** An interpreter, or the folder of an environment. */
+  readonly python?: string | undefined;
+  /** Where `.venv` is looked for. Default: the current directory. */
+  readonly cwd?: string | undefined;
+}
+
+const PROBE_TIMEOUT_MS = 60_000;
+const WAY_OUT =
+  'Install Python 3.9 or later, activate a virtual environment, or pass --python PATH.';
+
+/** Where POSIX environments, Windows virtual environments and Windows conda keep the program. */
+function executableIn(prefix: string): string | undefined {
+  return ['bin/python', 'bin/python3', 'Scripts/python.exe', 'python.exe']
+    .map((file) => path.join(prefix, file))
+    .find(isFile);
+}
+
+function choose({ python, cwd = process.cwd() }: InterpreterOptions): [string[], string] {
+  const { CALMJS_PYTHON, VIRTUAL_ENV, CONDA_PREFIX } = process.env;
+  const settings = { '--python': python, CALMJS_PYTHON, VIRTUAL_ENV, CONDA_PREFIX };
+  for (const [chosenBy, value] of Object.entries(settings)) {
+    if (!value) continue;
+    const place = path.resolve(cwd, value);
+    const inside = executableIn(place);
+    if (inside) return [[inside], chosenBy];
+    const isCommand = path.basename(value) === value;
+    if (!isCommand && isFolder(place)) {
+      throw new CalmjsError(`no Python interpreter in ${place} (from ${chosenBy})`, {
+        hint: WAY_OUT,
+      });
+    }
+    return [[isCommand ? value : place], chosenBy];
+  }
+  const local = executableIn(path.join(cwd, '.venv'));
+  if (local) return [[local], './.venv'];
+  return [process.platform === 'win32' ? ['python', 'py'] : ['python3', 'python'], 'PATH'];
+}
+
+function ask(command: string, script: string, args: readonly string[]): Promise<string[][]> {
+  return new Promise((resolve, reject) => {
+    const options = { timeout: PROBE_TIMEOUT_MS, windowsHide: true, maxBuffer: 1 << 26 };
+    const child = execFile(command, ['-c', script, ...args], options, (error, stdout, stderr) => {
+      const hex = new RegExp(`^${ANSWER_MARK}([0-9a-f]*)`, 'm').exec(stdout)?.[1];
+      if (hex !== undefined) {
+        const rows = Buffer.from(hex, 'hex').toString().split('\x01');
+        return resolve(rows.map((row) => (row ? row.split('\0') : [])));
+      }
+      const reason =
+        errorCode(error) === 'ENOENT'
+          ? 'it was not found'
+          : stderr.trim().split('\n').at(-1) || 'it did not answer as Python 3 would';
+      reject(new Error(reason, { cause: error }));
+    });
+    child.stdin?.end();
+  });
+}
+
+export async function findInterpreter(options: InterpreterOptions): Promise<Interpreter> {
+  const [commands, chosenBy] = choose(options);
+  const failures: string[] = [];
+  for (const command of commands) {
+    try {
+      const [[executable] = [], searchPath = [], ...values] = await ask(command, DESCRIBE, []);
+      const markers: MarkerValues = Object.fromEntries(values);
+      const version = markers.python_full_version ?? '';
+      return { executable: executable || command, chosenBy, version, searchPath, markers };
+    } catch (error) {
+      failures.push(`${command} (from ${chosenBy}): ${(error as Error).message}`);
+    }
+  }
+  throw new CalmjsError(`cannot run the Python interpreter ${failures[0]}`, { hint: WAY_OUT });
+}
+
+/** Asks the interpreter's import hooks where these packages are, without running them. */
+export async function askFinders(
+  { executable }: Interpreter,
+  modules: readonly string[],
+): Promise<Map<string, string[]>> {
+  const rows = await ask(executable, LOCATE, modules).catch((error: Error) => {
+    throw new CalmjsError(`${executable} could not locate ${modules.join(', ')}: ${error.message}`);
+  });
+  return new Map(modules.map((module, index) => [module, (rows[index] ?? []).filter(isFolder)]));
+}

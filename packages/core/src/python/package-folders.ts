@@ -1,0 +1,83 @@
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isJsonObject } from '../files/json.js';
+import { isFile, isFolder, isInside, realPath } from '../files/paths.js';
+import { readText, splitLines } from '../files/text.js';
+import { type Distribution, readMetadataJson } from './distribution.js';
+import { askFinders, type Interpreter } from './interpreter.js';
+
+export interface PackageQuery {
+  readonly distribution: Distribution;
+  /** A dotted name. */
+  readonly module: string;
+}
+
+/** The project folder of an editable install (PEP 610). */
+function editableProject(distribution: Distribution): string | undefined {
+  try {
+    const { url, dir_info: info } = readMetadataJson(distribution, 'direct_url.json') ?? {};
+    const isEditable = isJsonObject(info) && info.editable === true;
+    return isEditable && typeof url === 'string' ? realPath(fileURLToPath(url)) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** As Python imports: a regular package stands alone, and a namespace is all its portions. */
+function importable(folders: readonly string[]): string[] {
+  const regular = folders.find((folder) => isFile(path.join(folder, '__init__.py')));
+  return regular ? [regular] : [...folders];
+}
+
+function folderSearch(interpreter: Interpreter, { distribution, module }: PackageQuery) {
+  const under = (root: string): string => path.join(root, ...module.split('.'));
+  const real = (folders: readonly string[]): string[] => [
+    ...new Set(folders.filter(isFolder).map(realPath)),
+  ];
+  const beside = real([under(distribution.location)]);
+  const project = editableProject(distribution);
+  // A namespace has portions in other distributions too: this one's own portion comes first.
+  const own = (folders: readonly string[]): string[] =>
+    project
+      ? real(folders).filter((folder) => isInside(project, folder) && !beside.includes(folder))
+      : [];
+  const onPath = (): string[] => real(interpreter.searchPath.map(under));
+  const certain = project ? own(onPath()) : beside.length > 0 ? beside : onPath();
+  return {
+    certain: importable(certain),
+    withFinders(found: readonly string[]): string[] {
+      const owned = own(found);
+      return importable(owned.length > 0 ? owned : real([...onPath(), ...found]));
+    },
+  };
+}
+
+/** The real folders of each package; none for one that is not there. Runs no package's code. */
+export async function locatePackages(
+  interpreter: Interpreter,
+  queries: readonly PackageQuery[],
+): Promise<string[][]> {
+  const searches = queries.map((query) => ({ ...query, ...folderSearch(interpreter, query) }));
+  const unplaced = searches.filter(({ certain }) => certain.length === 0);
+  const found =
+    unplaced.length > 0
+      ? await askFinders(interpreter, [...new Set(unplaced.map(({ module }) => module))])
+      : undefined;
+  return searches.map(({ certain, module, withFinders }) =>
+    certain.length > 0 ? certain : withFinders(found?.get(module) ?? []),
+  );
+}
+
+/** The path in a line of RECORD, which is CSV. */
+export function recordedPath(line: string): string {
+  const quoted = /^"((?:[^"]|"")*)"/.exec(line)?.[1];
+  return quoted?.replaceAll('""', '"') ?? line.split(',')[0] ?? '';
+}
+
+/** The files that the installer wrote for a distribution, when it kept a list. */
+export function installedFiles({ metadataPath, location }: Distribution): Set<string> {
+  const record = path.join(metadataPath, 'RECORD');
+  const lines = isFile(record) ? splitLines(readText(record, () => {})) : [];
+  const root = realPath(location);
+  return new Set(lines.filter(Boolean).map((line) => path.resolve(root, recordedPath(line))));
+}

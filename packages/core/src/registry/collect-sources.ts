@@ -1,0 +1,99 @@
+import { CalmjsError } from '../errors.js';
+import { compareText } from '../files/json.js';
+import { distributionsOf } from '../graph/graph.js';
+import { blaming, entryPointsIn } from '../python/distribution.js';
+import { parseReference } from '../python/entry-points.js';
+import type { Project } from '../toolchain/project.js';
+import { folderName } from './built-in.js';
+import type { ChosenRegistry } from './choose-registries.js';
+import { type Export, findExports } from './exported-folders.js';
+import { exportName, type Source } from './types.js';
+
+export interface Collection {
+  /** One for each name, in graph order. */
+  readonly sources: readonly Source[];
+  /** Those whose name a later source took. */
+  readonly shadowed: readonly Source[];
+  readonly exports: readonly (Export & { readonly count: number })[];
+}
+
+function ownSources(item: Export, { name: registryName, registry }: ChosenRegistry): Source[] {
+  if (!registry) return [];
+  return item.folders.flatMap((folder) =>
+    registry
+      .list(folder)
+      .toSorted((a, b) => compareText(a.name, b.name))
+      .map(({ name, file }) => ({
+        name,
+        file: folder.pathOf(file),
+        owner: item.distribution.name,
+        registry: registryName,
+        kind: registry.kind,
+        role: 'export',
+      })),
+  );
+}
+
+function loaderSources({ distribution, folders }: Export, chosen: ChosenRegistry): Source[] {
+  return chosen.children.flatMap(({ suffix, prefixed }) =>
+    entryPointsIn(distribution, chosen.name + suffix).flatMap((entry) => {
+      const loaders = entry.name.split('!').map((loader) => loader.trim());
+      const extensions = blaming(distribution.name, () => {
+        if (loaders.includes('')) {
+          throw new CalmjsError(`${entry.place}: expected loader names joined by single '!'`);
+        }
+        return parseReference(entry).extras.map((extension) => `.${extension.toLowerCase()}`);
+      });
+      return folders.flatMap((folder) =>
+        folder.files
+          .filter((file) => extensions.some((extension) => file.toLowerCase().endsWith(extension)))
+          .map(
+            (file): Source => ({
+              name: `${folderName(folder.module)}/${file}`,
+              file: folder.pathOf(file),
+              owner: distribution.name,
+              registry: entry.group,
+              kind: 'resource',
+              role: prefixed ? 'export' : 'private',
+              loaders,
+              prefixed,
+            }),
+          ),
+      );
+    }),
+  );
+}
+
+export function describeAbsentPackage({ distribution, entry, module }: Export): string {
+  return `${entry.place}: ${distribution.name} exports ${module}, which is not an installed Python package`;
+}
+
+/** What the distributions offer in these registries. A later source takes an earlier one's name. */
+export async function collectSources(
+  project: Project,
+  registries: readonly ChosenRegistry[],
+  distributions = distributionsOf(project.graph),
+): Promise<Collection> {
+  const found = await findExports(
+    project.graph.environment.interpreter,
+    distributions,
+    [...new Set(registries.map(({ name }) => name))],
+    project.extensions.files,
+  );
+  const byName = new Map<string, Source>();
+  const shadowed: Source[] = [];
+  const exports = found.map((item) => {
+    const offered = registries
+      .filter(({ name }) => name === item.entry.group)
+      .flatMap((chosen) => [...ownSources(item, chosen), ...loaderSources(item, chosen)]);
+    for (const source of offered) {
+      const name = exportName(source);
+      const earlier = byName.get(name);
+      if (earlier && earlier.file !== source.file) shadowed.push(earlier);
+      byName.delete(name);
+      byName.set(name, source);
+    }
+    return { ...item, count: offered.length };
+  });
+  return { sources: [...byName.values()], shadowed, exports };
+}

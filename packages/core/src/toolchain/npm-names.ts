@@ -1,0 +1,32 @@
+import path from 'node:path';
+import { parseJsonObject } from '../files/json.js';
+import { isFile } from '../files/paths.js';
+import { readText } from '../files/text.js';
+
+/** The package that a bare import such as `@scope/name/sub` is from. */
+export function npmPackageName(request: string): string {
+  return request
+    .split('/')
+    .slice(0, request.startsWith('@') ? 2 : 1)
+    .join('/');
+}
+
+/** The version in a folder's package.json or bower's record; undefined when it has neither. */
+export function installedVersion(folder: string): string | undefined {
+  const file = ['package.json', '.bower.json'].map((name) => path.join(folder, name)).find(isFile);
+  if (!file) return undefined;
+  const { version } = parseJsonObject(
+    readText(file, () => {}),
+    file,
+  );
+  return typeof version === 'string' ? version : '';
+}
+
+/** The version of a package as Node would find it from `resolver`, without loading it. */
+export function dependencyVersion(resolver: NodeJS.Require, name: string): string | undefined {
+  for (const folder of resolver.resolve.paths(name) ?? []) {
+    const version = installedVersion(path.join(folder, name));
+    if (version !== undefined) return version;
+  }
+  return undefined;
+}

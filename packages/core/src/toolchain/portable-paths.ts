@@ -1,0 +1,76 @@
+import path from 'node:path';
+import { isFile, isInside, listFolder, realPath, toPosix } from '../files/paths.js';
+import { folderName } from '../registry/built-in.js';
+import type { ExportedFolder, Source } from '../registry/types.js';
+import type { PortablePaths } from './types.js';
+
+interface Root {
+  readonly folder: string;
+  /** What takes the folder's place in a name: empty, or ending in a slash. */
+  readonly prefix: string;
+  readonly isInstalled: boolean;
+}
+
+/** The folder itself, and the packages that pnpm or a `file:` range linked into it. */
+function installedRoots(workingDir: string, name: string): Root[] {
+  const folder = path.join(workingDir, name);
+  const linksIn = (scope: string): string[] =>
+    listFolder(path.join(folder, scope)).flatMap((item) => {
+      if (item.isSymbolicLink()) return [`${scope}${item.name}/`];
+      return !scope && item.name.startsWith('@') ? linksIn(`${item.name}/`) : [];
+    });
+  return ['', ...linksIn('')].map((link) => ({
+    folder: realPath(path.resolve(folder, link)),
+    prefix: `${name}/${link}`,
+    isInstalled: true,
+  }));
+}
+
+/** site-packages or `src` when the layout is the usual one, so that sibling folders have names too. */
+function importRoot({ module, path: folder }: ExportedFolder): Root {
+  const name = folderName(module);
+  return toPosix(folder).endsWith(`/${name}`)
+    ? { folder: folder.slice(0, -name.length - 1), prefix: '', isInstalled: false }
+    : { folder, prefix: `${name}/`, isInstalled: false };
+}
+
+export function portablePaths(
+  workingDir: string,
+  installFolders: Iterable<string>,
+  folders: readonly ExportedFolder[],
+  sources: readonly Source[],
+): PortablePaths {
+  const roots = new Map<string, Root>();
+  const add = (root: Root): void => void roots.set(`${root.folder}\0${root.prefix}`, root);
+  const exported = new Set(folders.map((folder) => folder.path));
+  for (const folder of folders) add(importRoot(folder));
+  for (const { file, name } of sources) {
+    // A strict editable install is a tree of links to the project's own files.
+    const [folder, module] = [path.dirname(file), path.posix.dirname(name).replaceAll('/', '.')];
+    if (module !== '.' && !exported.has(folder)) {
+      add(importRoot({ key: '', module, path: folder, files: [] }));
+    }
+  }
+  for (const name of installFolders) installedRoots(workingDir, name).forEach(add);
+  const deepestFirst = [...roots.values()].sort((a, b) => b.folder.length - a.folder.length);
+  const rootOf = (file: string) => deepestFirst.find(({ folder }) => isInside(folder, file));
+
+  return {
+    isInstalled: (file) =>
+      rootOf(file)?.isInstalled || file.split(path.sep).includes('node_modules'),
+    nameOf(file) {
+      const root = rootOf(file);
+      if (root) return root.prefix + toPosix(file.slice(root.folder.length + 1));
+      // Outside every root: the shortest way there from one of them.
+      const ways = [...deepestFirst, { folder: workingDir, prefix: '' }].map(
+        ({ folder, prefix }) => prefix + toPosix(path.relative(folder, file)),
+      );
+      return ways.reduce((best, way) => (way.length < best.length ? way : best));
+    },
+    fileOf: (name) =>
+      [...deepestFirst, { folder: workingDir, prefix: '' }]
+        .filter(({ prefix }) => name.startsWith(prefix))
+        .map(({ folder, prefix }) => path.join(folder, name.slice(prefix.length)))
+        .find(isFile),
+  };
+}
