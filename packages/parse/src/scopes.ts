@@ -1,0 +1,77 @@
+import { createRequire } from 'node:module';
+import type * as acorn from 'acorn';
+import type * as EslintScope from 'eslint-scope';
+import type * as ESTree from 'estree';
+import { type FunctionNode, isFunction } from './syntax.js';
+import { type Node, type Trail, walkTrails } from './walk.js';
+
+export interface Binding {
+  /** The function or declarator that introduces the name. */
+  readonly declaration: Node;
+  /** Its position when it is a plain parameter. */
+  readonly parameter: number | undefined;
+}
+
+export interface Scopes {
+  /** Whether the identifier reads or writes a variable, rather than naming a key or declaring. */
+  isReference(identifier: acorn.Identifier): boolean;
+  /** Undefined for a global. */
+  bindingOf(identifier: acorn.Identifier): Binding | undefined;
+  /** The function that an expression stands for, through a name or an IIFE's parameter. */
+  functionOf(node: Node | undefined): FunctionNode | undefined;
+}
+
+/** The arguments with which a function expression is called on the spot. */
+function immediateArguments({ node, up }: Trail): readonly Node[] | undefined {
+  if (up?.node.type === 'CallExpression' && up.node.callee === node) return up.node.arguments;
+  const outer = up?.up?.node;
+  const isDotCall =
+    up?.node.type === 'MemberExpression' &&
+    up.node.property.type === 'Identifier' &&
+    up.node.property.name === 'call';
+  return isDotCall && outer?.type === 'CallExpression' ? outer.arguments.slice(1) : undefined;
+}
+
+export function analyzeScopes(program: acorn.Program): Scopes {
+  // Loaded on first use: most sources declare none of the names that we ask about.
+  const { analyze }: typeof EslintScope = createRequire(import.meta.url)('eslint-scope');
+  const manager = analyze(program as unknown as ESTree.Program, {
+    ecmaVersion: 2026,
+    sourceType: program.sourceType === 'module' ? 'module' : 'commonjs',
+    // Otherwise a direct eval would leave every name around it unresolved.
+    ignoreEval: true,
+    optimistic: true,
+  });
+  const bindings = new Map<unknown, Binding | undefined>();
+  for (const { identifier, resolved } of manager.scopes.flatMap((scope) => scope.references)) {
+    const definition = resolved?.defs[0];
+    const declaration = definition?.node as Node | undefined;
+    const index = isFunction(declaration)
+      ? declaration.params.indexOf(definition?.name as never)
+      : -1;
+    bindings.set(
+      identifier,
+      declaration && { declaration, parameter: index < 0 ? undefined : index },
+    );
+  }
+  const calls = new Map<Node, readonly Node[] | undefined>();
+  walkTrails(program, (trail) => {
+    if (isFunction(trail.node)) calls.set(trail.node, immediateArguments(trail));
+  });
+
+  return {
+    isReference: (identifier) => bindings.has(identifier),
+    bindingOf: (identifier) => bindings.get(identifier),
+    functionOf(node) {
+      const binding = node?.type === 'Identifier' ? bindings.get(node) : undefined;
+      const { declaration = node, parameter } = binding ?? {};
+      const value =
+        declaration && parameter !== undefined
+          ? calls.get(declaration)?.[parameter]
+          : declaration?.type === 'VariableDeclarator'
+            ? (declaration.init ?? undefined)
+            : declaration;
+      return isFunction(value) ? value : undefined;
+    },
+  };
+}
