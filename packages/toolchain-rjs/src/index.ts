@@ -1,0 +1,26 @@
+import { createRequire } from 'node:module';
+import type { Plugin } from '@calmjs/core';
+import { dependencyVersion } from '@calmjs/core/internal';
+import { OPTIONS, type RjsOptions } from './options.js';
+
+const versionOf = (name: string): string =>
+  dependencyVersion(createRequire(import.meta.url), name) ?? '';
+
+/** Adds the toolchain `rjs` and its builder. */
+export const rjs: Plugin = {
+  name: 'calmjs.rjs',
+  setup(api) {
+    api.addToolchain<RjsOptions>({
+      name: 'rjs',
+      description: 'Bundle JavaScript into one AMD file with r.js',
+      family: 'script',
+      extension: '.js',
+      claims: ['calmjs.rjs.toolchain:RJSToolchain'],
+      options: OPTIONS,
+      engine: () => ['r.js', versionOf('requirejs')],
+      helpers: () => ({ esbuild: versionOf('esbuild') }),
+      start: async () => (await import('./linker.js')).createLinker(),
+    });
+    api.addBuilder({ claims: 'calmjs.rjs.artifact:complete_rjs', toolchain: 'rjs' });
+  },
+};

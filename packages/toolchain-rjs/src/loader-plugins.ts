@@ -1,0 +1,63 @@
+import path from 'node:path';
+import { type Build, CalmjsError } from '@calmjs/core';
+import { type ImportResolver, readInput } from '@calmjs/core/internal';
+import { defineCode } from './module.js';
+
+/**
+ * RequireJS wants a plugin even for a resource that is in the artifact. This one also fetches
+ * those that are not, so that it can serve the rest of the page.
+ */
+export function builtInPluginCode(loader: 'text' | 'json'): string {
+  const value = loader === 'json' ? 'JSON.parse(text)' : 'text';
+  return defineCode(
+    loader,
+    [],
+    `function () {
+    return {
+        load: function (name, require, done, config) {
+            if (config && config.isBuild) return done();
+            fetch(require.toUrl(name)).then(function (response) {
+                if (!response.ok) throw new Error(response.url + ': status ' + response.status);
+                return response.text();
+            }).then(function (text) { return ${value}; }).then(done, done.error);
+        }
+    };
+}`,
+  );
+}
+
+/** The file of the RequireJS plugin `name`: a module of that name, or its usual npm package. */
+export function findPluginFile(
+  name: string,
+  build: Build,
+  resolver: ImportResolver,
+): string | undefined {
+  const from = path.join(build.workingDir, 'index.js');
+  const requests = [name, `requirejs-${name}`, `require-${name}`].flatMap((item) => [
+    item,
+    `${item}/${name}`,
+  ]);
+  for (const request of requests) {
+    const found = resolver.resolve(request, from, 'require');
+    if (found.kind !== 'file') continue;
+    // The npm packages "css" and "style" are not RequireJS plugins.
+    if (found.source || /\bdefine\s*\(/.test(readInput(build, found.file))) return found.file;
+  }
+  return undefined;
+}
+
+/** The module that r.js runs instead of the plugin while it builds. */
+export function pluginBuilderOf(code: string): string | undefined {
+  return /\bpluginBuilder\s*[=:]\s*['"]([^'"]+)['"]/.exec(code)?.[1];
+}
+
+export function missingPlugin(name: string, request: string): CalmjsError {
+  return new CalmjsError(
+    `${request} needs the RequireJS loader plugin ${name}, which is not installed`,
+    {
+      hint:
+        `Declare its npm package (often requirejs-${name} or require-${name}) in package_json, or map ` +
+        `${name} to its file in extras_calmjs. webpack's ${name}-loader works only with calmjs webpack.`,
+    },
+  );
+}

@@ -1,0 +1,51 @@
+import type { ImportSite } from '@calmjs/parse/internal';
+import type { Format, Script } from './script.js';
+
+/** One import of a module, and the AMD name that it stands for. */
+export interface Link {
+  readonly site: ImportSite;
+  readonly id: string;
+}
+
+interface Identity {
+  /** Also the name of its file in the build directory. */
+  readonly id: string;
+  /** The user's file behind it. */
+  readonly file: string | undefined;
+  /** Further names that it answers to. */
+  readonly aliases: Set<string>;
+}
+
+export interface ScriptModule extends Identity {
+  readonly file: string;
+  readonly script: Script;
+  readonly format: Format;
+  readonly links: Link[];
+}
+
+/** Code that is AMD from the start, such as the text of a resource. */
+export interface ReadyModule extends Identity {
+  readonly code: string;
+}
+
+export type AmdModule = ScriptModule | ReadyModule;
+
+export const isScriptModule = (module: AmdModule | undefined): module is ScriptModule =>
+  module !== undefined && 'script' in module;
+
+/** Whether the import has to be loaded before its importer runs. */
+export function isEager({ kind, owner }: ImportSite, { analysis }: Script): boolean {
+  return kind === 'amd' ? analysis.defines.some(({ call }) => call === owner) : kind !== 'dynamic';
+}
+
+export function eagerIds(module: AmdModule | undefined): string[] {
+  if (!isScriptModule(module)) return [];
+  const eager = module.links.filter(({ site }) => isEager(site, module.script));
+  return [...new Set(eager.map(({ id }) => id))];
+}
+
+export const quote = (value: string | readonly string[]): string =>
+  typeof value === 'string' ? JSON.stringify(value) : `[${value.map(quote).join(', ')}]`;
+
+export const defineCode = (id: string, dependencies: readonly string[], factory: string): string =>
+  `define(${quote(id)}, ${quote(dependencies)}, ${factory});\n`;

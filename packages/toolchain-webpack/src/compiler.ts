@@ -1,0 +1,124 @@
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { CONDITIONS, RESOLVE_OPTIONS } from '@calmjs/core/internal';
+import type { Configuration, Stats } from 'webpack';
+import type { Engine } from './engine.js';
+
+export const OUTPUT_NAME = 'artifact.js';
+
+/** A compiler is reused for as long as these stay the same. */
+export interface CompilerSettings {
+  readonly entry: string;
+  readonly buildDir: string;
+  readonly workingDir: string;
+  readonly library: string;
+  readonly sourceMap: boolean;
+  readonly treeShake: boolean;
+  readonly cache: boolean;
+  /** Names for loaders that resolve on their own, as css-loader does for `@import` and `url()`. */
+  readonly alias: Readonly<Record<string, string>>;
+}
+
+export type Route = (request: string, issuer: string, category: string) => string | undefined;
+
+export interface Compiled {
+  readonly stats: Stats;
+  readonly assets: ReadonlyMap<string, string>;
+}
+
+// webpack would write the source's own file: URL into the artifact.
+const PAGE_URL = "(typeof document === 'object' ? document.baseURI : '')";
+
+function configure(engine: Engine, settings: CompilerSettings): Configuration {
+  const { buildDir, workingDir, library, sourceMap, treeShake, cache, alias } = settings;
+  const sourceName = ({ absoluteResourcePath }: { absoluteResourcePath: string }) =>
+    absoluteResourcePath;
+  return {
+    mode: 'none',
+    context: buildDir,
+    entry: settings.entry,
+    target: ['web', 'es2020'],
+    amd: {},
+    devtool: sourceMap && 'hidden-source-map',
+    cache,
+    ...(cache && { snapshot: { managedPaths: [], immutablePaths: [] } }),
+    node: { global: true, __filename: 'mock', __dirname: 'mock' },
+    performance: false,
+    experiments: { css: false },
+    output: {
+      path: path.join(buildDir, '__calmjs__'),
+      filename: OUTPUT_NAME,
+      publicPath: '',
+      uniqueName: 'calmjs',
+      asyncChunks: false,
+      pathinfo: false,
+      globalObject: "typeof self === 'object' ? self : globalThis",
+      library: { name: library, type: 'umd', umdNamedDefine: true },
+      devtoolModuleFilenameTemplate: sourceName,
+      devtoolFallbackModuleFilenameTemplate: sourceName,
+    },
+    resolve: {
+      ...RESOLVE_OPTIONS,
+      conditionNames: [...CONDITIONS, '...'],
+      modules: ['node_modules', path.join(workingDir, 'node_modules')],
+      alias,
+    },
+    module: {
+      ...(cache && { unsafeCache: false }),
+      parser: { javascript: { dynamicImportMode: 'eager', worker: false } },
+      rules: [
+        { test: /\.[cm]?js$/, type: 'javascript/auto', resolve: { fullySpecified: false } },
+        { dependency: 'url', type: 'asset/inline' },
+      ],
+    },
+    // Natural ids follow the import order alone; the other kinds hash or spell out paths.
+    optimization: {
+      moduleIds: 'natural',
+      chunkIds: 'natural',
+      nodeEnv: 'production',
+      sideEffects: treeShake,
+      usedExports: treeShake,
+    },
+    plugins: [
+      new engine.DefinePlugin({
+        'import.meta.url': PAGE_URL,
+        'import.meta': `({ url: ${PAGE_URL} })`,
+      }),
+    ],
+  };
+}
+
+export interface Compiler {
+  compile(route: Route): Promise<Compiled>;
+  close(): Promise<void>;
+}
+
+export function createCompiler(engine: Engine, settings: CompilerSettings): Compiler {
+  const compiler = engine(configure(engine, settings));
+  let route: Route | undefined;
+  let assets = new Map<string, string>();
+  compiler.hooks.normalModuleFactory.tap('calmjs', (factory) => {
+    factory.hooks.beforeResolve.tap('calmjs', (data) => {
+      const { request, contextInfo, dependencyType } = data;
+      data.request = route?.(request, contextInfo.issuer ?? '', dependencyType) ?? request;
+    });
+  });
+  // Publishing is the caller's step, so the assets are taken here and never written.
+  compiler.hooks.shouldEmit.tap('calmjs', (compilation) => {
+    assets = new Map(
+      compilation.getAssets().map(({ name, source }) => [name, source.source().toString()]),
+    );
+    return false;
+  });
+  return {
+    async compile(next) {
+      route = next;
+      assets = new Map();
+      compiler.purgeInputFileSystem();
+      const stats = await promisify(compiler.run.bind(compiler))();
+      if (!stats) throw new Error('the compiler finished without a result');
+      return { stats, assets };
+    },
+    close: promisify(compiler.close.bind(compiler)),
+  };
+}

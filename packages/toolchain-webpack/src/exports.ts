@@ -1,0 +1,59 @@
+import path from 'node:path';
+import { type Build, CalmjsError, type Source } from '@calmjs/core';
+import { exportName, isScript, nearestName } from '@calmjs/core/internal';
+import type { WebpackOptions } from './options.js';
+import { singleEntryCode, tableEntryCode } from './runtime.js';
+
+export interface Export {
+  readonly name: string;
+  readonly file: string;
+  readonly owner: string;
+  readonly source?: Source;
+}
+
+export interface Entry {
+  readonly exports: readonly Export[];
+  readonly code: string;
+  /** The name that the UMD wrapper exports. */
+  readonly library: string;
+}
+
+function listExports({ sources, vendored }: Build): Export[] {
+  const own = sources
+    .filter(({ role, kind, loaders }) => role === 'export' && (kind === 'module' || loaders))
+    .map((source) => ({
+      name: exportName(source),
+      file: source.file,
+      owner: source.owner,
+      source,
+    }));
+  const taken = new Set(own.map(({ name }) => name));
+  const extras = vendored
+    .filter(({ name, external, isFolder }) => !external && !isFolder && !taken.has(name))
+    .filter(({ path: file }) => isScript(file) || file.endsWith('.json'))
+    .map(({ name, path: file, owner }) => ({ name, file, owner }));
+  // npm's modules first: a source may count on a global that one of them sets.
+  return [...extras, ...own];
+}
+
+export function planEntry(build: Build<WebpackOptions>): Entry {
+  const { disableCalmjsCompat, webpackEntryPoint: entryPoint } = build.options;
+  const exports = listExports(build);
+  const names = exports.map(({ name }) => name);
+  if (!disableCalmjsCompat || entryPoint === undefined) {
+    if (entryPoint !== undefined) {
+      build.log.warn('--webpack-entry-point has no effect without --disable-calmjs-compat');
+    }
+    const library = disableCalmjsCompat ? path.parse(build.targetName).name : '__calmjs__';
+    return { exports, code: tableEntryCode(names), library };
+  }
+  if (!names.includes(entryPoint)) {
+    const near = nearestName(entryPoint, names);
+    throw new CalmjsError(`the entry point ${entryPoint} is not a module of this build`, {
+      hint: near
+        ? `Did you mean ${near}?`
+        : `calmjs modules ${build.packages.join(' ')} lists them.`,
+    });
+  }
+  return { exports, code: singleEntryCode(names.indexOf(entryPoint)), library: entryPoint };
+}

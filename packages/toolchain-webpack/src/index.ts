@@ -1,0 +1,31 @@
+import { createRequire } from 'node:module';
+import type { Plugin } from '@calmjs/core';
+import { dependencyVersion } from '@calmjs/core/internal';
+import { findEngine } from './engine.js';
+import { OPTIONS, type WebpackOptions } from './options.js';
+
+/** Adds the toolchain `webpack` and its builders. */
+export const webpack: Plugin = {
+  name: 'calmjs.webpack',
+  setup(api) {
+    api.addToolchain<WebpackOptions>({
+      name: 'webpack',
+      description: 'Bundle JavaScript into one UMD file with webpack',
+      family: 'script',
+      extension: '.js',
+      claims: ['calmjs.webpack.toolchain:WebpackToolchain', 'calmjs.toolchain:ES5Toolchain'],
+      options: OPTIONS,
+      engine: ({ engine }, workingDir) => [engine, findEngine(engine, workingDir).version],
+      helpers: () => ({
+        esbuild: dependencyVersion(createRequire(import.meta.url), 'esbuild') ?? '',
+      }),
+      start: async ({ watching }) => (await import('./linker.js')).createLinker(watching),
+    });
+    api.addBuilder({ claims: 'calmjs.webpack.artifact:complete_webpack', toolchain: 'webpack' });
+    api.addBuilder({
+      claims: 'calmjs.webpack.artifact:optimize_webpack',
+      toolchain: 'webpack',
+      options: { optimizeMinimize: true },
+    });
+  },
+};

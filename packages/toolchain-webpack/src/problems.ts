@@ -1,0 +1,104 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { type Build, CalmjsError } from '@calmjs/core';
+import {
+  decodeText,
+  describeUnresolved,
+  isPlainUtf8,
+  isScript,
+  readInput,
+  unresolvedError,
+  withContext,
+} from '@calmjs/core/internal';
+import { listImports } from '@calmjs/parse';
+import type { Stats, StatsError } from 'webpack';
+import type { WebpackOptions } from './options.js';
+import type { Router } from './router.js';
+import type { StandIns } from './stand-ins.js';
+
+export interface Attempt {
+  readonly build: Build<WebpackOptions>;
+  readonly router: Router;
+  readonly standIns: StandIns;
+  readonly stats: Stats;
+}
+
+/** Also the way to a syntax error in our own words and at the user's own line. */
+function importsOf({ build, router }: Attempt, file: string) {
+  const content = router.resolver.sourceAt(file)?.content;
+  try {
+    if (content !== undefined) return listImports(content, { file: `${file} (generated)` });
+    return isScript(file) ? listImports(readInput(build, file), { file }) : [];
+  } catch (error) {
+    const owner = router.resolver.ownerOf(file);
+    throw owner ? withContext(owner, error) : error;
+  }
+}
+
+function fileOf({ standIns }: Attempt, { moduleIdentifier = '' }: StatsError): string {
+  const parts = (moduleIdentifier.split('!').at(-1) ?? '').split('|');
+  const file = parts.find((part) => path.isAbsolute(part)) ?? '';
+  return standIns.get(file)?.origin ?? file;
+}
+
+function describe(attempt: Attempt, problem: StatsError): string {
+  const file = fileOf(attempt, problem);
+  const owner = file && attempt.router.resolver.ownerOf(file);
+  const message = stripVTControlCharacters(problem.message)
+    .split('\n')
+    .filter((line) => !/^[\s│]*at \S.*:\d+:\d+\)?$|^[\s│]*at .*\(<anonymous>\)$/.test(line))
+    .join('\n')
+    .replace(/^\s*[×⚠] /, '')
+    .trim();
+  return [owner, file, message].filter(Boolean).join(': ');
+}
+
+function checkImports(attempt: Attempt): void {
+  const { build, router } = attempt;
+  const unique = new Map(router.missing.map((item) => [`${item.importer}\0${item.request}`, item]));
+  const unresolved = [...unique.values()].flatMap((item) => {
+    const sites = importsOf(attempt, item.importer).filter(
+      ({ specifier }) => specifier === item.request,
+    );
+    const needed = sites.find(({ optional }) => !optional);
+    return sites.length > 0 && !needed ? [] : [{ ...item, line: needed?.line }];
+  });
+  if (unresolved.length > 0 && !build.options.skipValidateImports)
+    throw unresolvedError(unresolved);
+  for (const item of unresolved) {
+    build.log.warn(`${describeUnresolved(item)}; it will be looked up at run time`);
+  }
+}
+
+const TEXT_RESOURCE = /\.(css|s[ac]ss|less|styl|html?|txt|md)$/i;
+
+/** Loaders take every file for UTF-8, and would pass anything else on garbled. */
+export function checkEncodings(files: Iterable<string>): void {
+  for (const file of files) {
+    const bytes = TEXT_RESOURCE.test(file) ? readFileSync(file) : undefined;
+    if (!bytes || isPlainUtf8(bytes)) continue;
+    decodeText(bytes, file);
+    throw new CalmjsError(`${file}: webpack's loaders cannot read the UTF-16 encoding`, {
+      hint: 'Save the file as UTF-8.',
+    });
+  }
+}
+
+/** Throws what went wrong, the most telling first, and logs the warnings. */
+export function reportProblems(attempt: Attempt): void {
+  const { build, router, stats } = attempt;
+  if (router.failures.length > 0) throw router.failures[0];
+  const { errors = [], warnings = [] } = stats.toJson({ all: false, errors: true, warnings: true });
+  for (const error of errors) {
+    const file = fileOf(attempt, error);
+    if (/parse (failed|error)/i.test(error.message) && file) importsOf(attempt, file);
+  }
+  checkImports(attempt);
+  const [first] = errors;
+  if (first) throw new CalmjsError(describe(attempt, first));
+  for (const warning of warnings) {
+    const isOurs = !build.paths.isInstalled(fileOf(attempt, warning));
+    build.log[isOurs ? 'warn' : 'info'](describe(attempt, warning));
+  }
+}

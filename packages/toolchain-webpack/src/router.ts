@@ -1,0 +1,142 @@
+import path from 'node:path';
+import { type Build, CalmjsError, type Source } from '@calmjs/core';
+import {
+  createImportResolver,
+  describeUndeclared,
+  type ImportResolver,
+  isScript,
+  resourceModule,
+  splitLoaders,
+  type UnresolvedImport,
+  withContext,
+} from '@calmjs/core/internal';
+import type { Entry } from './exports.js';
+import { builtInLoader, builtInLoaderCode, findLoader } from './loaders.js';
+import type { WebpackOptions } from './options.js';
+import { API_CODE, EXPORT_REQUEST, externalCode, RUNTIME_REQUEST, runtimeCode } from './runtime.js';
+import type { StandIns } from './stand-ins.js';
+
+/** Answers webpack's requests for one compilation, and notes what was read and what went wrong. */
+export class Router {
+  readonly resolver: ImportResolver;
+  readonly bundled = new Set<string>();
+  readonly consulted = new Set<string>();
+  readonly missing: Omit<UnresolvedImport, 'line'>[] = [];
+  readonly failures: unknown[] = [];
+  readonly #scripts = new Map<string | Source, string>();
+  /** The files that went through real loaders, whose generated imports are left to webpack. */
+  readonly loaded = new Set<string>();
+
+  constructor(
+    private readonly build: Build<WebpackOptions>,
+    private readonly entry: Entry,
+    private readonly standIns: StandIns,
+  ) {
+    this.resolver = createImportResolver(build);
+  }
+
+  /** The request that webpack should follow instead; undefined leaves it as it is. */
+  route(request: string, issuer: string, category: string): string | undefined {
+    const importer = this.standIns.get(issuer)?.origin ?? issuer;
+    const exported = request.startsWith(EXPORT_REQUEST)
+      ? this.entry.exports[Number(request.slice(EXPORT_REQUEST.length))]
+      : undefined;
+    try {
+      if (exported)
+        return this.#load(exported.file, exported.source, exported.source?.loaders ?? []);
+      if (request === RUNTIME_REQUEST) {
+        return this.#generate('runtime', runtimeCode(!this.build.options.disableCalmjsCompat));
+      }
+      if (!isScript(issuer) || /^(data|https?):|^\/\//.test(request)) return undefined;
+      if (this.loaded.has(issuer) && /^-?!|^\.\.\//.test(request)) return undefined;
+      if (request === '__calmjs__') return this.#generate('api', API_CODE);
+      if (category === 'url') return path.resolve(path.dirname(importer), request);
+      return this.#import(request, importer, category === 'esm' ? 'import' : 'require');
+    } catch (error) {
+      // Thrown from here, it would come back wrapped in webpack's own words.
+      const owner = exported?.owner ?? this.resolver.ownerOf(importer);
+      this.failures.push(owner && exported ? withContext(owner, error) : error);
+      return this.#generate('empty', '');
+    }
+  }
+
+  #generate(label: string, code: string, extension?: string): string {
+    return this.standIns.generate(this.build, label, code, extension);
+  }
+
+  #import(request: string, importer: string, style: 'import' | 'require'): string {
+    const { loaders, resource } = splitLoaders(request);
+    const found = this.resolver.resolve(resource, importer, style);
+    const owner = (file: string): string | undefined => this.resolver.ownerOf(file);
+    switch (found.kind) {
+      case 'empty':
+        return this.#generate('empty', '');
+      case 'external':
+        return this.#generate(
+          'external',
+          externalCode([...loaders, found.name].join('!'), found.from),
+        );
+      case 'missing':
+        this.missing.push({ request, importer, owner: owner(importer), hint: found.hint });
+        return this.#generate('external', externalCode(request, 'global'));
+      default:
+        if (found.undeclared)
+          this.build.log.warn(describeUndeclared(found.undeclared, owner(importer)));
+        try {
+          const chain =
+            loaders.length > 0 ? loaders : this.#ruleFor(found.file, found.source, importer);
+          return this.#load(found.file, found.source, chain);
+        } catch (error) {
+          const culprit = owner(found.file) ?? owner(importer);
+          throw culprit ? withContext(culprit, error) : error;
+        }
+    }
+  }
+
+  /** A `.webpackloader` rule holds for its distribution's files, and for the npm files they import. */
+  #ruleFor(file: string, source: Source | undefined, importer: string): readonly string[] {
+    if (source?.kind === 'module' || (!source && (isScript(file) || file.endsWith('.json'))))
+      return [];
+    const owner = this.resolver.ownerOf(file) ?? this.resolver.ownerOf(importer);
+    const rules = this.build.sources.filter(
+      (item) => item.loaders && !item.prefixed && item.owner === owner,
+    );
+    const extension = path.extname(file).toLowerCase();
+    const rule =
+      rules.find((item) => item.file === file) ??
+      rules.find((item) => item.file.toLowerCase().endsWith(extension || '/'));
+    if (rule?.loaders || isScript(file) || ['.json', ''].includes(extension))
+      return rule?.loaders ?? [];
+    throw new CalmjsError(
+      `${importer} imports ${file}, which is not JavaScript and has no loader`,
+      {
+        hint: 'Put a loader in front of its name, as in text!, or declare one in [calmjs.module.webpackloader].',
+      },
+    );
+  }
+
+  #load(file: string, source: Source | undefined, loaders: readonly string[]): string {
+    this.bundled.add(file);
+    const [only] = loaders;
+    if (only === undefined) {
+      const key = source?.content === undefined ? file : source;
+      const prepared = this.#scripts.get(key) ?? this.standIns.prepare(this.build, file, source);
+      this.#scripts.set(key, prepared);
+      return prepared;
+    }
+    const builtIn = loaders.length === 1 && builtInLoader(only);
+    if (builtIn) {
+      const code = `module.exports = ${resourceModule(this.build, builtIn, file, source)};\n`;
+      return this.standIns.replace(this.build, file, { code, map: '' });
+    }
+    const chain = loaders.map((loader) => {
+      const kind = builtInLoader(loader);
+      if (kind) return this.#generate(`${kind}-loader`, builtInLoaderCode(kind), '.cjs');
+      const { request, manifest } = findLoader(loader, file, this.build);
+      this.consulted.add(manifest);
+      return request;
+    });
+    this.loaded.add(file);
+    return `!!${chain.join('!')}!${file}`;
+  }
+}

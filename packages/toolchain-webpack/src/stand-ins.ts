@@ -1,0 +1,91 @@
+import { hash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import type { Build, Source } from '@calmjs/core';
+import { isPlainUtf8, parseJson, readInput, stageFile } from '@calmjs/core/internal';
+import {
+  jsxPackageAmong,
+  needsTranspiling,
+  type Transformed,
+  transpile,
+} from '@calmjs/parse/internal';
+import { mayComputeRequires, rewriteComputedRequires } from './computed-requires.js';
+
+/** A generated file that webpack reads in place of another. */
+export interface StandIn {
+  readonly origin: string;
+  /** Leads back to the origin's text; empty when no position has moved. */
+  readonly map: string;
+}
+
+/** webpack reads these characters in a path as its own syntax. */
+const isAwkward = (file: string): boolean => /[!?#]/.test(file);
+
+/**
+ * Most files go to webpack where they are. The rest are decoded, transpiled or rewritten into the
+ * build directory, under names that follow from their content, so no cache can hold a stale one.
+ */
+export class StandIns {
+  readonly #byPath = new Map<string, StandIn>();
+  readonly #written = new Set<string>();
+  readonly #prepared = new Map<string, { bytes: Buffer; settings: string; file: string }>();
+
+  get(file: string): StandIn | undefined {
+    return this.#byPath.get(file);
+  }
+
+  generate({ buildDir }: Build, label: string, code: string, extension = '.js'): string {
+    const digest = hash('sha256', `${label}\0${code}`).slice(0, 16);
+    const name = path.join(
+      '__calmjs__',
+      `${label.replace(/\W+/g, '-').slice(-60)}.${digest}${extension}`,
+    );
+    if (!this.#written.has(name)) stageFile(buildDir, name, code);
+    this.#written.add(name);
+    return path.join(buildDir, name);
+  }
+
+  /** Generated code whose imports and errors count as those of `origin`. */
+  replace(build: Build, origin: string, { code, map }: Transformed, extension?: string): string {
+    const file = this.generate(build, build.paths.nameOf(origin), code, extension);
+    this.#byPath.set(file, { origin, map });
+    return file;
+  }
+
+  /** The path at which webpack finds this script or JSON file in a form that it can read. */
+  prepare(build: Build, file: string, source: Source | undefined): string {
+    const bytes = source?.content === undefined ? readFileSync(file) : Buffer.from(source.content);
+    const key = source?.content === undefined ? file : `${file}\0${source.name}`;
+    const settings = `${source?.name}\0${jsxPackageAmong(build.npm)}`;
+    const known = this.#prepared.get(key);
+    if (known?.settings === settings && known.bytes.equals(bytes)) return known.file;
+    const prepared = this.#translate(build, file, source, bytes);
+    this.#prepared.set(key, { bytes, settings, file: prepared });
+    return prepared;
+  }
+
+  #translate(build: Build, file: string, source: Source | undefined, bytes: Buffer): string {
+    const { sourceMap, paths } = build;
+    const isGenerated = source?.content !== undefined;
+    const text: Transformed = { code: readInput(build, file, bytes), map: '' };
+    const isReadable = !isGenerated && isPlainUtf8(bytes) && !isAwkward(file);
+    if (file.endsWith('.json') && !isGenerated) {
+      parseJson(text.code, file);
+      return isReadable ? file : this.replace(build, file, text, '.json');
+    }
+    const plain =
+      needsTranspiling(file) && !isGenerated
+        ? transpile(text.code, file, { sourceMap, jsxPackage: jsxPackageAmong(build.npm) })
+        : text;
+    const rewritten =
+      (source || !paths.isInstalled(file)) && mayComputeRequires(plain.code)
+        ? rewriteComputedRequires(plain, {
+            file,
+            name: source?.name ?? paths.nameOf(file),
+            sourceMap,
+          })
+        : undefined;
+    const result = rewritten ?? plain;
+    return result === text && isReadable ? file : this.replace(build, file, result);
+  }
+}
