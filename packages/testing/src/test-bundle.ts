@@ -1,0 +1,144 @@
+import path from 'node:path';
+import type { Build, Output, Source, ToolchainOptions } from '@calmjs/core';
+import {
+  isFolder,
+  type Project,
+  readText,
+  runOnce,
+  type Selection,
+  type Survey,
+  takeInventory,
+} from '@calmjs/core/internal';
+import { analyzeModule, needsTranspiling, parseLean } from '@calmjs/parse/internal';
+import type { TestSources } from './test-sources.js';
+
+/** The module that lists the test files, each with a function that loads it. */
+export const INDEX_NAME = 'calmjs-tests';
+
+export interface BundleRequest extends Selection {
+  readonly toolchain: string;
+  readonly options?: ToolchainOptions | undefined;
+  readonly buildDir?: string | undefined;
+  /** Whether finished artifacts supply the sources, so that the bundle holds only the tests. */
+  readonly againstArtifacts: boolean;
+  readonly wrapTests: boolean;
+}
+
+export interface TestBundle {
+  readonly output: Output;
+  readonly build: Build;
+  /** Test files that the page loads as classic scripts. */
+  readonly scripts: readonly Source[];
+}
+
+function isClassicScript({ file }: Source): boolean {
+  if (needsTranspiling(file)) return false;
+  const { isEsm, freeNames, imports } = analyzeModule(parseLean(readText(file), file), file);
+  return !isEsm && imports.length === 0 && [...freeNames].every((name) => name === 'global');
+}
+
+function generated(
+  workingDir: string,
+  name: string,
+  role: Source['role'],
+  content: string,
+): Source {
+  // No such file exists: the path only says where its imports are resolved from.
+  const file = path.join(workingDir, `${name}.generated.js`);
+  return {
+    name,
+    file,
+    role,
+    content,
+    owner: 'calmjs',
+    registry: 'calmjs.module.tests',
+    kind: 'module',
+  };
+}
+
+function withTests(
+  survey: Survey,
+  sources: TestSources,
+  scripts: readonly Source[],
+  againstArtifacts: boolean,
+): Survey {
+  const { workingDir } = survey;
+  const rows = sources.tests.map((test) => {
+    const name = JSON.stringify(test.name);
+    return `[${name}, ${scripts.includes(test) ? 'null' : `function () { return import(${name}); }`}]`;
+  });
+  const taken = new Set([...survey.sources, ...survey.vendored].map(({ name }) => name));
+  // `import { expect } from 'chai'` gets the page's own, unless the package brings another.
+  const frameworks = ['chai', 'sinon', 'mocha']
+    .filter((name) => !taken.has(name))
+    .filter(
+      (name) =>
+        name === 'mocha' ||
+        !survey.npm.has(name) ||
+        !isFolder(path.join(workingDir, 'node_modules', name)),
+    )
+    .map((name) =>
+      generated(
+        workingDir,
+        name,
+        'private',
+        `module.exports = ${name === 'mocha' ? 'window' : `window.${name}`};`,
+      ),
+    );
+  const testNames = new Set(sources.all.map(({ name }) => name));
+  return {
+    ...survey,
+    // An artifact has the extras' files, but no names for what is inside their folders.
+    vendored: survey.vendored.map((item) =>
+      againstArtifacts ? { ...item, external: !isFolder(item.path) } : item,
+    ),
+    npm: againstArtifacts
+      ? new Map([...survey.npm.keys()].map((name) => [name, { external: false }]))
+      : survey.npm,
+    sources: [
+      ...survey.sources.filter(({ name }) => !testNames.has(name)),
+      ...sources.all,
+      ...frameworks,
+      generated(workingDir, INDEX_NAME, 'export', `module.exports = [\n${rows.join(',\n')}\n];\n`),
+    ],
+  };
+}
+
+/** Builds the tests, with the sources or without, by the toolchain under test. */
+export async function buildTestBundle(
+  project: Project,
+  request: BundleRequest,
+  sources: TestSources,
+): Promise<TestBundle> {
+  const { toolchain, againstArtifacts } = request;
+  const selection: Selection = againstArtifacts
+    ? { ...request, sourcepathMethod: 'none', bundlepathMethod: 'none' }
+    : request;
+  const scripts = request.wrapTests ? [] : sources.tests.filter(isClassicScript);
+  // The page reaches modules through __calmjs__, and stack traces read best unminimised.
+  const { disableCalmjsCompat, webpackEntryPoint, optimizeMinimize, ...options } =
+    request.options ?? {};
+  let made: Pick<TestBundle, 'output' | 'build'> | undefined;
+  await runOnce(
+    project,
+    {
+      toolchain,
+      options,
+      target: path.join(project.workingDir, 'calmjs-tests.js'),
+      sourceMap: true,
+      collect: async () =>
+        withTests(
+          await takeInventory(project, 'script', selection),
+          sources,
+          scripts,
+          againstArtifacts,
+        ),
+      publish(output, build) {
+        made = { output, build };
+      },
+    },
+    request.buildDir,
+  );
+  if (!made) throw new Error('the build ended without an output');
+  return { ...made, scripts };
+}
