@@ -1,0 +1,93 @@
+import path from 'node:path';
+import {
+  type Logger,
+  openEnvironment,
+  resolveGraph,
+  type Source,
+  type Vendored,
+} from '@calmjs/core';
+import {
+  createImportResolver,
+  createStyleResolver,
+  isRelative,
+  openProject,
+  resourceModule,
+  splitLoaders,
+  takeInventory,
+} from '@calmjs/core/internal';
+import type { CalmjsOptions } from './options.js';
+
+export interface Resolved {
+  readonly file: string;
+  /** Set for `text!` and `json!`: a JavaScript expression for the file's content. */
+  readonly value?: string;
+  /** Other loaders that the request spelt out. */
+  readonly loaders: readonly string[];
+}
+
+/** The names that Python packages offer, for a bundler that the user runs. */
+export interface Names {
+  /** Undefined leaves the request to the bundler. */
+  script(request: string, importer: string | undefined): Resolved | undefined;
+  stylesheet(request: string): string | undefined;
+  /** Whether the file is a Python package's, whose npm imports are in the project's node_modules. */
+  isOurs(file: string): boolean;
+  readonly styles: readonly Source[];
+  readonly styleExtras: readonly Vendored[];
+  readonly folders: readonly string[];
+  readonly workingDir: string;
+}
+
+export async function loadNames(
+  options: CalmjsOptions,
+  root: string,
+  warn: (message: string) => void,
+): Promise<Names> {
+  const log: Logger = { warn, info() {}, verbose: false };
+  const environment = await openEnvironment({ python: options.python, cwd: root });
+  const graph = await resolveGraph(environment, options.packages, { log });
+  const project = await openProject(graph, {
+    workingDir: path.resolve(root, options.workingDir ?? '.'),
+    log,
+  });
+  const scripts = await takeInventory(project, 'script');
+  const styles = await takeInventory(project, 'style');
+  const [resolver, resolveStyle] = [createImportResolver(scripts), createStyleResolver(styles)];
+  const extras = scripts.vendored.map(({ name }) => name);
+  const offered = new Set(scripts.sources.map(({ name }) => name));
+  const isOurs = (file: string): boolean => resolver.ownerOf(file) !== undefined;
+
+  function script(request: string, importer: string | undefined): Resolved | undefined {
+    const { loaders, resource } = splitLoaders(request);
+    const from = importer ?? path.join(project.workingDir, 'index.js');
+    const style = resource.endsWith('.scss') ? resolveStyle(resource) : undefined;
+    if (style?.source) return { file: style.file, loaders };
+    const isWanted = isRelative(resource)
+      ? isOurs(from)
+      : offered.has(resource) ||
+        offered.has(resource.replace(/\.\w+$/, '')) ||
+        extras.some((name) => `${resource}/`.startsWith(`${name}/`));
+    const found = isWanted ? resolver.resolve(resource, from, 'import') : undefined;
+    if (found?.kind !== 'file') return undefined;
+    const [loader] = loaders;
+    if (loaders.length !== 1 || (loader !== 'text' && loader !== 'json'))
+      return { file: found.file, loaders };
+    return {
+      file: found.file,
+      loaders: [],
+      value: resourceModule({ ...scripts, log }, loader, found.file, found.source),
+    };
+  }
+
+  return {
+    script,
+    stylesheet: (request) => resolveStyle(request)?.file,
+    isOurs,
+    styles: styles.sources,
+    styleExtras: styles.vendored,
+    folders: [...scripts.exports, ...styles.exports].flatMap(({ folders }) =>
+      folders.map((folder) => folder.path),
+    ),
+    workingDir: project.workingDir,
+  };
+}

@@ -1,0 +1,57 @@
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Plugin } from 'vite';
+import { loadNames, type Names } from './names.js';
+import type { CalmjsOptions } from './options.js';
+
+const RESOURCE = '\0calmjs-resource:';
+
+/** Lets a Vite project import the modules and stylesheets of Python packages by name. */
+export default function calmjs(options: CalmjsOptions): Plugin {
+  let names: Names;
+  const resources: { request: string; importer: string | undefined }[] = [];
+  return {
+    name: 'calmjs',
+    enforce: 'pre',
+    async config({ root = '.' }) {
+      names = await loadNames(options, path.resolve(root), (message) =>
+        console.warn(`calmjs: ${message}`),
+      );
+      const findFileUrl = (request: string): URL | null => {
+        const file = names.stylesheet(decodeURIComponent(request));
+        return file ? pathToFileURL(file) : null;
+      };
+      return { css: { preprocessorOptions: { scss: { importers: [{ findFileUrl }] } } } };
+    },
+    configResolved({ server }) {
+      server.fs.allow.push(...names.folders);
+    },
+    resolveId(request, importer) {
+      const found = names.script(request, importer);
+      if (found?.value !== undefined) {
+        const index = resources.findIndex(
+          (item) => item.request === request && item.importer === importer,
+        );
+        return `${RESOURCE}${index < 0 ? resources.push({ request, importer }) - 1 : index}`;
+      }
+      if (found) return found.file;
+      // site-packages has no node_modules above it.
+      const isNpmImport =
+        importer !== undefined &&
+        names.isOurs(importer) &&
+        /^[\w@]/.test(request) &&
+        !path.isAbsolute(request);
+      return isNpmImport ? this.resolve(request, path.join(names.workingDir, 'index.html')) : null;
+    },
+    load(id) {
+      const resource = id.startsWith(RESOURCE)
+        ? resources[Number(id.slice(RESOURCE.length))]
+        : undefined;
+      const found = resource && names.script(resource.request, resource.importer);
+      if (!found) return null;
+      this.addWatchFile(found.file);
+      // `module.exports` is what a CommonJS importer gets, in place of the namespace.
+      return `const value = ${found.value};\nexport { value as default, value as "module.exports" };\n`;
+    },
+  };
+}
