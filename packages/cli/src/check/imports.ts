@@ -1,0 +1,101 @@
+import {
+  advisedInventory,
+  createImportResolver,
+  describeUndeclared,
+  describeUnresolved,
+  type ImportResolver,
+  type Inventory,
+  isScript,
+  type Project,
+  readText,
+  runOnce,
+  splitLoaders,
+  takeInventory,
+} from '@calmjs/core/internal';
+import { listImports } from '@calmjs/parse';
+import { type Finding, guarded } from './finding.js';
+
+const check = 'imports';
+
+/** Checks one file, and adds the user's files that it imports to `files`. */
+function checkFile(
+  file: string,
+  files: Set<string>,
+  resolver: ImportResolver,
+  { paths }: Inventory,
+): Finding[] {
+  const content = resolver.sourceAt(file)?.content;
+  const owner = resolver.ownerOf(file);
+  const imports =
+    content === undefined ? listImports(readText(file), { file }) : listImports(content);
+  // A UMD file names its dependencies twice, and bundlers take the AMD branch.
+  const isUmd = /\bdefine\.amd\b/.test(content ?? readText(file));
+  return imports.flatMap(({ specifier: request, kind, line, optional }): Finding[] => {
+    if (request === null || request === '__calmjs__' || (isUmd && kind === 'commonjs')) return [];
+    const { resource, loaders } = splitLoaders(request);
+    if (!resource) return [];
+    const found = resolver.resolve(
+      resource,
+      file,
+      kind === 'esm' || kind === 'dynamic' ? 'import' : 'require',
+    );
+    if (found.kind === 'missing' && !optional) {
+      const message = describeUnresolved({
+        request,
+        importer: file,
+        line,
+        owner,
+        hint: found.hint,
+      });
+      return [{ level: 'fault', check, message, fix: found.hint }];
+    }
+    if (found.kind !== 'file') return [];
+    if (loaders.length === 0 && isScript(found.file) && !paths.isInstalled(found.file))
+      files.add(found.file);
+    if (!found.undeclared) return [];
+    return [
+      {
+        level: 'warning',
+        check,
+        message: describeUndeclared(found.undeclared, owner),
+        fix: 'Add it to package_json.',
+      },
+    ];
+  });
+}
+
+export async function checkScriptImports(project: Project): Promise<Finding[]> {
+  // A missing extra is another check's finding, and should not hide this one's.
+  const inventory = await advisedInventory(project, 'webpack').catch(() =>
+    advisedInventory(project, 'webpack', { bundlepathMethod: 'none' }),
+  );
+  const resolver = createImportResolver(inventory);
+  const files = new Set(
+    inventory.sources.filter(({ kind }) => kind === 'module').map(({ file }) => file),
+  );
+  const findings: Finding[] = [];
+  for (const file of files)
+    findings.push(...(await guarded(check, () => checkFile(file, files, resolver, inventory))));
+  return findings;
+}
+
+/** Only Sass can tell what a stylesheet imports, so the entry is compiled and thrown away. */
+export async function checkStylesheets(project: Project): Promise<Finding[]> {
+  const survey = await takeInventory(project, 'style');
+  const hasEntry = survey.sources.some(
+    ({ name, owner }) => /\/_?index$/.test(name) && survey.packages.includes(owner),
+  );
+  const withoutAdvice = {
+    ...project,
+    adviceRequests: [],
+    extensions: { ...project.extensions, advice: [] },
+  };
+  if (hasEntry)
+    await runOnce(withoutAdvice, {
+      toolchain: 'scss',
+      target: 'unbuilt.css',
+      collect: () => survey,
+      publish() {},
+    });
+  return [];
+}

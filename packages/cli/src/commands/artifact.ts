@@ -1,0 +1,17 @@
+import type { Command } from '../command.js';
+import { artifactBuildCommand } from './artifact-build.js';
+import { artifactKarmaCommand } from './artifact-karma.js';
+import { artifactListCommand } from './artifact-list.js';
+import { artifactVerifyCommand } from './artifact-verify.js';
+
+export const artifactCommand: Command = {
+  name: 'artifact',
+  description: 'Build, verify, list or test the artifacts that packages declare',
+  examples: [['calmjs artifact build example.app', 'Build those that are stale']],
+  subcommands: [
+    artifactBuildCommand,
+    artifactVerifyCommand,
+    artifactListCommand,
+    artifactKarmaCommand,
+  ],
+};

@@ -1,0 +1,56 @@
+import { resolveGraph } from '@calmjs/core';
+import { silentLogger } from '@calmjs/core/internal';
+import type { Finding } from '../check/finding.js';
+import { type Command, toggle } from '../command.js';
+import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../common-flags.js';
+import { plural } from '../format.js';
+import { environmentFor } from '../open.js';
+import type { Terminal } from '../terminal.js';
+
+function describe({ level, message, fix }: Finding, { colors }: Terminal): string[] {
+  const paint = { fault: colors.red, warning: colors.yellow, note: colors.cyan }[level];
+  return [`${paint(`${level}:`)} ${message}`, `  fix: ${fix}`];
+}
+
+export const checkCommand: Command = {
+  name: 'check',
+  description: 'Look for what would break a build, and say how to fix it',
+  operands: 'PACKAGE...',
+  flags: {
+    online: toggle('Also ask the npm registry about each range'),
+    ...JSON_FLAG,
+    ...WORKING_DIR_FLAG,
+    ...GRAPH_FLAGS,
+  },
+  examples: [['calmjs check --online example.app', 'Also report deprecated and newer versions']],
+  async run(args, terminal) {
+    const packages = args.packages();
+    const environment = await environmentFor(args);
+    const graph = await resolveGraph(environment, packages, {
+      ignoreMissing: true,
+      log: silentLogger,
+    });
+    const { runChecks } = await import('../check/run-checks.js');
+    const findings = await terminal.during(`checking ${graph.name}`, () => runChecks(graph, args));
+    const count = (level: Finding['level']): number =>
+      findings.filter((item) => item.level === level).length;
+    const { executable, version, chosenBy } = environment.interpreter;
+    if (args.flag('json')) {
+      terminal.json({
+        ok: count('fault') === 0,
+        interpreter: { executable, version, chosenBy },
+        findings,
+      });
+    } else {
+      terminal.lines([
+        `Python ${version} at ${executable} (from ${chosenBy})`,
+        ...findings.flatMap((item) => describe(item, terminal)),
+      ]);
+      terminal.done(
+        'checked',
+        `${graph.name}: ${plural(count('fault'), 'fault')}, ${plural(count('warning'), 'warning')}`,
+      );
+    }
+    return count('fault') === 0;
+  },
+};

@@ -1,0 +1,31 @@
+import { PACKAGE_MANAGERS, setUpPlugins } from '@calmjs/core/internal';
+import type { Command } from '../command.js';
+import { BUILT_IN_PLUGINS } from '../open.js';
+import { artifactCommand } from './artifact.js';
+import { checkCommand } from './check.js';
+import { crimpCommand } from './crimp.js';
+import { graphCommand } from './graph.js';
+import { karmaCommand } from './karma.js';
+import { modulesCommand } from './modules.js';
+import { packageManagerCommand } from './package-manager.js';
+import { parseCommand } from './parse.js';
+import { toolchainCommand } from './toolchain.js';
+import { whyCommand } from './why.js';
+
+/** Each command imports its heavy code only when it runs. */
+export async function builtInCommands(): Promise<Command[]> {
+  const { toolchains } = await setUpPlugins(BUILT_IN_PLUGINS.map((plugin) => ({ plugin })));
+  const builtIn = toolchains.map(({ toolchain }) => toolchain);
+  return [
+    ...PACKAGE_MANAGERS.map(packageManagerCommand),
+    ...builtIn.map((toolchain) => toolchainCommand(toolchain)),
+    artifactCommand,
+    karmaCommand(builtIn.filter(({ family }) => family === 'script')),
+    checkCommand,
+    whyCommand,
+    graphCommand,
+    modulesCommand,
+    crimpCommand,
+    parseCommand,
+  ];
+}

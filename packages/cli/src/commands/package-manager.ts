@@ -1,0 +1,61 @@
+import path from 'node:path';
+import { flattenManifest } from '@calmjs/core';
+import {
+  formatJson,
+  type PackageManager,
+  prepareInstall,
+  workingDirectory,
+} from '@calmjs/core/internal';
+import { type Command, toggle, UsageError } from '../command.js';
+import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../common-flags.js';
+import { graphFor } from '../open.js';
+import { writeManifest } from '../write-manifest.js';
+
+export function packageManagerCommand(manager: PackageManager): Command {
+  const { name, file } = manager;
+  return {
+    name,
+    description: `Flatten ${file} along the Python dependencies, and install with ${name}`,
+    operands: `PACKAGE... [-- ${name.toUpperCase()}-ARGUMENTS]`,
+    passesOn: true,
+    flags: {
+      view: toggle(`Print ${file} (the default)`),
+      init: toggle(`Write ${file}`),
+      install: toggle(`Write ${file} and run ${name} install`),
+      overwrite: toggle(`Replace a ${file} that differs`, 'w'),
+      merge: toggle(`Keep the other keys and dependencies of ${file}`, 'm'),
+      interactive: toggle('Show the difference and ask', 'i'),
+      explicit: toggle('Leave out the dependencies of the named packages', 'E'),
+      production: toggle('Install without devDependencies', 'P'),
+      development: toggle('Install devDependencies whatever NODE_ENV says', 'D'),
+      ...GRAPH_FLAGS,
+      ...WORKING_DIR_FLAG,
+    },
+    examples: [
+      [`calmjs ${name} example.app`, `Print the flattened ${file}`],
+      [`calmjs ${name} --install -m example.app`, `Merge it into ./${file} and install`],
+    ],
+    async run(args, terminal) {
+      const [production, development, installs] = ['production', 'development', 'install'].map(
+        (flag) => args.flag(flag),
+      );
+      if (production && development) throw new UsageError('-P and -D exclude each other');
+      if (args.passedOn.length > 0 && !installs)
+        throw new UsageError('arguments after -- need --install');
+      const options = { file, explicit: args.flag('explicit') };
+      const manifest = flattenManifest(await graphFor(args, terminal, options), options);
+      const writes = installs || args.flag('init');
+      if (args.flag('view') || !writes) terminal.data(formatJson(manifest));
+      if (!writes) return true;
+
+      const cwd = workingDirectory(args.text('working-dir'));
+      const mode = production ? 'production' : development ? 'development' : undefined;
+      const install = installs
+        ? await prepareInstall(manager, { cwd, mode, extraArguments: args.passedOn })
+        : undefined;
+      await writeManifest(path.join(cwd, file), manifest, args, terminal);
+      await install?.();
+      return true;
+    },
+  };
+}

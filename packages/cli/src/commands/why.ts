@@ -1,0 +1,120 @@
+import { CalmjsError, type Graph, type Source } from '@calmjs/core';
+import {
+  chainTo,
+  type Declaration,
+  exportName,
+  formatChain,
+  groupDeclarations,
+  manifestDeclarations,
+  nearestName,
+  vendoredDeclarations,
+} from '@calmjs/core/internal';
+import { type Command, UsageError } from '../command.js';
+import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../common-flags.js';
+import { table } from '../format.js';
+import { listSources } from '../list-sources.js';
+import { graphFor, projectFor } from '../open.js';
+import { REGISTRY_FLAG } from '../toolchain-flags.js';
+
+interface Claim {
+  readonly package: string;
+  /** A range, a path, or null for a removal. */
+  readonly value: string | null;
+  readonly chain: readonly string[];
+  readonly wins: boolean;
+}
+
+/** Everything that is said of one name in one place. The last claim wins. */
+interface Account {
+  readonly name: string;
+  readonly where: string;
+  readonly claims: readonly Claim[];
+}
+
+function declaredAccounts(file: string, declarations: readonly Declaration[]): Account[] {
+  return groupDeclarations(declarations).map((group) => ({
+    name: group[0]?.name ?? '',
+    where: `${group[0]?.section} of ${file}`,
+    claims: group.map(({ node, value }, index) => ({
+      package: node.distribution.name,
+      value: typeof value === 'string' || value === null ? value : JSON.stringify(value),
+      chain: chainTo(node),
+      wins: index === group.length - 1,
+    })),
+  }));
+}
+
+function sourceAccount(graph: Graph, source: Source, shadowed: readonly Source[]): Account {
+  return {
+    name: exportName(source),
+    where: `the registry ${source.registry}`,
+    claims: [...shadowed, source].map((item) => ({
+      package: item.owner,
+      value: item.file,
+      chain: chainTo(graph.nodes.find(({ distribution }) => distribution.name === item.owner)),
+      wins: item === source,
+    })),
+  };
+}
+
+function describe({ name, where, claims }: Account): string[] {
+  const rows = claims.map((claim) => [
+    `  ${claim.package}`,
+    claim.value ?? '(removes it)',
+    claim.wins ? 'wins' : 'overridden',
+    claim.chain.length > 1 ? `via ${formatChain(claim.chain)}` : '',
+  ]);
+  return [`${name}, in ${where}`, ...table(rows)];
+}
+
+export const whyCommand: Command = {
+  name: 'why',
+  description: 'Say who declared an npm package or a module name, and what won',
+  operands: 'NAME PACKAGE...',
+  flags: { ...JSON_FLAG, ...REGISTRY_FLAG, ...WORKING_DIR_FLAG, ...GRAPH_FLAGS },
+  examples: [['calmjs why dayjs example.app', 'Which range is installed, and who else asked']],
+  async run(args, terminal) {
+    const [name] = args.positionals;
+    if (name === undefined)
+      throw new UsageError('name an npm package or a module, and a Python package');
+    const graph = await graphFor(args, terminal, { packages: args.packages(1) });
+    const sources = await listSources(await projectFor(graph, args, terminal), args);
+    const declarations = {
+      'package.json': manifestDeclarations(graph),
+      'bower.json': manifestDeclarations(graph, { file: 'bower.json' }),
+      extras_calmjs: vendoredDeclarations(graph, 'script'),
+      extras_calmjs_scss: vendoredDeclarations(graph, 'style'),
+    };
+    const isMeant = (source: Source): boolean =>
+      [exportName(source), source.name, source.name.replace(/\/_(?=[^/]*$)/, '/')].includes(name);
+    const accounts = [
+      ...Object.entries(declarations).flatMap(([file, all]) =>
+        declaredAccounts(
+          file,
+          all.filter((item) => item.name === name),
+        ),
+      ),
+      ...sources
+        .filter(({ source }) => isMeant(source))
+        .map(({ source, shadows }) => sourceAccount(graph, source, shadows)),
+    ];
+    if (accounts.length === 0) {
+      const known = [...Object.values(declarations).flat(), ...sources.map(({ source }) => source)];
+      const near = nearestName(
+        name,
+        known.map((item) => item.name),
+      );
+      throw new CalmjsError(
+        `no package in the graph of ${graph.name} declares or exports ${name}`,
+        {
+          hint: near
+            ? `Did you mean ${near}?`
+            : 'If another npm package needs it, npm explain says which.',
+        },
+      );
+    }
+    if (args.flag('json')) terminal.json(accounts);
+    else terminal.lines(accounts.flatMap(describe));
+    return true;
+  },
+};

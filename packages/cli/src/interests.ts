@@ -1,0 +1,27 @@
+import path from 'node:path';
+import { distributionsOf, isInside, type Project } from '@calmjs/core/internal';
+import type { Interests } from './watch.js';
+
+/** The metadata and the install folders: a change there can mend a build that has failed early. */
+export function followProject(
+  { folders, outputs }: Interests,
+  { graph, workingDir }: Project,
+): void {
+  folders.add(path.join(workingDir, 'node_modules'));
+  for (const { metadataPath, location } of distributionsOf(graph)) {
+    folders.add(metadataPath).add(location);
+    outputs.add(path.join(metadataPath, 'calmjs_artifacts'));
+  }
+}
+
+export function followInputs(
+  { trees, folders }: Interests,
+  exported: Iterable<string>,
+  inputs: readonly string[],
+): void {
+  for (const folder of exported) trees.add(folder);
+  for (const folder of new Set(inputs.map((file) => path.dirname(file)))) {
+    if (!trees.has(folder) && ![...trees].some((tree) => isInside(tree, folder)))
+      folders.add(folder);
+  }
+}
