@@ -1,0 +1,92 @@
+"""A site-packages of one project, for the command line to read while the project is unbuilt."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..errors import BridgeError
+from ..launcher import Launcher, find_launcher
+from .project import Project, exported_packages
+
+_SKIPPED_FOLDERS = ("node_modules", "bower_components", "__pycache__")
+_SKIPPED_SUFFIXES = (".py", ".pyc", ".pyi", ".so", ".pyd", ".whl", ".gz")
+
+
+def launcher_with(site: Path) -> Launcher:
+    """The command line, reading this environment with `site` in front."""
+    launcher = find_launcher()
+    search_path = filter(None, [str(site), os.environ.get("PYTHONPATH")])
+    variables = {"PYTHONPATH": os.pathsep.join(search_path), "CALMJS_PYTHON": sys.executable}
+    return Launcher(launcher.command, {**launcher.environment, **variables})
+
+
+def _web_files(folder: Path, root: Path) -> Iterator[Path]:
+    for parent, folders, files in os.walk(folder):
+        outputs = ("build", "dist") if Path(parent) == root else ()
+        folders[:] = [
+            name
+            for name in folders
+            if name not in _SKIPPED_FOLDERS + outputs
+            and not name.startswith(".")
+            and not name.endswith(".egg-info")
+            and not Path(parent, name, "pyvenv.cfg").exists()
+        ]
+        paths = (Path(parent, name) for name in files if not name.endswith(_SKIPPED_SUFFIXES))
+        yield from filter(Path.is_file, paths)
+
+
+class Stage:
+    def __init__(self, project: Project, site: Path) -> None:
+        """`site` has the metadata, and what a wheel holds. The source tree adds the rest."""
+        self.project = project
+        self.launcher = launcher_with(site)
+        self._origins: dict[str, str] = {}
+        for package in exported_packages(project):
+            # The top-level package too, for relative imports that leave the exported folder.
+            for name in (package, package.partition(".")[0]):
+                self._add(name, site.joinpath(*name.split(".")))
+            if not site.joinpath(*package.split(".")).is_dir():
+                raise BridgeError(
+                    f"an entry point of {project.name} exports {package}, but there is no folder "
+                    f"{project.folder_of(package)}; its artifacts would be incomplete"
+                )
+
+    def _add(self, package: str, target: Path) -> None:
+        source = self.project.folder_of(package)
+        if str(target) in self._origins or not source.is_dir():
+            return
+        self._origins[str(target)] = str(source)
+        target.mkdir(parents=True, exist_ok=True)
+        for file in _web_files(source, self.project.root):
+            copy = target / file.relative_to(source)
+            if not copy.exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, copy)
+
+    def _in_source_paths(self, text: str) -> str:
+        for copy in sorted(self._origins, key=len, reverse=True):
+            text = text.replace(copy + os.sep, self._origins[copy] + os.sep)
+        return text
+
+    def run(self, *arguments: str, accept: tuple[int, ...] = (0,)) -> str:
+        """Runs a command on the project, passes its messages on, and gives its output."""
+        result = subprocess.run(
+            [*self.launcher.command, *arguments, self.project.name],
+            env=self.launcher.environment,
+            cwd=self.project.root,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        )
+        messages = self._in_source_paths(result.stderr)
+        if result.returncode not in accept or (result.returncode and not result.stdout):
+            raise BridgeError(f"calmjs {arguments[0]} failed for {self.project.name}:\n{messages}")
+        sys.stderr.write(messages)
+        return result.stdout

@@ -1,0 +1,1 @@
+@"%CALMJS_NODE%" "%CALMJS_NPM_CLI%" %*
