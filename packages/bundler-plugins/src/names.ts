@@ -1,11 +1,5 @@
 import path from 'node:path';
-import {
-  type Logger,
-  openEnvironment,
-  resolveGraph,
-  type Source,
-  type Vendored,
-} from '@calmjs/core';
+import { type Logger, openEnvironment, resolveGraph } from '@calmjs/core';
 import {
   createImportResolver,
   createStyleResolver,
@@ -32,8 +26,6 @@ export interface Names {
   stylesheet(request: string): string | undefined;
   /** Whether the file is a Python package's, whose npm imports are in the project's node_modules. */
   isOurs(file: string): boolean;
-  readonly styles: readonly Source[];
-  readonly styleExtras: readonly Vendored[];
   readonly folders: readonly string[];
   readonly workingDir: string;
 }
@@ -83,8 +75,6 @@ export async function loadNames(
     script,
     stylesheet: (request) => resolveStyle(request)?.file,
     isOurs,
-    styles: styles.sources,
-    styleExtras: styles.vendored,
     folders: [...scripts.exports, ...styles.exports].flatMap(({ folders }) =>
       folders.map((folder) => folder.path),
     ),

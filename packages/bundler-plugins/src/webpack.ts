@@ -1,18 +1,28 @@
 import path from 'node:path';
-import type { Compiler } from 'webpack';
+import type { Compiler, LoaderContext } from 'webpack';
 import { loadNames, type Names } from './names.js';
 import type { CalmjsOptions } from './options.js';
 
-/** sass-loader asks webpack for each spelling of a name, partials included. */
-function styleAliases({ styles, styleExtras }: Names): Record<string, string> {
-  return Object.fromEntries([
-    ...styles.flatMap(({ name, file }) =>
-      [name, `${name}.scss`].map((alias) => [`${alias}$`, file]),
-    ),
-    ...styleExtras.map(({ name, path: place, isFolder }) =>
-      isFolder ? [name, [place, name]] : [`${name}$`, place],
-    ),
-  ]);
+type Loader = Pick<LoaderContext<unknown>, 'getResolve'>;
+type Resolve = ReturnType<Loader['getResolve']>;
+
+/** sass-loader resolves through its loader context, where no resolve hook of a plugin is asked. */
+function offerStylesheets(loader: Loader, names: Names): void {
+  const { getResolve } = loader;
+  loader.getResolve = (options) => {
+    const resolve = getResolve.call(loader, options);
+    if (options?.dependencyType !== 'sass') return resolve;
+    const withNames = (
+      folder: string,
+      request: string,
+      callback: (error: Error | null, file?: string | false) => void,
+    ) => {
+      const file = request.startsWith('.') ? undefined : names.stylesheet(request);
+      if (!file) return resolve(folder, request, callback);
+      return callback ? callback(null, file) : Promise.resolve(file);
+    };
+    return withNames as Resolve;
+  };
 }
 
 /** Lets a webpack or Rspack project import the modules and stylesheets of Python packages by name. */
@@ -24,19 +34,18 @@ export default class CalmjsPlugin {
     const load = async (): Promise<void> => {
       const logger = compiler.getInfrastructureLogger('calmjs');
       names = await loadNames(this.options, compiler.context, (message) => logger.warn(message));
-      const { resolve } = compiler.options;
-      const sass = { ...resolve.byDependency?.sass, alias: styleAliases(names) };
-      resolve.byDependency = { ...resolve.byDependency, sass };
-      // site-packages has no node_modules above it.
-      resolve.modules = [
-        ...new Set([
-          ...(resolve.modules ?? ['node_modules']),
-          path.join(names.workingDir, 'node_modules'),
-        ]),
-      ];
     };
     compiler.hooks.beforeRun.tapPromise('calmjs', load);
     compiler.hooks.watchRun.tapPromise('calmjs', load);
+
+    // site-packages has no node_modules above it.
+    const { resolve } = compiler.options;
+    const modules = path.resolve(compiler.context, this.options.workingDir ?? '.', 'node_modules');
+    resolve.modules = [...(resolve.modules ?? ['node_modules']), modules];
+    compiler.hooks.compilation.tap('calmjs', (compilation) => {
+      const hooks = compiler.webpack.NormalModule.getCompilationHooks(compilation);
+      hooks.loader.tap('calmjs', (loader) => names && offerStylesheets(loader, names));
+    });
 
     const resources = new Set<string>();
     compiler.hooks.normalModuleFactory.tap('calmjs', (factory) => {
@@ -52,7 +61,7 @@ export default class CalmjsPlugin {
           data.request = [...loaders, found.file].join('!');
         } else {
           resources.add(found.file);
-          data.request = `data:text/javascript;base64,${Buffer.from(`module.exports = ${found.value};`).toString('base64')}`;
+          data.request = `data:application/node;base64,${Buffer.from(`module.exports = ${found.value};`).toString('base64')}`;
         }
       });
     });

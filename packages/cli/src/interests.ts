@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { distributionsOf, isInside, type Project } from '@calmjs/core/internal';
-import type { Interests } from './watch.js';
+import type { Interests } from './change-watcher.js';
 
 /** The metadata and the install folders: a change there can mend a build that has failed early. */
 export function followProject(

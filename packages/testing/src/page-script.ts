@@ -32,7 +32,7 @@ export interface PageSettings {
 
 /** Sets up the globals that Karma's adapters gave. It runs before RequireJS and the artifacts. */
 export const GLOBALS_SCRIPT = `
-mocha.setup({ ui: 'bdd' });
+mocha.setup({ ui: 'bdd', fullTrace: true });
 window.expect = chai.expect;
 window.assert = chai.assert;
 window.should = chai.should();

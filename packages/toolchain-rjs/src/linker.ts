@@ -18,14 +18,15 @@ import { type Plan, planArtifact } from './plan.js';
 import { type Rendered, render } from './render.js';
 import { readScript, type Script } from './script.js';
 import { joinMaps } from './source-map.js';
-import { Trace } from './trace.js';
+import { type Trace, traceImports } from './trace.js';
 
 function checkImports(build: Build<RjsOptions>, trace: Trace, plan: Plan): void {
   const unresolved = trace.missing
     .filter(({ request }) => !plan.hosts.has(request))
     .map((item) => {
       const { importer: file, request } = item;
-      const isOwnText = isScript(file) && trace.resolver.sourceAt(file)?.content === undefined;
+      const isOwnText =
+        isScript(file) && trace.table.resolver.sourceAt(file)?.content === undefined;
       const imports = isOwnText ? listImports(readInput(build, file), { file }) : [];
       return { ...item, line: imports.find(({ specifier }) => specifier === request)?.line };
     });
@@ -37,8 +38,10 @@ function checkImports(build: Build<RjsOptions>, trace: Trace, plan: Plan): void 
 /** build.js repeats the build with r.js alone; config.js lets a page load the staged files. */
 function stageConfiguration({ buildDir }: Build, trace: Trace, plan: Plan): Profile {
   const hosted = Object.fromEntries(plan.hosts);
-  const empty = [...trace.external].filter((id) => !plan.hosts.has(id)).map((id) => [id, 'empty:']);
-  const profile = profileFor([...plan.order, ...trace.pluginResources], {
+  const empty = [...trace.table.external]
+    .filter((id) => !plan.hosts.has(id))
+    .map((id) => [id, 'empty:']);
+  const profile = profileFor([...plan.order, ...trace.resources.throughPlugins], {
     ...hosted,
     ...Object.fromEntries(empty),
   });
@@ -95,13 +98,13 @@ export function createLinker(): Linker<RjsOptions> {
   }
 
   function stage(build: Build<RjsOptions>): void {
-    const trace = new Trace(build, (file, source) => read(build, file, source));
+    const trace = traceImports(build, (file, source) => read(build, file, source));
     const plan = planArtifact(trace);
     checkImports(build, trace, plan);
-    for (const module of trace.modules.values())
+    for (const module of trace.table.modules.values())
       stageModule(build, module, plan.cycles.get(module.id) ?? []);
-    for (const [name, file] of trace.resources) {
-      if (name.startsWith('../') || trace.modules.has(name.replace(/\.js$/, ''))) continue;
+    for (const [name, file] of trace.resources.files) {
+      if (name.startsWith('../') || trace.table.modules.has(name.replace(/\.js$/, ''))) continue;
       const bytes = readFileSync(file);
       stageFile(build.buildDir, name, isPlainUtf8(bytes) ? bytes : readInput(build, file, bytes));
     }
@@ -116,25 +119,25 @@ export function createLinker(): Linker<RjsOptions> {
     await runOptimizer(build.buildDir, profile, {
       // The files are parsed already, so r.js gets just their dependencies to order them by.
       onBuildRead(id, _file, content) {
-        if (!trace.modules.has(id) || plan.runInBuild.has(id)) return content;
+        if (!trace.table.modules.has(id) || plan.runInBuild.has(id)) return content;
         contents.set(id, content);
-        const dependencies = eagerIds(trace.modules.get(id)).filter((other) =>
-          trace.modules.has(other),
+        const dependencies = eagerIds(trace.table.modules.get(id)).filter((other) =>
+          trace.table.modules.has(other),
         );
         return defineCode(id, dependencies, 'function () {}');
       },
       onBuildWrite(id, _file, content) {
-        const rendered = trace.modules.has(id) ? files.get(id)?.rendered : undefined;
+        const rendered = trace.table.modules.has(id) ? files.get(id)?.rendered : undefined;
         if (rendered) parts.push(rendered);
         return contents.get(id) ?? content;
       },
     });
     const code = readFileSync(path.join(build.buildDir, OUTPUT_FILE), 'utf8');
-    const own = [...trace.modules.values()].flatMap(({ file }) => file ?? []);
+    const own = [...trace.table.modules.values()].flatMap(({ file }) => file ?? []);
     return {
       code,
       map: build.sourceMap ? joinMaps(code, parts) : undefined,
-      bundled: [...own, ...trace.resources.values()],
+      bundled: [...own, ...trace.resources.files.values()],
     };
   }
 

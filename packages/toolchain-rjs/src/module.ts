@@ -1,4 +1,4 @@
-import type { ImportSite } from '@calmjs/parse/internal';
+import type { DefineCall, ImportSite } from '@calmjs/parse/internal';
 import type { Format, Script } from './script.js';
 
 /** One import of a module, and the AMD name that it stands for. */
@@ -21,6 +21,8 @@ export interface ScriptModule extends Identity {
   readonly script: Script;
   readonly format: Format;
   readonly links: Link[];
+  /** A plugin's builder, which r.js runs under the plugin's name. */
+  readonly staysAnonymous: boolean;
 }
 
 /** Code that is AMD from the start, such as the text of a resource. */
@@ -36,6 +38,10 @@ export const isScriptModule = (module: AmdModule | undefined): module is ScriptM
 /** Whether the import has to be loaded before its importer runs. */
 export function isEager({ kind, owner }: ImportSite, { analysis }: Script): boolean {
   return kind === 'amd' ? analysis.defines.some(({ call }) => call === owner) : kind !== 'dynamic';
+}
+
+export function isInFactory({ node }: ImportSite, { factoryFunction: body }: DefineCall): boolean {
+  return body !== undefined && body.start <= node.start && node.end <= body.end;
 }
 
 export function eagerIds(module: AmdModule | undefined): string[] {

@@ -23,7 +23,10 @@ function namesInside(module: AmdModule): string[] {
   return [...module.aliases, ...defined];
 }
 
-export function planArtifact({ modules, included, plugins }: Trace): Plan {
+export function planArtifact({
+  table: { modules, included },
+  resources: { plugins },
+}: Trace): Plan {
   const imported = (id: string): string[] => {
     const module = modules.get(id);
     return isScriptModule(module)

@@ -8,7 +8,14 @@ import {
   type Transformed,
 } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
-import { type AmdModule, defineCode, isScriptModule, quote, type ScriptModule } from './module.js';
+import {
+  type AmdModule,
+  defineCode,
+  isInFactory,
+  isScriptModule,
+  quote,
+  type ScriptModule,
+} from './module.js';
 import { commonJsWrapper, importMetaDeclaration, type Wrapper } from './wrap.js';
 
 export interface RenderSettings {
@@ -29,14 +36,10 @@ const LOAD_ASYNC =
 function completeDefine(edits: MagicString, module: ScriptModule, define: DefineCall): void {
   const { id, dependencies, factory, factoryFunction: body } = define;
   const inside = module.links.filter(
-    ({ site }) =>
-      site.kind === 'commonjs' &&
-      body &&
-      body.start <= site.node.start &&
-      site.node.end <= body.end,
+    ({ site }) => site.kind === 'commonjs' && isInFactory(site, define),
   );
   const required = [...new Set(inside.map((link) => link.id))];
-  const name = id ? '' : `${quote(module.id)}, `;
+  const name = id || module.staysAnonymous ? '' : `${quote(module.id)}, `;
   if (dependencies) {
     edits.prependRight(dependencies.start, name);
     if (dependencies.type !== 'ArrayExpression' || required.length === 0) return;

@@ -53,11 +53,10 @@ export function readScript(text: string, file: string, build: Build): Script {
  */
 export type Format = 'wrapped' | 'amd' | 'global';
 
-/** `origin` is how the file came into the build: a registry, `extras_calmjs`, or an import. */
-export function formatOf(
-  { code, analysis }: Script,
-  origin: 'source' | 'extra' | 'import',
-): Format {
+/** How a file came into the build. */
+export type Origin = 'source' | 'extra' | 'import' | 'builder';
+
+export function formatOf({ code, analysis }: Script, origin: Origin): Format {
   const { isEsm, defines, freeNames } = analysis;
   const usesCommonJs = freeNames.has('module') || freeNames.has('exports');
   if (isEsm) return 'wrapped';

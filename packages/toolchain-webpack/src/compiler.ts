@@ -1,7 +1,9 @@
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { CONDITIONS, RESOLVE_OPTIONS } from '@calmjs/core/internal';
-import type { Configuration, Stats } from 'webpack';
+import { CONDITIONS, RESOLVE_OPTIONS, stageFile } from '@calmjs/core/internal';
+import { applyEdits } from '@calmjs/parse/internal';
+import MagicString from 'magic-string';
+import type { Configuration, RuleSetRule, Stats } from 'webpack';
 import type { Engine } from './engine.js';
 
 export const OUTPUT_NAME = 'artifact.js';
@@ -19,7 +21,11 @@ export interface CompilerSettings {
   readonly alias: Readonly<Record<string, string>>;
 }
 
-export type Route = (request: string, issuer: string, category: string) => string | undefined;
+export type Route = (
+  request: string,
+  issuer: string,
+  category: string | undefined,
+) => string | undefined;
 
 export interface Compiled {
   readonly stats: Stats;
@@ -28,6 +34,22 @@ export interface Compiled {
 
 // webpack would write the source's own file: URL into the artifact.
 const PAGE_URL = "(typeof document === 'object' ? document.baseURI : '')";
+
+/** webpack maps whole statements. Stack traces, coverage and transpiled sources need each word. */
+function wordMapRule(buildDir: string): RuleSetRule {
+  const code = `module.exports = function (code) {
+  this.callback(null, code, this.getOptions().mapOf(code, this.resourcePath));
+};
+`;
+  const mapOf = (text: string, file: string): unknown =>
+    JSON.parse(applyEdits(new MagicString(text), { code: text, map: '' }, file, true).map);
+  return {
+    test: /\.[cm]?js$/,
+    exclude: /[\\/]node_modules[\\/]/,
+    dependency: { not: ['url'] },
+    use: [{ loader: stageFile(buildDir, '__calmjs__/word-map.cjs', code), options: { mapOf } }],
+  };
+}
 
 function configure(engine: Engine, settings: CompilerSettings): Configuration {
   const { buildDir, workingDir, library, sourceMap, treeShake, cache, alias } = settings;
@@ -69,6 +91,7 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
       rules: [
         { test: /\.[cm]?js$/, type: 'javascript/auto', resolve: { fullySpecified: false } },
         { dependency: 'url', type: 'asset/inline' },
+        sourceMap && wordMapRule(buildDir),
       ],
     },
     // Natural ids follow the import order alone; the other kinds hash or spell out paths.

@@ -9,7 +9,6 @@ import {
   isScript,
   readInput,
   unresolvedError,
-  withContext,
 } from '@calmjs/core/internal';
 import { listImports } from '@calmjs/parse';
 import type { Stats, StatsError } from 'webpack';
@@ -27,13 +26,10 @@ export interface Attempt {
 /** Also the way to a syntax error in our own words and at the user's own line. */
 function importsOf({ build, router }: Attempt, file: string) {
   const content = router.resolver.sourceAt(file)?.content;
-  try {
+  return router.resolver.blaming(file, () => {
     if (content !== undefined) return listImports(content, { file: `${file} (generated)` });
     return isScript(file) ? listImports(readInput(build, file), { file }) : [];
-  } catch (error) {
-    const owner = router.resolver.ownerOf(file);
-    throw owner ? withContext(owner, error) : error;
-  }
+  });
 }
 
 function fileOf({ standIns }: Attempt, { moduleIdentifier = '' }: StatsError): string {

@@ -4,6 +4,7 @@ import {
   createImportResolver,
   describeUndeclared,
   type ImportResolver,
+  importStyle,
   isScript,
   resourceModule,
   splitLoaders,
@@ -13,6 +14,7 @@ import {
 import type { Entry } from './exports.js';
 import { builtInLoader, builtInLoaderCode, findLoader } from './loaders.js';
 import type { WebpackOptions } from './options.js';
+import { createCategoryGuesser } from './request-category.js';
 import { API_CODE, EXPORT_REQUEST, externalCode, RUNTIME_REQUEST, runtimeCode } from './runtime.js';
 import type { StandIns } from './stand-ins.js';
 
@@ -23,6 +25,7 @@ export class Router {
   readonly consulted = new Set<string>();
   readonly missing: Omit<UnresolvedImport, 'line'>[] = [];
   readonly failures: unknown[] = [];
+  readonly #guessCategory: (request: string, importer: string) => string;
   readonly #scripts = new Map<string | Source, string>();
   /** The files that went through real loaders, whose generated imports are left to webpack. */
   readonly loaded = new Set<string>();
@@ -33,10 +36,11 @@ export class Router {
     private readonly standIns: StandIns,
   ) {
     this.resolver = createImportResolver(build);
+    this.#guessCategory = createCategoryGuesser(build, this.resolver);
   }
 
   /** The request that webpack should follow instead; undefined leaves it as it is. */
-  route(request: string, issuer: string, category: string): string | undefined {
+  route(request: string, issuer: string, given: string | undefined): string | undefined {
     const importer = this.standIns.get(issuer)?.origin ?? issuer;
     const exported = request.startsWith(EXPORT_REQUEST)
       ? this.entry.exports[Number(request.slice(EXPORT_REQUEST.length))]
@@ -50,8 +54,9 @@ export class Router {
       if (!isScript(issuer) || /^(data|https?):|^\/\//.test(request)) return undefined;
       if (this.loaded.has(issuer) && /^-?!|^\.\.\//.test(request)) return undefined;
       if (request === '__calmjs__') return this.#generate('api', API_CODE);
+      const category = given ?? this.#guessCategory(request, importer);
       if (category === 'url') return path.resolve(path.dirname(importer), request);
-      return this.#import(request, importer, category === 'esm' ? 'import' : 'require');
+      return this.#import(request, importer, importStyle(category));
     } catch (error) {
       // Thrown from here, it would come back wrapped in webpack's own words.
       const owner = exported?.owner ?? this.resolver.ownerOf(importer);

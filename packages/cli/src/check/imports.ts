@@ -5,6 +5,7 @@ import {
   describeUnresolved,
   type ImportResolver,
   type Inventory,
+  importStyle,
   isScript,
   type Project,
   readText,
@@ -34,11 +35,7 @@ function checkFile(
     if (request === null || request === '__calmjs__' || (isUmd && kind === 'commonjs')) return [];
     const { resource, loaders } = splitLoaders(request);
     if (!resource) return [];
-    const found = resolver.resolve(
-      resource,
-      file,
-      kind === 'esm' || kind === 'dynamic' ? 'import' : 'require',
-    );
+    const found = resolver.resolve(resource, file, importStyle(kind));
     if (found.kind === 'missing' && !optional) {
       const message = describeUnresolved({
         request,

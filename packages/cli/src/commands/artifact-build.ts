@@ -7,6 +7,7 @@ import {
   type Workbench,
   withContext,
 } from '@calmjs/core/internal';
+import type { Interests } from '../change-watcher.js';
 import { type Arguments, type Command, toggle } from '../command.js';
 import { GRAPH_FLAGS, WATCH_FLAG, WORKING_DIR_FLAG } from '../common-flags.js';
 import { artifactLabel, eachPackage, summarizeReasons } from '../each-artifact.js';
@@ -14,7 +15,6 @@ import { describeResult, plural } from '../format.js';
 import { followInputs, followProject } from '../interests.js';
 import { environmentFor, graphFor } from '../open.js';
 import type { Terminal } from '../terminal.js';
-import type { Interests } from '../watch.js';
 
 interface Pass {
   readonly environment: Environment;

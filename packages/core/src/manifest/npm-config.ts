@@ -23,7 +23,8 @@ function readNpmrc(file: unknown): [string, unknown][] {
 
 /** npm says what is in force. It hides credentials, so those come from the files that it names. */
 export async function readNpmConfig(cwd: string): Promise<NpmConfig> {
-  const npm = execa({ cwd, reject: false, stdin: 'ignore', timeout: 60_000 });
+  const env = { npm_config_update_notifier: 'false' };
+  const npm = execa({ cwd, env, reject: false, stdin: 'ignore', timeout: 60_000 });
   const [listed, prefix] = await Promise.all([
     npm('npm', ['config', 'list', '--json', '--no-workspaces']),
     npm('npm', ['prefix']),

@@ -1,6 +1,7 @@
 import http from 'node:http';
 import https from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import fetch from 'node-fetch';
@@ -40,7 +41,10 @@ function agentFor(config: NpmConfig, url: URL, signal: AbortSignal): http.Agent 
   // The constructor's options reach only the proxy; the registry's certificate needs them too.
   const agent = new HttpsProxyAgent(proxy, { ...tls, signal });
   const connect = agent.connect.bind(agent);
-  agent.connect = (request, options) => connect(request, { ...options, ...tls });
+  const identity: ConnectionOptions = {
+    checkServerIdentity: (_, certificate) => checkServerIdentity(url.hostname, certificate),
+  };
+  agent.connect = (request, options) => connect(request, Object.assign(options, tls, identity));
   return agent;
 }
 

@@ -92,6 +92,7 @@ function compare({ left, operator, right }: Comparison, values: MarkerValues): b
 
 export function evaluateMarker(marker: Marker, values: MarkerValues): boolean {
   if (!('join' in marker)) return compare(marker, values);
-  const holds = (term: Marker): boolean => evaluateMarker(term, values);
-  return marker.join === 'and' ? marker.terms.every(holds) : marker.terms.some(holds);
+  // Every term is evaluated, so that a faulty one is an error on every machine.
+  const results = marker.terms.map((term) => evaluateMarker(term, values));
+  return marker.join === 'and' ? !results.includes(false) : results.includes(true);
 }

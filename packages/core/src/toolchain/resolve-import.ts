@@ -1,13 +1,13 @@
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
-import { CalmjsError } from '../errors.js';
+import { withContext } from '../errors.js';
 import { isFolder, joinInside } from '../files/paths.js';
-import { SCRIPT_EXTENSIONS } from '../registry/built-in.js';
 import type { Source } from '../registry/types.js';
 import type { Vendored } from '../registry/vendored.js';
 import { nearestName } from '../suggest.js';
 import { npmPackageName } from './npm-names.js';
 import { createNodeResolver, type ImportStyle } from './npm-resolver.js';
+import { isRelative, isScript, withoutExtension } from './requests.js';
 import type { Inventory } from './types.js';
 
 export type Resolution =
@@ -30,21 +30,8 @@ export interface ImportResolver {
   sourceAt(file: string): Source | undefined;
   /** The distribution that a file comes from, when it is in an exported folder. */
   ownerOf(file: string): string | undefined;
-}
-
-export const isRelative = (request: string): boolean => /^\.\.?(\/|$)/.test(request);
-
-export const isScript = (file: string): boolean => /\.([cm]?[jt]s|[jt]sx)$/.test(file);
-
-/** Splits `style!css!a/b.css`. Leading marks only tell webpack to skip its rules. */
-export function splitLoaders(request: string): { loaders: string[]; resource: string } {
-  const loaders = request.replace(/^-?!+/, '').split('!');
-  return { resource: loaders.pop() ?? '', loaders };
-}
-
-function withoutExtension(request: string): string | undefined {
-  const extension = SCRIPT_EXTENSIONS.find((item) => request.endsWith(item));
-  return extension && request.slice(0, -extension.length);
+  /** Runs `work`, and puts the file's owner in front of a user error. */
+  blaming<T>(file: string, work: () => T): T;
 }
 
 /** One meaning for every import, whichever toolchain or check asks. */
@@ -163,16 +150,25 @@ export function createImportResolver(inventory: Inventory): ImportResolver {
     return fallback.kind === 'file' ? { ...fallback, undeclared: undefined } : fallback;
   }
 
+  function ownerOf(file: string): string | undefined {
+    if (byFile.has(file) || paths.isInstalled(file)) return byFile.get(file)?.owner;
+    let folder = path.dirname(file);
+    while (!ownerByFolder.has(folder) && folder !== path.dirname(folder)) {
+      folder = path.dirname(folder);
+    }
+    return ownerByFolder.get(folder);
+  }
+
   return {
     sourceAt: (file) => byFile.get(file),
-    ownerOf(file) {
-      let folder = path.dirname(file);
-      while (!ownerByFolder.has(folder) && folder !== path.dirname(folder)) {
-        folder = path.dirname(folder);
+    ownerOf,
+    blaming(file, work) {
+      try {
+        return work();
+      } catch (error) {
+        const owner = ownerOf(file);
+        throw owner ? withContext(owner, error) : error;
       }
-      return paths.isInstalled(file)
-        ? undefined
-        : (byFile.get(file)?.owner ?? ownerByFolder.get(folder));
     },
     resolve(request, importer, style) {
       if (isRelative(request)) return relative(request, importer, style);
@@ -184,30 +180,4 @@ export function createImportResolver(inventory: Inventory): ImportResolver {
         : fromNpm(request, importer, style);
     },
   };
-}
-
-export interface UnresolvedImport {
-  readonly request: string;
-  readonly importer: string;
-  readonly line: number | undefined;
-  readonly owner: string | undefined;
-  readonly hint: string;
-}
-
-export function describeUnresolved({ request, importer, line, owner }: UnresolvedImport): string {
-  const place = line === undefined ? importer : `${importer}:${line}`;
-  return `${owner ? `${owner}: ` : ''}${place}: cannot resolve '${request}'`;
-}
-
-const SHOWN_AT_MOST = 20;
-
-/** One error for all of a build's unresolved imports. */
-export function unresolvedError(imports: readonly UnresolvedImport[]): CalmjsError {
-  const lines = imports.map((item) => `${describeUnresolved(item)}\n  ${item.hint}`).sort();
-  const rest = lines.splice(SHOWN_AT_MOST).length;
-  return new CalmjsError([...lines, ...(rest > 0 ? [`and ${rest} more`] : [])].join('\n'));
-}
-
-export function describeUndeclared(name: string, owner: string | undefined): string {
-  return `${owner ?? 'a source'} imports the npm package ${name} without declaring it; add it to package_json`;
 }

@@ -1,0 +1,53 @@
+import sys
+
+import pytest
+from support import ROOT, UV, copy_fixture, make_venv, oldest_python, run
+
+
+@pytest.fixture(scope="session")
+def wheelhouse(tmp_path_factory):
+    """The bridge without its command line, which would be slow to unpack for every build, and
+    the widget library. tests/installation.test.ts covers the whole wheel."""
+    folder = tmp_path_factory.mktemp("wheelhouse")
+    run(
+        sys.executable,
+        "-m",
+        "hatchling",
+        "build",
+        "-t",
+        "wheel",
+        "-d",
+        folder,
+        cwd=ROOT / "packages/python",
+    )
+    widgets = copy_fixture("example-widgets", tmp_path_factory.mktemp("source"))
+    run(UV, "build", "--wheel", "--find-links", folder, "--out-dir", folder, widgets)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def env(wheelhouse):
+    return {
+        "CALMJS_CLI": str(ROOT / "packages/cli/bin/calmjs.js"),
+        "PIP_FIND_LINKS": str(wheelhouse),
+        "UV_FIND_LINKS": str(wheelhouse),
+    }
+
+
+@pytest.fixture(scope="session")
+def newest(tmp_path_factory, wheelhouse):
+    """An interpreter with the newest setuptools, the bridge and the widget library."""
+    return make_venv(tmp_path_factory.mktemp("newest"), "setuptools", *wheelhouse.glob("*.whl"))
+
+
+@pytest.fixture(scope="session")
+def oldest(tmp_path_factory, wheelhouse):
+    """The same with the oldest Python at hand, and the oldest setuptools that runs on it."""
+    setuptools = (
+        "setuptools==65.0.0; python_version<'3.12'",
+        "setuptools==66.1.0; python_version>='3.12'",
+    )
+    folder = tmp_path_factory.mktemp("oldest")
+    return make_venv(
+        folder, *setuptools, "wheel", "pip", *wheelhouse.glob("*.whl"), python=oldest_python()
+    )

@@ -1,0 +1,151 @@
+// The three ways to install, and the README's own command, each from outside the checkout.
+import { cpSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { execa } from 'execa';
+import { afterAll, beforeAll, expect } from 'vitest';
+import { programIn } from '../scripts/setup.mjs';
+import { execute, executeInBrowser, inBrowser } from './support/execute.js';
+import { ROOT, test, tool } from './support/sandbox.js';
+
+const SLOW = 600_000;
+const clone = mkdtempSync(path.join(tmpdir(), 'clone-'));
+// What `npm test` sets would point a nested npm back at this checkout.
+const env = Object.fromEntries(
+  Object.keys(process.env)
+    .filter((name) => /^npm_(?!config_(registry|cafile))/.test(name))
+    .map((name) => [name, undefined]),
+);
+const inClone = execa({ cwd: clone, env });
+let example: Awaited<ReturnType<typeof inClone>>;
+
+beforeAll(async () => {
+  const { stdout } = await execa(
+    'git',
+    ['ls-files', '--cached', '--others', '--exclude-standard', '--deduplicate'],
+    { cwd: ROOT },
+  );
+  const deleted = (await execa('git', ['ls-files', '--deleted'], { cwd: ROOT })).stdout.split('\n');
+  for (const file of stdout.split('\n').filter((name) => !deleted.includes(name)))
+    cpSync(path.join(ROOT, file), path.join(clone, file));
+  await inClone`git init --quiet`;
+  await inClone`git add --all`;
+  await inClone`git -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit --quiet --message test`;
+  example = await inClone`npm run example`;
+}, SLOW);
+
+afterAll(() => rmSync(clone, { recursive: true, force: true }));
+
+test("the README's command builds a page that works in Chromium", async () => {
+  const page = decodeURI(/^Open file:\/\/(.*)$/m.exec(example.stdout)[1]);
+  const seen = await inBrowser(page, (tab) =>
+    tab.$$eval('.card-countdown', (items) =>
+      items.map((item) => [item.textContent, getComputedStyle(item).color]),
+    ),
+  );
+  expect(seen).toEqual(
+    ['today', 'tomorrow', 'in 14 days'].map((text) => [text, 'rgb(11, 110, 79)']),
+  );
+  expect((await inClone`git status --porcelain`).stdout).toBe('');
+});
+
+/** Installs from npm, and then bundles with each toolchain. */
+async function runMainJob(box, calmjs) {
+  box.write({
+    '../tiny/package.json': { name: 'tiny', version: '1.0.0' },
+    '../tiny/index.js': 'module.exports = 1;',
+  });
+  box.install('app', {
+    npm: { tiny: 'file:../tiny' },
+    js: { 'index.ts': "export const n: number = require('tiny') + 1;" },
+    scss: { 'index.scss': 'a{b{top:0}}' },
+  });
+  for (const line of [
+    'npm --install app',
+    'webpack app --optimize-minimize',
+    'rjs app --export-target amd.js',
+    'scss app -t compressed',
+  ]) {
+    await calmjs(line.split(' '));
+  }
+  expect(await execute(box, {}, 'app.js', "(await load('app/index')).n")).toBe(2);
+  expect(await execute(box, { isAmd: true }, 'amd.js', "(await load('app/index')).n")).toBe(2);
+  expect(box.read('app.css')).toBe('a b{top:0}\n');
+}
+
+test.for(['tarball', 'git'])(
+  'npm installs a working calmjs from the %s',
+  { timeout: SLOW },
+  async (source, { box }) => {
+    const packed =
+      source === 'tarball' &&
+      (await inClone`npm pack --ignore-scripts --silent --pack-destination ${box.root}`);
+    const spec = packed
+      ? path.join(box.root, packed.stdout.trim().split('\n').at(-1))
+      : `git+file://${clone}`;
+    box.write({ '../tool/package.json': { type: 'module' } });
+    const inTool = execa({ cwd: path.join(box.root, 'tool'), env });
+    await inTool('npm', ['install', '--prefer-offline', spec]);
+    const bin = (name) => path.join(box.root, 'tool/node_modules/.bin', name);
+    await runMainJob(box, (args) =>
+      execa(bin('calmjs'), args, { cwd: box.work, env: { ...env, ...box.env } }),
+    );
+    expect((await execa(bin('crimp'), { input: 'f( 1 )' })).stdout).toBe('f(1);');
+
+    const program =
+      "import { openEnvironment, webpack } from 'calmjs';\nimport { parse } from 'calmjs/parse';\nconsole.log(typeof openEnvironment, webpack.name.length, parse('1').body.length);";
+    box.write({
+      '../tool/use.ts': `${program}\n// @ts-expect-error the types are real\nwebpack.absent;`,
+      '../tool/use.js': program,
+    });
+    expect((await inTool(process.execPath, ['use.js'])).stdout).toBe('function 14 1');
+    const types = ['--typeRoots', path.join(ROOT, 'node_modules/@types'), '--types', 'node'];
+    await inTool(process.execPath, [
+      path.join(ROOT, 'node_modules/typescript/bin/tsc'),
+      '--noEmit',
+      '--module',
+      'nodenext',
+      ...types,
+      'use.ts',
+    ]);
+  },
+);
+
+test('the wheel works without Node.js, and builds the fixtures in isolation', {
+  timeout: SLOW,
+}, async ({ box }) => {
+  await inClone`npm run pack:python`;
+  const wheels = path.join(clone, 'dist');
+  const wheel = path.join(wheels, readdirSync(wheels)[0]);
+  const pip = (...args) =>
+    execa(tool('python'), ['-m', 'pip', '--python', box.python, ...args, '--find-links', wheels], {
+      env,
+    });
+  const bare = { cwd: box.work, env: { ...env, PATH: box.temp, VIRTUAL_ENV: '/absent' } };
+
+  await pip('install', wheel);
+  const refusal = await execa(programIn(box.venv, 'calmjs'), ['-V'], { ...bare, reject: false });
+  expect([refusal.exitCode, refusal.stderr]).toEqual([
+    1,
+    expect.stringContaining('calmjs-bridge[node]'),
+  ]);
+
+  for (const name of ['example-widgets', 'example-app'])
+    await pip('wheel', '--no-deps', '-w', wheels, path.join(clone, 'fixtures', name));
+  await pip('install', '--no-index', 'example.app');
+  const locate =
+    "from calmjs_bridge import artifact_path; print(artifact_path('example.app', 'app.min.js'))";
+  const { stdout: artifact } = await execa(box.python, ['-c', locate], bare);
+  const probe =
+    "((await load('example/app/main')).showAgenda(document.body), document.querySelector('h2').textContent)";
+  expect(await executeInBrowser(box, {}, artifact, probe)).toBe('Sprint review');
+
+  await pip('install', `${wheel}[node]`);
+  await runMainJob(box, (args) => execa(box.python, ['-m', 'calmjs_bridge', ...args], bare));
+  const tested = await execa(
+    programIn(box.venv, 'calmjs'),
+    ['artifact', 'karma', '-c', '--cover-artifact', 'example.app'],
+    { cwd: box.work },
+  );
+  expect(tested.stderr.match(/1 passed/g)).toHaveLength(2);
+});

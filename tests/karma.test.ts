@@ -1,0 +1,178 @@
+import { readdirSync } from 'node:fs';
+import path from 'node:path';
+import { execa } from 'execa';
+import { describe, expect } from 'vitest';
+import { processesMentioning } from './support/processes.js';
+import { eventually, test, tool } from './support/sandbox.js';
+
+const SOURCE = `exports.half = function (n) {
+  if (n < 0) {
+    throw new RangeError('negative');
+  }
+  return n / 2;
+};
+`;
+const passing = "it('halves', () => expect(require('app/half').half(4)).to.equal(2));";
+
+const installTested = (box, tests, spec = {}) =>
+  box.install('app', { js: { 'half.js': SOURCE }, tests, ...spec });
+const leftovers = (box) => processesMentioning(box.root.split(' ').at(-1));
+
+describe.for(['webpack', 'rjs'])('under %s', (toolchain) => {
+  test("the fixtures' suites pass, and again against the artifact; a broken module fails both", async ({
+    box,
+  }) => {
+    box.useFixtures();
+    const both = '-u example.widgets,example.app';
+    expect((await box.ok(`karma ${both} ${toolchain} example.app`)).stderr).toContain('4 passed');
+    const run = `test run -t calmjs.${toolchain} ${both} --artifact=example.app.js example.app`;
+    expect((await box.ok(run)).stderr).toContain('4 passed');
+
+    const good = box.read('example.app.js');
+    const dates = `${box.site}/example/widgets/dates.js`;
+    box.write({
+      [dates.replace(box.root, '..')]: box.read(dates).replace("'tomorrow'", "'never'"),
+    });
+    await box.fails(`karma ${toolchain} -w example.app`, [
+      '1 failed',
+      'example/app/tests/test_agenda.ts:9',
+    ]);
+    expect(box.read('example.app.js')).toBe(good);
+    await box.ok(run);
+    await box.ok(`karma -I ${toolchain} -w example.app`);
+    await box.fails(run, ['2 failed', 'example/widgets/tests/test_card.js:9']);
+  });
+
+  test('an old suite runs unchanged, with helpers, resources and a canvas', async ({ box }) => {
+    installTested(
+      box,
+      {
+        'helper.js': 'exports.n = 1;',
+        'unused.js': "throw new Error('only tests run');",
+        'data.txt': 'data',
+        'test_old.js': `'use strict';
+          var helper = require('app/tests/helper'), half = require('../half');
+          window.mocha.setup('bdd');
+          describe('old', function () {
+            it('has sinon 1', function () {
+              var sandbox = sinon.sandbox.create(), server = sinon.fakeServer.create();
+              sandbox.stub(half, 'half', function () { return helper.n; });
+              assert.equal(require('app/half').half(8), 1);
+              sandbox.restore(); server.restore();
+              require('text!app/tests/data.txt').should.equal('data');
+            });
+            it('draws', function (done) {
+              var context = document.createElement('canvas').getContext('2d');
+              context.fillRect(0, 0, 1, 1);
+              expect(context.getImageData(0, 0, 1, 1).data[3]).to.equal(255);
+              fetch('/../' + ${JSON.stringify(box.python)}).then(function (r) { expect(r.status).to.equal(404); }).then(done, done);
+            });
+            it.skip('waits <&>');
+          });`,
+      },
+      { entryPoints: '[calmjs.module.tests.loader]\ntext = text[txt]' },
+    );
+    const { stderr } = await box.ok(
+      `karma -T --browser PhantomJS --junit out/junit.xml ${toolchain} app`,
+    );
+    expect(stderr).toMatch(/PhantomJS.*Chromium[\s\S]*2 passed, 1 skipped/);
+    const names =
+      "import sys, xml.etree.ElementTree as t; print([c.get('name') for c in t.parse(sys.argv[1]).iter('testcase')])";
+    expect((await execa(tool('python'), ['-c', names, box.path('out/junit.xml')])).stdout).toBe(
+      "['has sinon 1', 'draws', 'waits <&>']",
+    );
+    expect(box.has('app.js')).toBe(false);
+    expect([readdirSync(box.temp), await leftovers(box)]).toEqual([[], []]);
+  });
+
+  test("failures and coverage point at the user's files", async ({ box }) => {
+    installTested(box, {
+      'test_a.js': passing,
+      'test_b.ts':
+        "import { half } from 'app/half';\ntype N = number;\nit('negative', () => half(-1 as N));",
+    });
+    await box.fails(`karma -T ${toolchain} app`, [
+      'RangeError: negative',
+      'app/half.js:3:',
+      'tests/test_b.ts:3:',
+    ]);
+    const { stdout } = await box.ok(`karma -T --grep ^halves -c ${toolchain} app`);
+    expect(stdout).toMatch(/half\.js .* 75 .* 3/);
+    expect(box.read('coverage/lcov.info').match(/^(SF|DA):.*/gm)).toEqual([
+      expect.stringMatching(/app\/half\.js$/),
+      'DA:1,1',
+      'DA:2,1',
+      'DA:3,0',
+      'DA:5,1',
+    ]);
+    expect(box.has('coverage/lcov-report/index.html')).toBe(true);
+
+    box.edit({ 'app/half.js': '\nundefinedName();' });
+    await box.fails(`karma -T ${toolchain} app`, [
+      'while loading',
+      'undefinedName',
+      'app/half.js:2',
+    ]);
+  });
+});
+
+test('artifact karma follows calmjs.artifacts.tests', async ({ box }) => {
+  box.useFixtures();
+  expect((await box.ok('artifact karma example.app')).stderr.match(/1 passed/g)).toHaveLength(2);
+  box.edit({ 'example/app/main.js': 'export function showAgenda() {}' });
+  await box.ok('artifact build example.app');
+  expect(
+    (await box.fails('artifact test -x example.app', ['app.amd.js'])).stderr.match(/1 failed/g),
+  ).toHaveLength(1);
+  await box.fails('artifact karma example.widgets', ['no tests']);
+});
+
+test('the coverage flags choose what is measured and where it goes', async ({ box }) => {
+  box.npmPackage('dep', { 'index.js': 'exports.n = 1;' });
+  installTested(box, { 'test_a.js': passing }, { extras: { dep: 'dep/index.js' } });
+  const measured = async (line) => {
+    await box.ok(
+      `karma -c --cover-report-type json --cover-report-dir c --cover-report-file x.json ${line}`,
+    );
+    return Object.keys(box.json('c/x.json'))
+      .map((file) => path.basename(file))
+      .sort();
+  };
+  expect(await measured('--cover-test --cover-bundle webpack app')).toEqual([
+    'half.js',
+    'index.js',
+    'test_a.js',
+  ]);
+  expect(await measured('run --cover-artifact --artifact app.js app')).toEqual(['app.js']);
+  await box.ok('webpack -w --source-map app');
+  expect(await measured('run --cover-artifact --artifact app.js app')).toEqual(['half.js']);
+});
+
+test('--no-wrap-tests lets plain test files share their top-level names', async ({ box }) => {
+  installTested(box, {
+    'test_a.js': 'var shared = 1;',
+    'test_b.js': "it('sees', () => expect(shared).to.equal(1));",
+  });
+  await box.fails('karma -T webpack app', ['shared is not defined']);
+  await box.ok('karma -T --no-wrap-tests webpack app');
+});
+
+test('a hang, no tests and no browser each fail, and no browser outlives the command', async ({
+  box,
+}) => {
+  installTested(box, { 'test_a.js': "it('spins', () => { console.log('spinning'); for (;;); });" });
+  await box.fails('karma --timeout 2 rjs app', ['timed out', 'spins']);
+  await box.fails('karma --grep other rjs app', ['no tests match']);
+  await box.fails('karma rjs app', ['CHROME_BIN'], { env: { CHROME_BIN: '', PATH: box.temp } });
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    const child = box.start('karma rjs app');
+    for await (const line of child.iterable({ from: 'stderr' }))
+      if (line.includes('spinning')) child.kill(signal);
+    expect((await child).failed).toBe(true);
+    await eventually(() => leftovers(box)).toEqual([]);
+    expect(readdirSync(box.temp)).toEqual([]);
+  }
+  box.install('bare', { js: {} });
+  await box.fails('karma rjs bare', ['found no tests', 'calmjs.module.tests']);
+  expect(box.has('app.js')).toBe(false);
+});

@@ -1,0 +1,79 @@
+import { createRequire } from 'node:module';
+import { promisify } from 'node:util';
+import { rspack } from '@rspack/core';
+import calmjs from 'calmjs/vite';
+import CalmjsPlugin from 'calmjs/webpack';
+import { build } from 'vite';
+import { expect } from 'vitest';
+import webpack from 'webpack';
+import { executeInBrowser } from './support/execute.js';
+import { test } from './support/sandbox.js';
+
+const PROBE =
+  "[document.querySelector('h2').textContent, getComputedStyle(document.querySelector('.card')).borderLeftColor]";
+const EXPECTED = ['Sprint review', 'rgb(1, 2, 3)'];
+
+function writeProject(box) {
+  box.useFixtures();
+  box.useNpm('lodash');
+  box.install('top', {
+    requires: ['example.app'],
+    js: { 'tag.js': "export { default } from 'lodash/toLower.js';" },
+  });
+  box.write({
+    'main.js':
+      "import './main.scss';\nimport { showAgenda } from 'example/app/main';\nimport lower from 'top/tag';\nshowAgenda(document.body.appendChild(document.createElement(lower('MAIN'))));",
+    'main.scss': '@use "example/widgets/card" with ($accent: #010203);',
+  });
+  return { packages: ['top'], python: box.python };
+}
+
+test('Vite resolves module and SCSS names', async ({ box }) => {
+  const lib = {
+    entry: 'main.js',
+    name: 'main',
+    formats: ['iife'],
+    fileName: 'main',
+    cssFileName: 'main',
+  };
+  await build({
+    root: box.work,
+    configFile: false,
+    logLevel: 'error',
+    plugins: [calmjs(writeProject(box))],
+    build: { lib },
+  });
+  expect(await executeInBrowser(box, {}, ['dist/main.css', 'dist/main.iife.js'], PROBE)).toEqual(
+    EXPECTED,
+  );
+});
+
+test.for([
+  ['webpack', webpack],
+  ['Rspack', rspack],
+])('%s resolves module and SCSS names', async ([, bundler], { box }) => {
+  const options = writeProject(box);
+  box.useNpm('style-loader', 'css-loader', 'sass-loader');
+  box.write({
+    'ts-loader.cjs': `module.exports = (code) => require(${JSON.stringify(createRequire(import.meta.url).resolve('esbuild'))}).transformSync(code, { loader: 'ts' }).code;`,
+  });
+  const sass = {
+    loader: 'sass-loader',
+    options: { implementation: createRequire(import.meta.url).resolve('sass') },
+  };
+  const rules = [
+    { test: /\.scss$/, use: ['style-loader', 'css-loader', sass] },
+    { test: /\.ts$/, use: box.path('ts-loader.cjs') },
+  ];
+  const stats = await promisify(bundler)({
+    mode: 'development',
+    context: box.work,
+    entry: './main.js',
+    output: { path: box.path('dist') },
+    experiments: { css: false },
+    module: { rules },
+    plugins: [new CalmjsPlugin(options)],
+  });
+  expect(stats.toJson({ all: false, errors: true }).errors).toEqual([]);
+  expect(await executeInBrowser(box, {}, 'dist/main.js', PROBE)).toEqual(EXPECTED);
+});

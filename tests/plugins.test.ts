@@ -1,0 +1,142 @@
+import { build, CalmjsError, flattenManifest, openEnvironment, resolveGraph } from '@calmjs/core';
+import { rjs } from '@calmjs/toolchain-rjs';
+import { expect } from 'vitest';
+import { execute } from './support/execute.js';
+import { test } from './support/sandbox.js';
+
+const CONCAT = `import { readFileSync } from 'node:fs';
+export default { name: 'concat', setup(api) {
+  api.addToolchain({
+    name: 'concat', description: 'Join the sources', family: 'script', extension: '.txt',
+    options: { joinWith: { type: 'string', short: 'j', default: '+', description: 'Between them' } },
+    engine: () => ['cat', '1'],
+    start: () => ({ link: ({ sources, options, buildDir }) => ({
+      code: sources.map(({ name }) => readFileSync(buildDir + '/' + name + '.js', 'utf8')).join(options.joinWith),
+    }) }),
+  });
+  api.addBuilder({ claims: 'tools.build:joined', toolchain: 'concat', options: { joinWith: '|' } });
+} };`;
+
+const HOOKS = [
+  'beforeCollect',
+  'afterCollect',
+  'beforeStage',
+  'afterStage',
+  'beforeLink',
+  'afterLink',
+  'beforePublish',
+  'afterPublish',
+  'success',
+  'cleanup',
+];
+
+const TRACER = `export default { name: 'tracer', setup(api) {
+  api.addAdvice({ claims: 'tools.spec:advise', ...Object.fromEntries(${JSON.stringify(HOOKS)}.map((hook) => [hook, (context, value) => {
+    console.log(hook);
+    if (context.extras.includes(hook.toLowerCase())) context.abort('asked to');
+    if (context.extras.includes('crash')) null.x;
+    if (hook === 'afterLink') return { ...value, code: value.code + 'var extras = ' + JSON.stringify(context.extras) };
+  }])) });
+} };`;
+
+const shipping = (code, entryPoints = '') => ({
+  js: { 'plugin.mjs': code },
+  entryPoints: `[calmjs.plugins]\np = tools:plugin\n${entryPoints}`,
+});
+
+test('a plugin adds a toolchain with its command, and a builder', async ({ box }) => {
+  box.install('aaa', {
+    entryPoints: '[calmjs.plugins]\np = aaa:plugin',
+    files: { 'aaa/plugin.mjs': 'throw new Error("a stranger")' },
+  });
+  const info = box.install('app', {
+    js: { 'a.js': 'A', 'b.js': 'B' },
+    entryPoints: '[calmjs.artifacts]\nall.txt = tools.build:joined',
+  });
+  box.write({ 'concat.mjs': CONCAT });
+  await box.ok('--plugin concat.mjs concat app');
+  expect(box.read('app.txt')).toBe('A+B');
+
+  box.install('tools', shipping(CONCAT));
+  await box.ok('concat -w -j , app');
+  expect(box.read('app.txt')).toBe('A,B');
+  expect((await box.ok('concat --help')).stdout).toContain('--join-with');
+  // Installed is not enough for a builder: the plugin has to be in the graph.
+  await box.fails('artifact build app', ['tools.build:joined']);
+  await box.ok('artifact build app --plugin concat.mjs');
+  expect(box.read(`${info}/calmjs_artifacts/all.txt`)).toBe('A|B');
+  box.write({ 'concat.mjs': `${CONCAT}// changed` });
+  await box.fails('artifact verify app --plugin concat.mjs', ['concat.mjs) changed']);
+  expect(await box.view('modules --json tools')).toEqual([]);
+});
+
+test('advice runs around each step, gets its extras, and can abort', async ({ box }) => {
+  box.install(
+    'tools',
+    shipping(
+      TRACER,
+      '[calmjs.toolchain.advice]\ncalmjs.rjs.toolchain:RJSToolchain = tools.spec:advise',
+    ),
+  );
+  box.install('app', {
+    js: {},
+    requires: ['tools'],
+    entryPoints: '[calmjs.toolchain.advice.apply]\nx = tools[auto]',
+  });
+  box.install('top', { requires: ['app'] });
+  const extras = () => execute(box, { isAmd: true }, 'app.js', 'extras');
+  expect((await box.ok('rjs app')).stdout.trim().split('\n')).toEqual(HOOKS);
+  expect(await extras()).toEqual(['auto']);
+  await box.ok('rjs -w app --optional-advice tools[a,b],calmjs.rjs');
+  expect(await extras()).toEqual(['a', 'b']);
+  expect((await box.ok('rjs top')).stdout + (await box.ok('webpack top -w')).stdout).toBe('');
+
+  const { stdout } = await box.fails('rjs -w app --optional-advice tools[beforepublish]', [
+    'tracer stopped the build: asked to',
+  ]);
+  expect(stdout.trim().split('\n').slice(-2)).toEqual(['beforePublish', 'cleanup']);
+  await box.fails('rjs -w app --optional-advice tools[crash]', [
+    'tools/plugin.mjs',
+    'beforeCollect',
+  ]);
+  expect(await extras()).toEqual(['a', 'b']);
+});
+
+test('an unclaimed Python object is an error when needed, and a warning as automatic advice', async ({
+  box,
+}) => {
+  box.install('tools', {
+    entryPoints:
+      '[calmjs.toolchain.advice]\ncalmjs.toolchain:Toolchain = tools.spec:advise\n[calmjs.registry]\nmine = tools.reg:Mine',
+  });
+  box.install('app', {
+    js: {},
+    requires: ['tools'],
+    entryPoints: '[calmjs.toolchain.advice.apply]\nx = tools',
+  });
+  expect((await box.ok('rjs app')).stderr).toMatch(/warning: .*tools\.spec:advise/);
+  await box.fails('rjs -w app --optional-advice tools', ['tools.spec:advise', 'plugin']);
+  await box.fails('rjs -w app --source-registry mine', ['tools.reg:Mine', 'plugin']);
+  for (const [code, word] of [
+    ['export default 1', 'does not export a plugin'],
+    ['=', 'loading'],
+    ["export default { name: 'x', setup: (api) => api.addBuilder({}) }", 'claims'],
+  ]) {
+    box.write({ 'bad.mjs': code });
+    await box.fails('rjs -w app --plugin bad.mjs', ['bad.mjs', word]);
+  }
+});
+
+test('the library opens, resolves, flattens and builds', async ({ box }) => {
+  box.install('app', { js: { 'index.js': 'exports.n = 1;' }, npm: { a: '1' } });
+  const environment = await openEnvironment({ python: box.python });
+  const graph = await resolveGraph(environment, ['app']);
+  expect(flattenManifest(graph).dependencies).toEqual({ a: '1' });
+  const options = { toolchain: 'rjs', plugins: [rjs], workingDir: box.work };
+  const { target } = await build(graph, options);
+  expect(await execute(box, { isAmd: true }, target, "await load('app/index')")).toEqual({ n: 1 });
+  await expect(
+    build(graph, { ...options, overwrite: true, options: { emty: true } }),
+  ).rejects.toThrow(CalmjsError);
+  environment.close();
+});

@@ -1,0 +1,101 @@
+import { readdirSync, renameSync, rmSync } from 'node:fs';
+import { expect, onTestFinished } from 'vitest';
+import { BUNDLERS, execute } from './support/execute.js';
+import { eventually, test } from './support/sandbox.js';
+
+function watch(box, line) {
+  const child = box.start(`${line} --watch`);
+  onTestFinished(() => child.kill('SIGKILL'));
+  let messages = '';
+  child.stderr.on('data', (chunk) => {
+    messages += chunk;
+  });
+  return {
+    messages: () => messages,
+    async interrupt() {
+      child.kill('SIGINT');
+      expect((await child).exitCode).toBe(0);
+      expect(readdirSync(box.temp)).toEqual([]);
+    },
+  };
+}
+
+/** An editable install: the sources are in the working directory, below src. */
+function installEditable(box, sources, entryPoints) {
+  box.write(sources);
+  return box.install('app', { entryPoints, files: { 'app.pth': box.path('src') } });
+}
+
+test.for(BUNDLERS)(
+  '$command follows edits, additions and removals, and survives errors',
+  async (bundler, { box }) => {
+    installEditable(
+      box,
+      {
+        'src/app/index.js': "exports.n = require('./sub/n');",
+        'src/app/sub/n.js': 'module.exports = 1;',
+      },
+      '[calmjs.module]\nx = app',
+    );
+    const watcher = watch(box, `${bundler.command} app`);
+    const value = (name = 'index') =>
+      execute(box, bundler, 'app.js', `(await load('app/${name}')).n`).catch(() => 'absent');
+    await eventually(value).toBe(1);
+    box.write({ 'src/app/sub/n.js': 'module.exports = 2;' });
+    await eventually(value).toBe(2);
+    box.write({ 'src/app/sub/n.js': 'module.exports = ;' });
+    await eventually(watcher.messages).toContain('sub/n.js:1');
+    expect(await value()).toBe(2);
+    // As an editor saves: a new file is renamed over the old.
+    box.write({
+      draft: "const name = 'app/added'; module.exports = require('../added').n || require(name);",
+      'src/app/added.ts': 'export const n: number = 3;',
+    });
+    renameSync(box.path('draft'), box.path('src/app/sub/n.js'));
+    await eventually(value).toBe(3);
+    box.write({ 'src/app/added.ts': 'export const n: number = 4;' });
+    await eventually(value).toBe(4);
+    box.write({ 'src/app/sub/n.js': 'module.exports = 5;' });
+    rmSync(box.path('src/app/added.ts'));
+    await eventually(async () => (await box.ok('modules --artifact app.js')).stdout).toBe(
+      'app/index\n',
+    );
+    await watcher.interrupt();
+  },
+);
+
+test('scss recovers from a first build that fails, and from a reinstall', async ({ box }) => {
+  installEditable(box, { 'src/app/index.scss': '@use "dep/a";' }, '[calmjs.scss]\nx = app');
+  const watcher = watch(box, 'scss -t compressed app');
+  const css = () => box.has('app.css') && box.read('app.css');
+  await eventually(watcher.messages).toContain('watching');
+  box.npmPackage('dep', { '_a.scss': 'a{top:0}' });
+  await eventually(css).toBe('a{top:0}\n');
+  box.write({ 'node_modules/dep/_a.scss': 'a{top:1px}' });
+  await eventually(css).toBe('a{top:1px}\n');
+  rmSync(box.path('src/app'), { recursive: true });
+  await eventually(watcher.messages).toContain('exports no index.scss');
+  for (const top of ['2px', '3px']) {
+    box.write({ 'src/app/index.scss': `a{top:${top}}` });
+    await eventually(css).toBe(`a{top:${top}}\n`);
+  }
+  await watcher.interrupt();
+});
+
+test('artifact build rebuilds only what an edit makes stale', async ({ box }) => {
+  const builders =
+    'a.js = calmjs.rjs.artifact:complete_rjs\na.css = calmjs.sassy.artifact:complete_css';
+  installEditable(
+    box,
+    { 'src/app/a.js': '', 'src/app/index.scss': '' },
+    `[calmjs.module]\nx = app\n[calmjs.scss]\nx = app\n[calmjs.artifacts]\n${builders}`,
+  );
+  const watcher = watch(box, 'artifact build app');
+  const built = () => (watcher.messages().match(/(?<=^built .*)a\.\w+(?= \()/gm) ?? []).sort();
+  await eventually(watcher.messages).toContain('watching');
+  box.write({ draft: 'a{top:0}' });
+  renameSync(box.path('draft'), box.path('src/app/index.scss'));
+  await eventually(built).toEqual(['a.css', 'a.css', 'a.js']);
+  await watcher.interrupt();
+  await box.ok('artifact verify app');
+});

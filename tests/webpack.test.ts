@@ -1,0 +1,205 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { describe, expect } from 'vitest';
+import { BUNDLERS, execute, executeInBrowser } from './support/execute.js';
+import { Sandbox, test } from './support/sandbox.js';
+
+const PIXEL = Buffer.from('R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==', 'base64');
+
+function installStyled(box) {
+  box.useNpm('style-loader', 'css-loader');
+  box.npmPackage('theme', { 'theme.css': 'body { margin-left: 3px }' });
+  box.install('lib', {
+    entryPoints:
+      '[calmjs.module.loader]\nstyle!css = css[css]\n[calmjs.module.webpackloader]\ntext = text[tpl]',
+    js: {
+      'base.css': 'body { margin-top: 1px }',
+      'a.tpl': 'LIB',
+      'core.js': "exports.tpl = require('lib/a.tpl');",
+    },
+  });
+  box.install('app', {
+    requires: ['lib'],
+    npm: { theme: '1' },
+    entryPoints:
+      '[calmjs.module.webpackloader]\nstyle-loader!css-loader = sheet[css]\njson = data[tpl]',
+    js: {
+      'look.css': '@import "./parts/more.css"; body { background-image: url(dot.gif) }',
+      'parts/more.css': 'body { margin-right: 2px }',
+      'dot.gif': PIXEL,
+      'a.tpl': '[1]',
+      'index.js': `import 'app/look.css'; import 'theme/theme.css';
+        export const value = [require('lib/core').tpl, require('./a.tpl'), new URL('./dot.gif', import.meta.url).protocol];`,
+    },
+  });
+}
+
+describe.for(BUNDLERS.filter(({ isAmd }) => !isAmd))('calmjs $command', ({ command }) => {
+  const run = (box, files, expression) => execute(box, {}, files, expression);
+
+  test('evaluates every module on load, on demand where a computed require comes first', async ({
+    box,
+  }) => {
+    box.install('app', {
+      js: {
+        'a.js':
+          "const name = 'app/z'; exports.early = require(name).n; exports.all = ['./z'].map(require).length;",
+        'own.js': 'const f = (require, n) => require(n); exports.n = f((n) => n + 1, 1);',
+        'z.js': 'window.runs = (window.runs || 0) + 1; exports.n = 5;',
+      },
+    });
+    await box.ok(`${command} app`);
+    expect(await run(box, 'app.js', '[runs, Object.keys(__calmjs__), __calmjs__.modules]')).toEqual(
+      [
+        1,
+        ['modules', 'require'],
+        { 'app/a': { early: 5, all: 1 }, 'app/own': { n: 2 }, 'app/z': { n: 5 } },
+      ],
+    );
+    await expect(run(box, 'app.js', "await load('toString')")).rejects.toThrow(
+      "Cannot find module 'toString'",
+    );
+  });
+
+  test('splits into artifacts that find each other in both directions', async ({ box }) => {
+    box.npmPackage('dep', { 'index.js': "module.exports = 'bundled';" });
+    box.install('lib', {
+      extras: { dep: 'dep/index.js' },
+      entryPoints: '[calmjs.module.loader]\ntext = text[txt]',
+      js: {
+        'core.js': 'export const token = {}; export const find = (name) => require(name);',
+        't.txt': 'T',
+      },
+    });
+    box.install('app', {
+      requires: ['lib'],
+      js: {
+        'index.js':
+          "export { token } from 'lib/core'; export const rest = [require('dep'), require('text!lib/t.txt')];",
+      },
+    });
+    box.write({ 'global.js': "var dep = 'global';" });
+    await box.ok(`${command} lib`);
+    await box.ok(`${command} app --sourcepath-method explicit --bundlepath-method explicit`);
+    const probe =
+      "(({ token, find }) => [find('app/index').token === token, find('app/index').rest])(await load('lib/core'))";
+    expect(await run(box, ['lib.js', 'app.js'], probe)).toEqual([true, ['bundled', 'T']]);
+    expect(await run(box, ['global.js', 'lib.js', 'app.js'], probe)).toEqual([
+      true,
+      ['global', 'T'],
+    ]);
+    await expect(run(box, 'app.js', '1')).rejects.toThrow('lib/core');
+  });
+
+  test('is a library of its own without compat, also under Node.js', async ({ box }) => {
+    box.install('app', { js: { 'index.js': 'exports.n = 3;' } });
+    await box.ok(`${command} app --disable-calmjs-compat --export-target out/my.lib.js`);
+    expect(await run(box, 'out/my.lib.js', "[self['my.lib'].modules, typeof __calmjs__]")).toEqual([
+      { 'app/index': { n: 3 } },
+      'undefined',
+    ]);
+    await box.ok(
+      `${command} app --disable-calmjs-compat --webpack-entry-point app/index --export-target one.cjs`,
+    );
+    expect(createRequire(import.meta.url)(box.path('one.cjs'))).toEqual({ n: 3 });
+    await box.fails(`${command} app --disable-calmjs-compat --webpack-entry-point app/indx`, [
+      'Did you mean app/index?',
+    ]);
+  });
+
+  test('leaves an unresolved import to run time when told to', async ({ box }) => {
+    box.install('app', { js: { 'index.js': "exports.n = require('elsewhere');" } });
+    box.write({ 'first.js': 'var __calmjs__ = { modules: { elsewhere: 9 } };' });
+    expect((await box.ok(`${command} app --skip-validate-imports`)).stderr).toContain('elsewhere');
+    expect(await run(box, ['first.js', 'app.js'], '__calmjs__.modules')).toEqual({
+      elsewhere: 9,
+      'app/index': { n: 9 },
+    });
+  });
+
+  test("runs real loaders under each distribution's own rules, and inlines url()", async ({
+    box,
+  }) => {
+    const other = new Sandbox();
+    for (const place of [box, other]) {
+      installStyled(place);
+      await place.ok(`${command} app --source-map${place === other ? ' --build-dir b' : ''}`);
+    }
+    for (const file of ['app.js', 'app.js.map']) {
+      expect(other.read(file)).toBe(box.read(file));
+      expect(box.read(file)).not.toMatch(/sable|shared[-_]/);
+    }
+    other.remove();
+    const probe =
+      "[(await load('app/index')).value, getComputedStyle(document.body).margin, getComputedStyle(document.body).backgroundImage]";
+    expect(await executeInBrowser(box, {}, 'app.js', probe)).toEqual([
+      ['LIB', [1], 'data:'],
+      '1px 2px 8px 3px',
+      `url("data:image/gif;base64,${PIXEL.toString('base64')}")`,
+    ]);
+    expect(readdirSync(box.work).filter((name) => name.endsWith('.gif'))).toEqual([]);
+
+    box.edit({ 'app/look.css': 'a { background: url(gone.png) }' });
+    await box.fails(`${command} -w app`, ['gone.png', 'app/look.css']);
+    box.edit({ 'app/look.css': Buffer.from('a::after { content: "é" }', 'latin1') });
+    await box.fails(`${command} -w app`, ['app/look.css:1', 'UTF-8']);
+  });
+});
+
+test('stages copies in a kept build directory, but never over the sources', async ({ box }) => {
+  box.install('app', { js: { 'index.js': 'exports.n = 1;' } });
+  await box.ok('webpack app --build-dir stage');
+  expect(box.read('stage/app/index.js')).toBe('exports.n = 1;');
+  await box.fails(['rjs', '-w', 'app', '--build-dir', box.site], ['would write over']);
+  await box.fails(
+    ['webpack', '-w', 'app', '--export-target', `${box.site}/app/index.js`],
+    ['own sources'],
+  );
+  expect(readFileSync(`${box.site}/app/index.js`, 'utf8')).toBe('exports.n = 1;');
+  await box.fails('webpack app', ['already exists', '-w']);
+});
+
+test('picks registries, and lets the later package take a name', async ({ box }) => {
+  box.install('lib', {
+    js: { 'a.js': "exports.by = 'lib';", 'b.js': "exports.by = require('./a').by;" },
+    meta: { 'calmjs_module_registry.txt': 'my.registry  calmjs.py.module' },
+    entryPoints:
+      '[calmjs.registry]\nmy.registry = calmjs.module:ModuleRegistry\n[my.registry]\nx = extra\n[calmjs.py.module]\nx = extra',
+    files: { 'extra/e.js': '' },
+  });
+  box.install('app', {
+    requires: ['lib'],
+    js: { 'index.js': '', '.hidden.js': 'throw 1', 'sub/no.js': 'throw 1' },
+  });
+  const names = async (flags) => {
+    await box.ok(`webpack -w app ${flags}`.trim());
+    return execute(box, {}, 'app.js', 'Object.keys(__calmjs__.modules).sort()');
+  };
+  expect(await names('')).toEqual(['app/index', 'extra.e', 'extra/e', 'lib/a', 'lib/b']);
+  expect(await names('--source-registry-method explicit')).toEqual(['app/index', 'lib/a', 'lib/b']);
+  expect(await names('--source-registry my.registry')).toEqual(['extra/e']);
+  await box.fails('webpack -w app --source-registry my.registri', ['Did you mean my.registry?']);
+});
+
+test('refuses extras that are absent or lead out of their folder', async ({ box }) => {
+  box.write({ 'secret.js': '', 'vendor/v.js': 'exports.n = 1;' });
+  const attempts = [
+    [{ node_modules: { x: '../secret.js' } }, 'outside node_modules'],
+    [{ node_modules: { x: box.path('secret.js') } }, 'outside node_modules'],
+    [{ vendor: { '../x': 'v.js' } }, 'module name'],
+    [{ node_modules: { x: 'x/x.js' } }, 'calmjs npm --install'],
+    [{ '..': { x: 'work/secret.js' } }, 'outside the working directory'],
+  ];
+  const entryPoints = '[calmjs.extras_keys]\nvendor = enabled\n.. = enabled';
+  for (const [extras, message] of attempts) {
+    box.install('app', { js: {}, entryPoints, meta: { 'extras_calmjs.json': extras } });
+    await box.fails('webpack app', [message, 'app']);
+  }
+  box.install('app', {
+    js: {},
+    entryPoints,
+    meta: { 'extras_calmjs.json': { vendor: { x: 'v.js' } } },
+  });
+  await box.ok('webpack app');
+  expect(await execute(box, {}, 'app.js', "await load('x')")).toEqual({ n: 1 });
+});
