@@ -38,6 +38,16 @@ export function installAndBuild() {
 export const programIn = (venv, name) =>
   isWindows ? path.join(venv, 'Scripts', `${name}.exe`) : path.join(venv, 'bin', name);
 
+export function createVenv(venv, ...flags) {
+  run(process.env.PYTHON ?? (isWindows ? 'python' : 'python3'), [
+    '-m',
+    'venv',
+    '--clear',
+    ...flags,
+    venv,
+  ]);
+}
+
 /** Creates a virtual environment unless it is there, and installs into it unless that was done. */
 export function ensureVenv(venv, pipArguments, revision = '') {
   const stamp = path.join(venv, 'installed.json');
@@ -45,7 +55,7 @@ export function ensureVenv(venv, pipArguments, revision = '') {
   const python = programIn(venv, 'python');
   if (existsSync(python) && existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted)
     return venv;
-  run(process.env.PYTHON ?? (isWindows ? 'python' : 'python3'), ['-m', 'venv', '--clear', venv]);
+  createVenv(venv);
   run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...pipArguments]);
   writeFileSync(stamp, wanted);
   return venv;
