@@ -51,7 +51,11 @@ export async function measureRebuild([program, ...args], options, file, edits) {
     ...options,
     stdio: ['ignore', 'ignore', 'pipe'],
   });
-  const lines = createInterface({ input: child.stderr })[Symbol.asyncIterator]();
+  let builds = 0;
+  const reader = createInterface({ input: child.stderr }).on('line', (line) => {
+    builds += Number(line.startsWith('built'));
+  });
+  const lines = reader[Symbol.asyncIterator]();
   async function until(word) {
     for (let line = await lines.next(); !line.value?.startsWith(word); line = await lines.next()) {
       if (line.done || line.value.startsWith('error'))
@@ -62,7 +66,9 @@ export async function measureRebuild([program, ...args], options, file, edits) {
     await until('watching');
     const times = [];
     for (let edit = 0; edit < edits; edit++) {
+      const before = builds;
       await sleep(1500);
+      if (builds !== before) throw new Error('the watch built again with nothing changed');
       const start = performance.now();
       appendFileSync(file, `/* ${edit} */\n`);
       await until('built');

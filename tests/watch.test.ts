@@ -1,4 +1,5 @@
 import { readdirSync, renameSync, rmSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import { BUNDLERS, execute } from './support/execute.js';
 import { eventually, test } from './support/sandbox.js';
@@ -60,6 +61,9 @@ test.for(BUNDLERS)(
     await eventually(async () => (await box.ok('modules --artifact app.js')).stdout).toBe(
       'app/index\n',
     );
+    // Its own writes must not set it off again.
+    const isIdle = async () => watcher.messages() === (await sleep(700).then(watcher.messages));
+    await eventually(isIdle).toBe(true);
     await watcher.interrupt();
   },
 );

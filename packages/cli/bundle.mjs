@@ -26,7 +26,7 @@ const { metafile } = await build({
   target: 'node20.19',
   mainFields: ['module', 'main'],
   // The engines load their own files at run time. An installed calmjs gets them from npm.
-  external: Object.keys({ ...root.dependencies, ...root.optionalDependencies }),
+  external: [...Object.keys(root.dependencies), '@rspack/core'],
   banner: {
     js: "import { createRequire as __createRequire } from 'node:module';\nconst require = __createRequire(import.meta.url);",
   },

@@ -1,10 +1,12 @@
-import yargs, { type Argv, type AsyncCompletionFunction } from 'yargs';
-import { Parser } from 'yargs/helpers';
-import { Arguments, type Command, UsageError } from './command.js';
+// yargs proper takes longer to start than most commands take to run, so it is loaded only for help
+// and completion. Its parser reads the command line.
+import { nearestName } from '@calmjs/core/internal';
+import parser from 'yargs-parser';
+import { Arguments, type Command, type Flags, UsageError } from './command.js';
 import { GLOBAL_FLAGS } from './common-flags.js';
 
 // Every value stays the text that the user typed.
-const CONFIGURATION = {
+export const CONFIGURATION = {
   'boolean-negation': false,
   'camel-case-expansion': false,
   'dot-notation': false,
@@ -13,108 +15,82 @@ const CONFIGURATION = {
   'populate--': true,
 } as const;
 
-/** The global flags and the command's name, read before the command's own flags are known. */
-export function skim(argv: readonly string[]): Arguments {
-  const flags = Object.entries(GLOBAL_FLAGS);
+const aliasesOf = ({ alias = [] }: Flags[string]): string[] => [alias].flat();
+
+function read(argv: readonly string[], flags: Flags): parser.Arguments {
+  const entries = Object.entries(flags);
   const ofType = (type: string): string[] =>
-    flags.filter(([, flag]) => flag.type === type).map(([name]) => name);
-  const values = Parser([...argv], {
+    entries.filter(([, flag]) => flag.type === type).map(([name]) => name);
+  return parser([...argv], {
     configuration: CONFIGURATION,
-    alias: Object.fromEntries(flags.map(([name, { alias = [] }]) => [name, [alias].flat()])),
+    alias: Object.fromEntries(entries.map(([name, flag]) => [name, aliasesOf(flag)])),
     boolean: ofType('boolean'),
     count: ofType('count'),
     string: ofType('string'),
   });
+}
+
+/** The global flags and the command's name, read before the command's own flags are known. */
+export function skim(argv: readonly string[]): Arguments {
+  const values = read(argv, GLOBAL_FLAGS);
   return new Arguments(values, values._.map(String));
 }
 
-export interface Invocation {
-  readonly command: Command;
-  readonly args: Arguments;
+const dashed = (name: string): string => (name.length === 1 ? `-${name}` : `--${name}`);
+
+function validate(args: Arguments, given: readonly string[], flags: Flags): void {
+  const known = Object.entries(flags).flatMap(([name, flag]) => [name, ...aliasesOf(flag)]);
+  const unknown = given.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    const near =
+      nearestName(unknown, known) ??
+      known.find((name) => unknown.length > 2 && name.startsWith(unknown));
+    throw new UsageError(
+      `unknown flag ${dashed(unknown)}${near ? `; did you mean ${dashed(near)}?` : ''}`,
+    );
+  }
+  for (const [name, { requiresArg, choices }] of Object.entries(flags)) {
+    for (const text of args.all(name)) {
+      if (requiresArg && text === '') throw new UsageError(`--${name} needs a value`);
+      if (choices && !choices.includes(text))
+        throw new UsageError(`--${name} takes ${choices.join(', ')}; not '${text}'`);
+    }
+  }
 }
 
-function register(
-  parser: Argv,
-  command: Command,
-  parents: readonly string[],
-  choose: (invocation: Invocation) => void,
-): void {
-  const { name, aliases = [], description, operands = '', flags = {}, subcommands = [] } = command;
-  const words = [...parents, name];
-  parser.command(
-    [name, ...aliases],
-    description,
-    (inner) => {
-      const rest = subcommands.length > 0 ? 'COMMAND' : operands;
-      inner
-        .usage(`Usage: calmjs ${words.join(' ')} [options] ${rest}\n\n${description}`)
-        .options(flags);
-      for (const [line, effect] of command.examples) inner.example(line, effect);
-      for (const subcommand of subcommands) register(inner, subcommand, words, choose);
-    },
-    (values) => {
-      const given = values._.slice(words.length).map(String);
-      const afterDashes = [values['--'] ?? []].flat().map(String);
-      const args = command.passesOn
-        ? new Arguments(values, given, afterDashes)
-        : new Arguments(values, [...given, ...afterDashes]);
-      choose({ command, args });
-    },
-  );
+export const findCommand = (commands: readonly Command[], word: unknown): Command | undefined =>
+  commands.find(({ name, aliases = [] }) => [name, ...aliases].includes(String(word)));
+
+export function unknownCommand(word: string | undefined, commands: readonly Command[]): UsageError {
+  const names = commands.map(({ name }) => name);
+  if (word === undefined) return new UsageError(`name a command: ${names.join(', ')}`);
+  const near = nearestName(word, names);
+  return new UsageError(`unknown command ${word}${near ? `; did you mean ${near}?` : ''}`);
 }
 
-type Words = (error: Error | null, words: readonly string[] | undefined) => void;
-
-/** Commands and flags as yargs knows them; where it has only flags to offer, Python packages. */
-function completer(packageNames: () => Promise<readonly string[]>): AsyncCompletionFunction {
-  const complete = (
-    current: string,
-    _: unknown,
-    ask: (take: Words) => void,
-    done: (words: readonly string[]) => void,
-  ) =>
-    ask((_error, words = []) => {
-      if (current.startsWith('-') || words.some((word) => !word.startsWith('-'))) done(words);
-      else packageNames().then(done, () => done([]));
-    });
-  // The type declarations lack this documented four-argument form.
-  return complete as unknown as AsyncCompletionFunction;
-}
-
-/** Undefined when yargs has dealt with it: help, or completion. */
-export async function parseCommandLine(
+/** Picks the subcommand, if `top` has any, and checks the flags. Flags may stand anywhere. */
+export function readCommandLine(
   argv: readonly string[],
-  commands: readonly Command[],
-  packageNames: () => Promise<readonly string[]>,
-): Promise<Invocation | undefined> {
-  const { help, ...globals } = GLOBAL_FLAGS;
-  const parser = yargs([...argv])
-    .scriptName('calmjs')
-    .locale('en')
-    .parserConfiguration(CONFIGURATION)
-    .usage(
-      'Usage: calmjs COMMAND [options]\n\nJavaScript, SCSS and npm dependencies for Python packages',
-    )
-    .version(false)
-    .options(globals)
-    .help('help', help?.describe)
-    .alias('help', 'h')
-    .group(Object.keys(GLOBAL_FLAGS), 'Every command:')
-    .example('calmjs npm --install example.app', 'Install its npm dependencies')
-    .example('calmjs webpack example.app', 'Bundle it into example.app.js')
-    .strictOptions()
-    .wrap(Math.min(100, process.stdout.columns || 100))
-    .exitProcess(false)
-    .fail((message, error) => {
-      throw new UsageError(message ?? error.message);
-    });
-  let invocation: Invocation | undefined;
-  for (const command of commands) register(parser, command, [], (chosen) => (invocation = chosen));
-  parser.completion(
-    'completion',
-    'Print a completion script for bash or zsh',
-    completer(packageNames),
+  top: Command,
+): { command: Command; args: Arguments } {
+  const { subcommands = [] } = top;
+  const flagsOf = (command: Command): Flags => ({
+    ...GLOBAL_FLAGS,
+    ...top.flags,
+    ...command.flags,
+  });
+  const nested = subcommands.find((command) =>
+    findCommand([command], read(argv, flagsOf(command))._[1]),
   );
-  await parser.parseAsync();
-  return invocation;
+  if (subcommands.length > 0 && !nested) {
+    throw unknownCommand(read(argv, flagsOf(top))._.map(String)[1], subcommands);
+  }
+  const command = nested ?? top;
+  const { _: words, '--': dashes = [], ...values } = read(argv, flagsOf(command));
+  const [operands, afterDashes] = [words.slice(nested ? 2 : 1).map(String), dashes.map(String)];
+  const args = command.passesOn
+    ? new Arguments(values, operands, afterDashes)
+    : new Arguments(values, [...operands, ...afterDashes]);
+  validate(args, Object.keys(values), flagsOf(command));
+  return { command, args };
 }

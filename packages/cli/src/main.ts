@@ -1,37 +1,20 @@
-import { allDistributions, errorCode, nearestName, VERSION } from '@calmjs/core/internal';
+import { errorCode, VERSION } from '@calmjs/core/internal';
 import { type Arguments, type Command, UsageError } from './command.js';
-import { parseCommandLine, skim } from './command-line.js';
+import { findCommand, readCommandLine, skim, unknownCommand } from './command-line.js';
 import { builtInCommands } from './commands/index.js';
-import { environmentFor } from './open.js';
 import { commandLinePluginCommands, findInstalledCommand } from './plugin-commands.js';
 import { Terminal } from './terminal.js';
 
-const namesOf = (commands: readonly Command[]): string[] =>
-  commands.flatMap(({ name, aliases = [] }) => [name, ...aliases]);
-
-function unknownCommand(name: string | undefined, known: readonly string[]): UsageError {
-  if (name === undefined) return new UsageError(`name a command: ${known.join(', ')}`);
-  const near = nearestName(name, known);
-  return new UsageError(`unknown command ${name}${near ? `; did you mean ${near}?` : ''}`);
-}
-
+/** The built-in commands, and those of plugins only when the command is not among them. */
 async function commandsFor(skimmed: Arguments, terminal: Terminal): Promise<Command[]> {
   const [name] = skimmed.positionals;
   const builtIn = await builtInCommands();
-  const isAmong = (commands: readonly Command[]): boolean =>
-    name === 'completion' || namesOf(commands).includes(name ?? '');
-  if (isAmong(builtIn)) return builtIn;
+  if (findCommand(builtIn, name)) return builtIn;
   const known = [...builtIn, ...(await commandLinePluginCommands(skimmed))];
-  if (name === undefined || isAmong(known)) return known;
-  // Without a Python there is no plugin either, and the slip is the better thing to report.
-  const hasPython = await environmentFor(skimmed).then(Boolean, () => false);
-  const installed = hasPython && (await findInstalledCommand(name, skimmed, terminal));
-  if (installed) return [...known, installed];
-  throw unknownCommand(name, namesOf(known));
-}
-
-async function packagesToComplete(skimmed: Arguments): Promise<string[]> {
-  return (await allDistributions(await environmentFor(skimmed))).map(({ name }) => name);
+  if (name === undefined || findCommand(known, name)) return known;
+  const installed = await findInstalledCommand(name, skimmed, terminal);
+  if (!installed) throw unknownCommand(name, known);
+  return [...known, installed];
 }
 
 async function dispatch(
@@ -39,20 +22,21 @@ async function dispatch(
   skimmed: Arguments,
   terminal: Terminal,
 ): Promise<boolean> {
-  const isCompleting = argv[0] === '--get-yargs-completions';
-  if (skimmed.flag('version') && !isCompleting) {
+  const [name] = skimmed.positionals;
+  const isCompletion = argv[0] === '--get-yargs-completions' || name === 'completion';
+  if (skimmed.flag('version') && !isCompletion) {
     terminal.lines([`calmjs ${VERSION}`]);
     return true;
   }
-  const commands = isCompleting ? await builtInCommands() : await commandsFor(skimmed, terminal);
-  const invocation = await parseCommandLine(argv, commands, () => packagesToComplete(skimmed));
-  if (!invocation) {
-    if (isCompleting || skimmed.flag('help') || skimmed.positionals.length > 0) return true;
-    throw unknownCommand(undefined, namesOf(commands));
+  const commands = await (isCompletion ? builtInCommands() : commandsFor(skimmed, terminal));
+  if (isCompletion || skimmed.flag('help')) {
+    await (await import('./help.js')).explain(argv, commands, skimmed);
+    return true;
   }
-  const { command, args } = invocation;
-  if (command.run) return command.run(args, terminal);
-  throw unknownCommand(args.positionals[0], namesOf(command.subcommands ?? []));
+  const top = findCommand(commands, name);
+  if (!top) throw unknownCommand(name, commands);
+  const { command, args } = readCommandLine(argv, top);
+  return (await command.run?.(args, terminal)) ?? false;
 }
 
 /** Runs one command line, and sets the exit code. */

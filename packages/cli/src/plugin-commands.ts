@@ -31,7 +31,9 @@ export async function findInstalledCommand(
   args: Arguments,
   terminal: Terminal,
 ): Promise<Command | undefined> {
-  const environment = await environmentFor(args);
+  // Without a Python there is no plugin either, and the unknown command is the thing to report.
+  const environment = await environmentFor(args).catch(() => undefined);
+  if (!environment) return undefined;
   const operands = args.positionals.map((text) => normalizeName(text.split(/[^\w.-]/)[0] ?? ''));
   const candidates = (await allDistributions(environment))
     .map((distribution) => ({

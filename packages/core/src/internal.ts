@@ -5,6 +5,7 @@ export * from './artifact/freshness.js';
 export * from './artifact/record.js';
 export * from './errors.js';
 export * from './files/atomic.js';
+export * from './files/hash.js';
 export * from './files/json.js';
 export * from './files/paths.js';
 export * from './files/temporary.js';

@@ -1,4 +1,5 @@
-import * as acorn from 'acorn';
+import { createRequire } from 'node:module';
+import type * as acorn from 'acorn';
 import { JavaScriptError, refusingDeepNesting, UNNAMED } from './errors.js';
 
 /** An ESTree program. */
@@ -26,11 +27,20 @@ const isAcornError = (error: unknown): error is AcornError =>
 
 type Settings = Omit<acorn.Options, 'sourceType'>;
 
+// Loaded on first use: a webpack build of plain sources parses nothing itself.
+let library: typeof acorn | undefined;
+
 function attempt(code: string, settings: Settings, sourceType: 'script' | 'module') {
+  library ??= createRequire(import.meta.url)('acorn') as typeof acorn;
   try {
     // CommonJS allows a return at the top level.
     const allowReturnOutsideFunction = sourceType === 'script';
-    return acorn.parse(code, { ...settings, sourceType, allowReturnOutsideFunction, ranges: true });
+    return library.parse(code, {
+      ...settings,
+      sourceType,
+      allowReturnOutsideFunction,
+      ranges: true,
+    });
   } catch (error) {
     if (isAcornError(error)) return error;
     throw error;

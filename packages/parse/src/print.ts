@@ -1,5 +1,4 @@
 import { createRequire } from 'node:module';
-import { tokTypes } from 'acorn';
 import MagicString from 'magic-string';
 import type { FormatOptions } from 'terser';
 import { JavaScriptError, refusingDeepNesting, UNNAMED } from './errors.js';
@@ -127,7 +126,7 @@ function indentWithTabs(code: string): string {
     onComment: (_block, _text, start) => starts.add(start),
     onToken({ type, start, end }) {
       // Space at the start of a line inside a template is text.
-      const isText = type === tokTypes.template || type === tokTypes.invalidTemplate;
+      const isText = type.label === 'template' || type.label === 'invalidTemplate';
       if (isText) starts.add(-end - 1);
       else if (!starts.has(-start - 1)) starts.add(start);
     },

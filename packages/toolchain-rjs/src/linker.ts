@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import path from 'node:path';
 import type { Build, Linker, Output, Source } from '@calmjs/core';
 import {
   describeUnresolved,
@@ -12,7 +11,7 @@ import {
 import { listImports } from '@calmjs/parse';
 import { jsxPackageAmong } from '@calmjs/parse/internal';
 import { type AmdModule, defineCode, eagerIds, isScriptModule } from './module.js';
-import { OUTPUT_FILE, type Profile, profileFor, runOptimizer } from './optimize.js';
+import { createOptimizer, type Profile, profileFor } from './optimize.js';
 import type { RjsOptions } from './options.js';
 import { type Plan, planArtifact } from './plan.js';
 import { type Rendered, render } from './render.js';
@@ -62,10 +61,20 @@ function stageConfiguration({ buildDir }: Build, trace: Trace, plan: Plan): Prof
   return profile;
 }
 
+/** The files are parsed already, so r.js gets just their dependencies to order them by. */
+function outlinesOf({ table: { modules } }: Trace, { runInBuild }: Plan): Map<string, string> {
+  const outline = (id: string): [string, string] => {
+    const dependencies = eagerIds(modules.get(id)).filter((other) => modules.has(other));
+    return [id, defineCode(id, dependencies, 'function () {}')];
+  };
+  return new Map([...modules.keys()].filter((id) => !runInBuild.has(id)).map(outline));
+}
+
 export function createLinker(): Linker<RjsOptions> {
   // Kept between the builds of a --watch, so that only what changed is parsed and written.
   const scripts = new Map<string, { text: string; script: Script }>();
   const files = new Map<string, { from: Script | string; key: string; rendered: Rendered }>();
+  const optimize = createOptimizer();
   let staged: { trace: Trace; plan: Plan; profile: Profile } | undefined;
 
   function read(build: Build, file: string, source: Source | undefined): Script {
@@ -114,25 +123,10 @@ export function createLinker(): Linker<RjsOptions> {
   async function link(build: Build<RjsOptions>): Promise<Output> {
     if (!staged) throw new Error('link was called before stage');
     const { trace, plan, profile } = staged;
-    const parts: Rendered[] = [];
-    const contents = new Map<string, string>();
-    await runOptimizer(build.buildDir, profile, {
-      // The files are parsed already, so r.js gets just their dependencies to order them by.
-      onBuildRead(id, _file, content) {
-        if (!trace.table.modules.has(id) || plan.runInBuild.has(id)) return content;
-        contents.set(id, content);
-        const dependencies = eagerIds(trace.table.modules.get(id)).filter((other) =>
-          trace.table.modules.has(other),
-        );
-        return defineCode(id, dependencies, 'function () {}');
-      },
-      onBuildWrite(id, _file, content) {
-        const rendered = trace.table.modules.has(id) ? files.get(id)?.rendered : undefined;
-        if (rendered) parts.push(rendered);
-        return contents.get(id) ?? content;
-      },
-    });
-    const code = readFileSync(path.join(build.buildDir, OUTPUT_FILE), 'utf8');
+    const { code, order } = await optimize(build.buildDir, profile, outlinesOf(trace, plan));
+    const parts = order.flatMap(
+      (id) => (trace.table.modules.has(id) && files.get(id)?.rendered) || [],
+    );
     const own = [...trace.table.modules.values()].flatMap(({ file }) => file ?? []);
     return {
       code,

@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage, toPosix } from '@calmjs/core/internal';
 
@@ -11,7 +13,7 @@ export interface Profile {
   readonly [option: string]: unknown;
 }
 
-export interface Callbacks {
+interface Callbacks {
   onBuildRead(id: string, file: string, content: string): string;
   onBuildWrite(id: string, file: string, content: string): string;
 }
@@ -20,7 +22,7 @@ interface RequireJs {
   optimize(config: object, done: () => void, failed: (error: unknown) => void): void;
 }
 
-export const OUTPUT_FILE = '__calmjs__/artifact.js';
+const OUTPUT_FILE = '__calmjs__/artifact.js';
 
 export function profileFor(include: readonly string[], paths: Profile['paths']): Profile {
   return {
@@ -39,11 +41,7 @@ export function profileFor(include: readonly string[], paths: Profile['paths']):
 // r.js keeps the state of a build in its module, so builds take turns.
 let lastRun: Promise<unknown> = Promise.resolve();
 
-export function runOptimizer(
-  buildDir: string,
-  profile: Profile,
-  callbacks: Callbacks,
-): Promise<void> {
+function runOptimizer(buildDir: string, profile: Profile, callbacks: Callbacks): Promise<void> {
   const requirejs: RequireJs = createRequire(import.meta.url)('requirejs');
   const baseUrl = toPosix(buildDir);
   const config = {
@@ -70,4 +68,49 @@ export function runOptimizer(
     });
   lastRun = run.catch(() => {});
   return run;
+}
+
+interface Optimized {
+  readonly code: string;
+  /** The ids in the order in which they were written. */
+  readonly order: readonly string[];
+}
+
+/**
+ * Runs r.js, which reads a module that has an outline as that outline, and writes it whole. While
+ * no outline changes and no plugin runs, its last layout holds, and r.js is not run again.
+ */
+export function createOptimizer() {
+  let last: { key: string; order: string[] } | undefined;
+  return async (
+    buildDir: string,
+    profile: Profile,
+    outlines: ReadonlyMap<string, string>,
+  ): Promise<Optimized> => {
+    const staged = (id: string): string => readFileSync(path.join(buildDir, `${id}.js`), 'utf8');
+    // r.js ends each module with an empty line.
+    const joined = (order: readonly string[]): string =>
+      order.map((id) => `${staged(id)}\n`).join('');
+    const key = JSON.stringify([profile, [...outlines.values()]]);
+    if (last?.key === key) return { code: joined(last.order), order: last.order };
+
+    const order: string[] = [];
+    const contents = new Map<string, string>();
+    await runOptimizer(buildDir, profile, {
+      onBuildRead(id, _file, content) {
+        if (outlines.has(id)) contents.set(id, content);
+        return outlines.get(id) ?? content;
+      },
+      onBuildWrite(id, _file, content) {
+        order.push(id);
+        return contents.get(id) ?? content;
+      },
+    });
+    const code = readFileSync(path.join(buildDir, OUTPUT_FILE), 'utf8');
+    const isPlainJoin =
+      order.every((id) => outlines.has(id)) &&
+      code === order.map((id) => `${contents.get(id)}\n`).join('');
+    last = isPlainJoin ? { key, order } : undefined;
+    return { code, order };
+  };
 }

@@ -2,11 +2,10 @@ import { createRequire } from 'node:module';
 import { dependencyVersion } from '@calmjs/core/internal';
 import type * as Sass from 'sass';
 
-const load = (name: string): typeof Sass => createRequire(import.meta.url)(name);
+const resolver = createRequire(import.meta.url);
 
 /** Both packages are pinned to one version, and give the same CSS. */
-export const sassVersion = (): string =>
-  dependencyVersion(createRequire(import.meta.url), 'sass') ?? '';
+export const sassVersion = (): string => dependencyVersion(resolver, 'sass') ?? '';
 
 type CompileOptions = Sass.StringOptions<'sync'> & Sass.StringOptions<'async'>;
 
@@ -15,20 +14,27 @@ export interface Engine {
   close(): Promise<void>;
 }
 
+async function startNative(): Promise<Engine | undefined> {
+  if (dependencyVersion(resolver, 'sass-embedded') === undefined) return undefined;
+  // A static name, so that the command line's bundle holds its hundreds of small files as one.
+  const { initAsyncCompiler } = (await import('sass-embedded')) as unknown as typeof Sass;
+  const compiler = await initAsyncCompiler();
+  return {
+    compile: (source, options) => compiler.compileStringAsync(source, options),
+    close: () => compiler.dispose(),
+  };
+}
+
+function startJavaScript(): Engine {
+  const sass: typeof Sass = resolver('sass');
+  // Here the synchronous call is twice as fast.
+  return {
+    compile: async (source, options) => sass.compileString(source, options),
+    async close() {},
+  };
+}
+
 /** The native compiler where this platform has one, else the same compiler as JavaScript. */
 export async function startEngine(): Promise<Engine> {
-  try {
-    const compiler = await load('sass-embedded').initAsyncCompiler();
-    return {
-      compile: (source, options) => compiler.compileStringAsync(source, options),
-      close: () => compiler.dispose(),
-    };
-  } catch {
-    const sass = load('sass');
-    // In JavaScript the synchronous call is twice as fast.
-    return {
-      compile: async (source, options) => sass.compileString(source, options),
-      async close() {},
-    };
-  }
+  return (await startNative().catch(() => undefined)) ?? startJavaScript();
 }

@@ -1,8 +1,7 @@
-import { hash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Build, Source } from '@calmjs/core';
-import { isPlainUtf8, parseJson, readInput, stageFile } from '@calmjs/core/internal';
+import { hash, isPlainUtf8, parseJson, readInput, stageFile } from '@calmjs/core/internal';
 import {
   jsxPackageAmong,
   needsTranspiling,

@@ -1,6 +1,6 @@
-import { hash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { hash } from '../files/hash.js';
 import { compareText } from '../files/json.js';
 import { graphVersions } from '../graph/graph.js';
 import { exportName } from '../registry/types.js';

@@ -1,5 +1,5 @@
-import { hash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { hash } from '../files/hash.js';
 import { isJsonObject, type JsonObject } from '../files/json.js';
 import { isFile } from '../files/paths.js';
 import type { Family } from '../registry/types.js';

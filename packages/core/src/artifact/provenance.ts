@@ -1,5 +1,5 @@
-import { hash } from 'node:crypto';
 import path from 'node:path';
+import { hash } from '../files/hash.js';
 import type { JsonObject } from '../files/json.js';
 import { isInside, realPath } from '../files/paths.js';
 import { installedVersion } from '../toolchain/npm-names.js';

@@ -1,7 +1,7 @@
-import { hash } from 'node:crypto';
 import path from 'node:path';
 import { CalmjsError, errorMessage } from '../errors.js';
 import { replaceFiles } from '../files/atomic.js';
+import { hash } from '../files/hash.js';
 import type { JsonObject } from '../files/json.js';
 import { isFile, isInside, realPath, toPosix } from '../files/paths.js';
 import { readText, splitLines } from '../files/text.js';

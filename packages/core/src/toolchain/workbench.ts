@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError, errorMessage } from '../errors.js';
-import { realPath } from '../files/paths.js';
+import { isInside, realPath } from '../files/paths.js';
 import { type TemporaryFolder, temporaryFolder } from '../files/temporary.js';
 import { distributionsOf } from '../graph/graph.js';
 import { withArchivePaths } from '../python/environment.js';
@@ -126,7 +126,8 @@ export function openWorkbench(
       await call('success', output);
 
       const own = survey.sources.filter(({ role }) => role !== 'external').map(({ file }) => file);
-      const inputs = [...new Set([...own, ...(output.bundled ?? []), ...output.consulted])];
+      const read = new Set([...own, ...(output.bundled ?? []), ...output.consulted]);
+      const inputs = [...read].filter((file) => !isInside(buildDir, file));
       return { target: job.target, size: Buffer.byteLength(output.code), inputs };
     } catch (error) {
       throw withArchivePaths(error, distributionsOf(project.graph));
