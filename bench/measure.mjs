@@ -5,11 +5,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-export const sitePackages = (python) =>
-  execFileSync(python, ['-c', 'import sysconfig; print(sysconfig.get_path("purelib"))'], {
-    encoding: 'utf8',
-  }).trim();
-
 // Node.js cannot ask for a child's peak memory, so Python starts and times each process.
 const STOPWATCH = `
 import os, subprocess, sys, time

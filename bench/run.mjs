@@ -1,12 +1,12 @@
 // npm run bench -- [--pairs 7] [--skip-peer] [--skip-large] [JOB...]
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { CALMJS, createVenv, installAndBuild, programIn } from '../scripts/setup.mjs';
+import { installPeer } from '../scripts/peer.mjs';
+import { CALMJS, createVenv, installAndBuild, programIn, sitePackages } from '../scripts/setup.mjs';
 import { writeFloors } from './floors.mjs';
-import { measure, measurePairs, measureRebuild, sitePackages } from './measure.mjs';
-import { installPeer } from './peer.mjs';
+import { measure, measurePairs, measureRebuild } from './measure.mjs';
 import { writeStack } from './stack.mjs';
 
 const { values: flags, positionals: chosen } = parseArgs({
@@ -134,7 +134,13 @@ if (!flags['skip-large']) {
 }
 
 if (!flags['skip-peer']) {
-  const peer = installPeer(usual.site, scratch);
+  // It gets its own copy of the stack, since it writes artifacts there.
+  const copy = path.join(scratch, 'peer-site');
+  cpSync(usual.site, copy, {
+    recursive: true,
+    filter: (file) => !file.includes('calmjs_artifacts'),
+  });
+  const peer = installPeer(copy);
   const measured = new Map();
   printTable(
     ['Job', 'Python calmjs', 'Its peak memory', 'Time', 'Of the Python calmjs'],

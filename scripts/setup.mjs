@@ -1,5 +1,5 @@
 // What the other scripts share. It runs on a fresh clone, so it uses only what Node.js has.
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -37,6 +37,11 @@ export function installAndBuild() {
 
 export const programIn = (venv, name) =>
   isWindows ? path.join(venv, 'Scripts', `${name}.exe`) : path.join(venv, 'bin', name);
+
+export const sitePackages = (python) =>
+  execFileSync(python, ['-c', 'import sysconfig; print(sysconfig.get_path("purelib"))'], {
+    encoding: 'utf8',
+  }).trim();
 
 export function createVenv(venv, ...flags) {
   run(process.env.PYTHON ?? (isWindows ? 'python' : 'python3'), [

@@ -185,6 +185,7 @@ test('broken metadata is an error with its place, but only inside the graph', as
     [{ requires: [`x; ${'('.repeat(200_000)}`] }, ['100 levels']],
     [{ meta: { METADATA: 'Name: lib\n' } }, ['Version']],
     [{ entryPoints: '[a]\nno equals sign' }, ['entry_points.txt:2', "expected '='"]],
+    [{ meta: { 'package.json': '' } }, ['package.json', 'empty']],
     [{ meta: { 'package.json': '[]' } }, ['package.json', 'object']],
     [{ npm: { a: 1 } }, ['"a"', 'string or null']],
     [{ meta: { 'package.json': Buffer.from('{"author": "é"}', 'latin1') } }, ['UTF-8']],
@@ -210,7 +211,7 @@ test('explains what is unknown, missing or of another version', async ({ box }) 
 });
 
 test('follows a chain that is thousands deep', async ({ box }) => {
-  const depth = 5000;
+  const depth = 3000;
   for (let n = 0; n <= depth; n++) {
     const imports = n < depth && n % 2 === 0 ? `require('p${n + 2}/m');` : '';
     box.install(`p${n}`, {

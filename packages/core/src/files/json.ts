@@ -42,6 +42,7 @@ function describeFault(text: string, file: string): string | undefined {
 }
 
 export function parseJson(text: string, file: string): Json {
+  if (text.trim() === '') throw new CalmjsError(`${file}: invalid JSON: the file is empty`);
   try {
     return JSON.parse(text) as Json;
   } catch (error) {

@@ -85,12 +85,11 @@ export function entryPointsIn(distribution: Distribution, group: string): EntryP
   return distribution.entryPoints.filter((entry) => entry.group === group);
 }
 
-/** An absent or blank file gives undefined. */
 export function readMetadataJson(distribution: Distribution, name: string): JsonObject | undefined {
   const file = path.join(distribution.metadataPath, name);
   return blaming(distribution.name, () => {
     const text = readLimited(file);
-    return text?.trim() ? parseJsonObject(text, file) : undefined;
+    return text === undefined ? undefined : parseJsonObject(text, file);
   });
 }
 

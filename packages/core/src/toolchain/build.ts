@@ -25,7 +25,7 @@ export interface BuildOptions extends BuildRequest, ProjectOptions {}
 
 /** The job that writes the export target. It refuses at once, not after the work is done. */
 export function exportJob(project: Project, request: BuildRequest): Job {
-  const { extension } = findToolchain(project, request.toolchain).toolchain;
+  const { extension, family } = findToolchain(project, request.toolchain).toolchain;
   const fallback = path.basename(project.graph.name + extension);
   const target = path.resolve(project.workingDir, request.exportTarget ?? fallback);
   const taken = [target, ...(request.sourceMap ? [`${target}.map`] : [])].find(isFile);
@@ -34,7 +34,11 @@ export function exportJob(project: Project, request: BuildRequest): Job {
       hint: 'Pass -w to overwrite it, or choose another --export-target.',
     });
   }
-  return { ...request, target, publish: (output, made) => publishFile(target, output, made) };
+  return {
+    ...request,
+    target,
+    publish: (output, made) => publishFile(target, output, made, family),
+  };
 }
 
 /** Builds one artifact from a graph. */

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { CalmjsError } from '../errors.js';
 import { replaceFiles } from '../files/atomic.js';
 import { isInside, realPath, toPosix } from '../files/paths.js';
+import type { Family } from '../registry/types.js';
 import type { Build, Output, SourceMap } from './types.js';
 
 /** The map with no path of this machine in it. */
@@ -17,7 +18,12 @@ function portableMap(map: SourceMap, { paths, buildDir, targetName }: Build): st
 }
 
 /** Replaces the target, and its `.map` when there is one. */
-export function publishFile(target: string, { code, map, bundled = [] }: Output, build: Build) {
+export function publishFile(
+  target: string,
+  { code, map, bundled = [] }: Output,
+  build: Build,
+  family: Family,
+) {
   const real = realPath(target);
   if (bundled.includes(real) || build.sources.some(({ file }) => file === real)) {
     throw new CalmjsError(`${target} is one of the build's own sources`, {
@@ -26,8 +32,7 @@ export function publishFile(target: string, { code, map, bundled = [] }: Output,
   }
   if (!map || !build.sourceMap) return replaceFiles([[target, code]]);
   const pointer = `# sourceMappingURL=${encodeURIComponent(path.basename(target))}.map`;
-  const isStyle = build.sources.some(({ kind }) => kind === 'style');
-  const comment = isStyle ? `/*${pointer.replaceAll('*', '%2A')} */` : `//${pointer}`;
+  const comment = family === 'style' ? `/*${pointer.replaceAll('*', '%2A')} */` : `//${pointer}`;
   replaceFiles([
     [`${target}.map`, portableMap(map, build)],
     [target, `${code.trimEnd()}\n${comment}\n`],

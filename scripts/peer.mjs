@@ -1,8 +1,7 @@
-// The Python calmjs from PyPI, run as a black box.
-import { cpSync, existsSync, readdirSync, renameSync } from 'node:fs';
+// The Python calmjs from PyPI, which the benchmark and the tests run as a black box.
+import { existsSync, readdirSync, renameSync } from 'node:fs';
 import path from 'node:path';
-import { ensureVenv, programIn, ROOT, run } from '../scripts/setup.mjs';
-import { sitePackages } from './measure.mjs';
+import { ensureVenv, programIn, ROOT, run, sitePackages } from './setup.mjs';
 
 const REQUIREMENTS = [
   'setuptools==75.8.2',
@@ -21,8 +20,8 @@ for name in collections.abc.__all__:
 from calmjs.runtime import main
 main()`;
 
-/** Gives the command and its options. It has its own copy of the stack, since it writes there. */
-export function installPeer(site, scratch) {
+/** Gives its command, and the options under which it reads the packages in `site`. */
+export function installPeer(site) {
   const venv = ensureVenv(path.join(ROOT, '.cache/peer'), REQUIREMENTS);
   const python = programIn(venv, 'python');
   const own = sitePackages(python);
@@ -31,13 +30,13 @@ export function installPeer(site, scratch) {
     renameSync(path.join(own, name), path.join(own, name.replace('_', '.')));
   }
   const command = [python, '-c', LAUNCHER];
-  if (!existsSync(path.join(venv, 'node_modules'))) {
+  if (!existsSync(path.join(venv, 'node_modules/.package-lock.json'))) {
     run(python, [...command.slice(1), 'npm', '--install', '-w', 'calmjs.webpack', 'calmjs.rjs'], {
       cwd: venv,
       stdio: 'ignore',
     });
   }
-  const copy = path.join(scratch, 'peer-site');
-  cpSync(site, copy, { recursive: true, filter: (file) => !file.includes('calmjs_artifacts') });
-  return { command, options: { cwd: venv, env: { ...process.env, PYTHONPATH: copy } } };
+  // It takes the first webpack on PATH, which has to be its own and not ours.
+  const PATH = path.join(venv, 'node_modules/.bin') + path.delimiter + process.env.PATH;
+  return { command, options: { cwd: venv, env: { ...process.env, PATH, PYTHONPATH: site } } };
 }
