@@ -140,6 +140,38 @@ describe.for(BUNDLERS)('calmjs $command', (bundler) => {
     ).toEqual(['<i>p</i>', 3, [[1], [2]], 'x']);
   });
 
+  test('runs the idioms of AMD, UMD and classic scripts', async ({ box }) => {
+    const umd = `(function (make) {
+      if (typeof define === 'function' && define.amd) define(['host'], make);
+      else if (typeof module === 'object') module.exports = make;
+    })(function (host) { host.attached = 4; });`;
+    box.npmPackage('plugin', { 'index.js': umd });
+    box.npmPackage('host', { 'index.js': 'exports.name = 1;' });
+    box.npmPackage('old', { 'a.js': 'window.Base.n = 5;', 'z.js': 'window.Base = {};' });
+    box.install('app', {
+      npm: { plugin: '1' },
+      extras: { addon: 'old/a.js', base: 'old/z.js', host: 'host' },
+      js: {
+        'a.js':
+          "define(['require'], function (require) { return { n: 1, late: function () { return require('app/b').n; } }; });",
+        'b.js': "define(['app/a'], function (a) { return { n: a.n + 1 }; });",
+        'c.js':
+          "var list = ['app/a', 'exports']; define(list, function (a, exports) { exports.n = a.n + 5; });",
+        'footer.js': `var lib = { n: require('app/b').n + 1 };
+          if (typeof module !== 'undefined') module.exports = lib;
+          if (typeof define === 'function' && define.amd) define(function () { return lib; });`,
+        'config.js': 'if (require.config) require.config({ paths: {} });',
+        'index.js': `var a = require('./a'), footer = require('./footer'); require('plugin'); require('base'); require('addon');
+          exports.value = [a.n, a.late(), footer.n, require('host').attached, Base.n, require('./c').n];
+          exports.later = (name) => import('./' + name + '.js');`,
+      },
+    });
+    await box.ok(`${command} app`);
+    expect(await exported(box)).toEqual([1, 2, 3, 4, 5, 6]);
+    const probe = "[(await (await load('app/index')).later('b')).n, (await load('host')).name]";
+    expect(await execute(box, bundler, 'app.js', probe)).toEqual([2, 1]);
+  });
+
   test('keeps awkward names and texts as text', async ({ box }) => {
     // biome-ignore lint/suspicious/noTemplateCurlyInString: it has to stay text
     const text = '\'"`${a}\\ </script> \u2028 é\r\n//>>excludeStart("x", true)\n"use strict";\n';

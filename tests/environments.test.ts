@@ -107,6 +107,21 @@ test('reads eggs, egg links and egg-info files, and the first on sys.path wins',
   expect(readdirSync(box.temp)).toEqual([]);
 });
 
+test('finds distributions whose folders have unusual names', async ({ box }) => {
+  const folders = {
+    dd: 'dd-dev-py3.11.egg-info',
+    vv: 'vv-v1.0.dist-info',
+    'foo-2fa': 'foo-2fa.egg-info',
+    'a-b': 'a-b-1.0-1.dist-info',
+  };
+  for (const [name, folder] of Object.entries(folders))
+    box.edit({ [`${folder}/PKG-INFO`]: `Name: ${name}\nVersion: 1` });
+  expect((await box.ok(['graph', ...Object.keys(folders)])).stdout).toBe(
+    'dd 1\nvv 1\nfoo-2fa 1\na-b 1\n',
+  );
+  await box.fails('graph foo', ['not installed']);
+});
+
 test('tells the owners of a shared namespace folder by RECORD', async ({ box }) => {
   for (const name of ['one', 'two']) {
     box.install(name, {

@@ -52,6 +52,12 @@ test('ranges conflict by their versions, and all else by its text', async ({ box
   }
 });
 
+test('ranges conflict across sections too', async ({ box }) => {
+  installRivals(box, '^1', '^2');
+  box.install('two', { meta: { 'package.json': { devDependencies: { x: '^2' } } } });
+  await box.fails('npm --strict app', ['^1 in dependencies', '^2 in devDependencies']);
+});
+
 test('why, graph and modules explain the fixtures', async ({ box }) => {
   box.useFixtures();
   box.install('skin', {

@@ -85,6 +85,23 @@ describe.for(['webpack', 'rjs'])('under %s', (toolchain) => {
     expect([readdirSync(box.temp), await leftovers(box)]).toEqual([[], []]);
   });
 
+  test('no failure is lost, and no stub disturbs the runner', async ({ box }) => {
+    installTested(box, {
+      'help.js': 'exports.n = 1;',
+      'test_amd.js':
+        "require(['app/half', 'app/tests/help'], function (m) { it('late', function () { expect(m.half(2)).to.equal(0); }); });",
+      'test_rest.js': `Array.prototype.toJSON = () => 'x';
+        it('stubs', () => { sinon.stub(JSON, 'stringify').returns('x'); sinon.spy().reset(); });
+        it('old chai', () => expect({ a: require(['app/tests/help'][0]) }).to.have.deep.property('a.n', 1));
+        it('forgets to await', () => { (async () => expect('lost').to.equal('found'))(); });`,
+    });
+    await box.fails(`karma -T ${toolchain} app`, [
+      'failed: late',
+      "'lost' to equal 'found'",
+      '3 passed, 2 failed',
+    ]);
+  });
+
   test("failures and coverage point at the user's files", async ({ box }) => {
     installTested(box, {
       'test_a.js': passing,

@@ -29,8 +29,12 @@ function writeProject(box) {
 }
 
 test('Vite resolves module and SCSS names', async ({ box }) => {
+  box.write({
+    'vite.js':
+      "import './main.js';\nimport raw from 'example/widgets/card.html?raw';\nif (!raw.includes('<h2>')) throw raw;",
+  });
   const lib = {
-    entry: 'main.js',
+    entry: 'vite.js',
     name: 'main',
     formats: ['iife'],
     fileName: 'main',

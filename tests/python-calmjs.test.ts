@@ -9,7 +9,12 @@ test('agrees with its manifest, reads its record, and shares a page with its art
   box,
 }) => {
   const { command, options } = installPeer(box.site);
-  const peer = (...args) => execa(command[0], [...command.slice(1), ...args], { ...options, stdin: 'ignore', timeout: 60_000 });
+  const peer = (...args) =>
+    execa(command[0], [...command.slice(1), ...args], {
+      ...options,
+      stdin: 'ignore',
+      timeout: 60_000,
+    });
   const meta = { 'calmjs_module_registry.txt': 'calmjs.module' };
   const builders = [
     'w.js = calmjs.webpack.artifact:optimize_webpack',

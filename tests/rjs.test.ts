@@ -46,7 +46,7 @@ test("splits sources from npm modules, in the manual's spellings too", async ({ 
   box.install('app', {
     extras: { one: 'one/one.js' },
     npm: { two: '1' },
-    js: { 'index.js': "require('one'); exports = { n: One + require('two') };" },
+    js: { 'index.js': "require('one'); var exports = { n: One + require('two') };" },
   });
   await box.ok('rjs app --bundle-map-method empty --export-filename main.js');
   await box.ok('rjs app --source-map-method empty --export-filename deps.js');

@@ -53,6 +53,15 @@ test('resolves @use, @forward and @import by name, by path and from npm', async 
   );
 });
 
+test('an npm package can be imported by its bare name', async ({ box }) => {
+  box.npmPackage('kit', { 'scss/kit.scss': 'a{top:0}' }, { sass: 'scss/kit.scss' });
+  box.install('app', {
+    npm: { kit: '1' },
+    scss: { 'index.scss': '@import "kit", "~kit", "pkg:kit";' },
+  });
+  expect(await compressed(box, 'app')).toBe('a{top:0}'.repeat(3));
+});
+
 test('compiles the entries of the named packages in order, in one scope', async ({ box }) => {
   box.install('lib', {
     scss: { 'index.scss': '$n: 1px; .lib{top:$n}', 'print.scss': '.print{top:0}' },

@@ -69,13 +69,19 @@ test.for(BUNDLERS)(
 );
 
 test('scss recovers from a first build that fails, and from a reinstall', async ({ box }) => {
-  installEditable(box, { 'src/app/index.scss': '@use "dep/a";' }, '[calmjs.scss]\nx = app');
+  installEditable(
+    box,
+    { 'src/app/index.scss': '@use "@my/dep/a";', 'node_modules/@my/other/index.js': '' },
+    '[calmjs.scss]\nx = app',
+  );
   const watcher = watch(box, 'scss -t compressed app');
   const css = () => box.has('app.css') && box.read('app.css');
   await eventually(watcher.messages).toContain('watching');
-  box.npmPackage('dep', { '_a.scss': 'a{top:0}' });
+  await sleep(2500);
+  expect(watcher.messages().match(/^error/gm)).toHaveLength(1);
+  box.npmPackage('@my/dep', { '_a.scss': 'a{top:0}' });
   await eventually(css).toBe('a{top:0}\n');
-  box.write({ 'node_modules/dep/_a.scss': 'a{top:1px}' });
+  box.write({ 'node_modules/@my/dep/_a.scss': 'a{top:1px}' });
   await eventually(css).toBe('a{top:1px}\n');
   rmSync(box.path('src/app'), { recursive: true });
   await eventually(watcher.messages).toContain('exports no index.scss');

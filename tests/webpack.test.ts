@@ -25,7 +25,7 @@ function installStyled(box) {
       '[calmjs.module.webpackloader]\nstyle-loader!css-loader = sheet[css]\njson = data[tpl]',
     js: {
       'look.css': '@import "./parts/more.css"; body { background-image: url(dot.gif) }',
-      'parts/more.css': 'body { margin-right: 2px }',
+      'parts/more.css': 'body { margin-right: 2px } i { background: url(/static/i.png) }',
       'dot.gif': PIXEL,
       'a.tpl': '[1]',
       'index.js': `import 'app/look.css'; import 'theme/theme.css';
@@ -105,6 +105,27 @@ describe.for(BUNDLERS.filter(({ isAmd }) => !isAmd))('calmjs $command', ({ comma
     await box.fails(`${command} app --disable-calmjs-compat --webpack-entry-point app/indx`, [
       'Did you mean app/index?',
     ]);
+  });
+
+  test('minimising keeps side effects, whatever package.json lies above', async ({ box }) => {
+    box.write({ '../package.json': { sideEffects: false } });
+    box.install('app', {
+      js: {
+        'index.js': "import './sub/p.js'; export const n = window.P;",
+        'sub/p.js': 'window.P = 1;',
+      },
+    });
+    await box.ok(`${command} app --optimize-minimize`);
+    expect(await run(box, 'app.js', "(await load('app/index')).n")).toBe(1);
+  });
+
+  test('warns that top-level await makes a module a promise, and refuses a path that it would misread', async ({
+    box,
+  }) => {
+    box.install('app', { js: { 'index.js': 'export const n = await 1;' } });
+    expect((await box.ok(`${command} app`)).stderr).toContain('top-level await');
+    expect(await run(box, 'app.js', "(await load('app/index')).n")).toBe(1);
+    await box.fails(`${command} -w app --build-dir a#b`, ["has a '#' in it"]);
   });
 
   test('leaves an unresolved import to run time when told to', async ({ box }) => {

@@ -27,14 +27,15 @@ export default function calmjs(options: CalmjsOptions): Plugin {
       server.fs.allow.push(...names.folders);
     },
     resolveId(request, importer) {
-      const found = names.script(request, importer);
+      const [, name = '', query = ''] = /^([^?]*)(\?.*)?$/s.exec(request) ?? [];
+      const found = names.script(name, importer);
       if (found?.value !== undefined) {
         const index = resources.findIndex(
           (item) => item.request === request && item.importer === importer,
         );
         return `${RESOURCE}${index < 0 ? resources.push({ request, importer }) - 1 : index}`;
       }
-      if (found) return found.file;
+      if (found) return found.file + query;
       // site-packages has no node_modules above it.
       const isNpmImport =
         importer !== undefined &&

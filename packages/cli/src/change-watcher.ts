@@ -10,17 +10,26 @@ export interface Interests {
   readonly trees: Set<string>;
   /** Only the entries directly in these. */
   readonly folders: Set<string>;
+  /** The files that a build has read. */
+  readonly inputs: Set<string>;
   /** What the build itself writes. */
   readonly outputs: Set<string>;
 }
 
 const NOISE = /^(\..*|__pycache__|node_modules|calmjs_artifacts.*|RECORD)$|(\.py[cio]?|~|\.sw.)$/;
+// Edits count for these and for known inputs only, or a log in a watched folder would never rest.
+const MAY_BE_INPUT = /\.([cm]?[jt]sx?|json|s?[ac]ss)$|\.(dist|egg)-info[\\/]/;
 const SETTLE_MS = 10;
 const TREE_DEPTH = 8;
 
 /** Tells when anything of interest has changed since the last `reset`. */
 export class ChangeWatcher {
-  readonly interests: Interests = { trees: new Set(), folders: new Set(), outputs: new Set() };
+  readonly interests: Interests = {
+    trees: new Set(),
+    folders: new Set(),
+    inputs: new Set(),
+    outputs: new Set(),
+  };
   readonly #watched = new Set<string>();
   readonly #watchers: FSWatcher[] = [];
   #since = 0;
@@ -51,6 +60,10 @@ export class ChangeWatcher {
     this.#wake();
   }
 
+  #noticeEdit(file: string): void {
+    if (this.interests.inputs.has(file) || MAY_BE_INPUT.test(file)) this.#notice(file);
+  }
+
   #wasTouched(folder: string, depth: number): boolean {
     const isRecent = (file: string): boolean => (statOf(file)?.ctimeMs ?? 0) >= this.#since;
     const holdsOutput = [...this.interests.outputs].some(
@@ -78,13 +91,14 @@ export class ChangeWatcher {
     })
       .on('all', (event, file) => {
         this.#hasLostFolder ||= event === 'unlinkDir' && this.#watched.has(file);
-        this.#notice(file);
+        if (event === 'change') this.#noticeEdit(file);
+        else this.#notice(file);
       })
       // chokidar drops a change that follows another closely; its raw events are complete.
       .on('raw', (event, name, details) => {
         const { watchedPath = '' } = details as { watchedPath?: string };
         if (event === 'change')
-          this.#notice(
+          this.#noticeEdit(
             statOf(watchedPath)?.isDirectory() ? path.join(watchedPath, name ?? '') : watchedPath,
           );
       })
@@ -107,8 +121,13 @@ export class ChangeWatcher {
     await this.#add(this.interests.folders, 0);
   }
 
-  async nextChange(): Promise<void> {
-    if (!this.#hasChanged) await new Promise<void>((resolve) => (this.#wake = resolve));
+  /** False when `patienceMs` ran out first. */
+  async nextChange(patienceMs?: number): Promise<boolean> {
+    const woken = new Promise<void>((resolve) => (this.#wake = resolve));
+    const timer = patienceMs === undefined ? undefined : setTimeout(this.#wake, patienceMs);
+    if (!this.#hasChanged) await woken;
+    clearTimeout(timer);
     await sleep(SETTLE_MS);
+    return this.#hasChanged;
   }
 }

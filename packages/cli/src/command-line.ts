@@ -36,6 +36,25 @@ export function skim(argv: readonly string[]): Arguments {
   return new Arguments(values, values._.map(String));
 }
 
+/** argparse, and so the Python calmjs, takes a unique beginning of a long flag for the flag. */
+function spellOut(argv: readonly string[], flags: Flags): string[] {
+  const spellings = Object.entries(flags).flatMap(([name, flag]) =>
+    [name, ...aliasesOf(flag)].map((text) => ({ name, text })),
+  );
+  const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
+  return argv.map((word, index) =>
+    word.replace(/^--([^=]+)/, (whole, start: string) => {
+      const names = new Set(
+        spellings.filter(({ text }) => text.startsWith(start)).map(({ name }) => name),
+      );
+      const [name = ''] = names;
+      return index < end && names.size === 1 && !Object.hasOwn(GLOBAL_FLAGS, name)
+        ? `--${name}`
+        : whole;
+    }),
+  );
+}
+
 const dashed = (name: string): string => (name.length === 1 ? `-${name}` : `--${name}`);
 
 function validate(args: Arguments, given: readonly string[], flags: Flags): void {
@@ -79,14 +98,13 @@ export function readCommandLine(
     ...top.flags,
     ...command.flags,
   });
-  const nested = subcommands.find((command) =>
-    findCommand([command], read(argv, flagsOf(command))._[1]),
-  );
+  const readAs = (command: Command) => read(spellOut(argv, flagsOf(command)), flagsOf(command));
+  const nested = subcommands.find((command) => findCommand([command], readAs(command)._[1]));
   if (subcommands.length > 0 && !nested) {
     throw unknownCommand(read(argv, flagsOf(top))._.map(String)[1], subcommands);
   }
   const command = nested ?? top;
-  const { _: words, '--': dashes = [], ...values } = read(argv, flagsOf(command));
+  const { _: words, '--': dashes = [], ...values } = readAs(command);
   const [operands, afterDashes] = [words.slice(nested ? 2 : 1).map(String), dashes.map(String)];
   const args = command.passesOn
     ? new Arguments(values, operands, afterDashes)

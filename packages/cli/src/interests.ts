@@ -15,10 +15,11 @@ export function followProject(
 }
 
 export function followInputs(
-  { trees, folders }: Interests,
+  { trees, folders, inputs: known }: Interests,
   exported: Iterable<string>,
   inputs: readonly string[],
 ): void {
+  for (const file of inputs) known.add(file);
   for (const folder of exported) trees.add(folder);
   for (const folder of new Set(inputs.map((file) => path.dirname(file)))) {
     if (!trees.has(folder) && ![...trees].some((tree) => isInside(tree, folder)))

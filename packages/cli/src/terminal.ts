@@ -33,6 +33,7 @@ export class Terminal implements Logger {
   readonly #paint = colorsFor(process.stderr);
   readonly #said = new Set<string>();
   #showsProgress = false;
+  #isRetrying = false;
 
   constructor(
     private readonly level: number,
@@ -48,13 +49,14 @@ export class Terminal implements Logger {
 
   /** A message that even `-q` lets through. */
   say(text: string): void {
+    if (this.#isRetrying && this.#said.has(text)) return;
+    this.#said.add(text);
     this.#clearProgress();
     process.stderr.write(`${text}\n`);
   }
 
   #sayOnce(text: string): void {
     if (!this.#said.has(text)) this.say(text);
-    this.#said.add(text);
   }
 
   data(text: string | Uint8Array): void {
@@ -92,9 +94,10 @@ export class Terminal implements Logger {
     }
   }
 
-  /** Lets a rebuild repeat its warnings. */
-  forget(): void {
-    this.#said.clear();
+  /** A watch's next build. After a change it says everything again; a mere retry says only news. */
+  beginRound(hasChanged: boolean): void {
+    if (hasChanged) this.#said.clear();
+    this.#isRetrying = !hasChanged;
   }
 
   /** Shows a spinner on a terminal for as long as the work takes. */

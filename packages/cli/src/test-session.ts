@@ -32,6 +32,7 @@ export const TEST_FLAGS: Flags = {
     'Load test files that import nothing as classic scripts',
     'disable-wrap-tests',
   ),
+  'extra-frameworks': { ...value("Karma's; ignored"), hidden: true },
   coverage: toggle('Measure coverage', 'c'),
   'cover-report-dir': value('Where the reports go (default: coverage)'),
   'cover-report-file': value('The name of a single json, lcovonly or text report in there'),
@@ -108,6 +109,8 @@ function describeFailure({ titles, message, places, file }: TestResult): string 
 /** One or more test runs that share their reports. */
 export async function openTestSession(args: Arguments, terminal: Terminal) {
   const shared = sharedRequest(args);
+  if (args.text('extra-frameworks'))
+    terminal.warn('--extra-frameworks is ignored; load a library with --artifact');
   const { formatJunit, reportCoverage, runTests } = await import('@calmjs/testing');
   const { green, red, yellow } = terminal.colors;
   const marks = { passed: green('ok  '), failed: red('FAIL'), skipped: yellow('skip') };

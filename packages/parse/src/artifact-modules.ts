@@ -31,6 +31,20 @@ function legacyTable(node: Node): string[] | undefined {
   return names.length > 0 && names.length === right.properties.length ? names : undefined;
 }
 
+/** The Python calmjs wrote `(function (define) { define('name', ...) }(... define))`. */
+function legacyDefine(node: Node): string | undefined {
+  if (node.type !== 'CallExpression' || node.callee.type !== 'FunctionExpression') return undefined;
+  const [parameter] = node.callee.params;
+  const [first] = node.callee.body.body;
+  const call = first?.type === 'ExpressionStatement' ? first.expression : undefined;
+  const isDefine = (item: Node | undefined, name = 'define'): boolean =>
+    item?.type === 'Identifier' && item.name === name;
+  const [argument] = node.arguments;
+  if (argument?.type !== 'ConditionalExpression' || !isDefine(argument.alternate)) return undefined;
+  if (parameter?.type !== 'Identifier' || call?.type !== 'CallExpression') return undefined;
+  return isDefine(call.callee, parameter.name) ? literalText(call.arguments[0]) : undefined;
+}
+
 /** The sorted names of the modules in a webpack or AMD artifact, found without running it. */
 export function listArtifactModules(
   code: string,
@@ -40,12 +54,14 @@ export function listArtifactModules(
   const program = parseLean(code, file);
   const own: string[][] = [];
   const legacy: string[][] = [];
+  const defined = analyzeModule(program, file).defines.flatMap(({ id }) => literalText(id) ?? []);
   walk(program, (node) => {
+    const name = legacyDefine(node);
+    if (name !== undefined) defined.push(name);
     const [table, older] = [ownTable(node), legacyTable(node)];
     if (table) own.push(table);
     if (older) legacy.push(older);
   });
-  const defined = analyzeModule(program, file).defines.flatMap(({ id }) => literalText(id) ?? []);
   // A webpack artifact's UMD header is its only define; an AMD artifact has one for each module.
   const tables =
     own.length > 0 ? own : defined.length <= 1 || defined.includes('__calmjs__') ? legacy : [];

@@ -1,6 +1,6 @@
 import type * as acorn from 'acorn';
 import { refusingDeepNesting } from './errors.js';
-import { analyzeScopes, type Scopes } from './scopes.js';
+import { analyzeScopes, immediateArguments, type Scopes } from './scopes.js';
 import { type FunctionNode, isFunction, literalText } from './syntax.js';
 import { type Node, type Trail, walkTrails } from './walk.js';
 
@@ -36,6 +36,8 @@ export interface ModuleAnalysis {
   readonly indirectRequires: readonly Node[];
   /** Which of `require`, `define`, `module`, `exports` and `global` it uses without declaring. */
   readonly freeNames: ReadonlySet<string>;
+  /** Whether a `require` runs as soon as the file does, under no condition. */
+  readonly requiresOutright: boolean;
   readonly isEsm: boolean;
 }
 
@@ -66,6 +68,14 @@ function isInTry(trail: Trail): boolean {
     if (parent.type === 'TryStatement' && parent.block === at.node) return true;
   }
   return false;
+}
+
+function runsOutright(trail: Trail): boolean {
+  for (let at: Trail | undefined = trail; at; at = at.up) {
+    if (/^(If|Try|Switch|Conditional|Logical)/.test(at.node.type)) return false;
+    if (isFunction(at.node) && !immediateArguments(at)) return false;
+  }
+  return true;
 }
 
 function callOf({ node, up }: Trail): acorn.CallExpression | undefined {
@@ -172,7 +182,13 @@ function analyze(program: acorn.Program): ModuleAnalysis {
 
   imports.sort((a, b) => a.node.start - b.node.start);
   const freeNames = new Set(free.map(({ node }) => node.name));
-  return { imports, defines, requireValues, indirectRequires, freeNames, isEsm };
+  const requiresOutright = free.some(
+    (trail) =>
+      trail.node.name === 'require' &&
+      literalText(callOf(trail)?.arguments[0]) !== undefined &&
+      runsOutright(trail),
+  );
+  return { imports, defines, requiresOutright, requireValues, indirectRequires, freeNames, isEsm };
 }
 
 /** Finds a program's imports. A `require` that the program itself declares is not one. */

@@ -29,3 +29,19 @@ test('renaming keeps exports, and inputs may share a name', () => {
   const inputs = ['var total = 1;', 'total + 1'].map((code) => ({ code, file: '__proto__' }));
   expect(vm.runInNewContext(minify(inputs, { renameGlobals: true }).code)).toBe(2);
 });
+
+test('keeps comments that have nothing after them', () => {
+  const code =
+    'var o = { k: `a\n b` // one\n};\nf(/* two */);\nif (o) g([1 /* one */]); /* three */ else h();';
+  const printed = prettyPrint(code, { indent: '\t' }).code;
+  expect(printed.match(/one|two|three/g)).toEqual(['one', 'two', 'one', 'three']);
+  expect(minify(printed).code).toBe(minify(code).code);
+});
+
+test("one input's strict mode does not reach the next", () => {
+  const inputs = [{ code: '"use strict"; var a = { b: 1 };' }, { code: 'with (a) b' }];
+  expect(vm.runInNewContext(minify(inputs).code)).toBe(1);
+  expect(() => minify([{ code: 'export {}', file: 'm.js' }, inputs[1]])).toThrow(
+    'm.js + <input>, once joined',
+  );
+});

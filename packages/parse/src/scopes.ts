@@ -22,7 +22,7 @@ export interface Scopes {
 }
 
 /** The arguments with which a function expression is called on the spot. */
-function immediateArguments({ node, up }: Trail): readonly Node[] | undefined {
+export function immediateArguments({ node, up }: Trail): readonly Node[] | undefined {
   if (up?.node.type === 'CallExpression' && up.node.callee === node) return up.node.arguments;
   const outer = up?.up?.node;
   const isDotCall =

@@ -32,6 +32,8 @@ def variables(tmp_path):
             ["app.js", "css/app.css"],
             {"app.js": {"integrity": "sha384-recorded"}},
         ),
+        "my_app-1.0.dist-info/calmjs_artifacts/renamed.js": "",
+        "my_app-1.0.dist-info/entry_points.txt": "[calmjs.artifacts]\napp.js = a:b\ncss/app.css = a:c",
         **distribution("mid", ["base", "my.app"]),
         **{
             name: text

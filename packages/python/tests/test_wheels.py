@@ -187,3 +187,13 @@ def test_offline_builds_use_the_projects_node_modules(tmp_path, env, newest):
     output = run(newest, "setup.py", "build_calmjs_artifacts", cwd=project, env=offline, ok=False)
     assert f"{project}/src/app/index.js:2" in output
     assert "Traceback" not in output
+
+
+def test_a_source_that_lingers_in_the_build_folder_is_warned_of(tmp_path, env, newest):
+    project = make_project(tmp_path, "setup.py")
+    write_tree(
+        project, {"build/lib/app/old.js": "", "setup.py": SETUP_PY.replace("=True", "=False")}
+    )
+    assert "not in its source tree: app/old.js" in run(
+        newest, "setup.py", "bdist_wheel", cwd=project, env=env
+    )

@@ -1,7 +1,7 @@
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage, temporaryFolder } from '@calmjs/core/internal';
 import { chromium, type Page } from 'playwright-core';
-import type { PageError, PageEvent, PageResult } from './page-script.js';
+import { BINDING, type PageError, type PageEvent, type PageResult } from './page-script.js';
 import { type Served, serve } from './site.js';
 
 export type ScriptCoverage = Awaited<ReturnType<Page['coverage']['stopJSCoverage']>>[number];
@@ -49,15 +49,25 @@ async function drive(
     watchdog = setTimeout(() => abandon(message), Math.min(ms, LONGEST_TIMER_MS));
   };
 
-  await page.exposeFunction('__calmjsReport', (event: PageEvent) => {
+  // Playwright's exposeFunction would go through the page's own JSON, which a test may stub.
+  const session = await page.context().newCDPSession(page);
+  await session.send('Runtime.enable');
+  await session.send('Runtime.addBinding', { name: BINDING });
+  session.on('Runtime.bindingCalled', ({ name, payload }) => {
+    if (name !== BINDING) return;
+    const event: PageEvent = JSON.parse(payload);
     const asked = event.type === 'progress' && event.allowMs ? event.allowMs + GRACE_MS : 0;
     allow(Math.max(settings.timeoutMs, asked));
     if (event.type === 'progress') doing = event.doing ?? doing;
     else if (event.type === 'result') settings.onResult(event);
     else if (event.type === 'end') finish(true);
-    else if (faults.length === 0) faults.push({ ...event.error, doing });
+    else if (event.type === 'stray-error') {
+      // Old suites leave rejections unhandled and pass; a lost assertion is another matter.
+      if (/^Assert(ion)?Error/.test(event.error.message)) faults.push({ ...event.error, doing });
+      else settings.onConsole(`unhandled ${event.error.message}`);
+    } else if (faults.length === 0) faults.push({ ...event.error, doing });
   });
-  // Once the tests run, mocha lays an uncaught error at the current test's door.
+  // Once the tests run, mocha and the page's own script report errors.
   page.on('pageerror', ({ name, message, stack = '' }) => {
     if (doing.startsWith('loading'))
       faults.push({ doing, message: `${name || 'Error'}: ${message}`, stack });

@@ -1,9 +1,14 @@
-// The browser's side of a test run. It reports through `window.__calmjsReport`.
+// The browser's side of a test run.
+
+/** The function through which the page reports, in JSON. */
+export const BINDING = '__calmjsReport';
 
 /** What the page reports. */
 export type PageEvent =
   | { readonly type: 'progress'; readonly doing?: string; readonly allowMs?: number }
   | { readonly type: 'load-error'; readonly name: string; readonly error: PageError }
+  /** An error that belongs to no test, such as a rejection that nothing awaited. */
+  | { readonly type: 'stray-error'; readonly error: PageError }
   | ({ readonly type: 'result' } & PageResult)
   | { readonly type: 'end' };
 
@@ -36,21 +41,39 @@ mocha.setup({ ui: 'bdd', fullTrace: true });
 window.expect = chai.expect;
 window.assert = chai.assert;
 window.should = chai.should();
-(function () {
-  // Two forms of sinon 1 that later versions dropped.
-  var modernize = function (sandbox) {
-    var stub = sandbox.stub;
-    sandbox.stub = Object.assign(function (object, name, fake) {
-      return typeof fake === 'function' ? stub.call(sandbox, object, name).callsFake(fake) : stub.apply(sandbox, arguments);
-    }, stub);
+
+// Taken now, since a test may fake the clock, stub JSON or give arrays a toJSON.
+window.__calmjsPage = (({ stringify }, report, later) => ({
+  send: (event) => report(stringify(event, function (key) { return this[key]; })),
+  pause: (ms) => new Promise((resolve) => later(resolve, ms)),
+}))(JSON, window.${BINDING}, setTimeout.bind(window));
+
+// Forms of sinon 1 and chai 2 that later versions dropped.
+(() => {
+  const withReset = (fake) => typeof fake === 'function' && !fake.reset
+    ? Object.defineProperty(fake, 'reset', { value: fake.resetHistory, configurable: true })
+    : fake;
+  const modernize = (sandbox) => {
+    const { stub, spy } = sandbox;
+    sandbox.spy = Object.assign((...args) => withReset(spy.apply(sandbox, args)), spy);
+    sandbox.stub = Object.assign((...args) => typeof args[2] === 'function'
+      ? stub.call(sandbox, args[0], args[1]).callsFake(args[2])
+      : stub.apply(sandbox, args), stub);
     return sandbox;
   };
-  modernize(sinon).sandbox = { create: function (config) { return modernize(sinon.createSandbox(config)); } };
+  modernize(sinon).sandbox = { create: (config) => modernize(sinon.createSandbox(config)) };
+
+  chai.use(({ Assertion }, { flag }) => Assertion.overwriteMethod('property', (original) => function (name) {
+    const isPath = typeof name === 'string' && /[.[]/.test(name) && !(name in Object(this._obj));
+    if (isPath && flag(this, 'deep') && !flag(this, 'own')) flag(this, 'nested', true);
+    return original.apply(this, arguments);
+  }));
+  Object.assign(assert, { deepProperty: assert.nestedProperty, notDeepProperty: assert.notNestedProperty });
 })();
 `;
 
 export const runnerScript = (settings: PageSettings): string => `(async function (settings) {
-  const send = window.__calmjsReport;
+  const { send, pause } = window.__calmjsPage;
   const describeError = (error) => ({
     message: error && error.message ? (error.name || 'Error') + ': ' + error.message : String(error),
     stack: String((error && error.stack) || ''),
@@ -63,16 +86,24 @@ export const runnerScript = (settings: PageSettings): string => `(async function
     ? new Promise((resolve, reject) => requirejs([settings.indexName], resolve, reject))
     : window.__calmjs__.require(settings.indexName);
 
+  // A test file may describe its suites inside a require([...], callback).
+  const isRequiring = () => settings.isAmd &&
+    Object.values(requirejs.s.contexts._.registry).some((module) => module.enabled && !module.error);
+  const settle = async () => {
+    do await pause(settings.isAmd ? 10 : 0); while (isRequiring());
+  };
+
   let name = settings.indexName;
   try {
     for (const [next, load] of await loadIndex()) {
       name = next;
       send({ type: 'progress', doing: 'loading ' + name });
       await (load ? load() : loadScript(new Map(settings.scripts).get(name)));
+      await settle();
       mocha.suite.eachTest((test) => { test.calmjsSource = test.calmjsSource || name; });
     }
   } catch (error) {
-    await send({ type: 'load-error', name, error: describeError(error) });
+    send({ type: 'load-error', name, error: describeError(error) });
     return send({ type: 'end' });
   }
 
@@ -96,6 +127,12 @@ export const runnerScript = (settings: PageSettings): string => `(async function
     runner.on('pass', report('passed')).on('fail', report('failed')).on('pending', report('skipped'));
   });
   if (settings.grep !== undefined) mocha.grep(new RegExp(settings.grep));
-  mocha.run(() => send({ type: 'end' }));
+  const stray = (error) => send({ type: 'stray-error', error: describeError(error) });
+  addEventListener('unhandledrejection', ({ reason }) => stray(reason));
+  mocha.run(() => {
+    // The pause lets an error that the last test left on a timer surface.
+    addEventListener('error', ({ error }) => stray(error));
+    pause(10).then(() => send({ type: 'end' }));
+  });
 })(${JSON.stringify(settings)});
 `;

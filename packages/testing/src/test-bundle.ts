@@ -60,7 +60,7 @@ function withTests(
   survey: Survey,
   sources: TestSources,
   scripts: readonly Source[],
-  againstArtifacts: boolean,
+  { againstArtifacts, toolchain }: BundleRequest,
 ): Survey {
   const { workingDir } = survey;
   const rows = sources.tests.map((test) => {
@@ -85,6 +85,17 @@ function withTests(
         `module.exports = ${name === 'mocha' ? 'window' : `window.${name}`};`,
       ),
     );
+  // A helper may be required by a computed name, but must not run unasked. AMD exports are lazy
+  // by nature; webpack's are not, so there the table gets getters.
+  const isAmd = toolchain === 'rjs';
+  const getters = sources.all
+    .filter((source) => !isAmd && source.kind === 'module' && !sources.tests.includes(source))
+    .map(({ name }) => JSON.stringify(name))
+    .map(
+      (name) =>
+        `Object.defineProperty(require('__calmjs__').modules, ${name}, { get: () => require(${name}), configurable: true });\n`,
+    );
+  const index = `${getters.join('')}module.exports = [\n${rows.join(',\n')}\n];\n`;
   const testNames = new Set(sources.all.map(({ name }) => name));
   return {
     ...survey,
@@ -97,9 +108,12 @@ function withTests(
       : survey.npm,
     sources: [
       ...survey.sources.filter(({ name }) => !testNames.has(name)),
-      ...sources.all,
+      ...sources.all.map(
+        (source): Source =>
+          source.kind === 'module' && !isAmd ? { ...source, role: 'private' } : source,
+      ),
       ...frameworks,
-      generated(workingDir, INDEX_NAME, 'export', `module.exports = [\n${rows.join(',\n')}\n];\n`),
+      generated(workingDir, INDEX_NAME, 'export', index),
     ],
   };
 }
@@ -127,12 +141,7 @@ export async function buildTestBundle(
       target: path.join(project.workingDir, 'calmjs-tests.js'),
       sourceMap: true,
       collect: async () =>
-        withTests(
-          await takeInventory(project, 'script', selection),
-          sources,
-          scripts,
-          againstArtifacts,
-        ),
+        withTests(await takeInventory(project, 'script', selection), sources, scripts, request),
       publish(output, build) {
         made = { output, build };
       },

@@ -47,14 +47,10 @@ export async function collectTests(project: Project, choice: TestChoice): Promis
   const { sources, exports } = await collectSources(project, registries, distributions);
   for (const item of exports) if (item.folders.length === 0) log.warn(describeAbsentPackage(item));
 
-  // Nothing but the runner may evaluate a test file, or a helper.
-  const all = sources.map(
-    (source): Source => (source.kind === 'module' ? { ...source, role: 'private' } : source),
-  );
-  const tests = all.filter(
+  const tests = sources.filter(
     ({ kind, file }) => kind === 'module' && path.basename(file).startsWith('test'),
   );
-  if (tests.length > 0) return { all, tests };
+  if (tests.length > 0) return { all: sources, tests };
   throw new CalmjsError(`found no tests in ${distributions.map(({ name }) => name).join(', ')}`, {
     hint: `List a package under the [${wanted[0] ?? 'calmjs.module.tests'}] entry points, with files whose names start with "test".`,
   });

@@ -5,6 +5,7 @@ import {
   isPlainUtf8,
   isScript,
   readInput,
+  refuseCharacters,
   stageFile,
   unresolvedError,
 } from '@calmjs/core/internal';
@@ -94,7 +95,9 @@ export function createLinker(): Linker<RjsOptions> {
     cycle: readonly string[],
   ): void {
     const from = isScriptModule(module) ? module.script : module.code;
-    const links = isScriptModule(module) ? [module.format, module.links.map(({ id }) => id)] : [];
+    const links = isScriptModule(module)
+      ? [module.format, module.links.map(({ id, isEager }) => [id, isEager])]
+      : [];
     const key = JSON.stringify([links, cycle.length > 1 && cycle, [...module.aliases]]);
     const known = files.get(module.id);
     if (known?.from === from && known.key === key) return;
@@ -107,6 +110,7 @@ export function createLinker(): Linker<RjsOptions> {
   }
 
   function stage(build: Build<RjsOptions>): void {
+    refuseCharacters(build.buildDir, '?', 'r.js');
     const trace = traceImports(build, (file, source) => read(build, file, source));
     const plan = planArtifact(trace);
     checkImports(build, trace, plan);

@@ -5,6 +5,8 @@ import type { Format, Script } from './script.js';
 export interface Link {
   readonly site: ImportSite;
   readonly id: string;
+  /** Whether it has to be loaded before its importer runs. */
+  isEager: boolean;
 }
 
 interface Identity {
@@ -35,18 +37,13 @@ export type AmdModule = ScriptModule | ReadyModule;
 export const isScriptModule = (module: AmdModule | undefined): module is ScriptModule =>
   module !== undefined && 'script' in module;
 
-/** Whether the import has to be loaded before its importer runs. */
-export function isEager({ kind, owner }: ImportSite, { analysis }: Script): boolean {
-  return kind === 'amd' ? analysis.defines.some(({ call }) => call === owner) : kind !== 'dynamic';
-}
-
 export function isInFactory({ node }: ImportSite, { factoryFunction: body }: DefineCall): boolean {
   return body !== undefined && body.start <= node.start && node.end <= body.end;
 }
 
 export function eagerIds(module: AmdModule | undefined): string[] {
   if (!isScriptModule(module)) return [];
-  const eager = module.links.filter(({ site }) => isEager(site, module.script));
+  const eager = module.links.filter(({ isEager }) => isEager);
   return [...new Set(eager.map(({ id }) => id))];
 }
 

@@ -4,6 +4,7 @@ import {
   chainMaps,
   type DefineCall,
   esmToCommonJs,
+  INTERNAL_PREFIX,
   literalText,
   type Transformed,
 } from '@calmjs/parse/internal';
@@ -28,6 +29,10 @@ export interface Rendered extends Transformed {
   readonly mapLine: number;
 }
 
+// RequireJS would take a name that ends in .js for a URL.
+const WITHOUT_EXTENSION =
+  ".then(function (name) { return require.specified && require.specified(name) ? name : name.replace(/\\.js$/, ''); })";
+
 const LOAD_ASYNC =
   '.then(function (name) { return new Promise(function (resolve, reject) { require([name], function (value) {' +
   ' resolve(value && value.__esModule ? value : Object.assign({}, value, { default: value })); }, reject); }); })';
@@ -35,9 +40,7 @@ const LOAD_ASYNC =
 /** Gives a `define` its name and its full list of dependencies. */
 function completeDefine(edits: MagicString, module: ScriptModule, define: DefineCall): void {
   const { id, dependencies, factory, factoryFunction: body } = define;
-  const inside = module.links.filter(
-    ({ site }) => site.kind === 'commonjs' && isInFactory(site, define),
-  );
+  const inside = module.links.filter(({ site, isEager }) => isEager && isInFactory(site, define));
   const required = [...new Set(inside.map((link) => link.id))];
   const name = id || module.staysAnonymous ? '' : `${quote(module.id)}, `;
   if (dependencies) {
@@ -68,7 +71,8 @@ function rewrite(module: ScriptModule, sourceMap: boolean): Transformed {
     imports.filter(({ kind }) => kind === 'dynamic').map((site) => site.owner),
   )) {
     edits.update(owner.start, owner.start + 'import'.length, 'Promise.resolve');
-    edits.appendLeft(owner.end, LOAD_ASYNC);
+    const isComputed = imports.some((site) => site.owner === owner && site.specifier === undefined);
+    edits.appendLeft(owner.end, (isComputed ? WITHOUT_EXTENSION : '') + LOAD_ASYNC);
   }
   if (format === 'amd') for (const define of defines) completeDefine(edits, module, define);
   const edited = applyEdits(edits, script, file, sourceMap);
@@ -88,8 +92,8 @@ function passThroughWrapper({ id, script, format }: ScriptModule): Wrapper {
   const names = script.analysis.defines.map((define) => (define.id ? literalText(define.id) : id));
   const other = names.includes(id) ? undefined : names.findLast((name) => name !== undefined);
   const alias = other ? aliasCode(id, other) : '';
-  // Lowering adds helpers at the top level, and those should not become globals.
-  return script.isLowered
+  // Neither the helpers that lowering adds nor an imported file's names should become globals.
+  return script.isLowered || id.startsWith(INTERNAL_PREFIX)
     ? { head: `;${meta}(function () {\n`, tail: `\n}).call(this);\n${alias}` }
     : { head: ';\n', tail: `\n;${alias}` };
 }

@@ -57,15 +57,19 @@ export type Format = 'wrapped' | 'amd' | 'global';
 export type Origin = 'source' | 'extra' | 'import' | 'builder';
 
 export function formatOf({ code, analysis }: Script, origin: Origin): Format {
-  const { isEsm, defines, freeNames } = analysis;
+  const { isEsm, defines, freeNames, requiresOutright } = analysis;
   const usesCommonJs = freeNames.has('module') || freeNames.has('exports');
   if (isEsm) return 'wrapped';
   if (defines.length === 0) {
     return origin === 'extra' && !usesCommonJs && !freeNames.has('require') ? 'global' : 'wrapped';
   }
   if (!usesCommonJs) return 'amd';
-  // An imported UMD file takes its CommonJS branch, whose names are npm's.
-  const isUmd = /typeof\s*\(?\s*(module|exports)\b/.test(code);
-  const anonymous = defines.filter(({ id }) => !id).length;
-  return isUmd && origin !== 'import' && anonymous <= 1 ? 'amd' : 'wrapped';
+  const isUmd = !requiresOutright && /typeof\s*\(?\s*(module|exports)\b/.test(code);
+  if (!isUmd || defines.filter(({ id }) => !id).length > 1) return 'wrapped';
+  // The branches of a UMD file differ only if it has dependencies: a jQuery plugin may attach
+  // itself in the AMD branch alone. Otherwise wrapping is tidier, since it sets no global.
+  const hasDependencies = defines.some(
+    ({ dependencies: list }) => list?.type === 'ArrayExpression' && list.elements.length > 0,
+  );
+  return origin !== 'import' || hasDependencies ? 'amd' : 'wrapped';
 }

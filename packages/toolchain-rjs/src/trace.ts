@@ -1,14 +1,15 @@
 import type { Build } from '@calmjs/core';
 import {
+  cycleGroups,
   describeUndeclared,
   importStyle,
   isRelative,
-  isScript,
   splitLoaders,
   type UnresolvedImport,
+  vendoredModules,
 } from '@calmjs/core/internal';
 import { type ImportSite, INTERNAL_PREFIX, literalText } from '@calmjs/parse/internal';
-import { defineCode, isInFactory, type ScriptModule } from './module.js';
+import { defineCode, eagerIds, isInFactory, type ScriptModule } from './module.js';
 import { ModuleTable, type ReadScript } from './module-table.js';
 import { Resources } from './resources.js';
 
@@ -35,19 +36,18 @@ function addNpmImportsOfExternals(table: ModuleTable): void {
 }
 
 function addExports({ table, resources }: Trace): void {
-  const { sources, vendored } = table.build;
-  const names = new Set(sources.map(({ name }) => name));
-  for (const { name, path: file, external, isFolder } of vendored) {
-    if (external || isFolder || names.has(name) || !(isScript(file) || file.endsWith('.json')))
-      continue;
-    table.included.add(table.add({ file }, name, 'extra'));
-  }
+  const { sources } = table.build;
+  const extras = vendoredModules(table.build, table.resolver).map(({ name, file }) =>
+    table.add({ file }, name, 'extra'),
+  );
   const exported = sources.filter(({ role }) => role === 'export');
   for (const source of exported.filter(({ kind }) => kind === 'module')) {
     table.included.add(table.add({ file: source.file, source }, source.name, 'source'));
   }
   for (const source of exported.filter(({ loaders }) => loaders)) resources.addExported(source);
   if (exported.length === 0) addNpmImportsOfExternals(table);
+  // Last, so that the order of the imports decides which classic script runs before which.
+  for (const id of extras) table.included.add(id);
 }
 
 /** The id that an import stands for; none when it is absent and may be. */
@@ -107,8 +107,29 @@ function link(trace: Trace, { file, format, script, links }: ScriptModule): void
         within?.dependencies !== undefined && trace.table.build.paths.isInstalled(file);
     } else if (defines.some(({ call }) => call === site.owner)) continue;
     const id = follow(trace, file, site, mayBeAbsent);
-    if (id !== undefined) links.push({ site, id });
+    const isEager =
+      site.kind === 'amd'
+        ? defines.some(({ call }) => call === site.owner)
+        : site.kind !== 'dynamic';
+    if (id !== undefined) links.push({ site, id, isEager });
   }
+}
+
+/** A `require` inside a factory that has a dependency list is AMD's own way to break a cycle. */
+function keepCyclesBroken({ modules, scripts }: ModuleTable): void {
+  const late = scripts.flatMap(({ id, format, script, links }) => {
+    const listed =
+      format === 'amd' ? script.analysis.defines.filter((define) => define.dependencies) : [];
+    return links
+      .filter(({ site }) => listed.some((define) => isInFactory(site, define)))
+      .map((item) => ({ from: id, item }));
+  });
+  const groups = cycleGroups(
+    late.map(({ from }) => from),
+    (id) => eagerIds(modules.get(id)),
+  );
+  for (const { from, item } of late)
+    if (groups.get(from) === groups.get(item.id)) item.isEager = false;
 }
 
 export function traceImports(build: Build, read: ReadScript): Trace {
@@ -116,5 +137,6 @@ export function traceImports(build: Build, read: ReadScript): Trace {
   const trace: Trace = { table, resources: new Resources(table), missing: [] };
   addExports(trace);
   for (const module of table.scripts) link(trace, module);
+  keepCyclesBroken(table);
   return trace;
 }

@@ -47,20 +47,19 @@ export function commonJsWrapper(module: ScriptModule, cycle: readonly string[]):
   const { freeNames, isEsm } = script.analysis;
   const dependencies = eagerIds(module).filter((other) => !cycle.includes(other));
   // The inner function hides `define` from UMD, and lets the code declare `module` or return.
-  const inner = `${importMetaDeclaration(script.code)}(function (${freeNames.has('define') ? 'define' : ''}) {\n`;
-  const factory = `function (${AMD_LOCALS.join(', ')}) { ${inner}`;
+  const inner = `(function (${freeNames.has('define') ? 'define' : ''}) {\n`;
+  const factory = (before: string): string =>
+    `function (${AMD_LOCALS.join(', ')}) { ${importMetaDeclaration(script.code)}${before}${inner}`;
   if (cycle.length > 1) {
     const own = defineCode(id, [cycleId(cycle)], `function (load) { return load(${quote(id)}); }`);
     return {
-      head: `define(${quote(bodyId(id))}, ${quote(['require', ...dependencies])}, function (require) { return { require: require, run: ${factory}`,
+      head: `define(${quote(bodyId(id))}, ${quote(['require', ...dependencies])}, function (require) { return { require: require, run: ${factory('')}`,
       tail: `\n}).call(exports); } }; });\n${cycle[0] === id ? cycleCode(cycle) : ''}${own}`,
     };
   }
-  // The Python calmjs exported whatever `exports` was last assigned.
-  const result =
-    !isEsm && freeNames.has('exports') && !freeNames.has('module') ? ' return exports;' : '';
-  return {
-    head: `define(${quote(id)}, ${quote([...AMD_LOCALS, ...dependencies])}, ${factory}`,
-    tail: `\n}).call(exports);${result} });\n`,
-  };
+  const head = `define(${quote(id)}, ${quote([...AMD_LOCALS, ...dependencies])}, `;
+  // The Python calmjs exported whatever `exports` held at the end.
+  return isEsm || freeNames.has('module')
+    ? { head: head + factory(''), tail: '\n}).call(exports); });\n' }
+    : { head: head + factory('return '), tail: '\n;return exports; }).call(exports); });\n' };
 }

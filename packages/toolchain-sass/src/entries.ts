@@ -8,6 +8,12 @@ export function findEntries({ packages, sources, options, log }: Build<ScssOptio
   const styles = sources.filter(({ kind, role }) => kind === 'style' && role === 'export');
   const named = (owner: string, base: string): Source[] =>
     styles.filter((source) => source.owner === owner && `/${source.name}`.endsWith(`/${base}`));
+  if (
+    styles.length === 0 &&
+    sources.some(({ role, owner }) => role === 'external' && packages.includes(owner))
+  ) {
+    throw new CalmjsError('--sourcepath-method none leaves no stylesheet to compile');
+  }
   const found = packages.map((owner) => {
     const plain = named(owner, stem);
     return { owner, entries: plain.length > 0 ? plain : named(owner, `_${stem}`) };

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { CONDITIONS, RESOLVE_OPTIONS, stageFile } from '@calmjs/core/internal';
+import { CONDITIONS, isFile, RESOLVE_OPTIONS, stageFile } from '@calmjs/core/internal';
 import { applyEdits } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
-import type { Configuration, RuleSetRule, Stats } from 'webpack';
+import type { Configuration, ExternalItemFunctionData, RuleSetRule, Stats } from 'webpack';
 import type { Engine } from './engine.js';
 
 export const OUTPUT_NAME = 'artifact.js';
@@ -35,6 +35,18 @@ export interface Compiled {
 // webpack would write the source's own file: URL into the artifact.
 const PAGE_URL = "(typeof document === 'object' ? document.baseURI : '')";
 
+const NODE_MODULES = /[\\/]node_modules[\\/]/;
+
+/** A stylesheet's `url(/static/a.png)` is the server's to answer. */
+async function serverUrl({
+  request = '',
+  dependencyType,
+}: ExternalItemFunctionData): Promise<string | undefined> {
+  return dependencyType === 'url' && request.startsWith('/') && !isFile(request)
+    ? `asset ${request}`
+    : undefined;
+}
+
 /** webpack maps whole statements. Stack traces, coverage and transpiled sources need each word. */
 function wordMapRule(buildDir: string): RuleSetRule {
   const code = `module.exports = function (code) {
@@ -45,7 +57,7 @@ function wordMapRule(buildDir: string): RuleSetRule {
     JSON.parse(applyEdits(new MagicString(text), { code: text, map: '' }, file, true).map);
   return {
     test: /\.[cm]?js$/,
-    exclude: /[\\/]node_modules[\\/]/,
+    exclude: NODE_MODULES,
     dependency: { not: ['url'] },
     use: [{ loader: stageFile(buildDir, '__calmjs__/word-map.cjs', code), options: { mapOf } }],
   };
@@ -66,6 +78,8 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
     ...(cache && { snapshot: { managedPaths: [], immutablePaths: [] } }),
     node: { global: true, __filename: 'mock', __dirname: 'mock' },
     performance: false,
+    // A callback for every import is costly in Rspack, and only stylesheets need this one.
+    externals: Object.keys(alias).length > 0 ? [serverUrl] : [],
     experiments: { css: false },
     output: {
       path: path.join(buildDir, '__calmjs__'),
@@ -87,9 +101,11 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
     },
     module: {
       ...(cache && { unsafeCache: false }),
-      parser: { javascript: { dynamicImportMode: 'eager', worker: false } },
+      parser: { javascript: { dynamicImportMode: 'eager', worker: false, requireJs: true } },
       rules: [
         { test: /\.[cm]?js$/, type: 'javascript/auto', resolve: { fullySpecified: false } },
+        // A package.json that happens to lie above site-packages does not speak for its files.
+        { exclude: NODE_MODULES, sideEffects: true },
         { dependency: 'url', type: 'asset/inline' },
         sourceMap && wordMapRule(buildDir),
       ],

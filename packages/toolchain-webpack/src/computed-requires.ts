@@ -1,10 +1,12 @@
 import { analyzeModule, applyEdits, parseLean, type Transformed } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
-import { importFromCode, requireFromCode } from './runtime.js';
+import { defineFromCode, importFromCode, requireFromCode } from './runtime.js';
 
 const NOT_A_LITERAL = String.raw`(?!\(\s*(?:'[^'\\\n]*'|"[^"\\\n]*")\s*\))`;
+// A dependency list that is a name, or has something in it other than strings.
+const COMPUTED_LIST = String.raw`\(\s*(?:'[^']*'\s*,|"[^"]*"\s*,)?\s*(?:[\w$.]+\s*,|(?=\[)[^\]]*?(?:[+\x60]|[[,]\s*[\w$]))`;
 const SUSPECT = new RegExp(
-  String.raw`\brequire\b${NOT_A_LITERAL}|\bimport\s*(?=[(/])${NOT_A_LITERAL}`,
+  String.raw`\brequire\b${NOT_A_LITERAL}|\bimport\s*(?=[(/])${NOT_A_LITERAL}|\bdefine\s*${COMPUTED_LIST}`,
 );
 
 /** False when every `require` and `import()` plainly takes one string: then nothing is parsed. */
@@ -22,11 +24,17 @@ export function rewriteComputedRequires(
     if (owner.type === 'ImportExpression') {
       edits.update(owner.start, owner.start + 'import'.length, 'Promise.resolve');
       edits.appendLeft(owner.end, `.then(${importFromCode(name)})`);
-    } else if (
-      owner.type === 'CallExpression' &&
-      !analysis.defines.some(({ call }) => call === owner)
-    ) {
-      edits.update(owner.callee.start, owner.callee.end, requireFromCode(name));
+    } else if (owner.type === 'CallExpression') {
+      const { start, end } = owner.callee;
+      const list = analysis.defines.find(({ call }) => call === owner)?.dependencies;
+      if (list) {
+        edits.update(
+          start,
+          list.start,
+          `define(function (_, exports, module) { return ${defineFromCode(name)}(module, `,
+        );
+        edits.appendLeft(owner.end, '; })');
+      } else edits.update(start, end, requireFromCode(name));
     }
   }
   for (const { start, end } of analysis.requireValues)

@@ -1,6 +1,11 @@
 import path from 'node:path';
 import { type Build, CalmjsError, type Source } from '@calmjs/core';
-import { exportName, isScript, nearestName } from '@calmjs/core/internal';
+import {
+  exportName,
+  type ImportResolver,
+  nearestName,
+  vendoredModules,
+} from '@calmjs/core/internal';
 import type { WebpackOptions } from './options.js';
 import { singleEntryCode, tableEntryCode } from './runtime.js';
 
@@ -18,8 +23,8 @@ export interface Entry {
   readonly library: string;
 }
 
-function listExports({ sources, vendored }: Build): Export[] {
-  const own = sources
+function listExports(build: Build, resolver: ImportResolver): Export[] {
+  const own = build.sources
     .filter(({ role, kind, loaders }) => role === 'export' && (kind === 'module' || loaders))
     .map((source) => ({
       name: exportName(source),
@@ -27,18 +32,13 @@ function listExports({ sources, vendored }: Build): Export[] {
       owner: source.owner,
       source,
     }));
-  const taken = new Set(own.map(({ name }) => name));
-  const extras = vendored
-    .filter(({ name, external, isFolder }) => !external && !isFolder && !taken.has(name))
-    .filter(({ path: file }) => isScript(file) || file.endsWith('.json'))
-    .map(({ name, path: file, owner }) => ({ name, file, owner }));
-  // npm's modules first: a source may count on a global that one of them sets.
-  return [...extras, ...own];
+  // Extras last, so that the order of the imports decides which classic script runs before which.
+  return [...own, ...vendoredModules(build, resolver)];
 }
 
-export function planEntry(build: Build<WebpackOptions>): Entry {
+export function planEntry(build: Build<WebpackOptions>, resolver: ImportResolver): Entry {
   const { disableCalmjsCompat, webpackEntryPoint: entryPoint } = build.options;
-  const exports = listExports(build);
+  const exports = listExports(build, resolver);
   const names = exports.map(({ name }) => name);
   if (!disableCalmjsCompat || entryPoint === undefined) {
     if (entryPoint !== undefined) {

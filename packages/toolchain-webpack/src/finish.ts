@@ -42,7 +42,7 @@ function userMap(map: string, standIns: StandIns): SourceMap {
 
 /** The one file of the artifact, from webpack's assets. */
 export function finishBundle(
-  { options, sourceMap }: Build<WebpackOptions>,
+  { options, sourceMap, log }: Build<WebpackOptions>,
   assets: ReadonlyMap<string, string>,
   { standIns, usesLoaders }: { standIns: StandIns; usesLoaders: boolean },
 ): { code: string; map: SourceMap | undefined } {
@@ -53,6 +53,11 @@ export function finishBundle(
     });
   }
   let bundle = { code: assets.get(OUTPUT_NAME) ?? '', map: assets.get(`${OUTPUT_NAME}.map`) ?? '' };
+  if (/^__webpack_require__\.a\(\w+, async/m.test(bundle.code)) {
+    log.warn(
+      'a module uses top-level await, so it and its importers are promises in __calmjs__.modules',
+    );
+  }
   if (usesLoaders) bundle = withoutLoaderPaths(bundle, sourceMap);
   if (options.optimizeMinimize) {
     const { code, map } = minifyBundle(bundle.code, OUTPUT_NAME, sourceMap);

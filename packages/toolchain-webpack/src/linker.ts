@@ -1,14 +1,13 @@
 import path from 'node:path';
 import type { Build, Linker, Output } from '@calmjs/core';
-import { isFile, stageCopies, stageFile } from '@calmjs/core/internal';
+import { isFile, refuseCharacters, stageCopies, stageFile } from '@calmjs/core/internal';
 import { type Compiler, type CompilerSettings, createCompiler } from './compiler.js';
 import { findEngine } from './engine.js';
-import { planEntry } from './exports.js';
 import { finishBundle } from './finish.js';
 import type { WebpackOptions } from './options.js';
 import { checkEncodings, reportProblems } from './problems.js';
 import { Router } from './router.js';
-import { StandIns } from './stand-ins.js';
+import { AWKWARD, StandIns } from './stand-ins.js';
 
 export function createLinker(watching: boolean): Linker<WebpackOptions> {
   const standIns = new StandIns();
@@ -30,8 +29,9 @@ export function createLinker(watching: boolean): Linker<WebpackOptions> {
 
   async function link(build: Build<WebpackOptions>): Promise<Output> {
     const { buildDir, workingDir, sourceMap, options, sources } = build;
-    const entry = planEntry(build);
-    const router = new Router(build, entry, standIns);
+    refuseCharacters(buildDir, AWKWARD, 'webpack');
+    const router = new Router(build, standIns);
+    const { entry } = router;
     const resources = sources.filter(({ kind }) => kind === 'resource');
     const compiler = await compilerFor(build, {
       entry: stageFile(buildDir, '__calmjs__/entry.js', entry.code),

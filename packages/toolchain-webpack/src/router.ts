@@ -6,21 +6,23 @@ import {
   type ImportResolver,
   importStyle,
   isScript,
+  refuseCharacters,
   resourceModule,
   splitLoaders,
   type UnresolvedImport,
   withContext,
 } from '@calmjs/core/internal';
-import type { Entry } from './exports.js';
+import { type Entry, planEntry } from './exports.js';
 import { builtInLoader, builtInLoaderCode, findLoader } from './loaders.js';
 import type { WebpackOptions } from './options.js';
 import { createCategoryGuesser } from './request-category.js';
 import { API_CODE, EXPORT_REQUEST, externalCode, RUNTIME_REQUEST, runtimeCode } from './runtime.js';
-import type { StandIns } from './stand-ins.js';
+import { AWKWARD, type StandIns } from './stand-ins.js';
 
 /** Answers webpack's requests for one compilation, and notes what was read and what went wrong. */
 export class Router {
   readonly resolver: ImportResolver;
+  readonly entry: Entry;
   readonly bundled = new Set<string>();
   readonly consulted = new Set<string>();
   readonly missing: Omit<UnresolvedImport, 'line'>[] = [];
@@ -32,10 +34,10 @@ export class Router {
 
   constructor(
     private readonly build: Build<WebpackOptions>,
-    private readonly entry: Entry,
     private readonly standIns: StandIns,
   ) {
     this.resolver = createImportResolver(build);
+    this.entry = planEntry(build, this.resolver);
     this.#guessCategory = createCategoryGuesser(build, this.resolver);
   }
 
@@ -138,6 +140,7 @@ export class Router {
       const kind = builtInLoader(loader);
       if (kind) return this.#generate(`${kind}-loader`, builtInLoaderCode(kind), '.cjs');
       const { request, manifest } = findLoader(loader, file, this.build);
+      for (const place of [manifest, file]) refuseCharacters(place, AWKWARD, 'a webpack loader');
       this.consulted.add(manifest);
       return request;
     });

@@ -57,6 +57,15 @@ exports.requireFrom = function (importer) {
   };
 };
 
+exports.defineFrom = function (importer) {
+  return function (module, names, factory) {
+    var locals = { require: exports.requireFrom(importer), exports: module.exports, module: module };
+    return factory.apply(module.exports, names.map(function (name) {
+      return has(locals, name) ? locals[name] : locals.require(name);
+    }));
+  };
+};
+
 exports.importFrom = function (importer) {
   return function (name) {
     var value = lookUp(absolute(name, importer));
@@ -102,8 +111,11 @@ export function externalCode(name: string, from: 'modules' | 'global'): string {
   return `module.exports = ${runtime}.${lookUp}(${JSON.stringify(name)});\n`;
 }
 
-export const requireFromCode = (importer: string): string =>
-  `${runtime}.requireFrom(${JSON.stringify(importer)})`;
+const boundTo =
+  (method: string) =>
+  (importer: string): string =>
+    `${runtime}.${method}(${JSON.stringify(importer)})`;
 
-export const importFromCode = (importer: string): string =>
-  `${runtime}.importFrom(${JSON.stringify(importer)})`;
+export const requireFromCode = boundTo('requireFrom');
+export const importFromCode = boundTo('importFrom');
+export const defineFromCode = boundTo('defineFrom');

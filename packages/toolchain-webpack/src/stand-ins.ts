@@ -18,7 +18,9 @@ export interface StandIn {
 }
 
 /** webpack reads these characters in a path as its own syntax. */
-const isAwkward = (file: string): boolean => /[!?#]/.test(file);
+export const AWKWARD = '!?#';
+
+const isAwkward = (file: string): boolean => [...AWKWARD].some((char) => file.includes(char));
 
 /**
  * Most files go to webpack where they are. The rest are decoded, transpiled or rewritten into the
@@ -84,6 +86,11 @@ export class StandIns {
             sourceMap,
           })
         : undefined;
+    if (rewritten && build.options.disableCalmjsCompat && build.options.webpackEntryPoint) {
+      build.log.warn(
+        `${file} imports a computed name, which an entry point's artifact cannot find in itself`,
+      );
+    }
     const result = rewritten ?? plain;
     return result === text && isReadable ? file : this.replace(build, file, result);
   }

@@ -39,7 +39,11 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
         const exported = survey.exports.flatMap(({ folders }) =>
           folders.map((folder) => folder.path),
         );
-        if (interests) followInputs(interests, exported, otherInputs);
+        if (interests)
+          followInputs(interests, exported, [
+            ...survey.sources.map((source) => source.file),
+            ...otherInputs,
+          ]);
         if (reasons.length === 0 && !force) return ++fresh > 0;
         terminal.info(`${artifactLabel(artifact)}: ${summarizeReasons(reasons) || '--force'}`);
         const key = `${file}\0${builder.claims}`;
@@ -89,8 +93,9 @@ export const artifactBuildCommand: Command = {
     return watch(terminal, async (interests) => {
       environment.close();
       environment = await environmentOf(environment.interpreter);
-      await buildStale(args, terminal, { environment, force, workbenches, interests });
+      const pass = { environment, force, workbenches, interests };
       force = false;
+      return buildStale(args, terminal, pass);
     });
   },
 };

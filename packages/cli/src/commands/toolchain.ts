@@ -77,6 +77,7 @@ export function toolchainCommand(toolchain: Toolchain, pluginFile?: string): Com
         try {
           const { inputs } = await buildAndReport(workbench, project, job, terminal, start);
           followInputs(interests, workbench.folders, inputs);
+          return true;
         } finally {
           followInputs(interests, workbench.folders, []);
         }

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { hash } from '../files/hash.js';
 import { compareText } from '../files/json.js';
+import { listFolder } from '../files/paths.js';
 import { graphVersions } from '../graph/graph.js';
 import { exportName } from '../registry/types.js';
 import { chooseAdvice } from '../toolchain/advice.js';
@@ -31,6 +32,33 @@ export function fileDigests(): FileDigests {
     }
     return known.get(file);
   };
+}
+
+/** A new `a.js` beside the `a.ts` or `a/index.ts` that was read would take over its imports. */
+function namesakes(file: string): string[] {
+  const stemOf = (name: string): string => name.replace(/^_|\.[^.]*$/g, '');
+  const beside = (place: string): string[] =>
+    listFolder(path.dirname(place))
+      .map(({ name }) => name)
+      .filter(
+        (name) =>
+          /\.([cm]?[jt]sx?|json|s?[ac]ss)$/.test(name) &&
+          stemOf(name) === stemOf(path.basename(place)),
+      );
+  const isIndex = stemOf(path.basename(file)) === 'index';
+  return [...beside(file), ...(isIndex ? beside(path.dirname(file)) : [])].sort();
+}
+
+/** The value of a `file:` input; undefined when the file is gone. */
+export function fileInput(
+  file: string,
+  { paths }: Inventory,
+  digestOf: FileDigests,
+): string | undefined {
+  const digest = digestOf(file);
+  return digest && !paths.isInstalled(file)
+    ? shortDigest([digest, ...namesakes(file)].join('/'))
+    : digest;
 }
 
 /** The inputs that are known before anything is linked. */

@@ -14,6 +14,7 @@ import {
   type FileDigests,
   type Fingerprint,
   fileDigests,
+  fileInput,
 } from './fingerprint.js';
 import { type ArtifactRecord, readRecord, recordedEntry } from './record.js';
 
@@ -71,7 +72,7 @@ export function createAssessor(
     const otherInputs: string[] = [];
     for (const key of before.keys()) {
       const input = key.startsWith('file:') ? survey.paths.fileOf(key.slice(5)) : undefined;
-      const digest = digestOf(input);
+      const digest = input && fileInput(input, survey, digestOf);
       if (!input || !digest) continue;
       now.set(key, digest);
       otherInputs.push(input);

@@ -6,7 +6,7 @@ import { installedVersion } from '../toolchain/npm-names.js';
 import { findToolchain, type Project } from '../toolchain/project.js';
 import type { Build, Builder, Output } from '../toolchain/types.js';
 import { VERSION } from '../version.js';
-import { digestOfAll, type FileDigests, type Fingerprint } from './fingerprint.js';
+import { digestOfAll, type FileDigests, type Fingerprint, fileInput } from './fingerprint.js';
 
 /** The npm packages that these files are from, as name and portable folder. */
 function npmPackagesOf(names: readonly string[]): Map<string, string> {
@@ -33,7 +33,7 @@ export function describeArtifact(
 
   const inputs = new Map(declared);
   const count = (file: string, name = paths.nameOf(file)): void => {
-    const digest = digestOf(file);
+    const digest = fileInput(file, build, digestOf);
     if (digest) inputs.set(`file:${name}`, digest);
   };
   const bundled = others(output.bundled);

@@ -75,9 +75,10 @@ export function replaceFiles(files: Iterable<readonly [string, string | Uint8Arr
     for (const [file, content] of files) {
       current = file;
       const existing = statOf(file);
-      if (existing && !existing.isFile() && !existing.isDirectory()) {
+      const isStream = /^\/dev\/(std|fd\/)/.test(file);
+      if (isStream || (existing && !existing.isFile() && !existing.isDirectory())) {
         // A device or pipe, such as /dev/stdout, must be written to and not replaced.
-        writeFileSync(file, content);
+        writeFileSync(file, content, { flag: 'a' });
         continue;
       }
       const target = realPath(file);

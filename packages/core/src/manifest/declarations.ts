@@ -43,10 +43,13 @@ export function readDeclarations(
 }
 
 /** The declarations of each name in each section; the last of a group wins. */
-export function groupDeclarations(declarations: readonly Declaration[]): Declaration[][] {
+export function groupDeclarations(
+  declarations: readonly Declaration[],
+  scopeOf = ({ section }: Declaration): string => section,
+): Declaration[][] {
   const groups = new Map<string, Declaration[]>();
   for (const declaration of declarations) {
-    const key = `${declaration.section}\0${declaration.name}`;
+    const key = `${scopeOf(declaration)}\0${declaration.name}`;
     if (!groups.get(key)?.push(declaration)) groups.set(key, [declaration]);
   }
   return [...groups.values()];

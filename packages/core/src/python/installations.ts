@@ -19,10 +19,16 @@ export interface Installation {
 const METADATA_SUFFIX = /\.(dist|egg)-info$/i;
 
 function describe(fileName: string, location: string, metadata: string): Installation {
-  const stem = fileName.replace(/\.[^.]+$/, '');
+  const stem = fileName.replace(/\.[^.]+$/, '').replace(/-py\d+\.\d+(-.*)?$/, '');
   // Installers escape dashes in the name, but hand-made and very old folders do not.
-  const [name = stem, version = ''] = stem.split(/-(?=\d)/);
-  return { key: normalizeName(name), version: version.split('-')[0] ?? '', location, metadata };
+  const cut = stem.lastIndexOf('-');
+  const isVersioned =
+    cut > 0 &&
+    (metadata.endsWith('.dist-info') ||
+      stem.length < fileName.lastIndexOf('.') ||
+      parseVersion(stem.slice(cut + 1)));
+  const [name = stem, version = ''] = isVersioned ? stem.split(/-(?=v?\d+\.|[^-]*$)/) : [stem];
+  return { key: normalizeName(name), version, location, metadata };
 }
 
 /** Of leftovers in one folder, a `.dist-info` and then the highest version is the live one. */

@@ -1,5 +1,7 @@
 import path from 'node:path';
+import { isJsonObject, parseJsonObject } from '../files/json.js';
 import { isFile, joinInside, realPath } from '../files/paths.js';
+import { readText } from '../files/text.js';
 import type { Source } from '../registry/types.js';
 import type { Inventory } from './types.js';
 
@@ -25,6 +27,24 @@ export function findStylesheet(folder: string, request: string): string | undefi
   return found && realPath(found);
 }
 
+/** The stylesheet that an npm package offers under its bare name. */
+function mainStylesheet(folder: string): string | undefined {
+  const file = path.join(folder, 'package.json');
+  const manifest = isFile(file)
+    ? parseJsonObject(
+        readText(file, () => {}),
+        file,
+      )
+    : {};
+  const exported = isJsonObject(manifest.exports)
+    ? (manifest.exports['.'] ?? manifest.exports)
+    : {};
+  const main = [exported, manifest]
+    .flatMap((fields) => (isJsonObject(fields) ? [fields.sass, fields.scss, fields.style] : []))
+    .find((value) => typeof value === 'string');
+  return main && findStylesheet(folder, main);
+}
+
 export interface StyleTarget {
   readonly file: string;
   readonly source?: Source;
@@ -37,8 +57,8 @@ export function createStyleResolver({ sources, vendored, workingDir }: Inventory
   const longestFirst = vendored.toSorted((a, b) => b.name.length - a.name.length);
 
   return (written: string): StyleTarget | undefined => {
-    // A leading ~ is how stylesheets written for webpack name an npm package.
-    const request = path.posix.normalize(written.replace(/^~/, ''));
+    // webpack's ~ and Sass's pkg: both name an npm package.
+    const request = path.posix.normalize(written.replace(/^(~|pkg:)/, ''));
     if (!joinInside(workingDir, request)) return undefined;
     const stem = request.replace(/\.scss$/, '');
     for (const name of spellings(stem)) {
@@ -51,7 +71,9 @@ export function createStyleResolver({ sources, vendored, workingDir }: Inventory
       const file = findStylesheet(place, request.slice(name.length + 1) || 'index');
       if (file) return { file };
     }
-    const file = findStylesheet(path.join(workingDir, 'node_modules'), request);
+    const installed = path.join(workingDir, 'node_modules');
+    const file =
+      mainStylesheet(path.join(installed, request)) ?? findStylesheet(installed, request);
     return file ? { file } : undefined;
   };
 }

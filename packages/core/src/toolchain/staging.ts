@@ -46,3 +46,12 @@ export function refuseOverlap(buildDir: string, { exports, sources, vendored }: 
     });
   }
 }
+
+/** For an engine that reads these characters in a path as its own syntax. */
+export function refuseCharacters(file: string, characters: string, engine: string): void {
+  const found = [...characters].find((char) => file.includes(char));
+  if (found === undefined) return;
+  throw new CalmjsError(`${engine} cannot use ${file}, because the path has a '${found}' in it`, {
+    hint: 'Use a folder without it.',
+  });
+}

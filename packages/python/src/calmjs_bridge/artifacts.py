@@ -1,4 +1,7 @@
-"""Locate built artifacts at run time."""
+"""Locate built artifacts at run time.
+
+Some imports are late, because setuptools loads this package in every build.
+"""
 
 from __future__ import annotations
 
@@ -47,6 +50,16 @@ def built_artifacts(package: str, metadata: Path) -> list[Artifact]:
     ]
 
 
+def current_artifacts(package: str, metadata: Path) -> list[Artifact]:
+    """In the order declared, without any whose declaration has since been removed."""
+    from importlib.metadata import PathDistribution
+
+    built = {artifact.name: artifact for artifact in built_artifacts(package, metadata)}
+    entries = PathDistribution(metadata).entry_points if built else ()
+    declared = [entry.name for entry in entries if entry.group == "calmjs.artifacts"]
+    return [built[name] for name in declared or built if name in built]
+
+
 def _metadata_of(package: str, folders: dict[str, Path]) -> Path:
     try:
         return folders[normalize(package)]
@@ -77,7 +90,6 @@ def artifact_integrity(package: str, name: str) -> str:
 
 
 def _requirements(metadata: Path, extras: set[str]) -> Iterator[tuple[str, set[str]]]:
-    # Imported late, as is packaging below: setuptools loads this package in every build.
     from importlib.metadata import PathDistribution
 
     from packaging.requirements import Requirement
@@ -125,6 +137,6 @@ def artifacts_in_load_order(package: str, pattern: str = "*") -> list[Artifact]:
     return [
         artifact
         for name in _load_order(normalize(requirement.name), requirement.extras, folders)
-        for artifact in built_artifacts(name, folders[name])
+        for artifact in current_artifacts(name, folders[name])
         if fnmatchcase(artifact.name, pattern)
     ]

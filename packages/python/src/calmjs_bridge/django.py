@@ -12,7 +12,7 @@ from django.contrib.staticfiles.utils import matches_patterns
 from django.core.checks import CheckMessage, Error
 from django.core.files.storage import FileSystemStorage
 
-from .artifacts import Artifact, artifacts_in_load_order, built_artifacts
+from .artifacts import Artifact, artifacts_in_load_order, current_artifacts
 from .errors import ArtifactNotFoundError
 from .installed import metadata_folders
 
@@ -22,7 +22,7 @@ __all__ = ["ArtifactFinder"]
 def _artifacts() -> list[Artifact]:
     packages = getattr(settings, "CALMJS_PACKAGES", None)
     if packages is None:
-        found = [built_artifacts(*item) for item in metadata_folders().items()]
+        found = [current_artifacts(*item) for item in metadata_folders().items()]
     else:
         found = [artifacts_in_load_order(package) for package in packages]
     return [*dict.fromkeys(artifact for artifacts in found for artifact in artifacts)]

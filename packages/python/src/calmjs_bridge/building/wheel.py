@@ -17,7 +17,7 @@ import zipfile
 from pathlib import Path
 
 from .build_artifacts import build_artifacts, is_artifact_file
-from .project import Project, exported_files, parse_entry_points
+from .project import Project, exported_files, exported_packages, parse_entry_points
 
 
 def _warn_of_omissions(project: Project, names: list[str]) -> None:
@@ -31,6 +31,23 @@ def _warn_of_omissions(project: Project, names: list[str]) -> None:
             f"{project.name} exports files that are left out of its wheel, so packages "
             f"that depend on it cannot use them: {', '.join(omitted)}\n"
             "Add them to the package data (for setuptools, package_data).",
+            stacklevel=1,
+        )
+
+
+def _warn_of_leftovers(project: Project, names: list[str]) -> None:
+    """setuptools packs what an earlier build left in build/lib. A generated file looks alike."""
+    exported = {name.replace(".", "/"): ends for name, ends in exported_packages(project).items()}
+    in_source = exported_files(project)
+    strays = [
+        name
+        for name in names
+        if name.endswith(exported.get(name.rpartition("/")[0], ())) and name not in in_source
+    ]
+    if strays:
+        warnings.warn(
+            f"the wheel of {project.name} exports files that are not in its source tree: "
+            f"{', '.join(strays)}\nIf they are left from an earlier build, delete build/.",
             stacklevel=1,
         )
 
@@ -93,6 +110,7 @@ def _complete(project: Project, path: Path, is_editable: bool) -> None:
         project = dataclasses.replace(project, entry_points=entry_points)
         if not is_editable:
             _warn_of_omissions(project, names)
+            _warn_of_leftovers(project, names)
         added = {name: text.encode() for name, text in project.declarations.files.items()}
         builds = project.declarations.builds_artifacts and "calmjs.artifacts" in entry_points
         if builds:
