@@ -3,7 +3,7 @@ import { appendFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 // Node.js cannot ask for a child's peak memory, so Python starts and times each process.
 const STOPWATCH = `
@@ -53,8 +53,9 @@ export async function measureRebuild([program, ...args], options, file, edits) {
   const lines = reader[Symbol.asyncIterator]();
   async function until(word) {
     for (let line = await lines.next(); !line.value?.startsWith(word); line = await lines.next()) {
-      if (line.done || line.value.startsWith('error'))
+      if (line.done || line.value.startsWith('error')) {
         throw new Error(`the watch failed: ${line.value}`);
+      }
     }
   }
   try {

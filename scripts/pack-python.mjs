@@ -40,8 +40,9 @@ const copy = (from, to) =>
   });
 
 function stageCommandLine(target) {
-  for (const name of ['bin', 'dist'])
+  for (const name of ['bin', 'dist']) {
     copy(path.join(ROOT, 'packages/cli', name), path.join(target, name));
+  }
   writeFileSync(path.join(target, 'package.json'), '{ "type": "module" }\n');
   for (const folder of runtimeFolders()) {
     // esbuild's WebAssembly build gives the same output, and lets one wheel serve every platform.

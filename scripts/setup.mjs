@@ -58,8 +58,9 @@ export function ensureVenv(venv, pipArguments, revision = '') {
   const stamp = path.join(venv, 'installed.json');
   const wanted = JSON.stringify([ROOT, pipArguments, revision]);
   const python = programIn(venv, 'python');
-  if (existsSync(python) && existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted)
+  if (existsSync(python) && existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) {
     return venv;
+  }
   createVenv(venv);
   run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...pipArguments]);
   writeFileSync(stamp, wanted);

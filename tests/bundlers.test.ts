@@ -276,8 +276,9 @@ describe.for(BUNDLERS)('calmjs $command', (bundler) => {
         `${command} --source-map example.app${place === other ? ' --build-dir a/b' : ''}`,
       );
     }
-    for (const file of ['example.app.js', 'example.app.js.map'])
+    for (const file of ['example.app.js', 'example.app.js.map']) {
       expect(other.read(file)).toBe(box.read(file));
+    }
     other.remove();
   });
 

@@ -108,8 +108,9 @@ test('modules --artifact lists without running', async ({ box }) => {
   for (const { command, isAmd } of BUNDLERS) {
     await box.ok(`${command} -w app${isAmd ? '' : ' --optimize-minimize'}`);
     await box.ok('crimp app.js -m -O small.js');
-    for (const file of ['app.js', 'small.js'])
+    for (const file of ['app.js', 'small.js']) {
       expect(await box.view(`modules --json --artifact ${file}`)).toEqual(['app/a', 'app/b']);
+    }
   }
   box.write({ 'plain.js': 'f();' });
   await box.fails('modules --artifact plain.js', ['names no modules']);

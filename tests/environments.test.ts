@@ -114,8 +114,9 @@ test('finds distributions whose folders have unusual names', async ({ box }) => 
     'foo-2fa': 'foo-2fa.egg-info',
     'a-b': 'a-b-1.0-1.dist-info',
   };
-  for (const [name, folder] of Object.entries(folders))
+  for (const [name, folder] of Object.entries(folders)) {
     box.edit({ [`${folder}/PKG-INFO`]: `Name: ${name}\nVersion: 1` });
+  }
   expect((await box.ok(['graph', ...Object.keys(folders)])).stdout).toBe(
     'dd 1\nvv 1\nfoo-2fa 1\na-b 1\n',
   );

@@ -26,8 +26,9 @@ beforeAll(async () => {
     { cwd: ROOT },
   );
   const deleted = (await execa('git', ['ls-files', '--deleted'], { cwd: ROOT })).stdout.split('\n');
-  for (const file of stdout.split('\n').filter((name) => !deleted.includes(name)))
+  for (const file of stdout.split('\n').filter((name) => !deleted.includes(name))) {
     cpSync(path.join(ROOT, file), path.join(clone, file));
+  }
   await inClone`git init --quiet`;
   await inClone`git add --all`;
   await inClone`git -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit --quiet --message test`;
@@ -130,8 +131,9 @@ test('the wheel works without Node.js, and builds the fixtures in isolation', {
     expect.stringContaining('calmjs-bridge[node]'),
   ]);
 
-  for (const name of ['example-widgets', 'example-app'])
+  for (const name of ['example-widgets', 'example-app']) {
     await pip('wheel', '--no-deps', '-w', wheels, path.join(clone, 'fixtures', name));
+  }
   await pip('install', '--no-index', 'example.app');
   const locate =
     "from calmjs_bridge import artifact_path; print(artifact_path('example.app', 'app.min.js'))";

@@ -8,10 +8,12 @@ const ESCAPE = '\x1b';
 
 test('the global flags go before or after the command', async ({ box }) => {
   box.install('app');
-  for (const line of ['-V', 'npm -V', 'artifact build --version'])
+  for (const line of ['-V', 'npm -V', 'artifact build --version']) {
     expect((await box.ok(line)).stdout).toMatch(/^calmjs \d/);
-  for (const line of ['-v npm app', 'npm app -vv -q'])
+  }
+  for (const line of ['-v npm app', 'npm app -vv -q']) {
     expect((await box.ok(line)).stderr).toContain('VIRTUAL_ENV');
+  }
   expect((await box.view('npm --expl app')).name).toBe('app');
   expect((await box.start('-d npm absent')).stderr).toMatch(/\n\s+at /);
 });

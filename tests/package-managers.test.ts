@@ -64,8 +64,9 @@ test('replaces a different package.json only when told to', async ({ box }) => {
 
 describe.for(['npm', 'yarn', 'pnpm'])('calmjs %s --install', (manager) => {
   test('installs with -P and -D, passes arguments on, and reports a failure', async ({ box }) => {
-    for (const name of ['tiny', 'tool'])
+    for (const name of ['tiny', 'tool']) {
       writeTree(box.root, { [`${name}/package.json`]: { name, version: '1.0.0' } });
+    }
     const declared = {
       dependencies: { tiny: 'file:../tiny' },
       devDependencies: { tool: 'file:../tool' },

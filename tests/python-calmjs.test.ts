@@ -59,8 +59,9 @@ test('agrees with its manifest, reads its record, and shares a page with its art
       ),
     ).toBe(true);
   }
-  for (const file of [oldLib, oldAmd])
+  for (const file of [oldLib, oldAmd]) {
     expect((await box.ok(['modules', '--artifact', file])).stdout).toBe('lib/core\n');
+  }
 
   const { calmjs_artifacts: before } = box.json(`${info}/calmjs_artifacts.json`);
   box.install('lib', { js: {}, entryPoints: `[calmjs.artifacts]\n${builders[1]}` });

@@ -72,7 +72,8 @@ for (const folder of [
   'toolchain-sass',
 ]) {
   for (const name of readdirSync(`../${folder}/dist`, { recursive: true })) {
-    if (name.endsWith('.d.ts'))
+    if (name.endsWith('.d.ts')) {
       writeDeclaration(path.join(folder, name), readFileSync(`../${folder}/dist/${name}`, 'utf8'));
+    }
   }
 }

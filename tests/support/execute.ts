@@ -6,7 +6,7 @@ import { findBrowser } from '@calmjs/testing';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import { chromium } from 'playwright-core';
 
-export const REQUIREJS = createRequire(import.meta.url).resolve('requirejs/require.js');
+const REQUIREJS = createRequire(import.meta.url).resolve('requirejs/require.js');
 
 /** Each way to bundle JavaScript: its command, and whether its artifact is AMD. */
 export const BUNDLERS = [

@@ -62,8 +62,9 @@ export async function loadNames(
     const found = isWanted ? resolver.resolve(resource, from, 'import') : undefined;
     if (found?.kind !== 'file') return undefined;
     const [loader] = loaders;
-    if (loaders.length !== 1 || (loader !== 'text' && loader !== 'json'))
+    if (loaders.length !== 1 || (loader !== 'text' && loader !== 'json')) {
       return { file: found.file, loaders };
+    }
     return {
       file: found.file,
       loaders: [],

@@ -97,10 +97,11 @@ export class ChangeWatcher {
       // chokidar drops a change that follows another closely; its raw events are complete.
       .on('raw', (event, name, details) => {
         const { watchedPath = '' } = details as { watchedPath?: string };
-        if (event === 'change')
+        if (event === 'change') {
           this.#noticeEdit(
             statOf(watchedPath)?.isDirectory() ? path.join(watchedPath, name ?? '') : watchedPath,
           );
+        }
       })
       .on('error', this.onError);
     this.#watchers.push(watcher);

@@ -71,8 +71,9 @@ function validate(args: Arguments, given: readonly string[], flags: Flags): void
   for (const [name, { requiresArg, choices }] of Object.entries(flags)) {
     for (const text of args.all(name)) {
       if (requiresArg && text === '') throw new UsageError(`--${name} needs a value`);
-      if (choices && !choices.includes(text))
+      if (choices && !choices.includes(text)) {
         throw new UsageError(`--${name} takes ${choices.join(', ')}; not '${text}'`);
+      }
     }
   }
 }

@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { BuildResult } from '@calmjs/core';
 import { isInside } from '@calmjs/core/internal';
 
-export function formatSize(bytes: number): string {
+function formatSize(bytes: number): string {
   if (bytes < 1000) return `${bytes} B`;
   return bytes < 999_950 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(2)} MB`;
 }
@@ -25,8 +25,9 @@ export const plural = (count: number, noun: string): string =>
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];
   for (const row of rows) {
-    for (const [column, cell] of row.entries())
+    for (const [column, cell] of row.entries()) {
       widths[column] = Math.max(widths[column] ?? 0, cell.length);
+    }
   }
   return rows.map((row) =>
     row

@@ -22,7 +22,8 @@ export function followInputs(
   for (const file of inputs) known.add(file);
   for (const folder of exported) trees.add(folder);
   for (const folder of new Set(inputs.map((file) => path.dirname(file)))) {
-    if (!trees.has(folder) && ![...trees].some((tree) => isInside(tree, folder)))
+    if (!trees.has(folder) && ![...trees].some((tree) => isInside(tree, folder))) {
       folders.add(folder);
+    }
   }
 }

@@ -23,8 +23,9 @@ export async function listSources(project: Project, args: Arguments): Promise<Li
     : (['script', 'style'] as const)) {
     const registries = await chooseRegistries(project, family, { sourceRegistries });
     const { sources, shadowed, exports } = await collectSources(project, registries);
-    for (const item of exports)
+    for (const item of exports) {
       if (item.folders.length === 0) project.log.warn(describeAbsentPackage(item));
+    }
     for (const source of sources) {
       listed.push({
         source,

@@ -109,8 +109,9 @@ function describeFailure({ titles, message, places, file }: TestResult): string 
 /** One or more test runs that share their reports. */
 export async function openTestSession(args: Arguments, terminal: Terminal) {
   const shared = sharedRequest(args);
-  if (args.text('extra-frameworks'))
+  if (args.text('extra-frameworks')) {
     terminal.warn('--extra-frameworks is ignored; load a library with --artifact');
+  }
   const { formatJunit, reportCoverage, runTests } = await import('@calmjs/testing');
   const { green, red, yellow } = terminal.colors;
   const marks = { passed: green('ok  '), failed: red('FAIL'), skipped: yellow('skip') };
@@ -126,8 +127,9 @@ export async function openTestSession(args: Arguments, terminal: Terminal) {
         ...shared,
         artifacts: [...artifactFiles(args), ...(subject.artifacts ?? [])],
         onResult({ state, titles }) {
-          if (state === 'failed' || args.text('quiet') === '0')
+          if (state === 'failed' || args.text('quiet') === '0') {
             terminal.lines([`${marks[state]} ${titles.join(' > ')}`]);
+          }
         },
         onConsole: (text) => terminal.done('console:', text),
       };

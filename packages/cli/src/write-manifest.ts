@@ -62,8 +62,9 @@ export async function writeManifest(
   ];
   const existing = isFile(file) ? readExisting(file, merge) : undefined;
   const text = formatJson(merge && existing ? mergeManifests(existing, generated) : generated);
-  if (existing && formatJson(existing) === text)
+  if (existing && formatJson(existing) === text) {
     return terminal.info(`${shortPath(file)} is up to date`);
+  }
   if (isFile(file) && !overwrite) {
     const before = (): string => (existing ? formatJson(existing) : readText(file, () => {}));
     if (!(interactive ? await confirm(file, before(), text, terminal) : merge)) {

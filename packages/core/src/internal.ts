@@ -42,5 +42,6 @@ export * from './toolchain/resolve-import.js';
 export * from './toolchain/resolve-style.js';
 export * from './toolchain/staging.js';
 export type { Inventory } from './toolchain/types.js';
+export * from './toolchain/vendored-modules.js';
 export * from './toolchain/workbench.js';
 export * from './version.js';

@@ -15,8 +15,9 @@ function ownTable(node: Node): string[] | undefined {
 
 /** The Python calmjs wrote `exports.modules = { name: __webpack_require__(1), ... }`. */
 function legacyTable(node: Node): string[] | undefined {
-  if (node.type !== 'AssignmentExpression' || node.right.type !== 'ObjectExpression')
+  if (node.type !== 'AssignmentExpression' || node.right.type !== 'ObjectExpression') {
     return undefined;
+  }
   const { left, right } = node;
   if (left.type !== 'MemberExpression' || keyText(left.property, left.computed) !== 'modules') {
     return undefined;

@@ -130,8 +130,9 @@ function scan(program: acorn.Program) {
       imports.push(...sitesOf('dynamic', node.source, node, isInTry(trail)));
     } else if (trail.up?.node === program && /^(Im|Ex)port\w*Declaration$/.test(node.type)) {
       isEsm = true;
-      if ('source' in node && node.source)
+      if ('source' in node && node.source) {
         imports.push(...sitesOf('esm', node.source, node, false));
+      }
     }
     return node.type !== 'Literal';
   });
@@ -164,8 +165,9 @@ function analyze(program: acorn.Program): ModuleAnalysis {
   for (const trail of uses) {
     if (trail.node.name !== 'require') continue;
     const binding = scopes?.bindingOf(trail.node);
-    if (binding && (binding.parameter ?? Number.NaN) !== localRequires.get(binding.declaration))
+    if (binding && (binding.parameter ?? Number.NaN) !== localRequires.get(binding.declaration)) {
       continue;
+    }
     const call = callOf(trail);
     const [first, callback] = call?.arguments ?? [];
     if (call && first) {

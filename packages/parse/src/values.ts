@@ -73,8 +73,9 @@ export function extractValues(code: string, options: ExtractOptions = {}): Value
         case 'VariableDeclaration':
           for (const { id, init } of node.declarations) {
             const name = code.slice(id.start, id.end);
-            if (init || !bindings.has(name))
+            if (init || !bindings.has(name)) {
               bindings.set(name, init ? evaluate(init, bindings) : null);
+            }
           }
           return;
         case 'FunctionDeclaration':

@@ -69,8 +69,9 @@ async function drive(
   });
   // Once the tests run, mocha and the page's own script report errors.
   page.on('pageerror', ({ name, message, stack = '' }) => {
-    if (doing.startsWith('loading'))
+    if (doing.startsWith('loading')) {
       faults.push({ doing, message: `${name || 'Error'}: ${message}`, stack });
+    }
   });
   page.on('console', (message) => settings.onConsole(message.text()));
   page.on('crash', () => abandon('the page crashed'));

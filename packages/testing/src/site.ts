@@ -33,8 +33,9 @@ function mapBeside(file: string, content: string, { build }: TestBundle): Source
 }
 
 function artifact(file: string, index: number, bundle: TestBundle): Served {
-  if (!isFile(file))
+  if (!isFile(file)) {
     throw new CalmjsError(`the artifact ${file} does not exist`, { hint: 'Build it first.' });
+  }
   const content = readText(file);
   const map = mapBeside(file, content, bundle);
   return { url: `/artifact-${index}.js`, content, file, map, isArtifact: true };

@@ -31,8 +31,9 @@ function checkImports(build: Build<RjsOptions>, trace: Trace, plan: Plan): void 
       return { ...item, line: imports.find(({ specifier }) => specifier === request)?.line };
     });
   if (unresolved.length > 0 && !build.options.empty) throw unresolvedError(unresolved);
-  for (const item of unresolved)
+  for (const item of unresolved) {
     build.log.info(`${describeUnresolved(item)}; left to another artifact`);
+  }
 }
 
 /** build.js repeats the build with r.js alone; config.js lets a page load the staged files. */
@@ -114,8 +115,9 @@ export function createLinker(): Linker<RjsOptions> {
     const trace = traceImports(build, (file, source) => read(build, file, source));
     const plan = planArtifact(trace);
     checkImports(build, trace, plan);
-    for (const module of trace.table.modules.values())
+    for (const module of trace.table.modules.values()) {
       stageModule(build, module, plan.cycles.get(module.id) ?? []);
+    }
     for (const [name, file] of trace.resources.files) {
       if (name.startsWith('../') || trace.table.modules.has(name.replace(/\.js$/, ''))) continue;
       const bytes = readFileSync(file);

@@ -87,8 +87,9 @@ const aliasCode = (alias: string, id: string): string =>
 function passThroughWrapper({ id, script, format }: ScriptModule): Wrapper {
   const meta = importMetaDeclaration(script.code);
   // The semicolon keeps a leading "use strict" from reaching the whole artifact.
-  if (format === 'global')
+  if (format === 'global') {
     return { head: `;${meta}\n`, tail: `\n;${defineCode(id, [], 'function () {}')}` };
+  }
   const names = script.analysis.defines.map((define) => (define.id ? literalText(define.id) : id));
   const other = names.includes(id) ? undefined : names.findLast((name) => name !== undefined);
   const alias = other ? aliasCode(id, other) : '';

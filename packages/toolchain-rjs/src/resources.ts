@@ -65,8 +65,9 @@ export class Resources {
   addExternal(loaders: readonly string[], name: string): string {
     const id = [...loaders, name].join('!');
     this.table.external.add(id);
-    if (isBuiltIn(loaders))
+    if (isBuiltIn(loaders)) {
       this.table.addReady(loaders[0], undefined, builtInPluginCode(loaders[0]));
+    }
     return id;
   }
 

@@ -81,10 +81,12 @@ function follow(
     case 'external':
       return resources.addExternal(loaders, found.name);
     default: {
-      if (loaders.length > 0)
+      if (loaders.length > 0) {
         return resolver.blaming(importer, () => resources.add(loaders, found));
-      if (found.undeclared)
+      }
+      if (found.undeclared) {
         build.log.warn(describeUndeclared(found.undeclared, resolver.ownerOf(importer)));
+      }
       // The name of an npm import is defined too, for artifacts that leave that package out.
       const isNpmName = !found.source && !isRelative(request) && !build.paths.isInstalled(importer);
       return table.add(found, isNpmName ? request : undefined, 'import');
@@ -128,8 +130,9 @@ function keepCyclesBroken({ modules, scripts }: ModuleTable): void {
     late.map(({ from }) => from),
     (id) => eagerIds(modules.get(id)),
   );
-  for (const { from, item } of late)
+  for (const { from, item } of late) {
     if (groups.get(from) === groups.get(item.id)) item.isEager = false;
+  }
 }
 
 export function traceImports(build: Build, read: ReadScript): Trace {

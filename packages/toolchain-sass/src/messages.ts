@@ -42,8 +42,9 @@ export function createSassLogger({ log }: Build, stylesheets: Stylesheets) {
     debug: (message, { span }) => say(message, span),
   };
   const summarize = (): void => {
-    if (deprecations > 0)
+    if (deprecations > 0) {
       log.warn('Sass has deprecation warnings for these stylesheets; -v shows them');
+    }
   };
   return { logger, summarize };
 }

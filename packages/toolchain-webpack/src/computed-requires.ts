@@ -37,8 +37,9 @@ export function rewriteComputedRequires(
       } else edits.update(start, end, requireFromCode(name));
     }
   }
-  for (const { start, end } of analysis.requireValues)
+  for (const { start, end } of analysis.requireValues) {
     edits.update(start, end, requireFromCode(name));
+  }
   // webpack follows only a free `require`, so a UMD factory's parameter has to make way.
   for (const { end } of analysis.indirectRequires) edits.appendLeft(end, '$amd');
   return edits.hasChanged() ? applyEdits(edits, source, file, sourceMap) : undefined;

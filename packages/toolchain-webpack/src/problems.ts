@@ -60,8 +60,9 @@ function checkImports(attempt: Attempt): void {
     const needed = sites.find(({ optional }) => !optional);
     return sites.length > 0 && !needed ? [] : [{ ...item, line: needed?.line }];
   });
-  if (unresolved.length > 0 && !build.options.skipValidateImports)
+  if (unresolved.length > 0 && !build.options.skipValidateImports) {
     throw unresolvedError(unresolved);
+  }
   for (const item of unresolved) {
     build.log.warn(`${describeUnresolved(item)}; it will be looked up at run time`);
   }

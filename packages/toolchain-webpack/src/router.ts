@@ -48,8 +48,9 @@ export class Router {
       ? this.entry.exports[Number(request.slice(EXPORT_REQUEST.length))]
       : undefined;
     try {
-      if (exported)
+      if (exported) {
         return this.#load(exported.file, exported.source, exported.source?.loaders ?? []);
+      }
       if (request === RUNTIME_REQUEST) {
         return this.#generate('runtime', runtimeCode(!this.build.options.disableCalmjsCompat));
       }
@@ -87,8 +88,9 @@ export class Router {
         this.missing.push({ request, importer, owner: owner(importer), hint: found.hint });
         return this.#generate('external', externalCode(request, 'global'));
       default:
-        if (found.undeclared)
+        if (found.undeclared) {
           this.build.log.warn(describeUndeclared(found.undeclared, owner(importer)));
+        }
         try {
           const chain =
             loaders.length > 0 ? loaders : this.#ruleFor(found.file, found.source, importer);
@@ -102,8 +104,9 @@ export class Router {
 
   /** A `.webpackloader` rule holds for its distribution's files, and for the npm files they import. */
   #ruleFor(file: string, source: Source | undefined, importer: string): readonly string[] {
-    if (source?.kind === 'module' || (!source && (isScript(file) || file.endsWith('.json'))))
+    if (source?.kind === 'module' || (!source && (isScript(file) || file.endsWith('.json')))) {
       return [];
+    }
     const owner = this.resolver.ownerOf(file) ?? this.resolver.ownerOf(importer);
     const rules = this.build.sources.filter(
       (item) => item.loaders && !item.prefixed && item.owner === owner,
@@ -112,8 +115,9 @@ export class Router {
     const rule =
       rules.find((item) => item.file === file) ??
       rules.find((item) => item.file.toLowerCase().endsWith(extension || '/'));
-    if (rule?.loaders || isScript(file) || ['.json', ''].includes(extension))
+    if (rule?.loaders || isScript(file) || ['.json', ''].includes(extension)) {
       return rule?.loaders ?? [];
+    }
     throw new CalmjsError(
       `${importer} imports ${file}, which is not JavaScript and has no loader`,
       {

@@ -47,8 +47,9 @@ function checkFile(
       return [{ level: 'fault', check, message, fix: found.hint }];
     }
     if (found.kind !== 'file') return [];
-    if (loaders.length === 0 && isScript(found.file) && !paths.isInstalled(found.file))
+    if (loaders.length === 0 && isScript(found.file) && !paths.isInstalled(found.file)) {
       files.add(found.file);
+    }
     if (!found.undeclared) return [];
     return [
       {
@@ -71,8 +72,9 @@ export async function checkScriptImports(project: Project): Promise<Finding[]> {
     inventory.sources.filter(({ kind }) => kind === 'module').map(({ file }) => file),
   );
   const findings: Finding[] = [];
-  for (const file of files)
+  for (const file of files) {
     findings.push(...(await guarded(check, () => checkFile(file, files, resolver, inventory))));
+  }
   return findings;
 }
 
@@ -87,12 +89,13 @@ export async function checkStylesheets(project: Project): Promise<Finding[]> {
     adviceRequests: [],
     extensions: { ...project.extensions, advice: [] },
   };
-  if (hasEntry)
+  if (hasEntry) {
     await runOnce(withoutAdvice, {
       toolchain: 'scss',
       target: 'unbuilt.css',
       collect: () => survey,
       publish() {},
     });
+  }
   return [];
 }

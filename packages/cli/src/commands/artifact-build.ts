@@ -39,11 +39,12 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
         const exported = survey.exports.flatMap(({ folders }) =>
           folders.map((folder) => folder.path),
         );
-        if (interests)
+        if (interests) {
           followInputs(interests, exported, [
             ...survey.sources.map((source) => source.file),
             ...otherInputs,
           ]);
+        }
         if (reasons.length === 0 && !force) return ++fresh > 0;
         terminal.info(`${artifactLabel(artifact)}: ${summarizeReasons(reasons) || '--force'}`);
         const key = `${file}\0${builder.claims}`;
@@ -61,8 +62,9 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
     const results = await terminal.during(`building the artifacts of ${project.graph.name}`, () =>
       Promise.all(work),
     );
-    if (fresh > 0)
+    if (fresh > 0) {
       terminal.done('up to date:', `${plural(fresh, 'artifact')} of ${project.graph.name}`);
+    }
     return results.every(Boolean);
   });
 }

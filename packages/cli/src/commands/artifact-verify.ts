@@ -33,8 +33,9 @@ export const artifactVerifyCommand: Command = {
           }
         }
         for (const fault of faults) terminal.error(fault);
-        if (faults.length === 0)
+        if (faults.length === 0) {
           terminal.done('verified', `${plural(artifacts.length, 'artifact')} of ${name}`);
+        }
         return faults.length === 0;
       },
     );

@@ -20,8 +20,9 @@ function mapPlace(
   const given = args.text('source-map');
   if (given === undefined) return { isInline: false };
   const file = given || (output === undefined ? undefined : `${output}.map`);
-  if (file === undefined || (output !== undefined && sameFile(file, output)))
+  if (file === undefined || (output !== undefined && sameFile(file, output))) {
     return { isInline: true };
+  }
   if (args.positionals.some((input) => sameFile(input, file)) || /\.[cm]?js$/.test(file)) {
     // `crimp -s app.js` reads as "the map goes to app.js", which would destroy that source.
     throw new CalmjsError(`the source map would be written over ${file}`, {

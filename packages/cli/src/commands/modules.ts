@@ -51,8 +51,9 @@ async function listRows(project: Project, args: Arguments): Promise<Row[]> {
       ({ name, file }) =>
         name === extra.name && isScript(file) === (extra.registry === 'extras_calmjs'),
     );
-  for (const extra of extras)
+  for (const extra of extras) {
     rivalOf(extra)?.shadows.push({ file: extra.file, owner: extra.owner });
+  }
   return [...sources, ...extras.filter((extra) => !rivalOf(extra))];
 }
 
@@ -62,8 +63,9 @@ function tsconfig(rows: readonly Row[], workingDir: string): object {
     return path.isAbsolute(way) || way.startsWith('../') ? way : `./${way}`;
   };
   const paths = rows.flatMap(({ name, file, registry }) => {
-    if (registry === 'extras_calmjs' && isFolder(file))
+    if (registry === 'extras_calmjs' && isFolder(file)) {
       return [[`${name}/*`, [`${relative(file)}/*`]]];
+    }
     return isScript(file) && !name.includes('!') ? [[name, [relative(file)]]] : [];
   });
   return { compilerOptions: { allowJs: true, paths: Object.fromEntries(paths) } };

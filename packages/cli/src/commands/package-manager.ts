@@ -40,8 +40,9 @@ export function packageManagerCommand(manager: PackageManager): Command {
         (flag) => args.flag(flag),
       );
       if (production && development) throw new UsageError('-P and -D exclude each other');
-      if (args.passedOn.length > 0 && !installs)
+      if (args.passedOn.length > 0 && !installs) {
         throw new UsageError('arguments after -- need --install');
+      }
       const options = { file, explicit: args.flag('explicit') };
       const manifest = flattenManifest(await graphFor(args, terminal, options), options);
       const writes = installs || args.flag('init');

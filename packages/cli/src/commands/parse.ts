@@ -28,8 +28,9 @@ export const parseCommand: Command = {
     const [mode = 'ast', ...otherModes] = ['ast', 'imports', 'values'].filter((flag) =>
       args.flag(flag),
     );
-    if (name === undefined || more.length > 0)
+    if (name === undefined || more.length > 0) {
       throw new UsageError('name one file, or - for standard input');
+    }
     if (otherModes.length > 0) throw new UsageError('choose one of --ast, --imports and --values');
     if (args.flag('fold') && mode !== 'values') throw new UsageError('--fold goes with --values');
     const { code, file } = await readOperand(name, (await codecFor(args.text('encoding'))).decode);

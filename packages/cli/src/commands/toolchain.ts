@@ -72,8 +72,9 @@ export function toolchainCommand(toolchain: Toolchain, pluginFile?: string): Com
         isFirst = false;
         followProject(interests, project);
         interests.outputs.add(job.target).add(`${job.target}.map`);
-        if (request.buildDir)
+        if (request.buildDir) {
           interests.outputs.add(path.resolve(project.workingDir, request.buildDir));
+        }
         try {
           const { inputs } = await buildAndReport(workbench, project, job, terminal, start);
           followInputs(interests, workbench.folders, inputs);

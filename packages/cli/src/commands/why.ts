@@ -75,8 +75,9 @@ export const whyCommand: Command = {
   examples: [['calmjs why dayjs example.app', 'Which range is installed, and who else asked']],
   async run(args, terminal) {
     const [name] = args.positionals;
-    if (name === undefined)
+    if (name === undefined) {
       throw new UsageError('name an npm package or a module, and a Python package');
+    }
     const graph = await graphFor(args, terminal, { packages: args.packages(1) });
     const sources = await listSources(await projectFor(graph, args, terminal), args);
     const declarations = {

@@ -32,11 +32,13 @@ export interface Assessment {
 }
 
 function outputFaults(file: string, entry: JsonObject | undefined): string[] {
-  if (!isFile(file))
+  if (!isFile(file)) {
     return [entry ? 'the file is missing' : 'it has not been built, so the file is missing'];
+  }
   if (!entry) return ['the file is not in the record'];
-  if (typeof entry.sha256 !== 'string')
+  if (typeof entry.sha256 !== 'string') {
     return ['its record, from the Python calmjs, has no digests'];
+  }
   const isIntact = hash('sha256', readFileSync(file)) === entry.sha256;
   return isIntact ? [] : ['the file was altered after it was built (its sha256 differs)'];
 }

@@ -35,8 +35,9 @@ function bounded(config: NpmConfig, key: string, most: number, least: number): n
 
 function agentFor(config: NpmConfig, url: URL, signal: AbortSignal): http.Agent {
   const [proxy, tls] = [proxyFor(config, url), tlsOptions(config)];
-  if (url.protocol === 'http:')
+  if (url.protocol === 'http:') {
     return proxy ? new HttpProxyAgent(proxy, { ...tls, signal }) : new http.Agent();
+  }
   if (!proxy) return new https.Agent(tls);
   // The constructor's options reach only the proxy; the registry's certificate needs them too.
   const agent = new HttpsProxyAgent(proxy, { ...tls, signal });
@@ -79,8 +80,9 @@ async function ask(config: NpmConfig, start: URL, signal: AbortSignal): Promise<
       continue;
     }
     if (status === 404) return { kind: 'absent', host };
-    if (!response.ok)
+    if (!response.ok) {
       return failed(`status ${status}`, status >= 500 || status === 429 || status === 408);
+    }
     const body: unknown = /^\s*\{/.test(text) ? JSON.parse(text) : undefined;
     if (!isJsonObject(body)) return failed('its answer is not a package description');
     const { versions, 'dist-tags': tags } = body;
@@ -127,8 +129,9 @@ export async function queryRegistries(
     for (const name of queue) {
       const answer =
         silentHosts.get(packageUrl(config, name).host) ?? (await askWithRetries(config, name));
-      if (answer.kind === 'failed' && answer.reason.startsWith('timed out'))
+      if (answer.kind === 'failed' && answer.reason.startsWith('timed out')) {
         silentHosts.set(answer.host, answer);
+      }
       answers.set(name, answer);
     }
   }

@@ -68,8 +68,9 @@ function parseSection(line: string): { extra: string; conditions: Marker[] } {
     .trim();
   const conditions = scanner.take(/:/y) ? [parseMarker(scanner)] : [];
   scanner.expect(/\]$/y, "']' at the end of the line");
-  if (extra)
+  if (extra) {
     conditions.push({ left: { variable: 'extra' }, operator: '==', right: { text: extra } });
+  }
   return { extra, conditions };
 }
 

@@ -82,7 +82,7 @@ export async function allDistributions(environment: Environment): Promise<Distri
 type Unpacked = Pick<Distribution, 'location' | 'archive'>;
 
 /** Makes a text name the installed zip files rather than their unpacked copies. */
-export function showArchivePaths(text: string, places: readonly Unpacked[]): string {
+function showArchivePaths(text: string, places: readonly Unpacked[]): string {
   return places.reduce(
     (shown, { location, archive }) => (archive ? shown.split(location).join(archive) : shown),
     text,

@@ -31,8 +31,9 @@ export async function unpackZip(archive: string, folder: string): Promise<void> 
   const vet = (member: { name: string; size: number; originalSize: number }): boolean => {
     bytes += Math.max(member.size, member.originalSize);
     if (++members > LIMITS.zipMembers) refuse(`over the limit of ${LIMITS.zipMembers} members`);
-    if (bytes > LIMITS.zipBytes)
+    if (bytes > LIMITS.zipBytes) {
       refuse(`expands past the limit of ${inMebibytes(LIMITS.zipBytes)}`);
+    }
     if (member.name.endsWith('/')) return false;
     const target = joinInside(folder, member.name);
     targets.set(member.name, target ?? refuse(`the member ${member.name} points outside the zip`));

@@ -94,8 +94,9 @@ export function createAdvisor(active: readonly ActiveAdvice[], facts: Facts): Ad
             | ((context: AdviceContext, value: unknown) => typeof value | undefined)
             | undefined;
           const result = await hook?.call(item.advice, contextFor(item), value);
-          if (name === 'afterCollect' || name === 'afterLink')
+          if (name === 'afterCollect' || name === 'afterLink') {
             value = (result ?? value) as typeof first;
+          }
         } catch (error) {
           failures.push(pluginFailure(item.from, name, error));
           // One failed clean-up must not cost the others theirs.

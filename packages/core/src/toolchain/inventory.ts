@@ -37,8 +37,9 @@ export async function takeInventory(
   );
   const { exports, shadowed } = collection;
   for (const item of exports) if (item.folders.length === 0) log.warn(describeAbsentPackage(item));
-  for (const { name, owner } of shadowed)
+  for (const { name, owner } of shadowed) {
     log.info(`${name} of ${owner} is shadowed by a later one`);
+  }
   const sources = collection.sources.map(
     (source): Source =>
       included.has(source.owner) || source.role === 'private'

@@ -1,7 +1,7 @@
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { withContext } from '../errors.js';
-import { isFolder, isInside, joinInside } from '../files/paths.js';
+import { isFolder, joinInside } from '../files/paths.js';
 import type { Source } from '../registry/types.js';
 import type { Vendored } from '../registry/vendored.js';
 import { nearestName } from '../suggest.js';
@@ -180,21 +180,4 @@ export function createImportResolver(inventory: Inventory): ImportResolver {
         : fromNpm(request, importer, style);
     },
   };
-}
-
-/** The extras that are modules of an artifact: the files, and the folders that have a main file. */
-export function vendoredModules(
-  { sources, vendored, workingDir }: Inventory,
-  resolver: ImportResolver,
-) {
-  const from = path.join(workingDir, 'index.js');
-  const taken = new Set(sources.map(({ name }) => name));
-  return vendored.flatMap(({ name, owner, path: place }) => {
-    const found = taken.has(name) ? undefined : resolver.resolve(name, from, 'require');
-    const isModule =
-      found?.kind === 'file' &&
-      isInside(place, found.file) &&
-      (isScript(found.file) || found.file.endsWith('.json'));
-    return isModule ? [{ name, owner, file: found.file }] : [];
-  });
 }

@@ -93,8 +93,9 @@ export function openWorkbench(
     try {
       await call('beforeCollect', undefined);
       const survey = await (job.collect?.() ?? takeInventory(project, toolchain.family, job));
-      for (const item of survey.exports)
+      for (const item of survey.exports) {
         for (const folder of item.folders) folders.add(folder.path);
+      }
       if (keepsBuildDir) refuseOverlap(buildDir, survey);
       const build: Build = {
         ...survey,
