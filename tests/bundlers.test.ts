@@ -273,7 +273,7 @@ describe.for(BUNDLERS)('calmjs $command', (bundler) => {
     for (const place of [box, other]) {
       place.useFixtures();
       await place.ok(
-        `${command} --source-map example.app${place === other ? ' --build-dir a/b' : ''}`,
+        `${command} --source-map example.app${place === other ? ' --build-dir ..' : ''}`,
       );
     }
     for (const file of ['example.app.js', 'example.app.js.map']) {

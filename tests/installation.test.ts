@@ -79,10 +79,9 @@ test.for(['tarball', 'git'])(
   { timeout: SLOW },
   async (source, { box }) => {
     const packed =
-      source === 'tarball' &&
-      (await inClone`npm pack --ignore-scripts --silent --pack-destination ${box.root}`);
+      source === 'tarball' && (await inClone`npm pack --json --pack-destination ${box.root}`);
     const spec = packed
-      ? path.join(box.root, packed.stdout.trim().split('\n').at(-1))
+      ? path.join(box.root, JSON.parse(packed.stdout)[0].filename)
       : `git+file://${clone}`;
     box.write({ '../tool/package.json': { type: 'module' } });
     const inTool = execa({ cwd: path.join(box.root, 'tool'), env });

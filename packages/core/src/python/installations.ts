@@ -19,14 +19,10 @@ export interface Installation {
 const METADATA_SUFFIX = /\.(dist|egg)-info$/i;
 
 function describe(fileName: string, location: string, metadata: string): Installation {
-  const stem = fileName.replace(/\.[^.]+$/, '').replace(/-py\d+\.\d+(-.*)?$/, '');
-  // Installers escape dashes in the name, but hand-made and very old folders do not.
-  const cut = stem.lastIndexOf('-');
+  const [stem = '', pythonTag] = fileName.replace(/\.[^.]+$/, '').split(/-py(?=\d+\.\d)/);
+  // Only a project's own .egg-info has no version, and a hand-made name may have dashes in it.
   const isVersioned =
-    cut > 0 &&
-    (metadata.endsWith('.dist-info') ||
-      stem.length < fileName.lastIndexOf('.') ||
-      parseVersion(stem.slice(cut + 1)));
+    pythonTag || fileName.endsWith('.dist-info') || parseVersion(stem.split('-').at(-1) ?? '');
   const [name = stem, version = ''] = isVersioned ? stem.split(/-(?=v?\d+\.|[^-]*$)/) : [stem];
   return { key: normalizeName(name), version, location, metadata };
 }

@@ -9,9 +9,12 @@ import type { Build, Output, SourceMap } from './types.js';
 function portableMap(map: SourceMap, { paths, buildDir, targetName }: Build): string {
   const sources = map.sources.map((source) => {
     if (!source || !path.isAbsolute(source)) return source;
-    return isInside(buildDir, source)
+    // The build directory may hold the whole environment, as with --build-dir .
+    const staged = isInside(buildDir, source)
       ? toPosix(path.relative(buildDir, source))
-      : paths.nameOf(source);
+      : undefined;
+    const name = paths.nameOf(source);
+    return staged && !staged.endsWith(`/${name}`) ? staged : name;
   });
   const { names, mappings, sourcesContent } = map;
   return JSON.stringify({ version: 3, file: targetName, sources, sourcesContent, names, mappings });
