@@ -4,8 +4,7 @@ import { createRequire } from 'node:module';
 
 const turbo = createRequire(import.meta.url).resolve('turbo/bin/turbo');
 const { status } = spawnSync(process.execPath, [turbo, 'run', ...process.argv.slice(2)], {
-  // `npm pack` runs the build, and its stdout is for the tarball's name.
-  stdio: process.env.npm_lifecycle_event === 'prepare' ? ['inherit', 2, 2] : 'inherit',
+  stdio: 'inherit',
   env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1' },
 });
 process.exit(status ?? 1);

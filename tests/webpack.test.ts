@@ -107,6 +107,23 @@ describe.for(BUNDLERS.filter(({ isAmd }) => !isAmd))('calmjs $command', ({ comma
     ]);
   });
 
+  test('bundles one of its own artifacts, to the same bytes from any build directory', async ({
+    box,
+  }) => {
+    box.install('inner', { js: { 'a.js': 'exports.n = 1;' } });
+    await box.ok(
+      `${command} inner --disable-calmjs-compat --export-target node_modules/inner/index.js`,
+    );
+    box.install('app', {
+      npm: { inner: '1' },
+      js: { 'index.js': "exports.n = require('inner').require('inner/a').n;" },
+    });
+    await box.ok(`${command} app --build-dir ../a --export-target first.js`);
+    await box.ok(`${command} app --build-dir ../z`);
+    expect(box.read('app.js')).toBe(box.read('first.js'));
+    expect(await run(box, 'app.js', "(await load('app/index')).n")).toBe(1);
+  });
+
   test('minimising keeps side effects, whatever package.json lies above', async ({ box }) => {
     box.write({ '../package.json': { sideEffects: false } });
     box.install('app', {

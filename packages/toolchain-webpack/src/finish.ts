@@ -9,6 +9,7 @@ import {
 } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
 import { OUTPUT_NAME } from './compiler.js';
+import { sortModules } from './module-order.js';
 import type { WebpackOptions } from './options.js';
 import type { StandIns } from './stand-ins.js';
 
@@ -58,6 +59,7 @@ export function finishBundle(
       'a module uses top-level await, so it and its importers are promises in __calmjs__.modules',
     );
   }
+  if (options.engine === 'rspack') bundle = sortModules(bundle, sourceMap);
   if (usesLoaders) bundle = withoutLoaderPaths(bundle, sourceMap);
   if (options.optimizeMinimize) {
     const { code, map } = minifyBundle(bundle.code, OUTPUT_NAME, sourceMap);
