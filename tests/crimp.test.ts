@@ -69,6 +69,8 @@ test('never loses an input', async ({ box }) => {
   await box.fails('crimp deep.js -O a.js', ['nested too deeply']);
   await box.fails('crimp absent.js -O a.js', ['absent.js']);
   expect(box.read('a.js')).toBe(SAMPLE);
+  await box.ok('crimp a.js -Oshort.js');
+  expect(vm.runInNewContext(box.read('short.js'))).toBe(2);
   await box.ok('crimp a.js -O a.js -m');
   expect(vm.runInNewContext(box.read('a.js'))).toBe(2);
 });

@@ -73,7 +73,7 @@ test('compiles the entries of the named packages in order, in one scope', async 
   expect(await compressed(box, 'lib app')).toBe('.lib{top:1px}.print{top:0}.app{top:1px}');
   expect(await compressed(box, 'app --sourcepath-method explicit')).toBe('.app{top:2px}');
   expect(await compressed(box, 'lib --entry-point-name print')).toBe('.print{top:0}');
-  await box.ok('scss app -t nested --source-map');
+  await box.ok('scss app -tnested --source-map');
   expect(originOf(box.read('app.css'), box.json('app.css.map'), '.print')).toBe('lib/print.scss:1');
   expect(box.read('app.css') + box.read('app.css.map')).not.toContain('sable');
   expect((await box.ok('scss -v -w app')).stderr).toContain('app/index.scss:1');

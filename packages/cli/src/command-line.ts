@@ -30,28 +30,35 @@ function read(argv: readonly string[], flags: Flags): parser.Arguments {
   });
 }
 
-/** The global flags and the command's name, read before the command's own flags are known. */
-export function skim(argv: readonly string[]): Arguments {
-  const values = read(argv, GLOBAL_FLAGS);
+/** The global flags and the command's name. `known` keeps the `h` of `-Opath` from asking for help. */
+export function skim(argv: readonly string[], known: readonly Command[]): Arguments {
+  const top = findCommand(known, read(argv, GLOBAL_FLAGS)._[0]);
+  const own = [top, ...(top?.subcommands ?? [])].flatMap((command) =>
+    Object.entries(command?.flags ?? {}),
+  );
+  const values = read(
+    spellOut(argv, { ...GLOBAL_FLAGS, ...Object.fromEntries(own) }),
+    GLOBAL_FLAGS,
+  );
   return new Arguments(values, values._.map(String));
 }
 
-/** argparse, and so the Python calmjs, takes a unique beginning of a long flag for the flag. */
+/** argparse, and so the Python calmjs, also takes `--unique-beginning` and `-tVALUE`. */
 function spellOut(argv: readonly string[], flags: Flags): string[] {
   const spellings = Object.entries(flags).flatMap(([name, flag]) =>
-    [name, ...aliasesOf(flag)].map((text) => ({ name, text })),
+    [name, ...aliasesOf(flag)].map((text) => ({ name, text, takesValue: flag.type === 'string' })),
   );
+  const complete = (whole: string, start: string): string => {
+    const [name, ...others] = new Set(
+      spellings.filter(({ text }) => text.startsWith(start)).map((item) => item.name),
+    );
+    return name && others.length === 0 && !Object.hasOwn(GLOBAL_FLAGS, name) ? `--${name}` : whole;
+  };
+  const detach = (whole: string, letter: string): string =>
+    spellings.some(({ text, takesValue }) => text === letter && takesValue) ? `${whole}=` : whole;
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
   return argv.map((word, index) =>
-    word.replace(/^--([^=]+)/, (whole, start: string) => {
-      const names = new Set(
-        spellings.filter(({ text }) => text.startsWith(start)).map(({ name }) => name),
-      );
-      const [name = ''] = names;
-      return index < end && names.size === 1 && !Object.hasOwn(GLOBAL_FLAGS, name)
-        ? `--${name}`
-        : whole;
-    }),
+    index < end ? word.replace(/^--([^=]+)/, complete).replace(/^-(\w)(?=[^=])/, detach) : word,
   );
 }
 

@@ -6,9 +6,12 @@ import { commandLinePluginCommands, findInstalledCommand } from './plugin-comman
 import { Terminal } from './terminal.js';
 
 /** The built-in commands, and those of plugins only when the command is not among them. */
-async function commandsFor(skimmed: Arguments, terminal: Terminal): Promise<Command[]> {
+async function commandsFor(
+  builtIn: Command[],
+  skimmed: Arguments,
+  terminal: Terminal,
+): Promise<Command[]> {
   const [name] = skimmed.positionals;
-  const builtIn = await builtInCommands();
   if (findCommand(builtIn, name)) return builtIn;
   const known = [...builtIn, ...(await commandLinePluginCommands(skimmed))];
   if (name === undefined || findCommand(known, name)) return known;
@@ -19,6 +22,7 @@ async function commandsFor(skimmed: Arguments, terminal: Terminal): Promise<Comm
 
 async function dispatch(
   argv: readonly string[],
+  builtIn: Command[],
   skimmed: Arguments,
   terminal: Terminal,
 ): Promise<boolean> {
@@ -28,7 +32,7 @@ async function dispatch(
     terminal.lines([`calmjs ${VERSION}`]);
     return true;
   }
-  const commands = await (isCompletion ? builtInCommands() : commandsFor(skimmed, terminal));
+  const commands = isCompletion ? builtIn : await commandsFor(builtIn, skimmed, terminal);
   if (isCompletion || skimmed.flag('help')) {
     await (await import('./help.js')).explain(argv, commands, skimmed);
     return true;
@@ -41,7 +45,8 @@ async function dispatch(
 
 /** Runs one command line, and sets the exit code. */
 export async function main(argv: readonly string[]): Promise<void> {
-  const skimmed = skim(argv);
+  const builtIn = await builtInCommands();
+  const skimmed = skim(argv, builtIn);
   const count = (name: string): number => Number(skimmed.text(name) ?? 0);
   const terminal = new Terminal(count('verbose') - count('quiet'), count('debug') > 0);
   const fail = (error: unknown): void => {
@@ -57,7 +62,7 @@ export async function main(argv: readonly string[]): Promise<void> {
     process.exit();
   });
   try {
-    if (!(await dispatch(argv, skimmed, terminal))) process.exitCode = 1;
+    if (!(await dispatch(argv, builtIn, skimmed, terminal))) process.exitCode = 1;
   } catch (error) {
     if (!(error instanceof UsageError)) return fail(error);
     terminal.say(`error: ${error.message}\nhint: Run with --help for the usage and examples.`);
