@@ -85,12 +85,19 @@ export function entryPointsIn(distribution: Distribution, group: string): EntryP
   return distribution.entryPoints.filter((entry) => entry.group === group);
 }
 
+// Conflicts, flattening and the inventory each ask for the same files.
+const jsonFiles = new WeakMap<Distribution, Map<string, JsonObject | undefined>>();
+
 export function readMetadataJson(distribution: Distribution, name: string): JsonObject | undefined {
+  const known = jsonFiles.get(distribution) ?? new Map<string, JsonObject | undefined>();
+  if (known.has(name)) return known.get(name);
   const file = path.join(distribution.metadataPath, name);
-  return blaming(distribution.name, () => {
+  const content = blaming(distribution.name, () => {
     const text = readLimited(file);
     return text === undefined ? undefined : parseJsonObject(text, file);
   });
+  jsonFiles.set(distribution, known.set(name, content));
+  return content;
 }
 
 export function readMetadataWords(distribution: Distribution, name: string): string[] {
