@@ -16,7 +16,8 @@ export interface CompilerSettings {
   readonly library: string;
   readonly sourceMap: boolean;
   readonly treeShake: boolean;
-  readonly cache: boolean;
+  /** webpack checks its cache by itself. Rspack has to be told what was modified. */
+  readonly reuse: 'never' | 'cached' | 'told';
   /** Names for loaders that resolve on their own, as css-loader does for `@import` and `url()`. */
   readonly alias: Readonly<Record<string, string>>;
 }
@@ -64,11 +65,13 @@ function wordMapRule(buildDir: string): RuleSetRule {
 }
 
 function configure(engine: Engine, settings: CompilerSettings): Configuration {
-  const { buildDir, workingDir, library, sourceMap, treeShake, cache, alias } = settings;
+  const { buildDir, workingDir, library, sourceMap, treeShake, reuse, alias } = settings;
+  const cache = reuse !== 'never';
   const sourceName = ({ absoluteResourcePath }: { absoluteResourcePath: string }) =>
     absoluteResourcePath;
   return {
-    mode: 'none',
+    // Rspack is incremental only in this mode. The defaults that come with it are overridden below.
+    mode: reuse === 'told' ? 'development' : 'none',
     context: buildDir,
     entry: settings.entry,
     target: ['web', 'es2020'],
@@ -101,7 +104,10 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
     },
     module: {
       ...(cache && { unsafeCache: false }),
-      parser: { javascript: { dynamicImportMode: 'eager', worker: false, requireJs: true } },
+      parser: {
+        javascript: { dynamicImportMode: 'eager', worker: false, requireJs: true },
+        json: { exportsDepth: Number.MAX_SAFE_INTEGER },
+      },
       rules: [
         { test: /\.[cm]?js$/, type: 'javascript/auto', resolve: { fullySpecified: false } },
         // A package.json that happens to lie above site-packages does not speak for its files.
@@ -127,8 +133,14 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
   };
 }
 
+/** The second argument is Rspack's alone. */
+type Run = (
+  callback: (error: Error | null, stats?: Stats) => void,
+  changes: { modifiedFiles: ReadonlySet<string> | undefined },
+) => void;
+
 export interface Compiler {
-  compile(route: Route): Promise<Compiled>;
+  compile(route: Route, modifiedFiles?: ReadonlySet<string>): Promise<Compiled>;
   close(): Promise<void>;
 }
 
@@ -150,11 +162,14 @@ export function createCompiler(engine: Engine, settings: CompilerSettings): Comp
     return false;
   });
   return {
-    async compile(next) {
+    async compile(next, modifiedFiles) {
       route = next;
       assets = new Map();
       compiler.purgeInputFileSystem();
-      const stats = await promisify(compiler.run.bind(compiler))();
+      const run: Run = compiler.run.bind(compiler);
+      const stats = await new Promise<Stats | undefined>((resolve, reject) =>
+        run((error, result) => (error ? reject(error) : resolve(result)), { modifiedFiles }),
+      );
       if (!stats) throw new Error('the compiler finished without a result');
       return { stats, assets };
     },

@@ -85,6 +85,7 @@ export function checkEncodings(files: Iterable<string>): void {
 /** Throws what went wrong, the most telling first, and logs the warnings. */
 export function reportProblems(attempt: Attempt): void {
   const { build, router, stats } = attempt;
+  for (const warning of router.warnings) build.log.warn(warning);
   if (router.failures.length > 0) throw router.failures[0];
   const { errors = [], warnings = [] } = stats.toJson({ all: false, errors: true, warnings: true });
   for (const error of errors) {

@@ -26,9 +26,9 @@ export class Router {
   readonly bundled = new Set<string>();
   readonly consulted = new Set<string>();
   readonly missing: Omit<UnresolvedImport, 'line'>[] = [];
+  readonly warnings = new Set<string>();
   readonly failures: unknown[] = [];
   readonly #guessCategory: (request: string, importer: string) => string;
-  readonly #scripts = new Map<string | Source, string>();
   /** The files that went through real loaders, whose generated imports are left to webpack. */
   readonly loaded = new Set<string>();
 
@@ -89,7 +89,7 @@ export class Router {
         return this.#generate('external', externalCode(request, 'global'));
       default:
         if (found.undeclared) {
-          this.build.log.warn(describeUndeclared(found.undeclared, owner(importer)));
+          this.warnings.add(describeUndeclared(found.undeclared, owner(importer)));
         }
         try {
           const chain =
@@ -129,12 +129,7 @@ export class Router {
   #load(file: string, source: Source | undefined, loaders: readonly string[]): string {
     this.bundled.add(file);
     const [only] = loaders;
-    if (only === undefined) {
-      const key = source?.content === undefined ? file : source;
-      const prepared = this.#scripts.get(key) ?? this.standIns.prepare(this.build, file, source);
-      this.#scripts.set(key, prepared);
-      return prepared;
-    }
+    if (only === undefined) return this.standIns.prepare(this.build, file, source);
     const builtIn = loaders.length === 1 && builtInLoader(only);
     if (builtIn) {
       const code = `module.exports = ${resourceModule(this.build, builtIn, file, source)};\n`;

@@ -17,6 +17,14 @@ export interface StandIn {
   readonly map: string;
 }
 
+interface Prepared {
+  /** The last one to read the file. */
+  readonly build: Build;
+  readonly bytes: Buffer;
+  readonly settings: string;
+  readonly file: string;
+}
+
 /** webpack reads these characters in a path as its own syntax. */
 export const AWKWARD = '!?#';
 
@@ -29,7 +37,8 @@ const isAwkward = (file: string): boolean => [...AWKWARD].some((char) => file.in
 export class StandIns {
   readonly #byPath = new Map<string, StandIn>();
   readonly #written = new Set<string>();
-  readonly #prepared = new Map<string, { bytes: Buffer; settings: string; file: string }>();
+  readonly #prepared = new Map<string, Prepared>();
+  readonly #edited: string[] = [];
 
   get(file: string): StandIn | undefined {
     return this.#byPath.get(file);
@@ -55,14 +64,21 @@ export class StandIns {
 
   /** The path at which webpack finds this script or JSON file in a form that it can read. */
   prepare(build: Build, file: string, source: Source | undefined): string {
-    const bytes = source?.content === undefined ? readFileSync(file) : Buffer.from(source.content);
     const key = source?.content === undefined ? file : `${file}\0${source.name}`;
-    const settings = `${source?.name}\0${jsxPackageAmong(build.npm)}`;
     const known = this.#prepared.get(key);
-    if (known?.settings === settings && known.bytes.equals(bytes)) return known.file;
-    const prepared = this.#translate(build, file, source, bytes);
-    this.#prepared.set(key, { bytes, settings, file: prepared });
+    if (known?.build === build) return known.file;
+    const bytes = source?.content === undefined ? readFileSync(file) : Buffer.from(source.content);
+    const settings = `${source?.name}\0${jsxPackageAmong(build.npm)}`;
+    const isSame = known?.settings === settings && known.bytes.equals(bytes);
+    const prepared = isSame ? known.file : this.#translate(build, file, source, bytes);
+    if (!isSame && known) this.#edited.push(prepared);
+    this.#prepared.set(key, { build, bytes, settings, file: prepared });
     return prepared;
+  }
+
+  /** The prepared files that were found changed since the last call. */
+  takeEdited(): string[] {
+    return this.#edited.splice(0);
   }
 
   #translate(build: Build, file: string, source: Source | undefined, bytes: Buffer): string {
