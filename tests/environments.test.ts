@@ -203,7 +203,8 @@ test('broken metadata is an error with its place, but only inside the graph', as
     [{ entryPoints: '[a]\nno equals sign' }, ['entry_points.txt:2', "expected '='"]],
     [{ meta: { 'package.json': '' } }, ['package.json', 'empty']],
     [{ meta: { 'package.json': '[]' } }, ['package.json', 'object']],
-    [{ npm: { a: 1 } }, ['"a"', 'string or null']],
+    [{ npm: { a: 1 } }, ['package.json:1:', '"a"', 'string or null']],
+    [{ meta: { 'package.json': '{\n"dependencies":\r\n[]}' } }, ['package.json:3:', 'an object']],
     [{ meta: { 'package.json': Buffer.from('{"author": "é"}', 'latin1') } }, ['UTF-8']],
     [{ meta: { 'package.json': Buffer.alloc(17 << 20, ' ') } }, ['16 MiB']],
   ];

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { describe, expect } from 'vitest';
 import { ROOT, test, writeTree } from './support/sandbox.js';
@@ -113,4 +114,34 @@ test('says what to install when there is no npm, and writes nothing', async ({ b
   box.install('app');
   await box.fails('npm --install app', ['cannot run npm', 'Node.js'], { env: { PATH: box.temp } });
   expect(box.has('package.json')).toBe(false);
+});
+
+test("-m keeps the file's name, and the order of its conditions", async ({ box }) => {
+  box.install('app', { npm: { a: '1' } });
+  box.write({
+    'package.json': { name: 'mine', imports: { '#x': [{ node: './n.js', default: './d.js' }] } },
+    'n.js': "module.exports = 'node';",
+    'd.js': "module.exports = 'default';",
+  });
+  await box.ok('npm --init -m app');
+  expect(box.json('package.json')).toMatchObject({ name: 'mine', dependencies: { a: '1' } });
+  expect(createRequire(box.path('index.js'))('#x')).toBe('node');
+
+  const exports = { types: './a.d.ts', default: './a.js' };
+  box.install('app', { meta: { 'package.json': { name: 'declared', exports } } });
+  await box.ok('npm --init -m app');
+  for (const manifest of [box.json('package.json'), await box.view('npm app')]) {
+    expect([manifest.name, ...Object.keys(manifest.exports)]).toEqual([
+      'declared',
+      'types',
+      'default',
+    ]);
+  }
+});
+
+test('an argument whose marker does not hold is skipped with a warning', async ({ box }) => {
+  box.install('app');
+  const skipped = 'old; python_version < "3"';
+  expect((await box.ok(['npm', 'app', skipped])).stderr).toContain('old is skipped');
+  await box.fails(['npm', skipped], ['no package is left']);
 });

@@ -1,9 +1,15 @@
-import { CalmjsError, type JsonObject } from '@calmjs/core';
 import {
-  formatJson,
+  CalmjsError,
+  type FlattenOptions,
+  flattenManifest,
+  type Graph,
+  type JsonObject,
+} from '@calmjs/core';
+import {
+  formatManifest,
   isFile,
   isUserError,
-  mergeManifests,
+  mergeManifest,
   parseJsonObject,
   readText,
   replaceFiles,
@@ -51,7 +57,8 @@ async function confirm(
 /** Writes package.json or bower.json, and replaces a different one only when told to. */
 export async function writeManifest(
   file: string,
-  generated: JsonObject,
+  graph: Graph,
+  options: FlattenOptions,
   args: Arguments,
   terminal: Terminal,
 ): Promise<void> {
@@ -61,12 +68,14 @@ export async function writeManifest(
     args.flag('interactive'),
   ];
   const existing = isFile(file) ? readExisting(file, merge) : undefined;
-  const text = formatJson(merge && existing ? mergeManifests(existing, generated) : generated);
-  if (existing && formatJson(existing) === text) {
+  const text = formatManifest(
+    merge && existing ? mergeManifest(existing, graph, options) : flattenManifest(graph, options),
+  );
+  if (existing && formatManifest(existing) === text) {
     return terminal.info(`${shortPath(file)} is up to date`);
   }
   if (isFile(file) && !overwrite) {
-    const before = (): string => (existing ? formatJson(existing) : readText(file, () => {}));
+    const before = (): string => (existing ? formatManifest(existing) : readText(file, () => {}));
     if (!(interactive ? await confirm(file, before(), text, terminal) : merge)) {
       throw new CalmjsError(`${file} differs from the generated one, and was left as it is`, {
         hint: interactive

@@ -32,6 +32,14 @@ def test_keywords_become_metadata_files_and_leave_with_them(tmp_path, request, i
     assert [*info.glob("*.json"), *info.glob("calmjs*")] == []
 
 
+def test_conditions_keep_their_order(tmp_path, newest):
+    keywords = "package_json={'exports': {'node': './n.js', 'default': './d.js'}}"
+    (tmp_path / "setup.py").write_text(setup_py(keywords))
+    run(newest, "setup.py", "egg_info", cwd=tmp_path)
+    written = json.loads((tmp_path / "app.egg-info/package.json").read_text())
+    assert list(written["exports"]) == ["node", "default"]
+
+
 def test_false_removes_a_dependency_and_nothing_else(tmp_path, newest):
     table = "[tool.calmjs.package_json]\nprivate = false\ndependencies = { a = false, b = '1' }"
     write_tree(tmp_path, {"setup.py": setup_py(), "pyproject.toml": table})

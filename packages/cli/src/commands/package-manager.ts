@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { flattenManifest } from '@calmjs/core';
 import {
-  formatJson,
+  formatManifest,
   type PackageManager,
   prepareInstall,
   workingDirectory,
@@ -44,9 +44,10 @@ export function packageManagerCommand(manager: PackageManager): Command {
         throw new UsageError('arguments after -- need --install');
       }
       const options = { file, explicit: args.flag('explicit') };
-      const manifest = flattenManifest(await graphFor(args, terminal, options), options);
+      const graph = await graphFor(args, terminal, options);
       const writes = installs || args.flag('init');
-      if (args.flag('view') || !writes) terminal.data(formatJson(manifest));
+      if (args.flag('view') || !writes)
+        terminal.data(formatManifest(flattenManifest(graph, options)));
       if (!writes) return true;
 
       const cwd = workingDirectory(args.text('working-dir'));
@@ -54,7 +55,7 @@ export function packageManagerCommand(manager: PackageManager): Command {
       const install = installs
         ? await prepareInstall(manager, { cwd, mode, extraArguments: args.passedOn })
         : undefined;
-      await writeManifest(path.join(cwd, file), manifest, args, terminal);
+      await writeManifest(path.join(cwd, file), graph, options, args, terminal);
       await install?.();
       return true;
     },

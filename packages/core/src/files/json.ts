@@ -1,4 +1,4 @@
-import { printParseErrorCode, visit } from 'jsonc-parser';
+import { findNodeAtLocation, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
 import { CalmjsError, errorMessage, pointAt } from '../errors.js';
 import { splitLines } from './text.js';
 
@@ -58,26 +58,38 @@ export function parseJsonObject(text: string, file: string): JsonObject {
   return value;
 }
 
+/** The line, from 1, on which the value under these keys starts. */
+export function lineOfValue(text: string, keys: readonly string[]): number {
+  const tree = parseTree(text);
+  const offset = (tree && findNodeAtLocation(tree, [...keys])?.offset) ?? 0;
+  return splitLines(text.slice(0, offset)).length;
+}
+
 /** Orders by code unit, so that the result does not depend on the locale. */
 export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 
 // JSON.stringify cannot sort: it puts keys such as "10" first, in numeric order.
-function formatValue(value: Json, indent: string): string {
+function formatValue(value: Json, indent: string, unsorted: readonly string[] | 'all'): string {
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const inner = `${indent}    `;
+  const below = (key: string): [] | 'all' =>
+    unsorted === 'all' || unsorted.includes(key) ? 'all' : [];
   const items = isJsonObject(value)
     ? Object.entries(value)
-        .sort(([a], [b]) => compareText(a, b))
-        .map(([key, item]) => `${JSON.stringify(key)}: ${formatValue(item, inner)}`)
-    : value.map((item) => formatValue(item, inner));
+        .sort(([a], [b]) => (unsorted === 'all' ? 0 : compareText(a, b)))
+        .map(([key, item]) => `${JSON.stringify(key)}: ${formatValue(item, inner, below(key))}`)
+    : value.map((item) => formatValue(item, inner, below('')));
   const [open, close] = isJsonObject(value) ? '{}' : '[]';
   if (items.length === 0) return `${open}${close}`;
   return `${open}\n${inner}${items.join(`,\n${inner}`)}\n${indent}${close}`;
 }
 
-/** Sorted keys, four spaces and ASCII only, as Python's `json.dumps` would write it. */
-export function formatJson(value: Json): string {
+/**
+ * Sorted keys, four spaces and ASCII only, as Python's `json.dumps` would write it. What is under
+ * the top-level keys in `unsorted` keeps its order.
+ */
+export function formatJson(value: Json, unsorted: readonly string[] = []): string {
   const escaped = (char: string): string =>
     `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return `${formatValue(value, '').replace(/[\u007f-\uffff]/g, escaped)}\n`;
+  return `${formatValue(value, '', unsorted).replace(/[\u007f-\uffff]/g, escaped)}\n`;
 }

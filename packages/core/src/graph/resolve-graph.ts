@@ -116,7 +116,10 @@ export async function resolveGraph(
   const named = new Set<OpenNode>();
   let name = '';
   for (const requirement of requirements.map(parseArgument)) {
-    if (!applies(requirement, '')) continue;
+    if (!applies(requirement, '')) {
+      log.warn(`${requirement.name} is skipped: its marker does not hold for this interpreter`);
+      continue;
+    }
     if (isStandIn(requirement.name)) {
       if (named.size === 0) name = requirement.name;
       continue;
@@ -126,6 +129,9 @@ export async function resolveGraph(
     named.delete(node);
     named.add(node);
     name = node.distribution.name;
+  }
+  if (name === '' && requirements.length > 0) {
+    throw new CalmjsError('no package is left to work on', { hint: 'Name one without a marker.' });
   }
 
   for (const { node, extra } of pending) {

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { CalmjsError } from '../errors.js';
-import { isJsonObject, type Json, ownValue } from '../files/json.js';
+import { isJsonObject, type Json, lineOfValue, ownValue } from '../files/json.js';
+import { readText } from '../files/text.js';
 import type { GraphNode } from '../graph/graph.js';
 import { blaming, readMetadataJson } from '../python/distribution.js';
 
@@ -26,17 +27,18 @@ export function readDeclarations(
   return nodes.flatMap((node) => {
     const { distribution } = node;
     const content = readMetadataJson(distribution, fileName) ?? {};
-    const refuse = (problem: string): never =>
+    const refuse = (problem: string, ...keys: string[]): never =>
       blaming(distribution.name, () => {
-        throw new CalmjsError(`${path.join(distribution.metadataPath, fileName)}: ${problem}`);
+        const file = path.join(distribution.metadataPath, fileName);
+        throw new CalmjsError(`${file}:${lineOfValue(readText(file), keys)}: ${problem}`);
       });
     return sections.flatMap((section) => {
       const entries = ownValue(content, section) ?? {};
-      if (!isJsonObject(entries)) return refuse(`expected "${section}" to be an object`);
+      if (!isJsonObject(entries)) return refuse(`expected "${section}" to be an object`, section);
       return Object.entries(entries).map(([name, value]) =>
         isAllowed(section, value)
           ? { node, section, name, value }
-          : refuse(`expected "${name}" in "${section}" to be a string or null`),
+          : refuse(`expected "${name}" in "${section}" to be a string or null`, section, name),
       );
     });
   });

@@ -1,4 +1,4 @@
-import { isJsonObject, type Json, type JsonObject } from '../files/json.js';
+import { formatJson, isJsonObject, type Json, type JsonObject } from '../files/json.js';
 import type { Graph } from '../graph/graph.js';
 import { readMetadataJson } from '../python/distribution.js';
 import { type Declaration, readDeclarations, winners } from './declarations.js';
@@ -19,11 +19,15 @@ export function manifestDeclarations(graph: Graph, options: FlattenOptions = {})
   return readDeclarations(nodes, options.file ?? 'package.json', MERGED_SECTIONS);
 }
 
+function ownManifest(graph: Graph, options: FlattenOptions): JsonObject {
+  const last = graph.named.at(-1)?.distribution;
+  return (last && readMetadataJson(last, options.file ?? 'package.json')) ?? {};
+}
+
 /** The one `package.json` or `bower.json` that serves the whole graph. */
 export function flattenManifest(graph: Graph, options: FlattenOptions = {}): JsonObject {
   const declarations = manifestDeclarations(graph, options);
-  const last = graph.named.at(-1)?.distribution;
-  const own = (last && readMetadataJson(last, options.file ?? 'package.json')) ?? {};
+  const own = ownManifest(graph, options);
   const standing = winners(declarations);
   const sections = MERGED_SECTIONS.filter(
     (section) =>
@@ -39,14 +43,25 @@ export function flattenManifest(graph: Graph, options: FlattenOptions = {}): Jso
   return { name: graph.name, ...own, ...Object.fromEntries(sections) };
 }
 
-/** Lays a generated manifest over a user's file, which keeps all that the other does not set. */
-export function mergeManifests(existing: JsonObject, generated: JsonObject): JsonObject {
+/** Lays the flattened manifest over a user's file, which keeps all that no package declares. */
+export function mergeManifest(
+  existing: JsonObject,
+  graph: Graph,
+  options: FlattenOptions,
+): JsonObject {
+  const name = ownManifest(graph, options).name ?? existing.name ?? graph.name;
+  const generated = { ...flattenManifest(graph, options), name };
   const merged = Object.entries(generated).map(([key, value]): [string, Json] => {
     const kept = Object.hasOwn(existing, key) ? existing[key] : undefined;
     return [key, isJsonObject(kept) && isJsonObject(value) ? { ...kept, ...value } : value];
   });
   return { ...existing, ...Object.fromEntries(merged) };
 }
+
+// The first condition or pattern that matches wins, so sorting these would change their meaning.
+const ORDERED_KEYS = ['exports', 'imports', 'typesVersions', 'publishConfig', 'jest'];
+
+export const formatManifest = (manifest: JsonObject): string => formatJson(manifest, ORDERED_KEYS);
 
 /** The npm packages that sources may import. */
 export function npmPackages(graph: Graph, options: FlattenOptions = {}): Declaration[] {

@@ -61,7 +61,7 @@ def _section(keyword: str, name: str, entries: object) -> dict[str, object]:
                 f"{key!r} in {name!r} of {keyword} must be a string, or None (false in TOML) to "
                 f"remove it, not {value!r}{quoting if is_nested else ''}"
             )
-    return {key: None if value is False else value for key, value in entries.items()}
+    return {key: None if value is False else value for key, value in sorted(entries.items())}
 
 
 def _json_text(keyword: str, value: object) -> str:
@@ -73,9 +73,10 @@ def _json_text(keyword: str, value: object) -> str:
             name: _section(keyword, name, item)
             if keyword in EXTRAS or name in MERGED_SECTIONS
             else item
-            for name, item in content.items()
+            for name, item in sorted(content.items())
         }
-        return json.dumps(checked, indent=4, sort_keys=True, allow_nan=False) + "\n"
+        # Not sort_keys: the order of the conditions in `exports` and `imports` has a meaning.
+        return json.dumps(checked, indent=4, allow_nan=False) + "\n"
     except (TypeError, ValueError) as error:
         raise BridgeError(f"{keyword} is not valid JSON: {error}") from None
 
