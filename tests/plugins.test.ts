@@ -102,6 +102,23 @@ test('advice runs around each step, gets its extras, and can abort', async ({ bo
   expect(await extras()).toEqual(['a', 'b']);
 });
 
+test.for([
+  ['afterLink', 'value.code'],
+  ['afterLink', '({ code: 1 })'],
+  ['afterCollect', 'value.length'],
+  ['afterCollect', 'value.map(({ name }) => name)'],
+])('refuses advice whose %s returns %s', async ([hook, result], { box }) => {
+  box.install('app', { js: { 'index.js': '' } });
+  box.write({
+    'odd.mjs': `export default { name: 'odd', setup(api) {
+      api.addAdvice({ ${hook}: (context, value) => ${result} });
+      api.addAdvice({ afterLink: (context, output) => ({ code: output.code + ';' }) });
+    } };`,
+  });
+  await box.fails('rjs app --plugin odd.mjs', ['odd.mjs', hook, 'has to return']);
+  expect(box.has('app.js')).toBe(false);
+});
+
 test('an unclaimed Python object is an error when needed, and a warning as automatic advice', async ({
   box,
 }) => {

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { CalmjsError } from '../errors.js';
+import { isJsonObject } from '../files/json.js';
 import { isFile } from '../files/paths.js';
 import { readText } from '../files/text.js';
 import { blaming, entryPointsIn } from '../python/distribution.js';
@@ -55,6 +56,21 @@ export interface Advisor {
   readonly consulted: ReadonlySet<string>;
 }
 
+/** The value for the next advice, given what a hook returned. */
+function replaced(name: keyof Hooks, value: unknown, result: unknown): unknown {
+  if (result === undefined || result === null) return value;
+  if (name === 'afterCollect') {
+    const isSource = (item: unknown): boolean =>
+      isJsonObject(item) && typeof item.name === 'string' && typeof item.file === 'string';
+    if (Array.isArray(result) && result.every(isSource)) return result;
+    throw new TypeError('it has to return nothing, or a list of sources with name and file');
+  }
+  if (name !== 'afterLink') return value;
+  const output = isJsonObject(value) && isJsonObject(result) ? { ...value, ...result } : {};
+  if (typeof output.code === 'string') return output;
+  throw new TypeError('it has to return nothing, or an output such as { ...output, code }');
+}
+
 type Facts = Omit<AdviceContext, 'extras' | 'readText' | 'requireNpm' | 'abort'>;
 
 export function createAdvisor(active: readonly ActiveAdvice[], facts: Facts): Advisor {
@@ -94,9 +110,7 @@ export function createAdvisor(active: readonly ActiveAdvice[], facts: Facts): Ad
             | ((context: AdviceContext, value: unknown) => typeof value | undefined)
             | undefined;
           const result = await hook?.call(item.advice, contextFor(item), value);
-          if (name === 'afterCollect' || name === 'afterLink') {
-            value = (result ?? value) as typeof first;
-          }
+          value = replaced(name, value, result) as typeof first;
         } catch (error) {
           failures.push(pluginFailure(item.from, name, error));
           // One failed clean-up must not cost the others theirs.

@@ -113,12 +113,10 @@ export function openWorkbench(
 
       await call('beforeLink', build);
       const linked = await step('link', () => started.link(build));
-      const advised = { ...linked, ...(await call('afterLink', linked)) };
-      if (typeof advised.code !== 'string') {
-        throw new CalmjsError(
-          `the toolchain ${toolchain.name} or its advice gave no code to publish`,
-        );
+      if (typeof linked?.code !== 'string') {
+        throw new CalmjsError(`the toolchain ${toolchain.name} gave no code to publish`);
       }
+      const advised = await call('afterLink', linked);
 
       await call('beforePublish', advised);
       const output = { ...advised, consulted: [...(advised.consulted ?? []), ...consulted] };
