@@ -118,6 +118,38 @@ test('rebuilds exactly what is stale, and verify says why', async ({ box }) => {
   expect((await box.ok('artifact build --force app')).stderr.match(/^built/gm)).toHaveLength(2);
 });
 
+test('is stale once an optional import can be resolved', async ({ box }) => {
+  const optional = (name) => `try { exports.all.push(require('${name}')); } catch {}`;
+  const { file } = installApp(
+    box,
+    { 'w.js': BUILDERS['w.js'], 'r.js': BUILDERS['amd/r.js'] },
+    {
+      npm: { late: '1' },
+      js: { 'index.js': `exports.all = []; ${optional('late')} ${optional('./sub/late')}` },
+    },
+  );
+  await box.ok('artifact build app');
+  await box.ok('artifact verify app');
+  box.npmPackage('late', { 'index.js': 'module.exports = 1;' });
+  await box.fails('artifact verify app', [
+    'w.js',
+    'r.js',
+    'import app/index.js -> late can now be resolved',
+  ]);
+  await box.ok('artifact build app');
+  box.edit({ 'app/sub/late.js': 'module.exports = 2;' });
+  await box.ok('artifact build app');
+  await box.ok('artifact verify app');
+  for (const [name, isAmd] of [
+    ['w.js', false],
+    ['r.js', true],
+  ]) {
+    expect(await execute(box, { isAmd }, file(name), "await load('app/index')")).toEqual({
+      all: [1, 2],
+    });
+  }
+});
+
 test('one failure stops no other, and keeps the last good artifact', async ({ box }) => {
   const { file, record } = installApp(box, {
     ...BUILDERS,

@@ -138,6 +138,7 @@ export function createLinker(): Linker<RjsOptions> {
       code,
       map: build.sourceMap ? joinMaps(code, parts) : undefined,
       bundled: [...own, ...trace.resources.files.values()],
+      absent: trace.table.resolver.absent,
     };
   }
 

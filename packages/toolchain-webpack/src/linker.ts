@@ -19,6 +19,7 @@ export function createLinker(watching: boolean): Linker<WebpackOptions> {
       ...finishBundle(build, assets, { standIns, usesLoaders: router.loaded.size > 0 }),
       bundled: [...router.bundled, ...unrouted],
       consulted: [...router.consulted],
+      absent: router.resolver.absent,
     };
   }
 

@@ -10,9 +10,10 @@ import { storeArtifact } from './store.js';
 export function buildArtifact(
   project: Project,
   artifact: DeclaredArtifact,
-  { file, builder, survey, declared, digestOf }: Assessment,
+  assessment: Assessment,
   workbench: Workbench,
 ): Promise<BuildResult> {
+  const { file, builder, survey } = assessment;
   requireWritableMetadata(artifact.distribution);
   return workbench.run(project, {
     toolchain: builder.toolchain,
@@ -22,7 +23,7 @@ export function buildArtifact(
     publish: (output, build) =>
       storeArtifact(artifact, {
         code: output.code,
-        entry: describeArtifact(project, builder, { output, build, declared, digestOf }),
+        entry: describeArtifact(project, assessment, { output, build }),
         versions: graphVersions(project.graph),
       }),
   });

@@ -125,6 +125,7 @@ export function describeChanges(before: Fingerprint, now: Fingerprint): string[]
       const subject = key.replace(':', ' ');
       if (!before.has(key)) return `${subject} was added`;
       if (!now.has(key)) return `${subject} was removed`;
+      if (kind === 'import') return `${subject} can now be resolved`;
       return SHOWN_AS_VALUES.has(kind)
         ? `${subject} changed from version ${before.get(key)} to ${now.get(key)}`
         : `${subject} changed`;

@@ -6,6 +6,7 @@ import type { Family } from '../registry/types.js';
 import { type Survey, takeInventory } from '../toolchain/inventory.js';
 import { findToolchain, type Project } from '../toolchain/project.js';
 import type { Builder } from '../toolchain/types.js';
+import { importInputs } from './absent-imports.js';
 import { artifactPath, type DeclaredArtifact, findBuilder } from './declared.js';
 import {
   declaredInputs,
@@ -70,7 +71,7 @@ export function createAssessor(
 
     const recorded = isJsonObject(entry?.inputs) ? Object.entries(entry.inputs) : [];
     const before = new Map(recorded.map(([key, value]) => [key, String(value)]));
-    const now = new Map(declared);
+    const now = new Map([...declared, ...importInputs(before.keys(), survey)]);
     const otherInputs: string[] = [];
     for (const key of before.keys()) {
       const input = key.startsWith('file:') ? survey.paths.fileOf(key.slice(5)) : undefined;

@@ -4,9 +4,11 @@ import type { JsonObject } from '../files/json.js';
 import { isInside, realPath } from '../files/paths.js';
 import { installedVersion } from '../toolchain/npm-names.js';
 import { findToolchain, type Project } from '../toolchain/project.js';
-import type { Build, Builder, Output } from '../toolchain/types.js';
+import type { Build, Output } from '../toolchain/types.js';
 import { VERSION } from '../version.js';
-import { digestOfAll, type FileDigests, type Fingerprint, fileInput } from './fingerprint.js';
+import { absentImportKeys, importInputs } from './absent-imports.js';
+import { digestOfAll, fileInput } from './fingerprint.js';
+import type { Assessment } from './freshness.js';
 
 /** The npm packages that these files are from, as name and portable folder. */
 function npmPackagesOf(names: readonly string[]): Map<string, string> {
@@ -18,20 +20,19 @@ function npmPackagesOf(names: readonly string[]): Map<string, string> {
   return packages;
 }
 
-/** An entry of calmjs_artifacts.json; docs/provenance.md describes its fields. */
+/** An entry of calmjs_artifacts.json; docs/artifacts.md describes its fields. */
 export function describeArtifact(
   project: Project,
-  builder: Builder,
-  made: { output: Output; build: Build; declared: Fingerprint; digestOf: FileDigests },
+  { builder, survey, declared, digestOf }: Assessment,
+  { output, build }: { output: Output; build: Build },
 ): JsonObject {
-  const { output, build, declared, digestOf } = made;
   const { paths } = build;
   const { toolchain, from } = findToolchain(project, builder.toolchain);
   const sources = new Set(build.sources.map(({ file }) => file));
   const others = (files: readonly string[] = []): string[] =>
     files.map(realPath).filter((file) => !sources.has(file) && !isInside(build.buildDir, file));
 
-  const inputs = new Map(declared);
+  const inputs = new Map([...declared, ...importInputs(absentImportKeys(output, build), survey)]);
   const count = (file: string, name = paths.nameOf(file)): void => {
     const digest = fileInput(file, build, digestOf);
     if (digest) inputs.set(`file:${name}`, digest);

@@ -8,7 +8,7 @@ import { nearestName } from '../suggest.js';
 import { npmPackageName } from './npm-names.js';
 import { createNodeResolver, type ImportStyle } from './npm-resolver.js';
 import { isRelative, isScript, withoutExtension } from './requests.js';
-import type { Inventory } from './types.js';
+import type { Inventory, Output } from './types.js';
 
 export type Resolution =
   | {
@@ -27,6 +27,8 @@ export type Resolution =
 export interface ImportResolver {
   /** `request` is without its loader prefix; `importer` is a file. */
   resolve(request: string, importer: string, style: ImportStyle): Resolution;
+  /** What `resolve` has not found so far. */
+  readonly absent: NonNullable<Output['absent']>;
   sourceAt(file: string): Source | undefined;
   /** The distribution that a file comes from, when it is in an exported folder. */
   ownerOf(file: string): string | undefined;
@@ -159,7 +161,19 @@ export function createImportResolver(inventory: Inventory): ImportResolver {
     return ownerByFolder.get(folder);
   }
 
+  function resolve(request: string, importer: string, style: ImportStyle): Resolution {
+    if (isRelative(request)) return relative(request, importer, style);
+    if (!joinInside(workingDir, request)) {
+      return { kind: 'missing', hint: 'Import it by its module name or by a relative path.' };
+    }
+    return byFile.has(importer) || !paths.isInstalled(importer)
+      ? fromPython(request, style)
+      : fromNpm(request, importer, style);
+  }
+
+  const absent: { request: string; importer: string }[] = [];
   return {
+    absent,
     sourceAt: (file) => byFile.get(file),
     ownerOf,
     blaming(file, work) {
@@ -171,13 +185,9 @@ export function createImportResolver(inventory: Inventory): ImportResolver {
       }
     },
     resolve(request, importer, style) {
-      if (isRelative(request)) return relative(request, importer, style);
-      if (!joinInside(workingDir, request)) {
-        return { kind: 'missing', hint: 'Import it by its module name or by a relative path.' };
-      }
-      return byFile.has(importer) || !paths.isInstalled(importer)
-        ? fromPython(request, style)
-        : fromNpm(request, importer, style);
+      const found = resolve(request, importer, style);
+      if (found.kind === 'missing') absent.push({ request, importer });
+      return found;
     },
   };
 }

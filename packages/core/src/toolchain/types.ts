@@ -67,6 +67,8 @@ export interface Output {
   readonly bundled?: readonly string[] | undefined;
   /** Other files that shaped it, such as a loader's `package.json`. */
   readonly consulted?: readonly string[] | undefined;
+  /** The imports that it does without. It becomes stale when one of them appears. */
+  readonly absent?: readonly { readonly request: string; readonly importer: string }[] | undefined;
 }
 
 /** Lives for one build, or for all the builds of a `--watch`, so it may keep caches. */
