@@ -91,6 +91,11 @@ test('names the file and line of a fault', async ({ box }) => {
     box.install('app', { requires: ['lib'], scss: { 'index.scss': index } });
     await box.fails('scss app', words);
   }
+  box.install('app', { requires: ['lib'], scss: { 'index.scss': '@use "lib/bad" with ($a: 1);' } });
+  await box.fails('scss app --sourcepath-method explicit', [
+    'app/index.scss:1',
+    'imports as empty',
+  ]);
   await box.fails('scss lib', ['lib exports no index.scss', 'bad, old']);
   expect(box.has('app.css')).toBe(false);
 });

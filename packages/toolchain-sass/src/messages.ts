@@ -8,8 +8,14 @@ function placeOf(span: SourceSpan | undefined, { fileOf }: Stylesheets): string 
   return span && file && `${file}:${span.start.line + 1}:${span.start.column + 1}`;
 }
 
-function hintFor(message: string, { packages }: Build): string | undefined {
+function hintFor(message: string, { packages, sources }: Build): string | undefined {
   if (/Invalid UTF-8/i.test(message)) return 'Save the file as UTF-8.';
+  const lacksMember = /^Undefined (variable|mixin|function)|not declared with !default/.test(
+    message,
+  );
+  if (lacksMember && sources.some(({ role }) => role === 'external')) {
+    return "With this --sourcepath-method, a dependency's stylesheet imports as empty. Use all if it comes from there.";
+  }
   if (!message.startsWith("Can't find stylesheet")) return undefined;
   const names = packages.join(' ');
   return `calmjs modules ${names} lists the names. For an npm package, declare it in package_json and run calmjs npm --install ${names}.`;
