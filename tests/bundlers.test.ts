@@ -298,3 +298,24 @@ describe.for(BUNDLERS)('calmjs $command', (bundler) => {
     await box.fails(`${command} -w example.templates`, ['greeting.njk', 'stopped the build']);
   });
 });
+
+test.for(BUNDLERS)(
+  '$command keeps npm code in a file of its own, for import and require',
+  async (bundler, { box }) => {
+    const files = { 'i.mjs': 'export default () => 1;', 'r.cjs': 'module.exports = () => 1;' };
+    box.npmPackage('dual', files, { exports: { import: './i.mjs', require: './r.cjs' } });
+    const js = {
+      'a.js': "import f from 'dual'; export const n = f();",
+      'b.js': "exports.n = require('dual')();",
+      'c.js': "import f from 'dual'; export const n = f();",
+    };
+    box.install('app', { npm: { dual: '1' }, js });
+    await box.ok(`${bundler.command} app --sourcepath-method none --export-target deps.js`);
+    await box.ok(`${bundler.command} app --bundlepath-method none --export-target main.js`);
+    const probe = "[await load('app/a'), await load('app/b')].map(({ n }) => n)";
+    expect(await execute(box, bundler, ['deps.js', 'main.js'], probe)).toEqual([1, 1]);
+    if (!bundler.isAmd) return;
+    await box.ok('rjs app');
+    expect(await execute(box, bundler, 'app.js', "(await load('dual'))()")).toBe(1);
+  },
+);

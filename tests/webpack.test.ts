@@ -61,6 +61,19 @@ describe.for(BUNDLERS.filter(({ isAmd }) => !isAmd))('calmjs $command', ({ comma
     );
   });
 
+  test('warns of an import that the other module does not export', async ({ box }) => {
+    box.install('app', {
+      js: {
+        'a.js': "import { nope } from './b';\nexport const type = typeof nope;",
+        'b.js': 'export const yes = 1;',
+      },
+    });
+    expect((await box.ok(`${command} app`)).stderr).toMatch(
+      /warning: app: .*app\/a\.js:2: .*'nope'/,
+    );
+    expect(await run(box, 'app.js', "await load('app/a')")).toEqual({ type: 'undefined' });
+  });
+
   test('splits into artifacts that find each other in both directions', async ({ box }) => {
     box.npmPackage('dep', { 'index.js': "module.exports = 'bundled';" });
     box.install('lib', {

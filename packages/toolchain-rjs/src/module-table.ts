@@ -27,6 +27,7 @@ export class ModuleTable {
   /** In the order found; the list grows while their imports are followed. */
   readonly scripts: ScriptModule[] = [];
   readonly resolver: ImportResolver;
+  readonly #byAlias = new Map<string, AmdModule>();
   readonly #idByFile = new Map<string | Source, string>();
 
   constructor(
@@ -36,8 +37,11 @@ export class ModuleTable {
     this.resolver = createImportResolver(build);
   }
 
-  /** Gives the module's id. `name` is what the page may call it. */
-  add(found: FoundFile, name: string | undefined, origin: Origin): string {
+  /**
+   * Gives the module's id. `name` is what the page may call it. Of an npm package's two files for
+   * one name, the one that `isRequired` has it, since that can serve an `import` too.
+   */
+  add(found: FoundFile, name: string | undefined, origin: Origin, isRequired = false): string {
     const { file, source } = found;
     const key = source?.content === undefined ? file : source;
     let id = this.#idByFile.get(key);
@@ -52,7 +56,14 @@ export class ModuleTable {
         this.resolver.blaming(file, () => this.#create(identity, source, origin)),
       );
     }
-    if (name !== undefined && !this.modules.has(name)) this.modules.get(id)?.aliases.add(name);
+    if (name === undefined || this.modules.has(name)) return id;
+    const holder = this.#byAlias.get(name);
+    const module = holder && !isRequired ? holder : this.modules.get(id);
+    if (module && module !== holder) {
+      holder?.aliases.delete(name);
+      module.aliases.add(name);
+      this.#byAlias.set(name, module);
+    }
     return id;
   }
 

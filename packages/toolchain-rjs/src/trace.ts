@@ -1,9 +1,10 @@
-import type { Build } from '@calmjs/core';
+import type { Build, Source } from '@calmjs/core';
 import {
   cycleGroups,
   describeUndeclared,
   importStyle,
   isRelative,
+  npmModulesOfExternals,
   splitLoaders,
   type UnresolvedImport,
   vendoredModules,
@@ -20,21 +21,6 @@ export interface Trace {
   readonly missing: Omit<UnresolvedImport, 'line'>[];
 }
 
-/** An artifact of npm modules alone has to hold those that the sources import without extras. */
-function addNpmImportsOfExternals(table: ModuleTable): void {
-  const { build, resolver } = table;
-  for (const source of build.sources.filter(
-    ({ role, kind }) => role === 'external' && kind === 'module',
-  )) {
-    const script = resolver.blaming(source.file, () => table.read(source.file, source));
-    for (const { specifier, kind } of script.analysis.imports) {
-      if (specifier === undefined || isRelative(specifier) || specifier.includes('!')) continue;
-      const found = resolver.resolve(specifier, source.file, importStyle(kind));
-      if (found.kind === 'file') table.included.add(table.add(found, specifier, 'import'));
-    }
-  }
-}
-
 function addExports({ table, resources }: Trace): void {
   const { sources } = table.build;
   const extras = vendoredModules(table.build, table.resolver).map(({ name, file }) =>
@@ -45,7 +31,10 @@ function addExports({ table, resources }: Trace): void {
     table.included.add(table.add({ file: source.file, source }, source.name, 'source'));
   }
   for (const source of exported.filter(({ loaders }) => loaders)) resources.addExported(source);
-  if (exported.length === 0) addNpmImportsOfExternals(table);
+  const importsOf = (source: Source) => table.read(source.file, source).analysis.imports;
+  for (const { name, file } of npmModulesOfExternals(table.build, table.resolver, importsOf)) {
+    table.included.add(table.add({ file }, name, 'import'));
+  }
   // Last, so that the order of the imports decides which classic script runs before which.
   for (const id of extras) table.included.add(id);
 }
@@ -89,7 +78,12 @@ function follow(
       }
       // The name of an npm import is defined too, for artifacts that leave that package out.
       const isNpmName = !found.source && !isRelative(request) && !build.paths.isInstalled(importer);
-      return table.add(found, isNpmName ? request : undefined, 'import');
+      return table.add(
+        found,
+        isNpmName ? request : undefined,
+        'import',
+        importStyle(site.kind) === 'require',
+      );
     }
   }
 }

@@ -105,7 +105,12 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
     module: {
       ...(cache && { unsafeCache: false }),
       parser: {
-        javascript: { dynamicImportMode: 'eager', worker: false, requireJs: true },
+        javascript: {
+          dynamicImportMode: 'eager',
+          worker: false,
+          requireJs: true,
+          exportsPresence: 'warn',
+        },
         json: { exportsDepth: Number.MAX_SAFE_INTEGER },
       },
       rules: [

@@ -4,9 +4,11 @@ import {
   exportName,
   type ImportResolver,
   nearestName,
+  npmModulesOfExternals,
   vendoredModules,
 } from '@calmjs/core/internal';
 import type { WebpackOptions } from './options.js';
+import { readImports } from './read-imports.js';
 import { singleEntryCode, tableEntryCode } from './runtime.js';
 
 export interface Export {
@@ -32,8 +34,14 @@ function listExports(build: Build, resolver: ImportResolver): Export[] {
       owner: source.owner,
       source,
     }));
+  const imported = npmModulesOfExternals(build, resolver, (source) =>
+    readImports(build, source.file, source),
+  );
+  const extras = vendoredModules(build, resolver).filter(
+    (extra) => !imported.some(({ name }) => name === extra.name),
+  );
   // Extras last, so that the order of the imports decides which classic script runs before which.
-  return [...own, ...vendoredModules(build, resolver)];
+  return [...own, ...imported, ...extras];
 }
 
 export function planEntry(build: Build<WebpackOptions>, resolver: ImportResolver): Entry {

@@ -6,13 +6,11 @@ import {
   decodeText,
   describeUnresolved,
   isPlainUtf8,
-  isScript,
-  readInput,
   unresolvedError,
 } from '@calmjs/core/internal';
-import { listImports } from '@calmjs/parse';
 import type { Stats, StatsError } from 'webpack';
 import type { WebpackOptions } from './options.js';
+import { readImports } from './read-imports.js';
 import type { Router } from './router.js';
 import type { StandIns } from './stand-ins.js';
 
@@ -25,16 +23,17 @@ export interface Attempt {
 
 /** Also the way to a syntax error in our own words and at the user's own line. */
 function importsOf({ build, router }: Attempt, file: string) {
-  const content = router.resolver.sourceAt(file)?.content;
-  return router.resolver.blaming(file, () => {
-    if (content !== undefined) return listImports(content, { file: `${file} (generated)` });
-    return isScript(file) ? listImports(readInput(build, file), { file }) : [];
-  });
+  const { resolver } = router;
+  return resolver.blaming(file, () => readImports(build, file, resolver.sourceAt(file)));
 }
 
-function fileOf({ standIns }: Attempt, { moduleIdentifier = '' }: StatsError): string {
+function compiledFile({ moduleIdentifier = '' }: StatsError): string {
   const parts = (moduleIdentifier.split('!').at(-1) ?? '').split('|');
-  const file = parts.find((part) => path.isAbsolute(part)) ?? '';
+  return parts.find((part) => path.isAbsolute(part)) ?? '';
+}
+
+function fileOf({ standIns }: Attempt, problem: StatsError): string {
+  const file = compiledFile(problem);
   return standIns.get(file)?.origin ?? file;
 }
 
@@ -47,7 +46,10 @@ function describe(attempt: Attempt, problem: StatsError): string {
     .join('\n')
     .replace(/^\s*[×⚠] /, '')
     .trim();
-  return [owner, file, message].filter(Boolean).join(': ');
+  // The lines of a stand-in, or of what a loader made, are not the user's.
+  const isOwnText = file === compiledFile(problem) && !attempt.router.loaded.has(file);
+  const line = file && isOwnText ? /^\d+/.exec(problem.loc ?? '')?.[0] : undefined;
+  return [owner, line ? `${file}:${line}` : file, message].filter(Boolean).join(': ');
 }
 
 function checkImports(attempt: Attempt): void {
