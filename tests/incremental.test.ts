@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { openEnvironment, resolveGraph } from '@calmjs/core';
-import { exportJob, openProject, openWorkbench, runOnce } from '@calmjs/core/internal';
+import { exportRequest, openSession, runOnce } from '@calmjs/core/internal/build';
+import { openContext } from '@calmjs/core/internal/plugin';
 import { rjs } from '@calmjs/toolchain-rjs';
 import { webpack } from '@calmjs/toolchain-webpack';
 import fc from 'fast-check';
@@ -48,23 +49,26 @@ function apply(box, step, { file, imports = [], syntax = 'esm', removed, text, n
   box.edit({ [`app/${file}`]: text ?? SYNTAXES[syntax](names, step) });
 }
 
-/** Builds the app again and again, both on one workbench as `--watch` does and from cold. */
+/** Builds the app again and again, both on one session as `--watch` does and from cold. */
 async function rebuilder(box, request) {
   const environment = await openEnvironment({ python: box.python });
   const graph = await resolveGraph(environment, ['app']);
-  const workbench = openWorkbench({ watching: true });
-  onTestFinished(() => workbench.close());
+  const session = openSession({ watching: true });
+  onTestFinished(() => session.close());
 
   async function outcome(run) {
     const warnings = new Set();
     const log = { verbose: false, info() {}, warn: (text) => warnings.add(text) };
-    const project = await openProject(graph, {
+    const context = await openContext(graph, {
       plugins: [webpack, rjs],
       workingDir: box.work,
       log,
     });
     try {
-      const { inputs } = await run(project, exportJob(project, { ...request, overwrite: true }));
+      const { inputs } = await run(
+        context,
+        exportRequest(context, { ...request, overwrite: true }),
+      );
       const written = ['app.js', 'app.js.map'].filter(box.has).map(box.read);
       return { written, inputs: inputs.toSorted(), warnings };
     } catch (error) {
@@ -72,7 +76,7 @@ async function rebuilder(box, request) {
     }
   }
   return async () => {
-    const warm = await outcome(workbench.run);
+    const warm = await outcome(session.run);
     expect(warm).toEqual(await outcome(runOnce));
     return warm;
   };

@@ -1,14 +1,13 @@
 import path from 'node:path';
 import { type Logger, openEnvironment, resolveGraph } from '@calmjs/core';
+import { takeInventory } from '@calmjs/core/internal/build';
+import { openContext } from '@calmjs/core/internal/plugin';
 import {
-  createImportResolver,
-  createStyleResolver,
+  createResolver,
   isRelative,
-  openProject,
   resourceModule,
   splitLoaders,
-  takeInventory,
-} from '@calmjs/core/internal';
+} from '@calmjs/core/internal/resolve';
 import type { CalmjsOptions } from './options.js';
 
 export interface Resolved {
@@ -38,20 +37,23 @@ export async function loadNames(
   const log: Logger = { warn, info() {}, verbose: false };
   const environment = await openEnvironment({ python: options.python, cwd: root });
   const graph = await resolveGraph(environment, options.packages, { log });
-  const project = await openProject(graph, {
+  const context = await openContext(graph, {
     workingDir: path.resolve(root, options.workingDir ?? '.'),
     log,
   });
-  const scripts = await takeInventory(project, 'script');
-  const styles = await takeInventory(project, 'style');
-  const [resolver, resolveStyle] = [createImportResolver(scripts), createStyleResolver(styles)];
+  const scripts = await takeInventory(context, 'script');
+  const styles = await takeInventory(context, 'style');
+  const [resolver, resolveStyle] = [
+    createResolver(scripts),
+    createResolver(styles).resolveStylesheet,
+  ];
   const extras = scripts.vendored.map(({ name }) => name);
   const offered = new Set(scripts.sources.map(({ name }) => name));
   const isOurs = (file: string): boolean => resolver.ownerOf(file) !== undefined;
 
   function script(request: string, importer: string | undefined): Resolved | undefined {
     const { loaders, resource } = splitLoaders(request);
-    const from = importer ?? path.join(project.workingDir, 'index.js');
+    const from = importer ?? path.join(context.workingDir, 'index.js');
     const style = resource.endsWith('.scss') ? resolveStyle(resource) : undefined;
     if (style?.source) return { file: style.file, loaders };
     const isWanted = isRelative(resource)
@@ -76,9 +78,7 @@ export async function loadNames(
     script,
     stylesheet: (request) => resolveStyle(request)?.file,
     isOurs,
-    folders: [...scripts.exports, ...styles.exports].flatMap(({ folders }) =>
-      folders.map((folder) => folder.path),
-    ),
-    workingDir: project.workingDir,
+    folders: [...scripts.exportedFolders, ...styles.exportedFolders],
+    workingDir: context.workingDir,
   };
 }

@@ -1,9 +1,9 @@
-import { errorCode, VERSION } from '@calmjs/core/internal';
-import { type Arguments, type Command, UsageError } from './command.js';
-import { findCommand, readCommandLine, skim, unknownCommand } from './command-line.js';
+import { errorCode, VERSION } from '@calmjs/core/internal/base';
+import { type Arguments, type Command, UsageError } from './arguments/command.js';
+import { findCommand, readCommandLine, skim, unknownCommand } from './arguments/command-line.js';
+import { commandLinePluginCommands, findInstalledCommand } from './commands/from-plugins.js';
 import { builtInCommands } from './commands/index.js';
-import { commandLinePluginCommands, findInstalledCommand } from './plugin-commands.js';
-import { Terminal } from './terminal.js';
+import { Terminal } from './output/terminal.js';
 
 /** The built-in commands, and those of plugins only when the command is not among them. */
 async function commandsFor(
@@ -34,7 +34,7 @@ async function dispatch(
   }
   const commands = isCompletion ? builtIn : await commandsFor(builtIn, skimmed, terminal);
   if (isCompletion || skimmed.flag('help')) {
-    await (await import('./help.js')).explain(argv, commands, skimmed);
+    await (await import('./arguments/help.js')).explain(argv, commands, skimmed);
     return true;
   }
   const top = findCommand(commands, name);

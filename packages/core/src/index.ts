@@ -1,16 +1,12 @@
 // The public API. What is exported here stays, so add to it with care.
-export { CalmjsError } from './errors.js';
+export { CalmjsError } from './base/errors.js';
+export type { Logger } from './base/log.js';
+export { type BuildOptions, build } from './build/build.js';
+export type { BuildResult } from './build/pipeline.js';
 export type { Json, JsonObject } from './files/json.js';
 export type { Graph, GraphNode, Method } from './graph/graph.js';
 export { type ResolveOptions, resolveGraph } from './graph/resolve-graph.js';
-export type { Logger } from './log.js';
 export { type FlattenOptions, flattenManifest } from './manifest/flatten.js';
-export type { Distribution } from './python/distribution.js';
-export { type Environment, openEnvironment } from './python/environment.js';
-export type { Interpreter, InterpreterOptions } from './python/interpreter.js';
-export type { ExportedFolder, Registry, Source } from './registry/types.js';
-export type { Vendored } from './registry/vendored.js';
-export { type BuildOptions, build } from './toolchain/build.js';
 export type {
   Advice,
   AdviceContext,
@@ -19,10 +15,16 @@ export type {
   Linker,
   OptionSpec,
   Output,
+  OutputFile,
   Plugin,
   PluginApi,
   SourceMap,
   Toolchain,
   ToolchainOptions,
-} from './toolchain/types.js';
-export type { BuildResult } from './toolchain/workbench.js';
+} from './plugin/types.js';
+export type { Distribution } from './python/distribution.js';
+export { type Environment, openEnvironment } from './python/environment.js';
+export type { Interpreter, InterpreterOptions } from './python/interpreter.js';
+export type { ExportedFolder, Registry, Source } from './registry/types.js';
+export type { Vendored } from './registry/vendored.js';
+export type { Resolution, Resolver } from './resolve/types.js';

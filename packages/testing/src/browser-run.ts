@@ -1,5 +1,6 @@
 import { CalmjsError } from '@calmjs/core';
-import { errorMessage, temporaryFolder } from '@calmjs/core/internal';
+import { errorMessage } from '@calmjs/core/internal/base';
+import { temporaryFolder } from '@calmjs/core/internal/files';
 import { chromium, type Page } from 'playwright-core';
 import { BINDING, type PageError, type PageEvent, type PageResult } from './page-script.js';
 import { type Served, serve } from './site.js';

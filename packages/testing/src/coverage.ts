@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isFile, isScript } from '@calmjs/core/internal';
+import { isFile } from '@calmjs/core/internal/files';
+import { isScript } from '@calmjs/core/internal/resolve';
 import { parse } from '@calmjs/parse';
 import convert from 'ast-v8-to-istanbul';
 import libCoverage, { type CoverageMap, type CoverageMapData } from 'istanbul-lib-coverage';

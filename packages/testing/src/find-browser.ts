@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { CalmjsError, type Logger } from '@calmjs/core';
-import { isFile } from '@calmjs/core/internal';
+import { isFile } from '@calmjs/core/internal/files';
 
 const COMMANDS = [
   'chromium',

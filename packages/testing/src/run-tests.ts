@@ -1,5 +1,5 @@
 import { CalmjsError } from '@calmjs/core';
-import type { Project } from '@calmjs/core/internal';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
 import type { CoverageMap } from 'istanbul-lib-coverage';
 import { runInBrowser } from './browser-run.js';
 import type { CoverageSettings } from './coverage.js';
@@ -23,13 +23,13 @@ export interface TestRequest extends BundleRequest, TestChoice {
 
 /** Builds the tests and runs them. A failure is among the results; finding no test is an error. */
 export async function runTests(
-  project: Project,
+  context: BuildContext,
   request: TestRequest,
 ): Promise<{ results: TestResult[]; coverage?: CoverageMap }> {
   const { grep, coverage: wanted } = request;
-  const executable = findBrowser(request.browsers, project.log);
-  const sources = await collectTests(project, request);
-  const bundle = await buildTestBundle(project, request, sources);
+  const executable = findBrowser(request.browsers, context.log);
+  const sources = await collectTests(context, request);
+  const bundle = await buildTestBundle(context, request, sources);
   const site = assembleSite(bundle, { ...request, isAmd: request.toolchain === 'rjs' });
   const placesIn = createStackMapper(site);
   const fileOf = (name: string | undefined) =>

@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { CalmjsError, type SourceMap } from '@calmjs/core';
-import { isFile, parseJsonObject, readText } from '@calmjs/core/internal';
+import { isFile, parseJsonObject, readText } from '@calmjs/core/internal/files';
 import { GLOBALS_SCRIPT, runnerScript } from './page-script.js';
 import { INDEX_NAME, type TestBundle } from './test-bundle.js';
 

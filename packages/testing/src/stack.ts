@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isFile } from '@calmjs/core/internal';
+import { isFile } from '@calmjs/core/internal/files';
 import { originalPositionFor, type SourceMapInput, TraceMap } from '@jridgewell/trace-mapping';
 import type { Served } from './site.js';
 

@@ -1,21 +1,17 @@
 import path from 'node:path';
 import type { Build, Output, Source, ToolchainOptions } from '@calmjs/core';
-import {
-  isFolder,
-  type Project,
-  readText,
-  runOnce,
-  type Selection,
-  type Survey,
-  takeInventory,
-} from '@calmjs/core/internal';
+import { runOnce, takeInventory } from '@calmjs/core/internal/build';
+import { isFolder, readText } from '@calmjs/core/internal/files';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import type { SourceChoice } from '@calmjs/core/internal/registry';
+import type { Inventory } from '@calmjs/core/internal/resolve';
 import { analyzeModule, needsTranspiling, parseLean } from '@calmjs/parse/internal';
 import type { TestSources } from './test-sources.js';
 
 /** The module that lists the test files, each with a function that loads it. */
 export const INDEX_NAME = 'calmjs-tests';
 
-export interface BundleRequest extends Selection {
+export interface BundleRequest extends SourceChoice {
   readonly toolchain: string;
   readonly options?: ToolchainOptions | undefined;
   readonly buildDir?: string | undefined;
@@ -57,24 +53,24 @@ function generated(
 }
 
 function withTests(
-  survey: Survey,
+  inventory: Inventory,
   sources: TestSources,
   scripts: readonly Source[],
   { againstArtifacts, toolchain }: BundleRequest,
-): Survey {
-  const { workingDir } = survey;
+): Inventory {
+  const { workingDir } = inventory;
   const rows = sources.tests.map((test) => {
     const name = JSON.stringify(test.name);
     return `[${name}, ${scripts.includes(test) ? 'null' : `function () { return import(${name}); }`}]`;
   });
-  const taken = new Set([...survey.sources, ...survey.vendored].map(({ name }) => name));
+  const taken = new Set([...inventory.sources, ...inventory.vendored].map(({ name }) => name));
   // `import { expect } from 'chai'` gets the page's own, unless the package brings another.
   const frameworks = ['chai', 'sinon', 'mocha']
     .filter((name) => !taken.has(name))
     .filter(
       (name) =>
         name === 'mocha' ||
-        !survey.npm.has(name) ||
+        !inventory.npm.has(name) ||
         !isFolder(path.join(workingDir, 'node_modules', name)),
     )
     .map((name) =>
@@ -98,16 +94,16 @@ function withTests(
   const index = `${getters.join('')}module.exports = [\n${rows.join(',\n')}\n];\n`;
   const testNames = new Set(sources.all.map(({ name }) => name));
   return {
-    ...survey,
+    ...inventory,
     // An artifact has the extras' files, but no names for what is inside their folders.
-    vendored: survey.vendored.map((item) =>
+    vendored: inventory.vendored.map((item) =>
       againstArtifacts ? { ...item, external: !isFolder(item.path) } : item,
     ),
     npm: againstArtifacts
-      ? new Map([...survey.npm.keys()].map((name) => [name, { external: false }]))
-      : survey.npm,
+      ? new Map([...inventory.npm.keys()].map((name) => [name, { external: false }]))
+      : inventory.npm,
     sources: [
-      ...survey.sources.filter(({ name }) => !testNames.has(name)),
+      ...inventory.sources.filter(({ name }) => !testNames.has(name)),
       ...sources.all.map(
         (source): Source =>
           source.kind === 'module' && !isAmd ? { ...source, role: 'private' } : source,
@@ -120,12 +116,12 @@ function withTests(
 
 /** Builds the tests, with the sources or without, by the toolchain under test. */
 export async function buildTestBundle(
-  project: Project,
+  context: BuildContext,
   request: BundleRequest,
   sources: TestSources,
 ): Promise<TestBundle> {
   const { toolchain, againstArtifacts } = request;
-  const selection: Selection = againstArtifacts
+  const selection: SourceChoice = againstArtifacts
     ? { ...request, sourcepathMethod: 'none', bundlepathMethod: 'none' }
     : request;
   const scripts = request.wrapTests ? [] : sources.tests.filter(isClassicScript);
@@ -134,14 +130,14 @@ export async function buildTestBundle(
     request.options ?? {};
   let made: Pick<TestBundle, 'output' | 'build'> | undefined;
   await runOnce(
-    project,
+    context,
     {
       toolchain,
       options,
-      target: path.join(project.workingDir, 'calmjs-tests.js'),
+      target: path.join(context.workingDir, 'calmjs-tests.js'),
       sourceMap: true,
       collect: async () =>
-        withTests(await takeInventory(project, 'script', selection), sources, scripts, request),
+        withTests(await takeInventory(context, 'script', selection), sources, scripts, request),
       publish(output, build) {
         made = { output, build };
       },

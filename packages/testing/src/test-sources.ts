@@ -1,17 +1,16 @@
 import path from 'node:path';
 import { CalmjsError, type Source } from '@calmjs/core';
+import { findNamed, parseArgument } from '@calmjs/core/internal/graph';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
 import {
   chooseRegistries,
   collectSources,
   describeAbsentPackage,
-  findNamed,
-  type Project,
-  parseArgument,
-  type RegistryChoice,
   registryNames,
-} from '@calmjs/core/internal';
+  type SourceChoice,
+} from '@calmjs/core/internal/registry';
 
-export interface TestChoice extends RegistryChoice {
+export interface TestChoice extends SourceChoice {
   /** Take the tests from these packages instead of the named ones. */
   readonly testPackages: readonly string[];
   readonly testRegistries: readonly string[];
@@ -27,8 +26,11 @@ export interface TestSources {
 const testRegistryOf = (name: string): string =>
   name.replace(/(\.tests)?(\.(?:webpack)?loader)?$/, '.tests$2');
 
-export async function collectTests(project: Project, choice: TestChoice): Promise<TestSources> {
-  const { graph, log } = project;
+export async function collectTests(
+  context: BuildContext,
+  choice: TestChoice,
+): Promise<TestSources> {
+  const { graph, log } = context;
   const distributions =
     choice.testPackages.length > 0
       ? await Promise.all(
@@ -40,11 +42,11 @@ export async function collectTests(project: Project, choice: TestChoice): Promis
   const wanted =
     choice.testRegistries.length > 0
       ? choice.testRegistries
-      : registryNames(project, 'script', choice).map(testRegistryOf);
+      : registryNames(context, 'script', choice).map(testRegistryOf);
   const names = choice.testRegistries.length > 0 ? wanted : wanted.filter(isDeclared);
   const registries =
-    names.length > 0 ? await chooseRegistries(project, 'script', { sourceRegistries: names }) : [];
-  const { sources, exports } = await collectSources(project, registries, distributions);
+    names.length > 0 ? await chooseRegistries(context, 'script', { sourceRegistries: names }) : [];
+  const { sources, exports } = await collectSources(context, registries, distributions);
   for (const item of exports) if (item.folders.length === 0) log.warn(describeAbsentPackage(item));
 
   const tests = sources.filter(

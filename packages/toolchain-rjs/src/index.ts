@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Plugin } from '@calmjs/core';
-import { dependencyVersion } from '@calmjs/core/internal';
+import { dependencyVersion } from '@calmjs/core/internal/resolve';
 import { OPTIONS, type RjsOptions } from './options.js';
 
 const versionOf = (name: string): string =>

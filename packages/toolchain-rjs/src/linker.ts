@@ -1,14 +1,13 @@
 import { readFileSync } from 'node:fs';
 import type { Build, Linker, Output, Source } from '@calmjs/core';
+import { refuseCharacters, stageFile } from '@calmjs/core/internal/build';
+import { isPlainUtf8 } from '@calmjs/core/internal/files';
 import {
   describeUnresolved,
-  isPlainUtf8,
   isScript,
   readInput,
-  refuseCharacters,
-  stageFile,
   unresolvedError,
-} from '@calmjs/core/internal';
+} from '@calmjs/core/internal/resolve';
 import { listImports } from '@calmjs/parse';
 import { jsxPackageAmong } from '@calmjs/parse/internal';
 import { type AmdModule, defineCode, eagerIds, isScriptModule } from './module.js';
@@ -138,7 +137,6 @@ export function createLinker(): Linker<RjsOptions> {
       code,
       map: build.sourceMap ? joinMaps(code, parts) : undefined,
       bundled: [...own, ...trace.resources.files.values()],
-      absent: trace.table.resolver.absent,
     };
   }
 

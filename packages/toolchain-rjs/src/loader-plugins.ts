@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { type Build, CalmjsError } from '@calmjs/core';
-import { type ImportResolver, readInput } from '@calmjs/core/internal';
+import { type Build, CalmjsError, type Resolver } from '@calmjs/core';
+import { readInput } from '@calmjs/core/internal/resolve';
 import { defineCode } from './module.js';
 
 /**
@@ -27,11 +27,7 @@ export function builtInPluginCode(loader: 'text' | 'json'): string {
 }
 
 /** The file of the RequireJS plugin `name`: a module of that name, or its usual npm package. */
-export function findPluginFile(
-  name: string,
-  build: Build,
-  resolver: ImportResolver,
-): string | undefined {
+export function findPluginFile(name: string, build: Build, resolver: Resolver): string | undefined {
   const from = path.join(build.workingDir, 'index.js');
   const requests = [name, `requirejs-${name}`, `require-${name}`].flatMap((item) => [
     item,

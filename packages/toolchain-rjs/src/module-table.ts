@@ -1,11 +1,6 @@
 import path from 'node:path';
-import { type Build, CalmjsError, type Source } from '@calmjs/core';
-import {
-  createImportResolver,
-  type ImportResolver,
-  isScript,
-  resourceModule,
-} from '@calmjs/core/internal';
+import { type Build, CalmjsError, type Resolver, type Source } from '@calmjs/core';
+import { isScript, resourceModule } from '@calmjs/core/internal/resolve';
 import { internalId, isPlainId } from './ids.js';
 import { type AmdModule, defineCode, type ScriptModule } from './module.js';
 import { formatOf, type Origin, type Script } from './script.js';
@@ -26,7 +21,7 @@ export class ModuleTable {
   readonly external = new Set<string>();
   /** In the order found; the list grows while their imports are followed. */
   readonly scripts: ScriptModule[] = [];
-  readonly resolver: ImportResolver;
+  readonly resolver: Resolver;
   readonly #byAlias = new Map<string, AmdModule>();
   readonly #idByFile = new Map<string | Source, string>();
 
@@ -34,7 +29,7 @@ export class ModuleTable {
     readonly build: Build,
     readonly read: ReadScript,
   ) {
-    this.resolver = createImportResolver(build);
+    this.resolver = build.resolver;
   }
 
   /**

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { errorMessage, toPosix } from '@calmjs/core/internal';
+import { errorMessage } from '@calmjs/core/internal/base';
+import { toPosix } from '@calmjs/core/internal/files';
 
 /** The content of build.js. Its paths are relative to the build directory. */
 export interface Profile {

@@ -1,4 +1,4 @@
-import { cycleGroups, postOrder } from '@calmjs/core/internal';
+import { cycleGroups, postOrder } from '@calmjs/core/internal/graph';
 import { literalText } from '@calmjs/parse/internal';
 import { type AmdModule, eagerIds, isScriptModule } from './module.js';
 import type { Trace } from './trace.js';

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Source } from '@calmjs/core';
-import { exportName, readInput, resourceModule } from '@calmjs/core/internal';
+import { exportName } from '@calmjs/core/internal/registry';
+import { readInput, resourceModule } from '@calmjs/core/internal/resolve';
 import { internalId } from './ids.js';
 import {
   builtInPluginCode,

@@ -1,6 +1,6 @@
 import type { Build, Source } from '@calmjs/core';
+import { cycleGroups } from '@calmjs/core/internal/graph';
 import {
-  cycleGroups,
   describeUndeclared,
   importStyle,
   isRelative,
@@ -8,7 +8,7 @@ import {
   splitLoaders,
   type UnresolvedImport,
   vendoredModules,
-} from '@calmjs/core/internal';
+} from '@calmjs/core/internal/resolve';
 import { type ImportSite, INTERNAL_PREFIX, literalText } from '@calmjs/parse/internal';
 import { defineCode, eagerIds, isInFactory, type ScriptModule } from './module.js';
 import { ModuleTable, type ReadScript } from './module-table.js';

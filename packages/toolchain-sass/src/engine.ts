@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { dependencyVersion } from '@calmjs/core/internal';
+import { dependencyVersion } from '@calmjs/core/internal/resolve';
 import type * as Sass from 'sass';
 
 const resolver = createRequire(import.meta.url);

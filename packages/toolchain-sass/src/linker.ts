@@ -1,5 +1,5 @@
 import type { Build, Linker, Output, SourceMap } from '@calmjs/core';
-import { stageCopies } from '@calmjs/core/internal';
+import { stageCopies } from '@calmjs/core/internal/build';
 import { startEngine } from './engine.js';
 import { findEntries } from './entries.js';
 import { createSassLogger, explainFailure } from './messages.js';

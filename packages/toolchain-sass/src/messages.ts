@@ -1,5 +1,5 @@
 import { type Build, CalmjsError } from '@calmjs/core';
-import { createImportResolver, pointAt } from '@calmjs/core/internal';
+import { pointAt } from '@calmjs/core/internal/base';
 import type { Logger, SourceSpan } from 'sass';
 import type { Stylesheets } from './stylesheets.js';
 
@@ -25,7 +25,7 @@ export function explainFailure(error: unknown, build: Build, stylesheets: Styles
   const { sassMessage, span } = error as { sassMessage?: string; span?: SourceSpan };
   if (sassMessage === undefined) return error;
   const file = stylesheets.fileOf(span?.url);
-  const owner = file && createImportResolver(build).ownerOf(file);
+  const owner = file && build.resolver.ownerOf(file);
   const line = span?.context?.split(/\r?\n/)[0];
   const frame = span && file && line ? `\n${pointAt(line, span.start.column)}` : '';
   const message = [owner, placeOf(span, stylesheets), sassMessage].filter(Boolean).join(': ');

@@ -2,15 +2,9 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Build } from '@calmjs/core';
-import {
-  createStyleResolver,
-  findStylesheet,
-  isPlainUtf8,
-  readInput,
-  realPath,
-  type StyleTarget,
-  stageFile,
-} from '@calmjs/core/internal';
+import { stageFile } from '@calmjs/core/internal/build';
+import { isPlainUtf8, realPath } from '@calmjs/core/internal/files';
+import { findStylesheet, readInput, type StyleTarget } from '@calmjs/core/internal/resolve';
 import type { FileImporter } from 'sass';
 
 export interface Stylesheets {
@@ -24,7 +18,7 @@ export interface Stylesheets {
 }
 
 export function openStylesheets(build: Build): Stylesheets {
-  const resolve = createStyleResolver(build);
+  const resolve = build.resolver.resolveStylesheet;
   const origins = new Map<string, string>();
   const urls = new Map<string, URL>();
   const failures: unknown[] = [];

@@ -1,6 +1,8 @@
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { CONDITIONS, isFile, RESOLVE_OPTIONS, stageFile } from '@calmjs/core/internal';
+import { stageFile } from '@calmjs/core/internal/build';
+import { isFile } from '@calmjs/core/internal/files';
+import { CONDITIONS, RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { applyEdits } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
 import type { Configuration, ExternalItemFunctionData, RuleSetRule, Stats } from 'webpack';

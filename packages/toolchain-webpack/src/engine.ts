@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { dependencyVersion, errorMessage } from '@calmjs/core/internal';
+import { errorMessage } from '@calmjs/core/internal/base';
+import { dependencyVersion } from '@calmjs/core/internal/resolve';
 import type webpack from 'webpack';
 import type { WebpackOptions } from './options.js';
 

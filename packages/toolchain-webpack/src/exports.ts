@@ -1,12 +1,8 @@
 import path from 'node:path';
-import { type Build, CalmjsError, type Source } from '@calmjs/core';
-import {
-  exportName,
-  type ImportResolver,
-  nearestName,
-  npmModulesOfExternals,
-  vendoredModules,
-} from '@calmjs/core/internal';
+import { type Build, CalmjsError, type Resolver, type Source } from '@calmjs/core';
+import { nearestName } from '@calmjs/core/internal/base';
+import { exportName } from '@calmjs/core/internal/registry';
+import { npmModulesOfExternals, vendoredModules } from '@calmjs/core/internal/resolve';
 import type { WebpackOptions } from './options.js';
 import { readImports } from './read-imports.js';
 import { singleEntryCode, tableEntryCode } from './runtime.js';
@@ -25,7 +21,7 @@ export interface Entry {
   readonly library: string;
 }
 
-function listExports(build: Build, resolver: ImportResolver): Export[] {
+function listExports(build: Build, resolver: Resolver): Export[] {
   const own = build.sources
     .filter(({ role, kind, loaders }) => role === 'export' && (kind === 'module' || loaders))
     .map((source) => ({
@@ -44,7 +40,7 @@ function listExports(build: Build, resolver: ImportResolver): Export[] {
   return [...own, ...imported, ...extras];
 }
 
-export function planEntry(build: Build<WebpackOptions>, resolver: ImportResolver): Entry {
+export function planEntry(build: Build<WebpackOptions>, resolver: Resolver): Entry {
   const { disableCalmjsCompat, webpackEntryPoint: entryPoint } = build.options;
   const exports = listExports(build, resolver);
   const names = exports.map(({ name }) => name);

@@ -1,5 +1,5 @@
 import { type Build, CalmjsError, type SourceMap } from '@calmjs/core';
-import { isScript } from '@calmjs/core/internal';
+import { isScript } from '@calmjs/core/internal/resolve';
 import {
   applyEdits,
   chainMaps,

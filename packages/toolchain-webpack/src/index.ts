@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Plugin } from '@calmjs/core';
-import { dependencyVersion } from '@calmjs/core/internal';
+import { dependencyVersion } from '@calmjs/core/internal/resolve';
 import { findEngine } from './engine.js';
 import { OPTIONS, type WebpackOptions } from './options.js';
 

@@ -1,5 +1,5 @@
 import type { Build, Linker, Output } from '@calmjs/core';
-import { refuseCharacters, stageCopies } from '@calmjs/core/internal';
+import { refuseCharacters, stageCopies } from '@calmjs/core/internal/build';
 import { finishBundle } from './finish.js';
 import type { WebpackOptions } from './options.js';
 import { checkEncodings, reportProblems } from './problems.js';
@@ -19,7 +19,6 @@ export function createLinker(watching: boolean): Linker<WebpackOptions> {
       ...finishBundle(build, assets, { standIns, usesLoaders: router.loaded.size > 0 }),
       bundled: [...router.bundled, ...unrouted],
       consulted: [...router.consulted],
-      absent: router.resolver.absent,
     };
   }
 

@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { type Build, CalmjsError } from '@calmjs/core';
-import { isFile, npmPackageName } from '@calmjs/core/internal';
+import { isFile } from '@calmjs/core/internal/files';
+import { npmPackageName } from '@calmjs/core/internal/resolve';
 
 export interface FoundLoader {
   /** As it stands in an inline request. */

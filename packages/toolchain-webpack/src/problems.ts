@@ -2,12 +2,8 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { type Build, CalmjsError } from '@calmjs/core';
-import {
-  decodeText,
-  describeUnresolved,
-  isPlainUtf8,
-  unresolvedError,
-} from '@calmjs/core/internal';
+import { decodeText, isPlainUtf8 } from '@calmjs/core/internal/files';
+import { describeUnresolved, unresolvedError } from '@calmjs/core/internal/resolve';
 import type { Stats, StatsError } from 'webpack';
 import type { WebpackOptions } from './options.js';
 import { readImports } from './read-imports.js';

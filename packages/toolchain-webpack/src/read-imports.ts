@@ -1,5 +1,5 @@
 import type { Build, Source } from '@calmjs/core';
-import { isScript, readInput } from '@calmjs/core/internal';
+import { isScript, readInput } from '@calmjs/core/internal/resolve';
 import { type Import, listImports } from '@calmjs/parse';
 
 /** The imports of a file, or of the code that advice has put in its place. */

@@ -1,18 +1,12 @@
-import type { Build } from '@calmjs/core';
-import {
-  type ImportResolver,
-  importStyle,
-  isRelative,
-  isScript,
-  readInput,
-} from '@calmjs/core/internal';
+import type { Build, Resolver } from '@calmjs/core';
+import { importStyle, isRelative, isScript, readInput } from '@calmjs/core/internal/resolve';
 import { type Import, listImports } from '@calmjs/parse';
 
 /**
  * Rspack does not tell its hooks whether a request is an `import`, a `require` or a `new URL`.
  * That rarely matters, and only then is the importer parsed to find out.
  */
-export function createCategoryGuesser(build: Build, resolver: ImportResolver) {
+export function createCategoryGuesser(build: Build, resolver: Resolver) {
   const parsed = new Map<string, { imports: readonly Import[]; hasUrls: boolean }>();
 
   function isIndifferent(request: string, importer: string): boolean {

@@ -1,17 +1,15 @@
 import path from 'node:path';
-import { type Build, CalmjsError, type Source } from '@calmjs/core';
+import { type Build, CalmjsError, type Resolver, type Source } from '@calmjs/core';
+import { withContext } from '@calmjs/core/internal/base';
+import { refuseCharacters } from '@calmjs/core/internal/build';
 import {
-  createImportResolver,
   describeUndeclared,
-  type ImportResolver,
   importStyle,
   isScript,
-  refuseCharacters,
   resourceModule,
   splitLoaders,
   type UnresolvedImport,
-  withContext,
-} from '@calmjs/core/internal';
+} from '@calmjs/core/internal/resolve';
 import { type Entry, planEntry } from './exports.js';
 import { builtInLoader, builtInLoaderCode, findLoader } from './loaders.js';
 import type { WebpackOptions } from './options.js';
@@ -21,7 +19,7 @@ import { AWKWARD, type StandIns } from './stand-ins.js';
 
 /** Answers webpack's requests for one compilation, and notes what was read and what went wrong. */
 export class Router {
-  readonly resolver: ImportResolver;
+  readonly resolver: Resolver;
   readonly entry: Entry;
   readonly bundled = new Set<string>();
   readonly consulted = new Set<string>();
@@ -36,7 +34,7 @@ export class Router {
     private readonly build: Build<WebpackOptions>,
     private readonly standIns: StandIns,
   ) {
-    this.resolver = createImportResolver(build);
+    this.resolver = build.resolver;
     this.entry = planEntry(build, this.resolver);
     this.#guessCategory = createCategoryGuesser(build, this.resolver);
   }

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Build } from '@calmjs/core';
-import { isFile, isInside, stageFile } from '@calmjs/core/internal';
+import { stageFile } from '@calmjs/core/internal/build';
+import { isFile, isInside } from '@calmjs/core/internal/files';
 import {
   type Compiled,
   type Compiler,

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Build, Source } from '@calmjs/core';
-import { hash, isPlainUtf8, parseJson, readInput, stageFile } from '@calmjs/core/internal';
+import { stageFile } from '@calmjs/core/internal/build';
+import { hash, isPlainUtf8, parseJson } from '@calmjs/core/internal/files';
+import { readInput } from '@calmjs/core/internal/resolve';
 import {
   jsxPackageAmong,
   needsTranspiling,

@@ -1,56 +1,54 @@
 import type { Environment } from '@calmjs/core';
 import {
+  artifactLabel,
   buildArtifact,
   createAssessor,
-  environmentOf,
-  openWorkbench,
-  type Workbench,
-  withContext,
-} from '@calmjs/core/internal';
-import type { Interests } from '../change-watcher.js';
-import { type Arguments, type Command, toggle } from '../command.js';
-import { GRAPH_FLAGS, WATCH_FLAG, WORKING_DIR_FLAG } from '../common-flags.js';
-import { artifactLabel, eachPackage, summarizeReasons } from '../each-artifact.js';
-import { describeResult, plural } from '../format.js';
-import { followInputs, followProject } from '../interests.js';
-import { environmentFor, graphFor } from '../open.js';
-import type { Terminal } from '../terminal.js';
+  summarizeReasons,
+} from '@calmjs/core/internal/artifact';
+import { withContext } from '@calmjs/core/internal/base';
+import { type BuildSession, openSession } from '@calmjs/core/internal/build';
+import { environmentOf } from '@calmjs/core/internal/python';
+import { followContext, followInputs, type Interests } from '@calmjs/core/internal/watch';
+import { type Arguments, type Command, toggle } from '../arguments/command.js';
+import { GRAPH_FLAGS, WATCH_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
+import { describeResult, plural } from '../output/format.js';
+import type { Terminal } from '../output/terminal.js';
+import { eachPackage } from '../steps/each-artifact.js';
+import { environmentFor, graphFor } from '../steps/open.js';
 
 interface Pass {
   readonly environment: Environment;
   readonly force: boolean;
   /** By artifact and builder. A watch keeps them, and with them their caches. */
-  readonly workbenches: Map<string, Workbench>;
+  readonly sessions: Map<string, BuildSession>;
   readonly interests?: Interests;
 }
 
 function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<boolean> {
-  const { force, workbenches, interests } = pass;
-  return eachPackage(args, terminal, pass, async ({ project, artifacts }) => {
-    if (interests) followProject(interests, project);
-    const assess = createAssessor(project);
+  const { force, sessions, interests } = pass;
+  return eachPackage(args, terminal, pass, async ({ context, artifacts }) => {
+    if (interests) followContext(interests, context);
+    const assess = createAssessor(context);
     let fresh = 0;
     // Side by side: Sass works in a process of its own while the bundlers take this one.
     const work = artifacts.map(async (artifact) => {
       const start = performance.now();
       try {
         const assessment = await assess(artifact);
-        const { survey, reasons, otherInputs, file, builder } = assessment;
-        const exported = survey.exports.flatMap(({ folders }) =>
-          folders.map((folder) => folder.path),
-        );
+        const { inventory, reasons, otherInputs, file, builder } = assessment;
+        const exported = inventory.exportedFolders;
         if (interests) {
           followInputs(interests, exported, [
-            ...survey.sources.map((source) => source.file),
+            ...inventory.sources.map((source) => source.file),
             ...otherInputs,
           ]);
         }
         if (reasons.length === 0 && !force) return ++fresh > 0;
         terminal.info(`${artifactLabel(artifact)}: ${summarizeReasons(reasons) || '--force'}`);
         const key = `${file}\0${builder.claims}`;
-        const workbench = workbenches.get(key) ?? openWorkbench({ watching: !!interests });
-        workbenches.set(key, workbench);
-        const result = await buildArtifact(project, artifact, assessment, workbench);
+        const session = sessions.get(key) ?? openSession({ watching: !!interests });
+        sessions.set(key, session);
+        const result = await buildArtifact(context, artifact, assessment, session);
         if (interests) followInputs(interests, exported, result.inputs);
         terminal.done('built', describeResult(result, start));
         return true;
@@ -59,11 +57,11 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
         return false;
       }
     });
-    const results = await terminal.during(`building the artifacts of ${project.graph.name}`, () =>
+    const results = await terminal.during(`building the artifacts of ${context.graph.name}`, () =>
       Promise.all(work),
     );
     if (fresh > 0) {
-      terminal.done('up to date:', `${plural(fresh, 'artifact')} of ${project.graph.name}`);
+      terminal.done('up to date:', `${plural(fresh, 'artifact')} of ${context.graph.name}`);
     }
     return results.every(Boolean);
   });
@@ -84,18 +82,18 @@ export const artifactBuildCommand: Command = {
     args.packages();
     let environment = await environmentFor(args);
     let force = args.flag('force');
-    const workbenches = new Map<string, Workbench>();
+    const sessions = new Map<string, BuildSession>();
     if (!args.flag('watch')) {
-      const closeAll = () => Promise.all([...workbenches.values()].map(({ close }) => close()));
-      return buildStale(args, terminal, { environment, force, workbenches }).finally(closeAll);
+      const closeAll = () => Promise.all([...sessions.values()].map(({ close }) => close()));
+      return buildStale(args, terminal, { environment, force, sessions }).finally(closeAll);
     }
     // No edit could mend a package that is not installed.
     await graphFor(args, terminal, { environment });
-    const { watch } = await import('../watch.js');
+    const { watch } = await import('../steps/watch.js');
     return watch(terminal, async (interests) => {
       environment.close();
       environment = await environmentOf(environment.interpreter);
-      const pass = { environment, force, workbenches, interests };
+      const pass = { environment, force, sessions, interests };
       force = false;
       return buildStale(args, terminal, pass);
     });

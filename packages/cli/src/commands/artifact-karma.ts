@@ -1,18 +1,19 @@
 import { CalmjsError } from '@calmjs/core';
 import {
+  artifactLabel,
   artifactPath,
   builderName,
   type DeclaredArtifact,
   findBuilder,
-  isFile,
-  type Project,
-  withContext,
-} from '@calmjs/core/internal';
-import { type Command, toggle } from '../command.js';
-import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../common-flags.js';
-import { artifactLabel, eachPackage } from '../each-artifact.js';
-import { environmentFor } from '../open.js';
-import { openTestSession, TEST_FLAGS } from '../test-session.js';
+} from '@calmjs/core/internal/artifact';
+import { withContext } from '@calmjs/core/internal/base';
+import { isFile } from '@calmjs/core/internal/files';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import { type Command, toggle } from '../arguments/command.js';
+import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
+import { eachPackage } from '../steps/each-artifact.js';
+import { environmentFor } from '../steps/open.js';
+import { openTestSession, TEST_FLAGS } from '../steps/test-session.js';
 
 const TESTERS = new Map([
   ['calmjs.webpack.artifact:test_complete_webpack', 'webpack'],
@@ -20,8 +21,8 @@ const TESTERS = new Map([
 ]);
 
 /** A plugin's builder can stand in for a tester too: only its toolchain matters. */
-const toolchainOf = (project: Project, artifact: DeclaredArtifact): string =>
-  TESTERS.get(builderName(artifact)) ?? findBuilder(project, artifact).toolchain;
+const toolchainOf = (context: BuildContext, artifact: DeclaredArtifact): string =>
+  TESTERS.get(builderName(artifact)) ?? findBuilder(context, artifact).toolchain;
 
 export const artifactKarmaCommand: Command = {
   name: 'karma',
@@ -40,22 +41,22 @@ export const artifactKarmaCommand: Command = {
     const session = await openTestSession(args, terminal);
     const source = { environment: await environmentFor(args), group: 'calmjs.artifacts.tests' };
     const verdicts: boolean[] = [];
-    const opened = await eachPackage(args, terminal, source, async ({ project, artifacts }) => {
+    const opened = await eachPackage(args, terminal, source, async ({ context, artifacts }) => {
       for (const artifact of artifacts) {
         if (args.flag('exit-first') && verdicts.includes(false)) break;
         try {
           const file = artifactPath(artifact);
           if (!isFile(file)) {
             throw new CalmjsError('it has not been built', {
-              hint: `Run calmjs artifact build ${project.graph.name}.`,
+              hint: `Run calmjs artifact build ${context.graph.name}.`,
             });
           }
           const subject = {
-            toolchain: toolchainOf(project, artifact),
+            toolchain: toolchainOf(context, artifact),
             artifacts: [file],
             againstArtifacts: true,
           };
-          verdicts.push(await session.run(project, artifactLabel(artifact), subject));
+          verdicts.push(await session.run(context, artifactLabel(artifact), subject));
         } catch (error) {
           terminal.error(withContext(`cannot test ${artifactLabel(artifact)}`, error));
           verdicts.push(false);

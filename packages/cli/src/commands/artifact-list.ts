@@ -1,15 +1,14 @@
 import {
   artifactPath,
   declaredArtifacts,
-  findNamed,
-  isFile,
-  parseArgument,
   readRecord,
   recordedEntry,
-} from '@calmjs/core/internal';
-import type { Command } from '../command.js';
-import { JSON_FLAG } from '../common-flags.js';
-import { environmentFor } from '../open.js';
+} from '@calmjs/core/internal/artifact';
+import { isFile } from '@calmjs/core/internal/files';
+import { findNamed, parseArgument } from '@calmjs/core/internal/graph';
+import type { Command } from '../arguments/command.js';
+import { JSON_FLAG } from '../arguments/common-flags.js';
+import { environmentFor } from '../steps/open.js';
 
 export const artifactListCommand: Command = {
   name: 'list',

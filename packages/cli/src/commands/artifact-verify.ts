@@ -1,10 +1,11 @@
 import { CalmjsError } from '@calmjs/core';
-import { createAssessor, withContext } from '@calmjs/core/internal';
-import type { Command } from '../command.js';
-import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../common-flags.js';
-import { artifactLabel, eachPackage, summarizeReasons } from '../each-artifact.js';
-import { plural } from '../format.js';
-import { environmentFor } from '../open.js';
+import { artifactLabel, createAssessor, summarizeReasons } from '@calmjs/core/internal/artifact';
+import { withContext } from '@calmjs/core/internal/base';
+import type { Command } from '../arguments/command.js';
+import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
+import { plural } from '../output/format.js';
+import { eachPackage } from '../steps/each-artifact.js';
+import { environmentFor } from '../steps/open.js';
 
 export const artifactVerifyCommand: Command = {
   name: 'verify',
@@ -18,9 +19,9 @@ export const artifactVerifyCommand: Command = {
       args,
       terminal,
       { environment: await environmentFor(args) },
-      async ({ project, artifacts }) => {
-        const { name } = project.graph;
-        const assess = createAssessor(project);
+      async ({ context, artifacts }) => {
+        const { name } = context.graph;
+        const assess = createAssessor(context);
         const faults: unknown[] = [];
         for (const artifact of artifacts) {
           try {

@@ -1,4 +1,4 @@
-import type { Command } from '../command.js';
+import type { Command } from '../arguments/command.js';
 import { artifactBuildCommand } from './artifact-build.js';
 import { artifactKarmaCommand } from './artifact-karma.js';
 import { artifactListCommand } from './artifact-list.js';

@@ -1,11 +1,11 @@
 import { resolveGraph } from '@calmjs/core';
-import { silentLogger } from '@calmjs/core/internal';
-import type { Finding } from '../check/finding.js';
-import { type Command, toggle } from '../command.js';
-import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../common-flags.js';
-import { plural } from '../format.js';
-import { environmentFor } from '../open.js';
-import type { Terminal } from '../terminal.js';
+import { silentLogger } from '@calmjs/core/internal/base';
+import type { Finding } from '@calmjs/core/internal/check';
+import { type Command, toggle } from '../arguments/command.js';
+import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
+import { plural } from '../output/format.js';
+import type { Terminal } from '../output/terminal.js';
+import { contextOptions, environmentFor } from '../steps/open.js';
 
 function describe({ level, message, fix }: Finding, { colors }: Terminal): string[] {
   const paint = { fault: colors.red, warning: colors.yellow, note: colors.cyan }[level];
@@ -30,8 +30,16 @@ export const checkCommand: Command = {
       ignoreMissing: true,
       log: silentLogger,
     });
-    const { runChecks } = await import('../check/run-checks.js');
-    const findings = await terminal.during(`checking ${graph.name}`, () => runChecks(graph, args));
+    const { runChecks } = await import('@calmjs/core/internal/check');
+    const findings = await terminal.during(`checking ${graph.name}`, () =>
+      runChecks(graph, {
+        ...contextOptions(args),
+        packages,
+        ignoreMissing: args.flag('ignore-missing'),
+        strict: args.flag('strict'),
+        online: args.flag('online'),
+      }),
+    );
     const count = (level: Finding['level']): number =>
       findings.filter((item) => item.level === level).length;
     const { executable, version, chosenBy } = environment.interpreter;

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { realPath, replaceFiles, toPosix } from '@calmjs/core/internal';
+import { realPath, replaceFiles, toPosix } from '@calmjs/core/internal/files';
 import type { Input, Printed } from '@calmjs/parse';
-import { codecFor } from '../codec.js';
-import { type Arguments, type Command, toggle, UsageError, value } from '../command.js';
-import { readOperand } from '../read-operand.js';
+import { type Arguments, type Command, toggle, UsageError, value } from '../arguments/command.js';
+import { codecFor } from '../steps/codec.js';
+import { readOperand } from '../steps/read-operand.js';
 
 const WIDEST_INDENT = 16;
 const sameFile = (a: string, b: string): boolean =>

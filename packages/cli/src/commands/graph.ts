@@ -1,7 +1,7 @@
 import type { Graph, GraphNode } from '@calmjs/core';
-import { type Command, choice } from '../command.js';
-import { GRAPH_FLAGS } from '../common-flags.js';
-import { graphFor } from '../open.js';
+import { type Command, choice } from '../arguments/command.js';
+import { GRAPH_FLAGS } from '../arguments/common-flags.js';
+import { graphFor } from '../steps/open.js';
 
 const label = ({ distribution: { name, version } }: GraphNode): string => `${name} ${version}`;
 const nameOf = ({ distribution }: GraphNode): string => distribution.name;

@@ -1,6 +1,7 @@
-import { PACKAGE_MANAGERS, setUpPlugins } from '@calmjs/core/internal';
-import type { Command } from '../command.js';
-import { BUILT_IN_PLUGINS } from '../open.js';
+import { PACKAGE_MANAGERS } from '@calmjs/core/internal/manifest';
+import { setUpPlugins } from '@calmjs/core/internal/plugin';
+import type { Command } from '../arguments/command.js';
+import { BUILT_IN_PLUGINS } from '../steps/open.js';
 import { artifactCommand } from './artifact.js';
 import { checkCommand } from './check.js';
 import { crimpCommand } from './crimp.js';

@@ -1,18 +1,19 @@
 import path from 'node:path';
 import type { Toolchain } from '@calmjs/core';
+import { exportRequest, openSession } from '@calmjs/core/internal/build';
+import { isFile, readText } from '@calmjs/core/internal/files';
+import { parseArgument } from '@calmjs/core/internal/graph';
+import { normalizeName } from '@calmjs/core/internal/python';
+import { type Arguments, type Command, toggle, UsageError, value } from '../arguments/command.js';
+import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
 import {
-  exportJob,
-  isFile,
-  normalizeName,
-  openWorkbench,
-  parseArgument,
-  readText,
-} from '@calmjs/core/internal';
-import { type Arguments, type Command, toggle, UsageError, value } from '../command.js';
-import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../common-flags.js';
-import { graphFor, projectFor } from '../open.js';
-import { artifactFiles, openTestSession, TEST_FLAGS } from '../test-session.js';
-import { ADVICE_FLAG, buildRequest, REGISTRY_FLAG, toolchainFlags } from '../toolchain-flags.js';
+  ADVICE_FLAG,
+  buildOptions,
+  REGISTRY_FLAG,
+  toolchainFlags,
+} from '../arguments/toolchain-flags.js';
+import { contextFor, graphFor } from '../steps/open.js';
+import { artifactFiles, openTestSession, TEST_FLAGS } from '../steps/test-session.js';
 import { buildAndReport } from './toolchain.js';
 
 function testThenBuild(toolchain: Toolchain): Command {
@@ -24,19 +25,19 @@ function testThenBuild(toolchain: Toolchain): Command {
     flags: toolchainFlags(toolchain),
     examples: [[`calmjs karma -T -c ${name} example.app`, 'Only test, and measure coverage']],
     async run(args, terminal) {
-      const request = buildRequest(toolchain, args);
-      const project = await projectFor(await graphFor(args, terminal), args, terminal);
-      const job = args.flag('only-test') ? undefined : exportJob(project, request);
+      const options = buildOptions(toolchain, args);
+      const context = await contextFor(await graphFor(args, terminal), args, terminal);
+      const request = args.flag('only-test') ? undefined : exportRequest(context, options);
       const session = await openTestSession(args, terminal);
-      const passed = await session.run(project, project.graph.name, {
-        ...request,
+      const passed = await session.run(context, context.graph.name, {
+        ...options,
         againstArtifacts: false,
       });
       await session.writeReports();
-      if (!passed || !job) return passed;
-      const workbench = openWorkbench({ buildDir: request.buildDir });
-      await buildAndReport(workbench, project, job, terminal, performance.now()).finally(
-        workbench.close,
+      if (!passed || !request) return passed;
+      const builds = openSession({ buildDir: options.buildDir });
+      await buildAndReport(builds, context, request, terminal, performance.now()).finally(
+        builds.close,
       );
       return true;
     },
@@ -93,7 +94,7 @@ function testArtifacts(known: readonly string[]): Command {
       });
       const session = await openTestSession(args, terminal);
       const passed = await session.run(
-        await projectFor(graph, args, terminal),
+        await contextFor(graph, args, terminal),
         artifacts.map((file) => path.basename(file)).join(', '),
         {
           toolchain,

@@ -1,21 +1,16 @@
 import path from 'node:path';
-import {
-  exportName,
-  isFolder,
-  isScript,
-  locateVendored,
-  type Project,
-  toPosix,
-  vendoredDeclarations,
-  winners,
-} from '@calmjs/core/internal';
-import { type Arguments, type Command, choice, UsageError, value } from '../command.js';
-import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../common-flags.js';
-import { table } from '../format.js';
-import { listSources } from '../list-sources.js';
-import { graphFor, projectFor } from '../open.js';
-import { readOperand } from '../read-operand.js';
-import { REGISTRY_FLAG } from '../toolchain-flags.js';
+import { isFolder, toPosix } from '@calmjs/core/internal/files';
+import { winners } from '@calmjs/core/internal/manifest';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import { exportName, locateVendored, vendoredDeclarations } from '@calmjs/core/internal/registry';
+import { isScript } from '@calmjs/core/internal/resolve';
+import { type Arguments, type Command, choice, UsageError, value } from '../arguments/command.js';
+import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
+import { REGISTRY_FLAG } from '../arguments/toolchain-flags.js';
+import { table } from '../output/format.js';
+import { listSources } from '../steps/list-sources.js';
+import { contextFor, graphFor } from '../steps/open.js';
+import { readOperand } from '../steps/read-operand.js';
 
 interface Row {
   readonly name: string;
@@ -25,8 +20,8 @@ interface Row {
   readonly shadows: readonly { readonly file: string; readonly owner: string }[];
 }
 
-async function listRows(project: Project, args: Arguments): Promise<Row[]> {
-  const sources = (await listSources(project, args)).map(({ source, shadows }) => ({
+async function listRows(context: BuildContext, args: Arguments): Promise<Row[]> {
+  const sources = (await listSources(context, args)).map(({ source, shadows }) => ({
     name: exportName(source),
     file: source.file,
     owner: source.owner,
@@ -34,8 +29,8 @@ async function listRows(project: Project, args: Arguments): Promise<Row[]> {
     shadows: shadows.map(({ file, owner }) => ({ file, owner })),
   }));
   const extras = (['script', 'style'] as const).flatMap((family) =>
-    winners(vendoredDeclarations(project.graph, family)).map((declaration): Row => {
-      const { name, path: file, owner } = locateVendored(declaration, project.workingDir, true);
+    winners(vendoredDeclarations(context.graph, family)).map((declaration): Row => {
+      const { name, path: file, owner } = locateVendored(declaration, context.workingDir, true);
       return {
         name,
         file,
@@ -114,10 +109,10 @@ export const modulesCommand: Command = {
       else terminal.lines(names);
       return true;
     }
-    const project = await projectFor(await graphFor(args, terminal), args, terminal);
-    const rows = await listRows(project, args);
+    const context = await contextFor(await graphFor(args, terminal), args, terminal);
+    const rows = await listRows(context, args);
     if (format === 'text') terminal.lines(text(rows));
-    else terminal.json(format === 'json' ? rows : tsconfig(rows, project.workingDir));
+    else terminal.json(format === 'json' ? rows : tsconfig(rows, context.workingDir));
     return true;
   },
 };

@@ -4,12 +4,12 @@ import {
   formatManifest,
   type PackageManager,
   prepareInstall,
-  workingDirectory,
-} from '@calmjs/core/internal';
-import { type Command, toggle, UsageError } from '../command.js';
-import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../common-flags.js';
-import { graphFor } from '../open.js';
-import { writeManifest } from '../write-manifest.js';
+} from '@calmjs/core/internal/manifest';
+import { workingDirectory } from '@calmjs/core/internal/plugin';
+import { type Command, toggle, UsageError } from '../arguments/command.js';
+import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
+import { graphFor } from '../steps/open.js';
+import { writeManifest } from '../steps/write-manifest.js';
 
 export function packageManagerCommand(manager: PackageManager): Command {
   const { name, file } = manager;

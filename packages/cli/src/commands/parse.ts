@@ -1,6 +1,6 @@
-import { codecFor } from '../codec.js';
-import { type Command, toggle, UsageError, value } from '../command.js';
-import { readOperand } from '../read-operand.js';
+import { type Command, toggle, UsageError, value } from '../arguments/command.js';
+import { codecFor } from '../steps/codec.js';
+import { readOperand } from '../steps/read-operand.js';
 
 /** JSON has no BigInt, NaN or regular expression; they are spelt as in JavaScript. */
 function toJson(_key: string, item: unknown): unknown {

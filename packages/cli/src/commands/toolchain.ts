@@ -1,31 +1,31 @@
 import path from 'node:path';
 import type { Environment, Toolchain } from '@calmjs/core';
 import {
-  environmentOf,
-  exportJob,
-  type Job,
-  openWorkbench,
-  type Project,
-  type Workbench,
-} from '@calmjs/core/internal';
-import type { Command } from '../command.js';
-import { WATCH_FLAG } from '../common-flags.js';
-import { describeResult, shortPath } from '../format.js';
-import { followInputs, followProject } from '../interests.js';
-import { graphFor, projectFor } from '../open.js';
-import type { Terminal } from '../terminal.js';
-import { buildRequest, toolchainFlags } from '../toolchain-flags.js';
+  type BuildRequest,
+  type BuildSession,
+  exportRequest,
+  openSession,
+} from '@calmjs/core/internal/build';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import { environmentOf } from '@calmjs/core/internal/python';
+import { followContext, followInputs } from '@calmjs/core/internal/watch';
+import type { Command } from '../arguments/command.js';
+import { WATCH_FLAG } from '../arguments/common-flags.js';
+import { buildOptions, toolchainFlags } from '../arguments/toolchain-flags.js';
+import { describeResult, shortPath } from '../output/format.js';
+import type { Terminal } from '../output/terminal.js';
+import { contextFor, graphFor } from '../steps/open.js';
 
-/** Runs a job, and ends with its one-line summary. */
+/** Runs a request, and ends with its one-line summary. */
 export async function buildAndReport(
-  workbench: Workbench,
-  project: Project,
-  job: Job,
+  session: BuildSession,
+  context: BuildContext,
+  request: BuildRequest,
   terminal: Terminal,
   start: number,
 ) {
-  const result = await terminal.during(`building ${shortPath(job.target)}`, () =>
-    workbench.run(project, job),
+  const result = await terminal.during(`building ${shortPath(request.target)}`, () =>
+    session.run(context, request),
   );
   terminal.done('built', describeResult(result, start));
   return result;
@@ -44,43 +44,50 @@ export function toolchainCommand(toolchain: Toolchain, pluginFile?: string): Com
       [`calmjs ${name} -w --watch --source-map example.app`, 'Keep it current while you edit'],
     ],
     async run(args, terminal) {
-      const request = buildRequest(toolchain, args);
-      const open = async (environment?: Environment): Promise<Project> =>
-        projectFor(
+      const options = buildOptions(toolchain, args);
+      const open = async (environment?: Environment): Promise<BuildContext> =>
+        contextFor(
           await graphFor(args, terminal, { environment }),
           args,
           terminal,
           pluginFile ? [pluginFile] : [],
         );
-      let project = await open();
-      const job = exportJob(project, request);
-      const workbench = openWorkbench({ buildDir: request.buildDir, watching: args.flag('watch') });
+      let context = await open();
+      const request = exportRequest(context, options);
+      const session = openSession({ buildDir: options.buildDir, watching: args.flag('watch') });
       if (!args.flag('watch')) {
-        await buildAndReport(workbench, project, job, terminal, 0).finally(workbench.close);
+        await buildAndReport(session, context, request, terminal, 0).finally(session.close);
         return true;
       }
 
-      const { watch } = await import('../watch.js');
+      const { watch } = await import('../steps/watch.js');
       let isFirst = true;
       return watch(terminal, async (interests) => {
         const start = isFirst ? 0 : performance.now();
-        const { environment } = project.graph;
+        const { environment } = context.graph;
         if (!isFirst) {
           environment.close();
-          project = await open(await environmentOf(environment.interpreter));
+          context = await open(await environmentOf(environment.interpreter));
         }
         isFirst = false;
-        followProject(interests, project);
-        interests.outputs.add(job.target).add(`${job.target}.map`);
-        if (request.buildDir) {
-          interests.outputs.add(path.resolve(project.workingDir, request.buildDir));
+        followContext(interests, context);
+        interests.outputs.add(request.target).add(`${request.target}.map`);
+        if (options.buildDir) {
+          interests.outputs.add(path.resolve(context.workingDir, options.buildDir));
         }
         try {
-          const { inputs } = await buildAndReport(workbench, project, job, terminal, start);
-          followInputs(interests, workbench.folders, inputs);
+          const { inputs, files } = await buildAndReport(
+            session,
+            context,
+            request,
+            terminal,
+            start,
+          );
+          for (const file of files) interests.outputs.add(file);
+          followInputs(interests, session.folders, inputs);
           return true;
         } finally {
-          followInputs(interests, workbench.folders, []);
+          followInputs(interests, session.folders, []);
         }
       });
     },

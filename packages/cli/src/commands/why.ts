@@ -1,20 +1,18 @@
 import { CalmjsError, type Graph, type Source } from '@calmjs/core';
+import { nearestName } from '@calmjs/core/internal/base';
+import { chainTo, formatChain } from '@calmjs/core/internal/graph';
 import {
-  chainTo,
   type Declaration,
-  exportName,
-  formatChain,
   groupDeclarations,
   manifestDeclarations,
-  nearestName,
-  vendoredDeclarations,
-} from '@calmjs/core/internal';
-import { type Command, UsageError } from '../command.js';
-import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../common-flags.js';
-import { table } from '../format.js';
-import { listSources } from '../list-sources.js';
-import { graphFor, projectFor } from '../open.js';
-import { REGISTRY_FLAG } from '../toolchain-flags.js';
+} from '@calmjs/core/internal/manifest';
+import { exportName, vendoredDeclarations } from '@calmjs/core/internal/registry';
+import { type Command, UsageError } from '../arguments/command.js';
+import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
+import { REGISTRY_FLAG } from '../arguments/toolchain-flags.js';
+import { table } from '../output/format.js';
+import { listSources } from '../steps/list-sources.js';
+import { contextFor, graphFor } from '../steps/open.js';
 
 interface Claim {
   readonly package: string;
@@ -79,7 +77,7 @@ export const whyCommand: Command = {
       throw new UsageError('name an npm package or a module, and a Python package');
     }
     const graph = await graphFor(args, terminal, { packages: args.packages(1) });
-    const sources = await listSources(await projectFor(graph, args, terminal), args);
+    const sources = await listSources(await contextFor(graph, args, terminal), args);
     const declarations = {
       'package.json': manifestDeclarations(graph),
       'bower.json': manifestDeclarations(graph, { file: 'bower.json' }),

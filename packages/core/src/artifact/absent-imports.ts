@@ -1,6 +1,7 @@
 import path from 'node:path';
-import { createImportResolver } from '../toolchain/resolve-import.js';
-import type { Inventory, Output } from '../toolchain/types.js';
+import type { Output } from '../plugin/types.js';
+import { createResolver } from '../resolve/scripts.js';
+import type { Inventory } from '../resolve/types.js';
 
 const KIND = 'import:';
 const ARROW = ' -> ';
@@ -14,7 +15,7 @@ export function absentImportKeys({ absent = [] }: Output, { paths }: Inventory):
 export function importInputs(keys: Iterable<string>, inventory: Inventory): [string, string][] {
   const wanted = [...new Set(keys)].filter((key) => key.startsWith(KIND));
   if (wanted.length === 0) return [];
-  const resolver = createImportResolver(inventory);
+  const resolver = createResolver(inventory);
   return wanted.map((key) => {
     const [name = '', ...request] = key.slice(KIND.length).split(ARROW);
     const importer = inventory.paths.fileOf(name) ?? path.join(inventory.workingDir, name);

@@ -1,6 +1,7 @@
+import type { BuildResult, BuildSession } from '../build/pipeline.js';
+import { placeFiles } from '../build/publish.js';
 import { graphVersions } from '../graph/graph.js';
-import type { Project } from '../toolchain/project.js';
-import type { BuildResult, Workbench } from '../toolchain/workbench.js';
+import type { BuildContext } from '../plugin/context.js';
 import { type DeclaredArtifact, requireWritableMetadata } from './declared.js';
 import type { Assessment } from './freshness.js';
 import { describeArtifact } from './provenance.js';
@@ -8,23 +9,24 @@ import { storeArtifact } from './store.js';
 
 /** Builds a declared artifact into its package's metadata folder. */
 export function buildArtifact(
-  project: Project,
+  context: BuildContext,
   artifact: DeclaredArtifact,
   assessment: Assessment,
-  workbench: Workbench,
+  session: BuildSession,
 ): Promise<BuildResult> {
-  const { file, builder, survey } = assessment;
+  const { file, builder, inventory } = assessment;
   requireWritableMetadata(artifact.distribution);
-  return workbench.run(project, {
+  return session.run(context, {
     toolchain: builder.toolchain,
     options: builder.options,
     target: file,
-    collect: () => survey,
+    collect: () => inventory,
     publish: (output, build) =>
       storeArtifact(artifact, {
         code: output.code,
-        entry: describeArtifact(project, assessment, { output, build }),
-        versions: graphVersions(project.graph),
+        files: placeFiles(file, output),
+        entry: describeArtifact(context, assessment, { output, build }),
+        versions: graphVersions(context.graph),
       }),
   });
 }

@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { CalmjsError } from '../errors.js';
+import { CalmjsError } from '../base/errors.js';
 import { isFolder, joinInside } from '../files/paths.js';
+import type { BuildContext } from '../plugin/context.js';
+import type { Builder } from '../plugin/types.js';
 import { blaming, type Distribution, entryPointsIn } from '../python/distribution.js';
-import { type EntryPoint, objectName } from '../python/entry-points.js';
-import { type Project, unknownObject } from '../toolchain/project.js';
-import type { Builder } from '../toolchain/types.js';
+import { type EntryPoint, objectName, unknownObject } from '../python/entry-points.js';
 
 export const ARTIFACT_FOLDER = 'calmjs_artifacts';
 
@@ -23,8 +23,14 @@ export function declaredArtifacts(
   return [...byName].map(([name, entry]) => ({ distribution, name, entry }));
 }
 
+export const artifactFolder = ({ metadataPath }: Distribution): string =>
+  path.join(metadataPath, ARTIFACT_FOLDER);
+
+export const artifactLabel = ({ name, distribution }: DeclaredArtifact): string =>
+  `${name} of ${distribution.name}`;
+
 export function artifactPath({ distribution, name, entry }: DeclaredArtifact): string {
-  const file = joinInside(path.join(distribution.metadataPath, ARTIFACT_FOLDER), name);
+  const file = joinInside(artifactFolder(distribution), name);
   if (file) return file;
   throw new CalmjsError(`${entry.place}: the name ${name} leads out of ${ARTIFACT_FOLDER}`, {
     hint: `Give the artifact of ${distribution.name} a plain file name.`,
@@ -45,9 +51,9 @@ export function builderName({ distribution, entry }: DeclaredArtifact): string {
   return blaming(distribution.name, () => objectName(entry));
 }
 
-export function findBuilder(project: Project, artifact: DeclaredArtifact): Builder {
+export function findBuilder(context: BuildContext, artifact: DeclaredArtifact): Builder {
   const object = builderName(artifact);
-  const builder = project.extensions.builders.findLast(({ claims }) => claims === object);
+  const builder = context.extensions.builders.findLast(({ claims }) => claims === object);
   if (builder) return builder;
   throw unknownObject('the builder', object, artifact.distribution.name, artifact.entry.place);
 }

@@ -1,15 +1,16 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { VERSION } from '../base/version.js';
+import { withDefaults } from '../build/pipeline.js';
 import { hash } from '../files/hash.js';
 import { compareText } from '../files/json.js';
 import { listFolder } from '../files/paths.js';
 import { graphVersions } from '../graph/graph.js';
+import { chooseAdvice } from '../plugin/advice.js';
+import { type BuildContext, findToolchain } from '../plugin/context.js';
+import type { Builder } from '../plugin/types.js';
 import { exportName } from '../registry/types.js';
-import { chooseAdvice } from '../toolchain/advice.js';
-import { findToolchain, type Project } from '../toolchain/project.js';
-import type { Builder, Inventory } from '../toolchain/types.js';
-import { withDefaults } from '../toolchain/workbench.js';
-import { VERSION } from '../version.js';
+import type { Inventory } from '../resolve/types.js';
 
 /** A short digest or a plain value for each input, keyed by `kind:name`. */
 export type Fingerprint = ReadonlyMap<string, string>;
@@ -63,12 +64,12 @@ export function fileInput(
 
 /** The inputs that are known before anything is linked. */
 export function declaredInputs(
-  project: Project,
+  context: BuildContext,
   builder: Builder,
   inventory: Inventory,
   digestOf: FileDigests,
 ): Map<string, string> {
-  const { toolchain } = findToolchain(project, builder.toolchain);
+  const { toolchain } = findToolchain(context, builder.toolchain);
   const { claims, options: given, ...selection } = builder;
   const options = withDefaults(toolchain, given);
   const inputs = new Map([
@@ -80,16 +81,16 @@ export function declaredInputs(
     if (value !== undefined) inputs.set(`option:${name}`, String(value));
   }
   const tools = Object.entries(toolchain.helpers?.() ?? {});
-  for (const [name, version] of [toolchain.engine(options, project.workingDir), ...tools]) {
+  for (const [name, version] of [toolchain.engine(options, context.workingDir), ...tools]) {
     inputs.set(`tool:${name}`, version);
   }
-  for (const [index, file] of project.extensions.files.entries()) {
+  for (const [index, file] of context.extensions.files.entries()) {
     inputs.set(`plugin:${index + 1} (${path.basename(file)})`, digestOf(file) ?? '');
   }
-  for (const [index, { from, extras }] of chooseAdvice(project, toolchain).entries()) {
+  for (const [index, { from, extras }] of chooseAdvice(context, toolchain).entries()) {
     inputs.set(`advice:${index + 1} (${from.plugin.name})`, extras.join(','));
   }
-  for (const line of graphVersions(project.graph)) {
+  for (const line of graphVersions(context.graph)) {
     const [name = '', version = ''] = line.split(' ');
     inputs.set(`python:${name}`, version);
   }

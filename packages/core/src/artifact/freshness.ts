@@ -1,13 +1,15 @@
 import { readFileSync } from 'node:fs';
+import { takeInventory } from '../build/inventory.js';
 import { hash } from '../files/hash.js';
 import { isJsonObject, type JsonObject } from '../files/json.js';
 import { isFile } from '../files/paths.js';
+import { type BuildContext, findToolchain } from '../plugin/context.js';
+import type { Builder } from '../plugin/types.js';
 import type { Family } from '../registry/types.js';
-import { type Survey, takeInventory } from '../toolchain/inventory.js';
-import { findToolchain, type Project } from '../toolchain/project.js';
-import type { Builder } from '../toolchain/types.js';
+import type { Inventory } from '../resolve/types.js';
 import { importInputs } from './absent-imports.js';
-import { artifactPath, type DeclaredArtifact, findBuilder } from './declared.js';
+import { artifactFolder, artifactPath, type DeclaredArtifact, findBuilder } from './declared.js';
+import { furtherFileFaults } from './digests.js';
 import {
   declaredInputs,
   describeChanges,
@@ -22,7 +24,7 @@ import { type ArtifactRecord, readRecord, recordedEntry } from './record.js';
 export interface Assessment {
   readonly file: string;
   readonly builder: Builder;
-  readonly survey: Survey;
+  readonly inventory: Inventory;
   /** Taken before any build, so that an edit made during one shows as stale afterwards. */
   readonly declared: Fingerprint;
   readonly digestOf: FileDigests;
@@ -46,45 +48,58 @@ function outputFaults(file: string, entry: JsonObject | undefined): string[] {
 
 /** Assesses the artifacts of one package, and shares the work between them. */
 export function createAssessor(
-  project: Project,
+  context: BuildContext,
 ): (artifact: DeclaredArtifact) => Promise<Assessment> {
   const digestOf = fileDigests();
-  const surveys = new Map<string, Promise<Survey>>();
+  const inventories = new Map<string, Promise<Inventory>>();
   let record: ArtifactRecord | undefined;
 
-  function surveyFor(family: Family, builder: Builder): Promise<Survey> {
+  function inventoryFor(family: Family, builder: Builder): Promise<Inventory> {
     const { sourceRegistries, sourcepathMethod, bundlepathMethod } = builder;
     const key = JSON.stringify([family, sourceRegistries, sourcepathMethod, bundlepathMethod]);
-    const survey = surveys.get(key) ?? takeInventory(project, family, builder);
-    surveys.set(key, survey);
-    return survey;
+    const inventory = inventories.get(key) ?? takeInventory(context, family, builder);
+    inventories.set(key, inventory);
+    return inventory;
   }
 
   return async (artifact) => {
     const file = artifactPath(artifact);
-    const builder = findBuilder(project, artifact);
+    const builder = findBuilder(context, artifact);
     record ??= readRecord(artifact.distribution);
     const entry = recordedEntry(record, artifact.name);
-    const { family } = findToolchain(project, builder.toolchain).toolchain;
-    const survey = await surveyFor(family, builder);
-    const declared = declaredInputs(project, builder, survey, digestOf);
+    const { family } = findToolchain(context, builder.toolchain).toolchain;
+    const inventory = await inventoryFor(family, builder);
+    const declared = declaredInputs(context, builder, inventory, digestOf);
 
     const recorded = isJsonObject(entry?.inputs) ? Object.entries(entry.inputs) : [];
     const before = new Map(recorded.map(([key, value]) => [key, String(value)]));
-    const now = new Map([...declared, ...importInputs(before.keys(), survey)]);
+    const now = new Map([...declared, ...importInputs(before.keys(), inventory)]);
     const otherInputs: string[] = [];
     for (const key of before.keys()) {
-      const input = key.startsWith('file:') ? survey.paths.fileOf(key.slice(5)) : undefined;
-      const digest = input && fileInput(input, survey, digestOf);
+      const input = key.startsWith('file:') ? inventory.paths.fileOf(key.slice(5)) : undefined;
+      const digest = input && fileInput(input, inventory, digestOf);
       if (!input || !digest) continue;
       now.set(key, digest);
       otherInputs.push(input);
     }
-    const reasons = outputFaults(file, entry);
+    const reasons = [
+      ...outputFaults(file, entry),
+      ...furtherFileFaults(artifactFolder(artifact.distribution), entry),
+    ];
     if (typeof entry?.sha256 === 'string') reasons.push(...describeChanges(before, now));
     if (reasons.length === 0 && entry?.inputs_digest !== digestOfAll(now)) {
       reasons.push('its record was altered');
     }
-    return { file, builder, survey, declared, digestOf, otherInputs, reasons };
+    return { file, builder, inventory, declared, digestOf, otherInputs, reasons };
   };
+}
+
+const REASONS_SHOWN = 5;
+
+export function summarizeReasons(reasons: readonly string[]): string {
+  const rest = reasons.length - REASONS_SHOWN;
+  return [
+    ...reasons.slice(0, REASONS_SHOWN),
+    ...(rest > 0 ? [`and ${rest} more changes`] : []),
+  ].join('; ');
 }

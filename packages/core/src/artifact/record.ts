@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { CalmjsError, withContext } from '../errors.js';
+import { CalmjsError, withContext } from '../base/errors.js';
 import {
   formatJson,
   isJsonObject,

@@ -1,19 +1,34 @@
+import { rmSync } from 'node:fs';
 import path from 'node:path';
-import { CalmjsError, errorMessage } from '../errors.js';
-import { replaceFiles } from '../files/atomic.js';
+import { CalmjsError, errorMessage } from '../base/errors.js';
+import { type FileContent, replaceFiles } from '../files/atomic.js';
 import { hash } from '../files/hash.js';
 import type { JsonObject } from '../files/json.js';
 import { isFile, isInside, realPath, toPosix } from '../files/paths.js';
 import { readText, splitLines } from '../files/text.js';
 import type { Distribution } from '../python/distribution.js';
 import { recordedPath } from '../python/package-folders.js';
-import { ARTIFACT_FOLDER, artifactPath, type DeclaredArtifact } from './declared.js';
-import { readRecord, recordPath, recordWith } from './record.js';
-
-type File = readonly [string, string];
+import {
+  ARTIFACT_FOLDER,
+  artifactFolder,
+  artifactPath,
+  type DeclaredArtifact,
+  declaredArtifacts,
+} from './declared.js';
+import { describeFiles, recordedFiles } from './digests.js';
+import {
+  type ArtifactRecord,
+  readRecord,
+  recordedEntry,
+  recordPath,
+  recordWith,
+} from './record.js';
 
 /** RECORD with these files listed, so that `pip uninstall` removes them; none without a RECORD. */
-function installerRecord({ metadataPath }: Distribution, files: readonly File[]): File[] {
+function installerRecord(
+  { metadataPath }: Distribution,
+  files: readonly FileContent[],
+): FileContent[] {
   const file = path.join(metadataPath, 'RECORD');
   if (!isFile(file)) return [];
   const rows = new Map(
@@ -60,25 +75,57 @@ function refuseLinksOut(file: string, { metadataPath }: Distribution): void {
   }
 }
 
+/** The files that belong to the package's other artifacts, each with that artifact's name. */
+function filesOfOthers({ distribution, name }: DeclaredArtifact, record: ArtifactRecord) {
+  const folder = artifactFolder(distribution);
+  const others = declaredArtifacts(distribution).filter((other) => other.name !== name);
+  return new Map(
+    others.flatMap((other) =>
+      [
+        path.join(folder, other.name),
+        ...recordedFiles(folder, recordedEntry(record, other.name)).map(({ file }) => file),
+      ].map((file) => [file, other.name]),
+    ),
+  );
+}
+
+interface Made {
+  readonly code: string;
+  readonly files: readonly FileContent[];
+  readonly entry: JsonObject;
+  readonly versions: readonly string[];
+}
+
 /** Writes an artifact together with its entry, keeping what concurrent builds have recorded. */
-export async function storeArtifact(
-  artifact: DeclaredArtifact,
-  made: { code: string; entry: JsonObject; versions: readonly string[] },
-): Promise<void> {
+export async function storeArtifact(artifact: DeclaredArtifact, made: Made): Promise<void> {
   const { distribution, name } = artifact;
-  const file = artifactPath(artifact);
-  refuseLinksOut(file, distribution);
+  const folder = artifactFolder(distribution);
+  const own: FileContent[] = [...made.files, [artifactPath(artifact), made.code]];
+  for (const [file] of own) refuseLinksOut(file, distribution);
   const unlock = await lockMetadata(distribution);
   try {
-    const files: File[] = [
-      [file, made.code],
-      [
-        recordPath(distribution),
-        recordWith(readRecord(distribution), name, made.entry, made.versions),
-      ],
+    const record = readRecord(distribution);
+    const taken = filesOfOthers(artifact, record);
+    for (const [file] of made.files.filter(([file]) => taken.has(file))) {
+      throw new CalmjsError(
+        `its file ${path.basename(file)} would replace that of ${taken.get(file)}`,
+        {
+          hint: 'Give one of the two artifacts another name.',
+        },
+      );
+    }
+    const entry = { ...made.entry, ...describeFiles(folder, made.files) };
+    const files: FileContent[] = [
+      ...own,
+      [recordPath(distribution), recordWith(record, name, entry, made.versions)],
     ];
     // RECORD first: a killed run may list a file too many, but never leaves one unlisted.
     replaceFiles([...installerRecord(distribution, files), ...files]);
+    for (const { file } of recordedFiles(folder, recordedEntry(record, name))) {
+      if (taken.has(file) || own.some(([written]) => written === file)) continue;
+      refuseLinksOut(path.dirname(file), distribution);
+      rmSync(file, { force: true });
+    }
   } finally {
     await unlock().catch(() => {});
   }

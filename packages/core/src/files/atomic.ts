@@ -12,8 +12,11 @@ import {
 } from 'node:fs';
 import path from 'node:path';
 import { onExit } from 'signal-exit';
-import { CalmjsError, errorCode, errorMessage } from '../errors.js';
+import { CalmjsError, errorCode, errorMessage } from '../base/errors.js';
 import { listFolder, realPath, statOf } from './paths.js';
+
+/** A path, and what it is to hold. */
+export type FileContent = readonly [string, string | Uint8Array];
 
 const DRAFT = /^\.calmjs-(\d+)-\d+\.tmp$/;
 
@@ -49,7 +52,6 @@ function writeDraft(draft: string, target: string, content: string | Uint8Array)
   // A rename would go through a read-only file without a word.
   if (existing) accessSync(target, constants.W_OK);
   mkdirSync(path.dirname(draft), { recursive: true });
-  removeDraftsOfKilledRuns(path.dirname(draft));
   const descriptor = openSync(draft, 'w');
   try {
     if (existing) fchmodSync(descriptor, existing.mode);
@@ -64,8 +66,9 @@ function writeDraft(draft: string, target: string, content: string | Uint8Array)
  * Writes every file beside its target and only then renames them, so that a failed write
  * changes nothing and a reader never sees half a file.
  */
-export function replaceFiles(files: Iterable<readonly [string, string | Uint8Array]>): void {
+export function replaceFiles(files: Iterable<FileContent>): void {
   const drafts = new Map<string, string>();
+  const swept = new Set<string>();
   const discard = (): void => {
     for (const draft of drafts.keys()) if (statOf(draft)) rmSync(draft, { force: true });
   };
@@ -83,6 +86,8 @@ export function replaceFiles(files: Iterable<readonly [string, string | Uint8Arr
       }
       const target = realPath(file);
       const draft = path.join(path.dirname(target), `.calmjs-${process.pid}-${drafts.size}.tmp`);
+      if (!swept.has(path.dirname(draft))) removeDraftsOfKilledRuns(path.dirname(draft));
+      swept.add(path.dirname(draft));
       drafts.set(draft, target);
       writeDraft(draft, target, content);
     }

@@ -1,5 +1,5 @@
 import { findNodeAtLocation, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
-import { CalmjsError, errorMessage, pointAt } from '../errors.js';
+import { CalmjsError, errorMessage, pointAt } from '../base/errors.js';
 import { splitLines } from './text.js';
 
 export type Json = string | number | boolean | null | readonly Json[] | JsonObject;

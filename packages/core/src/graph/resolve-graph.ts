@@ -1,12 +1,12 @@
-import { CalmjsError, withContext } from '../errors.js';
-import { type Logger, silentLogger } from '../log.js';
+import { CalmjsError, withContext } from '../base/errors.js';
+import { type Logger, silentLogger } from '../base/log.js';
+import { nearestName } from '../base/suggest.js';
 import { blaming, type Distribution } from '../python/distribution.js';
 import type { Environment } from '../python/environment.js';
 import { evaluateMarker } from '../python/marker.js';
 import { isStandIn, normalizeName } from '../python/names.js';
 import { formatRequirement, parseRequirement, type Requirement } from '../python/requirement.js';
 import { satisfies } from '../python/specifier.js';
-import { nearestName } from '../suggest.js';
 import {
   chainTo,
   formatChain,

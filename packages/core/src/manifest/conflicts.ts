@@ -1,7 +1,7 @@
-import { CalmjsError } from '../errors.js';
+import { CalmjsError } from '../base/errors.js';
+import { type Logger, silentLogger } from '../base/log.js';
 import { chainTo, formatChain, type Graph, type GraphNode } from '../graph/graph.js';
 import { postOrder } from '../graph/traversal.js';
-import { type Logger, silentLogger } from '../log.js';
 import { type Declaration, groupDeclarations } from './declarations.js';
 import { type FlattenOptions, manifestDeclarations, PACKAGE_SECTIONS } from './flatten.js';
 

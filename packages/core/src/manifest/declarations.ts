@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { CalmjsError } from '../errors.js';
+import { CalmjsError } from '../base/errors.js';
 import { isJsonObject, type Json, lineOfValue, ownValue } from '../files/json.js';
 import { readText } from '../files/text.js';
 import type { GraphNode } from '../graph/graph.js';

@@ -1,4 +1,4 @@
-import { CalmjsError } from '../errors.js';
+import { CalmjsError } from '../base/errors.js';
 
 export type InstallMode = 'production' | 'development';
 

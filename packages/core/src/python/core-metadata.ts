@@ -1,4 +1,4 @@
-import { CalmjsError, pointAt } from '../errors.js';
+import { CalmjsError, pointAt } from '../base/errors.js';
 import { splitLines } from '../files/text.js';
 import { parseAt } from './entry-points.js';
 import { type Marker, parseMarker } from './marker.js';

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { CalmjsError, withContext } from '../errors.js';
+import { CalmjsError, withContext } from '../base/errors.js';
+import { inMebibytes, LIMITS } from '../base/limits.js';
 import { type JsonObject, parseJsonObject } from '../files/json.js';
 import { isFile, statOf } from '../files/paths.js';
 import { readText } from '../files/text.js';
-import { inMebibytes, LIMITS } from '../limits.js';
 import { type CoreMetadata, parseCoreMetadata, parseRequiresText } from './core-metadata.js';
 import { type EntryPoint, parseEntryPoints } from './entry-points.js';
 import { normalizeName } from './names.js';

@@ -1,4 +1,4 @@
-import { withContext } from '../errors.js';
+import { CalmjsError, withContext } from '../base/errors.js';
 import { splitLines } from '../files/text.js';
 import { parseExtras } from './requirement.js';
 import { Scanner } from './scanner.js';
@@ -71,4 +71,16 @@ export function parseReference({ value, place }: EntryPoint): ObjectReference {
 export function objectName(entry: EntryPoint): string {
   const { module, attribute } = parseReference(entry);
   return attribute ? `${module}:${attribute}` : module;
+}
+
+/** For a registry, builder or advice that exists only as Python code. */
+export function unknownObject(what: string, object: string, owner: string, place: string) {
+  return new CalmjsError(
+    `${place}: ${what} of ${owner} is the Python object ${object}, and calmjs does not run Python code`,
+    {
+      hint:
+        `Use a built-in one, or write a plugin that claims "${object}" and ship it under ` +
+        '[calmjs.plugins] or pass it with --plugin (see docs/plugins.md).',
+    },
+  );
 }

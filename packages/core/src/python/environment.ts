@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { CalmjsError, isUserError } from '../errors.js';
+import { CalmjsError, isUserError } from '../base/errors.js';
 import { isFile } from '../files/paths.js';
 import { type TemporaryFolder, temporaryFolder } from '../files/temporary.js';
 import { blaming, type Distribution, headerFile, readDistribution } from './distribution.js';

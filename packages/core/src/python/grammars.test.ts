@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CalmjsError } from '../errors.js';
+import { CalmjsError } from '../base/errors.js';
 import { parseCoreMetadata, parseRequiresText } from './core-metadata.js';
 import { parseEntryPoints, parseReference } from './entry-points.js';
 import { parseRequirement } from './requirement.js';

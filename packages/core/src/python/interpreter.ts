@@ -2,7 +2,7 @@
 // takes longer than running it. Arguments are still an array, with no shell.
 import { execFile } from 'node:child_process';
 import path from 'node:path';
-import { CalmjsError, errorCode } from '../errors.js';
+import { CalmjsError, errorCode } from '../base/errors.js';
 import { isFile, isFolder } from '../files/paths.js';
 import type { MarkerValues } from './marker.js';
 import { ANSWER_MARK, DESCRIBE, LOCATE } from './probe-scripts.js';

@@ -1,5 +1,5 @@
-import { CalmjsError } from '../errors.js';
-import { LIMITS } from '../limits.js';
+import { CalmjsError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
 import { normalizeName } from './names.js';
 import type { Scanner } from './scanner.js';
 import { satisfies, specifierFault, VERSION_OPERATOR } from './specifier.js';

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { programIn, ROOT } from '../../../../scripts/setup.mjs';
-import { CalmjsError } from '../errors.js';
+import { CalmjsError } from '../base/errors.js';
 import { findInterpreter } from './interpreter.js';
 import { evaluateMarker } from './marker.js';
 import { parseRequirement } from './requirement.js';

@@ -1,4 +1,4 @@
-import { CalmjsError, pointAt } from '../errors.js';
+import { CalmjsError, pointAt } from '../base/errors.js';
 
 /** Walks one line of a packaging grammar. Patterns must be sticky. */
 export class Scanner {

@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { CalmjsError, errorMessage, isUserError } from '../errors.js';
+import { CalmjsError, errorMessage, isUserError } from '../base/errors.js';
+import { inMebibytes, LIMITS } from '../base/limits.js';
 import { joinInside } from '../files/paths.js';
-import { inMebibytes, LIMITS } from '../limits.js';
 
 /** Member names, or none when the file is no zip: sys.path may list anything. */
 export async function listZip(archive: string): Promise<string[]> {

@@ -1,11 +1,10 @@
-import { CalmjsError } from '../errors.js';
+import { CalmjsError } from '../base/errors.js';
 import { compareText } from '../files/json.js';
 import { distributionsOf } from '../graph/graph.js';
 import { blaming, entryPointsIn } from '../python/distribution.js';
 import { parseReference } from '../python/entry-points.js';
-import type { Project } from '../toolchain/project.js';
 import { folderName } from './built-in.js';
-import type { ChosenRegistry } from './choose-registries.js';
+import type { ChosenRegistry, RegistryContext } from './choose-registries.js';
 import { type Export, findExports } from './exported-folders.js';
 import { exportName, type Source } from './types.js';
 
@@ -70,15 +69,15 @@ export function describeAbsentPackage({ distribution, entry, module }: Export): 
 
 /** What the distributions offer in these registries. A later source takes an earlier one's name. */
 export async function collectSources(
-  project: Project,
+  context: RegistryContext,
   registries: readonly ChosenRegistry[],
-  distributions = distributionsOf(project.graph),
+  distributions = distributionsOf(context.graph),
 ): Promise<Collection> {
   const found = await findExports(
-    project.graph.environment.interpreter,
+    context.graph.environment.interpreter,
     distributions,
     [...new Set(registries.map(({ name }) => name))],
-    project.extensions.files,
+    context.extensions.files,
   );
   const byName = new Map<string, Source>();
   const shadowed: Source[] = [];

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { CalmjsError } from '../errors.js';
+import { CalmjsError } from '../base/errors.js';
 import { isFile, isFolder, joinInside, realPath } from '../files/paths.js';
 import { distributionsOf, type Graph } from '../graph/graph.js';
 import { type Declaration, readDeclarations, winners } from '../manifest/declarations.js';

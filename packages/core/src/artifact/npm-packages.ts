@@ -1,0 +1,75 @@
+import path from 'node:path';
+import { compareText, isJsonObject, type JsonObject, parseJsonObject } from '../files/json.js';
+import { isFile, listFolder } from '../files/paths.js';
+import { readText } from '../files/text.js';
+import type { PortablePaths } from '../resolve/types.js';
+
+/** An npm package that some of a build's files are from. */
+export interface BundledPackage {
+  readonly name: string;
+  readonly version: string;
+  /** The portable name of its package.json. */
+  readonly manifestName: string;
+  /** Its package.json, if it has one. */
+  readonly manifest: string | undefined;
+  /** An SPDX expression, or whatever else the package says. */
+  readonly license: string | undefined;
+}
+
+const readLeniently = (file: string): string => readText(file, () => {});
+
+function licenseOf({ license, licenses }: JsonObject): string | undefined {
+  const names = [license ?? licenses ?? []]
+    .flat()
+    .map((item) => (isJsonObject(item) ? item.type : item));
+  return names.filter((name) => typeof name === 'string').join(' OR ') || undefined;
+}
+
+/** Sorted by name and version. Two copies of one package are both listed. */
+export function bundledPackages(files: readonly string[], paths: PortablePaths): BundledPackage[] {
+  const names = new Map<string, string>();
+  for (const file of files) {
+    const match = /^(?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/]+)(?=\/)/.exec(paths.nameOf(file));
+    if (match?.[1]) names.set(`${match[0]}/package.json`, match[1]);
+  }
+  return [...names]
+    .map(([manifestName, name]) => {
+      const manifest = paths.fileOf(manifestName);
+      const fields = manifest ? parseJsonObject(readLeniently(manifest), manifest) : {};
+      const version = (typeof fields.version === 'string' && fields.version) || 'unknown';
+      return { name, version, manifestName, manifest, license: licenseOf(fields) };
+    })
+    .sort((a, b) => compareText(a.name, b.name) || compareText(a.version, b.version));
+}
+
+/** The `npm` field of an entry. */
+export function versionsByName(packages: readonly BundledPackage[]): JsonObject {
+  const versions = new Map<string, Set<string>>();
+  for (const { name, version } of packages) {
+    versions.set(name, (versions.get(name) ?? new Set()).add(version));
+  }
+  return Object.fromEntries([...versions].map(([name, all]) => [name, [...all].join(', ')]));
+}
+
+export function licenseFiles({ manifest }: BundledPackage): string[] {
+  if (!manifest) return [];
+  return listFolder(path.dirname(manifest))
+    .filter(({ name }) =>
+      /^(\w+-)?(licen[cs]e|copying|notice|ofl)(?!.*\.[cm]?[jt]s(on)?$)/i.test(name),
+    )
+    .map(({ name }) => path.join(path.dirname(manifest), name))
+    .filter(isFile)
+    .sort();
+}
+
+/** The text of THIRD-PARTY-LICENSES.txt. */
+export function licenseNotices(packages: readonly BundledPackage[]): string {
+  const notices = packages.map((item) => {
+    const texts = licenseFiles(item).map((file) => readLeniently(file).trim());
+    const heading = `${item.name} ${item.version} (${item.license ?? 'no licence named'})`;
+    return [heading, ...(texts.length > 0 ? texts : ['The package has no licence file.'])].join(
+      '\n\n',
+    );
+  });
+  return `${[...new Set(notices)].join(`\n\n${'-'.repeat(72)}\n\n`) || 'No npm package is bundled.'}\n`;
+}

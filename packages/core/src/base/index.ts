@@ -1,0 +1,4 @@
+export { errorCode, errorMessage, isUserError, pointAt, withContext } from './errors.js';
+export { silentLogger } from './log.js';
+export { nearestName } from './suggest.js';
+export { VERSION } from './version.js';

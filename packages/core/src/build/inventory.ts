@@ -1,0 +1,63 @@
+import { distributionsOf, type Method } from '../graph/graph.js';
+import { manifestDeclarations, npmPackages } from '../manifest/flatten.js';
+import { chooseRegistries, type SourceChoice } from '../registry/choose-registries.js';
+import {
+  collectSources,
+  describeAbsentPackage,
+} from '../registry/collect-sources.js';
+import type { Family, Source } from '../registry/types.js';
+import { collectVendored, vendoredDeclarations } from '../registry/vendored.js';
+import { portablePaths } from '../resolve/portable-paths.js';
+import type { BuildContext } from '../plugin/context.js';
+import type { Inventory } from '../resolve/types.js';
+
+export async function takeInventory(
+  context: BuildContext,
+  family: Family,
+  selection: SourceChoice = {},
+): Promise<Inventory> {
+  const { graph, workingDir, log } = context;
+  const ownersUnder = (method?: Method): Set<string> =>
+    new Set(distributionsOf(graph, method).map(({ name }) => name));
+  const included = ownersUnder(selection.sourcepathMethod);
+  const bundled = ownersUnder(selection.bundlepathMethod);
+
+  const collection = await collectSources(
+    context,
+    await chooseRegistries(context, family, selection),
+  );
+  const { exports, shadowed } = collection;
+  for (const item of exports) if (item.folders.length === 0) log.warn(describeAbsentPackage(item));
+  for (const { name, owner } of shadowed) {
+    log.info(`${name} of ${owner} is shadowed by a later one`);
+  }
+  const sources = collection.sources.map(
+    (source): Source =>
+      included.has(source.owner) || source.role === 'private'
+        ? source
+        : { ...source, role: 'external' },
+  );
+
+  const wanted = new Set(
+    manifestDeclarations(graph)
+      .filter(({ node, value }) => value !== null && bundled.has(node.distribution.name))
+      .map(({ name }) => name),
+  );
+  const installFolders = vendoredDeclarations(graph, family).map(({ section }) => section);
+  const vendored = collectVendored(graph, family, workingDir, bundled);
+  const folders = exports.flatMap((item) => item.folders);
+  return {
+    packages: graph.named.map(({ distribution }) => distribution.name),
+    sources,
+    vendored,
+    npm: new Map(npmPackages(graph).map(({ name }) => [name, { external: !wanted.has(name) }])),
+    workingDir,
+    paths: portablePaths(
+      workingDir,
+      new Set(['node_modules', ...installFolders]),
+      folders,
+      sources,
+    ),
+    exportedFolders: folders.map((folder) => folder.path),
+  };
+}

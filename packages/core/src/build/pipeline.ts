@@ -1,0 +1,203 @@
+import { placeFiles } from './publish.js';
+import type { SourceChoice } from '../registry/choose-registries.js';
+import { readInput } from '../resolve/read-input.js';
+import { createResolver } from '../resolve/scripts.js';
+import type { Inventory } from '../resolve/types.js';
+import { checkOutput } from '../plugin/output-shape.js';
+import { mkdirSync } from 'node:fs';
+import path from 'node:path';
+import { CalmjsError, errorMessage } from '../base/errors.js';
+import { isInside, realPath } from '../files/paths.js';
+import { type TemporaryFolder, temporaryFolder } from '../files/temporary.js';
+import { distributionsOf } from '../graph/graph.js';
+import { withArchivePaths } from '../python/environment.js';
+import { chooseAdvice, createAdvisor } from '../plugin/advice.js';
+import { takeInventory } from './inventory.js';
+import { pluginFailure } from '../plugin/load.js';
+import { findToolchain, type BuildContext } from '../plugin/context.js';
+import { refuseOverlap, stageCopies } from './staging.js';
+import type { Build, Linker, Output, Toolchain, ToolchainOptions } from '../plugin/types.js';
+
+/** One build: with which toolchain, from which sources, and how its output is published. */
+export interface BuildRequest extends SourceChoice {
+  readonly toolchain: string;
+  readonly options?: ToolchainOptions | undefined;
+  /** Absolute. */
+  readonly target: string;
+  readonly sourceMap?: boolean | undefined;
+  /** The collect step, for a caller that has done it or does it differently. */
+  collect?(): Inventory | Promise<Inventory>;
+  publish(output: Output, build: Build): void | Promise<void>;
+}
+
+export interface BuildResult {
+  readonly target: string;
+  /** In bytes. */
+  readonly size: number;
+  /** The further files that were written beside the target. */
+  readonly files: readonly string[];
+  /** Every file that went into the artifact or shaped it. */
+  readonly inputs: readonly string[];
+}
+
+/** A build directory and a toolchain's linker, for one build or for a series of the same request. */
+export interface BuildSession {
+  run(context: BuildContext, request: BuildRequest): Promise<BuildResult>;
+  /** The folders that the last run looked in, even when it failed. */
+  readonly folders: ReadonlySet<string>;
+  close(): Promise<void>;
+}
+
+export function withDefaults(toolchain: Toolchain, given: ToolchainOptions = {}): ToolchainOptions {
+  const specs = new Map(Object.entries(toolchain.options ?? {}));
+  for (const [name, value] of Object.entries(given)) {
+    const spec = specs.get(name);
+    if (value === undefined) continue;
+    if (!spec) throw new CalmjsError(`the toolchain ${toolchain.name} has no option ${name}`);
+    if (typeof value !== spec.type || (spec.choices && !spec.choices.includes(String(value)))) {
+      const expected = spec.choices?.join(', ') ?? `a ${spec.type}`;
+      throw new CalmjsError(`the ${toolchain.name} option ${name} takes ${expected}, not ${value}`);
+    }
+  }
+  return Object.fromEntries([...specs].map(([name, spec]) => [name, given[name] ?? spec.default]));
+}
+
+function keptFolder(folder: string): string {
+  try {
+    mkdirSync(folder, { recursive: true });
+    return realPath(folder);
+  } catch (error) {
+    throw new CalmjsError(`cannot use ${folder} as the build directory: ${errorMessage(error)}`);
+  }
+}
+
+export function openSession(
+  settings: { readonly buildDir?: string | undefined; readonly watching?: boolean } = {},
+): BuildSession {
+  const keepsBuildDir = settings.buildDir !== undefined;
+  const folders = new Set<string>();
+  let scratch: TemporaryFolder | undefined;
+  let linker: Linker | undefined;
+
+  async function run(context: BuildContext, request: BuildRequest): Promise<BuildResult> {
+    const { workingDir, log } = context;
+    const { toolchain, from } = findToolchain(context, request.toolchain);
+    const options = withDefaults(toolchain, request.options);
+    if (!keepsBuildDir) scratch ??= temporaryFolder();
+    const buildDir = scratch?.path ?? keptFolder(path.resolve(workingDir, settings.buildDir ?? ''));
+    const { call, consulted } = createAdvisor(chooseAdvice(context, toolchain), {
+      toolchain: toolchain.name,
+      packages: context.graph.named.map(({ distribution }) => distribution.name),
+      target: request.target,
+      ...{ options, workingDir, buildDir, log },
+    });
+    const step = async <T>(name: string, work: () => T | Promise<T>): Promise<T> => {
+      try {
+        return await work();
+      } catch (error) {
+        throw from.file ? pluginFailure(from, name, error) : error;
+      }
+    };
+
+    try {
+      await call('beforeCollect', undefined);
+      const inventory = await (request.collect?.() ?? takeInventory(context, toolchain.family, request));
+      for (const folder of inventory.exportedFolders) folders.add(folder);
+      if (keepsBuildDir) refuseOverlap(buildDir, inventory);
+      const sources = await call('afterCollect', inventory.sources);
+      const decoded = new Set<string>();
+      const build: Build = {
+        ...inventory,
+        sources,
+        resolver: createResolver({ ...inventory, sources }),
+        readText(file) {
+          decoded.add(file);
+          return readInput(build, file);
+        },
+        targetName: path.basename(request.target),
+        sourceMap: request.sourceMap ?? false,
+        ...{ options, buildDir, keepsBuildDir, log },
+      };
+
+      linker ??= await step('start', () => toolchain.start({ watching: !!settings.watching }));
+      const started = linker;
+      await call('beforeStage', build);
+      await step('stage', () => (started.stage ? started.stage(build) : stageCopies(build)));
+      await call('afterStage', build);
+
+      await call('beforeLink', build);
+      const linked = await step('link', () => started.link(build));
+      if (typeof linked?.code !== 'string') {
+        throw new CalmjsError(`the toolchain ${toolchain.name} gave no code to publish`);
+      }
+      await step('link', () => checkOutput(linked));
+      const advised = await call('afterLink', linked);
+
+      await call('beforePublish', advised);
+      const output = {
+        ...advised,
+        consulted: [...(advised.consulted ?? []), ...consulted, ...decoded],
+        absent: [...(advised.absent ?? []), ...build.resolver.absent],
+      };
+      await request.publish(output, build);
+      await call('afterPublish', output);
+      await call('success', output);
+
+      const own = inventory.sources.filter(({ role }) => role !== 'external').map(({ file }) => file);
+      const read = new Set([...own, ...(output.bundled ?? []), ...output.consulted]);
+      const inputs = [...read].filter((file) => !isInside(buildDir, file));
+      const files = placeFiles(request.target, output).map(([file]) => file);
+      return { target: request.target, size: Buffer.byteLength(output.code), files, inputs };
+    } catch (error) {
+      throw withArchivePaths(error, distributionsOf(context.graph));
+    } finally {
+      await call('cleanup', undefined).catch((error: unknown) => log.warn(errorMessage(error)));
+    }
+  }
+
+  return {
+    run,
+    folders,
+    async close() {
+      await linker?.close?.();
+      scratch?.remove();
+    },
+  };
+}
+
+export async function runOnce(context: BuildContext, request: BuildRequest, buildDir?: string): Promise<BuildResult> {
+  const session = openSession({ buildDir });
+  try {
+    return await session.run(context, request);
+  } finally {
+    await session.close();
+  }
+}
+
+/** The inventory as a toolchain would get it once advice has had its say. Nothing is built. */
+export async function advisedInventory(
+  context: BuildContext,
+  name: string,
+  selection?: SourceChoice,
+): Promise<Inventory> {
+  const { toolchain } = findToolchain(context, name);
+  const inventory = await takeInventory(context, toolchain.family, selection);
+  const active = chooseAdvice(context, toolchain);
+  if (active.length === 0) return inventory;
+  const scratch = temporaryFolder();
+  const { call } = createAdvisor(active, {
+    toolchain: name,
+    packages: inventory.packages,
+    options: withDefaults(toolchain),
+    workingDir: context.workingDir,
+    buildDir: scratch.path,
+    target: path.join(scratch.path, `unbuilt${toolchain.extension}`),
+    log: context.log,
+  });
+  try {
+    await call('beforeCollect', undefined);
+    return { ...inventory, sources: await call('afterCollect', inventory.sources) };
+  } finally {
+    await call('cleanup', undefined).finally(scratch.remove);
+  }
+}

@@ -1,0 +1,2 @@
+export type { Finding } from './finding.js';
+export { runChecks } from './run-checks.js';

@@ -1,0 +1,63 @@
+import { silentLogger } from '../base/log.js';
+import type { Graph } from '../graph/graph.js';
+import { describeUnmet } from '../graph/resolve-graph.js';
+import { findConflicts } from '../manifest/conflicts.js';
+import { type ContextOptions, openContext, workingDirectory } from '../plugin/context.js';
+import { checkArtifacts } from './artifacts.js';
+import { checkEntryPoints, checkExtras } from './declarations.js';
+import { type Finding, guarded } from './finding.js';
+import { checkScriptImports, checkStylesheets } from './imports.js';
+import { checkNodeModules } from './node-modules.js';
+import { checkRegistry } from './registry.js';
+
+export interface CheckOptions extends Omit<ContextOptions, 'log'> {
+  /** The requirements that the graph was resolved from. */
+  readonly packages: readonly string[];
+  readonly ignoreMissing: boolean;
+  readonly strict: boolean;
+  readonly online: boolean;
+}
+
+function checkRequirements({ unmet }: Graph, ignoreMissing: boolean): Finding[] {
+  return unmet.map((item) => ({
+    level: item.installedVersion === undefined && !ignoreMissing ? 'fault' : 'warning',
+    check: 'requirements',
+    message: describeUnmet(item),
+    fix: `Run pip install "${item.requirement}".`,
+  }));
+}
+
+async function checkConflicts(graph: Graph, strict: boolean): Promise<Finding[]> {
+  const conflicts = await findConflicts(graph, silentLogger);
+  return conflicts.map((conflict) => ({
+    level: strict ? 'fault' : 'warning',
+    check: 'conflicts',
+    ...conflict,
+  }));
+}
+
+async function checkWithPlugins(graph: Graph, options: CheckOptions): Promise<Finding[]> {
+  const context = await openContext(graph, options);
+  return [
+    ...(await guarded('extras', () => checkExtras(context))),
+    ...(await guarded('entry-points', () => checkEntryPoints(context))),
+    ...(await guarded('imports', () => checkScriptImports(context))),
+    ...(await guarded('imports', () => checkStylesheets(context))),
+    ...(await guarded('artifacts', () => checkArtifacts(context, options.packages, options))),
+  ];
+}
+
+export async function runChecks(graph: Graph, options: CheckOptions): Promise<Finding[]> {
+  const workingDir = workingDirectory(options.workingDir);
+  const findings = [
+    ...checkRequirements(graph, options.ignoreMissing),
+    ...(await guarded('conflicts', () => checkConflicts(graph, options.strict))),
+    ...(await guarded('node_modules', () => checkNodeModules(graph, workingDir))),
+    ...(await guarded('plugins', () => checkWithPlugins(graph, options))),
+    ...(options.online ? await guarded('registry', () => checkRegistry(graph, workingDir)) : []),
+  ];
+  // One broken file can trip several checks.
+  return findings.filter(
+    ({ message }, index) => findings.findIndex((other) => other.message === message) === index,
+  );
+}

@@ -1,0 +1,4 @@
+export { reportConflicts } from './conflicts.js';
+export { type Declaration, groupDeclarations, winners } from './declarations.js';
+export { formatManifest, manifestDeclarations, mergeManifest } from './flatten.js';
+export { PACKAGE_MANAGERS, type PackageManager, prepareInstall } from './package-managers.js';

@@ -1,0 +1,7 @@
+export {
+  type BuildContext,
+  type ContextOptions,
+  openContext,
+  workingDirectory,
+} from './context.js';
+export { importPlugin, importShippedPlugins, type LoadedPlugin, setUpPlugins } from './load.js';

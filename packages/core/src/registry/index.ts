@@ -1,0 +1,4 @@
+export { chooseRegistries, registryNames, type SourceChoice } from './choose-registries.js';
+export { collectSources, describeAbsentPackage } from './collect-sources.js';
+export { exportName } from './types.js';
+export { locateVendored, vendoredDeclarations } from './vendored.js';

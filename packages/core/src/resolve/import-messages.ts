@@ -1,0 +1,27 @@
+import { CalmjsError } from '../base/errors.js';
+
+export interface UnresolvedImport {
+  readonly request: string;
+  readonly importer: string;
+  readonly line: number | undefined;
+  readonly owner: string | undefined;
+  readonly hint: string;
+}
+
+export function describeUnresolved({ request, importer, line, owner }: UnresolvedImport): string {
+  const place = line === undefined ? importer : `${importer}:${line}`;
+  return `${owner ? `${owner}: ` : ''}${place}: cannot resolve '${request}'`;
+}
+
+const SHOWN_AT_MOST = 20;
+
+/** One error for all of a build's unresolved imports. */
+export function unresolvedError(imports: readonly UnresolvedImport[]): CalmjsError {
+  const lines = imports.map((item) => `${describeUnresolved(item)}\n  ${item.hint}`).sort();
+  const rest = lines.splice(SHOWN_AT_MOST).length;
+  return new CalmjsError([...lines, ...(rest > 0 ? [`and ${rest} more`] : [])].join('\n'));
+}
+
+export function describeUndeclared(name: string, owner: string | undefined): string {
+  return `${owner ?? 'a source'} imports the npm package ${name} without declaring it; add it to package_json`;
+}

@@ -1,0 +1,14 @@
+export {
+  describeUndeclared,
+  describeUnresolved,
+  type UnresolvedImport,
+  unresolvedError,
+} from './import-messages.js';
+export { dependencyVersion, npmPackageName } from './npm-names.js';
+export { CONDITIONS, RESOLVE_OPTIONS } from './npm-resolver.js';
+export { readInput, resourceModule } from './read-input.js';
+export { importStyle, isRelative, isScript, splitLoaders } from './requests.js';
+export { createResolver } from './scripts.js';
+export { findStylesheet } from './stylesheets.js';
+export type { Inventory, StyleTarget } from './types.js';
+export { npmModulesOfExternals, vendoredModules } from './vendored-modules.js';

@@ -1,0 +1,168 @@
+import { isBuiltin } from 'node:module';
+import path from 'node:path';
+import { withContext } from '../base/errors.js';
+import { nearestName } from '../base/suggest.js';
+import { isFolder, joinInside } from '../files/paths.js';
+import type { Source } from '../registry/types.js';
+import type { Vendored } from '../registry/vendored.js';
+import { npmPackageName } from './npm-names.js';
+import { createNodeResolver } from './npm-resolver.js';
+import { isRelative, isScript, withoutExtension } from './requests.js';
+import { createStyleResolver } from './stylesheets.js';
+import type { AbsentImport, ImportStyle, Inventory, Resolution, Resolver } from './types.js';
+
+export function createResolver(inventory: Inventory): Resolver {
+  const { sources, npm, workingDir, paths, packages } = inventory;
+  const byName = new Map(sources.map((source) => [source.name, source]));
+  const byFile = new Map<string, Source>();
+  for (const source of sources) {
+    if (byFile.get(source.file)?.kind !== 'module') byFile.set(source.file, source);
+  }
+  const ownerByFolder = new Map(sources.map(({ file, owner }) => [path.dirname(file), owner]));
+  const vendored = new Map(inventory.vendored.map((item) => [item.name, item]));
+  const resolveAsNode = createNodeResolver();
+  const installHint = `Run calmjs npm --install ${packages.join(' ')} in ${workingDir}.`;
+
+  const ofSource = (source: Source): Resolution =>
+    source.role === 'external'
+      ? { kind: 'external', name: source.name, from: 'modules' }
+      : { kind: 'file', file: source.file, source };
+
+  function named(request: string): Resolution | undefined {
+    const source = byName.get(request) ?? byName.get(withoutExtension(request) ?? '');
+    return source && ofSource(source);
+  }
+
+  function onDisk(request: string, folder: string, style: ImportStyle): Resolution | Error {
+    const file = resolveAsNode(request, folder, style);
+    if (file instanceof Error) return file;
+    if (file === false) return { kind: 'empty' };
+    const source = byFile.get(file);
+    return source ? ofSource(source) : { kind: 'file', file };
+  }
+
+  function relative(request: string, importer: string, style: ImportStyle): Resolution {
+    // By name first: that honours shadowing, and namespaces spread over several folders.
+    const from = byFile.get(importer)?.name;
+    const byRegistry = from?.includes('/')
+      ? named(path.posix.join(from, '..', request))
+      : undefined;
+    const isOtherFile =
+      byRegistry?.kind === 'file' &&
+      withoutExtension(request) !== undefined &&
+      path.extname(byRegistry.file) !== path.extname(request);
+    if (byRegistry && !isOtherFile) return byRegistry;
+    const found = onDisk(request, path.dirname(importer), style);
+    if (!(found instanceof Error)) return found;
+    return (
+      byRegistry ?? { kind: 'missing', hint: 'Check the path, and that the file is installed.' }
+    );
+  }
+
+  function vendoredFor(request: string): Vendored | undefined {
+    for (let name = request; name !== '.' && name !== '/'; name = path.posix.dirname(name)) {
+      const item = vendored.get(name);
+      if (item && (item.isFolder || name === request)) return item;
+    }
+    return undefined;
+  }
+
+  function throughExtras(request: string, style: ImportStyle): Resolution | undefined {
+    const item = vendoredFor(request);
+    if (!item) return undefined;
+    if (item.external) return { kind: 'external', name: request, from: 'global' };
+    if (!item.isFolder) return { kind: 'file', file: item.path };
+    const rest = request.slice(item.name.length + 1);
+    if (rest && !joinInside(item.path, rest)) return undefined;
+    const found = onDisk(`./${rest}`, item.path, style);
+    return found instanceof Error ? undefined : found;
+  }
+
+  function whyMissing(request: string, failure: Error): string {
+    const name = npmPackageName(request);
+    if (npm.has(name)) {
+      return isFolder(path.join(workingDir, 'node_modules', name))
+        ? `The npm package ${name} does not offer it: ${failure.message.split('\n')[0]}`
+        : installHint;
+    }
+    if (isBuiltin(request)) return 'It is part of Node.js, which a browser does not have.';
+    const near = nearestName(request, [...byName.keys(), ...vendored.keys(), ...npm.keys()]);
+    const isOurs = sources.some((source) => source.name.startsWith(`${name}/`));
+    const remedy = !isOurs
+      ? `Declare the npm package ${name} in package_json, or depend on the Python package that exports it.`
+      : path.extname(request) && !isScript(request)
+        ? 'A file that is not JavaScript needs an entry point in [calmjs.module.loader] or [calmjs.module.webpackloader].'
+        : 'Only files directly in a package that is listed under [calmjs.module] are exported.';
+    return near ? `Did you mean ${near}? ${remedy}` : remedy;
+  }
+
+  function fromPython(request: string, style: ImportStyle): Resolution {
+    const known = named(request) ?? throughExtras(request, style);
+    if (known) return known;
+    const name = npmPackageName(request);
+    if (npm.get(name)?.external) return { kind: 'external', name: request, from: 'global' };
+    const found = onDisk(request, workingDir, style);
+    if (found instanceof Error) return { kind: 'missing', hint: whyMissing(request, found) };
+    return found.kind === 'file' && !npm.has(name) ? { ...found, undeclared: name } : found;
+  }
+
+  function fromNpm(request: string, importer: string, style: ImportStyle): Resolution {
+    const name = npmPackageName(request);
+    const found = onDisk(request, path.dirname(importer), style);
+    // A private copy nested in the importer's package is not the one that the extras mean.
+    const isPrivateCopy =
+      !(found instanceof Error) &&
+      found.kind === 'file' &&
+      !paths.nameOf(found.file).startsWith(`node_modules/${name}/`);
+    const mapped = isPrivateCopy ? undefined : throughExtras(request, style);
+    if (mapped && !(mapped.kind === 'file' && mapped.file === importer)) return mapped;
+    const isOwnPackage = paths.nameOf(importer).startsWith(`node_modules/${name}/`);
+    if (npm.get(name)?.external && !isPrivateCopy && !isOwnPackage) {
+      return { kind: 'external', name: request, from: 'global' };
+    }
+    if (!(found instanceof Error)) return found;
+    // A linked package's peers are in the working directory, not above its real path.
+    const fallback = fromPython(request, style);
+    return fallback.kind === 'file' ? { ...fallback, undeclared: undefined } : fallback;
+  }
+
+  function ownerOf(file: string): string | undefined {
+    if (byFile.has(file) || paths.isInstalled(file)) return byFile.get(file)?.owner;
+    let folder = path.dirname(file);
+    while (!ownerByFolder.has(folder) && folder !== path.dirname(folder)) {
+      folder = path.dirname(folder);
+    }
+    return ownerByFolder.get(folder);
+  }
+
+  function resolve(request: string, importer: string, style: ImportStyle): Resolution {
+    if (isRelative(request)) return relative(request, importer, style);
+    if (!joinInside(workingDir, request)) {
+      return { kind: 'missing', hint: 'Import it by its module name or by a relative path.' };
+    }
+    return byFile.has(importer) || !paths.isInstalled(importer)
+      ? fromPython(request, style)
+      : fromNpm(request, importer, style);
+  }
+
+  const absent: AbsentImport[] = [];
+  return {
+    absent,
+    resolveStylesheet: createStyleResolver(inventory),
+    sourceAt: (file) => byFile.get(file),
+    ownerOf,
+    blaming(file, work) {
+      try {
+        return work();
+      } catch (error) {
+        const owner = ownerOf(file);
+        throw owner ? withContext(owner, error) : error;
+      }
+    },
+    resolve(request, importer, style) {
+      const found = resolve(request, importer, style);
+      if (found.kind === 'missing') absent.push({ request, importer });
+      return found;
+    },
+  };
+}

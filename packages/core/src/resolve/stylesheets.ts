@@ -1,0 +1,73 @@
+import path from 'node:path';
+import { isJsonObject, parseJsonObject } from '../files/json.js';
+import { isFile, joinInside, realPath } from '../files/paths.js';
+import { readText } from '../files/text.js';
+import type { Inventory, StyleTarget } from './types.js';
+
+const STYLE_EXTENSIONS = ['.scss', '.sass', '.css'];
+
+/** The names that Sass would try for `a/b`: itself, the partial `a/_b`, and an index in it. */
+function spellings(request: string): string[] {
+  const { dir, base } = path.posix.parse(request);
+  const partial = path.posix.join(dir, `_${base}`);
+  return [request, partial, `${request}/index`, `${request}/_index`];
+}
+
+/** The stylesheet that a request names under a folder. */
+export function findStylesheet(folder: string, request: string): string | undefined {
+  const found = spellings(request)
+    .flatMap((name) =>
+      STYLE_EXTENSIONS.includes(path.extname(name))
+        ? [name]
+        : STYLE_EXTENSIONS.map((extension) => name + extension),
+    )
+    .map((name) => path.join(folder, name))
+    .find(isFile);
+  return found && realPath(found);
+}
+
+/** The stylesheet that an npm package offers under its bare name. */
+function mainStylesheet(folder: string): string | undefined {
+  const file = path.join(folder, 'package.json');
+  const manifest = isFile(file)
+    ? parseJsonObject(
+        readText(file, () => {}),
+        file,
+      )
+    : {};
+  const exported = isJsonObject(manifest.exports)
+    ? (manifest.exports['.'] ?? manifest.exports)
+    : {};
+  const main = [exported, manifest]
+    .flatMap((fields) => (isJsonObject(fields) ? [fields.sass, fields.scss, fields.style] : []))
+    .find((value) => typeof value === 'string');
+  return main && findStylesheet(folder, main);
+}
+
+/** Resolves `@use` and `@import` by registry name, then `extras_calmjs_scss`, then npm package. */
+export function createStyleResolver({ sources, vendored, workingDir }: Inventory) {
+  const styles = sources.filter(({ kind }) => kind === 'style');
+  const byName = new Map(styles.map((source) => [source.name, source]));
+  const longestFirst = vendored.toSorted((a, b) => b.name.length - a.name.length);
+
+  return (written: string): StyleTarget | undefined => {
+    // webpack's ~ and Sass's pkg: both name an npm package.
+    const request = path.posix.normalize(written.replace(/^(~|pkg:)/, ''));
+    if (!joinInside(workingDir, request)) return undefined;
+    const stem = request.replace(/\.scss$/, '');
+    for (const name of spellings(stem)) {
+      const source = byName.get(name);
+      if (source) return { file: source.file, source };
+    }
+    for (const { name, path: place, isFolder } of longestFirst) {
+      if (!isFolder && name === stem) return { file: place };
+      if (!isFolder || !`${request}/`.startsWith(`${name}/`)) continue;
+      const file = findStylesheet(place, request.slice(name.length + 1) || 'index');
+      if (file) return { file };
+    }
+    const installed = path.join(workingDir, 'node_modules');
+    const file =
+      mainStylesheet(path.join(installed, request)) ?? findStylesheet(installed, request);
+    return file ? { file } : undefined;
+  };
+}

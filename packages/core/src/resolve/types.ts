@@ -1,0 +1,69 @@
+import type { Source } from '../registry/types.js';
+import type { Vendored } from '../registry/vendored.js';
+
+/** Names for files that are the same on every machine. */
+export interface PortablePaths {
+  /** Such as `app/index.js` or `node_modules/d3/src/index.js`. */
+  nameOf(file: string): string;
+  /** The existing file that has this name. */
+  fileOf(name: string): string | undefined;
+  /** Whether the file belongs to an npm or bower package. */
+  isInstalled(file: string): boolean;
+}
+
+/** Everything that goes into an artifact. */
+export interface Inventory {
+  /** The distributions that were asked for, in order. */
+  readonly packages: readonly string[];
+  readonly sources: readonly Source[];
+  readonly vendored: readonly Vendored[];
+  /** The packages of the flattened manifest, and whether the page supplies each at run time. */
+  readonly npm: ReadonlyMap<string, { readonly external: boolean }>;
+  /** Where `node_modules` is. */
+  readonly workingDir: string;
+  readonly paths: PortablePaths;
+  /** The folders that the sources are exported from. */
+  readonly exportedFolders: readonly string[];
+}
+
+/** Which condition of a package's `exports` applies. */
+export type ImportStyle = 'import' | 'require';
+
+export type Resolution =
+  | {
+      readonly kind: 'file';
+      readonly file: string;
+      readonly source?: Source | undefined;
+      /** An npm package that is installed but that no Python package declares. */
+      readonly undeclared?: string | undefined;
+    }
+  /** Another artifact has it in `modules`, or the page has it as a `global`. */
+  | { readonly kind: 'external'; readonly name: string; readonly from: 'modules' | 'global' }
+  /** A package's `browser` field maps it to nothing. */
+  | { readonly kind: 'empty' }
+  | { readonly kind: 'missing'; readonly hint: string };
+
+export interface StyleTarget {
+  readonly file: string;
+  readonly source?: Source | undefined;
+}
+
+export interface AbsentImport {
+  readonly request: string;
+  readonly importer: string;
+}
+
+/** One meaning for every import, whichever toolchain or check asks. */
+export interface Resolver {
+  /** `request` is without its loader prefix; `importer` is a file. */
+  resolve(request: string, importer: string, style: ImportStyle): Resolution;
+  /** What `@use`, `@forward` or `@import` means by a name that is not relative. */
+  resolveStylesheet(request: string): StyleTarget | undefined;
+  /** What `resolve` has not found so far. */
+  readonly absent: readonly AbsentImport[];
+  sourceAt(file: string): Source | undefined;
+  /** The distribution that a file comes from, when it is in an exported folder. */
+  ownerOf(file: string): string | undefined;
+  /** Runs `work`, and puts the file's owner in front of a user error. */
+  blaming<T>(file: string, work: () => T): T;
+}

@@ -1,0 +1,2 @@
+export { ChangeWatcher, type Interests } from './change-watcher.js';
+export { followContext, followInputs } from './interests.js';
