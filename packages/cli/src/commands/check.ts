@@ -1,11 +1,15 @@
-import { resolveGraph } from '@calmjs/core';
 import { silentLogger } from '@calmjs/core/internal/base';
 import type { Finding } from '@calmjs/core/internal/check';
 import { type Command, toggle } from '../arguments/command.js';
 import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
 import { plural } from '../output/format.js';
 import type { Terminal } from '../output/terminal.js';
-import { contextOptions, environmentFor } from '../steps/open.js';
+import {
+  contextOptions,
+  environmentFor,
+  packagesOrProject,
+  resolveOperands,
+} from '../steps/open.js';
 
 function describe({ level, message, fix }: Finding, { colors }: Terminal): string[] {
   const paint = { fault: colors.red, warning: colors.yellow, note: colors.cyan }[level];
@@ -15,7 +19,7 @@ function describe({ level, message, fix }: Finding, { colors }: Terminal): strin
 export const checkCommand: Command = {
   name: 'check',
   description: 'Look for what would break a build, and say how to fix it',
-  operands: 'PACKAGE...',
+  operands: '[PACKAGE...]',
   flags: {
     online: toggle('Also ask the npm registry about each range'),
     ...JSON_FLAG,
@@ -24,9 +28,9 @@ export const checkCommand: Command = {
   },
   examples: [['calmjs check --online example.app', 'Also report deprecated and newer versions']],
   async run(args, terminal) {
-    const packages = args.packages();
+    const packages = packagesOrProject(args);
     const environment = await environmentFor(args);
-    const graph = await resolveGraph(environment, packages, {
+    const graph = await resolveOperands(environment, packages, args, {
       ignoreMissing: true,
       log: silentLogger,
     });

@@ -1,7 +1,7 @@
 import type { Graph, GraphNode } from '@calmjs/core';
 import { type Command, choice } from '../arguments/command.js';
 import { GRAPH_FLAGS } from '../arguments/common-flags.js';
-import { graphFor } from '../steps/open.js';
+import { graphFor, packagesOrProject } from '../steps/open.js';
 
 const label = ({ distribution: { name, version } }: GraphNode): string => `${name} ${version}`;
 const nameOf = ({ distribution }: GraphNode): string => distribution.name;
@@ -70,12 +70,12 @@ const FORMATS: Readonly<Record<string, (graph: Graph) => string[]>> = { tree, js
 export const graphCommand: Command = {
   name: 'graph',
   description: 'Show the Python dependency graph',
-  operands: 'PACKAGE...',
+  operands: '[PACKAGE...]',
   flags: { format: choice('Default: tree', Object.keys(FORMATS)), ...GRAPH_FLAGS },
   examples: [['calmjs graph --format dot example.app | dot -Tsvg', 'Draw it with Graphviz']],
   async run(args, terminal) {
     const format = FORMATS[args.text('format') ?? ''] ?? tree;
-    terminal.lines(format(await graphFor(args, terminal)));
+    terminal.lines(format(await graphFor(args, terminal, { packages: packagesOrProject(args) })));
     return true;
   },
 };

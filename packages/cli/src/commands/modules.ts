@@ -9,7 +9,7 @@ import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-fl
 import { REGISTRY_FLAG } from '../arguments/toolchain-flags.js';
 import { table } from '../output/format.js';
 import { listSources } from '../steps/list-sources.js';
-import { contextFor, graphFor } from '../steps/open.js';
+import { contextFor, graphFor, packagesOrProject } from '../steps/open.js';
 import { readOperand } from '../steps/read-operand.js';
 
 interface Row {
@@ -78,7 +78,7 @@ function text(rows: readonly Row[]): string[] {
 export const modulesCommand: Command = {
   name: 'modules',
   description: 'List the names that sources can import, or those inside an artifact',
-  operands: 'PACKAGE...',
+  operands: '[PACKAGE...]',
   flags: {
     format: choice('Default: text', ['text', 'json', 'tsconfig']),
     ...JSON_FLAG,
@@ -109,7 +109,11 @@ export const modulesCommand: Command = {
       else terminal.lines(names);
       return true;
     }
-    const context = await contextFor(await graphFor(args, terminal), args, terminal);
+    const context = await contextFor(
+      await graphFor(args, terminal, { packages: packagesOrProject(args) }),
+      args,
+      terminal,
+    );
     const rows = await listRows(context, args);
     if (format === 'text') terminal.lines(text(rows));
     else terminal.json(format === 'json' ? rows : tsconfig(rows, context.workingDir));

@@ -8,7 +8,7 @@ import {
 import { workingDirectory } from '@calmjs/core/internal/plugin';
 import { type Command, toggle, UsageError } from '../arguments/command.js';
 import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
-import { graphFor } from '../steps/open.js';
+import { graphFor, packagesOrProject } from '../steps/open.js';
 import { writeManifest } from '../steps/write-manifest.js';
 
 export function packageManagerCommand(manager: PackageManager): Command {
@@ -16,7 +16,7 @@ export function packageManagerCommand(manager: PackageManager): Command {
   return {
     name,
     description: `Flatten ${file} along the Python dependencies, and install with ${name}`,
-    operands: `PACKAGE... [-- ${name.toUpperCase()}-ARGUMENTS]`,
+    operands: `[PACKAGE...] [-- ${name.toUpperCase()}-ARGUMENTS]`,
     passesOn: true,
     flags: {
       view: toggle(`Print ${file} (the default)`),
@@ -44,7 +44,10 @@ export function packageManagerCommand(manager: PackageManager): Command {
         throw new UsageError('arguments after -- need --install');
       }
       const options = { file, explicit: args.flag('explicit') };
-      const graph = await graphFor(args, terminal, options);
+      const graph = await graphFor(args, terminal, {
+        ...options,
+        packages: packagesOrProject(args),
+      });
       const writes = installs || args.flag('init');
       if (args.flag('view') || !writes)
         terminal.data(formatManifest(flattenManifest(graph, options)));

@@ -12,7 +12,7 @@ import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-fl
 import { REGISTRY_FLAG } from '../arguments/toolchain-flags.js';
 import { table } from '../output/format.js';
 import { listSources } from '../steps/list-sources.js';
-import { contextFor, graphFor } from '../steps/open.js';
+import { contextFor, graphFor, packagesOrProject } from '../steps/open.js';
 
 interface Claim {
   readonly package: string;
@@ -68,15 +68,15 @@ function describe({ name, where, claims }: Account): string[] {
 export const whyCommand: Command = {
   name: 'why',
   description: 'Say who declared an npm package or a module name, and what won',
-  operands: 'NAME PACKAGE...',
+  operands: 'NAME [PACKAGE...]',
   flags: { ...JSON_FLAG, ...REGISTRY_FLAG, ...WORKING_DIR_FLAG, ...GRAPH_FLAGS },
   examples: [['calmjs why dayjs example.app', 'Which range is installed, and who else asked']],
   async run(args, terminal) {
     const [name] = args.positionals;
     if (name === undefined) {
-      throw new UsageError('name an npm package or a module, and a Python package');
+      throw new UsageError('name an npm package or a module');
     }
-    const graph = await graphFor(args, terminal, { packages: args.packages(1) });
+    const graph = await graphFor(args, terminal, { packages: packagesOrProject(args, 1) });
     const sources = await listSources(await contextFor(graph, args, terminal), args);
     const declarations = {
       'package.json': manifestDeclarations(graph),

@@ -5,6 +5,8 @@ import {
   collectSources,
   describeAbsentPackage,
   exportName,
+  findOverrides,
+  frontendSources,
 } from '@calmjs/core/internal/registry';
 import type { Arguments } from '../arguments/command.js';
 
@@ -26,12 +28,24 @@ export async function listSources(context: BuildContext, args: Arguments): Promi
     for (const item of exports) {
       if (item.folders.length === 0) context.log.warn(describeAbsentPackage(item));
     }
-    for (const source of sources) {
+    const inFolders = sourceRegistries.length > 0 ? [] : frontendSources(context.graph, family);
+    for (const source of [...sources, ...inFolders]) {
       listed.push({
         source,
         shadows: shadowed.filter((other) => exportName(other) === exportName(source)),
       });
     }
   }
-  return listed;
+  if (sourceRegistries.length > 0) return listed;
+  const overrides = findOverrides(
+    context.graph,
+    listed.map(({ source }) => source),
+    context.log,
+  );
+  return listed.map(({ source, shadows }) => {
+    const file = overrides.get(source.file);
+    return file
+      ? { source: { ...source, file, owner: context.graph.name }, shadows: [...shadows, source] }
+      : { source, shadows };
+  });
 }

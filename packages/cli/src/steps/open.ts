@@ -4,14 +4,21 @@ import {
   type Graph,
   type Logger,
   openEnvironment,
+  type ResolveOptions,
   resolveGraph,
 } from '@calmjs/core';
+import { isProject, resolveProject } from '@calmjs/core/internal/graph';
 import { reportConflicts } from '@calmjs/core/internal/manifest';
-import { type BuildContext, type ContextOptions, openContext } from '@calmjs/core/internal/plugin';
+import {
+  type BuildContext,
+  type ContextOptions,
+  openContext,
+  workingDirectory,
+} from '@calmjs/core/internal/plugin';
 import { rjs } from '@calmjs/toolchain-rjs';
 import { scss } from '@calmjs/toolchain-sass';
 import { webpack } from '@calmjs/toolchain-webpack';
-import type { Arguments } from '../arguments/command.js';
+import { type Arguments, UsageError } from '../arguments/command.js';
 
 export const BUILT_IN_PLUGINS = [webpack, rjs, scss];
 
@@ -19,9 +26,29 @@ export const environmentFor = (args: Arguments): Promise<Environment> =>
   openEnvironment({ python: args.text('python') });
 
 export interface GraphSource extends FlattenOptions {
-  /** Default: the command's operands. */
+  /** Default: the command's operands. None stands for the project in the working directory. */
   readonly packages?: readonly string[];
   readonly environment?: Environment;
+}
+
+/** For a command that takes the project in the working directory when no package is named. */
+export function packagesOrProject(args: Arguments, from = 0): string[] {
+  const packages = args.positionals.slice(from);
+  if (packages.length > 0 || isProject(args.text('working-dir') ?? '.')) return packages;
+  throw new UsageError(
+    'name at least one Python package, or run in a project: a folder with pyproject.toml or frontend/',
+  );
+}
+
+export function resolveOperands(
+  environment: Environment,
+  packages: readonly string[],
+  args: Arguments,
+  options: ResolveOptions,
+): Promise<Graph> {
+  return packages.length > 0
+    ? resolveGraph(environment, packages, options)
+    : resolveProject(environment, workingDirectory(args.text('working-dir')), options);
 }
 
 /** The graph of the packages, with its conflicts reported. */
@@ -30,11 +57,12 @@ export async function graphFor(
   log: Logger,
   source: GraphSource = {},
 ): Promise<Graph> {
-  const { packages = args.packages(), environment = await environmentFor(args) } = source;
+  const packages = source.packages ?? args.packages();
+  const { environment = await environmentFor(args) } = source;
   const { executable, version, chosenBy } = environment.interpreter;
   log.info(`Python ${version} at ${executable} (from ${chosenBy})`);
   const ignoreMissing = args.flag('ignore-missing') || source.explicit;
-  const graph = await resolveGraph(environment, packages, { ignoreMissing, log });
+  const graph = await resolveOperands(environment, packages, args, { ignoreMissing, log });
   await reportConflicts(graph, log, { ...source, strict: args.flag('strict') });
   return graph;
 }

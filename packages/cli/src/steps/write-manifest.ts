@@ -7,7 +7,12 @@ import {
 } from '@calmjs/core';
 import { isUserError, withContext } from '@calmjs/core/internal/base';
 import { isFile, parseJsonObject, readText, replaceFiles } from '@calmjs/core/internal/files';
-import { formatManifest, mergeManifest } from '@calmjs/core/internal/manifest';
+import {
+  formatManifest,
+  manifestDeclarations,
+  mergeManifest,
+  noteCopies,
+} from '@calmjs/core/internal/manifest';
 import type { Arguments } from '../arguments/command.js';
 import { shortPath } from '../output/format.js';
 import type { Terminal } from '../output/terminal.js';
@@ -61,8 +66,12 @@ export async function writeManifest(
     args.flag('interactive'),
   ];
   const existing = isFile(file) ? readExisting(file, merge) : undefined;
+  const manifest =
+    merge && existing ? mergeManifest(existing, graph, options) : flattenManifest(graph, options);
   const text = formatManifest(
-    merge && existing ? mergeManifest(existing, graph, options) : flattenManifest(graph, options),
+    graph.projectRoot && options.file === 'package.json'
+      ? noteCopies(manifest, manifestDeclarations(graph, options), file)
+      : manifest,
   );
   if (existing && formatManifest(existing) === text) {
     return terminal.info(`${shortPath(file)} is up to date`);

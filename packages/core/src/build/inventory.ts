@@ -1,3 +1,6 @@
+import { OWN_FOLDER } from '../graph/project.js';
+import type { Frontend } from '../python/frontends.js';
+import { frontendSources, withFolderExports } from '../registry/frontend-files.js';
 import { distributionsOf, type Method } from '../graph/graph.js';
 import { manifestDeclarations, npmPackages } from '../manifest/flatten.js';
 import { chooseRegistries, type SourceChoice } from '../registry/choose-registries.js';
@@ -5,11 +8,18 @@ import {
   collectSources,
   describeAbsentPackage,
 } from '../registry/collect-sources.js';
-import type { Family, Source } from '../registry/types.js';
+import type { ExportedFolder, Family, Source } from '../registry/types.js';
 import { collectVendored, vendoredDeclarations } from '../registry/vendored.js';
 import { portablePaths } from '../resolve/portable-paths.js';
 import type { BuildContext } from '../plugin/context.js';
 import type { Inventory } from '../resolve/types.js';
+
+const asExportedFolder = ({ name, path }: Frontend): ExportedFolder => ({
+  key: name,
+  module: name || OWN_FOLDER,
+  path,
+  files: [],
+});
 
 export async function takeInventory(
   context: BuildContext,
@@ -31,9 +41,11 @@ export async function takeInventory(
   for (const { name, owner } of shadowed) {
     log.info(`${name} of ${owner} is shadowed by a later one`);
   }
-  const sources = collection.sources.map(
+  const inFolders = frontendSources(graph, family);
+  const offered = [...collection.sources, ...inFolders];
+  const sources = (family === 'script' ? withFolderExports(offered, graph) : offered).map(
     (source): Source =>
-      included.has(source.owner) || source.role === 'private'
+      included.has(source.owner) || (source.role === 'private' && source.kind !== 'style')
         ? source
         : { ...source, role: 'external' },
   );
@@ -55,9 +67,10 @@ export async function takeInventory(
     paths: portablePaths(
       workingDir,
       new Set(['node_modules', ...installFolders]),
-      folders,
-      sources,
+      [...folders, ...graph.frontends.map(asExportedFolder)],
+      collection.sources,
     ),
-    exportedFolders: folders.map((folder) => folder.path),
+    exportedFolders: [...folders, ...graph.frontends].map((folder) => folder.path),
+    frontends: graph.frontends,
   };
 }

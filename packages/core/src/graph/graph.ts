@@ -1,5 +1,6 @@
 import type { Distribution } from '../python/distribution.js';
 import type { Environment } from '../python/environment.js';
+import type { Frontend } from '../python/frontends.js';
 
 export interface GraphNode {
   readonly distribution: Distribution;
@@ -27,6 +28,10 @@ export interface Graph {
   /** The name of the last package asked for. */
   readonly name: string;
   readonly unmet: readonly UnmetRequirement[];
+  /** In the order of the nodes. */
+  readonly frontends: readonly Frontend[];
+  /** Where pyproject.toml is, when the graph is that of a project and not of named packages. */
+  readonly projectRoot?: string | undefined;
 }
 
 export type Method = 'all' | 'explicit' | 'none';

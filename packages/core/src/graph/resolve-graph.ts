@@ -3,6 +3,7 @@ import { type Logger, silentLogger } from '../base/log.js';
 import { nearestName } from '../base/suggest.js';
 import { blaming, type Distribution } from '../python/distribution.js';
 import type { Environment } from '../python/environment.js';
+import { locateFrontends } from '../python/frontends.js';
 import { evaluateMarker } from '../python/marker.js';
 import { isStandIn, normalizeName } from '../python/names.js';
 import { formatRequirement, parseRequirement, type Requirement } from '../python/requirement.js';
@@ -149,5 +150,9 @@ export async function resolveGraph(
     node.requires = [...new Set(targets)].filter((target) => target !== node);
   }
   const ordered = overrideOrder([...named], (node) => node.requires);
-  return { environment, nodes: ordered, named: [...named], name, unmet };
+  const frontends = await locateFrontends(
+    environment.interpreter,
+    ordered.map((node) => node.distribution),
+  );
+  return { environment, nodes: ordered, named: [...named], name, unmet, frontends };
 }

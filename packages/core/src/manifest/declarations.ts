@@ -3,11 +3,13 @@ import { CalmjsError } from '../base/errors.js';
 import { isJsonObject, type Json, lineOfValue, ownValue } from '../files/json.js';
 import { readText } from '../files/text.js';
 import type { GraphNode } from '../graph/graph.js';
-import { blaming, readMetadataJson } from '../python/distribution.js';
+import { blamingFile, readDeclaredJson } from '../python/distribution.js';
 
 /** One line of a section that merges along the graph, such as `dependencies`. */
 export interface Declaration {
   readonly node: GraphNode;
+  /** Where it is written. */
+  readonly file: string;
   readonly section: string;
   readonly name: string;
   /** `null` removes what an earlier package declared. */
@@ -18,30 +20,37 @@ export interface Declaration {
 const isAllowed = (section: string, value: Json): boolean =>
   typeof value === 'string' || value === null || (section === 'overrides' && isJsonObject(value));
 
+/** What a node declares in these sections of one file. */
+export function declarationsIn(
+  node: GraphNode,
+  file: string,
+  sections: readonly string[],
+): Declaration[] {
+  const content = readDeclaredJson(node.distribution, file) ?? {};
+  const refuse = (problem: string, ...keys: string[]): never =>
+    blamingFile(node.distribution, file, () => {
+      throw new CalmjsError(`${file}:${lineOfValue(readText(file), keys)}: ${problem}`);
+    });
+  return sections.flatMap((section) => {
+    const entries = ownValue(content, section) ?? {};
+    if (!isJsonObject(entries)) return refuse(`expected "${section}" to be an object`, section);
+    return Object.entries(entries).map(([name, value]) =>
+      isAllowed(section, value)
+        ? { node, file, section, name, value }
+        : refuse(`expected "${name}" in "${section}" to be a string or null`, section, name),
+    );
+  });
+}
+
 /** What the nodes declare in these sections of a metadata file, in the order of the nodes. */
 export function readDeclarations(
   nodes: readonly GraphNode[],
   fileName: string,
   sections: readonly string[],
 ): Declaration[] {
-  return nodes.flatMap((node) => {
-    const { distribution } = node;
-    const content = readMetadataJson(distribution, fileName) ?? {};
-    const refuse = (problem: string, ...keys: string[]): never =>
-      blaming(distribution.name, () => {
-        const file = path.join(distribution.metadataPath, fileName);
-        throw new CalmjsError(`${file}:${lineOfValue(readText(file), keys)}: ${problem}`);
-      });
-    return sections.flatMap((section) => {
-      const entries = ownValue(content, section) ?? {};
-      if (!isJsonObject(entries)) return refuse(`expected "${section}" to be an object`, section);
-      return Object.entries(entries).map(([name, value]) =>
-        isAllowed(section, value)
-          ? { node, section, name, value }
-          : refuse(`expected "${name}" in "${section}" to be a string or null`, section, name),
-      );
-    });
-  });
+  return nodes.flatMap((node) =>
+    declarationsIn(node, path.join(node.distribution.metadataPath, fileName), sections),
+  );
 }
 
 /** The declarations of each name in each section; the last of a group wins. */

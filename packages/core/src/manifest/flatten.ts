@@ -1,7 +1,8 @@
 import { formatJson, isJsonObject, type Json, type JsonObject } from '../files/json.js';
 import type { Graph } from '../graph/graph.js';
 import { readMetadataJson } from '../python/distribution.js';
-import { type Declaration, readDeclarations, winners } from './declarations.js';
+import { type Declaration, declarationsIn, readDeclarations, winners } from './declarations.js';
+import { manifestFiles, withoutCopies } from './manifest-files.js';
 
 const ALWAYS_PRESENT = ['dependencies', 'devDependencies'];
 /** The sections whose names are packages that get installed. */
@@ -16,7 +17,12 @@ export interface FlattenOptions {
 
 export function manifestDeclarations(graph: Graph, options: FlattenOptions = {}): Declaration[] {
   const nodes = graph.nodes.filter((node) => !options.explicit || graph.named.includes(node));
-  return readDeclarations(nodes, options.file ?? 'package.json', MERGED_SECTIONS);
+  if (options.file === 'bower.json') return readDeclarations(nodes, options.file, MERGED_SECTIONS);
+  return nodes.flatMap((node) =>
+    manifestFiles(graph, node).flatMap((file) =>
+      withoutCopies(declarationsIn(node, file, MERGED_SECTIONS)),
+    ),
+  );
 }
 
 function ownManifest(graph: Graph, options: FlattenOptions): JsonObject {

@@ -1,4 +1,5 @@
 export { reportConflicts } from './conflicts.js';
 export { type Declaration, groupDeclarations, winners } from './declarations.js';
 export { formatManifest, manifestDeclarations, mergeManifest } from './flatten.js';
+export { noteCopies } from './manifest-files.js';
 export { PACKAGE_MANAGERS, type PackageManager, prepareInstall } from './package-managers.js';

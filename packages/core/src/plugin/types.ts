@@ -56,6 +56,10 @@ export interface Output {
   readonly bundled?: readonly string[] | undefined;
   /** Other files that shaped it, such as a loader's `package.json`. */
   readonly consulted?: readonly string[] | undefined;
+  /** The folders whose listing shaped it, at any depth. */
+  readonly listed?: readonly string[] | undefined;
+  /** The paths whose absence shaped it. */
+  readonly probed?: readonly string[] | undefined;
   /** The imports that it does without. It becomes stale when one of them appears. */
   readonly absent?: readonly AbsentImport[] | undefined;
 }

@@ -55,6 +55,20 @@ export function blaming<T>(name: string, read: () => T): T {
   }
 }
 
+/** Like `blaming`, but a file outside the metadata folder is mended where it is. */
+export function blamingFile<T>(
+  { name, metadataPath }: Distribution,
+  file: string,
+  read: () => T,
+): T {
+  if (path.dirname(file) === metadataPath) return blaming(name, read);
+  try {
+    return read();
+  } catch (error) {
+    throw withContext(name, error, 'Correct the file.');
+  }
+}
+
 export function headerFile(metadataPath: string): string | undefined {
   const inside = ['METADATA', 'PKG-INFO'].map((name) => path.join(metadataPath, name));
   return [...inside, metadataPath].find(isFile);
@@ -88,17 +102,23 @@ export function entryPointsIn(distribution: Distribution, group: string): EntryP
 // Conflicts, flattening and the inventory each ask for the same files.
 const jsonFiles = new WeakMap<Distribution, Map<string, JsonObject | undefined>>();
 
-export function readMetadataJson(distribution: Distribution, name: string): JsonObject | undefined {
+/** A JSON file in which a distribution declares something. */
+export function readDeclaredJson(distribution: Distribution, file: string): JsonObject | undefined {
   const known = jsonFiles.get(distribution) ?? new Map<string, JsonObject | undefined>();
-  if (known.has(name)) return known.get(name);
-  const file = path.join(distribution.metadataPath, name);
-  const content = blaming(distribution.name, () => {
+  if (known.has(file)) return known.get(file);
+  const content = blamingFile(distribution, file, () => {
     const text = readLimited(file);
     return text === undefined ? undefined : parseJsonObject(text, file);
   });
-  jsonFiles.set(distribution, known.set(name, content));
+  jsonFiles.set(distribution, known.set(file, content));
   return content;
 }
+
+export const readMetadataJson = (
+  distribution: Distribution,
+  name: string,
+): JsonObject | undefined =>
+  readDeclaredJson(distribution, path.join(distribution.metadataPath, name));
 
 export function readMetadataWords(distribution: Distribution, name: string): string[] {
   const file = path.join(distribution.metadataPath, name);

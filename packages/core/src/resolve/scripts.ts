@@ -3,8 +3,10 @@ import path from 'node:path';
 import { withContext } from '../base/errors.js';
 import { nearestName } from '../base/suggest.js';
 import { isFolder, joinInside } from '../files/paths.js';
+import { FRONTEND_GROUP } from '../python/frontends.js';
 import type { Source } from '../registry/types.js';
 import type { Vendored } from '../registry/vendored.js';
+import { foldersFor, frontendAt } from './frontend-names.js';
 import { npmPackageName } from './npm-names.js';
 import { createNodeResolver } from './npm-resolver.js';
 import { isRelative, isScript, withoutExtension } from './requests.js';
@@ -13,7 +15,12 @@ import type { AbsentImport, ImportStyle, Inventory, Resolution, Resolver } from 
 
 export function createResolver(inventory: Inventory): Resolver {
   const { sources, npm, workingDir, paths, packages } = inventory;
-  const byName = new Map(sources.map((source) => [source.name, source]));
+  // A front-end folder's files are found on disk, as Node.js would find them.
+  const byName = new Map(
+    sources
+      .filter(({ registry }) => registry !== FRONTEND_GROUP)
+      .map((source) => [source.name, source]),
+  );
   const byFile = new Map<string, Source>();
   for (const source of sources) {
     if (byFile.get(source.file)?.kind !== 'module') byFile.set(source.file, source);
@@ -39,6 +46,21 @@ export function createResolver(inventory: Inventory): Resolver {
     if (file === false) return { kind: 'empty' };
     const source = byFile.get(file);
     return source ? ofSource(source) : { kind: 'file', file };
+  }
+
+  function inFrontend(
+    request: string,
+    importer: string,
+    style: ImportStyle,
+  ): Resolution | undefined {
+    // A folder that wraps an npm package may well have that package's name.
+    const name = npmPackageName(request);
+    if (npm.has(name) && frontendAt(inventory, importer)?.name === name) return undefined;
+    for (const { folder, rest } of foldersFor(inventory, request)) {
+      const found = onDisk(`./${rest}`, folder, style);
+      if (!(found instanceof Error)) return found;
+    }
+    return undefined;
   }
 
   function relative(request: string, importer: string, style: ImportStyle): Resolution {
@@ -78,31 +100,51 @@ export function createResolver(inventory: Inventory): Resolver {
     return found instanceof Error ? undefined : found;
   }
 
-  function whyMissing(request: string, failure: Error): string {
+  function manifestFor(importer: string): string {
+    const frontend = frontendAt(inventory, importer);
+    return frontend ? path.join(frontend.path, 'package.json') : 'package_json';
+  }
+
+  function whyMissing(request: string, importer: string, failure: Error): string {
     const name = npmPackageName(request);
     if (npm.has(name)) {
       return isFolder(path.join(workingDir, 'node_modules', name))
         ? `The npm package ${name} does not offer it: ${failure.message.split('\n')[0]}`
         : installHint;
     }
+    const [inFolder] = foldersFor(inventory, request);
+    if (inFolder) {
+      const near = nearestName(
+        request,
+        sources.map((source) => source.name),
+      );
+      return near ? `Did you mean ${near}?` : `${inFolder.folder} has no ${inFolder.rest}.`;
+    }
     if (isBuiltin(request)) return 'It is part of Node.js, which a browser does not have.';
-    const near = nearestName(request, [...byName.keys(), ...vendored.keys(), ...npm.keys()]);
+    const near = nearestName(request, [
+      ...sources.map((source) => source.name),
+      ...inventory.frontends.map((item) => item.name),
+      ...vendored.keys(),
+      ...npm.keys(),
+    ]);
     const isOurs = sources.some((source) => source.name.startsWith(`${name}/`));
     const remedy = !isOurs
-      ? `Declare the npm package ${name} in package_json, or depend on the Python package that exports it.`
+      ? `Declare the npm package ${name} in ${manifestFor(importer)}, or depend on the Python package that exports it.`
       : path.extname(request) && !isScript(request)
         ? 'A file that is not JavaScript needs an entry point in [calmjs.module.loader] or [calmjs.module.webpackloader].'
         : 'Only files directly in a package that is listed under [calmjs.module] are exported.';
     return near ? `Did you mean ${near}? ${remedy}` : remedy;
   }
 
-  function fromPython(request: string, style: ImportStyle): Resolution {
-    const known = named(request) ?? throughExtras(request, style);
+  function fromPython(request: string, importer: string, style: ImportStyle): Resolution {
+    const known =
+      named(request) ?? inFrontend(request, importer, style) ?? throughExtras(request, style);
     if (known) return known;
     const name = npmPackageName(request);
     if (npm.get(name)?.external) return { kind: 'external', name: request, from: 'global' };
     const found = onDisk(request, workingDir, style);
-    if (found instanceof Error) return { kind: 'missing', hint: whyMissing(request, found) };
+    if (found instanceof Error)
+      return { kind: 'missing', hint: whyMissing(request, importer, found) };
     return found.kind === 'file' && !npm.has(name) ? { ...found, undeclared: name } : found;
   }
 
@@ -122,12 +164,14 @@ export function createResolver(inventory: Inventory): Resolver {
     }
     if (!(found instanceof Error)) return found;
     // A linked package's peers are in the working directory, not above its real path.
-    const fallback = fromPython(request, style);
+    const fallback = fromPython(request, importer, style);
     return fallback.kind === 'file' ? { ...fallback, undeclared: undefined } : fallback;
   }
 
   function ownerOf(file: string): string | undefined {
     if (byFile.has(file) || paths.isInstalled(file)) return byFile.get(file)?.owner;
+    const frontend = frontendAt(inventory, file);
+    if (frontend) return frontend.owner;
     let folder = path.dirname(file);
     while (!ownerByFolder.has(folder) && folder !== path.dirname(folder)) {
       folder = path.dirname(folder);
@@ -141,7 +185,7 @@ export function createResolver(inventory: Inventory): Resolver {
       return { kind: 'missing', hint: 'Import it by its module name or by a relative path.' };
     }
     return byFile.has(importer) || !paths.isInstalled(importer)
-      ? fromPython(request, style)
+      ? fromPython(request, importer, style)
       : fromNpm(request, importer, style);
   }
 

@@ -2,6 +2,8 @@ import path from 'node:path';
 import { isJsonObject, parseJsonObject } from '../files/json.js';
 import { isFile, joinInside, realPath } from '../files/paths.js';
 import { readText } from '../files/text.js';
+import { FRONTEND_GROUP } from '../python/frontends.js';
+import { foldersFor } from './frontend-names.js';
 import type { Inventory, StyleTarget } from './types.js';
 
 const STYLE_EXTENSIONS = ['.scss', '.sass', '.css'];
@@ -44,10 +46,15 @@ function mainStylesheet(folder: string): string | undefined {
   return main && findStylesheet(folder, main);
 }
 
-/** Resolves `@use` and `@import` by registry name, then `extras_calmjs_scss`, then npm package. */
-export function createStyleResolver({ sources, vendored, workingDir }: Inventory) {
+/** Resolves `@use` and `@import` by registry name, front-end folder, `extras_calmjs_scss`, then npm package. */
+export function createStyleResolver(inventory: Inventory) {
+  const { sources, vendored, workingDir } = inventory;
   const styles = sources.filter(({ kind }) => kind === 'style');
-  const byName = new Map(styles.map((source) => [source.name, source]));
+  const byName = new Map(
+    styles
+      .filter(({ registry }) => registry !== FRONTEND_GROUP)
+      .map((source) => [source.name, source]),
+  );
   const longestFirst = vendored.toSorted((a, b) => b.name.length - a.name.length);
 
   return (written: string): StyleTarget | undefined => {
@@ -58,6 +65,10 @@ export function createStyleResolver({ sources, vendored, workingDir }: Inventory
     for (const name of spellings(stem)) {
       const source = byName.get(name);
       if (source) return { file: source.file, source };
+    }
+    for (const { folder, rest } of request === written ? foldersFor(inventory, request) : []) {
+      const file = findStylesheet(folder, rest);
+      if (file) return { file, source: styles.find((source) => source.file === file) };
     }
     for (const { name, path: place, isFolder } of longestFirst) {
       if (!isFolder && name === stem) return { file: place };

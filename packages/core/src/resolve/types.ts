@@ -1,3 +1,4 @@
+import type { Frontend } from '../python/frontends.js';
 import type { Source } from '../registry/types.js';
 import type { Vendored } from '../registry/vendored.js';
 
@@ -24,6 +25,7 @@ export interface Inventory {
   readonly paths: PortablePaths;
   /** The folders that the sources are exported from. */
   readonly exportedFolders: readonly string[];
+  readonly frontends: readonly Frontend[];
 }
 
 /** Which condition of a package's `exports` applies. */

@@ -1,0 +1,120 @@
+import path from 'node:path';
+import { CalmjsError } from '../base/errors.js';
+import { isFile, isFolder, realPath } from '../files/paths.js';
+import type { Distribution } from '../python/distribution.js';
+import { parseAt } from '../python/entry-points.js';
+import { allDistributions, type Environment } from '../python/environment.js';
+import { checkFrontendName, FRONTEND_GROUP, type Frontend } from '../python/frontends.js';
+import { isStandIn, normalizeName } from '../python/names.js';
+import { type Pyproject, readPyproject } from '../python/pyproject.js';
+import { parseRequirement, type Requirement } from '../python/requirement.js';
+import type { Graph } from './graph.js';
+import { type ResolveOptions, resolveGraph } from './resolve-graph.js';
+
+export const OWN_FOLDER = 'frontend';
+
+export const isProject = (folder: string): boolean =>
+  isFile(path.join(folder, 'pyproject.toml')) || isFolder(path.join(folder, OWN_FOLDER));
+
+const declaresSomething = ({ name, entryPoints, metadataPath }: Distribution): boolean =>
+  !isStandIn(name) &&
+  (entryPoints.some(({ group }) => group.startsWith('calmjs.')) ||
+    isFile(path.join(metadataPath, 'package.json')));
+
+async function requirementsOf(
+  pyproject: Pyproject,
+  environment: Environment,
+): Promise<Requirement[]> {
+  const listed = pyproject.value('project', 'dependencies');
+  if (listed === undefined) {
+    const declaring = (await allDistributions(environment)).filter(declaresSomething);
+    return declaring
+      .map(({ key }) => key)
+      .sort()
+      .map(parseRequirement);
+  }
+  if (!Array.isArray(listed) || listed.some((item) => typeof item !== 'string')) {
+    throw new CalmjsError(
+      `${pyproject.placeOf('dependencies')}: expected project.dependencies to be a list of strings`,
+    );
+  }
+  return listed.map((text: string) =>
+    parseAt(pyproject.placeOf(text), () => parseRequirement(text.trim())),
+  );
+}
+
+/** A project without a name is called after its folder, but never as something installed is. */
+function nameOf(pyproject: Pyproject, root: string, { names }: Environment): string {
+  const given = pyproject.value('project', 'name') ?? pyproject.value('tool', 'poetry', 'name');
+  const written = typeof given === 'string' ? given : path.basename(root);
+  const name = written.replace(/[^\w.-]+/g, '-').replace(/^[\W_]+|[\W_]+$/g, '') || 'project';
+  const isTaken = isStandIn(name) || (given === undefined && names.includes(normalizeName(name)));
+  return isTaken ? `${name}-project` : name;
+}
+
+/** The project's own entry points are read from its file, so it need not be installed. */
+function packagedFolders(pyproject: Pyproject, root: string, owner: string): Frontend[] {
+  return Object.entries(pyproject.table('project', 'entry-points', FRONTEND_GROUP)).flatMap(
+    ([name, module]) => {
+      checkFrontendName(name, pyproject.placeOf(name));
+      const folder = ['src', '.']
+        .map((base) => path.join(root, base, ...String(module).split('.')))
+        .find(isFolder);
+      return folder ? [{ name, path: realPath(folder), owner }] : [];
+    },
+  );
+}
+
+function appFolders(pyproject: Pyproject, root: string, owner: string): Frontend[] {
+  return Object.entries(pyproject.table('tool', 'calmjs', 'frontends')).map(([name, written]) => {
+    const place = pyproject.placeOf(typeof written === 'string' ? written : name);
+    checkFrontendName(name, place);
+    if (typeof written === 'string' && isFolder(path.resolve(root, written))) {
+      return { name, path: realPath(path.resolve(root, written)), owner };
+    }
+    throw new CalmjsError(
+      `${place}: the front-end folder ${name} is ${written}, which is not a folder`,
+      {
+        hint: 'Give its path from the folder of pyproject.toml, as in blog = "blog/frontend".',
+      },
+    );
+  });
+}
+
+/** The graph of the project in a folder. The project comes last, and need not be installed. */
+export async function resolveProject(
+  environment: Environment,
+  root: string,
+  options: ResolveOptions = {},
+): Promise<Graph> {
+  const pyproject = await readPyproject(path.join(root, 'pyproject.toml'));
+  const name = nameOf(pyproject, root, environment);
+  const key = normalizeName(name);
+  const installed = await environment.find(name);
+  const packaged = packagedFolders(pyproject, root, name);
+  const project: Distribution = {
+    version: String(pyproject.value('project', 'version') ?? installed?.version ?? '0'),
+    name,
+    key,
+    location: installed?.location ?? root,
+    metadataPath: installed?.metadataPath ?? path.join(root, `${key}.dist-info`),
+    archive: installed?.archive,
+    extras: installed?.extras ?? [],
+    requirements: await requirementsOf(pyproject, environment),
+    entryPoints: (installed?.entryPoints ?? []).filter(
+      (entry) =>
+        entry.group !== FRONTEND_GROUP || !packaged.some((item) => item.name === entry.name),
+    ),
+  };
+  const find: Environment['find'] = async (wanted) =>
+    normalizeName(wanted) === key ? project : environment.find(wanted);
+  const graph = await resolveGraph({ ...environment, find }, [name], options);
+  const own = path.join(root, OWN_FOLDER);
+  const frontends = [
+    ...graph.frontends,
+    ...packaged,
+    ...appFolders(pyproject, root, name),
+    ...(isFolder(own) ? [{ name: '', path: realPath(own), owner: name }] : []),
+  ];
+  return { ...graph, frontends, projectRoot: root };
+}
