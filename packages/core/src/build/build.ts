@@ -1,6 +1,11 @@
 import path from 'node:path';
 import type { Graph } from '../graph/graph.js';
-import { type BuildContext, type ContextOptions, findToolchain, openContext } from '../plugin/context.js';
+import {
+  type BuildContext,
+  type ContextOptions,
+  findToolchain,
+  openContext,
+} from '../plugin/context.js';
 import type { ToolchainOptions } from '../plugin/types.js';
 import type { SourceChoice } from '../registry/choose-registries.js';
 import { type BuildRequest, type BuildResult, runOnce } from './pipeline.js';

@@ -1,17 +1,14 @@
-import { OWN_FOLDER } from '../graph/project.js';
-import type { Frontend } from '../python/frontends.js';
-import { frontendSources, withFolderExports } from '../registry/frontend-files.js';
 import { distributionsOf, type Method } from '../graph/graph.js';
+import { OWN_FOLDER } from '../graph/project.js';
 import { manifestDeclarations, npmPackages } from '../manifest/flatten.js';
+import type { BuildContext } from '../plugin/context.js';
+import type { Frontend } from '../python/frontends.js';
 import { chooseRegistries, type SourceChoice } from '../registry/choose-registries.js';
-import {
-  collectSources,
-  describeAbsentPackage,
-} from '../registry/collect-sources.js';
+import { collectSources, describeAbsentPackage } from '../registry/collect-sources.js';
+import { frontendSources, withFolderExports } from '../registry/frontend-files.js';
 import type { ExportedFolder, Family, Source } from '../registry/types.js';
 import { collectVendored, vendoredDeclarations } from '../registry/vendored.js';
 import { portablePaths } from '../resolve/portable-paths.js';
-import type { BuildContext } from '../plugin/context.js';
 import type { Inventory } from '../resolve/types.js';
 
 const asExportedFolder = ({ name, path }: Frontend): ExportedFolder => ({

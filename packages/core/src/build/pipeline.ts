@@ -1,22 +1,22 @@
-import { placeFiles } from './publish.js';
-import type { SourceChoice } from '../registry/choose-registries.js';
-import { readInput } from '../resolve/read-input.js';
-import { createResolver } from '../resolve/scripts.js';
-import type { Inventory } from '../resolve/types.js';
-import { checkOutput } from '../plugin/output-shape.js';
 import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError, errorMessage } from '../base/errors.js';
 import { isInside, realPath } from '../files/paths.js';
 import { type TemporaryFolder, temporaryFolder } from '../files/temporary.js';
 import { distributionsOf } from '../graph/graph.js';
-import { withArchivePaths } from '../python/environment.js';
 import { chooseAdvice, createAdvisor } from '../plugin/advice.js';
-import { takeInventory } from './inventory.js';
+import { type BuildContext, findToolchain } from '../plugin/context.js';
 import { pluginFailure } from '../plugin/load.js';
-import { findToolchain, type BuildContext } from '../plugin/context.js';
-import { refuseOverlap, stageCopies } from './staging.js';
+import { checkOutput } from '../plugin/output-shape.js';
 import type { Build, Linker, Output, Toolchain, ToolchainOptions } from '../plugin/types.js';
+import { withArchivePaths } from '../python/environment.js';
+import type { SourceChoice } from '../registry/choose-registries.js';
+import { readInput } from '../resolve/read-input.js';
+import { createResolver } from '../resolve/scripts.js';
+import type { Inventory } from '../resolve/types.js';
+import { takeInventory } from './inventory.js';
+import { placeFiles } from './publish.js';
+import { refuseOverlap, stageCopies } from './staging.js';
 
 /** One build: with which toolchain, from which sources, and how its output is published. */
 export interface BuildRequest extends SourceChoice {
@@ -101,7 +101,8 @@ export function openSession(
 
     try {
       await call('beforeCollect', undefined);
-      const inventory = await (request.collect?.() ?? takeInventory(context, toolchain.family, request));
+      const inventory = await (request.collect?.() ??
+        takeInventory(context, toolchain.family, request));
       for (const folder of inventory.exportedFolders) folders.add(folder);
       if (keepsBuildDir) refuseOverlap(buildDir, inventory);
       const sources = await call('afterCollect', inventory.sources);
@@ -143,7 +144,9 @@ export function openSession(
       await call('afterPublish', output);
       await call('success', output);
 
-      const own = inventory.sources.filter(({ role }) => role !== 'external').map(({ file }) => file);
+      const own = inventory.sources
+        .filter(({ role }) => role !== 'external')
+        .map(({ file }) => file);
       const read = new Set([...own, ...(output.bundled ?? []), ...output.consulted]);
       const inputs = [...read].filter((file) => !isInside(buildDir, file));
       const files = placeFiles(request.target, output).map(([file]) => file);
@@ -165,7 +168,11 @@ export function openSession(
   };
 }
 
-export async function runOnce(context: BuildContext, request: BuildRequest, buildDir?: string): Promise<BuildResult> {
+export async function runOnce(
+  context: BuildContext,
+  request: BuildRequest,
+  buildDir?: string,
+): Promise<BuildResult> {
   const session = openSession({ buildDir });
   try {
     return await session.run(context, request);

@@ -2,8 +2,8 @@ import path from 'node:path';
 import { CalmjsError } from '../base/errors.js';
 import { type FileContent, replaceFiles } from '../files/atomic.js';
 import { isFile, isInside, joinInside, realPath, toPosix } from '../files/paths.js';
-import type { Family } from '../registry/types.js';
 import type { Build, Output, SourceMap } from '../plugin/types.js';
+import type { Family } from '../registry/types.js';
 
 /** The map with no path of this machine in it. */
 function portableMap(map: SourceMap, { paths, buildDir, targetName }: Build): string {
@@ -40,7 +40,12 @@ export function placeFiles(target: string, { files = [] }: Output): FileContent[
   });
 }
 
-function targetFiles(target: string, { code, map }: Output, build: Build, family: Family): FileContent[] {
+function targetFiles(
+  target: string,
+  { code, map }: Output,
+  build: Build,
+  family: Family,
+): FileContent[] {
   if (!map || !build.sourceMap) return [[target, code]];
   const pointer = `# sourceMappingURL=${encodeURIComponent(path.basename(target))}.map`;
   const comment = family === 'style' ? `/*${pointer.replaceAll('*', '%2A')} */` : `//${pointer}`;

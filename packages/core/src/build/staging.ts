@@ -2,9 +2,9 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError } from '../base/errors.js';
 import { isInside, joinInside, realPath } from '../files/paths.js';
+import type { Build } from '../plugin/types.js';
 import type { Source } from '../registry/types.js';
 import type { Inventory } from '../resolve/types.js';
-import type { Build } from '../plugin/types.js';
 
 /** Writes a file under the build directory, and gives its path. */
 export function stageFile(buildDir: string, name: string, content: string | Uint8Array): string {
@@ -31,7 +31,10 @@ export function stageCopies({ sources, vendored, buildDir }: Build): void {
 }
 
 /** Staging writes `a/b/file.js`, which must never be the user's own `a/b/file.js`. */
-export function refuseOverlap(buildDir: string, { exportedFolders, sources, vendored }: Inventory): void {
+export function refuseOverlap(
+  buildDir: string,
+  { exportedFolders, sources, vendored }: Inventory,
+): void {
   const landings = new Set([
     ...sources.map(({ name }) => path.dirname(path.join(buildDir, name))),
     ...vendored.map(({ name }) => path.dirname(path.join(buildDir, name))),
