@@ -11,6 +11,8 @@ const venv = ensureVenv(path.join(cwd, '.venv'), [
   'pip',
   'setuptools>=77',
   '-e',
+  'packages/python-runtime',
+  '-e',
   'packages/python',
 ]);
 for (const project of ['example-widgets', 'example-app']) {

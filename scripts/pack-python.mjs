@@ -1,4 +1,4 @@
-// Writes dist/calmjs_bridge-*.whl: the Python package with the command line inside it.
+// Writes the wheels of calmjs-runtime, and of calmjs-bridge with the command line inside it.
 import {
   cpSync,
   existsSync,
@@ -53,19 +53,20 @@ function stageCommandLine(target) {
 
 installAndBuild();
 const python = programIn(ensureVenv(path.join(ROOT, '.cache/pack'), ['hatchling>=1.27']), 'python');
-const stage = mkdtempSync(path.join(tmpdir(), 'calmjs-wheel-'));
-process.on('exit', () => rmSync(stage, { recursive: true, force: true }));
-const project = path.join(ROOT, 'packages/python');
-cpSync(path.join(project, 'src'), path.join(stage, 'src'), {
-  recursive: true,
-  filter: (file) => !file.endsWith('__pycache__'),
-});
-cpSync(path.join(project, 'pyproject.toml'), path.join(stage, 'pyproject.toml'));
-cpSync(path.join(ROOT, 'LICENSE'), path.join(stage, 'LICENSE'));
-stageCommandLine(path.join(stage, 'src/calmjs_bridge/_cli'));
-mkdirSync(path.join(ROOT, 'dist'), { recursive: true });
-run(
-  python,
-  ['-m', 'hatchling', 'build', '--target', 'wheel', '--directory', path.join(ROOT, 'dist')],
-  { cwd: stage },
-);
+const stages = mkdtempSync(path.join(tmpdir(), 'calmjs-wheel-'));
+process.on('exit', () => rmSync(stages, { recursive: true, force: true }));
+const dist = path.join(ROOT, 'dist');
+mkdirSync(dist, { recursive: true });
+for (const name of ['python-runtime', 'python']) {
+  const [project, stage] = [path.join(ROOT, 'packages', name), path.join(stages, name)];
+  cpSync(path.join(project, 'src'), path.join(stage, 'src'), {
+    recursive: true,
+    filter: (file) => !file.endsWith('__pycache__'),
+  });
+  cpSync(path.join(project, 'pyproject.toml'), path.join(stage, 'pyproject.toml'));
+  cpSync(path.join(ROOT, 'LICENSE'), path.join(stage, 'LICENSE'));
+  if (name === 'python') stageCommandLine(path.join(stage, 'src/calmjs_bridge/_cli'));
+  run(python, ['-m', 'hatchling', 'build', '--target', 'wheel', '--directory', dist], {
+    cwd: stage,
+  });
+}

@@ -116,7 +116,10 @@ test('the wheel works without Node.js, and builds the fixtures in isolation', {
 }, async ({ box }) => {
   await inClone`npm run pack:python`;
   const wheels = path.join(clone, 'dist');
-  const wheel = path.join(wheels, readdirSync(wheels)[0]);
+  const wheel = path.join(
+    wheels,
+    readdirSync(wheels).find((name) => /bridge.*-any/.test(name)),
+  );
   const pip = (...args) =>
     execa(tool('python'), ['-m', 'pip', '--python', box.python, ...args, '--find-links', wheels], {
       env,

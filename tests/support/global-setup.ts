@@ -43,7 +43,8 @@ async function installFixtures(folder, tools) {
   ]);
   const install = (...args) =>
     uv(programIn(tools, 'uv'), ['pip', 'install', '--python', python, ...args]);
-  await install('setuptools', 'hatchling', '-e', path.join(ROOT, 'packages/python'));
+  const own = ['python-runtime', 'python'].map((name) => path.join(ROOT, 'packages', name));
+  await install('setuptools', 'hatchling', ...own.flatMap((project) => ['-e', project]));
   for (const name of ['example-widgets', 'example-app', 'example-templates']) {
     await install('--no-build-isolation', '--no-deps', path.join(folder, 'fixtures', name));
   }

@@ -6,20 +6,12 @@ from support import ROOT, UV, copy_fixture, make_venv, oldest_python, run
 
 @pytest.fixture(scope="session")
 def wheelhouse(tmp_path_factory):
-    """The bridge without its command line, which would be slow to unpack for every build, and
-    the widget library. tests/installation.test.ts covers the whole wheel."""
+    """The runtime, the bridge without its command line, which would be slow to unpack for every
+    build, and the widget library. tests/installation.test.ts covers the whole wheel."""
     folder = tmp_path_factory.mktemp("wheelhouse")
-    run(
-        sys.executable,
-        "-m",
-        "hatchling",
-        "build",
-        "-t",
-        "wheel",
-        "-d",
-        folder,
-        cwd=ROOT / "packages/python",
-    )
+    for project in ("python-runtime", "python"):
+        build = (sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder)
+        run(*build, cwd=ROOT / "packages" / project)
     widgets = copy_fixture("example-widgets", tmp_path_factory.mktemp("source"))
     run(UV, "build", "--wheel", "--find-links", folder, "--out-dir", folder, widgets)
     return folder

@@ -1,0 +1,5 @@
+"""calmjs for Django."""
+
+from .finders import ArtifactFinder
+
+__all__ = ["ArtifactFinder"]
