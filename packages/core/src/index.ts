@@ -18,6 +18,7 @@ export type {
   OutputFile,
   Plugin,
   PluginApi,
+  PrepareContext,
   SourceMap,
   Toolchain,
   ToolchainOptions,

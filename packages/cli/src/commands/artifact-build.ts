@@ -28,7 +28,7 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
   const { force, sessions, interests } = pass;
   return eachPackage(args, terminal, pass, async ({ context, artifacts }) => {
     if (interests) followContext(interests, context);
-    const assess = createAssessor(context);
+    const assess = createAssessor(context, { mayInstall: true });
     let fresh = 0;
     // Side by side: Sass works in a process of its own while the bundlers take this one.
     const work = artifacts.map(async (artifact) => {
@@ -48,7 +48,7 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
         const key = `${file}\0${builder.claims}`;
         const session = sessions.get(key) ?? openSession({ watching: !!interests });
         sessions.set(key, session);
-        const result = await buildArtifact(context, artifact, assessment, session);
+        const result = await buildArtifact(artifact, assessment, session);
         if (interests) followInputs(interests, exported, result.inputs);
         terminal.done('built', describeResult(result, start));
         return true;

@@ -1,7 +1,6 @@
 import type { BuildResult, BuildSession } from '../build/pipeline.js';
 import { placeFiles } from '../build/publish.js';
 import { graphVersions } from '../graph/graph.js';
-import type { BuildContext } from '../plugin/context.js';
 import { type DeclaredArtifact, requireWritableMetadata } from './declared.js';
 import type { Assessment } from './freshness.js';
 import { describeArtifact } from './provenance.js';
@@ -9,12 +8,11 @@ import { storeArtifact } from './store.js';
 
 /** Builds a declared artifact into its package's metadata folder. */
 export function buildArtifact(
-  context: BuildContext,
   artifact: DeclaredArtifact,
   assessment: Assessment,
   session: BuildSession,
 ): Promise<BuildResult> {
-  const { file, builder, inventory } = assessment;
+  const { context, file, builder, inventory } = assessment;
   requireWritableMetadata(artifact.distribution);
   return session.run(context, {
     toolchain: builder.toolchain,

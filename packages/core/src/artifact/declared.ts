@@ -5,6 +5,7 @@ import type { BuildContext } from '../plugin/context.js';
 import type { Builder } from '../plugin/types.js';
 import { blaming, type Distribution, entryPointsIn } from '../python/distribution.js';
 import { type EntryPoint, objectName, unknownObject } from '../python/entry-points.js';
+import { declaredOptions } from './builder-options.js';
 
 export const ARTIFACT_FOLDER = 'calmjs_artifacts';
 
@@ -54,6 +55,7 @@ export function builderName({ distribution, entry }: DeclaredArtifact): string {
 export function findBuilder(context: BuildContext, artifact: DeclaredArtifact): Builder {
   const object = builderName(artifact);
   const builder = context.extensions.builders.findLast(({ claims }) => claims === object);
-  if (builder) return builder;
+  const options = declaredOptions(artifact.distribution, artifact.name);
+  if (builder) return { ...builder, options: { ...builder.options, ...options } };
   throw unknownObject('the builder', object, artifact.distribution.name, artifact.entry.place);
 }

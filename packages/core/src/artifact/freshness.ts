@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { takeInventory } from '../build/inventory.js';
 import { hash } from '../files/hash.js';
 import { isJsonObject, type JsonObject } from '../files/json.js';
-import { isFile } from '../files/paths.js';
+import { isFile, realPath } from '../files/paths.js';
 import { type BuildContext, findToolchain } from '../plugin/context.js';
+import { pluginFailure } from '../plugin/load.js';
 import type { Builder } from '../plugin/types.js';
 import type { Family } from '../registry/types.js';
 import type { Inventory } from '../resolve/types.js';
@@ -22,6 +24,8 @@ import {
 import { type ArtifactRecord, readRecord, recordedEntry } from './record.js';
 
 export interface Assessment {
+  /** As the toolchain's `prepare` left it. */
+  readonly context: BuildContext;
   readonly file: string;
   readonly builder: Builder;
   readonly inventory: Inventory;
@@ -46,17 +50,52 @@ function outputFaults(file: string, entry: JsonObject | undefined): string[] {
   return isIntact ? [] : ['the file was altered after it was built (its sha256 differs)'];
 }
 
+async function preparedContext(
+  context: BuildContext,
+  name: string,
+  mayInstall: boolean,
+): Promise<BuildContext> {
+  const { graph, workingDir, log } = context;
+  const { toolchain, from } = findToolchain(context, name);
+  try {
+    const chosen = await toolchain.prepare?.({ graph, workingDir, log, mayInstall });
+    if (!chosen) return context;
+    const folder = realPath(path.resolve(workingDir, chosen.workingDir));
+    return { ...context, workingDir: folder, projectDir: workingDir };
+  } catch (error) {
+    throw from.file ? pluginFailure(from, 'prepare', error) : error;
+  }
+}
+
 /** Assesses the artifacts of one package, and shares the work between them. */
 export function createAssessor(
-  context: BuildContext,
+  given: BuildContext,
+  { mayInstall = false } = {},
 ): (artifact: DeclaredArtifact) => Promise<Assessment> {
   const digestOf = fileDigests();
   const inventories = new Map<string, Promise<Inventory>>();
   let record: ArtifactRecord | undefined;
 
-  function inventoryFor(family: Family, builder: Builder): Promise<Inventory> {
+  const contexts = new Map<string, Promise<BuildContext>>();
+  function contextFor({ toolchain }: Builder): Promise<BuildContext> {
+    const context = contexts.get(toolchain) ?? preparedContext(given, toolchain, mayInstall);
+    contexts.set(toolchain, context);
+    return context;
+  }
+
+  function inventoryFor(
+    context: BuildContext,
+    family: Family,
+    builder: Builder,
+  ): Promise<Inventory> {
     const { sourceRegistries, sourcepathMethod, bundlepathMethod } = builder;
-    const key = JSON.stringify([family, sourceRegistries, sourcepathMethod, bundlepathMethod]);
+    const key = JSON.stringify([
+      context.workingDir,
+      family,
+      sourceRegistries,
+      sourcepathMethod,
+      bundlepathMethod,
+    ]);
     const inventory = inventories.get(key) ?? takeInventory(context, family, builder);
     inventories.set(key, inventory);
     return inventory;
@@ -64,11 +103,12 @@ export function createAssessor(
 
   return async (artifact) => {
     const file = artifactPath(artifact);
-    const builder = findBuilder(context, artifact);
+    const builder = findBuilder(given, artifact);
+    const context = await contextFor(builder);
     record ??= readRecord(artifact.distribution);
     const entry = recordedEntry(record, artifact.name);
     const { family } = findToolchain(context, builder.toolchain).toolchain;
-    const inventory = await inventoryFor(family, builder);
+    const inventory = await inventoryFor(context, family, builder);
     const declared = declaredInputs(context, builder, inventory, digestOf);
 
     const recorded = isJsonObject(entry?.inputs) ? Object.entries(entry.inputs) : [];
@@ -90,7 +130,7 @@ export function createAssessor(
     if (reasons.length === 0 && entry?.inputs_digest !== digestOfAll(now)) {
       reasons.push('its record was altered');
     }
-    return { file, builder, inventory, declared, digestOf, otherInputs, reasons };
+    return { context, file, builder, inventory, declared, digestOf, otherInputs, reasons };
   };
 }
 

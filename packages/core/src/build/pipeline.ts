@@ -115,6 +115,7 @@ export function openSession(
           decoded.add(file);
           return readInput(build, file);
         },
+        projectDir: context.projectDir ?? workingDir,
         targetName: path.basename(request.target),
         sourceMap: request.sourceMap ?? false,
         ...{ options, buildDir, keepsBuildDir, log },
@@ -138,6 +139,7 @@ export function openSession(
       const output = {
         ...advised,
         consulted: [...(advised.consulted ?? []), ...consulted, ...decoded],
+        probed: [...(advised.probed ?? []), ...build.resolver.probed],
         absent: [...(advised.absent ?? []), ...build.resolver.absent],
       };
       await request.publish(output, build);

@@ -2,7 +2,12 @@ import { silentLogger } from '../base/log.js';
 import type { Graph } from '../graph/graph.js';
 import { describeUnmet } from '../graph/resolve-graph.js';
 import { findConflicts } from '../manifest/conflicts.js';
-import { type ContextOptions, openContext, workingDirectory } from '../plugin/context.js';
+import {
+  type BuildContext,
+  type ContextOptions,
+  openContext,
+  workingDirectory,
+} from '../plugin/context.js';
 import { checkArtifacts } from './artifacts.js';
 import { checkEntryPoints, checkExtras } from './declarations.js';
 import { type Finding, guarded } from './finding.js';
@@ -16,6 +21,8 @@ export interface CheckOptions extends Omit<ContextOptions, 'log'> {
   readonly ignoreMissing: boolean;
   readonly strict: boolean;
   readonly online: boolean;
+  /** Checks that the core does not know, such as those of a site. */
+  further?(context: BuildContext): Finding[] | Promise<Finding[]>;
 }
 
 function checkRequirements({ unmet }: Graph, ignoreMissing: boolean): Finding[] {
@@ -44,6 +51,7 @@ async function checkWithPlugins(graph: Graph, options: CheckOptions): Promise<Fi
     ...(await guarded('imports', () => checkScriptImports(context))),
     ...(await guarded('imports', () => checkStylesheets(context))),
     ...(await guarded('artifacts', () => checkArtifacts(context, options.packages, options))),
+    ...(await guarded('site', () => options.further?.(context) ?? [])),
   ];
 }
 

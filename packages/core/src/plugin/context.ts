@@ -13,6 +13,8 @@ export interface BuildContext {
   readonly extensions: Extensions;
   readonly adviceRequests: readonly AdviceRequest[];
   readonly workingDir: string;
+  /** The user's working directory, when a toolchain's `prepare` has chosen another. */
+  readonly projectDir?: string;
   readonly log: Logger;
 }
 

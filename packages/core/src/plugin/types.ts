@@ -1,4 +1,5 @@
 import type { Logger } from '../base/log.js';
+import type { Graph } from '../graph/graph.js';
 import type { Family, Registry, Source } from '../registry/types.js';
 import type { AbsentImport, Inventory, Resolver } from '../resolve/types.js';
 
@@ -21,6 +22,8 @@ export interface Build<Options extends ToolchainOptions = ToolchainOptions> exte
   readonly options: Options;
   /** The artifact's file name. */
   readonly targetName: string;
+  /** The working directory that the user gave. It is `workingDir`, unless `prepare` chose another. */
+  readonly projectDir: string;
   readonly sourceMap: boolean;
   readonly buildDir: string;
   /** Whether the user chose `buildDir` and will find it there afterwards. */
@@ -72,6 +75,14 @@ export interface Linker<Options extends ToolchainOptions = ToolchainOptions> {
   close?(): Awaitable<void>;
 }
 
+export interface PrepareContext {
+  readonly graph: Graph;
+  readonly workingDir: string;
+  readonly log: Logger;
+  /** False under `artifact verify` and `check`, which change nothing. */
+  readonly mayInstall: boolean;
+}
+
 export interface Toolchain<Options extends ToolchainOptions = ToolchainOptions> {
   /** Also the name of its command. */
   readonly name: string;
@@ -86,6 +97,11 @@ export interface Toolchain<Options extends ToolchainOptions = ToolchainOptions> 
   engine(options: Options, workingDir: string): readonly [string, string];
   /** Further name-to-version pairs that an artifact's freshness depends on. */
   helpers?(): Readonly<Record<string, string>>;
+  /**
+   * Runs once for a package, before its artifacts are assessed or built. It may give another
+   * folder as the one that holds `node_modules`.
+   */
+  prepare?(context: PrepareContext): Awaitable<{ readonly workingDir: string } | undefined>;
   start(session: { readonly watching: boolean }): Awaitable<Linker<Options>>;
 }
 

@@ -1,7 +1,16 @@
 import type { ExportedFolder, Family, Registry } from './types.js';
 
 /** In order of precedence among files with one stem. */
-export const SCRIPT_EXTENSIONS = ['.js', '.mjs', '.cjs', '.jsx', '.ts', '.tsx'] as const;
+export const SCRIPT_EXTENSIONS = [
+  '.js',
+  '.mjs',
+  '.cjs',
+  '.jsx',
+  '.ts',
+  '.tsx',
+  '.mts',
+  '.cts',
+] as const;
 
 export const folderName = (module: string): string => module.replaceAll('.', '/');
 
@@ -9,7 +18,7 @@ function filesByStem({ files }: ExportedFolder, extensions: readonly string[]): 
   const byStem = new Map<string, string>();
   for (const extension of extensions.toReversed()) {
     for (const file of files) {
-      if (file.endsWith(extension) && !file.endsWith('.d.ts')) {
+      if (file.endsWith(extension) && !/\.d\.[cm]?ts$/.test(file)) {
         byStem.set(file.slice(0, -extension.length), file);
       }
     }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import path from 'node:path';
 import type * as EnhancedResolve from 'enhanced-resolve';
 import { SCRIPT_EXTENSIONS } from '../registry/built-in.js';
 import type { ImportStyle } from './types.js';
@@ -12,6 +13,7 @@ export const RESOLVE_OPTIONS = {
     '.js': ['.js', '.ts', '.tsx'],
     '.jsx': ['.jsx', '.tsx'],
     '.mjs': ['.mjs', '.mts'],
+    '.cjs': ['.cjs', '.cts'],
   },
   mainFields: ['browser', 'module', 'main'],
   aliasFields: ['browser'],
@@ -26,19 +28,53 @@ export type NodeResolver = (
   style: ImportStyle,
 ) => string | false | Error;
 
+/** The file system, noting each path that is asked about. */
+function notingFileSystem(probed: Set<string>): EnhancedResolve.BaseFileSystem {
+  const noting =
+    <Rest extends unknown[], Result>(call: (file: string, ...rest: Rest) => Result) =>
+    (file: string, ...rest: Rest): Result => {
+      probed.add(path.resolve(file));
+      return call(file, ...rest);
+    };
+  return {
+    ...fs,
+    statSync: noting(fs.statSync),
+    readFileSync: noting(fs.readFileSync),
+    // Every folder above a file is asked whether it is a link. Only those that are count.
+    readlinkSync(file: string) {
+      const target = fs.readlinkSync(file);
+      probed.add(path.resolve(file));
+      return target;
+    },
+  } as unknown as EnhancedResolve.BaseFileSystem;
+}
+
 /** Node's resolution, for a browser. The library loads on first use: many builds never need it. */
-export function createNodeResolver(): NodeResolver {
-  const resolvers = new Map<ImportStyle, EnhancedResolve.ResolveFunction>();
+export function createNodeResolver(
+  workingDir: string,
+  probed: Set<string>,
+  further: readonly string[] = [],
+): NodeResolver {
+  const resolvers = new Map<string, EnhancedResolve.ResolveFunction>();
+  const usual = CONDITIONS.filter(
+    (name) => name !== 'production' || !further.includes('development'),
+  );
+  let fileSystem: EnhancedResolve.CachedInputFileSystem | undefined;
   return (request, folder, style) => {
-    let resolver = resolvers.get(style);
+    // An `imports` field may name an npm package, and a Python package has none above it.
+    const isInternal = request.startsWith('#');
+    const key = `${style} ${isInternal}`;
+    let resolver = resolvers.get(key);
     if (!resolver) {
       const library: typeof EnhancedResolve = createRequire(import.meta.url)('enhanced-resolve');
+      fileSystem ??= new library.CachedInputFileSystem(notingFileSystem(probed), 60_000);
       resolver = library.create.sync({
         ...RESOLVE_OPTIONS,
-        conditionNames: [style, ...CONDITIONS],
-        fileSystem: new library.CachedInputFileSystem(fs, 60_000),
+        conditionNames: [style, ...usual, ...further],
+        modules: ['node_modules', ...(isInternal ? [path.join(workingDir, 'node_modules')] : [])],
+        fileSystem,
       });
-      resolvers.set(style, resolver);
+      resolvers.set(key, resolver);
     }
     try {
       const found = resolver(folder, request);

@@ -11,9 +11,16 @@ import { npmPackageName } from './npm-names.js';
 import { createNodeResolver } from './npm-resolver.js';
 import { isRelative, isScript, withoutExtension } from './requests.js';
 import { createStyleResolver } from './stylesheets.js';
-import type { AbsentImport, ImportStyle, Inventory, Resolution, Resolver } from './types.js';
+import type {
+  AbsentImport,
+  ImportStyle,
+  Inventory,
+  Resolution,
+  Resolver,
+  ResolverOptions,
+} from './types.js';
 
-export function createResolver(inventory: Inventory): Resolver {
+export function createResolver(inventory: Inventory, options: ResolverOptions = {}): Resolver {
   const { sources, npm, workingDir, paths, packages } = inventory;
   // A front-end folder's files are found on disk, as Node.js would find them.
   const byName = new Map(
@@ -27,7 +34,8 @@ export function createResolver(inventory: Inventory): Resolver {
   }
   const ownerByFolder = new Map(sources.map(({ file, owner }) => [path.dirname(file), owner]));
   const vendored = new Map(inventory.vendored.map((item) => [item.name, item]));
-  const resolveAsNode = createNodeResolver();
+  const probed = new Set<string>();
+  const resolveAsNode = createNodeResolver(workingDir, probed, options.conditions);
   const installHint = `Run calmjs npm --install ${packages.join(' ')} in ${workingDir}.`;
 
   const ofSource = (source: Source): Resolution =>
@@ -168,6 +176,13 @@ export function createResolver(inventory: Inventory): Resolver {
     return fallback.kind === 'file' ? { ...fallback, undeclared: undefined } : fallback;
   }
 
+  function internal(request: string, importer: string, style: ImportStyle): Resolution {
+    const found = onDisk(request, path.dirname(importer), style);
+    if (!(found instanceof Error)) return found;
+    const hint = 'Map it to an existing file under "imports" in the nearest package.json.';
+    return named(request) ?? { kind: 'missing', hint };
+  }
+
   function ownerOf(file: string): string | undefined {
     if (byFile.has(file) || paths.isInstalled(file)) return byFile.get(file)?.owner;
     const frontend = frontendAt(inventory, file);
@@ -181,6 +196,7 @@ export function createResolver(inventory: Inventory): Resolver {
 
   function resolve(request: string, importer: string, style: ImportStyle): Resolution {
     if (isRelative(request)) return relative(request, importer, style);
+    if (request.startsWith('#')) return internal(request, importer, style);
     if (!joinInside(workingDir, request)) {
       return { kind: 'missing', hint: 'Import it by its module name or by a relative path.' };
     }
@@ -192,7 +208,8 @@ export function createResolver(inventory: Inventory): Resolver {
   const absent: AbsentImport[] = [];
   return {
     absent,
-    resolveStylesheet: createStyleResolver(inventory),
+    probed,
+    resolveStylesheet: createStyleResolver(inventory, probed),
     sourceAt: (file) => byFile.get(file),
     ownerOf,
     blaming(file, work) {

@@ -16,7 +16,11 @@ function spellings(request: string): string[] {
 }
 
 /** The stylesheet that a request names under a folder. */
-export function findStylesheet(folder: string, request: string): string | undefined {
+export function findStylesheet(
+  folder: string,
+  request: string,
+  probed?: Set<string>,
+): string | undefined {
   const found = spellings(request)
     .flatMap((name) =>
       STYLE_EXTENSIONS.includes(path.extname(name))
@@ -24,13 +28,17 @@ export function findStylesheet(folder: string, request: string): string | undefi
         : STYLE_EXTENSIONS.map((extension) => name + extension),
     )
     .map((name) => path.join(folder, name))
-    .find(isFile);
+    .find((file) => {
+      probed?.add(file);
+      return isFile(file);
+    });
   return found && realPath(found);
 }
 
 /** The stylesheet that an npm package offers under its bare name. */
-function mainStylesheet(folder: string): string | undefined {
+function mainStylesheet(folder: string, probed: Set<string>): string | undefined {
   const file = path.join(folder, 'package.json');
+  probed.add(file);
   const manifest = isFile(file)
     ? parseJsonObject(
         readText(file, () => {}),
@@ -43,11 +51,11 @@ function mainStylesheet(folder: string): string | undefined {
   const main = [exported, manifest]
     .flatMap((fields) => (isJsonObject(fields) ? [fields.sass, fields.scss, fields.style] : []))
     .find((value) => typeof value === 'string');
-  return main && findStylesheet(folder, main);
+  return main && findStylesheet(folder, main, probed);
 }
 
 /** Resolves `@use` and `@import` by registry name, front-end folder, `extras_calmjs_scss`, then npm package. */
-export function createStyleResolver(inventory: Inventory) {
+export function createStyleResolver(inventory: Inventory, probed: Set<string>) {
   const { sources, vendored, workingDir } = inventory;
   const styles = sources.filter(({ kind }) => kind === 'style');
   const byName = new Map(
@@ -67,18 +75,19 @@ export function createStyleResolver(inventory: Inventory) {
       if (source) return { file: source.file, source };
     }
     for (const { folder, rest } of request === written ? foldersFor(inventory, request) : []) {
-      const file = findStylesheet(folder, rest);
+      const file = findStylesheet(folder, rest, probed);
       if (file) return { file, source: styles.find((source) => source.file === file) };
     }
     for (const { name, path: place, isFolder } of longestFirst) {
       if (!isFolder && name === stem) return { file: place };
       if (!isFolder || !`${request}/`.startsWith(`${name}/`)) continue;
-      const file = findStylesheet(place, request.slice(name.length + 1) || 'index');
+      const file = findStylesheet(place, request.slice(name.length + 1) || 'index', probed);
       if (file) return { file };
     }
     const installed = path.join(workingDir, 'node_modules');
     const file =
-      mainStylesheet(path.join(installed, request)) ?? findStylesheet(installed, request);
+      mainStylesheet(path.join(installed, request), probed) ??
+      findStylesheet(installed, request, probed);
     return file ? { file } : undefined;
   };
 }

@@ -55,6 +55,11 @@ export interface AbsentImport {
   readonly importer: string;
 }
 
+export interface ResolverOptions {
+  /** Further conditions of `exports` and `imports`. `development` takes the place of `production`. */
+  readonly conditions?: readonly string[] | undefined;
+}
+
 /** One meaning for every import, whichever toolchain or check asks. */
 export interface Resolver {
   /** `request` is without its loader prefix; `importer` is a file. */
@@ -63,6 +68,8 @@ export interface Resolver {
   resolveStylesheet(request: string): StyleTarget | undefined;
   /** What `resolve` has not found so far. */
   readonly absent: readonly AbsentImport[];
+  /** Every path that has been looked at so far, present or absent: files, folders and links. */
+  readonly probed: ReadonlySet<string>;
   sourceAt(file: string): Source | undefined;
   /** The distribution that a file comes from, when it is in an exported folder. */
   ownerOf(file: string): string | undefined;
