@@ -1,11 +1,14 @@
-"""Find the artifacts that calmjs built into installed packages. None of this needs Node.js."""
+"""Put what calmjs built on a page. None of this needs Node.js."""
 
 from .artifacts import Artifact, artifact_integrity, artifact_path, artifacts_in_load_order
-from .errors import ArtifactNotFoundError
+from .errors import ArtifactNotFoundError, SiteError
+from .site import Site
 
 __all__ = [
     "Artifact",
     "ArtifactNotFoundError",
+    "Site",
+    "SiteError",
     "artifact_integrity",
     "artifact_path",
     "artifacts_in_load_order",

@@ -5,9 +5,8 @@ Some imports are late, because a server that only writes tags does not need them
 
 from __future__ import annotations
 
-import base64
-import hashlib
 import json
+import posixpath
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -15,6 +14,20 @@ from pathlib import Path
 
 from .errors import ArtifactNotFoundError
 from .installed import ARTIFACT_FOLDER, RECORD_FILE, metadata_folders, normalize
+from .markup import integrity_of
+
+_OPTIONS_FILE = "calmjs_artifact_options.json"
+
+
+def _field(file: Path, *keys: str) -> object:
+    """A value in a JSON file, or None."""
+    try:
+        value = json.loads(file.read_bytes())
+        for key in keys:
+            value = value[key]
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+    return value
 
 
 @dataclass(frozen=True)
@@ -28,12 +41,8 @@ class Artifact:
     @property
     def integrity(self) -> str:
         """The value for an `integrity` attribute: as recorded, else as the file is now."""
-        try:
-            entries = json.loads(self._record.read_bytes())["calmjs_artifacts"]
-            return str(entries[self.name]["integrity"])
-        except (OSError, ValueError, LookupError, TypeError):
-            digest = hashlib.sha384(self.path.read_bytes()).digest()
-            return "sha384-" + base64.b64encode(digest).decode()
+        recorded = _field(self._record, "calmjs_artifacts", self.name, "integrity")
+        return recorded if isinstance(recorded, str) else integrity_of(self.path.read_bytes())
 
     @property
     def static_name(self) -> str:
@@ -50,14 +59,59 @@ def built_artifacts(package: str, metadata: Path) -> list[Artifact]:
     ]
 
 
-def current_artifacts(package: str, metadata: Path) -> list[Artifact]:
-    """In the order declared, without any whose declaration has since been removed."""
+def _declared(metadata: Path) -> list[str]:
+    try:
+        if b"calmjs.artifacts" not in (metadata / "entry_points.txt").read_bytes():
+            return []
+    except OSError:
+        return []
     from importlib.metadata import PathDistribution
 
+    entries = PathDistribution(metadata).entry_points
+    return [posixpath.normpath(it.name) for it in entries if it.group == "calmjs.artifacts"]
+
+
+def _further_names(metadata: Path, name: str) -> list[str]:
+    """The files that were built with an artifact: its stylesheet, source maps and assets."""
+    files = _field(metadata / RECORD_FILE, "calmjs_artifacts", name, "files")
+    return [*files] if isinstance(files, dict) else []
+
+
+def current_artifacts(package: str, metadata: Path) -> list[Artifact]:
+    """In the order declared, without any whose declaration has since been removed."""
     built = {artifact.name: artifact for artifact in built_artifacts(package, metadata)}
-    entries = PathDistribution(metadata).entry_points if built else ()
-    declared = [entry.name for entry in entries if entry.group == "calmjs.artifacts"]
+    declared = _declared(metadata) if built else []
     return [built[name] for name in declared or built if name in built]
+
+
+def _with_further_files(artifact: Artifact) -> list[Artifact]:
+    metadata = artifact._record.parent
+    names = _further_names(metadata, artifact.name)
+    built = built_artifacts(artifact.package, metadata) if names else []
+    return [*(file for file in built if file.name in names), artifact]
+
+
+def with_stylesheets(artifact: Artifact) -> list[Artifact]:
+    """What a page has to load for it."""
+    files = _with_further_files(artifact)
+    return [file for file in files if file is artifact or file.name.endswith(".css")]
+
+
+def servable_files(package: str, metadata: Path) -> list[Artifact]:
+    artifacts = current_artifacts(package, metadata)
+    return [*dict.fromkeys(file for item in artifacts for file in _with_further_files(item))]
+
+
+def absent_artifacts(package: str, metadata: Path) -> list[str]:
+    """The names of the files that are declared, or recorded with one that is, and not there."""
+    wanted = [it for name in _declared(metadata) for it in (name, *_further_names(metadata, name))]
+    built = {artifact.name for artifact in built_artifacts(package, metadata)} if wanted else ()
+    return [name for name in wanted if name not in built]
+
+
+def is_module(artifact: Artifact) -> bool:
+    options = artifact._record.with_name(_OPTIONS_FILE)
+    return artifact.name.endswith(".mjs") or _field(options, artifact.name, "format") == "esm"
 
 
 def _metadata_of(package: str, folders: dict[str, Path]) -> Path:
@@ -67,7 +121,7 @@ def _metadata_of(package: str, folders: dict[str, Path]) -> Path:
         raise ArtifactNotFoundError(f"the package {package} is not installed") from None
 
 
-def _find(package: str, name: str) -> Artifact:
+def find_artifact(package: str, name: str) -> Artifact:
     # Looking the name up among the files, not joining it to a path, keeps it inside the folder.
     built = built_artifacts(normalize(package), _metadata_of(package, metadata_folders()))
     for artifact in built:
@@ -81,12 +135,12 @@ def _find(package: str, name: str) -> Artifact:
 
 def artifact_path(package: str, name: str) -> Path:
     """The file of an installed package's artifact."""
-    return _find(package, name).path
+    return find_artifact(package, name).path
 
 
 def artifact_integrity(package: str, name: str) -> str:
     """The Subresource Integrity hash of an installed package's artifact."""
-    return _find(package, name).integrity
+    return find_artifact(package, name).integrity
 
 
 def _requirements(metadata: Path, extras: set[str]) -> Iterator[tuple[str, set[str]]]:
@@ -124,19 +178,26 @@ def _load_order(package: str, extras: set[str], folders: dict[str, Path]) -> lis
     return order
 
 
-def artifacts_in_load_order(package: str, pattern: str = "*") -> list[Artifact]:
-    """The artifacts of `package` (or `package[extra]`) and its dependencies, dependencies first.
-
-    `pattern` picks them by name, as in `"*.min.css"`.
-    """
+def load_order(package: str) -> dict[str, Path]:
+    """The metadata folders of `package` (or `package[extra]`) and its dependencies."""
     from packaging.requirements import Requirement
 
     requirement = Requirement(package)
     folders = metadata_folders()
     _metadata_of(requirement.name, folders)
-    return [
-        artifact
-        for name in _load_order(normalize(requirement.name), requirement.extras, folders)
-        for artifact in current_artifacts(name, folders[name])
-        if fnmatchcase(artifact.name, pattern)
-    ]
+    order = _load_order(normalize(requirement.name), requirement.extras, folders)
+    return {name: folders[name] for name in order}
+
+
+def artifacts_in_load_order(package: str, pattern: str = "*") -> list[Artifact]:
+    """The artifacts of `package` (or `package[extra]`) and its dependencies, dependencies first.
+
+    `pattern` picks them by name, as in `"*.min.css"`.
+    """
+    files = (
+        file
+        for item in load_order(package).items()
+        for artifact in current_artifacts(*item)
+        for file in with_stylesheets(artifact)
+    )
+    return [file for file in dict.fromkeys(files) if fnmatchcase(file.name, pattern)]

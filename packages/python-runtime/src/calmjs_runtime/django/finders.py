@@ -1,4 +1,4 @@
-"""Staticfiles finders."""
+"""The staticfiles finders of a site and of one-file artifacts."""
 
 from __future__ import annotations
 
@@ -11,21 +11,79 @@ from django.contrib.staticfiles.finders import BaseFinder
 from django.contrib.staticfiles.utils import matches_patterns
 from django.core.checks import CheckMessage, Error
 from django.core.files.storage import FileSystemStorage
+from django.core.management import CommandError
 
-from ..artifacts import Artifact, artifacts_in_load_order, current_artifacts
+from ..artifacts import Artifact, absent_artifacts, load_order, servable_files
 from ..errors import ArtifactNotFoundError
 from ..installed import metadata_folders
+from ..manifest import MANIFEST_FILE
+from ..project import has_site
+from .site import PREFIX, configured_out_dir, current_site, project
 
-__all__ = ["ArtifactFinder"]
+
+def _packages() -> dict[str, Path]:
+    """The metadata folders of the packages whose artifacts are offered."""
+    named = getattr(settings, "CALMJS_PACKAGES", None)
+    if named is None:
+        return metadata_folders()
+    packages = [named] if isinstance(named, str) else named
+    return {name: folder for package in packages for name, folder in load_order(package).items()}
 
 
 def _artifacts() -> list[Artifact]:
-    packages = getattr(settings, "CALMJS_PACKAGES", None)
-    if packages is None:
-        found = [current_artifacts(*item) for item in metadata_folders().items()]
-    else:
-        found = [artifacts_in_load_order(package) for package in packages]
-    return [*dict.fromkeys(artifact for artifacts in found for artifact in artifacts)]
+    return [file for item in _packages().items() for file in servable_files(*item)]
+
+
+def expects_site() -> bool:
+    """False for a project that has the application for its one-file artifacts alone."""
+    if configured_out_dir() or has_site(project()):
+        return True
+    return not any(
+        servable_files(*item) or absent_artifacts(*item) for item in metadata_folders().items()
+    )
+
+
+def _answer(matches: list[str], find_all: bool, kwargs: dict[str, bool]) -> str | list[str]:
+    # Before Django 5.2 the flag was called `all`.
+    return matches[0] if matches and not (find_all or kwargs.get("all")) else matches
+
+
+def _storage(folder: Path, prefix: str) -> object:
+    storage = FileSystemStorage(location=str(folder))
+    storage.prefix = prefix
+    return storage
+
+
+class _NothingToCollect(CommandError, FileNotFoundError):
+    """Stops collectstatic, while django-debug-toolbar passes over a finder's OSError."""
+
+
+class SiteFinder(BaseFinder):
+    """Offers the output of `calmjs build` under `calmjs/`."""
+
+    def check(self, **kwargs: object) -> builtins.list[CheckMessage]:
+        return []
+
+    def find(self, path: str, find_all: bool = False, **kwargs: bool) -> str | builtins.list[str]:
+        name = Path(path).as_posix()
+        file = current_site().file(name.removeprefix(PREFIX)) if name.startswith(PREFIX) else None
+        return _answer([str(file)] if file else [], find_all, kwargs)
+
+    def list(self, ignore_patterns: Iterable[str] | None) -> Iterator[tuple[str, object]]:
+        site = current_site()
+        # WhiteNoise lists the files as the server starts, and gives no patterns.
+        if ignore_patterns is not None and not site.file(MANIFEST_FILE) and expects_site():
+            raise _NothingToCollect(
+                f"the site is not built: there is no {MANIFEST_FILE} in {site.folder}. "
+                "Run `calmjs build` first."
+            )
+        storage = _storage(site.folder, PREFIX.rstrip("/"))
+        patterns = [*(ignore_patterns or [])]
+        for file in sorted(site.folder.rglob("*")):
+            name = file.relative_to(site.folder).as_posix()
+            is_ignored = any(matches_patterns(it, patterns) for it in (name, file.name))
+            if site.file(name) and not is_ignored:
+                yield name, storage
 
 
 class ArtifactFinder(BaseFinder):
@@ -36,22 +94,28 @@ class ArtifactFinder(BaseFinder):
 
     def check(self, **kwargs: object) -> builtins.list[CheckMessage]:
         try:
-            _artifacts()
-        except ArtifactNotFoundError as error:
+            packages = _packages()
+        except (ArtifactNotFoundError, ValueError) as error:
             return [Error(f"CALMJS_PACKAGES: {error}", id="calmjs.E001")]
-        return []
+        return [
+            Error(
+                f"{package} declares {', '.join(absent)}, which its installation lacks.",
+                hint=f"Run `calmjs artifact build {package}`; reinstalling a package removes what "
+                "was built into it. Or leave it out of the setting CALMJS_PACKAGES.",
+                id="calmjs.E002",
+            )
+            for package, folder in packages.items()
+            if (absent := absent_artifacts(package, folder))
+        ]
 
     def find(self, path: str, find_all: bool = False, **kwargs: bool) -> str | builtins.list[str]:
         name = Path(path).as_posix()
-        candidates = _artifacts() if name.startswith("calmjs/") else []
+        candidates = _artifacts() if name.startswith(PREFIX) else []
         matches = [str(item.path) for item in candidates if item.static_name == name]
-        # Before Django 5.2 the flag was called `all`.
-        return matches[0] if matches and not (find_all or kwargs.get("all")) else matches
+        return _answer(matches, find_all, kwargs)
 
     def list(self, ignore_patterns: Iterable[str] | None) -> Iterator[tuple[str, object]]:
         for artifact in _artifacts():
             if not matches_patterns(artifact.name, ignore_patterns or []):
                 folder = artifact.path.parents[artifact.name.count("/")]
-                storage = FileSystemStorage(location=str(folder))
-                storage.prefix = f"calmjs/{artifact.package}"
-                yield artifact.name, storage
+                yield artifact.name, _storage(folder, PREFIX + artifact.package)

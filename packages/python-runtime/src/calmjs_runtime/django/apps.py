@@ -1,0 +1,30 @@
+from __future__ import annotations
+
+from django.apps import AppConfig
+from django.conf import settings
+from django.core import checks
+from django.utils.module_loading import import_string
+
+from .checks import check_deployment, check_site
+from .finders import ArtifactFinder, SiteFinder
+from .first_names import keep_first_names
+
+
+class CalmjsConfig(AppConfig):
+    name = "calmjs_runtime.django"
+    label = "calmjs"
+    verbose_name = "calmjs"
+
+    def ready(self) -> None:
+        listed = [import_string(name) for name in settings.STATICFILES_FINDERS]
+        settings.STATICFILES_FINDERS = [
+            *settings.STATICFILES_FINDERS,
+            *(
+                f"{finder.__module__}.{finder.__name__}"
+                for finder in (SiteFinder, ArtifactFinder)
+                if not any(issubclass(other, finder) for other in listed)
+            ),
+        ]
+        keep_first_names()
+        checks.register(check_site, "calmjs", checks.Tags.staticfiles)
+        checks.register(check_deployment, "calmjs", deploy=True)

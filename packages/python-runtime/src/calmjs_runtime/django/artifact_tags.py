@@ -1,0 +1,60 @@
+"""The tags of a one-file artifact, with the integrity of the bytes that Django serves."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from functools import cache
+
+from django.conf import settings
+from django.contrib.staticfiles.storage import staticfiles_storage
+from django.core.signals import setting_changed
+
+from ..artifacts import Artifact, find_artifact, is_module, with_stylesheets
+from ..errors import ArtifactNotFoundError
+from ..markup import Kind, Tag, integrity_of
+from .site import read_collected, static_url
+
+
+def _kind(artifact: Artifact) -> Kind:
+    if artifact.path.suffix == ".css":
+        return "stylesheet"
+    if artifact.path.suffix in (".js", ".mjs", ".cjs"):
+        return "module" if is_module(artifact) else "script"
+    raise ArtifactNotFoundError(
+        f"{artifact.name} of {artifact.package} is neither a script nor a stylesheet; "
+        f'its address is {{% static "{artifact.static_name}" %}}'
+    )
+
+
+def _tag(artifact: Artifact) -> Tag:
+    kind, name = _kind(artifact), artifact.static_name
+    url, content = static_url(name), artifact.path.read_bytes()
+    if not settings.DEBUG:
+        # A storage that renames files also rewrites each url() and source map comment in them.
+        name = getattr(staticfiles_storage, "stored_name", str)(name)
+        with suppress(FileNotFoundError):
+            content = read_collected(name)
+    integrity = integrity_of(content)
+    if name == artifact.static_name and "?" not in url:
+        # Under the same address, a browser would test its cached copy against the new hash.
+        url += "?v=" + re.sub(r"\W", "", integrity)[6:16]
+    return Tag(kind, url, integrity)
+
+
+def _tags(package: str, name: str) -> list[Tag]:
+    return [_tag(file) for file in with_stylesheets(find_artifact(package, name))]
+
+
+_remembered = cache(_tags)
+
+
+def _forget(**_: object) -> None:
+    _remembered.cache_clear()
+
+
+setting_changed.connect(_forget)
+
+
+def artifact_tags(package: str, name: str) -> list[Tag]:
+    return _tags(package, name) if settings.DEBUG else _remembered(package, name)

@@ -1,0 +1,64 @@
+from __future__ import annotations
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+
+from django.core.management import BaseCommand, CommandError
+
+from ...site import configured_out_dir, project
+
+
+def _command_line(arguments: Sequence[str]) -> list[str]:
+    if find_spec("calmjs_bridge"):
+        program = [sys.executable, "-m", "calmjs_bridge"]
+    elif found := shutil.which("calmjs"):
+        program = [os.path.abspath(found)]
+    else:
+        raise CommandError(
+            "calmjs-runtime serves a site but cannot build one. Install calmjs-bridge into this "
+            "environment, or put the calmjs command on PATH."
+        )
+    words = list(arguments)
+    first = next((word for word in words if not word.startswith("-")), None)
+    out_dir = configured_out_dir()
+    if out_dir and first in ("build", "dev") and not any(w.startswith("--out-dir") for w in words):
+        words.insert(words.index(first) + 1, f"--out-dir={out_dir}")
+    return [*program, *words]
+
+
+def _variables() -> dict[str, str]:
+    return {**os.environ, "CALMJS_PYTHON": os.environ.get("CALMJS_PYTHON") or sys.executable}
+
+
+class Command(BaseCommand):
+    help = "Runs calmjs in the project's folder, as in: manage.py calmjs build"
+    # This is the command that mends what the checks find.
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: argparse.ArgumentParser) -> None:
+        parser.add_argument("args", nargs=argparse.REMAINDER, help="the arguments of calmjs")
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        # Django has acted on these two. The rest, -v and --help too, are calmjs's.
+        parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+        parser.add_argument("--settings")
+        parser.add_argument("--pythonpath")
+        try:
+            command = _command_line(parser.parse_known_args(argv[2:])[1])
+        except CommandError as error:
+            sys.exit(f"CommandError: {error}")
+        os.chdir(project())
+        if os.name != "nt":
+            # So that a signal meant for `calmjs dev` reaches it.
+            os.execve(command[0], command, _variables())
+        sys.exit(subprocess.call(command, env=_variables()))
+
+    def handle(self, *args: str, **options: object) -> None:
+        code = subprocess.call(_command_line(args), cwd=project(), env=_variables())
+        if code:
+            raise CommandError(f"calmjs {' '.join(args)} failed", returncode=code)

@@ -1,0 +1,152 @@
+"""`Site`, and the Jinja tag of Flask and Starlette."""
+
+import asyncio
+import json
+import sys
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import unquote
+
+import flask
+import jinja2
+import pytest
+from built_site import HOME, ODD, elements, integrity, outline, write_site
+from calmjs_runtime import Site, SiteError
+from calmjs_runtime.flask import init_app
+from support import write_tree
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return write_site(tmp_path / "build/calmjs")
+
+
+def test_each_file_comes_once_in_order_with_its_integrity(folder):
+    site = Site(folder, "/s")
+    assert outline(site.tags("home")) == HOME
+    assert outline(site.tags("maps/admin", "look", "home", "home")) == [
+        *HOME[:2],
+        "stylesheet look",
+        *HOME[2:4],
+        "module admin",
+        "module home",
+    ]
+    recorded = site.tags("home", "look", ODD, nonce='n"<')
+    for it in elements(recorded):
+        file = folder / unquote(it["url"].removeprefix("/s/"))
+        assert (it["integrity"], it["nonce"]) == (integrity(file.read_bytes()), 'n"<')
+    (folder / "calmjs_artifacts.json").unlink()
+    assert site.tags("home", "look", ODD, nonce='n"<') == recorded
+
+
+def test_a_name_is_spelt_as_a_browser_would(folder):
+    (script,) = elements(Site(folder, 'https://cdn.test/a"b/').tags(ODD))
+    name = "l'%C3%A9t%C3%A9%20%22x%22%20%3Cb%3E&.0a1b2c3d4e.js"
+    assert script["url"] == f'https://cdn.test/a"b/assets/{name}'
+
+
+def test_errors_say_what_to_run(folder, tmp_path):
+    site = Site(folder, "/")
+    for name in ("hom", "_shared", None):
+        with pytest.raises(SiteError, match=r"no entry .*it has home, .*run `calmjs build`"):
+            site.tags(name)
+    with pytest.raises(SiteError, match="Did you mean 'home'"):
+        site.tags("home.ts")
+    with pytest.raises(SiteError, match=r"not built.*Run `calmjs build`"):
+        Site(tmp_path, "/").tags("home")
+    for text in (
+        "",
+        "[]",
+        '{"a": 1}',
+        '{"a": {"file": 1}}',
+        '{"a": {"file": "a", "imports": ["b"]}}',
+    ):
+        write_tree(folder, {"manifest.json": text})
+        with pytest.raises(SiteError, match=r"cannot read manifest.json.*calmjs build --force"):
+            site.tags("home")
+
+
+def test_files_are_read_once_for_each_build(folder):
+    opened = []
+    sys.addaudithook(lambda event, it: event == "open" and opened.append(str(it[0])))
+    following, fixed = Site(folder, "/"), Site(folder, "/", reload=False)
+    pages = {site.tags("home") for site in (following, fixed) for _ in range(100)}
+    assert len(pages) == 1
+    assert len([name for name in opened if name.startswith(str(folder))]) == 4
+    write_site(folder, "ffffffffff")
+    assert "home.ffffffffff.js" in following.tags("home")
+    assert fixed.tags("home") in pages
+
+
+def test_only_the_builds_own_files_are_offered(folder):
+    site = Site(folder, "/")
+    write_tree(folder.parent, {"outside.js": ""})
+    assert site.file(f"assets/{ODD}.0a1b2c3d4e.js").is_file()
+    refused = ["", "assets", ".secret", "assets/.hidden/a.js", "calmjs_artifacts.json", "a\0"]
+    refused += ["../outside.js", "assets/../../outside.js", str(folder.parent / "outside.js")]
+    assert [name for name in [*refused, "x" * 5000] if site.file(name)] == []
+
+
+@contextmanager
+def answering(body):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(json.dumps(body).encode())
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_only_the_announced_dev_server_is_believed(folder, monkeypatch):
+    site = Site(folder, "/")
+
+    def announced(origin, token="t"):
+        content = {"format_version": 1, "origin": origin, "token": token}
+        write_tree(folder, {".calmjs-dev.json": json.dumps(content)})
+        return outline(site.tags("home"))
+
+    entries = {"home": {"styles": ["/live.css"], "scripts": ['/live.js?"><b>']}}
+    with answering({"token": "t", "entries": entries}) as origin, answering(["other"]) as other:
+        monkeypatch.setenv("HTTP_PROXY", other)
+        assert announced(origin) == ["stylesheet live", "module live"]
+        assert outline(Site(folder, "/", dev=False).tags("home")) == HOME
+        with pytest.raises(SiteError, match="`calmjs dev` has no entry 'look'"):
+            site.tags("look")
+        assert announced(origin, "of a server that has died") == HOME
+        assert announced(other) == HOME
+        assert announced(None) == HOME
+        assert announced(origin) != HOME
+    assert outline(site.tags("home")) == HOME
+
+
+TEMPLATES = {
+    "base.html": '{{ calmjs("home") }}{% block more %}{% endblock %}',
+    "macros.html": '{% macro map() %}{{ calmjs("maps/admin") }}{% endmacro %}',
+    "part.html": '{{ calmjs("look", "home") }}',
+    "page.html": '{% extends "base.html" %}{% import "macros.html" as m %}{% block more %}'
+    '{{ m.map() }}{% include "part.html" without context %}{% include "part.html" %}{% endblock %}',
+}
+
+
+@pytest.mark.parametrize("is_async", [False, True])
+def test_a_jinja_page_is_one_rendering(folder, is_async):
+    app = flask.Flask("shop", root_path=str(folder.parents[1]))
+    app.jinja_options = {"enable_async": is_async}
+    app.jinja_loader = jinja2.DictLoader(TEMPLATES)
+    app.jinja_env.get_template("page.html")
+    init_app(app)
+    with app.test_request_context(base_url="http://localhost/sub/"):
+        flask.request.csp_nonce = "of the request"
+        pages = [flask.render_template("page.html") for _ in range(2)]
+        template = app.jinja_env.get_template("page.html")
+        pages += [asyncio.run(template.render_async()) if is_async else "".join(template.stream())]
+    for page in pages:
+        assert outline(page) == [*HOME, "module admin", "stylesheet look"]
+        assert {(it["url"][:19], it["nonce"]) for it in elements(page)} == {
+            ("/sub/calmjs/assets/", "of the request")
+        }
