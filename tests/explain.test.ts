@@ -42,7 +42,8 @@ test('ranges conflict by their versions, and all else by its text', async ({ box
     ['^1.2.0', '<1.5', false],
     ['latest', 'latest', false],
     ['latest', '*', true],
-    ['npm:y@1', 'npm:y@^1', true],
+    ['npm:y@1', 'npm:y@^1', false],
+    ['npm:y@1', 'npm:z@1', true],
     ['file:a', 'file:b', true],
   ]) {
     installRivals(box, one, two);

@@ -29,9 +29,10 @@ async function registry(
   return { server, requests, host, url: `http${tls ? 's' : ''}://${host}/` };
 }
 
-async function checkOnline(box, npm, npmrc) {
+async function checkOnline(box, npm, npmrc, member = '') {
   box.install('app', { npm });
-  box.write({ '.npmrc': npmrc, 'package.json': {} });
+  box.write({ '.npmrc': npmrc, 'package.json': member ? { workspaces: [member] } : {} });
+  if (member) box.write({ [`${member}/package.json`]: { name: 'member' } });
   // Only the project's own .npmrc may say where requests go.
   const inherited = Object.keys(process.env).filter((name) => /^npm_config_|proxy$/i.test(name));
   const env = {
@@ -39,7 +40,10 @@ async function checkOnline(box, npm, npmrc) {
     TOKEN: 's3cret',
     npm_config_userconfig: box.path('none'),
   };
-  const { stdout, stderr } = await box.start('check --online --json app', { env });
+  const { stdout, stderr } = await box.start('check --online --json app', {
+    env,
+    cwd: box.path(member),
+  });
   expect(stdout + stderr).not.toContain('s3cret');
   return JSON.parse(stdout)
     .findings.filter(({ check }) => check === 'registry')
@@ -82,6 +86,13 @@ test('sends a token only to its own registry, redirects included', async ({ box 
     ['/moved', undefined],
     ['/plain', undefined],
   ]);
+});
+
+test("in a workspace, follows the root's .npmrc", async ({ box }) => {
+  const { url, host, requests } = await registry();
+  const npmrc = `registry=${url}\n//${host}/:_authToken=s3cret`;
+  expect(await checkOnline(box, { plain: '2' }, npmrc, 'apps/web')).toEqual([]);
+  expect(requests).toEqual([['/plain', 'Bearer s3cret']]);
 });
 
 test('bounds retries, concurrency and time', async ({ box }) => {

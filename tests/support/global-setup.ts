@@ -6,6 +6,7 @@ import { ensureTools, programIn, ROOT } from '../../scripts/setup.mjs';
 
 // Real packages that several tests bundle or load.
 const NPM_PACKAGES = {
+  '@yarnpkg/cli-dist': '4.18.1',
   bootstrap: '5.3.3',
   bootstrap4: 'npm:bootstrap@4.0.0',
   'css-loader': '7.1.2',

@@ -2,8 +2,11 @@ import path from 'node:path';
 import { flattenManifest } from '@calmjs/core';
 import {
   formatManifest,
+  manifestDeclarations,
+  overrideFaults,
   type PackageManager,
   prepareInstall,
+  warnOrFail,
 } from '@calmjs/core/internal/manifest';
 import { workingDirectory } from '@calmjs/core/internal/plugin';
 import { type Command, toggle, UsageError } from '../arguments/command.js';
@@ -43,14 +46,20 @@ export function packageManagerCommand(manager: PackageManager): Command {
       if (args.passedOn.length > 0 && !installs) {
         throw new UsageError('arguments after -- need --install');
       }
-      const options = { file, explicit: args.flag('explicit') };
+      const options = {
+        file,
+        explicit: args.flag('explicit'),
+        workingDir: args.text('working-dir') ?? '.',
+      };
       const graph = await graphFor(args, terminal, {
         ...options,
         packages: packagesOrProject(args),
       });
+      const manifest = flattenManifest(graph, options);
+      const faults = overrideFaults(manifest, manifestDeclarations(graph, options), name);
+      warnOrFail(faults, terminal, args.flag('strict'));
       const writes = installs || args.flag('init');
-      if (args.flag('view') || !writes)
-        terminal.data(formatManifest(flattenManifest(graph, options)));
+      if (args.flag('view') || !writes) terminal.data(formatManifest(manifest));
       if (!writes) return true;
 
       const cwd = workingDirectory(args.text('working-dir'));

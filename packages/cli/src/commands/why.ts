@@ -5,6 +5,7 @@ import {
   type Declaration,
   groupDeclarations,
   manifestDeclarations,
+  settle,
 } from '@calmjs/core/internal/manifest';
 import { exportName, vendoredDeclarations } from '@calmjs/core/internal/registry';
 import { type Command, UsageError } from '../arguments/command.js';
@@ -22,23 +23,40 @@ interface Claim {
   readonly wins: boolean;
 }
 
-/** Everything that is said of one name in one place. The last claim wins. */
+/** Everything that is said of one name in one place. Several claims win where one value suits them all. */
 interface Account {
   readonly name: string;
   readonly where: string;
   readonly claims: readonly Claim[];
+  /** The range that suits all the winners, when none of them spells it. */
+  readonly combined?: string;
 }
 
 function declaredAccounts(file: string, declarations: readonly Declaration[]): Account[] {
+  const settled = file.endsWith('.json') ? settle(declarations) : undefined;
+  const standing =
+    settled?.flatMap(({ rivals, isConflict }) => (isConflict ? rivals.slice(-1) : rivals)) ?? [];
+  const wins = (item: Declaration, group: readonly Declaration[]): boolean =>
+    settled && item.value !== null ? standing.includes(item) : item === group.at(-1);
+  const combined = (group: readonly Declaration[]) => {
+    const settlement = settled?.find(({ rivals }) => rivals.some((item) => group.includes(item)));
+    const value = settlement?.lines[0]?.value;
+    const isNew = typeof value === 'string' && !declarations.some((item) => item.value === value);
+    return isNew ? { combined: value } : {};
+  };
   return groupDeclarations(declarations).map((group) => ({
     name: group[0]?.name ?? '',
     where: `${group[0]?.section} of ${file}`,
-    claims: group.map(({ node, value }, index) => ({
-      package: node.distribution.name,
-      value: typeof value === 'string' || value === null ? value : JSON.stringify(value),
-      chain: chainTo(node),
-      wins: index === group.length - 1,
+    claims: group.map((item) => ({
+      package: item.node.distribution.name,
+      value:
+        typeof item.value === 'string' || item.value === null
+          ? item.value
+          : JSON.stringify(item.value),
+      chain: chainTo(item.node),
+      wins: wins(item, group),
     })),
+    ...combined(group),
   }));
 }
 
@@ -55,14 +73,14 @@ function sourceAccount(graph: Graph, source: Source, shadowed: readonly Source[]
   };
 }
 
-function describe({ name, where, claims }: Account): string[] {
+function describe({ name, where, claims, combined }: Account): string[] {
   const rows = claims.map((claim) => [
     `  ${claim.package}`,
     claim.value ?? '(removes it)',
     claim.wins ? 'wins' : 'overridden',
     claim.chain.length > 1 ? `via ${formatChain(claim.chain)}` : '',
   ]);
-  return [`${name}, in ${where}`, ...table(rows)];
+  return [`${name}, in ${where}`, ...table(rows), ...(combined ? [`  together: ${combined}`] : [])];
 }
 
 export const whyCommand: Command = {

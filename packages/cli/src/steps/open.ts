@@ -63,7 +63,7 @@ export async function graphFor(
   log.info(`Python ${version} at ${executable} (from ${chosenBy})`);
   const ignoreMissing = args.flag('ignore-missing') || source.explicit;
   const graph = await resolveOperands(environment, packages, args, { ignoreMissing, log });
-  await reportConflicts(graph, log, { ...source, strict: args.flag('strict') });
+  reportConflicts(graph, log, { ...source, strict: args.flag('strict') });
   return graph;
 }
 

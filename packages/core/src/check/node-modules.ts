@@ -7,38 +7,17 @@ import { installedVersion } from '../resolve/npm-names.js';
 import type { Finding } from './finding.js';
 
 export function checkNodeModules(graph: Graph, workingDir: string): Finding[] {
-  const declarations = npmPackages(graph);
   const names = graph.named.map(({ distribution }) => distribution.name).join(' ');
   const fix = `Run calmjs npm --install ${names}.`;
-  return declarations.flatMap(({ name, value, section, node }): Finding[] => {
+  return npmPackages(graph).flatMap(({ name, value, isOptional, node }): Finding[] => {
     const folder = joinInside(path.join(workingDir, 'node_modules'), name);
     const version = folder && installedVersion(folder);
-    const subject = `${node.distribution.name} asks for ${name} ${value}`;
-    if (version === undefined) {
-      if (section === 'optionalDependencies') return [];
-      return [
-        {
-          level: 'fault',
-          check: 'node_modules',
-          message: `${subject}, which is not in node_modules`,
-          fix,
-        },
-      ];
-    }
-    // A package may stand in two sections, and only one version of it can be installed.
-    const isMet = declarations
-      .filter((other) => other.name === name)
-      .map((other) => unalias(name, String(other.value)).wanted)
-      .some((wanted) => !isRange(wanted) || inRange(version, wanted));
-    return isMet
-      ? []
-      : [
-          {
-            level: 'fault',
-            check: 'node_modules',
-            message: `${subject}, but node_modules has ${version}`,
-            fix,
-          },
-        ];
+    const { wanted } = unalias(name, String(value));
+    if (version === undefined ? isOptional : !isRange(wanted) || inRange(version, wanted))
+      return [];
+    const found =
+      version === undefined ? 'which is not in node_modules' : `but node_modules has ${version}`;
+    const message = `${node.distribution.name} asks for ${name} ${value}, ${found}`;
+    return [{ level: 'fault', check: 'node_modules', message, fix }];
   });
 }

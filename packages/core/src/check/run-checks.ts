@@ -1,7 +1,11 @@
+import path from 'node:path';
 import { silentLogger } from '../base/log.js';
+import { isFile } from '../files/paths.js';
 import type { Graph } from '../graph/graph.js';
 import { describeUnmet } from '../graph/resolve-graph.js';
 import { findConflicts } from '../manifest/conflicts.js';
+import { flattenManifest, manifestDeclarations } from '../manifest/flatten.js';
+import { overrideFaults } from '../manifest/override-faults.js';
 import {
   type BuildContext,
   type ContextOptions,
@@ -34,8 +38,19 @@ function checkRequirements({ unmet }: Graph, ignoreMissing: boolean): Finding[] 
   }));
 }
 
-async function checkConflicts(graph: Graph, strict: boolean): Promise<Finding[]> {
-  const conflicts = await findConflicts(graph, silentLogger);
+/** The manager whose lock file is there. */
+function managerIn(workingDir: string): string {
+  const locks = { pnpm: 'pnpm-lock.yaml', yarn: 'yarn.lock' };
+  return (
+    Object.entries(locks).find(([, lock]) => isFile(path.join(workingDir, lock)))?.[0] ?? 'npm'
+  );
+}
+
+function checkConflicts(graph: Graph, workingDir: string, strict: boolean): Finding[] {
+  const conflicts = [
+    ...findConflicts(graph, silentLogger),
+    ...overrideFaults(flattenManifest(graph), manifestDeclarations(graph), managerIn(workingDir)),
+  ];
   return conflicts.map((conflict) => ({
     level: strict ? 'fault' : 'warning',
     check: 'conflicts',
@@ -59,7 +74,7 @@ export async function runChecks(graph: Graph, options: CheckOptions): Promise<Fi
   const workingDir = workingDirectory(options.workingDir);
   const findings = [
     ...checkRequirements(graph, options.ignoreMissing),
-    ...(await guarded('conflicts', () => checkConflicts(graph, options.strict))),
+    ...(await guarded('conflicts', () => checkConflicts(graph, workingDir, options.strict))),
     ...(await guarded('node_modules', () => checkNodeModules(graph, workingDir))),
     ...(await guarded('plugins', () => checkWithPlugins(graph, options))),
     ...(options.online ? await guarded('registry', () => checkRegistry(graph, workingDir)) : []),

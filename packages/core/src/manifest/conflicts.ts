@@ -1,9 +1,11 @@
 import { CalmjsError } from '../base/errors.js';
-import { type Logger, silentLogger } from '../base/log.js';
-import { chainTo, formatChain, type Graph, type GraphNode } from '../graph/graph.js';
-import { postOrder } from '../graph/traversal.js';
-import { type Declaration, groupDeclarations } from './declarations.js';
-import { type FlattenOptions, manifestDeclarations, PACKAGE_SECTIONS } from './flatten.js';
+import type { Logger } from '../base/log.js';
+import { chainTo, formatChain, type Graph } from '../graph/graph.js';
+import { OWN_FOLDER } from '../graph/project.js';
+import type { Declaration } from './declarations.js';
+import { type FlattenOptions, manifestDeclarations } from './flatten.js';
+import { dependsOn } from './precedence.js';
+import { type Settlement, settle } from './settle.js';
 
 export interface Conflict {
   readonly message: string;
@@ -14,100 +16,63 @@ const show = ({ value }: Declaration): string =>
   typeof value === 'string' ? value : JSON.stringify(value);
 const owner = ({ node }: Declaration): string => node.distribution.name;
 
-type DependsOn = (dependant: GraphNode, dependency: GraphNode) => boolean;
-
-function dependencyLookup(): DependsOn {
-  const below = new Map<GraphNode, Set<GraphNode>>();
-  return (dependant, dependency) => {
-    const reached = below.get(dependant) ?? new Set(postOrder([dependant], (n) => n.requires));
-    below.set(dependant, reached);
-    return reached.has(dependency);
-  };
+/** Who asks, and in which of its files where it has several among the rivals. */
+function asker(rival: Declaration, rivals: readonly Declaration[]): string {
+  const hasSeveral = rivals.some(({ node, file }) => node === rival.node && file !== rival.file);
+  return formatChain(chainTo(rival.node)) + (hasSeveral ? ` (${rival.file})` : '');
 }
 
-function describe(rivals: readonly Declaration[], chosen: Declaration, settler: string): Conflict {
-  const sections = [...new Set(rivals.map(({ section }) => `"${section}"`))];
-  const note = (rival: Declaration): string =>
-    sections.length > 1 ? ` in ${rival.section}` : rival === chosen ? ' (chosen)' : '';
-  const lines = rivals.map(
-    (rival) => `  ${formatChain(chainTo(rival.node))} asks for ${show(rival)}${note(rival)}`,
+function whereToSettle(graph: Graph, rivals: readonly Declaration[], file: string): string {
+  if (graph.projectRoot && file === 'package.json') return `${OWN_FOLDER}/package.json`;
+  const settler = graph.named.findLast((node) =>
+    rivals.every((rival) => rival.node !== node && dependsOn(node, rival.node)),
   );
-  const line = `${JSON.stringify(chosen.name)}: ${JSON.stringify(chosen.value ?? rivals.at(-1)?.value)}`;
-  return {
-    message: [`conflict over ${chosen.name}: no version suits all of these`, ...lines].join('\n'),
-    fix: `To settle it, add ${line} to ${sections.join(' and ')} in ${settler}.`,
-  };
+  const name = settler?.distribution.name ?? 'a package that depends on them all';
+  return `the ${file.replace('.', '_')} of ${name}`;
 }
 
-/** Those that no dependant overrides. The overrides go to `log.info`. */
-function standingIn(
-  group: readonly Declaration[],
-  dependsOn: DependsOn,
-  log: Logger,
-): Declaration[] {
-  // From the end, so that only the few declarations that still stand are searched from.
-  const standing: Declaration[] = [];
-  for (const declaration of group.toReversed()) {
-    const dependant = standing.find((later) => dependsOn(later.node, declaration.node));
-    if (!dependant) standing.unshift(declaration);
-    else if (show(dependant) !== show(declaration)) {
-      const was = `${declaration.name} ${show(declaration)} of ${owner(declaration)}`;
-      log.info(
-        dependant.value === null
-          ? `${owner(dependant)} removes ${was}`
-          : `${owner(dependant)} overrides ${was} with ${show(dependant)}`,
-      );
+function describe({ rivals, lines }: Settlement, where: string): Conflict[] {
+  const isMixed = new Set(rivals.map(({ section }) => section)).size > 1;
+  const asks = rivals.map((rival) => {
+    const notes = `${isMixed ? ` in ${rival.section}` : ''}${rival === rivals.at(-1) ? ' (chosen)' : ''}`;
+    return `  ${asker(rival, rivals)} asks for ${show(rival)}${notes}`;
+  });
+  return lines.slice(0, 1).map(({ name, value, section }) => ({
+    message: [`conflict over ${name}: no version suits all of these`, ...asks].join('\n'),
+    fix: `To settle it, add ${JSON.stringify(name)}: ${JSON.stringify(value)} to "${section}" in ${where}.`,
+  }));
+}
+
+function describeOverride(beaten: Declaration, winner: Declaration): string {
+  const was = `${beaten.name} ${show(beaten)} of ${owner(beaten)}`;
+  return winner.value === null
+    ? `${owner(winner)} removes ${was}`
+    : `${owner(winner)} overrides ${was} with ${show(winner)}`;
+}
+
+/** Disagreements that no dependant settles. Those that one does go to `log.info`. */
+export function findConflicts(graph: Graph, log: Logger, options: FlattenOptions = {}): Conflict[] {
+  return settle(manifestDeclarations(graph, options)).flatMap((settlement) => {
+    for (const [beaten, winner] of settlement.beatenBy) {
+      if (show(beaten) !== show(winner)) log.info(describeOverride(beaten, winner));
     }
-  }
-  return standing;
-}
-
-/** The names that are declared in more than one way. One node_modules serves all of its sections. */
-function disputes(declarations: readonly Declaration[]): Declaration[][] {
-  const scopeOf = ({ section }: Declaration): string =>
-    PACKAGE_SECTIONS.includes(section) ? '' : section;
-  return groupDeclarations(declarations, scopeOf).filter(
-    (group) => new Set(group.map(show)).size > 1,
-  );
-}
-
-/** Disagreements that no dependant settles. */
-export async function findConflicts(
-  graph: Graph,
-  log: Logger,
-  options: FlattenOptions = {},
-): Promise<Conflict[]> {
-  const disputed = disputes(manifestDeclarations(graph, options));
-  if (disputed.length === 0) return [];
-  const { haveCommonVersion } = await import('./ranges.js');
-  const dependsOn = dependencyLookup();
-  const keyword = (options.file ?? 'package.json').replace('.', '_');
-
-  return disputed.flatMap((group) => {
-    const standing = new Set(
-      groupDeclarations(group).flatMap((inSection) => standingIn(inSection, dependsOn, log)),
-    );
-    const asking = group.filter((item) => standing.has(item) && item.value !== null);
-    const rivals = standingIn(asking, dependsOn, silentLogger);
-    const chosen = group.at(-1);
-    if (!chosen || rivals.length < 2 || haveCommonVersion(rivals.map(show))) return [];
-    const settler = graph.named.findLast((node) =>
-      rivals.every((rival) => rival.node !== node && dependsOn(node, rival.node)),
-    );
-    const where = settler?.distribution.name ?? 'a package that depends on them all';
-    return [describe(rivals, chosen, `the ${keyword} of ${where}`)];
+    if (!settlement.isConflict) return [];
+    const where = whereToSettle(graph, settlement.rivals, options.file ?? 'package.json');
+    return describe(settlement, where);
   });
 }
 
-/** Warns of conflicts, or fails on them under `strict`. */
-export async function reportConflicts(
+/** Warns of each, or fails on them all under `strict`. */
+export function warnOrFail(conflicts: readonly Conflict[], log: Logger, strict = false): void {
+  const texts = conflicts.map(({ message, fix }) => `${message}\n  ${fix}`);
+  if (strict && texts.length > 0) throw new CalmjsError(texts.join('\n'));
+  for (const text of texts) log.warn(text);
+}
+
+export function reportConflicts(
   graph: Graph,
   log: Logger,
   options: FlattenOptions & { readonly strict?: boolean | undefined },
-): Promise<void> {
-  const texts = (await findConflicts(graph, log, options)).map(
-    ({ message, fix }) => `${message}\n  ${fix}`,
-  );
-  if (options.strict && texts.length > 0) throw new CalmjsError(texts.join('\n'));
-  for (const text of texts) log.warn(text);
+): void {
+  warnOrFail(findConflicts(graph, log, options), log, options.strict);
 }

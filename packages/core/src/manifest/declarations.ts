@@ -4,12 +4,15 @@ import { isJsonObject, type Json, lineOfValue, ownValue } from '../files/json.js
 import { readText } from '../files/text.js';
 import type { GraphNode } from '../graph/graph.js';
 import { blamingFile, readDeclaredJson } from '../python/distribution.js';
+import { PEER_META } from './sections.js';
 
 /** One line of a section that merges along the graph, such as `dependencies`. */
 export interface Declaration {
   readonly node: GraphNode;
   /** Where it is written. */
   readonly file: string;
+  /** Among the files of one node, a higher rank overrules a lower one. */
+  readonly rank: number;
   readonly section: string;
   readonly name: string;
   /** `null` removes what an earlier package declared. */
@@ -17,14 +20,17 @@ export interface Declaration {
 }
 
 /** Only npm's `overrides` nest. */
-const isAllowed = (section: string, value: Json): boolean =>
-  typeof value === 'string' || value === null || (section === 'overrides' && isJsonObject(value));
+function isAllowed(section: string, value: Json): boolean {
+  if (isJsonObject(value)) return section === 'overrides' || section === PEER_META;
+  return value === null || (typeof value === 'string' && section !== PEER_META);
+}
 
 /** What a node declares in these sections of one file. */
 export function declarationsIn(
   node: GraphNode,
   file: string,
   sections: readonly string[],
+  rank = 0,
 ): Declaration[] {
   const content = readDeclaredJson(node.distribution, file) ?? {};
   const refuse = (problem: string, ...keys: string[]): never =>
@@ -34,10 +40,11 @@ export function declarationsIn(
   return sections.flatMap((section) => {
     const entries = ownValue(content, section) ?? {};
     if (!isJsonObject(entries)) return refuse(`expected "${section}" to be an object`, section);
+    const expected = section === PEER_META ? 'an object' : 'a string';
     return Object.entries(entries).map(([name, value]) =>
       isAllowed(section, value)
-        ? { node, file, section, name, value }
-        : refuse(`expected "${name}" in "${section}" to be a string or null`, section, name),
+        ? { node, file, rank, section, name, value }
+        : refuse(`expected "${name}" in "${section}" to be ${expected} or null`, section, name),
     );
   });
 }

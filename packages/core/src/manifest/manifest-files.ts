@@ -1,20 +1,43 @@
 import path from 'node:path';
 import { isJsonObject, type JsonObject } from '../files/json.js';
+import { toPosix } from '../files/paths.js';
 import type { Graph, GraphNode } from '../graph/graph.js';
 import { readDeclaredJson } from '../python/distribution.js';
 import type { Declaration } from './declarations.js';
 
-/** Every package.json of a node, whether or not it exists. A later one overrides an earlier one. */
-export function manifestFiles({ frontends, projectRoot, named }: Graph, node: GraphNode): string[] {
+/**
+ * Every package.json of a node, whether or not it exists, by rank. Those of its metadata and its
+ * named front-end folders are siblings. A project's own two overrule them.
+ */
+export function rankedManifests({ frontends, projectRoot, named }: Graph, node: GraphNode) {
   const { name, metadataPath } = node.distribution;
   const own = frontends.filter(({ owner }) => owner === name);
-  const folders = [
-    metadataPath,
-    ...own.filter((item) => item.name).map((item) => item.path),
-    ...(projectRoot && named.includes(node) ? [projectRoot] : []),
-    ...own.filter((item) => !item.name).map((item) => item.path),
+  const ranks = [
+    [metadataPath, ...own.filter((item) => item.name).map((item) => item.path)],
+    projectRoot && named.includes(node) ? [projectRoot] : [],
+    own.filter((item) => !item.name).map((item) => item.path),
   ];
-  return [...new Set(folders)].map((folder) => path.join(folder, 'package.json'));
+  const files = ranks.flatMap((folders, rank) =>
+    folders.map((folder): [string, number] => [path.join(folder, 'package.json'), rank]),
+  );
+  return new Map(
+    files.filter(([file], index) => !files.slice(index + 1).some(([other]) => other === file)),
+  );
+}
+
+export const manifestFiles = (graph: Graph, node: GraphNode): string[] => [
+  ...rankedManifests(graph, node).keys(),
+];
+
+/** A path in a real folder's package.json starts at that folder. It is respelt to start at `base`. */
+export function withPathFrom(base: string, declaration: Declaration): Declaration {
+  const { node, file, value } = declaration;
+  const folder = path.dirname(file);
+  const local = /^(?:(file:|link:|portal:)(?![/~])|(?=\.\.?(?:\/|$)))(.*)$/s.exec(String(value));
+  if (!local || folder === base || folder === node.distribution.metadataPath) return declaration;
+  const [, protocol = 'file:', written = ''] = local;
+  const way = toPosix(path.relative(base, path.resolve(folder, written)));
+  return { ...declaration, value: protocol + (way || '.') };
 }
 
 const COPIES_KEY = 'calmjsCopied';

@@ -57,6 +57,20 @@ interface InstallOptions {
   readonly extraArguments: readonly string[];
 }
 
+/**
+ * Yarn 2+ makes no node_modules unless it is told to, and under CI it refuses to write the lock
+ * file of a manifest that was just generated. Its `pnpm` linker does make one, and is left alone.
+ */
+async function modernYarnSettings(
+  run: (file: string, args: string[]) => Promise<{ stdout?: unknown }>,
+): Promise<Record<string, string>> {
+  const { stdout: linker } = await run('yarn', ['config', 'get', 'nodeLinker']);
+  return {
+    YARN_NODE_LINKER: linker === 'pnpm' ? linker : 'node-modules',
+    YARN_ENABLE_IMMUTABLE_INSTALLS: process.env.YARN_ENABLE_IMMUTABLE_INSTALLS ?? 'false',
+  };
+}
+
 /** Makes sure that the manager runs, and gives the function that installs with it. */
 export async function prepareInstall(
   manager: PackageManager,
@@ -74,9 +88,10 @@ export async function prepareInstall(
   }
   const major = Number.parseInt(probe.stdout, 10);
   const args = [...manager.installArguments(major, mode), ...extraArguments];
+  const env = name === 'yarn' && major >= 2 ? await modernYarnSettings(run) : {};
   return async () => {
     // The manager's report is a message, not data, so it goes to stderr.
-    const result = await run(name, args, { stdio: ['inherit', 2, 2] });
+    const result = await run(name, args, { env, stdio: ['inherit', 2, 2] });
     if (!result.failed) return;
     const ending = result.signal ?? `exit code ${result.exitCode}`;
     throw new CalmjsError(`${name} ${args[0]} failed with ${ending}`, {

@@ -25,10 +25,9 @@ function readNpmrc(file: unknown): [string, unknown][] {
 export async function readNpmConfig(cwd: string): Promise<NpmConfig> {
   const env = { npm_config_update_notifier: 'false' };
   const npm = execa({ cwd, env, reject: false, stdin: 'ignore', timeout: 60_000 });
-  const [listed, prefix] = await Promise.all([
-    npm('npm', ['config', 'list', '--json', '--no-workspaces']),
-    npm('npm', ['prefix']),
-  ]);
+  // In a member of a workspace npm goes by the root's .npmrc, and refuses to list its settings.
+  const root = (await npm('npm', ['prefix'])).stdout || cwd;
+  const listed = await npm('npm', ['config', 'list', '--json', '--no-workspaces'], { cwd: root });
   if (listed.failed) {
     throw new CalmjsError(
       `cannot read npm's configuration: ${listed.stderr || listed.shortMessage}`,
@@ -45,9 +44,7 @@ export async function readNpmConfig(cwd: string): Promise<NpmConfig> {
       return [key.startsWith('//') ? key : key.toLowerCase().replace(/(?!^)_/g, '-'), value];
     });
   const written = [
-    ...[shown.globalconfig, shown.userconfig, path.join(prefix.stdout || cwd, '.npmrc')].flatMap(
-      readNpmrc,
-    ),
+    ...[shown.globalconfig, shown.userconfig, path.join(root, '.npmrc')].flatMap(readNpmrc),
     ...fromEnvironment,
   ];
   // npm also leaves out, or masks, an address that has a password in it.
