@@ -9,7 +9,6 @@ function placeOf(span: SourceSpan | undefined, { fileOf }: Stylesheets): string 
 }
 
 function hintFor(message: string, { packages, sources }: Build): string | undefined {
-  if (/Invalid UTF-8/i.test(message)) return 'Save the file as UTF-8.';
   const lacksMember = /^Undefined (variable|mixin|function)|not declared with !default/.test(
     message,
   );

@@ -1,83 +1,105 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { Build } from '@calmjs/core';
-import { stageFile } from '@calmjs/core/internal/build';
-import { isPlainUtf8, realPath } from '@calmjs/core/internal/files';
-import { findStylesheet, readInput, type StyleTarget } from '@calmjs/core/internal/resolve';
-import type { FileImporter } from 'sass';
+import { type Build, CalmjsError } from '@calmjs/core';
+import { realPath } from '@calmjs/core/internal/files';
+import { findStylesheet, matchStylesheets, type StyleTarget } from '@calmjs/core/internal/resolve';
+import type { Importer, Syntax } from 'sass';
 
 export interface Stylesheets {
-  readonly importer: FileImporter<'sync'>;
-  /** Where Sass should read it: in place, unless it has to be decoded, replaced or blanked. */
+  /** Sass reads every file through this, so that each is decoded and each look is noted. */
+  readonly importer: Importer<'sync'>;
   urlOf(target: StyleTarget): URL;
   /** The user's file behind a URL that Sass reports. */
   fileOf(url: URL | string | undefined): string | undefined;
+  /** What a request means in a file: a neighbour first, and then a name. */
+  find(request: string, importer: string): StyleTarget | undefined;
+  /** The text of each file that Sass was given. */
+  readonly texts: ReadonlyMap<string, string>;
+  readonly probed: Set<string>;
   /** Errors from inside the importer, which Sass would reword. */
   readonly failures: readonly unknown[];
 }
 
-export function openStylesheets(build: Build): Stylesheets {
-  const resolve = build.resolver.resolveStylesheet;
-  const origins = new Map<string, string>();
-  const urls = new Map<string, URL>();
-  const failures: unknown[] = [];
+const SYNTAXES: Readonly<Record<string, Syntax>> = { '.sass': 'indented', '.css': 'css' };
 
-  function readable({ file, source }: StyleTarget): string {
-    let content = source?.role === 'external' ? '' : source?.content;
-    if (content === undefined) {
-      const bytes = readFileSync(file);
-      if (isPlainUtf8(bytes)) return file;
-      content = readInput(build, file, bytes);
-    }
-    const extension = source ? '.scss' : path.extname(file);
-    const copy = stageFile(
-      build.buildDir,
-      `__calmjs__/${origins.size}/decoded${extension}`,
-      content,
-    );
-    origins.set(copy, file);
-    return copy;
-  }
+export function openStylesheets(build: Build): Stylesheets {
+  const { resolveStylesheet, sourceAt } = build.resolver;
+  const targets = new Map<string, StyleTarget>();
+  const texts = new Map<string, string>();
+  const probed = new Set<string>();
+  const failures: unknown[] = [];
+  // Sass may spell a URL's escapes otherwise than Node does.
+  const keyOf = (url: URL): string => `${fileURLToPath(url)}\0${url.searchParams.get('name')}`;
 
   function urlOf(target: StyleTarget): URL {
-    const key = `${target.file}\0${target.source?.name}`;
-    const url = urls.get(key) ?? pathToFileURL(readable(target));
-    urls.set(key, url);
+    const url = pathToFileURL(target.file);
+    // Advice may generate several stylesheets from one file.
+    if (target.source?.content !== undefined) url.searchParams.set('name', target.source.name);
+    targets.set(keyOf(url), target);
     return url;
   }
 
-  function fileOf(url: URL | string | undefined): string | undefined {
-    if (!url || !String(url).startsWith('file:')) return undefined;
-    const file = realPath(fileURLToPath(url));
-    return origins.get(file) ?? file;
+  const fileOf = (url: URL | string | undefined): string | undefined =>
+    url && String(url).startsWith('file:') ? realPath(fileURLToPath(url)) : undefined;
+
+  function withSource(file: string): StyleTarget {
+    const source = sourceAt(realPath(file));
+    return source?.kind === 'style' ? { file, source } : { file };
   }
 
-  function find(request: string, containingUrl: () => URL | null): StyleTarget | undefined {
-    const named = request.startsWith('.') ? undefined : resolve(request);
-    const importer = named ? undefined : fileOf(containingUrl() ?? undefined);
-    if (!importer) return named;
-    // Sass has looked beside the importer already, unless it was reading a decoded copy.
-    const beside = findStylesheet(path.dirname(importer), request);
-    if (beside) return { file: beside };
-    return resolve(path.posix.join(build.paths.nameOf(importer), '..', request));
+  function atPath(url: URL, fromImport: boolean): StyleTarget | undefined {
+    const known = targets.get(keyOf(url));
+    if (known && (url.search || !fromImport)) return known;
+    const [file, ...others] = matchStylesheets(fileURLToPath(url), probed, fromImport);
+    if (others.length === 0) return file ? withSource(file) : undefined;
+    // Thrown to Sass, which adds the line of the import.
+    throw new Error(`It's not clear which file to import: ${[file, ...others].join(' or ')}`);
   }
 
-  return {
-    urlOf,
-    fileOf,
-    failures,
-    importer: {
-      findFileUrl(request, context) {
-        try {
-          // Sass caches an answer only when `containingUrl` was not read for it.
-          const target = find(decodeURIComponent(request), () => context.containingUrl);
-          return target ? urlOf(target) : null;
-        } catch (error) {
-          failures.push(error);
-          return null;
-        }
-      },
-    },
+  function byName(request: string, importer: string | undefined, fromImport = false) {
+    const named = request.startsWith('.')
+      ? undefined
+      : resolveStylesheet(request, importer, fromImport);
+    if (named || !importer || request.startsWith('pkg:')) return named;
+    // A namespace package is spread over several folders.
+    const joined = path.posix.join(build.paths.nameOf(importer), '..', request);
+    return resolveStylesheet(joined, importer, fromImport);
+  }
+
+  function noting<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof CalmjsError) failures.push(error);
+      throw error;
+    }
+  }
+
+  const importer: Importer<'sync'> = {
+    nonCanonicalScheme: 'pkg',
+    // A relative request comes twice: resolved against its file, and then as it is written.
+    canonicalize: (request, { containingUrl, fromImport }) =>
+      noting(() => {
+        const target = request.startsWith('file:')
+          ? atPath(new URL(request), fromImport)
+          : byName(decodeURIComponent(request), fileOf(containingUrl ?? undefined), fromImport);
+        return target ? urlOf(target) : null;
+      }),
+    load: (url) =>
+      noting(() => {
+        const { file, source } = targets.get(keyOf(url)) ?? { file: fileURLToPath(url) };
+        const given = source?.role === 'external' ? '' : source?.content;
+        const contents = given ?? build.readText(realPath(file));
+        texts.set(realPath(file), contents);
+        const syntax = given === undefined ? SYNTAXES[path.extname(file)] : undefined;
+        return { contents, syntax: syntax ?? 'scss', sourceMapUrl: url };
+      }),
   };
+
+  function find(request: string, from: string): StyleTarget | undefined {
+    const beside = findStylesheet(path.dirname(from), request, probed);
+    return beside ? withSource(beside) : byName(request, from);
+  }
+
+  return { importer, urlOf, fileOf, find, texts, probed, failures };
 }

@@ -116,6 +116,7 @@ export function openSession(
           return readInput(build, file);
         },
         projectDir: context.projectDir ?? workingDir,
+        targetDir: path.dirname(request.target),
         targetName: path.basename(request.target),
         sourceMap: request.sourceMap ?? false,
         ...{ options, buildDir, keepsBuildDir, log },

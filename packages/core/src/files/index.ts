@@ -1,4 +1,5 @@
 export { replaceFiles } from './atomic.js';
+export { dataUrl, mediaType } from './data-url.js';
 export { hash } from './hash.js';
 export { parseJson, parseJsonObject } from './json.js';
 export { isFile, isFolder, isInside, realPath, toPosix } from './paths.js';

@@ -22,6 +22,8 @@ export interface Build<Options extends ToolchainOptions = ToolchainOptions> exte
   readonly options: Options;
   /** The artifact's file name. */
   readonly targetName: string;
+  /** The folder that it will be in. Messages may depend on that, but the output must not. */
+  readonly targetDir: string;
   /** The working directory that the user gave. It is `workingDir`, unless `prepare` chose another. */
   readonly projectDir: string;
   readonly sourceMap: boolean;

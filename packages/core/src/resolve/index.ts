@@ -4,11 +4,11 @@ export {
   type UnresolvedImport,
   unresolvedError,
 } from './import-messages.js';
-export { dependencyVersion, npmPackageName } from './npm-names.js';
+export { dependencyVersion, nodeModulesAbove, npmPackageName } from './npm-names.js';
 export { CONDITIONS, RESOLVE_OPTIONS } from './npm-resolver.js';
 export { readInput, resourceModule } from './read-input.js';
 export { importStyle, isRelative, isScript, splitLoaders } from './requests.js';
 export { createResolver } from './scripts.js';
-export { findStylesheet } from './stylesheets.js';
+export { findStylesheet, matchStylesheets } from './stylesheet-files.js';
 export type { Inventory, StyleTarget } from './types.js';
 export { npmModulesOfExternals, vendoredModules } from './vendored-modules.js';

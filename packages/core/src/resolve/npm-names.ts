@@ -30,3 +30,10 @@ export function dependencyVersion(resolver: NodeJS.Require, name: string): strin
   }
   return undefined;
 }
+
+/** Where Node looks for a package from a folder, the nearest first. */
+export function nodeModulesAbove(folder: string): string[] {
+  const parent = path.dirname(folder);
+  const own = path.basename(folder) === 'node_modules' ? [] : [path.join(folder, 'node_modules')];
+  return parent === folder ? own : [...own, ...nodeModulesAbove(parent)];
+}

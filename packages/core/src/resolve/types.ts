@@ -65,7 +65,11 @@ export interface Resolver {
   /** `request` is without its loader prefix; `importer` is a file. */
   resolve(request: string, importer: string, style: ImportStyle): Resolution;
   /** What `@use`, `@forward` or `@import` means by a name that is not relative. */
-  resolveStylesheet(request: string): StyleTarget | undefined;
+  resolveStylesheet(
+    request: string,
+    importer?: string,
+    fromImport?: boolean,
+  ): StyleTarget | undefined;
   /** What `resolve` has not found so far. */
   readonly absent: readonly AbsentImport[];
   /** Every path that has been looked at so far, present or absent: files, folders and links. */
