@@ -3,11 +3,21 @@ from __future__ import annotations
 from django.apps import AppConfig
 from django.conf import settings
 from django.core import checks
+from django.core.signals import request_started
+from django.template.autoreload import reset_loaders
 from django.utils.module_loading import import_string
 
+from ..dev_server import DEV_FILE
 from .checks import check_deployment, check_site
 from .finders import ArtifactFinder, SiteFinder
 from .first_names import keep_first_names
+from .site import current_site
+
+
+def _forget_templates(**_: object) -> None:
+    """`calmjs dev` reloads a page as its template is saved, which runserver notices later."""
+    if settings.DEBUG and (current_site().folder / DEV_FILE).is_file():
+        reset_loaders()
 
 
 class CalmjsConfig(AppConfig):
@@ -26,5 +36,6 @@ class CalmjsConfig(AppConfig):
             ),
         ]
         keep_first_names()
+        request_started.connect(_forget_templates)
         checks.register(check_site, "calmjs", checks.Tags.staticfiles)
         checks.register(check_deployment, "calmjs", deploy=True)
