@@ -1,72 +1,67 @@
-// Writes the wheels of calmjs-runtime, and of calmjs-bridge with the command line inside it.
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+// Writes into dist/ the wheel of calmjs-runtime, those of calmjs-bridge with the command line
+// inside (a pure one, and one for this platform or with --all for each), and the stand-ins.
+import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { stageCommandLine } from './pack/command-line.mjs';
+import { PLATFORMS, platformTag, thisPlatform } from './pack/platforms.mjs';
 import { ensureVenv, installAndBuild, programIn, ROOT, run } from './setup.mjs';
 
-const manifestIn = (folder) => JSON.parse(readFileSync(path.join(folder, 'package.json'), 'utf8'));
-
-/** The installed folders of the runtime dependencies. Optional ones are native, and left out. */
-function runtimeFolders() {
-  const folders = new Set([ROOT]);
-  for (const folder of folders) {
-    for (const name of Object.keys(manifestIn(folder).dependencies ?? {})) {
-      let from = folder;
-      while (!existsSync(path.join(from, 'node_modules', name))) {
-        if (from === path.dirname(from)) throw new Error(`${name} is not installed; run npm ci`);
-        from = path.dirname(from);
-      }
-      folders.add(path.join(from, 'node_modules', name));
-    }
-  }
-  folders.delete(ROOT);
-  return folders;
+function refuse(message) {
+  console.error(`error: ${message}`);
+  process.exit(2);
 }
 
-const UNUSED =
-  /(\.(map|d\.[cm]?ts|py|pyc)|(readme|changelog|history)\.md|^node_modules|^__pycache__)$/i;
-const copy = (from, to) =>
-  cpSync(from, to, {
-    recursive: true,
-    filter: (file) => file === from || !UNUSED.test(path.basename(file)),
-  });
-
-function stageCommandLine(target) {
-  for (const name of ['bin', 'dist']) {
-    copy(path.join(ROOT, 'packages/cli', name), path.join(target, name));
-  }
-  writeFileSync(path.join(target, 'package.json'), '{ "type": "module" }\n');
-  for (const folder of runtimeFolders()) {
-    // esbuild's WebAssembly build gives the same output, and lets one wheel serve every platform.
-    const source = path.basename(folder) === 'esbuild' ? `${folder}-wasm` : folder;
-    copy(source, path.join(target, path.relative(ROOT, folder)));
-  }
+const flags = process.argv.slice(2);
+if (flags.some((flag) => flag !== '--all')) refuse('usage: npm run pack:python [-- --all]');
+if (flags.length > 0 && process.platform === 'win32') {
+  refuse('--all needs Linux or macOS: files on Windows cannot be marked as executable');
 }
+const platforms = flags.length > 0 ? PLATFORMS : [thisPlatform()].filter(Boolean);
 
 installAndBuild();
 const python = programIn(ensureVenv(path.join(ROOT, '.cache/pack'), ['hatchling>=1.27']), 'python');
-const stages = mkdtempSync(path.join(tmpdir(), 'calmjs-wheel-'));
-process.on('exit', () => rmSync(stages, { recursive: true, force: true }));
-const dist = path.join(ROOT, 'dist');
-mkdirSync(dist, { recursive: true });
-for (const name of ['python-runtime', 'python']) {
-  const [project, stage] = [path.join(ROOT, 'packages', name), path.join(stages, name)];
-  cpSync(path.join(project, 'src'), path.join(stage, 'src'), {
-    recursive: true,
-    filter: (file) => !file.endsWith('__pycache__'),
-  });
-  cpSync(path.join(project, 'pyproject.toml'), path.join(stage, 'pyproject.toml'));
+const temporary = mkdtempSync(path.join(tmpdir(), 'calmjs-wheel-'));
+process.on('exit', () => rmSync(temporary, { recursive: true, force: true }));
+const [stage, built] = ['stage', 'built'].map((name) => path.join(temporary, name));
+
+function buildWheel(folder, complete = () => {}) {
+  rmSync(stage, { recursive: true, force: true });
+  for (const name of ['src', 'pyproject.toml']) {
+    cpSync(path.join(ROOT, 'packages', folder, name), path.join(stage, name), {
+      recursive: true,
+      filter: (file) => !file.endsWith('__pycache__'),
+    });
+  }
   cpSync(path.join(ROOT, 'LICENSE'), path.join(stage, 'LICENSE'));
-  if (name === 'python') stageCommandLine(path.join(stage, 'src/calmjs_bridge/_cli'));
-  run(python, ['-m', 'hatchling', 'build', '--target', 'wheel', '--directory', dist], {
+  complete();
+  run(python, ['-m', 'hatchling', 'build', '--target', 'wheel', '--directory', built], {
     cwd: stage,
+    env: { ...process.env, HATCH_QUIET: '1' },
   });
 }
+
+function addCommandLine(platform) {
+  const binaries = stageCommandLine(path.join(stage, 'src/calmjs_bridge/_cli'), platform, python);
+  if (!platform) return;
+  cpSync(path.join(ROOT, 'scripts/pack/hatch_build.py'), path.join(stage, 'hatch_build.py'));
+  appendFileSync(
+    path.join(stage, 'pyproject.toml'),
+    `\n[tool.hatch.build.hooks.custom]\nplatform = "${platformTag(platform, binaries)}"\n`,
+  );
+}
+
+buildWheel('python-runtime');
+for (const platform of [undefined, ...platforms]) {
+  buildWheel('python', () => addCommandLine(platform));
+}
+run(python, ['scripts/pack/stand_ins.py', path.join(built, 'stand-ins')]);
+
+const dist = path.join(ROOT, 'dist');
+mkdirSync(dist, { recursive: true });
+// An installer would prefer an earlier run's platform wheel to this run's pure one.
+for (const name of readdirSync(dist).filter((it) => /^calmjs_bridge-.*\.whl$/.test(it))) {
+  rmSync(path.join(dist, name));
+}
+cpSync(built, dist, { recursive: true });
+for (const name of readdirSync(built)) console.log(path.join('dist', name));

@@ -1,12 +1,22 @@
 // The three ways to install, and the README's own command, each from outside the checkout.
-import { cpSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { execa } from 'execa';
 import { afterAll, beforeAll, expect } from 'vitest';
+import { stageCommandLine } from '../scripts/pack/command-line.mjs';
+import { platformTag } from '../scripts/pack/platforms.mjs';
 import { programIn } from '../scripts/setup.mjs';
 import { execute, executeInBrowser, inBrowser } from './support/execute.js';
-import { ROOT, test, tool } from './support/sandbox.js';
+import { CALMJS, ROOT, test, tool } from './support/sandbox.js';
 
 const SLOW = 600_000;
 const clone = mkdtempSync(path.join(tmpdir(), 'clone-'));
@@ -111,19 +121,28 @@ test.for(['tarball', 'git'])(
   },
 );
 
-test('the wheel works without Node.js, and builds the fixtures in isolation', {
-  timeout: SLOW,
-}, async ({ box }) => {
-  await inClone`npm run pack:python`;
-  const wheels = path.join(clone, 'dist');
-  const wheel = path.join(
+let packing: Promise<unknown> | undefined;
+const wheels = path.join(clone, 'dist');
+const wheelLike = (pattern) =>
+  path.join(
     wheels,
-    readdirSync(wheels).find((name) => /bridge.*-any/.test(name)),
+    readdirSync(wheels).find((name) => pattern.test(name)),
   );
-  const pip = (...args) =>
+
+async function pipFor(box) {
+  packing ??= inClone`npm run pack:python`;
+  await packing;
+  return (...args) =>
     execa(tool('python'), ['-m', 'pip', '--python', box.python, ...args, '--find-links', wheels], {
       env,
     });
+}
+
+test('the wheel works without Node.js, and builds the fixtures in isolation', {
+  timeout: SLOW,
+}, async ({ box }) => {
+  const pip = await pipFor(box);
+  const wheel = wheelLike(/bridge.*-any/);
   const bare = { cwd: box.work, env: { ...env, PATH: box.temp, VIRTUAL_ENV: '/absent' } };
 
   await pip('install', wheel);
@@ -152,4 +171,76 @@ test('the wheel works without Node.js, and builds the fixtures in isolation', {
     { cwd: box.work },
   );
   expect(tested.stderr.match(/1 passed/g)).toHaveLength(2);
+});
+
+/** What a calmjs writes with each of its engines. */
+async function outputsOf(box, [program, ...start]) {
+  for (const name of ['out', 'build', '.calmjs']) {
+    rmSync(box.path(name), { recursive: true, force: true });
+  }
+  for (const line of [
+    'webpack app --optimize-minimize --export-target out/app.js',
+    'rjs app --export-target out/amd.js',
+    'scss app --export-target out/app.css',
+  ]) {
+    await execa(program, [...start, ...line.split(' ')], {
+      cwd: box.work,
+      env: { ...env, ...box.env },
+    });
+  }
+  const files = readdirSync(box.path('out'), { recursive: true, withFileTypes: true });
+  return Object.fromEntries(
+    files
+      .filter((entry) => entry.isFile())
+      .map(({ parentPath, name }) => [name, readFileSync(path.join(parentPath, name), 'utf8')]),
+  );
+}
+
+test('pip picks the native wheel, and all give the same bytes', { timeout: SLOW }, async ({
+  box,
+}) => {
+  const pip = await pipFor(box);
+  box.install('app', {
+    js: { 'index.ts': 'export class A { n: number = globalThis.x?.n ?? 2; }' },
+    scss: { 'index.scss': '@use "sass:math"; a { b { top: math.div(1px, 3) } }' },
+  });
+  const expected = await outputsOf(box, [process.execPath, CALMJS]);
+  const calmjs = programIn(box.venv, 'calmjs');
+  const engines = path.join(box.site, 'calmjs_bridge/_cli/node_modules');
+
+  await pip('install', wheelLike(/bridge.*-any/));
+  expect(await outputsOf(box, [calmjs])).toEqual(expected);
+
+  await pip('install', '--force-reinstall', 'calmjs-bridge');
+  expect(existsSync(path.join(engines, 'esbuild/esbuild.wasm'))).toBe(false);
+  // Sass would fall back on this in silence.
+  rmSync(path.join(engines, 'sass/sass.dart.js'));
+  expect(await outputsOf(box, [calmjs])).toEqual(expected);
+  await execa(calmjs, ['webpack', 'app', '--engine', 'rspack'], { cwd: box.work, env });
+  expect(await execute(box, {}, 'app.js', "new (await load('app/index')).A().n")).toBe(2);
+
+  const imports = async (...args) =>
+    (await execa(box.python, ['-X', 'importtime', ...args])).stderr.match(/[\w.]+$/gm);
+  const atStart = await imports('-c', 'import os, __future__');
+  const launching = await imports(
+    '-c',
+    'from calmjs_bridge.launcher import crimp, sys; sys.argv[1:] = ["-V"]; crimp()',
+  );
+  expect(launching.filter((name) => !atStart.includes(name))).toEqual([
+    'calmjs_bridge',
+    'calmjs_bridge.launcher',
+  ]);
+  expect(statSync(wheelLike(/runtime/)).size).toBeLessThan(100_000);
+});
+
+test.for([
+  { os: 'darwin', cpu: 'arm64' },
+  { os: 'linux', cpu: 'arm64', libc: 'glibc' },
+])('the wheel for $os $cpu has its own engines, and the documented tag', (platform, { box }) => {
+  const files = stageCommandLine(box.work, platform, tool('python'));
+  const owners = files.map((file) => /node_modules\/((@[^/]+\/)?[^/]+)/.exec(file)[1]);
+  const own = expect.stringContaining(`${platform.os}-${platform.cpu}`);
+  expect([...new Set(owners)]).toEqual([own, own, own]);
+  const manual = readFileSync(path.join(ROOT, 'docs/installing.md'), 'utf8');
+  expect(manual).toContain(`\`${platformTag(platform, files)}\``);
 });
