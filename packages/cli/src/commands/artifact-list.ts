@@ -6,6 +6,7 @@ import {
 } from '@calmjs/core/internal/artifact';
 import { isFile } from '@calmjs/core/internal/files';
 import { findNamed, parseArgument } from '@calmjs/core/internal/graph';
+import { findLostDeclarations } from '@calmjs/core/internal/python';
 import type { Command } from '../arguments/command.js';
 import { JSON_FLAG } from '../arguments/common-flags.js';
 import { environmentFor } from '../steps/open.js';
@@ -20,6 +21,7 @@ export const artifactListCommand: Command = {
     const names = args.packages().map((text) => parseArgument(text).name);
     const environment = await environmentFor(args);
     const distributions = await Promise.all(names.map((name) => findNamed(environment, name)));
+    await findLostDeclarations(environment, distributions, terminal);
     const rows = distributions.flatMap((distribution) => {
       const record = readRecord(distribution);
       return declaredArtifacts(distribution).map((artifact) => {

@@ -69,5 +69,6 @@ export async function takeInventory(
     ),
     exportedFolders: [...folders, ...graph.frontends].map((folder) => folder.path),
     frontends: graph.frontends,
+    incomplete: graph.lost?.map(({ owner }) => owner),
   };
 }

@@ -16,6 +16,7 @@ import { checkArtifacts } from './artifacts.js';
 import { checkEntryPoints, checkExtras } from './declarations.js';
 import { type Finding, guarded } from './finding.js';
 import { checkScriptImports, checkStylesheets } from './imports.js';
+import { checkInstallation } from './installation.js';
 import { checkNodeModules } from './node-modules.js';
 import { checkRegistry } from './registry.js';
 
@@ -73,6 +74,7 @@ async function checkWithPlugins(graph: Graph, options: CheckOptions): Promise<Fi
 export async function runChecks(graph: Graph, options: CheckOptions): Promise<Finding[]> {
   const workingDir = workingDirectory(options.workingDir);
   const findings = [
+    ...(await guarded('installation', () => checkInstallation(graph))),
     ...checkRequirements(graph, options.ignoreMissing),
     ...(await guarded('conflicts', () => checkConflicts(graph, workingDir, options.strict))),
     ...(await guarded('node_modules', () => checkNodeModules(graph, workingDir))),

@@ -1,6 +1,7 @@
 import type { Distribution } from '../python/distribution.js';
 import type { Environment } from '../python/environment.js';
 import type { Frontend } from '../python/frontends.js';
+import type { LostDeclarations } from '../python/lost-declarations.js';
 
 export interface GraphNode {
   readonly distribution: Distribution;
@@ -28,6 +29,8 @@ export interface Graph {
   /** The name of the last package asked for. */
   readonly name: string;
   readonly unmet: readonly UnmetRequirement[];
+  /** What projects declare and their installed metadata lacks. */
+  readonly lost?: readonly LostDeclarations[];
   /** In the order of the nodes. */
   readonly frontends: readonly Frontend[];
   /** Where pyproject.toml is, when the graph is that of a project and not of named packages. */

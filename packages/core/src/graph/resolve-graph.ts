@@ -4,6 +4,7 @@ import { nearestName } from '../base/suggest.js';
 import { blaming, type Distribution } from '../python/distribution.js';
 import type { Environment } from '../python/environment.js';
 import { locateFrontends } from '../python/frontends.js';
+import { findLostDeclarations } from '../python/lost-declarations.js';
 import { evaluateMarker } from '../python/marker.js';
 import { isStandIn, normalizeName } from '../python/names.js';
 import { formatRequirement, parseRequirement, type Requirement } from '../python/requirement.js';
@@ -150,9 +151,8 @@ export async function resolveGraph(
     node.requires = [...new Set(targets)].filter((target) => target !== node);
   }
   const ordered = overrideOrder([...named], (node) => node.requires);
-  const frontends = await locateFrontends(
-    environment.interpreter,
-    ordered.map((node) => node.distribution),
-  );
-  return { environment, nodes: ordered, named: [...named], name, unmet, frontends };
+  const distributions = ordered.map((node) => node.distribution);
+  const lost = await findLostDeclarations(environment, distributions, log);
+  const frontends = await locateFrontends(environment.interpreter, distributions);
+  return { environment, nodes: ordered, named: [...named], name, unmet, lost, frontends };
 }

@@ -12,15 +12,20 @@ export interface PackageQuery {
   readonly module: string;
 }
 
-/** The project folder of an editable install (PEP 610). */
-function editableProject(distribution: Distribution): string | undefined {
+/** The folder that a distribution was installed from (PEP 610). */
+export function localProject(distribution: Distribution) {
   try {
     const { url, dir_info: info } = readMetadataJson(distribution, 'direct_url.json') ?? {};
-    const isEditable = isJsonObject(info) && info.editable === true;
-    return isEditable && typeof url === 'string' ? realPath(fileURLToPath(url)) : undefined;
+    if (!isJsonObject(info) || typeof url !== 'string') return undefined;
+    return { root: realPath(fileURLToPath(url)), isEditable: info.editable === true };
   } catch {
     return undefined;
   }
+}
+
+function editableProject(distribution: Distribution): string | undefined {
+  const project = localProject(distribution);
+  return project?.isEditable ? project.root : undefined;
 }
 
 /** As Python imports: a regular package stands alone, and a namespace is all its portions. */

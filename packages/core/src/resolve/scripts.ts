@@ -113,6 +113,9 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
     return frontend ? path.join(frontend.path, 'package.json') : 'package_json';
   }
 
+  const isIncomplete = (importer: string): boolean | undefined =>
+    inventory.incomplete?.some((owner) => owner === ownerOf(importer));
+
   function whyMissing(request: string, importer: string, failure: Error): string {
     const name = npmPackageName(request);
     if (npm.has(name)) {
@@ -129,6 +132,7 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
       return near ? `Did you mean ${near}?` : `${inFolder.folder} has no ${inFolder.rest}.`;
     }
     if (isBuiltin(request)) return 'It is part of Node.js, which a browser does not have.';
+    if (isIncomplete(importer)) return 'Its declarations were lost in installing: mend that first.';
     const near = nearestName(request, [
       ...sources.map((source) => source.name),
       ...inventory.frontends.map((item) => item.name),
@@ -153,7 +157,8 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
     const found = onDisk(request, workingDir, style);
     if (found instanceof Error)
       return { kind: 'missing', hint: whyMissing(request, importer, found) };
-    return found.kind === 'file' && !npm.has(name) ? { ...found, undeclared: name } : found;
+    const isDeclared = npm.has(name) || isIncomplete(importer);
+    return found.kind === 'file' && !isDeclared ? { ...found, undeclared: name } : found;
   }
 
   function fromNpm(request: string, importer: string, style: ImportStyle): Resolution {

@@ -26,6 +26,8 @@ export interface Inventory {
   /** The folders that the sources are exported from. */
   readonly exportedFolders: readonly string[];
   readonly frontends: readonly Frontend[];
+  /** The distributions whose metadata lacks something that their project declares. */
+  readonly incomplete?: readonly string[] | undefined;
 }
 
 /** Which condition of a package's `exports` applies. */
