@@ -1,7 +1,7 @@
 import sys
 
 import pytest
-from support import ROOT, UV, copy_fixture, make_venv, oldest_python, run
+from support import BACKENDS, ROOT, UV, copy_fixture, make_venv, oldest_python, run
 
 
 @pytest.fixture(scope="session")
@@ -43,3 +43,15 @@ def oldest(tmp_path_factory, wheelhouse):
     return make_venv(
         folder, *setuptools, "wheel", "pip", *wheelhouse.glob("*.whl"), python=oldest_python()
     )
+
+
+@pytest.fixture(scope="session")
+def backends(tmp_path_factory, wheelhouse):
+    """An interpreter with every backend, the bridge and the widget library."""
+    folder = tmp_path_factory.mktemp("backends")
+    return make_venv(folder, *BACKENDS, "editables", *wheelhouse.glob("*.whl"))
+
+
+@pytest.fixture
+def without_node(env):
+    return {**env, "CALMJS_NODE": "no-such-program"}

@@ -4,7 +4,7 @@ import json
 import sys
 
 import pytest
-from support import UV, evaluate, make_venv, metadata_of, run, write_tree
+from support import UV, evaluate, make_venv, members_of, metadata_of, run, write_tree
 
 SOURCES = {
     "src/app/__init__.py": "",
@@ -41,18 +41,18 @@ app = ["*.js"]
 """
 
 
-def build_system(backend, *more):
+def build_system(backend):
     module = {"setuptools": "setuptools.build_meta", "hatchling": "hatchling.build"}[backend]
-    return f'[build-system]\nrequires = {json.dumps([backend, "calmjs-bridge", *more])}\nbuild-backend = "{module}"\n'
+    return f'[build-system]\nrequires = {json.dumps([backend, "calmjs-bridge"])}\nbuild-backend = "{module}"\n'
 
 
 STYLES = {
     "setup.py": {
         "setup.py": SETUP_PY,
-        "pyproject.toml": build_system("setuptools", "example.widgets"),
+        "pyproject.toml": build_system("setuptools"),
     },
-    "setuptools": {"pyproject.toml": build_system("setuptools", "example.widgets") + DECLARATIVE},
-    "hatchling": {"pyproject.toml": build_system("hatchling", "example.widgets") + DECLARATIVE},
+    "setuptools": {"pyproject.toml": build_system("setuptools") + DECLARATIVE},
+    "hatchling": {"pyproject.toml": build_system("hatchling") + DECLARATIVE},
 }
 
 
@@ -142,8 +142,10 @@ def test_pip_install_and_uninstall(tmp_path, env, style, flags):
 
 
 def test_a_missing_dependency_gives_the_line_to_add(tmp_path, env):
-    project = make_project(tmp_path, "setuptools")
-    (project / "pyproject.toml").write_text(build_system("setuptools") + DECLARATIVE)
+    project = make_project(tmp_path, "setup.py")
+    # With setup_requires, setuptools answers the frontend before any hook can.
+    setup = SETUP_PY.replace("setup(", "setup(setup_requires=['packaging'],")
+    write_tree(project, {"setup.py": setup})
     output = run(UV, "build", "--wheel", cwd=project, env=env, ok=False)
     assert 'requires = ["setuptools", "calmjs-bridge", "example.widgets>=1"]' in output
     assert list(project.glob("dist/**/*.whl")) == []
@@ -160,13 +162,12 @@ def test_a_dependency_without_javascript_can_be_excused(tmp_path, env, newest):
     check_wheel(project)
 
 
-def test_files_left_out_of_the_wheel_are_warned_of_but_still_built_in(tmp_path, env):
+def test_exported_files_need_not_be_package_data(tmp_path, env):
     project = make_project(tmp_path, "setup.py", through_sdist=True)
     setup = project / "setup.py"
     setup.write_text(setup.read_text().replace('["*.js"]', "[]"))
-    output = run(*FRONTENDS["build"], cwd=project, env=env)
-    assert "left out of its wheel" in output
-    assert "app/index.js" in output
+    run(*FRONTENDS["build"], cwd=project, env=env)
+    assert "app/index.js" in members_of(next(project.glob("dist/*.whl")))
     check_wheel(project)
 
 

@@ -1,6 +1,7 @@
 import type { Command } from '../arguments/command.js';
 import { artifactBuildCommand } from './artifact-build.js';
 import { artifactKarmaCommand } from './artifact-karma.js';
+import { artifactLicensesCommand } from './artifact-licenses.js';
 import { artifactListCommand } from './artifact-list.js';
 import { artifactVerifyCommand } from './artifact-verify.js';
 
@@ -12,6 +13,7 @@ export const artifactCommand: Command = {
     artifactBuildCommand,
     artifactVerifyCommand,
     artifactListCommand,
+    artifactLicensesCommand,
     artifactKarmaCommand,
   ],
 };

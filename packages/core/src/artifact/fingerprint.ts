@@ -5,7 +5,8 @@ import { withDefaults } from '../build/pipeline.js';
 import { hash } from '../files/hash.js';
 import { compareText } from '../files/json.js';
 import { listFolder } from '../files/paths.js';
-import { graphVersions } from '../graph/graph.js';
+import { distributionsOf } from '../graph/graph.js';
+import { declaresSomething } from '../graph/project.js';
 import { chooseAdvice } from '../plugin/advice.js';
 import { type BuildContext, findToolchain } from '../plugin/context.js';
 import type { Builder } from '../plugin/types.js';
@@ -90,8 +91,8 @@ export function declaredInputs(
   for (const [index, { from, extras }] of chooseAdvice(context, toolchain).entries()) {
     inputs.set(`advice:${index + 1} (${from.plugin.name})`, extras.join(','));
   }
-  for (const line of graphVersions(context.graph)) {
-    const [name = '', version = ''] = line.split(' ');
+  // A wheel is built with other versions of the rest than it is installed with, or without them.
+  for (const { name, version } of distributionsOf(context.graph).filter(declaresSomething)) {
     inputs.set(`python:${name}`, version);
   }
   for (const source of inventory.sources) {

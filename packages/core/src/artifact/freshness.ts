@@ -114,6 +114,10 @@ export function createAssessor(
     const recorded = isJsonObject(entry?.inputs) ? Object.entries(entry.inputs) : [];
     const before = new Map(recorded.map(([key, value]) => [key, String(value)]));
     const now = new Map([...declared, ...importInputs(before.keys(), inventory)]);
+    // Older records name every distribution. One that mattered and left shows in other inputs.
+    for (const [key, value] of before) {
+      if (key.startsWith('python:') && !now.has(key)) now.set(key, value);
+    }
     const otherInputs: string[] = [];
     for (const key of before.keys()) {
       const input = key.startsWith('file:') ? inventory.paths.fileOf(key.slice(5)) : undefined;

@@ -8,4 +8,6 @@ export {
   findBuilder,
 } from './declared.js';
 export { createAssessor, summarizeReasons } from './freshness.js';
+export { packagesIn } from './licenses.js';
+export { type BundledPackage, licenseNotices } from './npm-packages.js';
 export { readRecord, recordedEntry } from './record.js';

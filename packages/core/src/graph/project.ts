@@ -16,7 +16,7 @@ export const OWN_FOLDER = 'frontend';
 export const isProject = (folder: string): boolean =>
   isFile(path.join(folder, 'pyproject.toml')) || isFolder(path.join(folder, OWN_FOLDER));
 
-const declaresSomething = ({ name, entryPoints, metadataPath }: Distribution): boolean =>
+export const declaresSomething = ({ name, entryPoints, metadataPath }: Distribution): boolean =>
   !isStandIn(name) &&
   (entryPoints.some(({ group }) => group.startsWith('calmjs.')) ||
     isFile(path.join(metadataPath, 'package.json')));

@@ -3,6 +3,7 @@ import { CalmjsError, isUserError } from '../base/errors.js';
 import { isFile } from '../files/paths.js';
 import { type TemporaryFolder, temporaryFolder } from '../files/temporary.js';
 import { blaming, type Distribution, headerFile, readDistribution } from './distribution.js';
+import { withoutBuildLeftovers } from './editable.js';
 import { listInstallations } from './installations.js';
 import { findInterpreter, type Interpreter, type InterpreterOptions } from './interpreter.js';
 import { normalizeName } from './names.js';
@@ -32,7 +33,7 @@ export async function environmentOf(interpreter: Interpreter): Promise<Environme
   }
 
   async function read(key: string): Promise<Distribution | undefined> {
-    const candidates = installations.get(key) ?? [];
+    const candidates = withoutBuildLeftovers(installations.get(key) ?? []);
     // An uninstaller can leave an emptied folder in front of the live one.
     const chosen =
       candidates.find(

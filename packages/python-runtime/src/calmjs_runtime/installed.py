@@ -28,15 +28,36 @@ def _candidates() -> Iterator[tuple[str, Path]]:
                     yield name.rpartition(".")[0], folder / name
 
 
+def editable_project(metadata: Path) -> Path | None:
+    """The project's folder, if `metadata` is that of an editable install (PEP 610)."""
+    import json
+    from urllib.parse import urlparse
+    from urllib.request import url2pathname
+
+    try:
+        origin = json.loads((metadata / "direct_url.json").read_bytes())
+        folder = Path(url2pathname(urlparse(origin["url"]).path))
+        return folder.resolve() if origin["dir_info"]["editable"] else None
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+
+
+def _gives_way(first: Path, later: Path) -> bool:
+    """Building leaves an .egg-info in the project, which hides the installed package from a
+    program that runs there."""
+    if first == later or not first.name.endswith(".egg-info") or re.search(r"-\d", first.name):
+        return False
+    if not (first / ARTIFACT_FOLDER).is_dir():
+        return True
+    project = editable_project(later)
+    return project is not None and first.resolve().is_relative_to(project)
+
+
 def metadata_folders() -> dict[str, Path]:
     """By normalised name. The first on `sys.path` wins."""
     folders: dict[str, Path] = {}
     for stem, folder in _candidates():
         name = normalize(re.split(r"-(?=\d)", stem)[0])
-        first = folders.setdefault(name, folder)
-        # Building leaves an .egg-info in the project, which hides the installed package from a
-        # program that runs there.
-        is_leftover = first.name.endswith(".egg-info") and not re.search(r"-\d", first.name)
-        if is_leftover and not (first / ARTIFACT_FOLDER).is_dir():
+        if _gives_way(folders.setdefault(name, folder), folder):
             folders[name] = folder
     return folders

@@ -1,1 +1,1 @@
-"""The hooks for setuptools and hatchling. Nothing here is public but its entry points."""
+"""What the backend and the hooks for setuptools and hatchling do. Nothing here is public."""

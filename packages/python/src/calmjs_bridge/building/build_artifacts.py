@@ -3,55 +3,132 @@
 from __future__ import annotations
 
 import json
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import BridgeError
 from ..installed import ARTIFACT_FOLDER, RECORD_FILE, normalize
-from .declarations import read_pyproject
-from .node_modules import working_directory
-from .project import Project
+from .artifact_options import BUNDLE_BUILDER
+from .declarations import lookup, read_pyproject
+from .licenses import LICENSES_FILE, SBOM_FILE, BundledPackage, license_files
+from .node_modules import copy_settings, working_directory
+from .project import ARTIFACT_GROUP, Project, format_entry_points
 from .stage import Stage
+
+# The scratch folder stands in for the project's, so this name must be none of the project's.
+_SITE = "calmjs-site"
+
+
+@dataclass(frozen=True)
+class Built:
+    files: dict[str, bytes]
+    """By name in the metadata folder."""
+    sources: set[Path]
+    """The files of the project's packages that the builders report having read."""
 
 
 def is_artifact_file(name: str) -> bool:
     """`name` is relative to the metadata folder."""
-    return name == RECORD_FILE or name.startswith(f"{ARTIFACT_FOLDER}/")
+    return name in (RECORD_FILE, LICENSES_FILE, SBOM_FILE) or name.startswith(f"{ARTIFACT_FOLDER}/")
 
 
-def _requires_line(root: Path, missing: list[str]) -> str:
-    table = read_pyproject(root).get("build-system")
-    present = table.get("requires") if isinstance(table, dict) else None
-    return f"requires = {json.dumps([*(present or ['setuptools', 'calmjs-bridge']), *missing])}"
+@contextmanager
+def scratch_site() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="calmjs-") as temporary:
+        site = Path(temporary).resolve() / _SITE
+        site.mkdir()
+        yield site
 
 
 def _require_dependencies(stage: Stage) -> None:
-    """An isolated build has no runtime dependency, and any of them could carry JavaScript."""
+    """Any of them could carry JavaScript, and not every build has a frontend to install them."""
     project = stage.project
     graph = json.loads(stage.run("graph", "--format", "json", "--ignore-missing", "-q"))
     harmless = set(map(normalize, project.declarations.python_only))
     missing = [item for item in graph["missing"] if normalize(item["name"]) not in harmless]
     if missing:
         wanted = [*dict.fromkeys(item["requirement"] for item in missing)]
+        present = lookup(read_pyproject(project.root), "build-system", "requires")
+        listed = present if isinstance(present, list) else ["setuptools", "calmjs-bridge"]
         raise BridgeError(
             f"the artifacts of {project.name} are built from its dependencies too, but this build "
             f"has no {', '.join(wanted)}.\n"
-            "Add them to build-system.requires in pyproject.toml (without build isolation, "
-            "install them):\n\n"
-            f"    [build-system]\n    {_requires_line(project.root, wanted)}\n\n"
+            "Without build isolation, install them. With it, add them in pyproject.toml:\n\n"
+            f"    [build-system]\n    requires = {json.dumps([*listed, *wanted])}\n\n"
             "One that carries no JavaScript or SCSS can be listed under python_only in "
             "[tool.calmjs] instead."
         )
 
 
-def build_artifacts(project: Project, metadata: Path, scratch: Path) -> dict[str, bytes]:
-    """Builds in `metadata`, a copy inside a scratch site, and gives the files by name in there."""
+def _records(metadata: Path) -> dict[str, dict[str, dict[str, object]]]:
+    return dict(json.loads((metadata / RECORD_FILE).read_bytes())["calmjs_artifacts"])
+
+
+def _build(
+    stage: Stage, metadata: Path, artifacts: dict[str, str], folder: Path
+) -> list[BundledPackage]:
+    """Builds some of the artifacts: the staged metadata is made to declare only these."""
+    entry_points = {**stage.project.entry_points, ARTIFACT_GROUP: artifacts}
+    (metadata / "entry_points.txt").write_text(format_entry_points(entry_points), "utf-8")
+    flags = ("--ignore-missing", "--working-dir", str(folder))
+    stage.run("artifact", "build", "--force", *flags)
+    records = _records(metadata)
+    if not any(records[name].get("npm") for name in artifacts):
+        return []
+    rows = json.loads(stage.run("artifact", "licenses", "--json", "-q", *flags))
+    return [
+        BundledPackage(row["name"], row["version"], row["license"] or "", row["notice"])
+        for row in rows
+    ]
+
+
+def _build_with_toolchains(
+    stage: Stage, metadata: Path, artifacts: dict[str, str]
+) -> list[BundledPackage]:
+    scratch = stage.site.parent
+    copy_settings(stage.project.root, scratch)
+    is_styles_only = all(item.startswith("calmjs.sassy.artifact:") for item in artifacts.values())
+    if is_styles_only and stage.project.declarations.may_install:
+        # Sass has no optional import, so what compiles without npm's packages needs none.
+        with suppress(BridgeError):
+            return _build(stage, metadata, artifacts, scratch)
+    return _build(stage, metadata, artifacts, working_directory(stage, scratch))
+
+
+def _refuse_overlap(metadata: Path) -> None:
+    records = _records(metadata)
+    for name, record in records.items():
+        for other in records.keys() & record.get("files", {}).keys():
+            raise BridgeError(
+                f"the artifact {name} writes {other} beside itself, which is an artifact too; "
+                "give one of the two another name"
+            )
+
+
+def build_artifacts(project: Project, metadata: Path) -> Built:
+    """`metadata` is a copy of the project's metadata folder, inside a `scratch_site`."""
+    for name, text in project.declarations.files.items():
+        (metadata / name).write_text(text, "utf-8")
+    (metadata / "entry_points.txt").write_text(format_entry_points(project.entry_points), "utf-8")
     stage = Stage(project, metadata.parent)
     _require_dependencies(stage)
-    folder = working_directory(stage, scratch / "npm")
-    stage.run("artifact", "build", "--force", "--ignore-missing", "--working-dir", str(folder))
-    files = {path.relative_to(metadata).as_posix(): path for path in sorted(metadata.rglob("*"))}
-    return {
-        name: path.read_bytes()
-        for name, path in files.items()
-        if is_artifact_file(name) and path.is_file()
-    }
+
+    declared = project.entry_points.get(ARTIFACT_GROUP, {})
+    bundles = {name: value for name, value in declared.items() if value == BUNDLE_BUILDER}
+    others = {name: value for name, value in declared.items() if name not in bundles}
+    bundled = _build_with_toolchains(stage, metadata, others) if others else []
+    if bundles:
+        # This builder installs for itself, and reads the project's settings where they are.
+        bundled += _build(stage, metadata, bundles, project.root)
+    if not declared:
+        return Built({}, set())
+    _refuse_overlap(metadata)
+
+    paths = [metadata / RECORD_FILE, *sorted((metadata / ARTIFACT_FOLDER).rglob("*"))]
+    files = {p.relative_to(metadata).as_posix(): p.read_bytes() for p in paths if p.is_file()}
+    inputs = {key for record in _records(metadata).values() for key in record["inputs"]}
+    read = {file for name, file in stage.sources.items() if f"file:{name}" in inputs}
+    return Built({**files, **license_files(project.name, set(bundled))}, read)

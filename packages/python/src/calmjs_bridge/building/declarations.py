@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import BridgeError
+from .artifact_options import OPTIONS_FILE, parse_artifact_options
 
 MANIFESTS = {"package_json": "package.json", "bower_json": "bower.json"}
 EXTRAS = {"extras_calmjs": "extras_calmjs.json", "extras_calmjs_scss": "extras_calmjs_scss.json"}
@@ -18,7 +20,7 @@ REGISTRIES = {
 }
 FILE_NAMES = {**MANIFESTS, **EXTRAS, **REGISTRIES}
 KEYWORDS = (*FILE_NAMES, "build_calmjs_artifacts")
-SETTINGS = ("npm_install", "python_only")
+SETTINGS = ("artifacts", "backend", "editable_artifacts", "frontends", "npm_install", "python_only")
 
 PACKAGE_SECTIONS = ("dependencies", "devDependencies", "peerDependencies", "optionalDependencies")
 MERGED_SECTIONS = (*PACKAGE_SECTIONS, "overrides", "resolutions")
@@ -31,6 +33,22 @@ class Declarations:
     builds_artifacts: bool = False
     npm_install: bool = True
     python_only: tuple[str, ...] = ()
+    editable_artifacts: bool = True
+    bundles: tuple[str, ...] = ()
+    """The names in `[tool.calmjs.artifacts]`."""
+
+    @property
+    def may_install(self) -> bool:
+        return _switch("CALMJS_NPM_INSTALL", self.npm_install)
+
+    def builds(self, *, is_editable: bool) -> bool:
+        is_skipped = not _switch("CALMJS_EDITABLE_ARTIFACTS", self.editable_artifacts)
+        return self.builds_artifacts and not (is_editable and is_skipped)
+
+
+def _switch(variable: str, declared: bool) -> bool:
+    value = os.environ.get(variable, "").lower()
+    return value not in ("0", "false", "no", "off") if value else declared
 
 
 def _names(keyword: str, value: object) -> list[str]:
@@ -89,11 +107,16 @@ def parse_declarations(values: Mapping[str, object]) -> Declarations:
         for keyword, value in values.items()
         if keyword in FILE_NAMES
     }
+    bundles = parse_artifact_options(values.get("artifacts", {}))
+    if bundles:
+        files[OPTIONS_FILE] = json.dumps(bundles, indent=4) + "\n"
     return Declarations(
         files,
-        _flag("build_calmjs_artifacts", values.get("build_calmjs_artifacts", False)),
+        _flag("build_calmjs_artifacts", values.get("build_calmjs_artifacts", bool(bundles))),
         _flag("npm_install", values.get("npm_install", True)),
         tuple(_names("python_only", values.get("python_only", ()))),
+        _flag("editable_artifacts", values.get("editable_artifacts", True)),
+        tuple(bundles),
     )
 
 
@@ -110,6 +133,13 @@ def read_pyproject(root: Path, needle: str = "") -> dict[str, object]:
         return dict(tomllib.loads(text))
     except (OSError, ValueError):
         return {}
+
+
+def lookup(value: object, *keys: str) -> object:
+    """What nested tables hold under these keys, or None."""
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
 
 
 def tool_table(root: Path) -> dict[str, object]:

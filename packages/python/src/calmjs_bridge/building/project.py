@@ -1,15 +1,17 @@
-"""A project that is being built, whatever its backend, and the files that it exports."""
+"""A project that is being built, whatever its backend."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from .declarations import REGISTRIES, Declarations
+from ..errors import BridgeError
+from .artifact_options import BUNDLE_BUILDER
+from .declarations import Declarations
 
-SCRIPT_SUFFIXES = (".js", ".mjs", ".cjs", ".jsx", ".ts", ".tsx")
+ARTIFACT_GROUP = "calmjs.artifacts"
 
 EntryPoints = dict[str, dict[str, str]]
 """Group, name and value."""
@@ -21,8 +23,24 @@ class Project:
     root: Path
     declarations: Declarations
     entry_points: EntryPoints
+    """With those that `[tool.calmjs.artifacts]` stands for."""
+    requirements: tuple[str, ...]
     folder_of: Callable[[str], Path]
     """Where the package with a dotted name is in the source tree."""
+
+    @property
+    def uses_calmjs(self) -> bool:
+        exports = any(group.startswith("calmjs.") for group in self.entry_points)
+        return exports or bool(self.declarations.files)
+
+    def builds(self, *, is_editable: bool = False) -> bool:
+        has_artifacts = bool(self.entry_points.get(ARTIFACT_GROUP))
+        return has_artifacts and self.declarations.builds(is_editable=is_editable)
+
+
+def warn(message: str) -> None:
+    # Of all that a backend says, pip shows only Python warnings without -v.
+    warnings.warn(message, stacklevel=1)
 
 
 def parse_entry_points(text: str) -> EntryPoints:
@@ -37,40 +55,20 @@ def parse_entry_points(text: str) -> EntryPoints:
     return groups
 
 
-def _module(value: str) -> str:
-    return re.split(r"[:\[\s]", value)[0]
+def format_entry_points(groups: EntryPoints) -> str:
+    return "\n".join(
+        f"[{group}]\n" + "".join(f"{name} = {value}\n" for name, value in entries.items())
+        for group, entries in groups.items()
+    )
 
 
-def _loader_suffixes(project: Project, registry: str) -> Iterator[str]:
-    for child in (".loader", ".webpackloader"):
-        for value in project.entry_points.get(registry + child, {}).values():
-            yield from (f".{item}" for item in re.findall(r"[\w.-]+", value.partition("[")[2]))
-
-
-def exported_packages(project: Project) -> dict[str, tuple[str, ...]]:
-    """The packages that artifacts are built from, and the endings of the files they export."""
-    script_file, style_file = REGISTRIES.values()
-    files = project.declarations.files
-    scripts = ["calmjs.module", "calmjs.py.module", *files.get(script_file, "").split()]
-    styles = ["calmjs.scss", *files.get(style_file, "").split()]
-    packages: dict[str, tuple[str, ...]] = {}
-    for registry in (*scripts, *styles):
-        if registry.endswith((".loader", ".webpackloader")):
-            continue
-        own = (".scss",) if registry in styles else SCRIPT_SUFFIXES
-        for value in project.entry_points.get(registry, {}).values():
-            known = packages.get(_module(value), ())
-            packages[_module(value)] = (*known, *own, *_loader_suffixes(project, registry))
-    for value in project.entry_points.get("calmjs.plugins", {}).values():
-        packages[_module(value)] = (*packages.get(_module(value), ()), ".mjs")
-    return packages
-
-
-def exported_files(project: Project) -> dict[str, Path]:
-    """Each exported file of the source tree, by the name that it should have in a wheel."""
-    return {
-        f"{package.replace('.', '/')}/{file.name}": file
-        for package, suffixes in exported_packages(project).items()
-        for file in sorted(project.folder_of(package).glob("[!.]*"))
-        if file.is_file() and file.name.lower().endswith(suffixes)
-    }
+def with_bundles(groups: EntryPoints, declarations: Declarations) -> EntryPoints:
+    """Each table of `[tool.calmjs.artifacts]` is an entry point too."""
+    artifacts = dict(groups.get(ARTIFACT_GROUP, {}))
+    for name in declarations.bundles:
+        if artifacts.setdefault(name, BUNDLE_BUILDER) != BUNDLE_BUILDER:
+            raise BridgeError(
+                f"{name} is both in [tool.calmjs.artifacts] and an entry point of "
+                f"{ARTIFACT_GROUP}; keep one of them"
+            )
+    return {**groups, ARTIFACT_GROUP: artifacts} if artifacts else groups

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import shutil
 import subprocess
-import tempfile
 from pathlib import Path
 from typing import ClassVar
 
 from setuptools import Command
 
 from ..errors import BridgeError
-from ..installed import ARTIFACT_FOLDER
-from .build_artifacts import build_artifacts
+from ..installed import ARTIFACT_FOLDER, RECORD_FILE
+from .build_artifacts import build_artifacts, scratch_site
+from .editable import editable_metadata, store_files
 from .setuptools_project import egg_info_of, project_of, reported
 from .stage import launcher_with
+
+
+def _copy_into(site: Path, egg_info: Path) -> Path:
+    outdated = shutil.ignore_patterns(ARTIFACT_FOLDER, RECORD_FILE)
+    return Path(shutil.copytree(egg_info, site / egg_info.name, ignore=outdated))
 
 
 class BuildArtifacts(Command):
@@ -30,18 +35,13 @@ class BuildArtifacts(Command):
     def run(self) -> None:
         self.run_command("egg_info")
         egg_info = egg_info_of(self.distribution)
-        with reported(), tempfile.TemporaryDirectory(prefix="calmjs-") as temporary:
-            scratch = Path(temporary).resolve()
-            copy = scratch / "site" / egg_info.name
-            shutil.copytree(egg_info, copy, ignore=shutil.ignore_patterns(ARTIFACT_FOLDER))
-            for name, content in build_artifacts(
-                project_of(self.distribution), copy, scratch
-            ).items():
-                target = egg_info / name
-                target.parent.mkdir(parents=True, exist_ok=True)
-                draft = target.with_name(f".calmjs-{target.name}")
-                draft.write_bytes(content)
-                draft.replace(target)
+        project = project_of(self.distribution)
+        with reported(), scratch_site() as site:
+            files = build_artifacts(project, _copy_into(site, egg_info)).files
+        store_files(egg_info, files)
+        # That is the copy that an editable install, and `calmjs artifact`, look at.
+        if installed := editable_metadata(project):
+            store_files(installed, files)
 
 
 _FLAGS: list[tuple[str, str | None, str]] = [
@@ -73,8 +73,11 @@ class Npm(Command):
     def run(self) -> None:
         self.run_command("egg_info")
         flags = [f"--{name}" for name in self.boolean_options if getattr(self, name)]
-        with reported():
-            launcher = launcher_with(egg_info_of(self.distribution).parent)
+        egg_info = egg_info_of(self.distribution)
+        with reported(), scratch_site() as site:
+            # In the project, the .egg-info would give way to an editable install's older metadata.
+            _copy_into(site, egg_info)
+            launcher = launcher_with(site, egg_info.parent)
             command = [*launcher.command, self.manager, *flags, self.distribution.get_name()]
             if subprocess.call(command, env=launcher.environment) != 0:
                 raise BridgeError(f"calmjs {self.manager} failed; see above")

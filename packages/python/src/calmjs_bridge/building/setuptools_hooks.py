@@ -7,8 +7,7 @@ from pathlib import Path
 from setuptools import Distribution
 from setuptools.command.egg_info import egg_info
 
-from .declarations import Declarations, parse_declarations
-from .project import Project, exported_files
+from .declarations import parse_declarations
 from .setuptools_project import declarations_of, project_of, reported
 
 _WHEEL_COMMANDS = ("bdist_wheel", "editable_wheel")
@@ -29,32 +28,46 @@ def write_metadata(command: egg_info, name: str, path: str) -> None:
         command.delete_file(path)
 
 
-def _add_to_sdist(project: Project, distribution: Distribution) -> None:
-    """A wheel is built from the sdist, and could not tell that a source was left behind."""
-    listing = distribution.get_command_obj("egg_info").filelist
-    for file in exported_files(project).values():
-        if file.is_relative_to(project.root):
-            listing.append(str(file.relative_to(project.root)))
-    listing.sort()
-    listing.remove_duplicates()
-
-
 def _newest_wheel(distribution: Distribution, command: str) -> Path:
     folder = Path(str(getattr(distribution.get_command_obj(command), "dist_dir", "dist")))
     written = [Path(path) for kind, _, path in distribution.dist_files if kind == command]
     return written[-1] if written else max(folder.glob("*.whl"), key=lambda p: p.stat().st_mtime)
 
 
+def _answer_frontend(distribution: Distribution) -> None:
+    """setuptools runs egg_info to learn what a build requires."""
+    if not declarations_of(distribution).builds_artifacts:
+        return
+    from .requirements import artifact_requirements, asking_for
+
+    kind = asking_for()
+    project = project_of(distribution)
+    if kind and (wanted := artifact_requirements(project, is_editable=kind == "editable")):
+        from setuptools.build_meta import SetupRequirementsError
+
+        # This is how setup_requires reaches the frontend too.
+        raise SetupRequirementsError(wanted)
+
+
+def _declare_bundles(distribution: Distribution) -> None:
+    if declarations_of(distribution).bundles:
+        distribution.entry_points = {  # type: ignore[attr-defined]
+            group: [f"{name} = {value}" for name, value in entries.items()]
+            for group, entries in project_of(distribution).entry_points.items()
+        }
+
+
 def _after(command: str, running: list[str], distribution: Distribution) -> None:
     project = project_of(distribution)
-    exports = any(group.startswith("calmjs.") for group in project.entry_points)
-    if command == "egg_info":
-        if "sdist" in running and project.declarations.builds_artifacts:
-            _add_to_sdist(project, distribution)
-    elif command == "build":
+    if command == "build":
         if project.declarations.builds_artifacts and not set(running) & set(_WHEEL_COMMANDS):
             distribution.run_command("build_calmjs_artifacts")
-    elif exports or project.declarations != Declarations():
+    elif command == "sdist" and project.uses_calmjs:
+        from .sdist import complete_sdist
+
+        for path in getattr(distribution.get_command_obj("sdist"), "archive_files", None) or ():
+            complete_sdist(project, Path(path))
+    elif project.uses_calmjs:
         from .wheel import complete_wheel
 
         wheel = _newest_wheel(distribution, command)
@@ -67,14 +80,19 @@ def install_hooks(distribution: Distribution) -> None:
     running: list[str] = []
 
     def run_and_follow(command: str) -> None:
-        # egg_info may have run before the sdist that now asks for it.
-        is_due = command == "egg_info" or not distribution.have_run.get(command)
+        is_due = not distribution.have_run.get(command)
+        if not running:
+            # Only now have setup.cfg and pyproject.toml been applied.
+            with reported():
+                _declare_bundles(distribution)
+                if command == "egg_info":
+                    _answer_frontend(distribution)
         running.append(command)
         try:
             run_command(command)
         finally:
             running.pop()
-        is_followed = command in ("egg_info", "build", *_WHEEL_COMMANDS)
+        is_followed = command in ("build", "sdist", *_WHEEL_COMMANDS)
         if is_followed and is_due and not getattr(distribution, "dry_run", False):
             with reported():
                 _after(command, running, distribution)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from setuptools import Distribution
-from setuptools.errors import SetupError
 
 from ..errors import BridgeError
 from .declarations import KEYWORDS, Declarations, parse_declarations, tool_table
-from .project import EntryPoints, Project, parse_entry_points
+from .project import EntryPoints, Project, parse_entry_points, with_bundles
 
 
 @contextmanager
@@ -20,7 +20,10 @@ def reported() -> Iterator[None]:
     try:
         yield
     except BridgeError as error:
-        raise SetupError(str(error)) from None
+        # setuptools.errors has this class only from version 59 on.
+        from distutils.errors import DistutilsSetupError
+
+        raise DistutilsSetupError(str(error)) from None
 
 
 def root_of(distribution: Distribution) -> Path:
@@ -48,6 +51,24 @@ def entry_points_of(distribution: Distribution) -> EntryPoints:
     return parse_entry_points(declared if isinstance(declared, str) else "")
 
 
+def _requirements(distribution: Distribution) -> tuple[str, ...]:
+    def lines(value: object) -> list[str]:
+        items = value if isinstance(value, (list, tuple)) else [value or ""]
+        texts = (
+            line.partition(" #")[0].strip() for item in items for line in str(item).split("\n")
+        )
+        return [text for text in texts if text and not text.startswith("#")]
+
+    # Before version 68.2, those with a marker are moved to an extra that is named ":marker".
+    marked = [
+        f"{text}; {extra[1:]}"
+        for extra, value in (getattr(distribution, "extras_require", None) or {}).items()
+        if extra.startswith(":")
+        for text in lines(value)
+    ]
+    return (*lines(getattr(distribution, "install_requires", None)), *marked)
+
+
 def project_of(distribution: Distribution) -> Project:
     root = root_of(distribution)
 
@@ -56,11 +77,15 @@ def project_of(distribution: Distribution) -> Project:
         parts = package.split(".")
         for depth in range(len(parts), -1, -1):
             if (prefix := ".".join(parts[:depth])) in mapping:
-                return root.joinpath(mapping[prefix], *parts[depth:]).resolve()
+                return Path(os.path.normpath(root.joinpath(mapping[prefix], *parts[depth:])))
         return root.joinpath(*parts)
 
-    declarations, entry_points = declarations_of(distribution), entry_points_of(distribution)
-    return Project(distribution.get_name(), root, declarations, entry_points, folder_of)
+    declarations = declarations_of(distribution)
+    entry_points = with_bundles(entry_points_of(distribution), declarations)
+    requirements = _requirements(distribution)
+    return Project(
+        distribution.get_name(), root, declarations, entry_points, requirements, folder_of
+    )
 
 
 def egg_info_of(distribution: Distribution) -> Path:

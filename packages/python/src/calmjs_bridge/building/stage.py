@@ -11,21 +11,23 @@ from pathlib import Path
 
 from ..errors import BridgeError
 from ..launcher import Launcher, find_launcher
-from .project import Project, exported_packages
+from .project import Project
+from .sources import exported_packages, frontend_packages, package_files
 
 _SKIPPED_FOLDERS = ("node_modules", "bower_components", "__pycache__")
-_SKIPPED_SUFFIXES = (".py", ".pyc", ".pyi", ".so", ".pyd", ".whl", ".gz")
+# Python files stay: Tailwind reads the class names in them.
+_SKIPPED_SUFFIXES = (".pyc", ".pyi", ".so", ".pyd", ".whl", ".gz")
 
 
-def launcher_with(site: Path) -> Launcher:
-    """The command line, reading this environment with `site` in front."""
+def launcher_with(*sites: Path) -> Launcher:
+    """The command line, reading this environment with `sites` in front."""
     launcher = find_launcher()
-    search_path = filter(None, [str(site), os.environ.get("PYTHONPATH")])
+    search_path = filter(None, [*map(str, sites), os.environ.get("PYTHONPATH")])
     variables = {"PYTHONPATH": os.pathsep.join(search_path), "CALMJS_PYTHON": sys.executable}
     return Launcher(launcher.command, {**launcher.environment, **variables})
 
 
-def _web_files(folder: Path, root: Path) -> Iterator[Path]:
+def _files_under(folder: Path, root: Path) -> Iterator[Path]:
     for parent, folders, files in os.walk(folder):
         outputs = ("build", "dist") if Path(parent) == root else ()
         folders[:] = [
@@ -44,29 +46,39 @@ class Stage:
     def __init__(self, project: Project, site: Path) -> None:
         """`site` has the metadata, and what a wheel holds. The source tree adds the rest."""
         self.project = project
+        self.site = site
         self.launcher = launcher_with(site)
+        self.sources: dict[str, Path] = {}
+        """The file in the source tree, by its name in `site`."""
         self._origins: dict[str, str] = {}
-        for package in exported_packages(project):
+        for name, file in package_files(project).items():
+            self._add_file(name, file)
+        for package in (*exported_packages(project), *frontend_packages(project)):
             # The top-level package too, for relative imports that leave the exported folder.
             for name in (package, package.partition(".")[0]):
-                self._add(name, site.joinpath(*name.split(".")))
+                self._add_package(name)
             if not site.joinpath(*package.split(".")).is_dir():
                 raise BridgeError(
                     f"an entry point of {project.name} exports {package}, but there is no folder "
                     f"{project.folder_of(package)}; its artifacts would be incomplete"
                 )
 
-    def _add(self, package: str, target: Path) -> None:
-        source = self.project.folder_of(package)
+    def _add_file(self, name: str, file: Path) -> None:
+        self.sources.setdefault(name, file)
+        copy = self.site / name
+        if not copy.exists():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+
+    def _add_package(self, package: str) -> None:
+        source, prefix = self.project.folder_of(package), package.replace(".", "/")
+        target = self.site / prefix
         if str(target) in self._origins or not source.is_dir():
             return
         self._origins[str(target)] = str(source)
         target.mkdir(parents=True, exist_ok=True)
-        for file in _web_files(source, self.project.root):
-            copy = target / file.relative_to(source)
-            if not copy.exists():
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(file, copy)
+        for file in _files_under(source, self.project.root):
+            self._add_file(f"{prefix}/{file.relative_to(source).as_posix()}", file)
 
     def _in_source_paths(self, text: str) -> str:
         for copy in sorted(self._origins, key=len, reverse=True):
@@ -75,9 +87,10 @@ class Stage:
 
     def run(self, *arguments: str, accept: tuple[int, ...] = (0,)) -> str:
         """Runs a command on the project, passes its messages on, and gives its output."""
+        installs = str(int(self.project.declarations.may_install))
         result = subprocess.run(
             [*self.launcher.command, *arguments, self.project.name],
-            env=self.launcher.environment,
+            env={**self.launcher.environment, "CALMJS_NPM_INSTALL": installs},
             cwd=self.project.root,
             stdin=subprocess.DEVNULL,
             capture_output=True,

@@ -1,137 +1,158 @@
 """Complete a wheel once its backend has written it.
 
 No earlier moment serves every frontend: under pip, setuptools packs a .dist-info that it
-prepared before the build, and hatchling lets no hook write at the top of one.
+prepared before the build, and no other backend lets a hook write at the top of one.
 """
 
 from __future__ import annotations
 
-import base64
-import csv
 import dataclasses
-import hashlib
-import io
-import tempfile
-import warnings
+import re
+import sys
 import zipfile
 from pathlib import Path
 
-from .build_artifacts import build_artifacts, is_artifact_file
-from .project import Project, exported_files, exported_packages, parse_entry_points
+from ..errors import BridgeError
+from .archives import record_row, record_text, removed_on_failure, replacing
+from .build_artifacts import build_artifacts, is_artifact_file, scratch_site
+from .credentials import may_hold_credentials, without_credentials
+from .prebuilt import PREBUILT_FOLDER, read_prebuilt
+from .project import Project, format_entry_points, parse_entry_points, warn, with_bundles
+from .sources import exported_packages, frontend_packages, package_files
+
+Members = list[tuple[zipfile.ZipInfo, bytes]]
 
 
-def _warn_of_omissions(project: Project, names: list[str]) -> None:
-    packed = {
-        name.split("/", 2)[2] if name.split("/")[0].endswith(".data") else name for name in names
+def _import_name(member: str) -> str:
+    """Where a member is installed, relative to site-packages."""
+    return re.sub(r"^[^/]+\.data/(pure|plat)lib/", "", member)
+
+
+def _omitted_files(project: Project, names: list[str]) -> dict[str, bytes]:
+    """Backends leave out what is not Python, not listed as data, or ignored by Git."""
+    packed = {_import_name(name): name for name in names}
+    prefixes = {name.split("/")[0]: member.removesuffix(name) for name, member in packed.items()}
+    files = package_files(project)
+    for package in frontend_packages(project):
+        folder = package.replace(".", "/") + "/"
+        if not any(name.startswith(folder) for name in (*packed, *files)):
+            raise BridgeError(
+                f"{project.name} declares the front-end folder {package}, but there is no file in "
+                f"{project.folder_of(package)}; correct the entry point"
+            )
+    return {
+        prefixes.get(name.split("/")[0], "") + name: file.read_bytes()
+        for name, file in files.items()
+        if name not in packed
     }
-    omitted = [name for name in exported_files(project) if name not in packed]
-    if omitted:
-        # Of all that a backend says, pip shows only Python warnings without -v.
-        warnings.warn(
-            f"{project.name} exports files that are left out of its wheel, so packages "
-            f"that depend on it cannot use them: {', '.join(omitted)}\n"
-            "Add them to the package data (for setuptools, package_data).",
-            stacklevel=1,
-        )
 
 
-def _warn_of_leftovers(project: Project, names: list[str]) -> None:
-    """setuptools packs what an earlier build left in build/lib. A generated file looks alike."""
+def _strays(project: Project, names: list[str]) -> list[str]:
+    """Offered by the wheel, but not in the source tree."""
     exported = {name.replace(".", "/"): ends for name, ends in exported_packages(project).items()}
-    in_source = exported_files(project)
-    strays = [
-        name
-        for name in names
-        if name.endswith(exported.get(name.rpartition("/")[0], ())) and name not in in_source
-    ]
-    if strays:
-        warnings.warn(
-            f"the wheel of {project.name} exports files that are not in its source tree: "
-            f"{', '.join(strays)}\nIf they are left from an earlier build, delete build/.",
-            stacklevel=1,
-        )
+    folders = tuple(name.replace(".", "/") + "/" for name in frontend_packages(project))
+    in_source = package_files(project)
+
+    def is_offered(name: str) -> bool:
+        if name.startswith(folders):
+            return not re.search(r"/\.|/(node_modules|bower_components)/|(/|~|\.py[cio]?)$", name)
+        return name.endswith(exported.get(name.rpartition("/")[0], ())) and "/." not in name
+
+    return [name for name in map(_import_name, names) if is_offered(name) and name not in in_source]
 
 
-def _record(members: list[tuple[zipfile.ZipInfo, bytes]], own_name: str) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for info, content in members:
-        if not info.is_dir():
-            digest = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=")
-            writer.writerow([info.filename, f"sha256={digest.decode()}", len(content)])
-    writer.writerow([own_name, "", ""])
-    return text.getvalue().encode()
+def _has_generated_sources(project: Project, wheel: zipfile.ZipFile) -> bool:
+    files = package_files(project)
+    return bool(_strays(project, wheel.namelist())) or any(
+        wheel.read(member) != files[name].read_bytes()
+        for member in wheel.namelist()
+        if (name := _import_name(member)) in files
+    )
+
+
+def _artifacts(project: Project, wheel: zipfile.ZipFile, folder: str) -> dict[str, bytes]:
+    prebuilt = read_prebuilt(project)
+    if prebuilt.files and not _has_generated_sources(project, wheel):
+        return prebuilt.files
+    if prebuilt.files or prebuilt.objection:
+        reason = prebuilt.objection or "the build of the wheel wrote sources of its own"
+        sys.stderr.write(f"The artifacts in {PREBUILT_FOLDER} are built again: {reason}.\n")
+    with scratch_site() as site:
+        for info in wheel.infolist():
+            if not is_artifact_file(info.filename.removeprefix(f"{folder}/")):
+                wheel.extract(info, site)
+        return build_artifacts(project, site / folder).files
+
+
+def _record(members: Members, own_name: str) -> bytes:
+    rows = [record_row(info.filename, content) for info, content in members if not info.is_dir()]
+    return record_text([*rows, [own_name, "", ""]])
 
 
 def _members(
-    wheel: zipfile.ZipFile, folder: str, added: dict[str, bytes], is_rebuilt: bool
-) -> list[tuple[zipfile.ZipInfo, bytes]]:
-    """The wheel's members with `added` in its metadata folder, and a RECORD that lists them."""
+    wheel: zipfile.ZipFile, folder: str, added: dict[str, bytes], dropped: set[str]
+) -> Members:
+    """The wheel's members with the changes, the metadata last, and a RECORD that lists them."""
     model = wheel.getinfo(f"{folder}/METADATA")
 
     def like_model(name: str) -> zipfile.ZipInfo:
-        info = zipfile.ZipInfo(f"{folder}/{name}", model.date_time)
+        info = zipfile.ZipInfo(name, model.date_time)
         info.external_attr, info.compress_type = model.external_attr, model.compress_type
+        info.create_system = model.create_system
         return info
 
-    def is_replaced(info: zipfile.ZipInfo) -> bool:
-        top, _, name = info.filename.partition("/")
-        is_outdated = is_rebuilt and is_artifact_file(name)
-        return top == folder and (name in added or name == "RECORD" or is_outdated)
-
-    members = [(info, wheel.read(info)) for info in wheel.infolist() if not is_replaced(info)]
+    record = f"{folder}/RECORD"
+    gone = {*added, *dropped, record}
+    members = [(info, wheel.read(info)) for info in wheel.infolist() if info.filename not in gone]
     members += [(like_model(name), content) for name, content in sorted(added.items())]
-    return [*members, (like_model("RECORD"), _record(members, f"{folder}/RECORD"))]
+    members.sort(key=lambda member: member[0].filename.startswith(f"{folder}/"))
+    return [*members, (like_model(record), _record(members, record))]
 
 
-def _artifacts(
-    project: Project, wheel: zipfile.ZipFile, folder: str, files: dict[str, bytes]
-) -> dict[str, bytes]:
-    with tempfile.TemporaryDirectory(prefix="calmjs-") as temporary:
-        scratch = Path(temporary).resolve()
-        metadata = scratch / "site" / folder
-        current = [
-            name for name in wheel.namelist() if not is_artifact_file(name.partition("/")[2])
-        ]
-        wheel.extractall(metadata.parent, current)
-        for name, content in files.items():
-            (metadata / name).write_bytes(content)
-        return build_artifacts(project, metadata, scratch)
+def _changed_members(project: Project, wheel: zipfile.ZipFile, is_editable: bool) -> Members:
+    """Empty when the wheel is complete as it is."""
+    names = wheel.namelist()
+    folder = next(top for name in names if (top := name.split("/")[0]).endswith(".dist-info"))
+    listing = f"{folder}/entry_points.txt"
+    packed = parse_entry_points(wheel.read(listing).decode() if listing in names else "")
+    project = dataclasses.replace(project, entry_points=with_bundles(packed, project.declarations))
+    if not project.uses_calmjs:
+        return []
 
+    added = {}
+    if not is_editable:
+        added = _omitted_files(project, names)
+        if strays := _strays(project, names):
+            # setuptools packs what an old build left in build/lib. A generated file looks alike.
+            warn(
+                f"the wheel of {project.name} exports files that are not in its source tree: "
+                f"{', '.join(strays)}\nIf they are left from an earlier build, delete build/."
+            )
+    for name in filter(may_hold_credentials, names):
+        added[name] = without_credentials(name, wheel.read(name))
 
-def _complete(project: Project, path: Path, is_editable: bool) -> None:
-    with zipfile.ZipFile(path) as wheel:
-        names = wheel.namelist()
-        folder = next(
-            name.split("/")[0] for name in names if name.split("/")[0].endswith(".dist-info")
-        )
-        listing = f"{folder}/entry_points.txt"
-        entry_points = parse_entry_points(wheel.read(listing).decode() if listing in names else "")
-        project = dataclasses.replace(project, entry_points=entry_points)
-        if not is_editable:
-            _warn_of_omissions(project, names)
-            _warn_of_leftovers(project, names)
-        added = {name: text.encode() for name, text in project.declarations.files.items()}
-        builds = project.declarations.builds_artifacts and "calmjs.artifacts" in entry_points
-        if builds:
-            added.update(_artifacts(project, wheel, folder, added))
-        if not added:
-            return
-        members = _members(wheel, folder, added, builds)
-    draft = path.with_suffix(".draft")
-    try:
-        with zipfile.ZipFile(draft, "w") as result:
-            for info, content in members:
-                result.writestr(info, content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    metadata = {name: text.encode() for name, text in project.declarations.files.items()}
+    if project.entry_points != packed:
+        metadata["entry_points.txt"] = format_entry_points(project.entry_points).encode()
+    if project.builds(is_editable=is_editable):
+        metadata.update(_artifacts(project, wheel, folder))
+    added.update({f"{folder}/{name}": content for name, content in metadata.items()})
+    # setuptools copies what `setup.py build` once left in the .egg-info.
+    outdated = {
+        name
+        for name in names
+        if project.builds() and is_artifact_file(name.removeprefix(f"{folder}/"))
+        if name.startswith(f"{folder}/")
+    }
+    return _members(wheel, folder, added, outdated) if added or outdated else []
 
 
 def complete_wheel(project: Project, path: Path, *, is_editable: bool) -> None:
-    """Adds the declarations and the artifacts. A wheel that cannot be completed is removed."""
-    try:
-        _complete(project, path, is_editable)
-    except BaseException:
-        path.unlink(missing_ok=True)
-        raise
+    """Adds the declarations, sources and artifacts. A wheel that cannot have them is removed."""
+    with removed_on_failure(path):
+        with zipfile.ZipFile(path) as wheel:
+            members = _changed_members(project, wheel, is_editable)
+        if members:
+            with replacing(path) as draft, zipfile.ZipFile(draft, "w") as result:
+                for info, content in members:
+                    result.writestr(info, content)

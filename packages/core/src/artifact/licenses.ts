@@ -1,0 +1,42 @@
+import { CalmjsError } from '../base/errors.js';
+import { isJsonObject, parseJsonObject } from '../files/json.js';
+import { readText } from '../files/text.js';
+import { artifactLabel, type DeclaredArtifact } from './declared.js';
+import type { Assessment } from './freshness.js';
+import { type BundledPackage, bundledPackages } from './npm-packages.js';
+import { readRecord, recordedEntry } from './record.js';
+
+/** Under an alias, a package's folder has another name than it has in the registry. */
+function withPublishedName(item: BundledPackage): BundledPackage {
+  if (!item.manifest) return item;
+  const { name } = parseJsonObject(
+    readText(item.manifest, () => {}),
+    item.manifest,
+  );
+  return typeof name === 'string' && name ? { ...item, name } : item;
+}
+
+/** The npm packages that a built artifact has code from, as they are installed now. */
+export function packagesIn(
+  artifact: DeclaredArtifact,
+  { otherInputs, inventory }: Assessment,
+): BundledPackage[] {
+  const { npm } = recordedEntry(readRecord(artifact.distribution), artifact.name) ?? {};
+  const hint = `Run calmjs artifact build ${artifact.distribution.name}.`;
+  if (!isJsonObject(npm)) {
+    throw new CalmjsError(`nothing records what ${artifactLabel(artifact)} bundles`, { hint });
+  }
+  const installed = bundledPackages(otherInputs, inventory.paths);
+  return Object.entries(npm).flatMap(([name, versions]) =>
+    String(versions)
+      .split(', ')
+      .map((version) => {
+        const found = installed.find((item) => item.name === name && item.version === version);
+        if (found) return withPublishedName(found);
+        throw new CalmjsError(
+          `${artifactLabel(artifact)} bundles ${name} ${version}, which is not installed in ${inventory.workingDir}`,
+          { hint },
+        );
+      }),
+  );
+}

@@ -1,0 +1,105 @@
+"""The artifacts that an sdist carries, so that it installs without Node.js."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from .credentials import without_credentials
+from .project import Project
+from .sources import npm_files, package_files, tool_configs
+
+PREBUILT_FOLDER = "calmjs-prebuilt"
+_RECORD = "sources.json"
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Prebuilt:
+    files: dict[str, bytes] = field(default_factory=dict)
+    """By name in the metadata folder. Empty unless they can be used."""
+    sources: tuple[Path, ...] = ()
+    objection: str = ""
+    """Why those that the project has cannot be used."""
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _source_digests(root: Path, files: Iterable[Path]) -> dict[str, str]:
+    return {
+        Path(os.path.relpath(file, root)).as_posix(): _digest(
+            without_credentials(file.name, file.read_bytes())
+        )
+        for file in sorted(files)
+        if file.is_file()
+    }
+
+
+def _declarations_digest(project: Project) -> str:
+    # Not of pyproject.toml itself, which some backends rewrite for the sdist.
+    entry_points = [
+        "".join(f"{group}:{name}={value}".split())
+        for group, entries in project.entry_points.items()
+        for name, value in entries.items()
+        if group.startswith("calmjs.")
+    ]
+    facts = [project.declarations.files, sorted(entry_points), sorted(project.requirements)]
+    return _digest(json.dumps(facts, sort_keys=True).encode())
+
+
+def build_inputs(project: Project) -> set[Path]:
+    """What is known to shape the artifacts before any is built."""
+    return {*package_files(project).values(), *tool_configs(project.root), *npm_files(project.root)}
+
+
+def prebuilt_members(
+    project: Project, files: dict[str, bytes], sources: Iterable[Path]
+) -> dict[str, bytes]:
+    """What to add to the sdist, by name."""
+    record = {
+        "format_version": _FORMAT_VERSION,
+        "declarations": _declarations_digest(project),
+        "sources": _source_digests(project.root, sources),
+        "files": {name: _digest(content) for name, content in sorted(files.items())},
+    }
+    members = {**files, _RECORD: json.dumps(record, indent=4).encode() + b"\n"}
+    return {f"{PREBUILT_FOLDER}/{name}": content for name, content in members.items()}
+
+
+def _read(project: Project, folder: Path) -> Prebuilt:
+    record = json.loads((folder / _RECORD).read_bytes())
+    if record["format_version"] != _FORMAT_VERSION:
+        return Prebuilt(objection="they are from another version of calmjs")
+    if record["declarations"] != _declarations_digest(project):
+        return Prebuilt(objection="the declarations changed")
+    before = dict(record["sources"])
+    sources = {*build_inputs(project), *(project.root / name for name in before)}
+    now = _source_digests(project.root, sources)
+    changed = sorted(name for name in {*before, *now} if before.get(name) != now.get(name))
+    if changed:
+        return Prebuilt(objection=f"{', '.join(changed[:5])} changed")
+    files = {}
+    for name, digest in dict(record["files"]).items():
+        if PurePosixPath(name).is_absolute() or ".." in name.replace("\\", "/").split("/"):
+            raise ValueError(f"{name} leads out of the folder")
+        files[name] = (folder / name).read_bytes()
+        if _digest(files[name]) != digest:
+            return Prebuilt(objection=f"{name} was altered")
+    return Prebuilt(files, tuple(sources))
+
+
+def read_prebuilt(project: Project) -> Prebuilt:
+    """The artifacts of an unpacked sdist, if its sources are still those they were built from."""
+    folder = project.root / PREBUILT_FOLDER
+    if not folder.is_dir():
+        return Prebuilt()
+    try:
+        return _read(project, folder)
+    except (OSError, ValueError, LookupError, TypeError) as error:
+        return Prebuilt(objection=f"their record cannot be read ({error})")

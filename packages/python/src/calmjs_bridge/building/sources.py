@@ -1,0 +1,93 @@
+"""The files of a project that its sdist and its wheel have to carry."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from .declarations import REGISTRIES
+from .project import Project
+from .references import SCRIPT_SUFFIXES, reached_files, web_files
+
+FRONTEND_GROUP = "calmjs.frontend"
+LOCK_FILES = ("calmjs-lock.json", "package-lock.json")
+"""The first that exists is followed."""
+
+_POSTCSS_CONFIGS = ("postcss.config.*", ".postcssrc", ".postcssrc.*")
+_TOOL_CONFIGS = (
+    *_POSTCSS_CONFIGS,
+    *("calmjs.config.mjs", "tailwind.config.*", "svelte.config.*", "babel.config.*", ".babelrc"),
+    *(".browserslistrc", "browserslist", "tsconfig.json", "tsconfig.*.json"),
+)
+
+
+def _module(value: str) -> str:
+    return re.split(r"[:\[\s]", value)[0]
+
+
+def _loader_suffixes(project: Project, registry: str) -> Iterator[str]:
+    for child in (".loader", ".webpackloader"):
+        for value in project.entry_points.get(registry + child, {}).values():
+            yield from (f".{item}" for item in re.findall(r"[\w.-]+", value.partition("[")[2]))
+
+
+def exported_packages(project: Project) -> dict[str, tuple[str, ...]]:
+    """The packages that registries export, and the endings of the files that they take."""
+    script_file, style_file = REGISTRIES.values()
+    files = project.declarations.files
+    scripts = ["calmjs.module", "calmjs.py.module", *files.get(script_file, "").split()]
+    styles = ["calmjs.scss", *files.get(style_file, "").split()]
+    packages: dict[str, tuple[str, ...]] = {}
+    for registry in (*scripts, *styles):
+        if registry.endswith((".loader", ".webpackloader")):
+            continue
+        own = (".scss",) if registry in styles else SCRIPT_SUFFIXES
+        for value in project.entry_points.get(registry, {}).values():
+            known = packages.get(_module(value), ())
+            packages[_module(value)] = (*known, *own, *_loader_suffixes(project, registry))
+    for value in project.entry_points.get("calmjs.plugins", {}).values():
+        packages[_module(value)] = (*packages.get(_module(value), ()), ".mjs")
+    return packages
+
+
+def frontend_packages(project: Project) -> list[str]:
+    return [_module(value) for value in project.entry_points.get(FRONTEND_GROUP, {}).values()]
+
+
+def _offered(project: Project) -> Iterator[tuple[str, list[Path]]]:
+    for package, suffixes in exported_packages(project).items():
+        files = sorted(project.folder_of(package).glob("[!.]*"))
+        yield package, [f for f in files if f.is_file() and f.name.lower().endswith(suffixes)]
+    for package in frontend_packages(project):
+        yield package, list(web_files(project.folder_of(package)))
+
+
+def package_files(project: Project) -> dict[str, Path]:
+    """What the project offers and what that refers to, by the name that it has in a wheel."""
+    named: dict[str, Path] = {}
+    for package, files in _offered(project):
+        # Imports may lead as far up as the source tree is laid out like the wheel.
+        folder, parts = project.folder_of(package), package.split(".")
+        while len(parts) > 1 and project.folder_of(".".join(parts[:-1])) / parts[-1] == folder:
+            folder, parts = folder.parent, parts[:-1]
+        for file in sorted(reached_files(files, folder)):
+            named["/".join((*parts, *file.relative_to(folder).parts))] = file
+    return named
+
+
+def _in_root(root: Path, patterns: tuple[str, ...]) -> list[Path]:
+    return [file for pattern in patterns for file in sorted(root.glob(pattern)) if file.is_file()]
+
+
+def has_postcss_config(root: Path) -> bool:
+    return bool(_in_root(root, _POSTCSS_CONFIGS))
+
+
+def tool_configs(root: Path) -> list[Path]:
+    """The settings of PostCSS and its kin beside pyproject.toml, with the files they import."""
+    return sorted(reached_files(_in_root(root, _TOOL_CONFIGS), root))
+
+
+def npm_files(root: Path) -> list[Path]:
+    return _in_root(root, (".npmrc", "package.json", *LOCK_FILES))
