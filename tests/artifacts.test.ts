@@ -97,7 +97,7 @@ test('rebuilds exactly what is stale, and verify says why', async ({ box }) => {
       'node_modules/dep/package.json changed',
       [true, true],
     ],
-    [() => box.edit({ 'lib/sub/two.ts': '' }), 'file lib/sub/two.js changed', [true, false]],
+    [() => box.edit({ 'lib/sub/two': '' }), 'lib/sub/two was added', [true, false]],
     [olderTool, 'tool r.js changed from version 2.0', [true, false]],
     [() => writeTree(info, { 'calmjs_artifacts/a.css': 'x' }), 'altered', [false, true]],
     [() => rmSync(file('r.js')), 'missing', [true, false]],

@@ -40,7 +40,7 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
         if (interests) {
           followInputs(interests, exported, [
             ...inventory.sources.map((source) => source.file),
-            ...otherInputs,
+            ...otherInputs(),
           ]);
         }
         if (reasons.length === 0 && !force) return ++fresh > 0;

@@ -14,16 +14,17 @@ export function buildArtifact(
 ): Promise<BuildResult> {
   const { context, file, builder, inventory } = assessment;
   requireWritableMetadata(artifact.distribution);
+  const started = Date.now();
   return session.run(context, {
     toolchain: builder.toolchain,
     options: builder.options,
     target: file,
     collect: () => inventory,
-    publish: (output, build) =>
+    publish: async (output, build) =>
       storeArtifact(artifact, {
         code: output.code,
         files: placeFiles(file, output),
-        entry: describeArtifact(context, assessment, { output, build }),
+        entry: await describeArtifact(assessment, { output, build, started }),
         versions: graphVersions(context.graph),
       }),
   });

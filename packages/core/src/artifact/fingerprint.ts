@@ -4,7 +4,6 @@ import { VERSION } from '../base/version.js';
 import { withDefaults } from '../build/pipeline.js';
 import { hash } from '../files/hash.js';
 import { compareText } from '../files/json.js';
-import { listFolder } from '../files/paths.js';
 import { distributionsOf } from '../graph/graph.js';
 import { declaresSomething } from '../graph/project.js';
 import { chooseAdvice } from '../plugin/advice.js';
@@ -16,7 +15,8 @@ import type { Inventory } from '../resolve/types.js';
 /** A short digest or a plain value for each input, keyed by `kind:name`. */
 export type Fingerprint = ReadonlyMap<string, string>;
 
-const shortDigest = (content: string | Buffer): string => hash('sha256', content).slice(0, 16);
+export const shortDigest = (content: string | Buffer): string =>
+  hash('sha256', content).slice(0, 16);
 
 export type FileDigests = (file: string | undefined) => string | undefined;
 
@@ -36,32 +36,10 @@ export function fileDigests(): FileDigests {
   };
 }
 
-/** A new `a.js` beside the `a.ts` or `a/index.ts` that was read would take over its imports. */
-function namesakes(file: string): string[] {
-  const stemOf = (name: string): string => name.replace(/^_|\.[^.]*$/g, '');
-  const beside = (place: string): string[] =>
-    listFolder(path.dirname(place))
-      .map(({ name }) => name)
-      .filter(
-        (name) =>
-          /\.([cm]?[jt]sx?|json|s?[ac]ss)$/.test(name) &&
-          stemOf(name) === stemOf(path.basename(place)),
-      );
-  const isIndex = stemOf(path.basename(file)) === 'index';
-  return [...beside(file), ...(isIndex ? beside(path.dirname(file)) : [])].sort();
-}
+/** Raised when a build comes to note more of what it depends on. */
+export const INPUTS_VERSION = ['tool:record', '2'] as const;
 
-/** The value of a `file:` input; undefined when the file is gone. */
-export function fileInput(
-  file: string,
-  { paths }: Inventory,
-  digestOf: FileDigests,
-): string | undefined {
-  const digest = digestOf(file);
-  return digest && !paths.isInstalled(file)
-    ? shortDigest([digest, ...namesakes(file)].join('/'))
-    : digest;
-}
+const ORDER = 'option:module order';
 
 /** The inputs that are known before anything is linked. */
 export function declaredInputs(
@@ -73,7 +51,8 @@ export function declaredInputs(
   const { toolchain } = findToolchain(context, builder.toolchain);
   const { claims, options: given, ...selection } = builder;
   const options = withDefaults(toolchain, given);
-  const inputs = new Map([
+  const inputs = new Map<string, string>([
+    INPUTS_VERSION,
     ['option:builder', claims],
     ['option:selection', JSON.stringify(selection)],
     ['tool:calmjs', VERSION],
@@ -104,10 +83,23 @@ export function declaredInputs(
   for (const { name, path: file, external } of inventory.vendored) {
     inputs.set(`extra:${name}`, external ? 'external' : inventory.paths.nameOf(file));
   }
+  for (const { name, entryPoints } of distributionsOf(context.graph)) {
+    // Such a rule also holds for files that are no sources.
+    const rules = entryPoints
+      .filter(({ group }) => group.endsWith('.webpackloader'))
+      .toSorted((a, b) => compareText(a.group, b.group))
+      .map((entry) => `${entry.group} ${entry.name} ${entry.value.replace(/\s/g, '')}`);
+    if (rules.length > 0) inputs.set(`option:loader rules of ${name}`, shortDigest(rules.join()));
+  }
   // Modules are evaluated in this order, and the manifest decides what counts as external.
-  const order = inventory.sources.map(({ owner }) => owner);
-  inputs.set('option:package order', shortDigest([...new Set(order)].join(' ')));
-  inputs.set('option:npm packages', shortDigest(JSON.stringify([...inventory.npm])));
+  const order = [
+    inventory.sources.map(({ name, owner, role }) => `${name} ${owner} ${role}`),
+    inventory.vendored.map(({ name, owner }) => `${name} ${owner}`),
+    inventory.frontends.map(({ name, owner }) => `${name} ${owner}`),
+  ];
+  const npm = [...inventory.npm].sort(([a], [b]) => compareText(a, b));
+  inputs.set(ORDER, shortDigest(JSON.stringify(order)));
+  inputs.set('option:npm packages', shortDigest(JSON.stringify(npm)));
   return inputs;
 }
 
@@ -117,19 +109,36 @@ export function digestOfAll(inputs: Fingerprint): string {
 
 const SHOWN_AS_VALUES = new Set(['tool', 'python']);
 
+function describeChange(
+  key: string,
+  before: string | undefined,
+  now: string | undefined,
+): string[] {
+  const [kind = '', name = ''] = key.split(/:(.*)/s);
+  const subject = `${kind} ${name}`;
+  if (kind === 'absent') {
+    const still = now?.split('/') ?? [];
+    const added = before?.split('/').filter((item) => !still.includes(item)) ?? [];
+    return added.map((item) => `${path.posix.join(name, item)} was added`);
+  }
+  if (before === undefined) return [`${subject} was added`];
+  if (now === undefined) return [`${subject} was removed`];
+  if (kind === 'import') return [`${subject} can now be resolved`];
+  if (kind === 'package') return [`${subject} is now ${now}`];
+  const versions = SHOWN_AS_VALUES.has(kind) ? ` from version ${before} to ${now}` : '';
+  return [`${subject} changed${versions}`];
+}
+
 /** In words, how the inputs differ from those of the last build. */
 export function describeChanges(before: Fingerprint, now: Fingerprint): string[] {
-  const keys = [...new Set([...before.keys(), ...now.keys()])];
-  return keys
-    .filter((key) => before.get(key) !== now.get(key))
-    .map((key) => {
-      const [kind = ''] = key.split(':');
-      const subject = key.replace(':', ' ');
-      if (!before.has(key)) return `${subject} was added`;
-      if (!now.has(key)) return `${subject} was removed`;
-      if (kind === 'import') return `${subject} can now be resolved`;
-      return SHOWN_AS_VALUES.has(kind)
-        ? `${subject} changed from version ${before.get(key)} to ${now.get(key)}`
-        : `${subject} changed`;
-    });
+  if (!before.has(INPUTS_VERSION[0])) {
+    return ['its record, from an earlier calmjs, does not say where its imports were looked for'];
+  }
+  const changed = [...new Set([...before.keys(), ...now.keys()])].filter(
+    (key) => before.get(key) !== now.get(key),
+  );
+  // A new or removed module changes the order too, which says nothing more.
+  return changed
+    .filter((key) => key !== ORDER || changed.length === 1)
+    .flatMap((key) => describeChange(key, before.get(key), now.get(key)));
 }

@@ -9,18 +9,16 @@ import { pluginFailure } from '../plugin/load.js';
 import type { Builder } from '../plugin/types.js';
 import type { Family } from '../registry/types.js';
 import type { Inventory } from '../resolve/types.js';
-import { importInputs } from './absent-imports.js';
 import { artifactFolder, artifactPath, type DeclaredArtifact, findBuilder } from './declared.js';
 import { furtherFileFaults } from './digests.js';
 import {
   declaredInputs,
   describeChanges,
   digestOfAll,
-  type FileDigests,
   type Fingerprint,
   fileDigests,
-  fileInput,
 } from './fingerprint.js';
+import { createInputReader, type InputReader } from './input-values.js';
 import { type ArtifactRecord, readRecord, recordedEntry } from './record.js';
 
 export interface Assessment {
@@ -31,9 +29,9 @@ export interface Assessment {
   readonly inventory: Inventory;
   /** Taken before any build, so that an edit made during one shows as stale afterwards. */
   readonly declared: Fingerprint;
-  readonly digestOf: FileDigests;
+  readonly reader: InputReader;
   /** The files beyond the sources that the last build read. */
-  readonly otherInputs: readonly string[];
+  otherInputs(): string[];
   /** Why it has to be built; none when it is fresh. */
   readonly reasons: readonly string[];
 }
@@ -113,19 +111,16 @@ export function createAssessor(
 
     const recorded = isJsonObject(entry?.inputs) ? Object.entries(entry.inputs) : [];
     const before = new Map(recorded.map(([key, value]) => [key, String(value)]));
-    const now = new Map([...declared, ...importInputs(before.keys(), inventory)]);
-    // Older records name every distribution. One that mattered and left shows in other inputs.
-    for (const [key, value] of before) {
-      if (key.startsWith('python:') && !now.has(key)) now.set(key, value);
+    const reader = createInputReader(context, inventory, digestOf);
+    const now = new Map(declared);
+    for (const [key, was] of before) {
+      const value = reader.valueAt(key, was);
+      if (value !== undefined) now.set(key, value);
     }
-    const otherInputs: string[] = [];
-    for (const key of before.keys()) {
-      const input = key.startsWith('file:') ? inventory.paths.fileOf(key.slice(5)) : undefined;
-      const digest = input && fileInput(input, inventory, digestOf);
-      if (!input || !digest) continue;
-      now.set(key, digest);
-      otherInputs.push(input);
-    }
+    const otherInputs = (): string[] =>
+      [...before.keys()]
+        .filter((key) => key.startsWith('file:'))
+        .flatMap((key) => reader.placesOf(key.slice('file:'.length)).filter(isFile).map(realPath));
     const reasons = [
       ...outputFaults(file, entry),
       ...furtherFileFaults(artifactFolder(artifact.distribution), entry),
@@ -134,7 +129,7 @@ export function createAssessor(
     if (reasons.length === 0 && entry?.inputs_digest !== digestOfAll(now)) {
       reasons.push('its record was altered');
     }
-    return { context, file, builder, inventory, declared, digestOf, otherInputs, reasons };
+    return { context, file, builder, inventory, declared, reader, otherInputs, reasons };
   };
 }
 

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { compareText, isJsonObject, type JsonObject, parseJsonObject } from '../files/json.js';
-import { isFile, listFolder } from '../files/paths.js';
+import { isFile, listFolder, toPosix } from '../files/paths.js';
 import { readText } from '../files/text.js';
 import type { PortablePaths } from '../resolve/types.js';
 
@@ -25,12 +25,19 @@ function licenseOf({ license, licenses }: JsonObject): string | undefined {
   return names.filter((name) => typeof name === 'string').join(' OR ') || undefined;
 }
 
+const PACKAGE_FOLDER = /^(?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/]+)(?=\/)/;
+
 /** Sorted by name and version. Two copies of one package are both listed. */
 export function bundledPackages(files: readonly string[], paths: PortablePaths): BundledPackage[] {
   const names = new Map<string, string>();
   for (const file of files) {
-    const match = /^(?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/]+)(?=\/)/.exec(paths.nameOf(file));
-    if (match?.[1]) names.set(`${match[0]}/package.json`, match[1]);
+    // Beside a linked package, a file is named by the way from there, which is not its package.
+    const name = paths.nameOf(file);
+    const isBeside = name.includes('/../') && name.startsWith('node_modules/');
+    const [folder, packageName] = PACKAGE_FOLDER.exec(isBeside ? toPosix(file) : name) ?? [];
+    const manifest = `${folder}/package.json`;
+    if (packageName)
+      names.set(isBeside ? paths.nameOf(path.resolve(manifest)) : manifest, packageName);
   }
   return [...names]
     .map(([manifestName, name]) => {

@@ -1,39 +1,27 @@
 import { VERSION } from '../base/version.js';
 import type { JsonObject } from '../files/json.js';
-import { isInside, realPath } from '../files/paths.js';
-import { type BuildContext, findToolchain } from '../plugin/context.js';
-import type { Build, Output } from '../plugin/types.js';
-import { absentImportKeys, importInputs } from './absent-imports.js';
+import { findToolchain } from '../plugin/context.js';
 import { describeContent } from './digests.js';
-import { digestOfAll, fileInput } from './fingerprint.js';
+import { digestOfAll } from './fingerprint.js';
 import type { Assessment } from './freshness.js';
 import { bundledPackages, versionsByName } from './npm-packages.js';
+import { type Observation, observedInputs, realInputs } from './observed-inputs.js';
 
 /** An entry of calmjs_artifacts.json; docs/artifacts.md describes its fields. */
-export function describeArtifact(
-  context: BuildContext,
-  { builder, inventory, declared, digestOf }: Assessment,
-  { output, build }: { output: Output; build: Build },
-): JsonObject {
-  const { paths } = build;
+export async function describeArtifact(
+  assessment: Assessment,
+  observation: Observation,
+): Promise<JsonObject> {
+  const { context, builder, declared } = assessment;
+  const { output, build } = observation;
   const { toolchain, from } = findToolchain(context, builder.toolchain);
   const sources = new Set(build.sources.map(({ file }) => file));
-  const others = (files: readonly string[] = []): string[] =>
-    files.map(realPath).filter((file) => !sources.has(file) && !isInside(build.buildDir, file));
-
+  const bundled = realInputs(output.bundled, build).filter((file) => !sources.has(file));
+  const packages = bundledPackages(bundled, build.paths);
   const inputs = new Map([
     ...declared,
-    ...importInputs(absentImportKeys(output, build), inventory),
+    ...(await observedInputs(assessment, observation, packages)),
   ]);
-  const count = (file: string, name = paths.nameOf(file)): void => {
-    const digest = fileInput(file, build, digestOf);
-    if (digest) inputs.set(`file:${name}`, digest);
-  };
-  const bundled = others(output.bundled);
-  for (const file of [...bundled, ...others(output.consulted)]) count(file);
-
-  const packages = bundledPackages(bundled, paths);
-  for (const { manifest, manifestName } of packages) if (manifest) count(manifest, manifestName);
 
   const provider = {
     project_name: from.owner?.name ?? (from.file ? from.plugin.name : 'calmjs'),

@@ -65,10 +65,10 @@ async function lockMetadata(distribution: Distribution): Promise<() => Promise<v
   }
 }
 
-/** A link inside the metadata folder must not carry the write somewhere else. */
+/** A linked folder must not carry the write somewhere else. A linked file is replaced. */
 function refuseLinksOut(file: string, { metadataPath }: Distribution): void {
   const folder = path.join(realPath(metadataPath), ARTIFACT_FOLDER);
-  for (let part = file; part !== metadataPath; part = path.dirname(part)) {
+  for (let part = path.dirname(file); part !== metadataPath; part = path.dirname(part)) {
     if (realPath(part) !== part && !isInside(folder, realPath(part))) {
       throw new CalmjsError(`${part} is a link out of ${ARTIFACT_FOLDER}`, { hint: 'Remove it.' });
     }
@@ -123,7 +123,7 @@ export async function storeArtifact(artifact: DeclaredArtifact, made: Made): Pro
     replaceFiles([...installerRecord(distribution, files), ...files]);
     for (const { file } of recordedFiles(folder, recordedEntry(record, name))) {
       if (taken.has(file) || own.some(([written]) => written === file)) continue;
-      refuseLinksOut(path.dirname(file), distribution);
+      refuseLinksOut(file, distribution);
       rmSync(file, { force: true });
     }
   } finally {

@@ -1,3 +1,4 @@
+import { isInside } from '../files/paths.js';
 import { distributionsOf, type Method } from '../graph/graph.js';
 import { OWN_FOLDER } from '../graph/project.js';
 import { manifestDeclarations, npmPackages } from '../manifest/flatten.js';
@@ -55,6 +56,8 @@ export async function takeInventory(
   const installFolders = vendoredDeclarations(graph, family).map(({ section }) => section);
   const vendored = collectVendored(graph, family, workingDir, bundled);
   const folders = exports.flatMap((item) => item.folders);
+  const isLinkedIn = ({ file }: Source): boolean =>
+    !graph.frontends.some((frontend) => isInside(frontend.path, file));
   return {
     packages: graph.named.map(({ distribution }) => distribution.name),
     sources,
@@ -65,7 +68,7 @@ export async function takeInventory(
       workingDir,
       new Set(['node_modules', ...installFolders]),
       [...folders, ...graph.frontends.map(asExportedFolder)],
-      collection.sources,
+      [...collection.sources, ...inFolders.filter(isLinkedIn)],
     ),
     exportedFolders: [...folders, ...graph.frontends].map((folder) => folder.path),
     frontends: graph.frontends,

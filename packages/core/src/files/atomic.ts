@@ -46,8 +46,18 @@ function removeDraftsOfKilledRuns(folder: string): void {
   }
 }
 
+/** uv and pnpm can link what they install into a cache that other environments share. */
+const INSTALLED =
+  /[\\/](site-packages|dist-packages|node_modules|EGG-INFO|[^\\/]+\.(dist|egg)-info)[\\/]/;
+
+/** A user's link is written through. An installer's is replaced. */
+function placeToWrite(file: string): string {
+  const place = path.join(realPath(path.dirname(file)), path.basename(file));
+  return INSTALLED.test(place) ? place : realPath(file);
+}
+
 function writeDraft(draft: string, target: string, content: string | Uint8Array): void {
-  const existing = statOf(target);
+  const existing = realPath(target) === target ? statOf(target) : undefined;
   if (existing?.isDirectory()) throw Object.assign(new Error(target), { code: 'EISDIR' });
   // A rename would go through a read-only file without a word.
   if (existing) accessSync(target, constants.W_OK);
@@ -84,7 +94,7 @@ export function replaceFiles(files: Iterable<FileContent>): void {
         writeFileSync(file, content, { flag: 'a' });
         continue;
       }
-      const target = realPath(file);
+      const target = placeToWrite(file);
       const draft = path.join(path.dirname(target), `.calmjs-${process.pid}-${drafts.size}.tmp`);
       if (!swept.has(path.dirname(draft))) removeDraftsOfKilledRuns(path.dirname(draft));
       swept.add(path.dirname(draft));

@@ -9,6 +9,8 @@ interface Root {
   /** What takes the folder's place in a name: empty, or ending in a slash. */
   readonly prefix: string;
   readonly isInstalled: boolean;
+  /** The exported Python packages under it, each ending in a slash. */
+  readonly packages: readonly string[];
 }
 
 /** The folder itself, and the packages that pnpm or a `file:` range linked into it. */
@@ -23,15 +25,17 @@ function installedRoots(workingDir: string, name: string): Root[] {
     folder: realPath(path.resolve(folder, link)),
     prefix: `${name}/${link}`,
     isInstalled: true,
+    packages: [],
   }));
 }
 
 /** site-packages or `src` when the layout is the usual one, so that sibling folders have names too. */
 function importRoot({ module, path: folder }: ExportedFolder): Root {
   const name = folderName(module);
+  const common = { isInstalled: false, packages: [`${name}/`] };
   return toPosix(folder).endsWith(`/${name}`)
-    ? { folder: folder.slice(0, -name.length - 1), prefix: '', isInstalled: false }
-    : { folder, prefix: `${name}/`, isInstalled: false };
+    ? { folder: folder.slice(0, -name.length - 1), prefix: '', ...common }
+    : { folder, prefix: `${name}/`, ...common };
 }
 
 export function portablePaths(
@@ -41,13 +45,19 @@ export function portablePaths(
   sources: readonly Source[],
 ): PortablePaths {
   const roots = new Map<string, Root>();
-  const add = (root: Root): void => void roots.set(`${root.folder}\0${root.prefix}`, root);
+  const add = (root: Root): void => {
+    const key = `${root.folder}\0${root.prefix}`;
+    const packages = new Set([...(roots.get(key)?.packages ?? []), ...root.packages]);
+    roots.set(key, { ...root, packages: [...packages] });
+  };
   const exported = new Set(folders.map((folder) => folder.path));
   for (const folder of folders) add(importRoot(folder));
   for (const { file, name } of sources) {
     // A strict editable install is a tree of links to the project's own files.
-    const [folder, module] = [path.dirname(file), path.posix.dirname(name).replaceAll('/', '.')];
-    if (module !== '.' && !exported.has(folder)) {
+    const folder = path.dirname(file);
+    if (exported.has(folder)) continue;
+    const module = path.posix.dirname(name).replaceAll('/', '.');
+    if (module !== '.') {
       add(importRoot({ key: '', module, path: folder, files: [] }));
     }
   }
@@ -55,7 +65,27 @@ export function portablePaths(
   const deepestFirst = [...roots.values()].sort((a, b) => b.folder.length - a.folder.length);
   const rootOf = (file: string) => deepestFirst.find(({ folder }) => isInside(folder, file));
 
+  function placesOf(name: string, anyRoot = false): string[] {
+    const asFolder = `${name}/`;
+    const fit = ({ packages }: Root): number =>
+      anyRoot
+        ? 0
+        : Math.max(0, ...packages.map((item) => (asFolder.startsWith(item) ? item.length : 0)));
+    const isNpm = deepestFirst.some((root) => root.isInstalled && asFolder.startsWith(root.prefix));
+    const fitting = deepestFirst.filter(
+      (root) => asFolder.startsWith(root.prefix) && (anyRoot || root.isInstalled === isNpm),
+    );
+    const best = Math.max(0, ...fitting.map(fit));
+    const places = fitting
+      .filter((root) => fit(root) === best)
+      .map(({ folder, prefix }) => path.resolve(folder, `./${name.slice(prefix.length)}`));
+    return name.startsWith('../') ? [...places, path.resolve(workingDir, name)] : places;
+  }
+
   return {
+    placesOf,
+    rootOf: (file) => rootOf(file)?.folder,
+    importRoots: deepestFirst.filter((root) => !root.isInstalled).map((root) => root.folder),
     isInstalled: (file) =>
       rootOf(file)?.isInstalled || file.split(path.sep).includes('node_modules'),
     nameOf(file) {

@@ -8,6 +8,12 @@ export interface PortablePaths {
   nameOf(file: string): string;
   /** The existing file that has this name. */
   fileOf(name: string): string | undefined;
+  /** Every path that the name may stand for: in its own Python package, or under `anyRoot`. */
+  placesOf(name: string, anyRoot?: boolean): string[];
+  /** The folder that the file's name starts at; undefined for a file outside them all. */
+  rootOf(file: string): string | undefined;
+  /** Those of the roots that hold Python packages. */
+  readonly importRoots: readonly string[];
   /** Whether the file belongs to an npm or bower package. */
   isInstalled(file: string): boolean;
 }

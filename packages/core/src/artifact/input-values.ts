@@ -1,0 +1,156 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { isJsonObject } from '../files/json.js';
+import { isFile, isFolder, listFolder, realPath, statOf } from '../files/paths.js';
+import { readText } from '../files/text.js';
+import type { BuildContext } from '../plugin/context.js';
+import { nodeModulesAbove } from '../resolve/npm-names.js';
+import { createResolver } from '../resolve/scripts.js';
+import type { Inventory, Resolver } from '../resolve/types.js';
+import { type FileDigests, shortDigest } from './fingerprint.js';
+import { type InputNames, inputNames } from './input-names.js';
+
+export const ARROW = ' -> ';
+/** The name of the package.json files that lie above the Python packages. */
+export const ABOVE = '(above the packages)';
+
+/** Reads the inputs that only a build can name, alike for the record and for the comparison. */
+export interface InputReader extends InputNames {
+  /** The present value of an input; undefined when it is gone, or is of another kind. */
+  valueAt(key: string, recorded?: string): string | undefined;
+  /** The folder that Node would take a package from. */
+  findPackage(name: string, from: string): string | undefined;
+}
+
+/** What a package.json means to a bundler. `isImported` says that it may stand for its folder. */
+function resolutionFields(file: string, isImported: boolean): string | undefined {
+  if (!isFile(file)) return undefined;
+  try {
+    const { name, exports, imports, browser, type, main, module, sass, scss, style, sideEffects } =
+      JSON.parse(readText(file));
+    return JSON.stringify({
+      ...{ imports, exports, name: exports && name, type: type === 'module' ? type : undefined },
+      browser: isImported || isJsonObject(browser) ? browser : undefined,
+      ...(isImported && { main, module, sass, scss, style, sideEffects }),
+    });
+  } catch {
+    return shortDigest(readFileSync(file));
+  }
+}
+
+const NOT_LISTED = /^\.|^__pycache__$|\.(dist|egg)-info$/;
+
+function listDeep(folder: string, above: readonly string[] = []): string[] {
+  const real = realPath(folder);
+  if (above.includes(real)) return [];
+  return listFolder(real)
+    .filter(({ name }) => !NOT_LISTED.test(name))
+    .flatMap((item) =>
+      item.isFile() || !isFolder(path.join(real, item.name))
+        ? [item.name]
+        : listDeep(path.join(real, item.name), [...above, real]).map(
+            (name) => `${item.name}/${name}`,
+          ),
+    );
+}
+
+/** One value for all the places of a name. Equal copies count once. */
+function combined(values: readonly (string | undefined)[]): string | undefined {
+  return [...new Set(values.filter((value) => value !== undefined))].sort().join(' ') || undefined;
+}
+
+export function createInputReader(
+  context: BuildContext,
+  inventory: Inventory,
+  digestOf: FileDigests,
+): InputReader {
+  const { workingDir, paths } = inventory;
+  const names = inputNames(inventory, context.projectDir);
+  const { nameOf, placesOf } = names;
+  let resolver: Resolver | undefined;
+
+  /** A file's own imports are looked for from where it really is. */
+  function linkNote(place: string, name: string): string {
+    const real = realPath(place);
+    const realName = real === place ? name : nameOf(real);
+    return realName === name ? '' : ARROW + realName;
+  }
+
+  function findPackage(name: string, from: string): string | undefined {
+    const found = [from, workingDir]
+      .flatMap(nodeModulesAbove)
+      .map((folder) => path.join(folder, name))
+      .find(isFolder);
+    return found && realPath(found);
+  }
+
+  function manifestsAbove(): string {
+    const fields = [...paths.importRoots, workingDir].map((start) =>
+      [start, ...nodeModulesAbove(start).map((folder) => path.dirname(folder))]
+        .map((folder) => resolutionFields(path.join(folder, 'package.json'), false))
+        .find(Boolean),
+    );
+    return shortDigest(combined(fields.filter((text) => text !== '{}')) ?? '');
+  }
+
+  const readers: Record<string, (name: string, recorded: string) => string | undefined> = {
+    file: (name) =>
+      combined(
+        placesOf(name).map((place) => {
+          const digest = digestOf(place);
+          return digest && digest + linkNote(place, name);
+        }),
+      ),
+    path: (name) =>
+      combined(
+        placesOf(name).map((place) => {
+          const stats = statOf(place);
+          return stats && (stats.isFile() ? 'file' : 'folder') + linkNote(place, name);
+        }),
+      ),
+    absent(name, recorded) {
+      const folders = placesOf(name).filter(isFolder);
+      const isAbsent = (item: string) =>
+        !folders.some((folder) => statOf(folder + path.sep + item));
+      return recorded.split('/').filter(isAbsent).join('/');
+    },
+    folder: (name) =>
+      shortDigest(combined(placesOf(name).flatMap((place) => listDeep(place))) ?? ''),
+    manifest(name) {
+      if (name === ABOVE) return manifestsAbove();
+      const fields = combined(placesOf(name).map((place) => resolutionFields(place, true)));
+      return fields && shortDigest(fields);
+    },
+    package(edge) {
+      const [from = '', name = ''] = edge.split(ARROW);
+      const found = placesOf(from)
+        .filter(isFolder)
+        .map((place) => findPackage(name, realPath(place)));
+      return combined(found.map((place) => place && nameOf(place))) ?? 'absent';
+    },
+    import(edge) {
+      const [name = '', ...request] = edge.split(ARROW);
+      const importer = paths.fileOf(name) ?? path.join(workingDir, name);
+      resolver ??= createResolver(inventory);
+      return (['import', 'require'] as const)
+        .map((style) => resolver?.resolve(request.join(ARROW), importer, style).kind)
+        .join(' ');
+    },
+    'plugin-file'(edge) {
+      const [number, way = ''] = edge.split(ARROW);
+      const plugin = context.extensions.files[Number(number) - 1];
+      return plugin && digestOf(path.join(plugin, '..', way));
+    },
+  };
+
+  return {
+    ...names,
+    findPackage,
+    valueAt(key, recorded = '') {
+      const kind = key.slice(0, key.indexOf(':'));
+      return Object.hasOwn(readers, kind)
+        ? readers[kind]?.(key.slice(kind.length + 1), recorded)
+        : undefined;
+    },
+  };
+}
