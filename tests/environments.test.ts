@@ -246,3 +246,30 @@ test('follows a chain that is thousands deep', async ({ box }) => {
     );
   }
 });
+
+test('a meson-python editable install gives its sources and its generated files', async ({
+  box,
+}) => {
+  box.write({
+    'pyproject.toml': `[build-system]\nbuild-backend = "mesonpy"\nrequires = ["meson-python"]
+      [project]\nname = "app"\nversion = "1"
+      [project.entry-points."calmjs.module"]\napp = "app"
+      [project.entry-points."calmjs.frontend"]\nui = "app.frontend"`,
+    'meson.build': `project('app')
+      site = import('python').find_installation().get_install_dir()
+      install_subdir('src/app', install_dir: site)
+      configure_file(input: 'n.in', output: 'n.js', configuration: {'N': 3}, install_dir: site / 'app')`,
+    'n.in': 'module.exports = @N@;',
+    'src/app/__init__.py': 'raise SystemExit("calmjs must not run this")',
+    'src/app/main.js': "exports.v = require('./n') + require('ui/deep/m');",
+    'src/app/frontend/deep/m.js': 'module.exports = 1;',
+  });
+  const env = { ...box.env, PATH: `${box.venv}/bin${path.delimiter}${process.env.PATH}` };
+  const install = (...args) =>
+    execa(tool('uv'), ['pip', 'install', ...args], { cwd: box.work, env });
+  await install('meson-python', 'ninja');
+  await install('--no-build-isolation', '-e', '.');
+  box.write({ 'src/app/frontend/deep/m.js': 'module.exports = 4;' });
+  await box.ok('webpack app');
+  expect(await execute(box, {}, 'app.js', "(await load('app/main')).v")).toBe(7);
+});

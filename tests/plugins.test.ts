@@ -79,7 +79,7 @@ test('advice runs around each step, gets its extras, and can abort', async ({ bo
     ),
   );
   box.install('app', {
-    js: {},
+    js: { 'a.js': '' },
     requires: ['tools'],
     entryPoints: '[calmjs.toolchain.advice.apply]\nx = tools[auto]',
   });
@@ -127,7 +127,7 @@ test('an unclaimed Python object is an error when needed, and a warning as autom
       '[calmjs.toolchain.advice]\ncalmjs.toolchain:Toolchain = tools.spec:advise\n[calmjs.registry]\nmine = tools.reg:Mine',
   });
   box.install('app', {
-    js: {},
+    js: { 'a.js': '' },
     requires: ['tools'],
     entryPoints: '[calmjs.toolchain.advice.apply]\nx = tools',
   });

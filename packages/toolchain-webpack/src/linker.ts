@@ -19,6 +19,8 @@ export function createLinker(watching: boolean): Linker<WebpackOptions> {
       ...finishBundle(build, assets, { standIns, usesLoaders: router.loaded.size > 0 }),
       bundled: [...router.bundled, ...unrouted],
       consulted: [...router.consulted],
+      listed: [...stats.compilation.contextDependencies],
+      probed: [...stats.compilation.missingDependencies, ...stats.compilation.fileDependencies],
     };
   }
 

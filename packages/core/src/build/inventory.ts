@@ -1,3 +1,4 @@
+import { CalmjsError } from '../base/errors.js';
 import { isInside } from '../files/paths.js';
 import { distributionsOf, type Method } from '../graph/graph.js';
 import { OWN_FOLDER } from '../graph/project.js';
@@ -5,7 +6,11 @@ import { manifestDeclarations, npmPackages } from '../manifest/flatten.js';
 import type { BuildContext } from '../plugin/context.js';
 import type { Frontend } from '../python/frontends.js';
 import { chooseRegistries, type SourceChoice } from '../registry/choose-registries.js';
-import { collectSources, describeAbsentPackage } from '../registry/collect-sources.js';
+import {
+  collectSources,
+  describeAbsentPackage,
+  describeEmptyExport,
+} from '../registry/collect-sources.js';
 import { frontendSources, withFolderExports } from '../registry/frontend-files.js';
 import type { ExportedFolder, Family, Source } from '../registry/types.js';
 import { collectVendored, vendoredDeclarations } from '../registry/vendored.js';
@@ -73,5 +78,19 @@ export async function takeInventory(
     exportedFolders: [...folders, ...graph.frontends].map((folder) => folder.path),
     frontends: graph.frontends,
     incomplete: graph.lost?.map(({ owner }) => owner),
+    emptyExports: exports
+      .filter(
+        ({ count, distribution }) =>
+          count === 0 && graph.named.some((node) => node.distribution === distribution),
+      )
+      .map(describeEmptyExport),
   };
+}
+
+/** An artifact with no module in it is a fault when the entry points promise some. */
+export function refuseEmpty({ sources, vendored, frontends, emptyExports = [] }: Inventory): void {
+  if (sources.length + vendored.length + frontends.length > 0 || emptyExports.length === 0) return;
+  throw new CalmjsError(['there is nothing to build', ...emptyExports].join('\n  '), {
+    hint: "Correct the entry point, or add the files to the package's data and install it again.",
+  });
 }

@@ -14,7 +14,7 @@ import type { SourceChoice } from '../registry/choose-registries.js';
 import { readInput } from '../resolve/read-input.js';
 import { createResolver } from '../resolve/scripts.js';
 import type { Inventory } from '../resolve/types.js';
-import { takeInventory } from './inventory.js';
+import { refuseEmpty, takeInventory } from './inventory.js';
 import { placeFiles } from './publish.js';
 import { refuseOverlap, stageCopies } from './staging.js';
 
@@ -27,7 +27,8 @@ export interface BuildRequest extends SourceChoice {
   readonly sourceMap?: boolean | undefined;
   /** The collect step, for a caller that has done it or does it differently. */
   collect?(): Inventory | Promise<Inventory>;
-  publish(output: Output, build: Build): void | Promise<void>;
+  /** Without it the build is a rehearsal, which ends after the link and its advice. */
+  publish?(output: Output, build: Build): void | Promise<void>;
 }
 
 export interface BuildResult {
@@ -106,6 +107,7 @@ export function openSession(
       for (const folder of inventory.exportedFolders) folders.add(folder);
       if (keepsBuildDir) refuseOverlap(buildDir, inventory);
       const sources = await call('afterCollect', inventory.sources);
+      refuseEmpty({ ...inventory, sources });
       const decoded = new Set<string>();
       const build: Build = {
         ...inventory,
@@ -136,16 +138,18 @@ export function openSession(
       await step('link', () => checkOutput(linked));
       const advised = await call('afterLink', linked);
 
-      await call('beforePublish', advised);
+      if (request.publish) await call('beforePublish', advised);
       const output = {
         ...advised,
         consulted: [...(advised.consulted ?? []), ...consulted, ...decoded],
         probed: [...(advised.probed ?? []), ...build.resolver.probed],
         absent: [...(advised.absent ?? []), ...build.resolver.absent],
       };
-      await request.publish(output, build);
-      await call('afterPublish', output);
-      await call('success', output);
+      if (request.publish) {
+        await request.publish(output, build);
+        await call('afterPublish', output);
+        await call('success', output);
+      }
 
       const own = inventory.sources
         .filter(({ role }) => role !== 'external')

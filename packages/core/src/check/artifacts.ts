@@ -1,16 +1,33 @@
+import path from 'node:path';
 import { artifactLabel, declaredArtifacts } from '../artifact/declared.js';
 import { type Assessment, createAssessor, summarizeReasons } from '../artifact/freshness.js';
+import { isFolder } from '../files/paths.js';
 import { resolveGraph } from '../graph/resolve-graph.js';
-import { type BuildContext, type ContextOptions, openContext } from '../plugin/context.js';
+import {
+  type BuildContext,
+  type ContextOptions,
+  findToolchain,
+  openContext,
+} from '../plugin/context.js';
+import { type Rehearsal, rehearse } from './builds.js';
 import { type Finding, guarded } from './finding.js';
 import { checkUvCache } from './uv-cache.js';
+
+export interface ArtifactReport {
+  readonly findings: readonly Finding[];
+  readonly rehearsals: readonly Rehearsal[];
+  /** The toolchains that were rehearsed. */
+  readonly toolchains: ReadonlySet<string>;
+}
 
 export async function checkArtifacts(
   { graph: { environment, name } }: BuildContext,
   packages: readonly string[],
   options: ContextOptions,
-): Promise<Finding[]> {
+): Promise<ArtifactReport> {
   const findings: Finding[] = [];
+  const rehearsals: Rehearsal[] = [];
+  const toolchains = new Set<string>();
   const isInstalledProject = packages.length === 0 && (await environment.find(name));
   for (const requirement of isInstalledProject ? [name] : packages) {
     // An artifact is built from its own package's graph.
@@ -22,8 +39,23 @@ export async function checkArtifacts(
     )) {
       const found = await guarded('artifacts', async () => {
         const assessment = await assess(artifact);
-        const { reasons } = assessment;
         assessments.push(assessment);
+        const { context, builder, file, inventory, reasons } = assessment;
+        const { toolchain } = builder;
+        toolchains.add(toolchain);
+        // A toolchain that installs its own npm packages cannot be tried before it has.
+        if (!context.projectDir || isFolder(path.join(context.workingDir, 'node_modules'))) {
+          const request = {
+            toolchain,
+            options: builder.options,
+            target: file,
+            collect: () => inventory,
+          };
+          const { family } = findToolchain(context, toolchain).toolchain;
+          rehearsals.push(
+            await rehearse(context, request, family === 'style' ? 'imports' : 'build'),
+          );
+        }
         const message = `${artifactLabel(artifact)} is stale: ${summarizeReasons(reasons)}`;
         const fix = `Run calmjs artifact build ${graph.name}.`;
         return reasons.length > 0 ? [{ level: 'fault', check: 'artifacts', message, fix }] : [];
@@ -34,5 +66,5 @@ export async function checkArtifacts(
       findings.push(...(await guarded('uv-cache', () => checkUvCache(distribution, assessments))));
     }
   }
-  return findings;
+  return { findings, rehearsals, toolchains };
 }

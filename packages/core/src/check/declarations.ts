@@ -1,7 +1,7 @@
 import { winners } from '../manifest/declarations.js';
 import type { BuildContext } from '../plugin/context.js';
 import { chooseRegistries } from '../registry/choose-registries.js';
-import { collectSources, describeAbsentPackage } from '../registry/collect-sources.js';
+import { collectSources, describeEmptyExport } from '../registry/collect-sources.js';
 import { locateVendored, vendoredDeclarations } from '../registry/vendored.js';
 import { type Finding, guarded } from './finding.js';
 
@@ -32,14 +32,12 @@ export async function checkEntryPoints(context: BuildContext): Promise<Finding[]
   for (const family of FAMILIES) {
     const { exports } = await collectSources(noting, await chooseRegistries(noting, family, {}));
     for (const item of exports.filter(({ count }) => count === 0)) {
-      const { entry, distribution, module, folders } = item;
+      const { distribution, folders } = item;
       const isAbsent = folders.length === 0;
       findings.push({
         level: 'fault',
         check,
-        message: isAbsent
-          ? describeAbsentPackage(item)
-          : `${entry.place}: the entry point ${module} of ${distribution.name} in [${entry.group}] exports nothing`,
+        message: describeEmptyExport(item),
         fix: isAbsent
           ? `Correct the entry point, or add the package to ${distribution.name}.`
           : `Add its files to the package data of ${distribution.name}, or remove the entry point.`,

@@ -1,8 +1,6 @@
 import { listImports } from '@calmjs/parse';
-import { takeInventory } from '../build/inventory.js';
-import { advisedInventory, runOnce } from '../build/pipeline.js';
 import { readText } from '../files/text.js';
-import type { BuildContext } from '../plugin/context.js';
+import { FRONTEND_GROUP } from '../python/frontends.js';
 import { describeUndeclared, describeUnresolved } from '../resolve/import-messages.js';
 import { importStyle, isScript, splitLoaders } from '../resolve/requests.js';
 import { createResolver } from '../resolve/scripts.js';
@@ -55,40 +53,20 @@ function checkFile(
   });
 }
 
-export async function checkScriptImports(context: BuildContext): Promise<Finding[]> {
-  // A missing extra is another check's finding, and should not hide this one's.
-  const inventory = await advisedInventory(context, 'webpack').catch(() =>
-    advisedInventory(context, 'webpack', { bundlepathMethod: 'none' }),
-  );
+/** Reads the modules that no build has approved, and the user's files that they import. */
+export async function checkScriptImports(
+  inventory: Inventory,
+  approved: ReadonlySet<string>,
+): Promise<Finding[]> {
   const resolver = createResolver(inventory);
   const files = new Set(
     inventory.sources.filter(({ kind }) => kind === 'module').map(({ file }) => file),
   );
   const findings: Finding[] = [];
   for (const file of files) {
+    // A front-end folder's file is among a build's sources whether or not the build came to it.
+    if (approved.has(file) && resolver.sourceAt(file)?.registry !== FRONTEND_GROUP) continue;
     findings.push(...(await guarded(check, () => checkFile(file, files, resolver, inventory))));
   }
   return findings;
-}
-
-/** Only Sass can tell what a stylesheet imports, so the entry is compiled and thrown away. */
-export async function checkStylesheets(context: BuildContext): Promise<Finding[]> {
-  const inventory = await takeInventory(context, 'style');
-  const hasEntry = inventory.sources.some(
-    ({ name, owner }) => /\/_?index$/.test(name) && inventory.packages.includes(owner),
-  );
-  const withoutAdvice = {
-    ...context,
-    adviceRequests: [],
-    extensions: { ...context.extensions, advice: [] },
-  };
-  if (hasEntry) {
-    await runOnce(withoutAdvice, {
-      toolchain: 'scss',
-      target: 'unbuilt.css',
-      collect: () => inventory,
-      publish() {},
-    });
-  }
-  return [];
 }

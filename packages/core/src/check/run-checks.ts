@@ -12,13 +12,12 @@ import {
   openContext,
   workingDirectory,
 } from '../plugin/context.js';
-import { checkArtifacts } from './artifacts.js';
 import { checkEntryPoints, checkExtras } from './declarations.js';
 import { type Finding, guarded } from './finding.js';
-import { checkScriptImports, checkStylesheets } from './imports.js';
 import { checkInstallation } from './installation.js';
 import { checkNodeModules } from './node-modules.js';
 import { checkRegistry } from './registry.js';
+import { checkSources } from './sources.js';
 
 export interface CheckOptions extends Omit<ContextOptions, 'log'> {
   /** The requirements that the graph was resolved from. */
@@ -64,9 +63,7 @@ async function checkWithPlugins(graph: Graph, options: CheckOptions): Promise<Fi
   return [
     ...(await guarded('extras', () => checkExtras(context))),
     ...(await guarded('entry-points', () => checkEntryPoints(context))),
-    ...(await guarded('imports', () => checkScriptImports(context))),
-    ...(await guarded('imports', () => checkStylesheets(context))),
-    ...(await guarded('artifacts', () => checkArtifacts(context, options.packages, options))),
+    ...(await guarded('build', () => checkSources(context, options.packages, options))),
     ...(await guarded('site', () => options.further?.(context) ?? [])),
   ];
 }

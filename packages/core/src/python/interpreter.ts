@@ -91,13 +91,27 @@ export async function findInterpreter(options: InterpreterOptions): Promise<Inte
   throw new CalmjsError(`cannot run the Python interpreter ${failures[0]}`, { hint: WAY_OUT });
 }
 
+export interface PackagePlaces {
+  readonly folders: readonly string[];
+  /** The files that an editable install takes from elsewhere, such as a build folder, by name. */
+  readonly strays: ReadonlyMap<string, string>;
+}
+
+function placesIn(row: readonly string[] = []): PackagePlaces {
+  const pairs = row.map((item) => item.split('\x02'));
+  return {
+    folders: row.filter(isFolder),
+    strays: new Map(pairs.flatMap(([name = '', file]) => (file ? [[name, file]] : []))),
+  };
+}
+
 /** Asks the interpreter's import hooks where these packages are, without running them. */
 export async function askFinders(
   { executable }: Interpreter,
   modules: readonly string[],
-): Promise<Map<string, string[]>> {
+): Promise<Map<string, PackagePlaces>> {
   const rows = await ask(executable, LOCATE, modules).catch((error: Error) => {
     throw new CalmjsError(`${executable} could not locate ${modules.join(', ')}: ${error.message}`);
   });
-  return new Map(modules.map((module, index) => [module, (rows[index] ?? []).filter(isFolder)]));
+  return new Map(modules.map((module, index) => [module, placesIn(rows[index])]));
 }

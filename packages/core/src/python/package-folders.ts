@@ -4,7 +4,7 @@ import { isJsonObject } from '../files/json.js';
 import { isFile, isFolder, isInside, realPath } from '../files/paths.js';
 import { readText, splitLines } from '../files/text.js';
 import { type Distribution, readMetadataJson } from './distribution.js';
-import { askFinders, type Interpreter } from './interpreter.js';
+import { askFinders, type Interpreter, type PackagePlaces } from './interpreter.js';
 
 export interface PackageQuery {
   readonly distribution: Distribution;
@@ -57,20 +57,29 @@ function folderSearch(interpreter: Interpreter, { distribution, module }: Packag
   };
 }
 
-/** The real folders of each package; none for one that is not there. Runs no package's code. */
-export async function locatePackages(
+/** Where each package is; no folders for one that is not there. Runs no package's code. */
+export async function placesOfPackages(
   interpreter: Interpreter,
   queries: readonly PackageQuery[],
-): Promise<string[][]> {
+): Promise<PackagePlaces[]> {
   const searches = queries.map((query) => ({ ...query, ...folderSearch(interpreter, query) }));
   const unplaced = searches.filter(({ certain }) => certain.length === 0);
   const found =
     unplaced.length > 0
       ? await askFinders(interpreter, [...new Set(unplaced.map(({ module }) => module))])
       : undefined;
-  return searches.map(({ certain, module, withFinders }) =>
-    certain.length > 0 ? certain : withFinders(found?.get(module) ?? []),
-  );
+  return searches.map(({ certain, module, withFinders }) => {
+    const { folders = [], strays = new Map() } = found?.get(module) ?? {};
+    return { folders: certain.length > 0 ? certain : withFinders(folders), strays };
+  });
+}
+
+/** The real folders of each package. */
+export async function locatePackages(
+  interpreter: Interpreter,
+  queries: readonly PackageQuery[],
+): Promise<(readonly string[])[]> {
+  return (await placesOfPackages(interpreter, queries)).map(({ folders }) => folders);
 }
 
 /** The path in a line of RECORD, which is CSV. */

@@ -46,15 +46,40 @@ answer([[sys.executable or ""], [os.path.abspath(entry) for entry in search_path
 /**
  * Answers with the folders of each package named in the arguments. importlib's own find_spec
  * would run the parent packages, so empty modules stand in for them.
+ *
+ * meson-python's packages have no folder, only a table of files. The folder is then the one that
+ * holds most of them, and the others follow as a name and a path with \x02 between.
  */
 export const LOCATE = `${PRELUDE}
 import importlib.util
 sys.path[:] = search_path
-def folders(name):
+def files_in(table, prefix=""):
+    for name, item in table.items():
+        if isinstance(item, dict):
+            yield from files_in(item, prefix + os.sep + name)
+        else:
+            yield prefix + os.sep + name, item
+def real_places(location):
+    if os.path.isdir(location):
+        return [location]
+    for hook in sys.path_hooks:
+        try:
+            files = list(files_in(hook(location)._tree))
+            homes = [path[:-len(name)] for name, path in files if path.endswith(name)]
+            home = max(sorted(set(homes)), key=homes.count)
+        except Exception:
+            continue
+        return [home] + [
+            name[1:] + "\\2" + path
+            for name, path in files
+            if name.count(os.sep) == 1 and path != home + name
+        ]
+    return []
+def locations(name):
     parent = name.rpartition(".")[0]
     within = None
     if parent:
-        within = folders(parent)
+        within = locations(parent)
         if parent not in sys.modules:
             sys.modules[parent] = type(sys)(parent)
             sys.modules[parent].__path__ = within
@@ -65,5 +90,8 @@ def folders(name):
         except Exception:
             pass
     return found
-answer([folders(name) for name in sys.argv[1:]])
+answer([
+    [place for location in locations(name) for place in real_places(location)]
+    for name in sys.argv[1:]
+])
 `;

@@ -67,6 +67,13 @@ export function describeAbsentPackage({ distribution, entry, module }: Export): 
   return `${entry.place}: ${distribution.name} exports ${module}, which is not an installed Python package`;
 }
 
+export function describeEmptyExport(item: Export): string {
+  const { entry, distribution, module, folders } = item;
+  return folders.length === 0
+    ? describeAbsentPackage(item)
+    : `${entry.place}: the entry point ${module} of ${distribution.name} in [${entry.group}] exports nothing`;
+}
+
 /** What the distributions offer in these registries. A later source takes an earlier one's name. */
 export async function collectSources(
   context: RegistryContext,

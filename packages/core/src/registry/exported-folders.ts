@@ -3,7 +3,7 @@ import { isFile, listFolder, realPath } from '../files/paths.js';
 import { blaming, type Distribution, entryPointsIn } from '../python/distribution.js';
 import { type EntryPoint, parseReference } from '../python/entry-points.js';
 import type { Interpreter } from '../python/interpreter.js';
-import { installedFiles, locatePackages } from '../python/package-folders.js';
+import { installedFiles, placesOfPackages } from '../python/package-folders.js';
 import type { ExportedFolder } from './types.js';
 
 export interface ListedFolder extends ExportedFolder {
@@ -19,17 +19,25 @@ export interface Export {
   readonly folders: readonly ListedFolder[];
 }
 
-function listFiles(folder: string, leaveOut: (file: string) => boolean) {
+function listFiles(
+  folder: string,
+  leaveOut: (file: string) => boolean,
+  strays: ReadonlyMap<string, string> = new Map(),
+) {
   const plain = new Set<string>();
-  const files: string[] = [];
+  const files = [...strays]
+    .filter(([name, file]) => !name.startsWith('.') && !leaveOut(file))
+    .map(([name]) => name);
   for (const item of listFolder(folder)) {
     const file = folder + path.sep + item.name;
-    if (item.name.startsWith('.') || leaveOut(file)) continue;
+    if (item.name.startsWith('.') || leaveOut(file) || strays.has(item.name)) continue;
     if (item.isFile()) plain.add(item.name);
     if (item.isFile() || isFile(file)) files.push(item.name);
   }
   const pathOf = (name: string): string =>
-    plain.has(name) ? folder + path.sep + name : realPath(path.resolve(folder, name));
+    plain.has(name)
+      ? folder + path.sep + name
+      : realPath(path.resolve(folder, strays.get(name) ?? name));
   return { files: files.sort(), pathOf };
 }
 
@@ -49,11 +57,11 @@ export async function findExports(
         module: blaming(distribution.name, () => parseReference(entry).module),
       })),
   );
-  const located = await locatePackages(interpreter, queries);
+  const located = await placesOfPackages(interpreter, queries);
 
   const exporters = new Map<string, Set<Distribution>>();
   for (const [index, { distribution }] of queries.entries()) {
-    for (const folder of located[index] ?? []) {
+    for (const folder of located[index]?.folders ?? []) {
       exporters.set(folder, (exporters.get(folder) ?? new Set()).add(distribution));
     }
   }
@@ -67,7 +75,7 @@ export async function findExports(
 
   return queries.map((query, index) => ({
     ...query,
-    folders: (located[index] ?? []).map((folder) => {
+    folders: (located[index]?.folders ?? []).map((folder, rank) => {
       const isForeign = belongsToAnother(folder, query.distribution);
       const isPlugin = (file: string): boolean =>
         file.endsWith('.mjs') && pluginFiles.includes(realPath(file));
@@ -75,7 +83,11 @@ export async function findExports(
         key: query.entry.name,
         module: query.module,
         path: folder,
-        ...listFiles(folder, (file) => isForeign(file) || isPlugin(file)),
+        ...listFiles(
+          folder,
+          (file) => isForeign(file) || isPlugin(file),
+          rank === 0 ? located[index]?.strays : undefined,
+        ),
       };
     }),
   }));

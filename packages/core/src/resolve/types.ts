@@ -34,6 +34,8 @@ export interface Inventory {
   readonly frontends: readonly Frontend[];
   /** The distributions whose metadata lacks something that their project declares. */
   readonly incomplete?: readonly string[] | undefined;
+  /** In words, the named packages' entry points that gave no source. */
+  readonly emptyExports?: readonly string[];
 }
 
 /** Which condition of a package's `exports` applies. */

@@ -1,0 +1,56 @@
+import { takeInventory } from '../build/inventory.js';
+import { advisedInventory } from '../build/pipeline.js';
+import type { BuildContext, ContextOptions } from '../plugin/context.js';
+import { FRONTEND_GROUP } from '../python/frontends.js';
+import { checkArtifacts } from './artifacts.js';
+import { checkScriptBuilds, rehearseToolchain } from './builds.js';
+import { type Finding, guarded } from './finding.js';
+import { checkScriptImports } from './imports.js';
+
+/** Only Sass can tell what a stylesheet imports. */
+async function checkStylesheets(context: BuildContext): Promise<Finding[]> {
+  const { sources, packages } = await takeInventory(context, 'style');
+  const hasEntry = sources.some(
+    ({ name, owner, role, registry }) =>
+      /\/_?index$/.test(name) &&
+      role === 'export' &&
+      registry !== FRONTEND_GROUP &&
+      packages.includes(owner),
+  );
+  return hasEntry ? [...(await rehearseToolchain(context, 'scss', 'imports')).findings] : [];
+}
+
+const placesIn = (message: string): string[] => message.match(/[^\s:]+\.\w+:\d+/g) ?? [];
+
+/**
+ * Rehearses the builds. One stops at its first fault, so the scripts that none got through are
+ * also read one by one.
+ */
+export async function checkSources(
+  context: BuildContext,
+  packages: readonly string[],
+  options: ContextOptions,
+): Promise<Finding[]> {
+  const artifacts = await checkArtifacts(context, packages, options);
+  const rehearsals = [...artifacts.rehearsals];
+  const scripts = await guarded('imports', async () => {
+    // A missing extra is another check's finding, and should not hide this one's.
+    const inventory = await advisedInventory(context, 'webpack').catch(() =>
+      advisedInventory(context, 'webpack', { bundlepathMethod: 'none' }),
+    );
+    rehearsals.push(...(await checkScriptBuilds(context, inventory, artifacts.toolchains)));
+    return checkScriptImports(inventory, new Set(rehearsals.flatMap(({ approved }) => approved)));
+  });
+  const styles = artifacts.toolchains.has('scss')
+    ? []
+    : await guarded('imports', () => checkStylesheets(context));
+  const reported = new Set(
+    scripts.filter(({ level }) => level === 'fault').flatMap(({ message }) => placesIn(message)),
+  );
+  const isNew = ({ level, message }: Finding): boolean =>
+    level !== 'fault' ||
+    placesIn(message).length === 0 ||
+    placesIn(message).some((place) => !reported.has(place));
+  const built = rehearsals.flatMap(({ findings }) => findings).filter(isNew);
+  return [...scripts, ...styles, ...built, ...artifacts.findings];
+}
