@@ -26,7 +26,7 @@ export function packagesIn(
   if (!isJsonObject(npm)) {
     throw new CalmjsError(`nothing records what ${artifactLabel(artifact)} bundles`, { hint });
   }
-  const installed = bundledPackages(otherInputs, inventory.paths);
+  const installed = bundledPackages(otherInputs(), inventory.paths);
   return Object.entries(npm).flatMap(([name, versions]) =>
     String(versions)
       .split(', ')

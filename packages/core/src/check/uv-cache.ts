@@ -32,7 +32,7 @@ function ownInputs(root: string, owner: string, assessments: readonly Assessment
   const read = assessments.flatMap(({ inventory, otherInputs }) =>
     [
       ...inventory.sources.filter((source) => source.owner === owner).map(({ file }) => file),
-      ...otherInputs.filter((file) => !file.split(path.sep).includes('site-packages')),
+      ...otherInputs().filter((file) => !file.split(path.sep).includes('site-packages')),
     ].filter((file) => isInside(root, file) && !inventory.paths.isInstalled(file)),
   );
   const settings = [...DEFAULT_KEYS, ...LOCK_FILES].filter((name) => isFile(path.join(root, name)));
