@@ -91,7 +91,8 @@ export function openStylesheets(build: Build): Stylesheets {
         const given = source?.role === 'external' ? '' : source?.content;
         const contents = given ?? build.readText(realPath(file));
         texts.set(realPath(file), contents);
-        const syntax = given === undefined ? SYNTAXES[path.extname(file)] : undefined;
+        const givenSyntax = source?.name.endsWith('.sass') ? 'indented' : 'scss';
+        const syntax = given === undefined ? SYNTAXES[path.extname(file)] : givenSyntax;
         return { contents, syntax: syntax ?? 'scss', sourceMapUrl: url };
       }),
   };

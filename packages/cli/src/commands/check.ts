@@ -35,6 +35,7 @@ export const checkCommand: Command = {
       log: silentLogger,
     });
     const { runChecks } = await import('@calmjs/core/internal/check');
+    const { checkSite, isSite } = await import('@calmjs/toolchain-site/check');
     const findings = await terminal.during(`checking ${graph.name}`, () =>
       runChecks(graph, {
         ...contextOptions(args),
@@ -42,6 +43,8 @@ export const checkCommand: Command = {
         ignoreMissing: args.flag('ignore-missing'),
         strict: args.flag('strict'),
         online: args.flag('online'),
+        isSite: isSite(graph),
+        further: checkSite,
       }),
     );
     const count = (level: Finding['level']): number =>

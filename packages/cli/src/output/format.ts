@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { BuildResult } from '@calmjs/core';
 import { isInside } from '@calmjs/core/internal/files';
 
-function formatSize(bytes: number): string {
+export function formatSize(bytes: number): string {
   if (bytes < 1000) return `${bytes} B`;
   return bytes < 999_950 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(2)} MB`;
 }

@@ -17,9 +17,11 @@ import {
 } from '@calmjs/core/internal/plugin';
 import { rjs } from '@calmjs/toolchain-rjs';
 import { scss } from '@calmjs/toolchain-sass';
+import { site } from '@calmjs/toolchain-site';
 import { webpack } from '@calmjs/toolchain-webpack';
 import { type Arguments, UsageError } from '../arguments/command.js';
 
+/** Each of these has a command of its toolchain's name. */
 export const BUILT_IN_PLUGINS = [webpack, rjs, scss];
 
 export const environmentFor = (args: Arguments): Promise<Environment> =>
@@ -70,7 +72,7 @@ export async function graphFor(
 /** `plugins` are files to load beside those of `--plugin`. */
 export function contextOptions(args: Arguments, plugins: readonly string[] = []): ContextOptions {
   return {
-    plugins: [...BUILT_IN_PLUGINS, ...plugins, ...args.all('plugin')],
+    plugins: [...BUILT_IN_PLUGINS, site, ...plugins, ...args.all('plugin')],
     optionalAdvice: args.list('optional-advice'),
     workingDir: args.text('working-dir'),
   };

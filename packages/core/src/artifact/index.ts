@@ -7,7 +7,16 @@ export {
   declaredArtifacts,
   findBuilder,
 } from './declared.js';
+export { describeContent } from './digests.js';
 export { createAssessor, summarizeReasons } from './freshness.js';
+
 export { packagesIn } from './licenses.js';
-export { type BundledPackage, licenseNotices } from './npm-packages.js';
+export {
+  type BundledPackage,
+  bundledPackages,
+  licenseFiles,
+  licenseNotices,
+  versionsByName,
+} from './npm-packages.js';
+
 export { readRecord, recordedEntry } from './record.js';

@@ -25,6 +25,8 @@ export interface CheckOptions extends Omit<ContextOptions, 'log'> {
   readonly ignoreMissing: boolean;
   readonly strict: boolean;
   readonly online: boolean;
+  /** The graph has entries. `calmjs build` then installs its npm packages, and `further` compiles its folders. */
+  readonly isSite?: boolean;
   /** Checks that the core does not know, such as those of a site. */
   further?(context: BuildContext): Finding[] | Promise<Finding[]>;
 }
@@ -63,7 +65,9 @@ async function checkWithPlugins(graph: Graph, options: CheckOptions): Promise<Fi
   return [
     ...(await guarded('extras', () => checkExtras(context))),
     ...(await guarded('entry-points', () => checkEntryPoints(context))),
-    ...(await guarded('build', () => checkSources(context, options.packages, options))),
+    ...(await guarded('build', () =>
+      checkSources(context, options.packages, options, options.isSite),
+    )),
     ...(await guarded('site', () => options.further?.(context) ?? [])),
   ];
 }
@@ -74,7 +78,9 @@ export async function runChecks(graph: Graph, options: CheckOptions): Promise<Fi
     ...(await guarded('installation', () => checkInstallation(graph))),
     ...checkRequirements(graph, options.ignoreMissing),
     ...(await guarded('conflicts', () => checkConflicts(graph, workingDir, options.strict))),
-    ...(await guarded('node_modules', () => checkNodeModules(graph, workingDir))),
+    ...(await guarded('node_modules', () =>
+      options.isSite ? [] : checkNodeModules(graph, workingDir),
+    )),
     ...(await guarded('plugins', () => checkWithPlugins(graph, options))),
     ...(options.online ? await guarded('registry', () => checkRegistry(graph, workingDir)) : []),
   ];

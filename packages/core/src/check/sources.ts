@@ -30,6 +30,7 @@ export async function checkSources(
   context: BuildContext,
   packages: readonly string[],
   options: ContextOptions,
+  isSite = false,
 ): Promise<Finding[]> {
   const artifacts = await checkArtifacts(context, packages, options);
   const rehearsals = [...artifacts.rehearsals];
@@ -39,7 +40,11 @@ export async function checkSources(
       advisedInventory(context, 'webpack', { bundlepathMethod: 'none' }),
     );
     rehearsals.push(...(await checkScriptBuilds(context, inventory, artifacts.toolchains)));
-    return checkScriptImports(inventory, new Set(rehearsals.flatMap(({ approved }) => approved)));
+    const sources = inventory.sources.filter(
+      ({ registry }) => !isSite || registry !== FRONTEND_GROUP,
+    );
+    const approved = new Set(rehearsals.flatMap((item) => item.approved));
+    return checkScriptImports({ ...inventory, sources }, approved);
   });
   const styles = artifacts.toolchains.has('scss')
     ? []

@@ -1,7 +1,24 @@
-export { replaceFiles } from './atomic.js';
+export { type FileContent, replaceFiles } from './atomic.js';
 export { dataUrl, mediaType } from './data-url.js';
 export { hash } from './hash.js';
-export { parseJson, parseJsonObject } from './json.js';
-export { isFile, isFolder, isInside, realPath, toPosix } from './paths.js';
+export {
+  compareText,
+  formatJson,
+  isJsonObject,
+  type JsonObject,
+  parseJson,
+  parseJsonObject,
+} from './json.js';
+export { withLock } from './lock.js';
+export {
+  isFile,
+  isFolder,
+  isInside,
+  joinInside,
+  listFolder,
+  realPath,
+  statOf,
+  toPosix,
+} from './paths.js';
 export { temporaryFolder } from './temporary.js';
-export { decodeText, isPlainUtf8, readText } from './text.js';
+export { decodeText, isPlainUtf8, readText, splitLines } from './text.js';

@@ -18,8 +18,7 @@ export interface ActiveAdvice {
   readonly extras: readonly string[];
 }
 
-/** The advice that runs with this toolchain. */
-export function chooseAdvice(context: BuildContext, toolchain: Toolchain): ActiveAdvice[] {
+function ownAdvice(context: BuildContext, toolchain: Toolchain): ActiveAdvice[] {
   const { extensions, adviceRequests, log } = context;
   const keys = [toolchain.name, ...(toolchain.claims ?? []), 'calmjs.toolchain:Toolchain'];
   const active: ActiveAdvice[] = extensions.advice
@@ -46,6 +45,25 @@ export function chooseAdvice(context: BuildContext, toolchain: Toolchain): Activ
     }
   }
   return active.filter(({ advice }) => advice.toolchains?.includes(toolchain.name) ?? true);
+}
+
+/** The advice that runs with this toolchain. */
+export function chooseAdvice(context: BuildContext, toolchain: Toolchain): ActiveAdvice[] {
+  const own = ownAdvice(context, toolchain);
+  const model = context.extensions.toolchains.findLast(
+    (added) => added.toolchain.name === toolchain.collectsLike,
+  );
+  const borrowed = (model ? ownAdvice(context, model.toolchain) : [])
+    .filter(({ advice }) => !own.some((item) => item.advice === advice))
+    .map(({ advice, ...rest }) => ({
+      ...rest,
+      advice: {
+        beforeCollect: advice.beforeCollect?.bind(advice),
+        afterCollect: advice.afterCollect?.bind(advice),
+        cleanup: advice.cleanup?.bind(advice),
+      },
+    }));
+  return [...borrowed, ...own];
 }
 
 type HookValue<Name extends keyof Hooks> = Parameters<NonNullable<Hooks[Name]>>[1];

@@ -94,6 +94,8 @@ export interface Toolchain<Options extends ToolchainOptions = ToolchainOptions> 
   readonly extension: string;
   /** The Python classes that it stands in for, most specific first. */
   readonly claims?: readonly string[];
+  /** Advice for this other toolchain also prepares this one's sources, and does no more. */
+  readonly collectsLike?: string;
   readonly options?: Readonly<Record<keyof Options, OptionSpec>>;
   /** The name and version of the program that links. This should not load it. */
   engine(options: Options, workingDir: string): readonly [string, string];

@@ -1,6 +1,6 @@
 export { chooseRegistries, registryNames, type SourceChoice } from './choose-registries.js';
 export { collectSources, describeAbsentPackage } from './collect-sources.js';
-export { frontendSources } from './frontend-files.js';
+export { filesUnder, frontendSources, isStylesheet } from './frontend-files.js';
 export { findOverrides } from './overrides.js';
 export { exportName } from './types.js';
 export { locateVendored, vendoredDeclarations } from './vendored.js';

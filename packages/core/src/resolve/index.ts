@@ -4,7 +4,12 @@ export {
   type UnresolvedImport,
   unresolvedError,
 } from './import-messages.js';
-export { dependencyVersion, nodeModulesAbove, npmPackageName } from './npm-names.js';
+export {
+  dependencyVersion,
+  installedVersion,
+  nodeModulesAbove,
+  npmPackageName,
+} from './npm-names.js';
 export { CONDITIONS, RESOLVE_OPTIONS } from './npm-resolver.js';
 export { readInput, resourceModule } from './read-input.js';
 export { importStyle, isRelative, isScript, splitLoaders } from './requests.js';

@@ -1,0 +1,34 @@
+import { rmSync } from 'node:fs';
+import path from 'node:path';
+import { CalmjsError } from '@calmjs/core';
+import { formatJson, isJsonObject, replaceFiles } from '@calmjs/core/internal/files';
+import { readNote } from '../state.js';
+
+/** How the tags find the server. They check that it answers, so a killed one may leave it behind. */
+const DEV_FILE = '.calmjs-dev.json';
+
+export async function refuseSecondServer(outDir: string): Promise<void> {
+  const { origin, token } = readNote(path.join(outDir, DEV_FILE)) ?? {};
+  if (typeof origin !== 'string' || !/^http:\/\/127\.0\.0\.1:\d+$/.test(origin)) return;
+  const answer: unknown = await fetch(`${origin}/__calmjs__/entries`, {
+    signal: AbortSignal.timeout(5000),
+  })
+    .then((response) => response.json())
+    .catch(() => undefined);
+  if (!isJsonObject(answer) || answer.token !== token) return;
+  throw new CalmjsError(`calmjs dev is already running for ${outDir}, at ${origin}`, {
+    hint: 'Stop that one first.',
+  });
+}
+
+/** Gives the function that takes it back. */
+export function announce(
+  outDir: string,
+  { origin, token }: { origin: string; token: string },
+): () => void {
+  const file = path.join(outDir, DEV_FILE);
+  replaceFiles([[file, formatJson({ format_version: 1, origin, token })]]);
+  return () => {
+    if (readNote(file)?.token === token) rmSync(file, { force: true });
+  };
+}

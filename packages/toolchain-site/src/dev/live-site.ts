@@ -1,0 +1,182 @@
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
+import type { RsbuildConfig, RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { openCache } from '../engine/cache.js';
+import { setUpFailure } from '../engine/compile.js';
+import { ASSET_FOLDER, configure } from '../engine/config.js';
+import type { Job } from '../engine/job.js';
+import type { Problem } from '../engine/loader.js';
+import { Names } from '../engine/names.js';
+import { problemsOf } from '../engine/problems.js';
+import { OWN_QUERIES } from '../engine/rules.js';
+import { takeSnapshot } from '../freshness/snapshot.js';
+import { scriptOf, stylesheetsOf } from '../output/manifest.js';
+import { findUnusual } from '../plan/scan.js';
+import { siteConfig } from '../site-toolchain.js';
+
+/** The addresses that a page loads for an entry. */
+export type Tags = { readonly styles: readonly string[]; readonly scripts: readonly string[] };
+
+/** The engine, compiling one plan of a site again and again. */
+export interface LiveSite {
+  /** Waits for the compilation that is under way. */
+  tags(prefix: string): Promise<Record<string, Tags>>;
+  serve(request: IncomingMessage, response: ServerResponse, otherwise: () => void): void;
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): boolean;
+  recompile(): Promise<void>;
+  reloadPages(): void;
+  readonly hasErrors: boolean;
+  close(): Promise<void>;
+}
+
+export interface LiveEvents {
+  compiled(errors: readonly Problem[], warnings: readonly string[]): void;
+  /** A file now needs a loader that the engine was not set up with. */
+  outgrown(): void;
+}
+
+const reactRefresh: RsbuildPlugin = {
+  name: 'calmjs:react-refresh',
+  setup(api) {
+    api.modifyRsbuildConfig((config, { mergeRsbuildConfig }) =>
+      mergeRsbuildConfig(config, {
+        tools: { swc: { jsc: { transform: { react: { refresh: true } } } } },
+      }),
+    );
+    api.modifyRspackConfig(async (config) => {
+      // calmjs.config.mjs may have brought its own.
+      if (api.isPluginExists('rsbuild:react')) return;
+      const { ReactRefreshRspackPlugin } = await import('@rspack/plugin-react-refresh');
+      config.plugins.push(
+        new ReactRefreshRspackPlugin({
+          exclude: /[\\/]node_modules[\\/](?!.*\.(tsx?|jsx)$)/,
+          resourceQuery: { not: OWN_QUERIES },
+        }),
+      );
+    });
+  },
+};
+
+function devConfig({ port, token }: { port: number; token: string }): RsbuildConfig {
+  return {
+    server: {
+      middlewareMode: true,
+      port,
+      host: '127.0.0.1',
+      base: '/',
+      cors: false,
+      compress: false,
+      htmlFallback: false,
+      printUrls: false,
+    },
+    dev: {
+      assetPrefix: 'auto',
+      // It would have the page ask its own server to compile.
+      lazyCompilation: false,
+      browserLogs: false,
+      client: {
+        protocol: 'ws',
+        host: '127.0.0.1',
+        port,
+        path: `/${token}/updates`,
+        logLevel: 'warn',
+      },
+    },
+    tools: {
+      rspack: {
+        output: {
+          hotUpdateChunkFilename: `${ASSET_FOLDER}/[id].[fullhash].hot-update.mjs`,
+          hotUpdateMainFilename: `${ASSET_FOLDER}/[runtime].[fullhash].hot-update.json.mjs`,
+        },
+      },
+    },
+  };
+}
+
+export async function startLiveSite(
+  job: Job,
+  address: { port: number; token: string },
+  events: LiveEvents,
+): Promise<LiveSite> {
+  const cache = openCache(job, false);
+  let [hasErrors, read] = [false, new Set<string>()];
+  let watched: Rspack.Compiler | undefined;
+  const isKnown = (kind: 'encoded' | 'computing') => (file: string) =>
+    job.unusual[kind].includes(file);
+
+  function follow(compiler: Rspack.Compiler): void {
+    watched = compiler;
+    compiler.hooks.watchRun.tap('calmjs', ({ modifiedFiles }) => {
+      job.names = new Names(job.plan, job.build);
+      router.forget();
+      const edited = [...(modifiedFiles ?? [])].map((file) => job.layout.real(file));
+      const { encoded, computing } = findUnusual(edited.filter((file) => job.files.includes(file)));
+      if (!encoded.every(isKnown('encoded')) || !computing.every(isKnown('computing')))
+        events.outgrown();
+    });
+    compiler.hooks.afterCompile.tap('calmjs', (compilation) => {
+      if (compilation.compiler !== compiler) return;
+      const { errors, warnings } = problemsOf(job, router, compilation);
+      // The page shows what the compilation has, and should say what the terminal says.
+      const shown = errors.map(({ message, hint }) =>
+        Object.assign(new Error([message, hint].filter(Boolean).join('\n')), { stack: '' }),
+      );
+      compilation.errors = shown;
+      compilation.warnings = [];
+      hasErrors = errors.length > 0;
+      if (read.size === 0)
+        read = new Set([...compilation.fileDependencies].map((file) => job.layout.real(file)));
+      events.compiled(errors, warnings);
+    });
+  }
+
+  const usesReact = job.plan.wanted.required.has('react');
+  const configs = [
+    siteConfig(job),
+    cache.config,
+    devConfig(address),
+    { tools: { rspack: { plugins: [follow] } } },
+  ];
+  const { rsbuild, router, close } = await configure(job, configs, usesReact ? [reactRefresh] : []);
+  const server = await rsbuild
+    .createDevServer({ getPortSilently: true })
+    .catch(async (error: unknown) => {
+      await close();
+      throw setUpFailure(job, error);
+    });
+  // It never listens: the one server that does hands on the upgrades that it accepts.
+  const sockets = createServer();
+  server.connectWebSocket({ server: sockets });
+  const [environment] = Object.values(server.environments);
+
+  return {
+    get hasErrors() {
+      return hasErrors;
+    },
+    async tags(prefix) {
+      const compilation = (await environment?.getStats())?.compilation;
+      const tags = job.entries.flatMap(({ name, chunkName }): [string, Tags][] => {
+        const group = compilation?.entrypoints.get(chunkName);
+        if (!compilation || !group) return [];
+        const styles = stylesheetsOf(compilation, group).map((file) => prefix + file);
+        // A stylesheet's script is what updates it.
+        return [[name, { styles, scripts: [prefix + scriptOf(group.getEntrypointChunk())] }]];
+      });
+      return Object.fromEntries(tags);
+    },
+    serve: (request, response, otherwise) => server.middlewares(request, response, otherwise),
+    upgrade: (request, socket, head) => sockets.emit('upgrade', request, socket, head),
+    recompile: () =>
+      new Promise((resolve) => {
+        const sheets = new Set(job.scanned.sheets);
+        if (watched?.watching)
+          watched.watching.invalidateWithChangesAndRemovals(sheets, new Set(), () => resolve());
+        else resolve();
+      }),
+    reloadPages: () => server.sockWrite('full-reload'),
+    async close() {
+      await Promise.all([server.close(), close()]);
+      cache.keep(takeSnapshot(read));
+    },
+  };
+}

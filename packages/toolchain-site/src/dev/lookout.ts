@@ -1,0 +1,98 @@
+// This polls, as Django's own reloader does. It has to see whole environments being replaced and
+// works on mounted folders, and the engine's watcher has the edits that must be quick.
+import path from 'node:path';
+import { listFolder } from '@calmjs/core/internal/files';
+import { distributionsOf } from '@calmjs/core/internal/graph';
+import { changedIn, type Snapshot, takeSnapshot } from '../freshness/snapshot.js';
+import { localFiles } from '../npm/install.js';
+import { LOCK_FILE } from '../npm/lock-file.js';
+import { npmrcFiles } from '../npm/run-npm.js';
+import type { Plan } from '../plan/plan.js';
+import { isTemplate, listTemplates, templateRoots } from '../plan/templates.js';
+import { digest } from '../state.js';
+
+/** The files whose change calls for a new engine, even if the plan comes out the same. */
+export function installationFiles({ graph, root, npmDir, wanted }: Plan): string[] {
+  return [
+    ...distributionsOf(graph).flatMap(({ metadataPath }) =>
+      ['RECORD', 'entry_points.txt'].map((name) => path.join(metadataPath, name)),
+    ),
+    path.join(root, LOCK_FILE),
+    path.join(npmDir, 'node_modules/.package-lock.json'),
+    ...localFiles(wanted),
+  ];
+}
+
+function declarationFiles(plan: Plan): string[] {
+  const { graph, root, scripts, styles, settings } = plan;
+  const metadata = [
+    'package.json',
+    'extras_calmjs.json',
+    'extras_calmjs_scss.json',
+    'calmjs_module_registry.txt',
+  ];
+  return [
+    path.join(root, 'pyproject.toml'),
+    ...[...scripts.exportedFolders, ...styles.exportedFolders, path.join(root, 'frontend')].map(
+      (folder) => `${folder}/`,
+    ),
+    ...graph.frontends.map((item) => path.join(item.path, 'package.json')),
+    ...distributionsOf(graph).flatMap(({ metadataPath }) =>
+      metadata.map((name) => path.join(metadataPath, name)),
+    ),
+    ...installationFiles(plan),
+    ...settings.files,
+    ...npmrcFiles(root),
+  ];
+}
+
+export interface Changes {
+  /** Something that the plan was made from. */
+  readonly declarations: boolean;
+  readonly templates: boolean;
+  /** Templates, or code that may have class names. */
+  readonly classNames: boolean;
+}
+
+/** Tells what has changed outside the modules that the engine watches. */
+export class Lookout {
+  #declarations: Snapshot;
+  #installed: string;
+  #templates: Snapshot;
+  readonly #roots: readonly string[];
+
+  /** `consulted` are the files that advice has read; `since` is when the planning began. */
+  constructor(
+    private readonly plan: Plan,
+    private readonly outDir: string,
+    consulted: readonly string[],
+    since: number,
+  ) {
+    this.#roots = templateRoots(plan.graph, plan.root);
+    this.#declarations = takeSnapshot([...declarationFiles(plan), ...consulted], since);
+    this.#installed = this.#listInstalled();
+    this.#templates = this.#listTemplates();
+  }
+
+  #listInstalled(): string {
+    const { searchPath } = this.plan.graph.environment.interpreter;
+    const names = searchPath.flatMap((folder) => listFolder(folder).map(({ name }) => name));
+    return digest(names.filter((name) => /\.(dist-info|egg-info|egg-link|pth)$/.test(name)));
+  }
+
+  #listTemplates(): Snapshot {
+    return takeSnapshot(listTemplates(this.#roots, this.outDir).files);
+  }
+
+  /** Since the last call. */
+  changes(): Changes {
+    const [installed, templates] = [this.#listInstalled(), this.#listTemplates()];
+    const declarations = installed !== this.#installed || changedIn(this.#declarations).length > 0;
+    const edited = Object.keys({ ...this.#templates, ...templates }).filter(
+      (file) => templates[file] !== this.#templates[file],
+    );
+    if (declarations) this.#declarations = takeSnapshot(Object.keys(this.#declarations));
+    [this.#installed, this.#templates] = [installed, templates];
+    return { declarations, templates: edited.some(isTemplate), classNames: edited.length > 0 };
+  }
+}

@@ -1,0 +1,92 @@
+import type { Rspack } from '@rsbuild/core';
+import { digest } from '../state.js';
+import type { Job } from './job.js';
+
+type SplitChunks = Rspack.OptimizationSplitChunksOptions;
+
+const isCss = (module: Rspack.Module): boolean => module.type.startsWith('css');
+const IS_NPM = /[\\/]node_modules[\\/]/;
+
+/**
+ * Cuts the entries' CSS into runs that every entry has whole or not at all. Shared rules are then
+ * loaded once, and each entry's cascade is still in the order of its imports.
+ */
+function cutIntoRuns(compilation: Rspack.Compilation, job: Job): Map<string, string> {
+  const lists = job.entries
+    .filter((entry) => !entry.isStylesheet)
+    .flatMap(({ chunkName }) => {
+      const group = compilation.entrypoints.get(chunkName);
+      if (!group) return [];
+      const modules = compilation.chunkGraph
+        .getChunkModules(group.getEntrypointChunk())
+        .filter(isCss);
+      const rank = (module: Rspack.Module): number => group.getModulePostOrderIndex(module) ?? 0;
+      return [
+        {
+          chunkName,
+          modules: modules.sort((a, b) => rank(a) - rank(b)),
+          ids: modules.map((item) => item.identifier()),
+        },
+      ];
+    });
+  const runs = new Map<string, string>();
+  for (const { modules, ids } of lists) {
+    for (const [index, id] of ids.entries()) {
+      const before = ids[index - 1];
+      const holders = lists.filter((list) => list.ids.includes(id));
+      const goesOn =
+        before !== undefined &&
+        lists.every((list) =>
+          list.ids.includes(id)
+            ? list.ids[list.ids.indexOf(id) - 1] === before
+            : !list.ids.includes(before),
+        );
+      const label = holders.length === 1 ? holders[0]?.chunkName : 'shared';
+      const name = `${label}.${digest(modules[index]?.libIdent({ context: job.plan.root }) ?? id).slice(0, 6)}`;
+      runs.set(id, (goesOn && runs.get(before)) || name);
+    }
+  }
+  return runs;
+}
+
+/** No module is in two chunks, so a page fetches only what it uses and runs each module once. */
+export function siteChunks(job: Job): {
+  splitChunks: SplitChunks;
+  plugin: Rspack.RspackPluginFunction;
+} {
+  let compilation: Rspack.Compilation | undefined;
+  let runs: Map<string, string> | undefined;
+  const scriptEntries = new Set(
+    job.entries.filter((entry) => !entry.isStylesheet).map((entry) => entry.chunkName),
+  );
+  const script = { type: /^(?!css)/, chunks: 'all', reuseExistingChunk: true } as const;
+  return {
+    plugin: (compiler) =>
+      compiler.hooks.thisCompilation.tap('calmjs', (current) => {
+        [compilation, runs] = [current, undefined];
+      }),
+    splitChunks: {
+      minSize: 0,
+      maxInitialRequests: Number.MAX_SAFE_INTEGER,
+      maxAsyncRequests: Number.MAX_SAFE_INTEGER,
+      usedExports: false,
+      cacheGroups: {
+        default: false,
+        defaultVendors: false,
+        styles: {
+          type: /^css/,
+          chunks: (chunk) => scriptEntries.has(chunk.name ?? ''),
+          enforce: true,
+          name(module) {
+            if (compilation) runs ??= cutIntoRuns(compilation, job);
+            return runs?.get(module.identifier());
+          },
+        },
+        sharedNpm: { ...script, test: IS_NPM, minChunks: 2, priority: 3 },
+        shared: { ...script, minChunks: 2, priority: 2 },
+        // Libraries change seldom: apart, they stay in the browser's cache and in the minifier's.
+        npm: { ...script, test: IS_NPM, minSize: 20_000, priority: 1 },
+      },
+    },
+  };
+}

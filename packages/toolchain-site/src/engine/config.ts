@@ -1,0 +1,194 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { realPath, toPosix } from '@calmjs/core/internal/files';
+import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
+import { jsxPackageAmong } from '@calmjs/parse/internal';
+import type { RsbuildConfig, RsbuildInstance, RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { plainName } from '../plan/entries.js';
+import { stateFolder } from '../state.js';
+import { SassRunner } from '../styles/sass.js';
+import type { Job } from './job.js';
+import { loadEngine } from './load.js';
+import { escapePath, Router } from './router.js';
+import { rulesPlugin } from './rules.js';
+import { nativeImports } from './runtime.js';
+import { vuePlugin } from './vue.js';
+
+export const ASSET_FOLDER = 'assets';
+
+/** Any file name can stand in a URL, an attribute and a stylesheet once it is plain. */
+function assetName({ filename = '' }: Rspack.PathData): string {
+  const [, file = '', fragment = ''] =
+    /^((?:\u200b.|[^?#])*)[^#]*(#[\w.:-]+$)?/s.exec(filename) ?? [];
+  const { name, ext } = path.parse(file);
+  return `${plainName(name) || 'file'}.[contenthash:10]${ext.replace(/[^\w.]/g, '')}${fragment}`;
+}
+
+/** A source map names a file as an import would, and has no path of this machine. */
+function mapName(
+  { layout, build, plan }: Job,
+  info: { absoluteResourcePath?: string; resourcePath: string },
+): string {
+  const file = info.absoluteResourcePath ?? '';
+  if (!path.isAbsolute(file))
+    return `calmjs:///${toPosix(info.resourcePath)
+      .replace(/^.*(?=webpack\/)|^.*[!|]/s, '')
+      .slice(0, 100)}`;
+  const real = layout.real(file);
+  const isOwn = real === file && !build.paths.isInstalled(file) && file.startsWith(plan.root);
+  const name = isOwn ? toPosix(path.relative(plan.root, file)) : build.paths.nameOf(real);
+  return `calmjs:///${name.replace(/^\..*?(?=node_modules\/)/, '')}`;
+}
+
+function defaults(job: Job): RsbuildConfig {
+  const { plan, build, layout } = job;
+  const { browserslist, compilerOptions, tsconfig } = plan.settings;
+  const importSource = compilerOptions.jsxImportSource ?? jsxPackageAmong(plan.wanted.required);
+  const isDev = plan.mode === 'development';
+  const hasMaps = build.sourceMap || isDev;
+  const folders = plan.graph.frontends.filter(({ name }) => name);
+  return {
+    source: {
+      ...(tsconfig && { tsconfigPath: tsconfig }),
+      ...(compilerOptions.experimentalDecorators && { decorators: { version: 'legacy' } }),
+      // npm's code is written for today's browsers, and is lowered only for a project that names its own.
+      include: browserslist && !isDev ? [{ not: /[\\/]core-js[\\/]/ }] : [],
+    },
+    output: {
+      ...(browserslist && { overrideBrowserslist: browserslist }),
+      dataUriLimit: 0,
+      // THIRD-PARTY-LICENSES.txt has them.
+      legalComments: 'none',
+      sourceMap: hasMaps && { js: isDev ? 'cheap-module-source-map' : 'source-map', css: true },
+    },
+    resolve: { extensions: RESOLVE_OPTIONS.extensions, mainFields: RESOLVE_OPTIONS.mainFields },
+    css: { modules: { namedExports: false, exportsConvention: 'camel-case' } },
+    tools: {
+      swc: {
+        jsc: {
+          transform: {
+            react: importSource
+              ? { runtime: 'automatic', importSource: String(importSource), development: isDev }
+              : {},
+            ...(compilerOptions.useDefineForClassFields === false && {
+              useDefineForClassFields: false,
+            }),
+          },
+        },
+      },
+      rspack: {
+        amd: {},
+        resolve: {
+          extensionAlias: RESOLVE_OPTIONS.extensionAlias,
+          aliasFields: RESOLVE_OPTIONS.aliasFields,
+          modules: ['node_modules', path.join(plan.npmDir, 'node_modules')],
+          // For an import() template, which the engine resolves by itself.
+          fallback: Object.fromEntries(folders.map((item) => [item.name, layout.place(item.path)])),
+        },
+        resolveLoader: { modules: [path.join(plan.npmDir, 'node_modules'), 'node_modules'] },
+      },
+    },
+  };
+}
+
+/** What calmjs.config.mjs cannot change, since the manifest and the tags depend on it. */
+function essentials(job: Job, router: Router, helpers: string): RsbuildConfig {
+  const { plan, layout, entries } = job;
+  const entry = entries.map(({ chunkName, file }) => [
+    chunkName,
+    escapePath(layout.requestFor(file, plan.root)),
+  ]);
+  const hashed = plan.mode === 'production' ? '.[contenthash:10]' : '';
+  const kinds = [
+    'js',
+    'jsAsync',
+    'css',
+    'cssAsync',
+    'svg',
+    'font',
+    'wasm',
+    'image',
+    'media',
+    'assets',
+  ];
+  const assets = {
+    svg: assetName,
+    font: assetName,
+    image: assetName,
+    media: assetName,
+    assets: assetName,
+  };
+  return {
+    mode: plan.mode,
+    // The engine looks for the PostCSS configuration from here.
+    root: plan.settings.postcssFolder ?? stateFolder(plan.root),
+    logLevel: 'silent',
+    source: { entry: Object.fromEntries(entry) },
+    output: {
+      target: 'web',
+      assetPrefix: 'auto',
+      cleanDistPath: false,
+      distPath: {
+        root: path.join(stateFolder(plan.root), 'unwritten'),
+        ...Object.fromEntries(kinds.map((kind) => [kind, ASSET_FOLDER])),
+      },
+      filename: {
+        js: `[name]${hashed}.js`,
+        css: `[name]${hashed}.css`,
+        wasm: '[contenthash:10].module.wasm',
+        ...assets,
+      },
+    },
+    resolve: { alias: { '@swc/helpers': layout.place(helpers) } },
+    performance: { printFileSize: false },
+    server: { publicDir: false },
+    tools: {
+      htmlPlugin: false,
+      bundlerChain(chain) {
+        chain.context(plan.root).target(['web', 'es2022']);
+        // Or the engine would see through the links that make its paths the same everywhere.
+        chain.resolve.symlinks(false);
+        chain.output
+          .uniqueName('calmjs')
+          .devtoolModuleFilenameTemplate((info) => mapName(job, info))
+          .devtoolFallbackModuleFilenameTemplate(
+            (info: Parameters<typeof mapName>[1]) => `${mapName(job, info)}?more`,
+          );
+      },
+      rspack: { plugins: [router, nativeImports] },
+    },
+  };
+}
+
+export interface Configured {
+  readonly rsbuild: RsbuildInstance;
+  readonly router: Router;
+  close(): Promise<void>;
+}
+
+/** `own` is what a site, a dev server or a bundle sets beyond what they have in common. */
+export async function configure(
+  job: Job,
+  own: readonly RsbuildConfig[],
+  plugins: RsbuildPlugin[] = [],
+): Promise<Configured> {
+  const { plan } = job;
+  // PostCSS plugins and Vue's loader go by it.
+  process.env.NODE_ENV = plan.mode;
+  const { engine, folder } = await loadEngine(plan.root);
+  const helpers = path.dirname(
+    realPath(createRequire(path.join(folder, 'index.js')).resolve('@swc/helpers/package.json')),
+  );
+  const router = new Router(job);
+  const sass = new SassRunner();
+  const vue = plan.wanted.required.has('vue') ? [vuePlugin(job)] : [];
+  const config = engine.mergeRsbuildConfig<RsbuildConfig>(
+    defaults(job),
+    { plugins: [...vue, rulesPlugin(job, sass), ...plugins] },
+    plan.settings.custom,
+    essentials(job, router, helpers),
+    ...own,
+  );
+  const rsbuild = await engine.createRsbuild({ cwd: plan.root, callerName: 'calmjs', config });
+  return { rsbuild, router, close: () => sass.close() };
+}

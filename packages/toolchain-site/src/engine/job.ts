@@ -1,0 +1,48 @@
+import type { Build } from '@calmjs/core';
+import type { Entry } from '../plan/entries.js';
+import { Layout } from '../plan/layout.js';
+import { ownFiles, type Plan } from '../plan/plan.js';
+import { findUnusual, type Unusual } from '../plan/scan.js';
+import { Names } from './names.js';
+
+/** What the engine is to compile. While `calmjs dev` runs, its `names` are renewed. */
+export interface Job {
+  readonly plan: Plan;
+  /** With the sources as advice left them. */
+  readonly build: Build;
+  readonly entries: readonly Entry[];
+  readonly layout: Layout;
+  readonly files: readonly string[];
+  readonly unusual: Unusual;
+  /** Left out of the search for templates. */
+  readonly outDir: string | undefined;
+  names: Names;
+  /** The files that Tailwind searched for class names, where it found them, and the stylesheets that it did so for. */
+  readonly scanned: Readonly<Record<'files' | 'roots' | 'sheets', Set<string>>>;
+}
+
+export function createJob(
+  plan: Plan,
+  build: Build,
+  entries: readonly Entry[],
+  outDir?: string,
+): Job {
+  const { graph, scripts, styles } = plan;
+  const exported = [scripts, styles].flatMap(({ exportedFolders, sources }) =>
+    exportedFolders.flatMap((folder) => {
+      const owner = sources.find(({ file }) => file.startsWith(folder))?.owner;
+      return owner && !graph.frontends.some((item) => item.path === folder)
+        ? [{ path: folder, owner }]
+        : [];
+    }),
+  );
+  const files = ownFiles(plan);
+  const names = new Names(plan, build);
+  return {
+    ...{ plan, build, files, names, outDir },
+    entries: entries.map((entry) => ({ ...entry, file: names.overridden(entry.file) })),
+    layout: new Layout(plan.root, graph, [...graph.frontends, ...exported]),
+    unusual: findUnusual(files),
+    scanned: { roots: new Set(), files: new Set(), sheets: new Set() },
+  };
+}

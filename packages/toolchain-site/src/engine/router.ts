@@ -1,0 +1,173 @@
+import path from 'node:path';
+import { CalmjsError, type Source } from '@calmjs/core';
+import { isInside, readText } from '@calmjs/core/internal/files';
+import { isStylesheet } from '@calmjs/core/internal/registry';
+import { isRelative, isScript, splitLoaders } from '@calmjs/core/internal/resolve';
+import { findLoader } from '@calmjs/toolchain-webpack/loaders';
+import type { Rspack } from '@rsbuild/core';
+import { digest } from '../state.js';
+import type { Job } from './job.js';
+import { withModuleStyles } from './vue.js';
+
+const ELSEWHERE = /^(data|blob|https?):|^\/\//;
+/** What a loader wrote, or a person who means webpack's own syntax. */
+const ENGINE_SYNTAX = /^-?!|!=!|^[./][^!]*!/;
+const STYLE_LOADERS = /^(style|css|sass|scss|postcss|require-css\/css)(-loader)?(\?|$)/;
+
+const generated = (code: string): string => `data:text/javascript,${encodeURIComponent(code)}`;
+/** The engine reads these characters in a path as the start of a query or fragment. */
+export const escapePath = (file: string): string => file.replace(/[?#]/g, '\u200b$&');
+
+/**
+ * Folders in which a relative import means what it would to any bundler. The engine resolves those
+ * itself, by the same rules and many times faster.
+ */
+function plainFolders({ plan, build, layout, files }: Job): string[] {
+  const special = [
+    ...[...plan.overrides].flat(),
+    ...build.sources
+      .filter((item) => item.content !== undefined || item.loaders)
+      .map(({ file }) => file),
+  ];
+  const folders = plan.graph.frontends.map((item) => item.path);
+  const exported = [...folders, ...plan.scripts.exportedFolders];
+  const hasLinks = files.some((file) => !exported.some((folder) => isInside(folder, file)));
+  return folders
+    .filter((folder) => !hasLinks && !special.some((file) => isInside(folder, file)))
+    .map((folder) => layout.place(folder));
+}
+
+/** Answers the engine's requests. */
+export class Router {
+  readonly warnings = new Set<string>();
+  /** By request, for what the engine will fail to resolve. */
+  readonly failures = new Map<string, unknown>();
+  readonly loaderManifests = new Set<string>();
+  readonly #plain: readonly string[];
+  #aliases: [string, unknown][] = [];
+
+  constructor(private readonly job: Job) {
+    this.#plain = plainFolders(job);
+  }
+
+  apply(compiler: Rspack.Compiler): void {
+    compiler.hooks.normalModuleFactory.tap('calmjs', (factory) => {
+      this.#aliases = Object.entries(compiler.options.resolve.alias || {});
+      // After externals have had their say.
+      factory.hooks.resolve.tap('calmjs', (data) => {
+        const { request, context, contextInfo } = data;
+        try {
+          data.request = this.#route(request, context, contextInfo.issuer) ?? request;
+        } catch (error) {
+          data.request = `calmjs-failure-${digest([request, context])}`;
+          this.failures.set(data.request, error);
+        }
+      });
+    });
+  }
+
+  #isPlain(request: string, context: string): boolean {
+    if (!isRelative(request) || /[!?]|\.wasm$/.test(request)) return false;
+    if (context.includes(`${path.sep}node_modules${path.sep}`)) return true;
+    const target = path.join(context, request);
+    return this.#plain.some((folder) => isInside(folder, context) && isInside(folder, target));
+  }
+
+  /** The aliases of calmjs.config.mjs. Those that are no plain text are left to the engine. */
+  #aliased(request: string): string | undefined {
+    for (const [key, target] of this.#aliases) {
+      const name = key.replace(/\$$/, '');
+      if (request !== name && (key !== name || !request.startsWith(`${name}/`))) continue;
+      return typeof target === 'string' ? target + request.slice(name.length) : undefined;
+    }
+    return request;
+  }
+
+  /** The request that the engine should follow instead; undefined leaves it as it is. */
+  #route(written: string, context: string, issuer: string): string | undefined {
+    if (this.#isPlain(written, context) || ELSEWHERE.test(written)) return undefined;
+    if (ENGINE_SYNTAX.test(written)) return withModuleStyles(written);
+    const { layout, names } = this.job;
+    const { loaders, resource } = splitLoaders(written);
+    const [, plain = '', suffix = ''] = /^(#?(?:\u200b.|[^?#])*)(.*)$/s.exec(resource) ?? [];
+    const request = this.#aliased(plain.replaceAll('\u200b', ''));
+    if (!request) return undefined;
+    if (path.isAbsolute(request))
+      return escapePath(layout.requestFor(layout.real(request), context)) + suffix;
+
+    // An element of a folder that an import() template covers has no issuer.
+    const importer = layout.real(
+      issuer && path.dirname(issuer) === context ? issuer : path.join(context, '_'),
+    );
+    const isApplied = loaders.length > 0 && loaders.every((loader) => STYLE_LOADERS.test(loader));
+    const name = isApplied && !isStylesheet(request) ? `${request}.css` : request;
+    const found = names.script(name, importer, this.#styleOf(written, importer));
+    if (found.kind === 'missing') return loaders.length > 0 ? name : undefined;
+    if (found.kind === 'empty') return generated('');
+    if (found.kind === 'external')
+      return generated(`module.exports = globalThis[${JSON.stringify(found.name)}];`);
+    if (found.undeclared) {
+      this.warnings.add(
+        `${importer} imports the npm package ${found.undeclared}, which no package.json declares`,
+      );
+    }
+    const target = escapePath(layout.requestFor(found.file, context));
+    if (suffix) return target + this.#checked(suffix, found.file, importer);
+    if (found.file.endsWith('.wasm') && this.#wantsUrl(written, importer)) return `${target}?url`;
+    return this.#throughLoaders(target, isApplied ? [] : loaders, found.file, found.source);
+  }
+
+  /** The engine does not say how a request was written, and a package's `exports` may care. */
+  #styleOf(request: string, importer: string): 'import' | 'require' {
+    if (isRelative(request) || /\.(m[jt]s|tsx?|vue|svelte)$/.test(importer) || !isScript(importer))
+      return 'import';
+    const text = this.#textOf(importer);
+    const at = Math.max(...['"', "'"].map((quote) => text.indexOf(quote + request + quote)));
+    return at >= 0 && /(\brequire\s*\(|[[,])\s*$/.test(text.slice(Math.max(0, at - 80), at))
+      ? 'require'
+      : 'import';
+  }
+
+  #last: readonly [string, string] = ['', ''];
+
+  #textOf(file: string): string {
+    if (this.#last[0] !== file) this.#last = [file, readText(file, () => {})];
+    return this.#last[1];
+  }
+
+  /** `import url from './a.wasm'` means the file; named imports mean the module's exports. */
+  #wantsUrl(request: string, importer: string): boolean {
+    const defaults = this.#textOf(importer).matchAll(/\bimport\s+[\w$]+\s+from\s*['"]([^'"]+)/g);
+    return [...defaults].some((match) => match[1] === request);
+  }
+
+  #checked(suffix: string, file: string, importer: string): string {
+    if (!/[?&]url\b/.test(suffix) || !/\.(s[ac]ss|[cm]?ts|[jt]sx)$/.test(file)) return suffix;
+    throw new CalmjsError(`${importer}: ?url would publish ${file} uncompiled`, {
+      hint: "Import the file itself, make it an entry, or start it with new Worker(new URL('...', import.meta.url)).",
+    });
+  }
+
+  #throughLoaders(target: string, given: readonly string[], file: string, source?: Source): string {
+    const rule = source?.loaders?.every((loader) => STYLE_LOADERS.test(loader))
+      ? []
+      : source?.loaders;
+    const chain = given.length > 0 ? given : (rule ?? []);
+    // The digest makes other content another module, which no cache can have.
+    const named =
+      source?.content === undefined ? '' : `&source=${digest([source.name, source.content])}`;
+    const [only] = chain;
+    if (only === undefined) return named ? `${target}?calmjs=module${named}` : target;
+    const kind = chain.length === 1 && /^(text|json)(-loader)?$/.exec(only)?.[1];
+    if (kind) return `${target}?calmjs=${kind}${named}`;
+    const loaders = chain.map((loader) => findLoader(loader, file, this.job.build));
+    for (const { manifest } of loaders) this.loaderManifests.add(manifest);
+    return `!!${loaders.map(({ request }) => request).join('!')}!${target}`;
+  }
+
+  /** Before each compilation of a `calmjs dev`. */
+  forget(): void {
+    this.#last = ['', ''];
+    this.warnings.clear();
+  }
+}

@@ -1,0 +1,108 @@
+import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import type { SassRunner } from '../styles/sass.js';
+import { compileStylesheet, finishStylesheet } from '../styles/stylesheet.js';
+import type { Job } from './job.js';
+import { loaderFor } from './loader.js';
+import {
+  decode,
+  findLeafletMarkers,
+  LEAFLET,
+  leaveComputedImports,
+  rawText,
+  registered,
+} from './scripts.js';
+import { STYLE_QUERY, svelteScript, svelteStyle } from './svelte.js';
+
+/** A file that is imported with one of these is not handled as its type would be. */
+export const OWN_QUERIES = /[?&](raw|url)(&|=|$)|[?&]calmjs=(module|text|json)/;
+const STYLESHEET = /\.(css|s[ac]ss|p(ost)?css)$/i;
+
+function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
+  const { layout, unusual } = job;
+  const asCode = { resourceQuery: { not: OWN_QUERIES }, dependency: { not: 'url' } };
+  const among = (files: readonly string[], rule: Rspack.RuleSetRule): Rspack.RuleSetRule[] =>
+    files.length > 0
+      ? [{ ...asCode, include: files.map((file) => layout.place(file)), ...rule }]
+      : [];
+  const svelte = loaderFor(job, 'svelte', svelteScript(sass));
+  return [
+    { resourceQuery: /[?&]url(&|=|$)/, type: 'asset/resource' },
+    {
+      resourceQuery: /[?&]raw(&|=|$)/,
+      type: 'javascript/esm',
+      use: [loaderFor(job, 'raw', rawText)],
+    },
+    {
+      resourceQuery: /[?&]calmjs=(module|text|json)/,
+      type: 'javascript/auto',
+      use: [loaderFor(job, 'registered', registered)],
+    },
+    // As in Node.js, which decides what a default import of CommonJS is.
+    { ...asCode, test: /\.mts$/, type: 'javascript/esm' },
+    {
+      ...asCode,
+      test: /\.(ts|[jt]sx)$/,
+      descriptionData: { type: 'module' },
+      type: 'javascript/esm',
+    },
+    { ...asCode, test: LEAFLET, use: [loaderFor(job, 'leaflet', findLeafletMarkers)] },
+    ...among(unusual.encoded, { enforce: 'pre', use: [loaderFor(job, 'decode', decode)] }),
+    ...among(unusual.computing, {
+      enforce: 'post',
+      resourceQuery: { not: [OWN_QUERIES, /type=style|svelte-style/] },
+      use: [loaderFor(job, 'imports', leaveComputedImports)],
+    }),
+    ...(job.plan.wanted.required.has('svelte')
+      ? [
+          {
+            ...asCode,
+            test: /\.svelte$/,
+            resourceQuery: /^$/,
+            type: 'javascript/esm',
+            use: [svelte],
+          },
+          { ...asCode, test: /\.svelte\.[jt]s$/, enforce: 'post' as const, use: [svelte] },
+        ]
+      : []),
+  ];
+}
+
+/** Tells the engine how to load each kind of file. */
+export function rulesPlugin(job: Job, sass: SassRunner): RsbuildPlugin {
+  return {
+    name: 'calmjs:rules',
+    setup(api) {
+      api.modifyBundlerChain((chain, { CHAIN_ID }) => {
+        const { RULE, ONE_OF, USE } = CHAIN_ID;
+        chain.module.rule(RULE.JS).oneOf(ONE_OF.JS_MAIN).delete('type');
+        const styles = chain.module.rule(RULE.CSS).test(STYLESHEET);
+        const first = loaderFor(job, 'stylesheet', compileStylesheet(sass));
+        const last = loaderFor(job, 'finish', finishStylesheet);
+        for (const rule of [styles.oneOf(ONE_OF.CSS_MAIN), styles.oneOf(ONE_OF.CSS_INLINE)]) {
+          rule.use('calmjs-finish').before(USE.LIGHTNINGCSS).merge(last);
+          rule.use('calmjs-stylesheet').merge(first);
+        }
+        for (const rule of chain.module.rules.values()) {
+          if (!rule.has('resourceQuery')) rule.resourceQuery({ not: OWN_QUERIES });
+        }
+      });
+      api.modifyRspackConfig((config) => {
+        const rules = config.module.rules ?? [];
+        const styles = rules.find(
+          (rule): rule is Rspack.RuleSetRule => Object(rule).test === STYLESHEET,
+        );
+        const main = styles?.oneOf?.at(-1) || {};
+        const use = [
+          ...[main.use ?? []].flat(),
+          loaderFor(job, 'svelte-style', svelteStyle(sass)),
+        ] as Rspack.RuleSetUse;
+        const componentStyles = {
+          ...main,
+          resourceQuery: new RegExp(STYLE_QUERY),
+          use,
+        } as Rspack.RuleSetRule;
+        config.module.rules = [...rules, componentStyles, ...ownRules(job, sass)];
+      });
+    },
+  };
+}

@@ -1,0 +1,46 @@
+import { rmSync } from 'node:fs';
+import path from 'node:path';
+import { replaceFiles } from '@calmjs/core/internal/files';
+import type { FirstLoad } from '../output/sizes.js';
+import { listTemplates } from '../plan/templates.js';
+import { digest, readNote, stateFolder } from '../state.js';
+import { changedIn, type Snapshot } from './snapshot.js';
+
+/** What lets the next build know that it has nothing to do. It is a cache, and no stored format. */
+export type LastBuild = {
+  /** Of all that is known before compiling. */
+  readonly key: string;
+  readonly inputs: Snapshot;
+  readonly outputs: Snapshot;
+  readonly templates: { readonly roots: readonly string[]; readonly listing: string };
+  readonly sizes: readonly FirstLoad[];
+  readonly warnings: readonly string[];
+};
+
+const fileOf = (root: string): string => path.join(stateFolder(root), 'last-build.json');
+
+export function readLastBuild(root: string): LastBuild | undefined {
+  const note = readNote(fileOf(root));
+  return note?.inputs && note.outputs && note.templates ? (note as LastBuild) : undefined;
+}
+
+export const writeLastBuild = (root: string, last: LastBuild): void =>
+  replaceFiles([[fileOf(root), JSON.stringify(last)]]);
+
+export const forgetLastBuild = (root: string): void => rmSync(fileOf(root), { force: true });
+
+/** Why the last build does not stand; undefined when it does. */
+export function whyStale(
+  last: LastBuild | undefined,
+  key: string,
+  outDir: string,
+): string | undefined {
+  if (!last) return 'there is no note of an earlier build';
+  if (last.key !== key) return 'the entries, packages or settings changed';
+  const [changed] = [...changedIn(last.inputs), ...changedIn(last.outputs)];
+  if (changed) return `${changed} changed`;
+  const { roots, listing } = last.templates;
+  return digest(listTemplates(roots, outDir).files) === listing
+    ? undefined
+    : 'a template was added or removed';
+}

@@ -1,0 +1,32 @@
+import { statOf } from '@calmjs/core/internal/files';
+import { filesUnder } from '@calmjs/core/internal/registry';
+import { digest } from '../state.js';
+
+/** A signature for each path. A key that ends in `/` stands for a folder's listing at any depth. */
+export type Snapshot = Readonly<Record<string, string>>;
+
+/** Unlike the modification time, the change time cannot be set back by an installer or a checkout. */
+export function signatureOf(key: string, since = Number.POSITIVE_INFINITY): string {
+  if (key.endsWith('/')) return digest(filesUnder(key.slice(0, -1)).map(({ name }) => name));
+  const stats = statOf(key);
+  if (!stats || stats.isDirectory()) return stats ? 'folder' : '';
+  // It may have been read before it was changed.
+  if (stats.ctimeMs > since) return 'unsettled';
+  return `${stats.mtimeMs}:${stats.size}:${stats.ctimeMs}`;
+}
+
+/** `since` is when the reading of these paths began. */
+export const takeSnapshot = (keys: Iterable<string>, since?: number): Snapshot =>
+  Object.fromEntries([...new Set(keys)].map((key) => [key, signatureOf(key, since)]));
+
+export const changedIn = (snapshot: Snapshot): string[] =>
+  Object.keys(snapshot).filter((key) => signatureOf(key) !== snapshot[key]);
+
+/** Whether a file has changed in a way that a look at its modification time would miss. */
+export function isDisguised(snapshot: Snapshot, key: string): boolean {
+  const modified = (signature = ''): string | undefined => /^([\d.]+):/.exec(signature)?.[1];
+  return (
+    snapshot[key] === 'unsettled' ||
+    (!!modified(snapshot[key]) && modified(snapshot[key]) === modified(signatureOf(key)))
+  );
+}

@@ -1,0 +1,59 @@
+import { lstatSync, rmSync } from 'node:fs';
+import path from 'node:path';
+import type { Logger } from '@calmjs/core';
+import { errorMessage } from '@calmjs/core/internal/base';
+import { isFolder, isInside, listFolder } from '@calmjs/core/internal/files';
+import { linkFolder, linkTarget, stateFolder, writeIfChanged } from '../state.js';
+
+function packagesIn(folder: string, scope = ''): string[] {
+  return listFolder(path.join(folder, scope)).flatMap(({ name }) => {
+    if (name.startsWith('.')) return [];
+    return !scope && name.startsWith('@') ? packagesIn(folder, `${name}/`) : [scope + name];
+  });
+}
+
+function updateLinks(root: string, npmDir: string, folders: ReadonlyMap<string, string>): void {
+  const state = stateFolder(root);
+  const [shown, installed, names] = [
+    path.join(root, 'node_modules'),
+    path.join(state, 'node_modules'),
+    path.join(state, 'names'),
+  ];
+  const links = new Map<string, string>();
+  for (const [name, folder] of folders) {
+    // Through the state folder, which is how a link is known to be ours.
+    linkFolder(path.join(names, name), folder);
+    links.set(name, path.join(names, name));
+  }
+  for (const name of npmDir === state ? packagesIn(installed) : [])
+    links.set(name, path.join(installed, name));
+
+  const isOurs = (link: string): boolean => isInside(state, linkTarget(link) ?? root);
+  for (const name of packagesIn(shown)) {
+    if (!links.has(name) && isOurs(path.join(shown, name))) rmSync(path.join(shown, name));
+  }
+  if (links.size > 0 && !isFolder(shown)) writeIfChanged(path.join(shown, '.gitignore'), '*\n');
+  for (const [name, target] of links) {
+    const link = path.join(shown, name);
+    if (isOurs(link) || !lstatSync(link, { throwIfNoEntry: false })) linkFolder(link, target);
+  }
+}
+
+/**
+ * Editors and configuration files look in the project's node_modules. It gets a link for each
+ * npm package and named folder, wherever the name is free.
+ */
+export function linkForEditors(
+  root: string,
+  npmDir: string,
+  folders: ReadonlyMap<string, string>,
+  log: Logger,
+): void {
+  try {
+    updateLinks(root, npmDir, folders);
+  } catch (error) {
+    log.warn(
+      `editors may not find the packages, as node_modules cannot be linked: ${errorMessage(error)}`,
+    );
+  }
+}

@@ -1,0 +1,166 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { CalmjsError, type JsonObject, type Logger } from '@calmjs/core';
+import {
+  isFile,
+  isFolder,
+  isInside,
+  realPath,
+  replaceFiles,
+  statOf,
+} from '@calmjs/core/internal/files';
+import { filesUnder } from '@calmjs/core/internal/registry';
+import { installedVersion } from '@calmjs/core/internal/resolve';
+import { createStateFolder, digest, readNote, stateFolder, writeIfChanged } from '../state.js';
+import {
+  formatLock,
+  LOCK_FILE,
+  lockChanges,
+  lockEntries,
+  NPM_LOCK_FILE,
+  readLock,
+  toPortable,
+  toPrivate,
+} from './lock-file.js';
+import { runNpm } from './run-npm.js';
+import type { Wanted } from './wanted.js';
+
+export interface InstallOptions {
+  /** Fail rather than change the lock file. */
+  readonly locked?: boolean | undefined;
+  readonly upgrade?: boolean | undefined;
+  readonly noInstall?: boolean | undefined;
+  /** Follow a lock file, and write none. */
+  readonly readOnlyLock?: boolean | undefined;
+}
+
+export interface InstallJob extends InstallOptions {
+  readonly root: string;
+  readonly wanted: Wanted;
+  readonly log: Logger;
+}
+
+const stampFile = (root: string): string =>
+  path.join(stateFolder(root), 'node_modules', '.calmjs-installed');
+
+function followedLock({ root }: InstallJob): JsonObject | undefined {
+  return readLock(path.join(root, LOCK_FILE)) ?? readLock(path.join(root, NPM_LOCK_FILE));
+}
+
+/** npm copies these, so an edit to one calls for another install. */
+export const localFiles = ({ locals }: Wanted): string[] =>
+  locals.flatMap((item) =>
+    isFolder(item.path) ? filesUnder(item.path).map(({ file }) => file) : item.path,
+  );
+
+function stampOf(job: InstallJob): string {
+  const copied = localFiles(job.wanted).map((file) => [file, statOf(file)?.ctimeMs]);
+  return digest([job.wanted.manifest, followedLock(job), copied, process.platform, process.arch]);
+}
+
+function isInstalledPrivately(job: InstallJob): boolean {
+  const folder = path.join(stateFolder(job.root), 'node_modules');
+  return (
+    readNote(stampFile(job.root))?.stamp === stampOf(job) &&
+    [...job.wanted.required.keys()].every((name) => isFile(path.join(folder, name, 'package.json')))
+  );
+}
+
+/** In words, what a folder's node_modules lacks. */
+export async function shortfalls(folder: string, job: InstallJob): Promise<string[]> {
+  const { default: semver } = await import('semver');
+  const locked = new Map(lockEntries(readLock(path.join(job.root, LOCK_FILE))));
+  return [...job.wanted.required].flatMap(([name, written]) => {
+    const place = path.join(folder, 'node_modules', name);
+    // The links for editors lead to the private install, and are none of the user's own.
+    const isOurLink = folder === job.root && isInside(stateFolder(folder), realPath(place));
+    const version = isOurLink ? undefined : installedVersion(place);
+    if (version === undefined) return [`${name} is not installed`];
+    const range = written.replace(/^npm:@?[^@]+@?/, '');
+    if (
+      semver.validRange(range) &&
+      !semver.satisfies(version, range, { includePrerelease: true })
+    ) {
+      return [`${name} is installed in version ${version}, not ${range}`];
+    }
+    const pinned = locked.get(`node_modules/${name}`)?.version ?? version;
+    return pinned === version
+      ? []
+      : [`${name} is installed in version ${version}, but ${LOCK_FILE} has ${pinned}`];
+  });
+}
+
+/** The folder whose node_modules serves as it is, or undefined when npm has to run. */
+export async function installedFolder(job: InstallJob): Promise<string | undefined> {
+  const { root, wanted } = job;
+  const has = (name: string): boolean => isFile(path.join(root, name));
+  if (wanted.isEmpty) {
+    const mustShrink =
+      !job.noInstall &&
+      !job.readOnlyLock &&
+      lockEntries(readLock(path.join(root, LOCK_FILE))).length > 1;
+    return mustShrink ? undefined : root;
+  }
+  if (job.upgrade) return undefined;
+  const lacksLock = !has(LOCK_FILE) && !job.readOnlyLock && !job.noInstall;
+  if (!lacksLock && isInstalledPrivately(job)) return stateFolder(root);
+  // What pnpm or Yarn installed has a lock of its own. npm's is taken over, by installing from it.
+  const mayUseOwn = job.noInstall || !(has(LOCK_FILE) || has(NPM_LOCK_FILE) || job.locked);
+  const hasOwn =
+    mayUseOwn && wanted.required.size > 0 && (await shortfalls(root, job)).length === 0;
+  if (hasOwn) return root;
+  if (!job.noInstall) return undefined;
+  return isFolder(path.join(stateFolder(root), 'node_modules')) ? stateFolder(root) : root;
+}
+
+function refuseChanges(file: string, changes: readonly string[]): void {
+  if (changes.length === 0) return;
+  throw new CalmjsError(`${file} would have to change:\n  ${changes.slice(0, 8).join('\n  ')}`, {
+    hint: `Run calmjs build without --locked, and commit ${LOCK_FILE}.`,
+  });
+}
+
+/** Installs into the state folder, and gives a line that says so. The caller holds the project's lock. */
+export async function install(job: InstallJob): Promise<string> {
+  const { root, wanted, log } = job;
+  const file = path.join(root, LOCK_FILE);
+  const before = readLock(file);
+  if (job.locked && !before) {
+    throw new CalmjsError(`${file} does not exist`, {
+      hint: `Run calmjs build without --locked, and commit ${LOCK_FILE}.`,
+    });
+  }
+  const cwd = createStateFolder(root);
+  const [modules, npmLock, unfinished] = ['node_modules', NPM_LOCK_FILE, 'installing'].map((name) =>
+    path.join(cwd, name),
+  ) as [string, string, string];
+  const followed = followedLock(job);
+  // A killed npm leaves half packages, which the next one takes for whole ones.
+  if (isFile(unfinished)) rmSync(modules, { recursive: true, force: true });
+  for (const { name } of wanted.locals)
+    rmSync(path.join(modules, name), { recursive: true, force: true });
+  for (const stale of [stampFile(root), npmLock]) rmSync(stale, { force: true });
+  writeIfChanged(path.join(cwd, 'package.json'), formatLock(wanted.manifest));
+  if (followed) writeIfChanged(npmLock, formatLock(toPrivate(followed, root, wanted.locals)));
+
+  const npm = async (...args: string[]): Promise<JsonObject> => {
+    await runNpm(args, { cwd, root, log, what: 'the npm dependencies' });
+    return toPortable(readLock(npmLock) ?? {}, root, wanted.locals);
+  };
+  // First on paper, so that nothing is fetched or run that the lock does not have.
+  if (job.locked)
+    refuseChanges(file, lockChanges(before, await npm('install', '--package-lock-only')));
+  writeFileSync(unfinished, '');
+  const after = await (job.upgrade
+    ? npm('update', '--prefer-online', '--save=true')
+    : npm('install')
+  ).finally(() => rmSync(unfinished, { force: true }));
+
+  const changes = lockChanges(before, after);
+  const writesLock = !job.readOnlyLock && !job.locked && changes.length > 0;
+  if (writesLock) replaceFiles([[file, formatLock(after)]]);
+  if (before) for (const change of changes) log.info(change);
+  writeIfChanged(stampFile(root), JSON.stringify({ stamp: stampOf(job) }));
+  const count = lockEntries(after).filter(([key]) => isFolder(path.join(cwd, key))).length - 1;
+  return `${count} npm package${count === 1 ? '' : 's'}${writesLock ? `, and wrote ${LOCK_FILE}` : ''}`;
+}

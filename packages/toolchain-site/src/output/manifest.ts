@@ -1,0 +1,116 @@
+import path from 'node:path';
+import type { JsonObject, OutputFile } from '@calmjs/core';
+import { hash } from '@calmjs/core/internal/files';
+import type { Rspack } from '@rsbuild/core';
+import { ASSET_FOLDER } from '../engine/config.js';
+import type { Entry } from '../plan/entries.js';
+
+export const MANIFEST_FILE = 'manifest.json';
+
+/** One value of a manifest in Vite's backend-integration format. */
+export type ManifestChunk = {
+  readonly file: string;
+  readonly name?: string;
+  readonly src?: string;
+  readonly isEntry?: true;
+  readonly isDynamicEntry?: true;
+  readonly imports?: readonly string[];
+  readonly dynamicImports?: readonly string[];
+  readonly css?: readonly string[];
+  readonly assets?: readonly string[];
+};
+
+export type Manifest = Readonly<Record<string, ManifestChunk>>;
+
+const withoutFragment = (name: string): string => name.replace(/[?#].*/s, '');
+const filesOf = (chunk: Rspack.Chunk, ending: string): string[] =>
+  [...chunk.files].filter((file) => file.endsWith(ending) && !file.includes('.hot-update.'));
+const keyOf = (file: string): string => `_${path.posix.basename(file)}`;
+const filled = (lists: Readonly<Record<string, readonly string[]>>): JsonObject =>
+  Object.fromEntries(
+    Object.entries(lists).flatMap(([key, list]) =>
+      list.length > 0 ? [[key, [...new Set(list)]]] : [],
+    ),
+  );
+
+/** A chunk group's stylesheets, in the order of the imports. */
+export function stylesheetsOf(
+  { chunkGraph }: Rspack.Compilation,
+  group: Rspack.ChunkGroup,
+): string[] {
+  function rank(chunk: Rspack.Chunk): number {
+    const modules = chunkGraph.getChunkModules(chunk).filter(({ type }) => type.startsWith('css'));
+    return Math.min(...modules.map((module) => group.getModulePostOrderIndex(module) ?? 0));
+  }
+  return group.chunks
+    .flatMap((chunk) => filesOf(chunk, '.css').map((file) => ({ file, rank: rank(chunk) })))
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ file }) => file);
+}
+
+export const scriptOf = (chunk: Rspack.Chunk): string | undefined => filesOf(chunk, '.js')[0];
+
+/** The manifest of a compilation, and the files that it names or that they load. */
+export function describeSite(
+  compilation: Rspack.Compilation,
+  entries: readonly Entry[],
+): { manifest: Manifest; files: OutputFile[] } {
+  const manifest = new Map<string, ManifestChunk>();
+  const contents = new Map<string, string | Uint8Array>(
+    compilation.getAssets().map(({ name, source }) => [withoutFragment(name), source.buffer()]),
+  );
+  const seen = new Set<Rspack.ChunkGroup>();
+
+  function describe(group: Rspack.ChunkGroup, file: string): ManifestChunk {
+    const others = group.chunks
+      .flatMap((chunk) => filesOf(chunk, '.js'))
+      .filter((other) => other !== file);
+    for (const other of others)
+      if (!manifest.has(keyOf(other))) manifest.set(keyOf(other), { file: other });
+    const dynamicImports = [...group.childrenIterable].flatMap((child) => {
+      const main = child.chunks.map(scriptOf).findLast(Boolean);
+      if (main && !seen.has(child)) {
+        seen.add(child);
+        manifest.set(keyOf(main), { ...describe(child, main), isDynamicEntry: true });
+      }
+      return main ? [keyOf(main)] : [];
+    });
+    const assets = group.chunks.flatMap((chunk) => [...chunk.auxiliaryFiles]).map(withoutFragment);
+    const lists = {
+      imports: others.map(keyOf),
+      dynamicImports: dynamicImports.sort(),
+      css: stylesheetsOf(compilation, group).filter((other) => other !== file),
+      assets: assets.filter((name) => !name.endsWith('.map')).sort(),
+    };
+    return { file, ...filled(lists) };
+  }
+
+  for (const { name, chunkName, isStylesheet } of entries) {
+    const group = compilation.entrypoints.get(chunkName);
+    if (!group) continue;
+    const script = scriptOf(group.getEntrypointChunk());
+    const empty = `${ASSET_FOLDER}/${chunkName}.${hash('sha256', '').slice(0, 10)}.${isStylesheet ? 'css' : 'js'}`;
+    const file = (isStylesheet ? stylesheetsOf(compilation, group)[0] : script) ?? empty;
+    if (file === empty) contents.set(file, '');
+    if (isStylesheet) for (const unused of [script, `${script}.map`]) contents.delete(unused ?? '');
+    const described = describe(group, file);
+    const { assets } = described;
+    manifest.set(name, {
+      ...(isStylesheet ? { file, ...(assets && { assets }) } : described),
+      name,
+      src: name,
+      isEntry: true,
+    });
+  }
+  // A page preloads an entry's imports, and what a lazy part of another page needs is not among them.
+  for (const key of [...manifest.values()].flatMap(
+    (item) => (item.isEntry && item.imports) || [],
+  )) {
+    manifest.set(key, { file: manifest.get(key)?.file ?? '' });
+  }
+  const files = [...contents].map(([name, content]) => ({ name, content }));
+  return {
+    manifest: Object.fromEntries(manifest),
+    files: files.sort((a, b) => (a.name < b.name ? -1 : 1)),
+  };
+}

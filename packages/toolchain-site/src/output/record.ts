@@ -1,0 +1,56 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import type { Build, Output, OutputFile } from '@calmjs/core';
+import {
+  bundledPackages,
+  describeContent,
+  licenseFiles,
+  licenseNotices,
+  versionsByName,
+} from '@calmjs/core/internal/artifact';
+import { VERSION } from '@calmjs/core/internal/base';
+import { formatJson, hash, isFile, isInside, toPosix } from '@calmjs/core/internal/files';
+import { graphVersions } from '@calmjs/core/internal/graph';
+import { ENGINE_VERSIONS } from '../engine/versions.js';
+import type { Plan } from '../plan/plan.js';
+import { MANIFEST_FILE } from './manifest.js';
+import { RECORD_FILE } from './publish.js';
+
+const LICENSES_FILE = 'THIRD-PARTY-LICENSES.txt';
+
+/** The output's files with the licences and the provenance, and the files read for those. */
+export function withRecord(
+  { graph, root }: Plan,
+  { paths }: Build,
+  { code, files = [], bundled = [] }: Output,
+): { files: OutputFile[]; read: string[] } {
+  const packages = bundledPackages(bundled, paths);
+  const all = [...files, { name: LICENSES_FILE, content: licenseNotices(packages) }];
+  const own = graph.frontends.filter(({ owner }) => graph.projectRoot && owner === graph.name);
+  const nameOf = (file: string): string =>
+    own.some((item) => isInside(item.path, file))
+      ? toPosix(path.relative(root, file))
+      : paths.nameOf(file);
+  // An npm package's version stands for its files.
+  const inputs = bundled
+    .filter((file) => !paths.isInstalled(file) && isFile(file))
+    .map((file) => [`file:${nameOf(file)}`, hash('sha256', readFileSync(file)).slice(0, 16)]);
+  const entry = {
+    builder: 'calmjs build',
+    toolchain_bases: [{ 'calmjs.site:site': { project_name: 'calmjs', version: VERSION } }],
+    toolchain_bin: ['rsbuild', ENGINE_VERSIONS['@rsbuild/core']],
+    ...describeContent(code),
+    npm: versionsByName(packages),
+    inputs: Object.fromEntries(inputs),
+    files: Object.fromEntries(all.map(({ name, content }) => [name, describeContent(content)])),
+  };
+  const record = {
+    format_version: 1,
+    versions: graphVersions(graph),
+    calmjs_artifacts: { [MANIFEST_FILE]: entry },
+  };
+  return {
+    files: [...all, { name: RECORD_FILE, content: formatJson(record) }],
+    read: packages.flatMap((item) => [item.manifest ?? [], licenseFiles(item)].flat()),
+  };
+}

@@ -1,0 +1,27 @@
+import { promisify } from 'node:util';
+import type { OutputFile } from '@calmjs/core';
+import type { Manifest } from './manifest.js';
+
+/** What a page fetches for an entry before it runs, in bytes. */
+export type FirstLoad = { readonly name: string; readonly plain: number; readonly gzipped: number };
+
+export async function firstLoads(
+  manifest: Manifest,
+  files: readonly OutputFile[],
+): Promise<FirstLoad[]> {
+  const gzip = promisify((await import('node:zlib')).gzip);
+  const contents = new Map(files.map(({ name, content }) => [name, content]));
+  const zipped = new Map<string, Promise<Buffer>>();
+  const entries = Object.entries(manifest).filter(([, { isEntry }]) => isEntry);
+  return Promise.all(
+    entries.map(async ([name, { file, imports = [], css = [] }]) => {
+      const loaded = [file, ...css, ...imports.map((key) => manifest[key]?.file ?? '')];
+      for (const part of loaded)
+        if (!zipped.has(part)) zipped.set(part, gzip(contents.get(part) ?? ''));
+      const sum = (parts: readonly (string | Uint8Array | undefined)[]): number =>
+        parts.reduce((total, part) => total + Buffer.byteLength(part ?? ''), 0);
+      const gzipped = sum(await Promise.all(loaded.map((part) => zipped.get(part))));
+      return { name, plain: sum(loaded.map((part) => contents.get(part))), gzipped };
+    }),
+  );
+}

@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs';
+import { isPlainUtf8 } from '@calmjs/core/internal/files';
+
+const CODE = /\.([cm]?[jt]s|[jt]sx|json|vue|svelte)$/;
+const COMPUTED_IMPORT = /\bimport\s*\((?!\s*(?:'[^'\\\n]*'|"[^"\\\n]*")\s*[,)])/;
+
+/** The few files that need a loader of ours. One on every file would double a build's time. */
+export interface Unusual {
+  /** Not plain UTF-8, which the engine would garble. */
+  readonly encoded: readonly string[];
+  /** They may have an `import()` of something other than a string. */
+  readonly computing: readonly string[];
+}
+
+export function findUnusual(files: Iterable<string>): Unusual {
+  const unusual = { encoded: [] as string[], computing: [] as string[] };
+  for (const file of files) {
+    if (!CODE.test(file)) continue;
+    let bytes: Buffer;
+    try {
+      bytes = readFileSync(file);
+    } catch {
+      // The engine reports it, if anything imports it.
+      continue;
+    }
+    const isEncoded = !isPlainUtf8(bytes);
+    if (isEncoded) unusual.encoded.push(file);
+    if (!file.endsWith('.json') && (isEncoded || COMPUTED_IMPORT.test(bytes.toString('latin1')))) {
+      unusual.computing.push(file);
+    }
+  }
+  return unusual;
+}

@@ -1,0 +1,138 @@
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { CalmjsError, type JsonObject } from '@calmjs/core';
+import { errorMessage } from '@calmjs/core/internal/base';
+import { isFile, isJsonObject, readText } from '@calmjs/core/internal/files';
+import { OWN_FOLDER } from '@calmjs/core/internal/graph';
+import type { RsbuildConfig } from '@rsbuild/core';
+import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
+import { parse as parseLeniently } from 'jsonc-parser';
+import { digest } from '../state.js';
+
+export const CONFIG_FILE = 'calmjs.config.mjs';
+
+const SCRIPT_ENDINGS = ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts'];
+const POSTCSS_FILES = [
+  ...SCRIPT_ENDINGS.map((ending) => `postcss.config.${ending}`),
+  ...['', '.json', '.yaml', '.yml', ...SCRIPT_ENDINGS.map((ending) => `.${ending}`)].map(
+    (ending) => `.postcssrc${ending}`,
+  ),
+];
+
+/** What the project's configuration files say. None has to exist. */
+export interface Settings {
+  /** Where the engine looks for the PostCSS configuration; undefined when there is none. */
+  readonly postcssFolder: string | undefined;
+  readonly browserslist: string[] | undefined;
+  readonly tsconfig: string | undefined;
+  readonly compilerOptions: JsonObject;
+  readonly custom: RsbuildConfig;
+  /** The files whose content or absence counts. */
+  readonly files: readonly string[];
+  /** Changes when any of this does. */
+  readonly key: string;
+}
+
+const textOf = (file: string): string => (isFile(file) ? readText(file) : '');
+
+/** These files, and those that they name by a relative path. */
+function withReferences(files: readonly string[]): string[] {
+  const found = new Set(files.filter(isFile));
+  for (const file of found) {
+    for (const [, name = ''] of textOf(file).matchAll(/['"`](\.\.?\/[^'"`\n]+)['"`]/g)) {
+      const place = path.resolve(path.dirname(file), name);
+      const other = [place, `${place}.js`, `${place}.json`].find(isFile);
+      if (other && /\.([cm]?[jt]s|json)$/.test(other)) found.add(other);
+    }
+  }
+  return [...found];
+}
+
+function compilerOptionsOf(file: string, seen: readonly string[] = []): JsonObject {
+  const content: unknown = seen.includes(file) ? {} : parseLeniently(textOf(file));
+  if (!isJsonObject(content)) return {};
+  const bases = [content.extends ?? []]
+    .flat()
+    .map((base) => path.resolve(path.dirname(file), String(base)));
+  const inherited = bases.map((base) =>
+    compilerOptionsOf(isFile(base) ? base : `${base}.json`, [...seen, file]),
+  );
+  return Object.assign({}, ...inherited, content.compilerOptions);
+}
+
+async function importCustom(file: string, version: string, mode: string): Promise<RsbuildConfig> {
+  if (!isFile(file)) return {};
+  const hint =
+    'It is an ES module whose default export is an Rsbuild configuration, such as { plugins: [] }.';
+  let config: unknown;
+  try {
+    const loaded: { default?: unknown } = await import(`${pathToFileURL(file).href}?${version}`);
+    config = await (typeof loaded.default === 'function'
+      ? loaded.default({ mode })
+      : loaded.default);
+  } catch (cause) {
+    throw new CalmjsError(`cannot load ${file}: ${errorMessage(cause)}`, { hint, cause });
+  }
+  if (isJsonObject(config)) return config as RsbuildConfig;
+  throw new CalmjsError(`${file} does not export a configuration`, { hint });
+}
+
+function describeValue(value: unknown): string {
+  const seen = new WeakSet<object>();
+  return JSON.stringify(value, (_, item: unknown) => {
+    if (typeof item === 'function' || typeof item === 'bigint' || item instanceof RegExp)
+      return String(item);
+    if (typeof item !== 'object' || item === null) return item;
+    return seen.has(item) ? null : seen.add(item) && item;
+  });
+}
+
+export async function readSettings(
+  root: string,
+  mode: 'production' | 'development',
+): Promise<Settings> {
+  const folders = [path.join(root, OWN_FOLDER), root];
+  const inFolders = (...names: string[]): string[] =>
+    folders.flatMap((folder) => names.map((name) => path.join(folder, name)));
+  const configFile = path.join(root, CONFIG_FILE);
+  const candidates = [configFile, ...inFolders(...POSTCSS_FILES, 'tsconfig.json', 'jsconfig.json')];
+  const read = withReferences(candidates);
+  const texts = read.map(textOf);
+  // A configuration that reads a variable has to name it.
+  const variables = Object.entries(process.env).filter(([name]) =>
+    texts.some((text) => text.includes('env') && text.split(/\W+/).includes(name)),
+  );
+  const manifests = inFolders('package.json');
+  const fields = manifests.map((file) => parseLeniently(textOf(file) || '{}')?.postcss);
+  const postcssFile =
+    inFolders(...POSTCSS_FILES).find(isFile) ?? manifests.find((_, index) => fields[index]);
+  const tsconfig = inFolders('tsconfig.json', 'jsconfig.json').find(isFile);
+  const custom = await importCustom(configFile, digest(texts), mode);
+
+  let browserslist: string[] | undefined;
+  try {
+    browserslist = loadBrowserslist({
+      path: folders[0],
+      env: process.env.BROWSERSLIST_ENV ?? mode,
+    });
+  } catch (cause) {
+    throw new CalmjsError(`cannot read the browserslist of ${root}: ${errorMessage(cause)}`, {
+      cause,
+    });
+  }
+  return {
+    postcssFolder: postcssFile && path.dirname(postcssFile),
+    browserslist,
+    tsconfig,
+    compilerOptions: tsconfig ? compilerOptionsOf(tsconfig) : {},
+    custom,
+    files: [
+      ...new Set([
+        ...candidates,
+        ...read,
+        ...inFolders('package.json', '.browserslistrc', 'browserslist'),
+      ]),
+    ],
+    key: digest([read, texts, variables, fields, browserslist, describeValue(custom)]),
+  };
+}

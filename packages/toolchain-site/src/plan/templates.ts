@@ -1,0 +1,98 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import type { Graph } from '@calmjs/core';
+import {
+  isFile,
+  isFolder,
+  isInside,
+  listFolder,
+  readText,
+  splitLines,
+  toPosix,
+} from '@calmjs/core/internal/files';
+import { distributionsOf } from '@calmjs/core/internal/graph';
+import ignore, { type Ignore } from 'ignore';
+import { enclosingPackage } from './layout.js';
+
+const TEMPLATE = /\.(x?html?|jinja2?|j2|djhtml|dtl|z?pt|mako?|tm?pl|nja|njk|hbs|mustache|pug)$/i;
+const TEMPLATE_FOLDER = /[\\/](templates|jinja2)[\\/]/;
+// Class names are also in Python, as a form widget's attrs, and in scripts and components.
+const CODE = /\.(py|[cm]?[jt]s|[jt]sx|vue|svelte|mdx?)$/i;
+const BUILT = /\.min\.js$|\.[0-9a-f]{10,12}\.\w+$/;
+const BINARY = /\.(png|jpe?g|gif|webp|avif|ico|woff2?|ttf|otf|pdf|zip|pyc|mo|css|scss)$|~$/i;
+const SKIPPED =
+  /^\.|^(node_modules|bower_components|__pycache__|site-packages|htmlcov|staticfiles)$|\.(egg|dist)-info$/;
+/** A folder with one of these holds an environment or built files. */
+const MARKERS = new Set(['pyvenv.cfg', 'conda-meta', 'calmjs_artifacts.json', 'staticfiles.json']);
+
+export const isTemplate = (file: string): boolean =>
+  TEMPLATE.test(file) || (TEMPLATE_FOLDER.test(file) && !CODE.test(file) && !BINARY.test(file));
+
+/** The project, and the Python packages of each distribution that has a front-end folder. */
+export function templateRoots(graph: Graph, root: string): string[] {
+  const owners = new Set(graph.frontends.map(({ owner }) => owner));
+  const recorded = distributionsOf(graph)
+    .filter(
+      ({ name, metadataPath }) => owners.has(name) && isFile(path.join(metadataPath, 'RECORD')),
+    )
+    .flatMap(({ metadataPath, location }) =>
+      splitLines(readText(path.join(metadataPath, 'RECORD'), () => {})).flatMap((line) => {
+        const folder = /^"?(\w[^,]*?\/(?:templates|jinja2))\//.exec(line)?.[1];
+        return folder ? [path.join(location, folder)] : [];
+      }),
+    );
+  const packages = graph.frontends.map((item) => enclosingPackage(item.path));
+  return [...new Set([...(graph.projectRoot ? [root] : []), ...packages, ...recorded])].filter(
+    isFolder,
+  );
+}
+
+export interface Listing {
+  /** The templates and the code in which class names may stand, sorted. */
+  readonly files: readonly string[];
+  readonly folders: readonly string[];
+}
+
+interface Rule {
+  readonly folder: string;
+  readonly patterns: Ignore;
+}
+
+/**
+ * Only the .gitignore files from a root downwards count. Tailwind's own search also reads those
+ * above, and a virtual environment's ignores everything in it.
+ */
+export function listTemplates(roots: readonly string[], outDir?: string): Listing {
+  const [files, folders] = [new Set<string>(), new Set<string>()];
+  function walk(folder: string, inherited: readonly Rule[], depth: number): void {
+    const items = listFolder(folder);
+    if (folders.has(folder) || (depth > 0 && items.some(({ name }) => MARKERS.has(name)))) return;
+    folders.add(folder);
+    const own = path.join(folder, '.gitignore');
+    const rules =
+      items.some(({ name }) => name === '.gitignore') && isFile(own)
+        ? [...inherited, { folder, patterns: ignore().add(readFileSync(own, 'utf8')) }]
+        : inherited;
+    for (const item of items) {
+      const file = folder + path.sep + item.name;
+      if (SKIPPED.test(item.name) || (outDir && isInside(outDir, file))) continue;
+      const isLinkedFolder =
+        item.isSymbolicLink() &&
+        depth < 8 &&
+        TEMPLATE_FOLDER.test(file + path.sep) &&
+        isFolder(file);
+      const goesDown = item.isDirectory() || isLinkedFolder;
+      if (!goesDown && (BUILT.test(file) || !(isTemplate(file) || CODE.test(file)))) continue;
+      const isIgnored = rules.some((rule) =>
+        rule.patterns.ignores(toPosix(file.slice(rule.folder.length + 1)) + (goesDown ? '/' : '')),
+      );
+      // Generated templates are often ignored, and are templates all the same.
+      if (isIgnored && !TEMPLATE_FOLDER.test(file.slice(path.dirname(folder).length) + path.sep))
+        continue;
+      if (goesDown) walk(file, isIgnored ? [] : rules, depth + 1);
+      else files.add(file);
+    }
+  }
+  for (const root of roots) walk(root, [], 0);
+  return { files: [...files].sort(), folders: [...folders] };
+}

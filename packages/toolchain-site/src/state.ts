@@ -1,0 +1,55 @@
+import { lstatSync, mkdirSync, readFileSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+import {
+  hash,
+  isFile,
+  isJsonObject,
+  type JsonObject,
+  replaceFiles,
+} from '@calmjs/core/internal/files';
+
+/** Holds what calmjs keeps for a project between builds. Deleting it loses nothing. */
+export const STATE_FOLDER = '.calmjs';
+
+export const stateFolder = (root: string): string => path.join(root, STATE_FOLDER);
+
+export function createStateFolder(root: string): string {
+  writeIfChanged(path.join(stateFolder(root), '.gitignore'), '*\n');
+  return stateFolder(root);
+}
+
+export const digest = (value: unknown): string =>
+  hash('sha256', JSON.stringify(value)).slice(0, 16);
+
+export function holds(file: string, content: string | Uint8Array): boolean {
+  return isFile(file) && readFileSync(file).equals(Buffer.from(content));
+}
+
+export function writeIfChanged(file: string, content: string): void {
+  if (!holds(file, content)) replaceFiles([[file, content]]);
+}
+
+/** A file that calmjs wrote for itself. A damaged one counts as absent. */
+export function readNote(file: string): JsonObject | undefined {
+  try {
+    const note: unknown = JSON.parse(readFileSync(file, 'utf8'));
+    return isJsonObject(note) ? note : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Where a link points, without following further links. Undefined for anything else. */
+export function linkTarget(link: string): string | undefined {
+  return lstatSync(link, { throwIfNoEntry: false })?.isSymbolicLink()
+    ? path.resolve(path.dirname(link), readlinkSync(link))
+    : undefined;
+}
+
+/** Points a link at a folder. It is relative, so that it survives a move of the project. */
+export function linkFolder(link: string, target: string): void {
+  if (linkTarget(link) === target) return;
+  mkdirSync(path.dirname(link), { recursive: true });
+  rmSync(link, { force: true, recursive: true });
+  symlinkSync(path.relative(path.dirname(link), target), link, 'junction');
+}

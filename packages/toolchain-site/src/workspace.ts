@@ -1,0 +1,88 @@
+import path from 'node:path';
+import { flattenManifest, type Graph, type Logger } from '@calmjs/core';
+import { isFile, isFolder, withLock } from '@calmjs/core/internal/files';
+import { manifestDeclarations, overrideFaults, warnOrFail } from '@calmjs/core/internal/manifest';
+import { fetchEngine, findEngine, packageFolder } from './engine/load.js';
+import { linkForEditors } from './npm/editor-links.js';
+import { type InstallOptions, install, installedFolder, shortfalls } from './npm/install.js';
+import { findWanted, type Wanted } from './npm/wanted.js';
+import { CONFIG_FILE } from './plan/settings.js';
+import { createStateFolder, linkFolder } from './state.js';
+
+export interface WorkspaceOptions extends InstallOptions {
+  /** Gets the line that says what was installed. */
+  readonly onInstall?: ((summary: string) => void) | undefined;
+  /** Change nothing on disk. */
+  readonly readOnly?: boolean | undefined;
+}
+
+/** A project with its npm packages in place. */
+export interface Workspace {
+  readonly root: string;
+  /** The folder that holds the node_modules to build from. */
+  readonly npmDir: string;
+  readonly wanted: Wanted;
+}
+
+const HOUR_MS = 3_600_000;
+
+/** Runs `work` while no other calmjs installs or builds in this project. */
+export function exclusively<T>(root: string, log: Logger, work: () => Promise<T>): Promise<T> {
+  return withLock(path.join(createStateFolder(root), 'build'), work, {
+    patienceMs: HOUR_MS,
+    onWait: () => log.info('waiting for another build of this project'),
+  });
+}
+
+function namedFolders({ frontends }: Graph, root: string): Map<string, string> {
+  const folders = new Map(
+    frontends.filter(({ name }) => name).map((item) => [item.name, item.path]),
+  );
+  // The engine's plugins import the engine, and expect the project to have it.
+  const engine = isFile(path.join(root, CONFIG_FILE)) ? findEngine(root) : undefined;
+  for (const name of engine ? ['@rsbuild/core', '@rspack/core'] : []) {
+    const folder = packageFolder(path.join(engine ?? '', 'index.js'), name);
+    if (folder) folders.set(name, folder);
+  }
+  return folders;
+}
+
+/** Installs what is not in place. */
+export async function openWorkspace(
+  graph: Graph,
+  root: string,
+  log: Logger,
+  options: WorkspaceOptions,
+): Promise<Workspace> {
+  const wanted = await findWanted(graph, root);
+  if (!options.readOnly) {
+    const declarations = manifestDeclarations(graph, { workingDir: root });
+    warnOrFail(
+      overrideFaults(flattenManifest(graph, { workingDir: root }), declarations, 'npm'),
+      log,
+    );
+  }
+  const job = { ...options, noInstall: options.noInstall || options.readOnly, root, wanted, log };
+  let npmDir = await installedFolder(job);
+  if (options.readOnly) return { root, npmDir: npmDir ?? root, wanted };
+
+  if (!npmDir || !(job.noInstall || findEngine(root))) {
+    npmDir = await exclusively(root, log, async () => {
+      // The run that held the lock may have done the work.
+      const parts = (await installedFolder(job)) ? [] : [await install(job)];
+      if (!findEngine(root)) {
+        await fetchEngine(root, log);
+        parts.unshift('the build engine');
+      }
+      if (parts.length > 0) (options.onInstall ?? log.info.bind(log))(parts.join(' and '));
+      return (await installedFolder({ ...job, upgrade: false, noInstall: true })) ?? root;
+    });
+  }
+  if (job.noInstall) for (const shortfall of await shortfalls(npmDir, job)) log.warn(shortfall);
+
+  createStateFolder(root);
+  const bower = path.join(root, 'bower_components');
+  if (npmDir !== root && isFolder(bower)) linkFolder(path.join(npmDir, 'bower_components'), bower);
+  linkForEditors(root, npmDir, namedFolders(graph, root), log);
+  return { root, npmDir, wanted };
+}
