@@ -1,20 +1,26 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isJsonObject, parseJsonObject } from '../files/json.js';
-import { isInside, realPath } from '../files/paths.js';
+import { isFile, isInside, realPath } from '../files/paths.js';
 import { readText } from '../files/text.js';
 import type { Installation } from './installations.js';
 
-/** The project folder of an editable install (PEP 610). */
-export function editableProjectOf(metadataPath: string): string | undefined {
+/** The folder that a distribution was installed from (PEP 610). */
+export function localProject({ metadataPath }: { readonly metadataPath: string }) {
   const file = path.join(metadataPath, 'direct_url.json');
+  if (!isFile(file)) return undefined;
   try {
     const { url, dir_info: info } = parseJsonObject(readText(file), file);
-    const isEditable = isJsonObject(info) && info.editable === true;
-    return isEditable && typeof url === 'string' ? realPath(fileURLToPath(url)) : undefined;
+    if (!isJsonObject(info) || typeof url !== 'string') return undefined;
+    return { root: realPath(fileURLToPath(url)), isEditable: info.editable === true };
   } catch {
     return undefined;
   }
+}
+
+export function editableProjectOf(metadataPath: string): string | undefined {
+  const project = localProject({ metadataPath });
+  return project?.isEditable ? project.root : undefined;
 }
 
 /**

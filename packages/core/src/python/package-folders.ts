@@ -1,31 +1,14 @@
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { isJsonObject } from '../files/json.js';
 import { isFile, isFolder, isInside, realPath } from '../files/paths.js';
 import { readText, splitLines } from '../files/text.js';
-import { type Distribution, readMetadataJson } from './distribution.js';
+import type { Distribution } from './distribution.js';
+import { editableProjectOf } from './editable.js';
 import { askFinders, type Interpreter, type PackagePlaces } from './interpreter.js';
 
 export interface PackageQuery {
   readonly distribution: Distribution;
   /** A dotted name. */
   readonly module: string;
-}
-
-/** The folder that a distribution was installed from (PEP 610). */
-export function localProject(distribution: Distribution) {
-  try {
-    const { url, dir_info: info } = readMetadataJson(distribution, 'direct_url.json') ?? {};
-    if (!isJsonObject(info) || typeof url !== 'string') return undefined;
-    return { root: realPath(fileURLToPath(url)), isEditable: info.editable === true };
-  } catch {
-    return undefined;
-  }
-}
-
-function editableProject(distribution: Distribution): string | undefined {
-  const project = localProject(distribution);
-  return project?.isEditable ? project.root : undefined;
 }
 
 /** As Python imports: a regular package stands alone, and a namespace is all its portions. */
@@ -40,7 +23,7 @@ function folderSearch(interpreter: Interpreter, { distribution, module }: Packag
     ...new Set(folders.filter(isFolder).map(realPath)),
   ];
   const beside = real([under(distribution.location)]);
-  const project = editableProject(distribution);
+  const project = editableProjectOf(distribution.metadataPath);
   // A namespace has portions in other distributions too: this one's own portion comes first.
   const own = (folders: readonly string[]): string[] =>
     project
