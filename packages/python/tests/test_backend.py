@@ -172,6 +172,8 @@ CLASH = 'entry-points."calmjs.artifacts"."widget.js" = "calmjs.rjs.artifact:comp
         ("", 'artifacts."w.js" = { entry = "a", format = "cjs" }', '"esm" or "umd", not'),
         ("", 'artifacts."w.js" = { entry = "a", minify = "no" }', "minify must be true or false"),
         ("", 'artifacts."w.js" = { entry = "a", sourcemap = true }', "is it source_map?"),
+        ("", 'artifacts."w.css".builder = "sass"', "builder must be a name such as"),
+        ("", 'artifacts."w.css" = { builder = "a:b", urls = [] }', "urls must be a string"),
         (CLASH, WIDGET, "keep one of them"),
         (FRONTEND, "", "declares the front-end folder app.frontend, but there is no file"),
     ],

@@ -282,3 +282,23 @@ def test_both_kinds_of_builder_in_one_wheel(tmp_path, backends, env):
 
     write_tree(project, {"pyproject.toml": files["pyproject.toml"].replace("other.js", "app.js")})
     assert "another name" in build(backends, project, "wheel", env, ok=False)[1]
+
+
+def test_a_table_gives_options_to_another_builder(tmp_path, backends, env):
+    table = (
+        'artifacts."app.css" = { builder = "calmjs.sassy.artifact:complete_css", urls = "inline" }'
+    )
+    files = {
+        "pyproject.toml": pyproject("flit_core", SASS.splitlines()[0], table),
+        "src/app/index.scss": "a { background: url(pin.svg) }",
+        "src/app/pin.svg": "<svg/>",
+    }
+    wheel, _ = build(backends, make_project(tmp_path, files), "wheel", env)
+    assert b"data:image/svg" in metadata_of(wheel)["calmjs_artifacts/app.css"]
+
+
+def test_a_node_modules_that_will_do_is_used(tmp_path, backends, env):
+    files = {**DAYJS, "node_modules/dayjs/package.json": '{"version": "1.11.0-own"}'}
+    for wanted, bundled in (("1.11.0-own", "1.11.0-own"), ("1.11.5", "1.11.5")):
+        wheel, _ = build(backends, make_project(tmp_path, files, {"dayjs": wanted}), "wheel", env)
+        assert result_of(wheel) == bundled

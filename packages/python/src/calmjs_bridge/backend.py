@@ -14,7 +14,7 @@ from collections.abc import Callable
 from functools import partial
 
 from .building.declarations import parse_declarations, tool_table
-from .building.project import format_entry_points, with_bundles
+from .building.project import format_entry_points, with_artifact_tables
 from .building.reporting import exiting_on_error
 from .building.requirements import artifact_requirements
 from .building.sdist import complete_sdist
@@ -101,7 +101,7 @@ def _prepare_metadata(
     for name, text in declarations.files.items():
         (folder / name).write_bytes(text.encode())
     prepared = read_entry_points(folder)
-    if (entry_points := with_bundles(prepared, declarations)) != prepared:
+    if (entry_points := with_artifact_tables(prepared, declarations)) != prepared:
         (folder / "entry_points.txt").write_bytes(format_entry_points(entry_points).encode())
     return folder.name
 

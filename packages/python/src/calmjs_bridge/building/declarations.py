@@ -34,8 +34,8 @@ class Declarations:
     npm_install: bool = True
     python_only: tuple[str, ...] = ()
     editable_artifacts: bool = True
-    bundles: tuple[str, ...] = ()
-    """The names in `[tool.calmjs.artifacts]`."""
+    builders: dict[str, str] = field(default_factory=dict)
+    """Of each name in `[tool.calmjs.artifacts]`."""
 
     @property
     def may_install(self) -> bool:
@@ -107,16 +107,17 @@ def parse_declarations(values: Mapping[str, object]) -> Declarations:
         for keyword, value in values.items()
         if keyword in FILE_NAMES
     }
-    bundles = parse_artifact_options(values.get("artifacts", {}))
-    if bundles:
-        files[OPTIONS_FILE] = json.dumps(bundles, indent=4) + "\n"
+    artifacts = parse_artifact_options(values.get("artifacts", {}))
+    if artifacts:
+        options = {name: artifact.options for name, artifact in artifacts.items()}
+        files[OPTIONS_FILE] = json.dumps(options, indent=4) + "\n"
     return Declarations(
         files,
-        _flag("build_calmjs_artifacts", values.get("build_calmjs_artifacts", bool(bundles))),
+        _flag("build_calmjs_artifacts", values.get("build_calmjs_artifacts", bool(artifacts))),
         _flag("npm_install", values.get("npm_install", True)),
         tuple(_names("python_only", values.get("python_only", ()))),
         _flag("editable_artifacts", values.get("editable_artifacts", True)),
-        tuple(bundles),
+        {name: artifact.builder for name, artifact in artifacts.items()},
     )
 
 

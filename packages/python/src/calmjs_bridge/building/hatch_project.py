@@ -11,7 +11,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 from .declarations import parse_declarations, tool_table
 from .layout import find_package
-from .project import Project, with_bundles
+from .project import Project, with_artifact_tables
 
 
 def hooked_targets(root: Path) -> set[str]:
@@ -44,5 +44,5 @@ def hatch_project(root: Path) -> Project:
 
     declarations = parse_declarations(tool_table(root))
     core = builder.metadata.core
-    entry_points = with_bundles(core.entry_points, declarations)
+    entry_points = with_artifact_tables(core.entry_points, declarations)
     return Project(core.name, root, declarations, entry_points, (*core.dependencies,), folder_of)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import BridgeError
-from .artifact_options import BUNDLE_BUILDER
 from .declarations import Declarations
 
 ARTIFACT_GROUP = "calmjs.artifacts"
@@ -62,13 +61,13 @@ def format_entry_points(groups: EntryPoints) -> str:
     )
 
 
-def with_bundles(groups: EntryPoints, declarations: Declarations) -> EntryPoints:
+def with_artifact_tables(groups: EntryPoints, declarations: Declarations) -> EntryPoints:
     """Each table of `[tool.calmjs.artifacts]` is an entry point too."""
     artifacts = dict(groups.get(ARTIFACT_GROUP, {}))
-    for name in declarations.bundles:
-        if artifacts.setdefault(name, BUNDLE_BUILDER) != BUNDLE_BUILDER:
+    for name, builder in declarations.builders.items():
+        if artifacts.setdefault(name, builder) != builder:
             raise BridgeError(
                 f"{name} is both in [tool.calmjs.artifacts] and an entry point of "
-                f"{ARTIFACT_GROUP}; keep one of them"
+                f"{ARTIFACT_GROUP}, with different builders; keep one of them"
             )
     return {**groups, ARTIFACT_GROUP: artifacts} if artifacts else groups

@@ -48,6 +48,8 @@ def _requests(file: Path) -> set[str]:
     patterns: list[re.Pattern[str]] = []
     if suffix in (*SCRIPT_SUFFIXES, ".mts", ".cts", *_COMPONENT_SUFFIXES):
         patterns += [_RELATIVE, _URL_OBJECT]
+    if file.match("[jt]sconfig*.json"):
+        patterns += [_RELATIVE]
     if suffix in (*_STYLE_SUFFIXES, *_COMPONENT_SUFFIXES):
         patterns += [_ANY_STRING, _UNQUOTED]
     text = file.read_text("utf-8", "replace") if patterns else ""
@@ -65,11 +67,11 @@ def _spellings(path: Path) -> Iterator[Path]:
         yield from map(path.with_suffix, (path.suffix.replace("js", "ts"), ".tsx"))
 
 
-def _targets(folder: Path, request: str) -> Iterator[Path]:
+def _targets(folder: Path, request: str, takes_folders: bool) -> Iterator[Path]:
     parts = re.split(r"[$#]\{[^}]*\}", request)
     if len(parts) > 1:
         # A computed name could be any that fits, if at least its folder is spelt out.
-        if "/" in parts[0] and not os.path.isabs(request):
+        if takes_folders and "/" in parts[0] and not os.path.isabs(request):
             pattern = "*".join(map(glob.escape, parts)).partition("[?]")[0]
             for ending in ("", *_IMPLIED_SUFFIXES):
                 found = glob.glob(os.path.join(glob.escape(str(folder)), pattern + ending))
@@ -80,20 +82,22 @@ def _targets(folder: Path, request: str) -> Iterator[Path]:
         if name and "\0" not in name and not os.path.isabs(name):
             path = Path(os.path.normpath(folder / name))
             yield from _spellings(path)
-            is_named = name.startswith(".") and name.strip("./") != ""
+            is_named = takes_folders and name.startswith(".") and name.strip("./") != ""
             if is_named and os.path.isdir(path) and not folder.is_relative_to(path):
                 # As in require.context("./icons"), or a folder with a package.json.
                 has_index = any(path.glob("index.*")) and not (path / "package.json").is_file()
                 yield from () if has_index else web_files(path)
 
 
-def reached_files(starts: Iterable[Path], boundary: Path) -> set[Path]:
+def reached_files(
+    starts: Iterable[Path], boundary: Path, *, takes_folders: bool = True
+) -> set[Path]:
     """`starts`, and what they name directly or in turn inside `boundary`."""
     found = set(starts)
     pending = list(found)
     for file in pending:
         for request in _requests(file):
-            for target in _targets(file.parent, request):
+            for target in _targets(file.parent, request, takes_folders):
                 if target in found or not target.is_relative_to(boundary):
                     continue
                 is_web = not any(map(_NOT_WEB.search, target.relative_to(boundary).parts))

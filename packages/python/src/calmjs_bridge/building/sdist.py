@@ -56,6 +56,13 @@ def _sources_and_artifacts(
     return sources, prebuilt_members(project, built.files, sources)
 
 
+def _is_generated(root: Path, name: str) -> bool:
+    if name.split("/")[0] in _GENERATED_FOLDERS:
+        return True
+    # For editors, node_modules gets links that lead through .calmjs.
+    return name.startswith("node_modules/") and (root / ".calmjs").is_dir()
+
+
 def _completed(project: Project, members: list[Member]) -> list[Member]:
     top = members[0][0].name.split("/")[0]
     by_name = {member[0].name.removeprefix(f"{top}/"): member for member in members}
@@ -75,7 +82,7 @@ def _completed(project: Project, members: list[Member]) -> list[Member]:
     kept = [
         (info, content)
         for name, (info, content) in by_name.items()
-        if name not in added and name.split("/")[0] not in _GENERATED_FOLDERS
+        if name not in added and not _is_generated(project.root, name)
         if info.isdir() or name not in folders
     ]
     return kept + [

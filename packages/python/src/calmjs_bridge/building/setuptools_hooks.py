@@ -49,8 +49,8 @@ def _answer_frontend(distribution: Distribution) -> None:
         raise SetupRequirementsError(wanted)
 
 
-def _declare_bundles(distribution: Distribution) -> None:
-    if declarations_of(distribution).bundles:
+def _declare_artifact_tables(distribution: Distribution) -> None:
+    if declarations_of(distribution).builders:
         distribution.entry_points = {  # type: ignore[attr-defined]
             group: [f"{name} = {value}" for name, value in entries.items()]
             for group, entries in project_of(distribution).entry_points.items()
@@ -84,7 +84,7 @@ def install_hooks(distribution: Distribution) -> None:
         if not running:
             # Only now have setup.cfg and pyproject.toml been applied.
             with reported():
-                _declare_bundles(distribution)
+                _declare_artifact_tables(distribution)
                 if command == "egg_info":
                     _answer_frontend(distribution)
         running.append(command)

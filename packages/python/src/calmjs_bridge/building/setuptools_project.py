@@ -11,7 +11,7 @@ from setuptools import Distribution
 
 from ..errors import BridgeError
 from .declarations import KEYWORDS, Declarations, parse_declarations, tool_table
-from .project import EntryPoints, Project, parse_entry_points, with_bundles
+from .project import EntryPoints, Project, parse_entry_points, with_artifact_tables
 
 
 @contextmanager
@@ -81,7 +81,7 @@ def project_of(distribution: Distribution) -> Project:
         return root.joinpath(*parts)
 
     declarations = declarations_of(distribution)
-    entry_points = with_bundles(entry_points_of(distribution), declarations)
+    entry_points = with_artifact_tables(entry_points_of(distribution), declarations)
     requirements = _requirements(distribution)
     return Project(
         distribution.get_name(), root, declarations, entry_points, requirements, folder_of

@@ -18,7 +18,7 @@ _POSTCSS_CONFIGS = ("postcss.config.*", ".postcssrc", ".postcssrc.*")
 _TOOL_CONFIGS = (
     *_POSTCSS_CONFIGS,
     *("calmjs.config.mjs", "tailwind.config.*", "svelte.config.*", "babel.config.*", ".babelrc"),
-    *(".browserslistrc", "browserslist", "tsconfig.json", "tsconfig.*.json"),
+    *(".browserslistrc", "browserslist", "tsconfig.json", "jsconfig.json"),
 )
 
 
@@ -77,7 +77,9 @@ def package_files(project: Project) -> dict[str, Path]:
 
 
 def _in_root(root: Path, patterns: tuple[str, ...]) -> list[Path]:
-    return [file for pattern in patterns for file in sorted(root.glob(pattern)) if file.is_file()]
+    # The bundle builder reads a site's settings, which may be in its own folder.
+    found = (folder.glob(pattern) for folder in (root, root / "frontend") for pattern in patterns)
+    return sorted(file for files in found for file in files if file.is_file())
 
 
 def has_postcss_config(root: Path) -> bool:
@@ -86,7 +88,8 @@ def has_postcss_config(root: Path) -> bool:
 
 def tool_configs(root: Path) -> list[Path]:
     """The settings of PostCSS and its kin beside pyproject.toml, with the files they import."""
-    return sorted(reached_files(_in_root(root, _TOOL_CONFIGS), root))
+    # A folder that settings name is as likely to be their output.
+    return sorted(reached_files(_in_root(root, _TOOL_CONFIGS), root, takes_folders=False))
 
 
 def npm_files(root: Path) -> list[Path]:

@@ -85,11 +85,11 @@ class Stage:
             text = text.replace(copy + os.sep, self._origins[copy] + os.sep)
         return text
 
-    def run(self, *arguments: str, accept: tuple[int, ...] = (0,)) -> str:
+    def run(self, *arguments: str, accept: tuple[int, ...] = (0,), package: str = "") -> str:
         """Runs a command on the project, passes its messages on, and gives its output."""
         installs = str(int(self.project.declarations.may_install))
         result = subprocess.run(
-            [*self.launcher.command, *arguments, self.project.name],
+            [*self.launcher.command, *arguments, package or self.project.name],
             env={**self.launcher.environment, "CALMJS_NPM_INSTALL": installs},
             cwd=self.project.root,
             stdin=subprocess.DEVNULL,

@@ -17,7 +17,7 @@ from .archives import record_row, record_text, removed_on_failure, replacing
 from .build_artifacts import build_artifacts, is_artifact_file, scratch_site
 from .credentials import may_hold_credentials, without_credentials
 from .prebuilt import PREBUILT_FOLDER, read_prebuilt
-from .project import Project, format_entry_points, parse_entry_points, warn, with_bundles
+from .project import Project, format_entry_points, parse_entry_points, warn, with_artifact_tables
 from .sources import exported_packages, frontend_packages, package_files
 
 Members = list[tuple[zipfile.ZipInfo, bytes]]
@@ -115,7 +115,9 @@ def _changed_members(project: Project, wheel: zipfile.ZipFile, is_editable: bool
     folder = next(top for name in names if (top := name.split("/")[0]).endswith(".dist-info"))
     listing = f"{folder}/entry_points.txt"
     packed = parse_entry_points(wheel.read(listing).decode() if listing in names else "")
-    project = dataclasses.replace(project, entry_points=with_bundles(packed, project.declarations))
+    project = dataclasses.replace(
+        project, entry_points=with_artifact_tables(packed, project.declarations)
+    )
     if not project.uses_calmjs:
         return []
 

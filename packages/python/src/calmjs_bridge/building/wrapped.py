@@ -15,7 +15,7 @@ from ..errors import BridgeError
 from ..installed import normalize
 from .declarations import lookup, parse_declarations, read_pyproject, tool_table
 from .layout import find_package
-from .project import EntryPoints, Project, parse_entry_points, with_bundles
+from .project import EntryPoints, Project, parse_entry_points, with_artifact_tables
 
 Settings = Mapping[str, object]
 
@@ -139,7 +139,7 @@ class Wrapped:
         declarations = parse_declarations(tool_table(self.root))
         name, groups, requirements = self._metadata(settings)
         folder_of = functools.cache(functools.partial(find_package, self.root))
-        entry_points = with_bundles(groups, declarations)
+        entry_points = with_artifact_tables(groups, declarations)
         return Project(name, self.root, declarations, entry_points, requirements, folder_of)
 
 
