@@ -46,7 +46,7 @@ def result_of(wheel):
 def without_artifacts(sdist, folder):
     """The unpacked sdist, as a distribution's packager builds it: from the sources alone."""
     unpack(sdist, folder)
-    run("rm", "-r", folder / "calmjs-prebuilt")
+    run("rm", "-r", folder / "calmjs.prebuilt")
     return folder
 
 
@@ -104,6 +104,8 @@ def test_the_sdist_has_the_registry_settings_and_no_credential(
         credential = f"//{host}/:_authToken={TOKEN}\n"
         files = {
             "src/app/index.js": "globalThis.result = require('@corp/ui');",
+            "package.json": json.dumps({"repository": f"git+http://me:{TOKEN}@{host}/app.git"}),
+            "tools/package-lock.json": json.dumps({"resolved": f"http://{TOKEN}@{host}/a.tgz"}),
             ".npmrc": f"; was {TOKEN}\n@corp:registry=http://{host}/\n{credential}"
             f'@other:registry = "http://me:{TOKEN}@{host}/?key={TOKEN}" # {TOKEN}\n',
         }
@@ -189,8 +191,8 @@ def test_an_sdist_installs_without_node_or_dependencies(tmp_path, backends, with
         ("src/app/new.js", "", "src/app/new.js changed"),
         ("package-lock.json", "{}", "package-lock.json changed"),
         ("pyproject.toml", 'package_json.name = "a"', "the declarations changed"),
-        ("calmjs-prebuilt/calmjs_artifacts/app.js", ";", "app.js was altered"),
-        ("calmjs-prebuilt/sources.json", "]", "their record cannot be read"),
+        ("calmjs.prebuilt/calmjs_artifacts/app.js", ";", "app.js was altered"),
+        ("calmjs.prebuilt/sources.json", "]", "their record cannot be read"),
     ],
 )
 def test_the_artifacts_of_a_changed_sdist_are_not_used(
@@ -302,3 +304,19 @@ def test_a_node_modules_that_will_do_is_used(tmp_path, backends, env):
     for wanted, bundled in (("1.11.0-own", "1.11.0-own"), ("1.11.5", "1.11.5")):
         wheel, _ = build(backends, make_project(tmp_path, files, {"dayjs": wanted}), "wheel", env)
         assert result_of(wheel) == bundled
+
+
+def test_the_artifacts_of_an_sdist_are_not_taken_for_a_package(
+    tmp_path, backends, without_node, env
+):
+    finding = '[tool.setuptools]\npackages.find = {}\npackage-data."*" = ["*.js"]'
+    files = {
+        "pyproject.toml": pyproject(
+            "setuptools", WEBPACK, f"build_calmjs_artifacts = true\n{finding}"
+        ),
+        "app/index.js": "globalThis.result = 1;",
+    }
+    sdist, _ = build(backends, write_tree(tmp_path / "project", files), "sdist", env)
+    wheel, _ = build(backends, unpack(sdist, tmp_path / "a"), "wheel", without_node)
+    assert [name for name in members_of(wheel) if ".dist-info" not in name] == ["app/index.js"]
+    assert b"calmjs" not in metadata_of(wheel)["top_level.txt"]

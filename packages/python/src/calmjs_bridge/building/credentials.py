@@ -26,14 +26,16 @@ def _public_setting(line: str) -> str:
 
 
 def may_hold_credentials(name: str) -> bool:
-    return name.rpartition("/")[2] in (".npmrc", *LOCK_FILES)
+    """`name` is a path in an sdist or a wheel. What a package declares is left as it is."""
+    is_own_manifest = name in ("package.json", "frontend/package.json")
+    return is_own_manifest or name.rpartition("/")[2] in (".npmrc", *LOCK_FILES)
 
 
 def without_credentials(name: str, content: bytes) -> bytes:
     """The content of the file `name`. Applying this twice changes nothing more."""
     if not may_hold_credentials(name):
         return content
-    if name.endswith(LOCK_FILES):
+    if name.endswith(".json"):
         return _USER_INFO.sub(r"\1", content.decode("latin-1")).encode("latin-1")
     is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
     text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace")

@@ -13,7 +13,8 @@ from .credentials import without_credentials
 from .project import Project
 from .sources import npm_files, package_files, tool_configs
 
-PREBUILT_FOLDER = "calmjs-prebuilt"
+# With a dot, so that no backend takes it for a package.
+PREBUILT_FOLDER = "calmjs.prebuilt"
 _RECORD = "sources.json"
 _FORMAT_VERSION = 1
 
@@ -32,11 +33,10 @@ def _digest(content: bytes) -> str:
 
 
 def _source_digests(root: Path, files: Iterable[Path]) -> dict[str, str]:
+    named = {Path(os.path.relpath(file, root)).as_posix(): file for file in sorted(files)}
     return {
-        Path(os.path.relpath(file, root)).as_posix(): _digest(
-            without_credentials(file.name, file.read_bytes())
-        )
-        for file in sorted(files)
+        name: _digest(without_credentials(name, file.read_bytes()))
+        for name, file in named.items()
         if file.is_file()
     }
 

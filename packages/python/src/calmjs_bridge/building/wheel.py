@@ -146,7 +146,8 @@ def _changed_members(project: Project, wheel: zipfile.ZipFile, is_editable: bool
         if project.builds() and is_artifact_file(name.removeprefix(f"{folder}/"))
         if name.startswith(f"{folder}/")
     }
-    return _members(wheel, folder, added, outdated) if added or outdated else []
+    dropped = outdated | {name for name in names if name.startswith(f"{PREBUILT_FOLDER}/")}
+    return _members(wheel, folder, added, dropped) if added or dropped else []
 
 
 def complete_wheel(project: Project, path: Path, *, is_editable: bool) -> None:
