@@ -4,21 +4,13 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { bundleCommand } from './bundle-command.mjs';
 
 const root = JSON.parse(readFileSync('../../package.json', 'utf8'));
 const entry = (specifier) => fileURLToPath(import.meta.resolve(specifier));
 
-rmSync('dist', { recursive: true, force: true });
-const { metafile } = await build({
+const settings = {
   metafile: true,
-  entryPoints: {
-    main: 'src/main.ts',
-    library: 'src/library.ts',
-    parse: entry('@calmjs/parse'),
-    vite: entry('@calmjs/bundler-plugins/vite'),
-    webpack: entry('@calmjs/bundler-plugins/webpack'),
-  },
-  outdir: 'dist',
   bundle: true,
   splitting: true,
   format: 'esm',
@@ -27,15 +19,28 @@ const { metafile } = await build({
   mainFields: ['module', 'main'],
   // The engines load their own files at run time. An installed calmjs gets them from npm.
   external: [...Object.keys(root.dependencies), '@rspack/core'],
+  logLevel: 'warning',
+};
+
+rmSync('dist', { recursive: true, force: true });
+const commandInputs = await bundleCommand(settings);
+const { metafile } = await build({
+  ...settings,
+  entryPoints: {
+    library: 'src/library.ts',
+    parse: entry('@calmjs/parse'),
+    vite: entry('@calmjs/bundler-plugins/vite'),
+    webpack: entry('@calmjs/bundler-plugins/webpack'),
+  },
+  outdir: 'dist',
   banner: {
     js: "import { createRequire as __createRequire } from 'node:module';\nconst require = __createRequire(import.meta.url);",
   },
-  logLevel: 'warning',
 });
 
 // The bundled libraries' licences travel with them.
 const libraries = new Set(
-  Object.keys(metafile.inputs).flatMap(
+  [...commandInputs, ...Object.keys(metafile.inputs)].flatMap(
     (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
   ),
 );

@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { start } from './start.js';
+const { start } = require('./start.js');
 
 start(process.argv.slice(2));

@@ -1,8 +1,8 @@
 // Plain enough for an old Node.js to get as far as saying that it is too old.
-export function start(argv) {
+function start(argv) {
   const [major, minor] = process.versions.node.split('.').map(Number);
   if (major > 20 || (major === 20 && minor >= 19)) {
-    return import('../dist/main.js').then(({ main }) => main(argv));
+    return require('./chunks.js').loadChunk('./main.js').main(argv);
   }
   console.error(
     `error: calmjs needs Node.js 20.19 or later, and ${process.execPath} is ${process.version}`,
@@ -12,3 +12,5 @@ export function start(argv) {
   );
   process.exitCode = 1;
 }
+
+exports.start = start;

@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { buffer } from 'node:stream/consumers';
 import { CalmjsError } from '@calmjs/core';
 import { errorCode, errorMessage } from '@calmjs/core/internal/base';
 import { decodeText } from '@calmjs/core/internal/files';
@@ -17,7 +16,7 @@ export async function readOperand(
   const file = name === '-' ? '<stdin>' : name;
   let bytes: Buffer;
   try {
-    bytes = name === '-' ? await buffer(process.stdin) : readFileSync(name);
+    bytes = name === '-' ? Buffer.concat(await process.stdin.toArray()) : readFileSync(name);
   } catch (cause) {
     throw new CalmjsError(
       `cannot read ${file}: ${CAUSES[errorCode(cause) ?? ''] ?? errorMessage(cause)}`,

@@ -1,8 +1,7 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { VERSION } from '../base/version.js';
 import { withDefaults } from '../build/pipeline.js';
-import { hash } from '../files/hash.js';
+import { hash, sha256OfFile } from '../files/hash.js';
 import { compareText } from '../files/json.js';
 import { distributionsOf } from '../graph/graph.js';
 import { declaresSomething } from '../graph/project.js';
@@ -15,8 +14,10 @@ import type { Inventory } from '../resolve/types.js';
 /** A short digest or a plain value for each input, keyed by `kind:name`. */
 export type Fingerprint = ReadonlyMap<string, string>;
 
+const SHORT = 16;
+
 export const shortDigest = (content: string | Buffer): string =>
-  hash('sha256', content).slice(0, 16);
+  hash('sha256', content).slice(0, SHORT);
 
 export type FileDigests = (file: string | undefined) => string | undefined;
 
@@ -27,7 +28,7 @@ export function fileDigests(): FileDigests {
     if (file === undefined) return undefined;
     if (!known.has(file)) {
       try {
-        known.set(file, shortDigest(readFileSync(file)));
+        known.set(file, sha256OfFile(file).slice(0, SHORT));
       } catch {
         known.set(file, undefined);
       }

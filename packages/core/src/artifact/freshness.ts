@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { takeInventory } from '../build/inventory.js';
-import { hash } from '../files/hash.js';
+import { sha256OfFile } from '../files/hash.js';
 import { isJsonObject, type JsonObject } from '../files/json.js';
 import { isFile, realPath } from '../files/paths.js';
 import { type BuildContext, findToolchain } from '../plugin/context.js';
@@ -44,7 +43,7 @@ function outputFaults(file: string, entry: JsonObject | undefined): string[] {
   if (typeof entry.sha256 !== 'string') {
     return ['its record, from the Python calmjs, has no digests'];
   }
-  const isIntact = hash('sha256', readFileSync(file)) === entry.sha256;
+  const isIntact = sha256OfFile(file) === entry.sha256;
   return isIntact ? [] : ['the file was altered after it was built (its sha256 differs)'];
 }
 

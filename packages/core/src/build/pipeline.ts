@@ -107,7 +107,7 @@ export function openSession(
       for (const folder of inventory.exportedFolders) folders.add(folder);
       if (keepsBuildDir) refuseOverlap(buildDir, inventory);
       const sources = await call('afterCollect', inventory.sources);
-      refuseEmpty({ ...inventory, sources });
+      if (toolchain.family === 'script') refuseEmpty({ ...inventory, sources });
       const decoded = new Set<string>();
       const build: Build = {
         ...inventory,

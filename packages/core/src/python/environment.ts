@@ -36,7 +36,7 @@ export async function environmentOf(interpreter: Interpreter): Promise<Environme
     const candidates = withoutBuildLeftovers(installations.get(key) ?? []);
     // An uninstaller can leave an emptied folder in front of the live one.
     const chosen =
-      candidates.find(
+      (candidates.length > 1 ? candidates : []).find(
         ({ location, metadata }) => isFile(location) || headerFile(path.join(location, metadata)),
       ) ?? candidates[0];
     if (!chosen) return undefined;

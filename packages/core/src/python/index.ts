@@ -1,6 +1,10 @@
 export { entryPointsIn } from './distribution.js';
 export { allDistributions, environmentOf } from './environment.js';
+
 export { FRONTEND_GROUP } from './frontends.js';
+
+export { probeEarly } from './interpreter.js';
+
 export { findLostDeclarations } from './lost-declarations.js';
 
 export { normalizeName } from './names.js';

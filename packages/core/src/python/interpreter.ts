@@ -75,12 +75,31 @@ function ask(command: string, script: string, args: readonly string[]): Promise<
   });
 }
 
+/** Answers that were asked for ahead of their use. Each serves once. */
+const earlyAnswers = new Map<string, Promise<string[][]>>();
+
+/** Starts what `findInterpreter` is about to need. Any failure is for that to report. */
+export function probeEarly(options: InterpreterOptions): void {
+  try {
+    const [[command = '']] = choose(options);
+    const answer = ask(command, DESCRIBE, []);
+    answer.catch(() => {});
+    earlyAnswers.set(command, answer);
+  } catch {}
+}
+
+function describe(command: string): Promise<string[][]> {
+  const early = earlyAnswers.get(command);
+  earlyAnswers.clear();
+  return early ?? ask(command, DESCRIBE, []);
+}
+
 export async function findInterpreter(options: InterpreterOptions): Promise<Interpreter> {
   const [commands, chosenBy] = choose(options);
   const failures: string[] = [];
   for (const command of commands) {
     try {
-      const [[executable] = [], searchPath = [], ...values] = await ask(command, DESCRIBE, []);
+      const [[executable] = [], searchPath = [], ...values] = await describe(command);
       const markers: MarkerValues = Object.fromEntries(values);
       const version = markers.python_full_version ?? '';
       return { executable: executable || command, chosenBy, version, searchPath, markers };

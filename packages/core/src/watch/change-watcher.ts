@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type FSWatcher, watch } from 'chokidar';
+import type { FSWatcher } from 'chokidar';
 import { isInside, listFolder, statOf } from '../files/paths.js';
 
 /** Where a change could affect the next build. A build adds to these as it learns of them. */
@@ -82,6 +82,7 @@ export class ChangeWatcher {
     if (added.length === 0) return;
     for (const folder of added) this.#watched.add(folder);
     const ignored = (file: string): boolean => this.#isNoise(file);
+    const { watch } = await import('chokidar');
     const watcher = watch(added, {
       depth,
       ignored,
