@@ -75,18 +75,19 @@ def test_the_lock_file_is_followed_also_through_the_sdist(tmp_path, backends, en
     assert result_of(build(backends, unpacked, "wheel", env)[0]) == "1.11.4"
 
 
-def test_a_node_modules_or_a_range_that_departs_from_the_lock(tmp_path, backends, env):
+@EACH_BUILDER
+def test_a_node_modules_or_a_range_that_departs_from_the_lock(tmp_path, backends, env, builder):
     files = {
         **DAYJS,
         "package-lock.json": lock_of(dayjs="1.11.5"),
         "node_modules/dayjs/package.json": '{"version": "1.11.9"}',
     }
-    project = make_project(tmp_path, files, {"dayjs": "^1.11"})
+    project = make_project(tmp_path, files, {"dayjs": "^1.11"}, builder=builder)
     wheel, output = build(backends, project, "wheel", env)
     assert (result_of(wheel), "departs" in output) == ("1.11.5", False)
 
     wheel, output = build(
-        backends, make_project(tmp_path, files, {"dayjs": "1.10.8"}), "wheel", env
+        backends, make_project(tmp_path, files, {"dayjs": "1.10.8"}, builder=builder), "wheel", env
     )
     assert result_of(wheel) == "1.10.8"
     assert "departs from package-lock.json and uses dayjs 1.10.8, not 1.11.5" in output
@@ -229,6 +230,8 @@ def test_the_same_sources_give_the_same_bytes(tmp_path, backends, env, builder):
         return [build(backends, project, kind, env)[0] for kind in ("sdist", "wheel")]
 
     (sdist, wheel), (other, _) = archives("one"), archives("another/place")
+    # What those builds left in the project is not packed by the next.
+    assert build(backends, tmp_path / "one/project", "sdist", env)[0] == sdist
     assert sdist.read_bytes() == other.read_bytes()
     through_sdist, _ = build(backends, unpack(sdist, tmp_path / "a"), "wheel", env)
     assert wheel.read_bytes() == through_sdist.read_bytes()
@@ -243,7 +246,10 @@ def test_bundled_packages_bring_their_licences_and_a_bill(tmp_path, backends, en
         "vendor/index.js": "module.exports = 1;",
     }
     npm = {"dates": "npm:dayjs@1.11.5", "@own/tiny": "file:./vendor", "is-number": "7"}
-    wheel, _ = build(backends, make_project(tmp_path, files, npm, builder=builder), "wheel", env)
+    project = make_project(tmp_path, files, npm, "flit_core", builder)
+    sdist, _ = build(backends, project, "sdist", env)
+    assert "vendor/COPYING" in members_of(sdist)
+    wheel, _ = build(backends, unpack(sdist, tmp_path / "a"), "wheel", env)
     metadata = metadata_of(wheel)
     notices = metadata["licenses/calmjs/THIRD-PARTY-LICENSES.txt"].decode()
     assert "Copyright (c) 2018-present, iamkun" in notices
@@ -320,3 +326,35 @@ def test_the_artifacts_of_an_sdist_are_not_taken_for_a_package(
     wheel, _ = build(backends, unpack(sdist, tmp_path / "a"), "wheel", without_node)
     assert [name for name in members_of(wheel) if ".dist-info" not in name] == ["app/index.js"]
     assert b"calmjs" not in metadata_of(wheel)["top_level.txt"]
+
+
+def test_a_bundle_leaves_the_project_fit_to_be_built_again(tmp_path, backends, env):
+    table = f'package_json.dependencies.dayjs = "1.11.5"\n{BUNDLE_TABLE}'
+    files = {
+        "pyproject.toml": pyproject("setuptools hook", BUNDLE, table),
+        "app/index.js": DAYJS["src/app/index.js"],
+        "yarn.lock": "",
+    }
+    project = write_tree(tmp_path, files)
+    assert "yarn.lock is not followed" in build(backends, project, "wheel", env)[1]
+    assert [path for path in project.glob(".calmjs/names/*") if not path.exists()] == []
+    assert result_of(build(backends, project, "wheel", env)[0]) == "1.11.5"
+
+
+def test_tailwind_in_a_bundle_sees_templates_and_their_patches(tmp_path, backends, env):
+    files = {
+        "src/app/web/index.js": "import './look.css';",
+        "src/app/web/look.css": '@import "tailwindcss/utilities.css";',
+        "src/app/templates/page.html": '<p class="underline">',
+    }
+    declared = BUNDLE.replace('"app"', '"app.web"')
+    text = pyproject(
+        "uv_build", declared, f'{BUNDLE_TABLE}\npackage_json.dependencies.tailwindcss = "^4"'
+    )
+    sdist, _ = build(
+        backends, make_project(tmp_path, {**files, "pyproject.toml": text}), "sdist", env
+    )
+    assert b".underline" in members_of(sdist)["calmjs.prebuilt/calmjs_artifacts/app.css"]
+    patch = {"src/app/templates/page.html": '<p class="italic">'}
+    wheel, _ = build(backends, write_tree(unpack(sdist, tmp_path / "a"), patch), "wheel", env)
+    assert b".italic" in metadata_of(wheel)["calmjs_artifacts/app.css"]

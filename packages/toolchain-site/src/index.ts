@@ -38,6 +38,7 @@ export const site: Plugin = {
         const workspace = await openWorkspace({ ...graph, projectRoot: root }, root, log, {
           readOnly: !mayInstall,
           readOnlyLock: true,
+          isStaged: process.env.CALMJS_STAGED === '1',
           noInstall: process.env.CALMJS_NPM_INSTALL === '0',
         });
         prepared = { context, workspace };

@@ -3,7 +3,7 @@ import { flattenManifest, type Graph, type Logger } from '@calmjs/core';
 import { isFile, isFolder, withLock } from '@calmjs/core/internal/files';
 import { manifestDeclarations, overrideFaults, warnOrFail } from '@calmjs/core/internal/manifest';
 import { fetchEngine, findEngine, packageFolder } from './engine/load.js';
-import { linkForEditors } from './npm/editor-links.js';
+import { linkedFolders, linkForEditors } from './npm/editor-links.js';
 import { type InstallOptions, install, installedFolder, shortfalls } from './npm/install.js';
 import { findWanted, type Wanted } from './npm/wanted.js';
 import { CONFIG_FILE } from './plan/settings.js';
@@ -14,6 +14,8 @@ export interface WorkspaceOptions extends InstallOptions {
   readonly onInstall?: ((summary: string) => void) | undefined;
   /** Change nothing on disk. */
   readonly readOnly?: boolean | undefined;
+  /** The packages are copies that last for one build of a wheel, so no link may lead to them. */
+  readonly isStaged?: boolean | undefined;
 }
 
 /** A project with its npm packages in place. */
@@ -34,10 +36,10 @@ export function exclusively<T>(root: string, log: Logger, work: () => Promise<T>
   });
 }
 
-function namedFolders({ frontends }: Graph, root: string): Map<string, string> {
-  const folders = new Map(
-    frontends.filter(({ name }) => name).map((item) => [item.name, item.path]),
-  );
+function namedFolders({ frontends }: Graph, root: string, isStaged = false): Map<string, string> {
+  const folders = isStaged
+    ? linkedFolders(root)
+    : new Map(frontends.filter(({ name }) => name).map((item) => [item.name, item.path]));
   // The engine's plugins import the engine, and expect the project to have it.
   const engine = isFile(path.join(root, CONFIG_FILE)) ? findEngine(root) : undefined;
   for (const name of engine ? ['@rsbuild/core', '@rspack/core'] : []) {
@@ -83,6 +85,6 @@ export async function openWorkspace(
   createStateFolder(root);
   const bower = path.join(root, 'bower_components');
   if (npmDir !== root && isFolder(bower)) linkFolder(path.join(npmDir, 'bower_components'), bower);
-  linkForEditors(root, npmDir, namedFolders(graph, root), log);
+  linkForEditors(root, npmDir, namedFolders(graph, root, options.isStaged), log);
   return { root, npmDir, wanted };
 }

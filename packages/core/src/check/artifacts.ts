@@ -9,6 +9,7 @@ import {
   findToolchain,
   openContext,
 } from '../plugin/context.js';
+import { environmentOf } from '../python/environment.js';
 import { type Rehearsal, rehearse } from './builds.js';
 import { type Finding, guarded } from './finding.js';
 import { checkUvCache } from './uv-cache.js';
@@ -21,14 +22,17 @@ export interface ArtifactReport {
 }
 
 export async function checkArtifacts(
-  { graph: { environment, name } }: BuildContext,
+  { graph: { environment: given, name, projectRoot } }: BuildContext,
   packages: readonly string[],
   options: ContextOptions,
 ): Promise<ArtifactReport> {
   const findings: Finding[] = [];
   const rehearsals: Rehearsal[] = [];
   const toolchains = new Set<string>();
-  const isInstalledProject = packages.length === 0 && (await environment.find(name));
+  // A project's graph has the project as its files describe it, in the place of the installed one.
+  const environment = projectRoot ? await environmentOf(given.interpreter) : given;
+  const project = packages.length === 0 ? await environment.find(name) : undefined;
+  const isInstalledProject = project && declaredArtifacts(project).length > 0;
   for (const requirement of isInstalledProject ? [name] : packages) {
     // An artifact is built from its own package's graph.
     const graph = await resolveGraph(environment, [requirement], { ignoreMissing: true });

@@ -12,6 +12,17 @@ function packagesIn(folder: string, scope = ''): string[] {
   });
 }
 
+/** The named folders as the last run linked them. */
+export function linkedFolders(root: string): Map<string, string> {
+  const names = path.join(stateFolder(root), 'names');
+  return new Map(
+    packagesIn(names).flatMap((name): [string, string][] => {
+      const target = linkTarget(path.join(names, name));
+      return target && isFolder(target) ? [[name, target]] : [];
+    }),
+  );
+}
+
 function updateLinks(root: string, npmDir: string, folders: ReadonlyMap<string, string>): void {
   const state = stateFolder(root);
   const [shown, installed, names] = [

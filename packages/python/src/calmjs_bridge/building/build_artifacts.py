@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import json
+import os
+import re
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +18,9 @@ from .artifact_options import BUNDLE_BUILDER
 from .declarations import lookup, read_pyproject
 from .licenses import LICENSES_FILE, SBOM_FILE, BundledPackage, license_files
 from .node_modules import copy_settings, working_directory
+from .npm_lock import warn_unless_followed
 from .project import ARTIFACT_GROUP, Project, format_entry_points
+from .sources import STATE_FOLDER
 from .stage import Stage
 
 # The scratch folder stands in for the project's, so this name must be none of the project's.
@@ -27,7 +32,7 @@ class Built:
     files: dict[str, bytes]
     """By name in the metadata folder."""
     sources: set[Path]
-    """The files of the project's packages that the builders report having read."""
+    """The project's files that the builders report having read, and at worst a few namesakes."""
 
 
 def is_artifact_file(name: str) -> bool:
@@ -98,6 +103,23 @@ def _build_with_toolchains(
     return _build(stage, metadata, artifacts, working_directory(stage, scratch))
 
 
+def _build_bundles(stage: Stage, metadata: Path, artifacts: dict[str, str]) -> list[BundledPackage]:
+    """This builder installs for itself, and reads the project's settings where they are."""
+    root = stage.project.root
+    # It gets links for editors. Beside a package, setuptools would take it for a second one.
+    is_flat = any((root / name.split("/")[0]).is_dir() for name in stage.sources)
+    is_in_the_way = is_flat and not os.path.lexists(root / "node_modules")
+    try:
+        bundled = _build(stage, metadata, artifacts, root)
+    finally:
+        if is_in_the_way:
+            shutil.rmtree(root / "node_modules", ignore_errors=True)
+    if bundled and (root / STATE_FOLDER / "node_modules").is_dir():
+        names = [item.name for item in bundled]
+        warn_unless_followed(root, root / STATE_FOLDER, names)
+    return bundled
+
+
 def _refuse_overlap(metadata: Path) -> None:
     records = _records(metadata)
     for name, record in records.items():
@@ -106,6 +128,19 @@ def _refuse_overlap(metadata: Path) -> None:
                 f"the artifact {name} writes {other} beside itself, which is an artifact too; "
                 "give one of the two another name"
             )
+
+
+def _files_read(stage: Stage, metadata: Path) -> set[Path]:
+    keys = {key for record in _records(metadata).values() for key in record["inputs"]}
+    names = {key.removeprefix("file:") for key in keys if key.startswith("file:")}
+    in_root = {stage.project.root / name for name in names if name.startswith("./")}
+    # The other names start at a package or a front-end folder, whichever was nearest.
+    tails = {re.sub(r"^(\*/)?(.*\.\./)?", "", name) for name in names}
+    return in_root | {
+        file
+        for name, file in stage.sources.items()
+        if any(name.split("/", depth)[-1] in tails for depth in range(name.count("/") + 1))
+    }
 
 
 def build_artifacts(project: Project, metadata: Path) -> Built:
@@ -121,14 +156,12 @@ def build_artifacts(project: Project, metadata: Path) -> Built:
     others = {name: value for name, value in declared.items() if name not in bundles}
     bundled = _build_with_toolchains(stage, metadata, others) if others else []
     if bundles:
-        # This builder installs for itself, and reads the project's settings where they are.
-        bundled += _build(stage, metadata, bundles, project.root)
+        bundled += _build_bundles(stage, metadata, bundles)
     if not declared:
         return Built({}, set())
     _refuse_overlap(metadata)
 
     paths = [metadata / RECORD_FILE, *sorted((metadata / ARTIFACT_FOLDER).rglob("*"))]
     files = {p.relative_to(metadata).as_posix(): p.read_bytes() for p in paths if p.is_file()}
-    inputs = {key for record in _records(metadata).values() for key in record["inputs"]}
-    read = {file for name, file in stage.sources.items() if f"file:{name}" in inputs}
-    return Built({**files, **license_files(project.name, set(bundled))}, read)
+    licenses = license_files(project.name, set(bundled))
+    return Built({**files, **licenses}, _files_read(stage, metadata))

@@ -94,9 +94,15 @@ def read_lock(root: Path) -> Lock | None:
     return None
 
 
-def warn_of_foreign_locks(root: Path) -> None:
-    """For a build that is about to install with no lock."""
-    for name in _FOREIGN_LOCKS:
+def warn_unless_followed(root: Path, folder: Path, names: list[str]) -> None:
+    """`folder` has the node_modules that is built from, and `names` should be locked."""
+    lock = read_lock(root)
+    if lock and (departures := lock.departures(folder, names)):
+        warn(
+            f"the build departs from {lock.file.name} and uses {'; '.join(departures[:5])}. "
+            "Update the lock file, or the next build may differ."
+        )
+    for name in _FOREIGN_LOCKS if not lock and folder != root else ():
         if (root / name).is_file():
             warn(
                 f"{name} is not followed, so the newest allowed npm packages are bundled. "

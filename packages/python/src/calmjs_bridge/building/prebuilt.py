@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from .credentials import without_credentials
 from .project import Project
-from .sources import npm_files, package_files, tool_configs
+from .sources import local_packages, npm_files, package_files, tool_configs
 
 # With a dot, so that no backend takes it for a package.
 PREBUILT_FOLDER = "calmjs.prebuilt"
@@ -55,7 +55,8 @@ def _declarations_digest(project: Project) -> str:
 
 def build_inputs(project: Project) -> set[Path]:
     """What is known to shape the artifacts before any is built."""
-    return {*package_files(project).values(), *tool_configs(project.root), *npm_files(project.root)}
+    settings = (*tool_configs(project.root), *npm_files(project.root))
+    return {*package_files(project).values(), *local_packages(project), *settings}
 
 
 def prebuilt_members(

@@ -12,10 +12,12 @@ from .build_artifacts import Built, build_artifacts, scratch_site
 from .credentials import may_hold_credentials, without_credentials
 from .prebuilt import PREBUILT_FOLDER, build_inputs, prebuilt_members, read_prebuilt
 from .project import ARTIFACT_GROUP, Project, warn
-from .sources import package_files
+from .sources import STATE_FOLDER, package_files
 
 # hatchling packs all that the project's own .gitignore does not name.
-_GENERATED_FOLDERS = (PREBUILT_FOLDER, ".calmjs")
+_GENERATED_FOLDERS = (PREBUILT_FOLDER, STATE_FOLDER)
+# Plugins that take the version from Git write it anew for the wheel.
+_VERSION_FILE = "*version*.py"
 
 
 def _build(project: Project, package_info: bytes) -> Built:
@@ -36,7 +38,7 @@ def _build(project: Project, package_info: bytes) -> Built:
 
 
 def _sources_and_artifacts(
-    project: Project, package_info: bytes
+    project: Project, packed: dict[str, Member]
 ) -> tuple[set[Path], dict[str, bytes]]:
     if not project.entry_points.get(ARTIFACT_GROUP):
         return set(package_files(project).values()), {}
@@ -44,7 +46,7 @@ def _sources_and_artifacts(
     if not project.builds():
         return sources, {}
     try:
-        built = _build(project, package_info)
+        built = _build(project, packed["PKG-INFO"][1])
     except BridgeError as error:
         # The sdist is still whole: a machine with Node.js can build it, or says what is wrong.
         warn(
@@ -52,7 +54,14 @@ def _sources_and_artifacts(
             f"Node.js: {error}"
         )
         return sources, {}
-    sources |= built.sources
+    # Tailwind reads more than is meant to be published, so none of these is added. But a patch
+    # to one that the backend packed has to be seen.
+    sources.update(
+        file
+        for name, (_, content) in packed.items()
+        if (file := project.root / name) in built.sources and not _is_generated(project.root, name)
+        if file.is_file() and file.read_bytes() == content and not file.match(_VERSION_FILE)
+    )
     return sources, prebuilt_members(project, built.files, sources)
 
 
@@ -60,14 +69,14 @@ def _is_generated(root: Path, name: str) -> bool:
     if name.split("/")[0] in _GENERATED_FOLDERS:
         return True
     # For editors, node_modules gets links that lead through .calmjs.
-    return name.startswith("node_modules/") and (root / ".calmjs").is_dir()
+    return name.startswith("node_modules/") and (root / STATE_FOLDER).is_dir()
 
 
 def _completed(project: Project, members: list[Member]) -> list[Member]:
     top = members[0][0].name.split("/")[0]
     by_name = {member[0].name.removeprefix(f"{top}/"): member for member in members}
-    model, package_info = by_name["PKG-INFO"]
-    sources, added = _sources_and_artifacts(project, package_info)
+    model = by_name["PKG-INFO"][0]
+    sources, added = _sources_and_artifacts(project, by_name)
     for file in sources:
         if file.is_relative_to(project.root):
             name = file.relative_to(project.root).as_posix()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,6 +12,7 @@ from .project import Project
 from .references import SCRIPT_SUFFIXES, reached_files, web_files
 
 FRONTEND_GROUP = "calmjs.frontend"
+STATE_FOLDER = ".calmjs"
 LOCK_FILES = ("calmjs-lock.json", "package-lock.json")
 """The first that exists is followed."""
 
@@ -94,3 +96,19 @@ def tool_configs(root: Path) -> list[Path]:
 
 def npm_files(root: Path) -> list[Path]:
     return _in_root(root, (".npmrc", "package.json", *LOCK_FILES))
+
+
+def local_packages(project: Project) -> Iterator[Path]:
+    """The files of the npm packages that `file:` ranges name inside the project."""
+    root = project.root
+    folders = (root, root / "frontend", *map(project.folder_of, frontend_packages(project)))
+    manifests = [(root, project.declarations.files.get("package.json", ""))] + [
+        (folder, (folder / "package.json").read_text("utf-8", "replace"))
+        for folder in folders
+        if (folder / "package.json").is_file()
+    ]
+    for folder, text in manifests:
+        for way in re.findall(r':\s*"file:([^"]+)"', text):
+            place = Path(os.path.normpath(folder / way))
+            if root in place.parents:
+                yield from [place] if place.is_file() else web_files(place)

@@ -90,7 +90,7 @@ class Stage:
         installs = str(int(self.project.declarations.may_install))
         result = subprocess.run(
             [*self.launcher.command, *arguments, package or self.project.name],
-            env={**self.launcher.environment, "CALMJS_NPM_INSTALL": installs},
+            env={**self.launcher.environment, "CALMJS_NPM_INSTALL": installs, "CALMJS_STAGED": "1"},
             cwd=self.project.root,
             stdin=subprocess.DEVNULL,
             capture_output=True,
