@@ -63,3 +63,13 @@ test('the chosen interpreter runs once, and no other', async ({ box }) => {
   for (const line of ['-V', 'npm --help']) await box.ok(line, { env });
   expect(box.read('runs')).toBe('chosen\nchosen\n');
 });
+
+test('the bundled command finds the native Sass compiler', async ({ box }) => {
+  box.install('app', { scss: { 'index.scss': 'a { top: 0 }' } });
+  box.write({
+    'spy.cjs': "process.on('exit', () => console.log(Object.keys(require.cache).join()));",
+  });
+  const { stdout } = await box.ok('scss app', { env: { NODE_OPTIONS: '--require ./spy.cjs' } });
+  expect(stdout).toContain('spy.cjs');
+  expect(stdout).not.toContain('sass.dart.js');
+});

@@ -19,6 +19,9 @@ function requireAny(name) {
   return modules.get(name);
 }
 
+// A bundled library may look for its own files, as sass-embedded does for its compiler.
+requireAny.resolve = requirePackage.resolve;
+
 function loadChunk(name) {
   if (!modules.has(name)) {
     const file = path.join(FOLDER, name);

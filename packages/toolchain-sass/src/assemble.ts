@@ -1,6 +1,6 @@
 import { CalmjsError } from '@calmjs/core';
 import type { StyleTarget } from '@calmjs/core/internal/resolve';
-import type { Origin } from './origins.js';
+import { type Origin, plainOrigin } from './origins.js';
 import { conditionRules, findReferences, isLocal, type Reference } from './references.js';
 import { join, type Sheet, slice } from './sheet.js';
 import type { Stylesheets } from './stylesheets.js';
@@ -56,9 +56,13 @@ async function takeIn(
     done = end;
   };
 
-  for (const [index, reference] of findReferences(sheet.css).entries()) {
+  const references = findReferences(sheet.css);
+  for (const [index, reference] of references.entries()) {
     const { kind, url, start, end, conditions } = reference;
-    const trace = () => sheet.originsOf(index);
+    const trace = async (): Promise<Origin[]> => {
+      const plain = plainOrigin(url, references, stylesheets.texts);
+      return plain ? [plain] : sheet.originsOf(index);
+    };
     if (kind === 'url') {
       const text = isLocal(url) ? await urls.replace(reference, trace) : undefined;
       if (text) replace(reference, end, text);

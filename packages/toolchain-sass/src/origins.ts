@@ -1,6 +1,7 @@
+import { splitLines } from '@calmjs/core/internal/files';
 import type { Importer } from 'sass';
 import type { Engine } from './engine.js';
-import { findReferences } from './references.js';
+import { findReferences, type Reference } from './references.js';
 import { markedSheet, marksBetween } from './sheet.js';
 import type { Stylesheets } from './stylesheets.js';
 
@@ -11,6 +12,22 @@ export interface Origin {
 }
 
 const lineCount = (text: string): number => text.split(/\r|\n/).length;
+
+/** Where a URL is written, when it is spelt out in just one place and used just once. */
+export function plainOrigin(
+  url: string,
+  references: readonly Reference[],
+  texts: ReadonlyMap<string, string>,
+): Origin | undefined {
+  if (references.filter((reference) => reference.url === url).length > 1) return undefined;
+  const [only, ...others] = [...texts].filter(([, text]) => text.includes(url));
+  if (!only || others.length > 0) return undefined;
+  const [file, text] = only;
+  const [before = '', after = '', ...further] = text.split(url);
+  const isWhole =
+    /(url\(\s*["']?|@import\s*["'])$/i.test(before.slice(-40)) && /^["')\s]/.test(after);
+  return isWhole && further.length === 0 ? { file, line: splitLines(before).length } : undefined;
+}
 
 /**
  * Where each reference of a compiled stylesheet is written: its value first, then its property.
