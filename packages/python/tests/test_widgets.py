@@ -78,7 +78,7 @@ def make_widget(folder, style):
 @pytest.mark.parametrize("style", [*BACKENDS, *HOOKS])
 def test_the_widget_through_the_sdist(tmp_path, env, without_node, notebook, style):
     project = make_widget(tmp_path, style)
-    run(UV, "build", "--sdist", cwd=project, env=env)
+    assert "not installed" not in run(UV, "build", "--sdist", cwd=project, env=env)
     (sdist,) = project.glob("dist/*.tar.gz")
     assert not any("node_modules" in name for name in members_of(sdist))
     run(UV, "pip", "install", "-p", notebook, "--reinstall-package", "app", sdist, env=without_node)
@@ -109,6 +109,10 @@ def test_the_guide_to_widgets(tmp_path, env):
     packed = metadata_of(next(tmp_path.glob("dist/*.whl")))["calmjs_artifacts/widget.js"]
     program = "from importlib.metadata import distribution; print(distribution('acme-calendar').read_text('calmjs_artifacts/widget.js'), end='')"
     assert run(python, "-c", program) == packed.decode()
+
+    calmjs(python, "npm", "--install", cwd=tmp_path, env=env)
+    locked = json.loads((tmp_path / "package-lock.json").read_text())["packages"]
+    assert list(locked) == ["", "node_modules/dayjs"]
 
 
 def test_the_guide_to_publishing(tmp_path, env):

@@ -1,4 +1,5 @@
 import { CalmjsError } from '../base/errors.js';
+import { removeEditorLinks } from './editor-links.js';
 
 export type InstallMode = 'production' | 'development';
 
@@ -90,6 +91,7 @@ export async function prepareInstall(
   const args = [...manager.installArguments(major, mode), ...extraArguments];
   const env = name === 'yarn' && major >= 2 ? await modernYarnSettings(run) : {};
   return async () => {
+    if (manager.file === 'package.json') removeEditorLinks(cwd);
     // The manager's report is a message, not data, so it goes to stderr.
     const result = await run(name, args, { env, stdio: ['inherit', 2, 2] });
     if (!result.failed) return;

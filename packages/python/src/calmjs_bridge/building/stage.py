@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from .sources import exported_packages, frontend_packages, package_files
 _SKIPPED_FOLDERS = ("node_modules", "bower_components", "__pycache__")
 # Python files stay: Tailwind reads the class names in them.
 _SKIPPED_SUFFIXES = (".pyc", ".pyi", ".so", ".pyd", ".whl", ".gz")
+_MISSING_WARNING = re.compile(r"^warning: .* needs .*, which is not installed\n", re.MULTILINE)
 
 
 def launcher_with(*sites: Path) -> Launcher:
@@ -83,7 +85,7 @@ class Stage:
     def _in_source_paths(self, text: str) -> str:
         for copy in sorted(self._origins, key=len, reverse=True):
             text = text.replace(copy + os.sep, self._origins[copy] + os.sep)
-        return text
+        return text.replace(f"{self.site}{os.sep}", "")
 
     def run(self, *arguments: str, accept: tuple[int, ...] = (0,), package: str = "") -> str:
         """Runs a command on the project, passes its messages on, and gives its output."""
@@ -98,7 +100,8 @@ class Stage:
             errors="replace",
             check=False,
         )
-        messages = self._in_source_paths(result.stderr)
+        # A missing dependency has either been excused, or has stopped the build before.
+        messages = self._in_source_paths(_MISSING_WARNING.sub("", result.stderr))
         if result.returncode not in accept or (result.returncode and not result.stdout):
             raise BridgeError(f"calmjs {arguments[0]} failed for {self.project.name}:\n{messages}")
         sys.stderr.write(messages)

@@ -1,0 +1,17 @@
+import { readlinkSync, rmSync } from 'node:fs';
+import path from 'node:path';
+import { isInside, listFolder } from '../files/paths.js';
+
+/**
+ * A build links its private install into node_modules for editors. npm would take each link for
+ * a local package: it would install its devDependencies, and lock a path instead of a version.
+ */
+export function removeEditorLinks(cwd: string, folder = path.join(cwd, 'node_modules')): void {
+  for (const item of listFolder(folder)) {
+    const place = path.join(folder, item.name);
+    if (item.isDirectory() && item.name.startsWith('@')) removeEditorLinks(cwd, place);
+    if (!item.isSymbolicLink()) continue;
+    const target = path.resolve(folder, readlinkSync(place));
+    if (isInside(path.join(cwd, '.calmjs'), target)) rmSync(place);
+  }
+}
