@@ -68,3 +68,15 @@ test('an artifact with none of the promised modules is refused', async ({ box })
   expect(box.has('app.js')).toBe(false);
   await box.fails('check app', []);
 });
+
+test("check compiles a front-end folder's stylesheet as a site would", async ({ box }) => {
+  box.install('app', {
+    entryPoints: '[calmjs.frontend]\nui = app.ui',
+    files: { 'app/ui/index.scss': 'a { b: url(pin.svg) }', 'app/ui/pin.svg': '<svg/>' },
+  });
+  expect(await findingsOf(box)).toEqual([]);
+  box.edit({ 'app/ui/index.scss': 'a { b: url(gone.svg) }' });
+  expect(await findingsOf(box)).toEqual([
+    expect.stringMatching(/^fault: .*index.scss:1: .*gone.svg/),
+  ]);
+});

@@ -40,7 +40,7 @@ test('every command has help with an example', async ({ box }) => {
   const names = (await box.ok('--help')).stdout
     .match(/(?<=^ {2}calmjs )\w+(?= {2})/gm)
     .filter((name) => name !== 'completion');
-  expect(names).toHaveLength(15);
+  expect(names).toHaveLength(18);
   await Promise.all(
     [...names, 'artifact build', 'karma run'].map(async (name) => {
       expect((await box.ok(`${name} -h`)).stdout).toContain(`Examples:\n  calmjs ${name}`);
@@ -109,5 +109,5 @@ test('the versions and the shipped dependencies agree across the workspace', asy
   expect(readFileSync(path.join(ROOT, 'package-lock.json'), 'utf8')).not.toMatch(
     /"resolved": "http/,
   );
-  expect(readdirSync(path.join(ROOT, 'packages'))).toHaveLength(members.length + 1);
+  expect(readdirSync(path.join(ROOT, 'packages'))).toHaveLength(members.length + 2);
 });

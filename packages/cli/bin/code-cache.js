@@ -60,6 +60,8 @@ function save() {
       existing = path.dirname(existing);
     }
     if (!isOurs(existing)) return;
+    // Under `ulimit -f`, a write that is too long would otherwise kill the process.
+    process.on('SIGXFSZ', () => {});
     fs.mkdirSync(FOLDER, { recursive: true, mode: 0o700 });
     for (const { file, source, script, commands } of unsaved) {
       const head = Buffer.from(`${[source.length, ...commands.slice(-30), COMMAND].join(' ')}\n`);

@@ -3,6 +3,7 @@ import { isUserError } from '../base/errors.js';
 import { type BuildRequest, runOnce } from '../build/pipeline.js';
 import { distributionsOf } from '../graph/graph.js';
 import { type BuildContext, findToolchain } from '../plugin/context.js';
+import type { ToolchainOptions } from '../plugin/types.js';
 import { FRONTEND_GROUP } from '../python/frontends.js';
 import { normalizeName } from '../python/names.js';
 import type { Inventory } from '../resolve/types.js';
@@ -40,10 +41,15 @@ export async function rehearse(
   }
 }
 
-export function rehearseToolchain(context: BuildContext, toolchain: string, check: string) {
+export function rehearseToolchain(
+  context: BuildContext,
+  toolchain: string,
+  check: string,
+  options?: ToolchainOptions,
+) {
   const { extension } = findToolchain(context, toolchain).toolchain;
   const target = path.join(context.workingDir, path.basename(context.graph.name + extension));
-  return rehearse(context, { toolchain, target }, check);
+  return rehearse(context, { toolchain, options, target }, check);
 }
 
 const BUNDLERS = ['webpack', 'rjs'];

@@ -10,14 +10,15 @@ import { checkScriptImports } from './imports.js';
 /** Only Sass can tell what a stylesheet imports. */
 async function checkStylesheets(context: BuildContext): Promise<Finding[]> {
   const { sources, packages } = await takeInventory(context, 'style');
-  const hasEntry = sources.some(
-    ({ name, owner, role, registry }) =>
-      /\/_?index$/.test(name) &&
-      role === 'export' &&
-      registry !== FRONTEND_GROUP &&
-      packages.includes(owner),
+  const entries = sources.filter(
+    ({ name, owner, role }) =>
+      /\/_?index$/.test(name) && role === 'export' && packages.includes(owner),
   );
-  return hasEntry ? [...(await rehearseToolchain(context, 'scss', 'imports')).findings] : [];
+  const isForSite = entries.every(({ registry }) => registry === FRONTEND_GROUP);
+  if (entries.length === 0 || (isForSite && context.graph.projectRoot)) return [];
+  // A site takes in the files that a url() names, so there they do not dangle.
+  const options = isForSite ? { urls: 'inline' } : {};
+  return [...(await rehearseToolchain(context, 'scss', 'imports', options)).findings];
 }
 
 const placesIn = (message: string): string[] => message.match(/[^\s:]+\.\w+:\d+/g) ?? [];
