@@ -94,4 +94,63 @@ test('runs real RequireJS loader plugins', async ({ box }) => {
 test('says what AMD cannot express', async ({ box }) => {
   box.install('app', { js: { 'index.js': 'export {};\nawait 1;' } });
   await box.fails('rjs app', ['app/index.js:2', 'top-level await']);
+  box.install('app', { js: { 'index.js': '\nexports.get = (name) => require(name);' } });
+  expect((await box.ok('rjs app')).stderr).toMatch(/app\/index\.js:2: .* loaded already/);
+});
+
+test('passes on the newest syntax as it is, in a loader plugin too', async ({ box }) => {
+  const method = 'tag() { return this.#n ?? /[\\p{L}--a]/v.flags + 1n; }';
+  box.install('app', {
+    js: {
+      'upper.js':
+        "import { A } from './a'; export const load = (name, _, done) => done(name?.toUpperCase() + typeof A);",
+      'a.js': 'export class A { static #all = []; static { A.#all.push(1); } }',
+      'b.js': `export class B { #n; ${method} }`,
+      'index.js':
+        "define(['./b', 'app/upper!word'], ({ B }, word) => [word, new B().tag(), String(B.prototype.tag)]);",
+    },
+  });
+  await box.ok('rjs app');
+  expect(await execute(box, AMD, 'app.js', "await load('app/index')")).toEqual([
+    'WORDfunction',
+    'v1',
+    method,
+  ]);
+});
+
+test('keeps what the loader offers: configuration, a map, and its way through a cycle', async ({
+  box,
+}) => {
+  box.install('app', {
+    js: {
+      'set.js': 'exports.n = module.config().n;',
+      'real.js': 'exports.n = 0;',
+      'fake.js': 'exports.n = 2;',
+      'amd.js':
+        "define(['app/index'], function (index) { return function () { return index.three; }; });",
+      'index.js': `var real = require('app/real'); exports.three = 3;
+        exports.all = function () { return [require('app/set').n, real.n, require('app/amd')()]; };`,
+    },
+  });
+  box.write({
+    'config.js':
+      "requirejs.config({ config: { 'app/set': { n: 1 } }, map: { 'app/index': { 'app/real': 'app/fake' } } });",
+  });
+  await box.ok('rjs app');
+  expect(
+    await execute(box, AMD, ['config.js', 'app.js'], "(await load('app/index')).all()"),
+  ).toEqual([1, 2, 3]);
+});
+
+test("a registry plugin gets its entry point's attribute", async ({ box }) => {
+  box.write({
+    'molds.mjs': `export default { name: 'molds', setup: (api) => api.addRegistry({ name: 'molds', kind: 'module',
+      list: ({ key, attribute }) => [{ name: key + '/index', file: attribute + '/index.js' }] }) };`,
+  });
+  box.install('app', {
+    js: { 'parts/index.js': 'exports.n = 1;' },
+    entryPoints: '[molds]\ntable = app:parts',
+  });
+  await box.ok('rjs app --plugin molds.mjs --source-registry molds');
+  expect(await execute(box, AMD, 'app.js', "await load('table/index')")).toEqual({ n: 1 });
 });

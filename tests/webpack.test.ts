@@ -1,6 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { promisify } from 'node:util';
+import { execa } from 'execa';
 import { describe, expect } from 'vitest';
+import webpack from 'webpack';
 import { BUNDLERS, execute, executeInBrowser } from './support/execute.js';
 import { Sandbox, test } from './support/sandbox.js';
 
@@ -153,9 +156,70 @@ describe.for(BUNDLERS.filter(({ isAmd }) => !isAmd))('calmjs $command', ({ comma
     box,
   }) => {
     box.install('app', { js: { 'index.js': 'export const n = await 1;' } });
-    expect((await box.ok(`${command} app`)).stderr).toContain('top-level await');
+    expect((await box.ok(`${command} app`)).stderr).toContain('app/index.js:1: top-level await');
     expect(await run(box, 'app.js', "(await load('app/index')).n")).toBe(1);
     await box.fails(`${command} -w app --build-dir a#b`, ["has a '#' in it"]);
+  });
+
+  test('writes an ES module, with a table or with one entry point', async ({ box }) => {
+    box.install('lib', { js: { 'core.js': 'exports.n = 1;' } });
+    box.install('app', {
+      requires: ['lib'],
+      js: {
+        'index.ts': `import { n } from 'lib/core'; export * from './sub/two'; export default n;
+          export const at = import.meta.url.split('/').pop(), later = (name: string) => import(\`./sub/\${name}\`);`,
+        'sub/two.js': 'export const two = 2;',
+      },
+    });
+    const probe = async (flags, expression) => {
+      await box.ok(`${command} -w --format esm --export-target out.mjs ${flags}`);
+      const input = `import './lib.mjs'; import * as out from './out.mjs'; console.log(JSON.stringify(${expression}));`;
+      const options = { cwd: box.work, input };
+      return JSON.parse((await execa(process.execPath, ['--input-type=module'], options)).stdout);
+    };
+    await box.ok(`${command} --format esm --export-target lib.mjs lib`);
+    expect(
+      await probe(
+        'app --sourcepath-method explicit',
+        "[Object.keys(out), out.require('app/index').default, Object.keys(out.modules), out.default === __calmjs__]",
+      ),
+    ).toEqual([['default', 'modules', 'require'], 1, ['lib/core', 'app/index'], true]);
+    expect((await box.ok('modules --artifact out.mjs')).stdout).toBe('app/index\n');
+    box.edit({ 'app/sub/two.js': 'export const two = await 2;' });
+    expect(
+      await probe(
+        'app --webpack-entry-point app/index --optimize-minimize',
+        "[out, await out.later('two')]",
+      ),
+    ).toEqual([{ at: 'out.mjs', default: 1, two: 2 }, { two: 2 }]);
+    expect(await probe('lib --webpack-entry-point lib/core', 'out')).toEqual({ default: { n: 1 } });
+    box.edit({ 'lib/core.js': '\nwith (Math) exports.n = PI;' });
+    await box.fails(`${command} -w --format esm lib`, ['lib/core.js:2', '--format umd']);
+  });
+
+  test("applies a loader rule to npm's files and to those in no exported folder", async ({
+    box,
+  }) => {
+    box.npmPackage('word-loader', {
+      'index.js': "module.exports = (text) => 'module.exports = ' + JSON.stringify(text);",
+    });
+    box.npmPackage('p', {
+      'index.js': "module.exports = require('./b.word');",
+      'a.word': 'a',
+      'b.word': 'b',
+    });
+    box.install('app', {
+      npm: { p: '1' },
+      entryPoints: '[calmjs.module.webpackloader]\nword-loader = word[word]',
+      js: {
+        'index.js': `const all = require.context('./deep', false, /\\.(ts|word)$/);
+          exports.text = require('p/a.word') + require('p') + require('./deep/c.word') + all('./d.ts').default + all('./c.word');`,
+        'deep/c.word': 'c',
+        'deep/d.ts': "export default 'd' as string;",
+      },
+    });
+    await box.ok(`${command} app`);
+    expect(await run(box, 'app.js', "(await load('app/index')).text")).toBe('abcdc');
   });
 
   test('leaves an unresolved import to run time when told to', async ({ box }) => {
@@ -195,6 +259,28 @@ describe.for(BUNDLERS.filter(({ isAmd }) => !isAmd))('calmjs $command', ({ comma
     box.edit({ 'app/look.css': Buffer.from('a::after { content: "é" }', 'latin1') });
     await box.fails(`${command} -w app`, ['app/look.css:1', 'UTF-8']);
   });
+});
+
+test("a minimised part of d3 is no larger than webpack's production mode makes it", async ({
+  box,
+}) => {
+  const code = `import { axisBottom, line, max, scaleLinear, select } from 'd3';
+    export const half = scaleLinear().domain([0, max([1, 10])])(5);
+    export const draw = (to, data) => select(to).call(axisBottom(scaleLinear())).append('path').attr('d', line()(data));`;
+  box.useNpm('d3');
+  box.install('app', { npm: { d3: '7' }, js: { 'index.js': code } });
+  box.write({ 'peer.js': code });
+  const output = {
+    path: box.work,
+    filename: 'peer.min.js',
+    library: { name: 'peer', type: 'umd' },
+  };
+  await Promise.all([
+    box.ok('webpack app --optimize-minimize'),
+    promisify(webpack)({ mode: 'production', context: box.work, entry: './peer.js', output }),
+  ]);
+  expect(await execute(box, {}, 'app.js', "(await load('app/index')).half")).toBe(0.5);
+  expect(box.read('app.js').length / box.read('peer.min.js').length).toBeLessThan(1.05);
 });
 
 test('stages copies in a kept build directory, but never over the sources', async ({ box }) => {

@@ -20,6 +20,9 @@ const LOAD = {
   umd: 'var load = async (name) => __calmjs__.require(name);',
 };
 
+const NO_SERVER =
+  "requirejs.load = (context, id) => setTimeout(() => context.onError(Object.assign(new Error('no module ' + id), { requireModules: [id] })));";
+
 /** Runs artifacts as scripts, AMD ones under the real RequireJS, and evaluates `await expression`. */
 export async function execute(box, { isAmd = false }, files, expression) {
   const context = vm.createContext({ console, setTimeout, clearTimeout });
@@ -27,6 +30,8 @@ export async function execute(box, { isAmd = false }, files, expression) {
   for (const file of [...(isAmd ? [REQUIREJS] : []), ...[files].flat()]) {
     vm.runInContext(readFileSync(box.path(file), 'utf8'), context, { filename: file });
   }
+  // With no server, RequireJS would wait for ever for a module that no artifact has.
+  vm.runInContext(isAmd ? NO_SERVER : '', context);
   const json = await vm.runInContext(`(async () => JSON.stringify(${expression}))()`, context);
   return json === undefined ? undefined : JSON.parse(json);
 }

@@ -10,6 +10,7 @@ const NPM_PACKAGES = {
   bootstrap: '5.3.3',
   bootstrap4: 'npm:bootstrap@4.0.0',
   'css-loader': '7.1.2',
+  d3: '7.9.0',
   dayjs: '1.11.13',
   jquery: '3.7.1',
   lodash: '4.17.21',

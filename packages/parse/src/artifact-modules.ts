@@ -55,7 +55,9 @@ export function listArtifactModules(
   const program = parseLean(code, file);
   const own: string[][] = [];
   const legacy: string[][] = [];
-  const defined = analyzeModule(program, file).defines.flatMap(({ id }) => literalText(id) ?? []);
+  const { defines, lateDefines } = analyzeModule(program, file);
+  // A file's own define has been given a name by now, wherever it stands.
+  const defined = [...defines, ...lateDefines].flatMap(({ id }) => literalText(id) ?? []);
   walk(program, (node) => {
     const name = legacyDefine(node);
     if (name !== undefined) defined.push(name);

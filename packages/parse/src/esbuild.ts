@@ -11,9 +11,7 @@ export interface Transformed {
 function explain(error: unknown, source: string, file: string): unknown {
   const [first] = (error as Partial<TransformFailure>).errors ?? [];
   if (!first) return error;
-  const reason = first.text.startsWith('Top-level await')
-    ? 'top-level await cannot be expressed in an AMD module; move it into an async function'
-    : `syntax error: ${first.text}`;
+  const reason = `syntax error: ${first.text}`;
   if (!first.location) return new JavaScriptError(reason, file);
   const { line, column: bytes } = first.location;
   const text = source.split(LINE_BREAK, line)[line - 1] ?? '';

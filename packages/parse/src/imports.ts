@@ -1,6 +1,7 @@
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import { type Position, UNNAMED } from './errors.js';
-import { analyzeModule, type ImportKind } from './module-analysis.js';
+import type { ImportKind } from './import-sites.js';
+import { analyzeModule } from './module-analysis.js';
 import { parse } from './parse.js';
 import { needsTranspiling, transpile } from './transpile.js';
 
@@ -10,7 +11,7 @@ export interface Import extends Position {
   readonly specifier: string | null;
   /** The source text that names the module. */
   readonly expression: string;
-  /** Inside a `try` block. */
+  /** A build does not need it: it is inside `try`, a URL, or in a branch for development. */
   readonly optional: boolean;
 }
 
@@ -21,8 +22,8 @@ export function listImports(code: string, options: { readonly file?: string } = 
     ? transpile(code, file, { sourceMap: true })
     : { code, map: '' };
   const map = plain.map ? new TraceMap(plain.map) : undefined;
-  const { imports } = analyzeModule(parse(plain.code, { file }), file);
-  return imports.map(({ kind, specifier, node, optional }) => {
+  const { imports } = analyzeModule(parse(plain.code, { file }), file, plain.code);
+  return imports.map(({ kind, specifier, node, optional, unfollowed }) => {
     const start = node.loc?.start ?? { line: 1, column: 0 };
     const { line, column } = map ? originalPositionFor(map, start) : start;
     return {
@@ -31,7 +32,7 @@ export function listImports(code: string, options: { readonly file?: string } = 
       expression: plain.code.slice(node.start, node.end),
       line: line ?? 1,
       column: (column ?? 0) + 1,
-      optional,
+      optional: optional || unfollowed !== undefined,
     };
   });
 }

@@ -1,21 +1,23 @@
 // Shared with the other packages of this workspace only. It may change in any release.
+export type { DefineCall } from './define-calls.js';
 export { refusingDeepNesting } from './errors.js';
-export type { Transformed } from './esbuild.js';
-export { INTERNAL_PREFIX, MODULE_TABLE_KEY } from './markers.js';
+export { createStarResolver, type StarExports } from './es-exports.js';
 export {
-  AMD_LOCALS,
-  analyzeModule,
-  type DefineCall,
-  type ImportSite,
-  type ModuleAnalysis,
-} from './module-analysis.js';
-export { parseEdition, parseLean } from './parse.js';
+  describeEsModule,
+  type EsModule,
+  type Imported,
+  importUses,
+  UNNAMED_DEFAULT,
+} from './es-module.js';
+export type { Transformed } from './esbuild.js';
+export { AMD_LOCALS, type ImportSite, namesFile, patternOf, URL_IMPORT } from './import-sites.js';
+export { MAP_COMMENT, mapComments } from './map-comments.js';
+export { INTERNAL_PREFIX, MODULE_TABLE_KEY } from './markers.js';
+export { minifyBundle } from './minify-bundle.js';
+export { analyzeModule, type ModuleAnalysis, type SuppliedName } from './module-analysis.js';
+export { fitsEdition, parseLean } from './parse.js';
+export { type ParsedModule, readModule, whyNotStandalone } from './read-module.js';
 export { applyEdits, chainMaps, remapSources } from './source-maps.js';
 export { literalText } from './syntax.js';
-export {
-  esmToCommonJs,
-  jsxPackageAmong,
-  minifyBundle,
-  needsTranspiling,
-  transpile,
-} from './transpile.js';
+export { jsxPackageAmong, needsTranspiling, transpile } from './transpile.js';
+export type { Trail } from './walk.js';

@@ -1,48 +1,39 @@
 import type * as acorn from 'acorn';
+import { isDead, isInTry, memberName, nodeEnvAt, runsLater, runsOutright } from './conditions.js';
+import { type Defines, findDefines, throughGlobal } from './define-calls.js';
 import { refusingDeepNesting } from './errors.js';
-import { analyzeScopes, immediateArguments, type Scopes } from './scopes.js';
-import { type FunctionNode, isFunction, literalText } from './syntax.js';
+import { type ImportSite, patternOf, sitesOf, URL_IMPORT } from './import-sites.js';
+import { analyzeScopes, callOf, type Scopes } from './scopes.js';
+import { isFunction, literalText } from './syntax.js';
 import { type Node, type Trail, walkTrails } from './walk.js';
 
-export type ImportKind = 'commonjs' | 'amd' | 'esm' | 'dynamic';
-
-export interface ImportSite {
-  readonly kind: ImportKind;
-  /** Undefined when it is computed at run time. */
-  readonly specifier: string | undefined;
-  /** The expression that names the module. */
+/** A `new URL('./x.png', import.meta.url)`. */
+export interface UrlSite {
+  readonly specifier: string;
   readonly node: Node;
-  /** The call, `import()` or declaration that it stands in. */
-  readonly owner: Node;
-  /** Inside a `try`, where the author expects that it may be absent. */
-  readonly optional: boolean;
 }
 
-export interface DefineCall {
-  readonly call: acorn.CallExpression;
-  /** The name, in a named define. */
-  readonly id: Node | undefined;
-  readonly dependencies: Node | undefined;
-  readonly factory: Node;
-  readonly factoryFunction: FunctionNode | undefined;
-}
-
-export interface ModuleAnalysis {
+export interface ModuleAnalysis extends Defines {
   readonly imports: readonly ImportSite[];
-  readonly defines: readonly DefineCall[];
+  readonly urls: readonly UrlSite[];
   /** `require` handed on as a value, as in `names.map(require)`. */
   readonly requireValues: readonly Node[];
   /** Parameters through which a factory that is not written inside `define` gets `require`. */
   readonly indirectRequires: readonly Node[];
-  /** Which of `require`, `define`, `module`, `exports` and `global` it uses without declaring. */
+  /** Which of `require`, `define`, `module` and `exports` it uses without declaring. */
   readonly freeNames: ReadonlySet<string>;
+  /** What a bundler supplies: `global`, `process.env.NODE_ENV`, `import.meta` and their kin. */
+  readonly supplied: readonly { readonly name: SuppliedName; readonly trail: Trail }[];
   /** Whether a `require` runs as soon as the file does, under no condition. */
   readonly requiresOutright: boolean;
+  readonly topLevelAwait: Node | undefined;
   readonly isEsm: boolean;
 }
 
-const WATCHED = new Set(['require', 'define', 'module', 'exports', 'global']);
-export const AMD_LOCALS: readonly string[] = ['require', 'exports', 'module'];
+export type SuppliedName = 'global' | '__filename' | '__dirname' | 'NODE_ENV' | 'import.meta';
+
+const MODULE_NAMES = new Set(['require', 'define', 'module', 'exports']);
+const WATCHED = new Set([...MODULE_NAMES, 'global', 'process', '__filename', '__dirname']);
 
 // Under these parents an identifier cannot be a declaration, so it needs no scope analysis.
 const PLAIN_USES = new Set([
@@ -62,36 +53,6 @@ function isKey({ node, up }: Trail): boolean {
   return parent?.type === 'Property' && parent.value !== node && !parent.computed;
 }
 
-function isInTry(trail: Trail): boolean {
-  for (let at = trail; at.up && !isFunction(at.node); at = at.up) {
-    const parent = at.up.node;
-    if (parent.type === 'TryStatement' && parent.block === at.node) return true;
-  }
-  return false;
-}
-
-function runsOutright(trail: Trail): boolean {
-  for (let at: Trail | undefined = trail; at; at = at.up) {
-    if (/^(If|Try|Switch|Conditional|Logical)/.test(at.node.type)) return false;
-    if (isFunction(at.node) && !immediateArguments(at)) return false;
-  }
-  return true;
-}
-
-function callOf({ node, up }: Trail): acorn.CallExpression | undefined {
-  return up?.node.type === 'CallExpression' && up.node.callee === node ? up.node : undefined;
-}
-
-function describeDefine(call: acorn.CallExpression, scopes: Scopes | undefined): DefineCall[] {
-  const leading = [...call.arguments];
-  const factory = leading.pop();
-  if (!factory) return [];
-  const id =
-    leading.length > 1 || literalText(leading[0]) !== undefined ? leading.shift() : undefined;
-  const factoryFunction = isFunction(factory) ? factory : scopes?.functionOf(factory);
-  return [{ call, id, dependencies: leading[0], factory, factoryFunction }];
-}
-
 /** Which parameter of a factory is AMD's local `require`; -1 for none. */
 function requireIndex(dependencies: Node | undefined): number {
   if (!dependencies) return 0;
@@ -99,60 +60,74 @@ function requireIndex(dependencies: Node | undefined): number {
   return dependencies.elements.findIndex((element) => literalText(element) === 'require');
 }
 
-function sitesOf(kind: ImportKind, node: Node, owner: Node, optional: boolean): ImportSite[] {
-  if (kind === 'amd' && node.type === 'ArrayExpression') {
-    return node.elements
-      .flatMap((element) => (element ? { specifier: literalText(element), node: element } : []))
-      .filter(({ specifier }) => !AMD_LOCALS.includes(specifier ?? ''))
-      .map((site) => ({ ...site, kind, owner, optional }));
-  }
-  if (node.type === 'ConditionalExpression') {
-    // A choice between literals is known at build time.
-    const sites = [node.consequent, node.alternate].flatMap((branch) =>
-      sitesOf(kind, branch, owner, optional),
-    );
-    if (sites.every(({ specifier }) => specifier !== undefined)) return sites;
-  }
-  return [{ kind, specifier: literalText(node), node, owner, optional }];
+function isTopLevelAwait(trail: Trail): boolean {
+  const { node } = trail;
+  const awaits =
+    node.type === 'AwaitExpression' ||
+    (node.type === 'ForOfStatement' && node.await) ||
+    (node.type === 'VariableDeclaration' && node.kind === 'await using');
+  let at: Trail | undefined = trail;
+  while (awaits && at && !isFunction(at.node)) at = at.up;
+  return at === undefined;
 }
 
 function scan(program: acorn.Program) {
-  const names: NameTrail[] = [];
-  const imports: ImportSite[] = [];
-  let isEsm = false;
+  const found = {
+    names: [] as NameTrail[],
+    members: [] as Trail[],
+    selves: [] as Trail[],
+    metas: [] as Trail[],
+    dynamic: [] as (Trail & { readonly node: acorn.ImportExpression })[],
+    topLevelAwait: undefined as Node | undefined,
+  };
+  const mayAwait = program.sourceType === 'module';
   walkTrails(program, (trail) => {
-    const { node } = trail;
+    const { node, up } = trail;
     if (node.type === 'Identifier') {
-      if (WATCHED.has(node.name) && !isKey(trail)) names.push(trail as NameTrail);
+      if (!WATCHED.has(node.name)) return false;
+      if (!isKey(trail)) found.names.push(trail as NameTrail);
+      else if (up && memberName(up.node) === 'define') found.members.push(up);
       return false;
     }
-    if (node.type === 'ImportExpression') {
-      imports.push(...sitesOf('dynamic', node.source, node, isInTry(trail)));
-    } else if (trail.up?.node === program && /^(Im|Ex)port\w*Declaration$/.test(node.type)) {
-      isEsm = true;
-      if ('source' in node && node.source) {
-        imports.push(...sitesOf('esm', node.source, node, false));
-      }
-    }
+    if (node.type === 'ThisExpression') found.selves.push(trail);
+    else if (node.type === 'ImportExpression') found.dynamic.push({ node, up });
+    else if (node.type === 'MetaProperty' && node.meta.name === 'import') found.metas.push(trail);
+    else if (mayAwait && isTopLevelAwait(trail)) found.topLevelAwait ??= node;
     return node.type !== 'Literal';
   });
-  return { names, imports, isEsm };
+  return found;
 }
 
-function analyze(program: acorn.Program): ModuleAnalysis {
-  const { names, imports, isEsm } = scan(program);
-  const mayDeclare = names.some(({ up }) => !PLAIN_USES.has(up?.node.type ?? ''));
-  const scopes = mayDeclare ? analyzeScopes(program) : undefined;
-  const uses = names.filter(({ node }) => scopes?.isReference(node) ?? true);
-  const free = uses.filter(({ node }) => !scopes?.bindingOf(node));
+function urlAt({ up: url }: Trail): UrlSite[] {
+  const made = url?.up?.node;
+  if (memberName(url?.node) !== 'url' || made?.type !== 'NewExpression') return [];
+  const [node, base] = made.arguments;
+  const specifier = literalText(node);
+  const isUrl = made.callee.type === 'Identifier' && made.callee.name === 'URL';
+  return isUrl && node && specifier && base === url?.node ? [{ specifier, node }] : [];
+}
 
-  const defines = free
-    .flatMap((trail) => (trail.node.name === 'define' ? (callOf(trail) ?? []) : []))
-    .flatMap((call) => describeDefine(call, scopes));
+const IGNORE_COMMENT = /webpackIgnore["']?\s*:\s*true|@vite-ignore/;
+
+function isNative({ start, end, source }: acorn.ImportExpression, code: string): boolean {
+  const [beginning = ''] = patternOf(source);
+  return URL_IMPORT.test(beginning) || IGNORE_COMMENT.test(code.slice(start, end));
+}
+
+/** Follows the name `require`, the free one and the one that AMD hands to a factory. */
+function findRequires(
+  uses: readonly NameTrail[],
+  { defines, lateDefines }: Defines,
+  scopes: Scopes | undefined,
+  circumstances: (trail: Trail) => Pick<ImportSite, 'optional' | 'unfollowed'>,
+) {
+  const imports: ImportSite[] = [];
   const localRequires = new Map<Node | undefined, number>();
   const indirectRequires: Node[] = [];
-  for (const { call, dependencies, factory, factoryFunction } of defines) {
-    if (dependencies) imports.push(...sitesOf('amd', dependencies, call, false));
+  for (const define of [...defines, ...lateDefines]) {
+    const { call: owner, dependencies, factory, factoryFunction } = define;
+    const optional = lateDefines.includes(define);
+    if (dependencies) imports.push(...sitesOf(dependencies, { kind: 'amd', owner, optional }));
     const index = requireIndex(dependencies);
     localRequires.set(factoryFunction, index);
     const parameter = factory === factoryFunction ? undefined : factoryFunction?.params[index];
@@ -163,37 +138,94 @@ function analyze(program: acorn.Program): ModuleAnalysis {
 
   const requireValues: Node[] = [];
   for (const trail of uses) {
-    if (trail.node.name !== 'require') continue;
     const binding = scopes?.bindingOf(trail.node);
     if (binding && (binding.parameter ?? Number.NaN) !== localRequires.get(binding.declaration)) {
       continue;
     }
-    const call = callOf(trail);
-    const [first, callback] = call?.arguments ?? [];
-    if (call && first) {
-      const isAmd = first.type === 'ArrayExpression' || callback !== undefined;
-      imports.push(...sitesOf(isAmd ? 'amd' : 'commonjs', first, call, isInTry(trail)));
-      if (isAmd && isFunction(callback)) localRequires.set(callback, requireIndex(first));
+    const owner = callOf(trail);
+    const [first, callback, errback] = owner?.arguments ?? [];
+    if (owner && first) {
+      const kind = first.type === 'ArrayExpression' || callback ? 'amd' : 'commonjs';
+      const optional = errback && { optional: true };
+      const isDeferred = kind === 'amd' || runsLater(trail);
+      imports.push(
+        ...sitesOf(first, { kind, owner, isDeferred, ...circumstances(trail), ...optional }),
+      );
+      if (isFunction(callback)) localRequires.set(callback, requireIndex(first));
     } else if (
-      !call &&
+      !owner &&
       /^(Call|Array)Expression$|^VariableDeclarator$/.test(trail.up?.node.type ?? '')
     ) {
       requireValues.push(trail.node);
     }
   }
+  return { imports, requireValues, indirectRequires };
+}
 
-  imports.sort((a, b) => a.node.start - b.node.start);
-  const freeNames = new Set(free.map(({ node }) => node.name));
-  const requiresOutright = free.some(
-    (trail) =>
-      trail.node.name === 'require' &&
-      literalText(callOf(trail)?.arguments[0]) !== undefined &&
-      runsOutright(trail),
+function analyze(program: acorn.Program, code: string): ModuleAnalysis {
+  const { names, members, selves, metas, dynamic, topLevelAwait } = scan(program);
+  const mayDeclare = names.some(({ up }) => !PLAIN_USES.has(up?.node.type ?? ''));
+  const scopes = mayDeclare || members.length > 0 ? analyzeScopes(program) : undefined;
+  const uses = names.filter(({ node }) => scopes?.isReference(node) ?? true);
+  const free = uses.filter(({ node }) => !scopes?.bindingOf(node));
+  const named = (name: string, among = free) => among.filter(({ node }) => node.name === name);
+
+  const nodeEnvs = named('process').flatMap((trail) => nodeEnvAt(trail) ?? []);
+  const nodeEnvNodes = new Set(nodeEnvs.map(({ node }) => node));
+  const circumstances = (trail: Trail) => ({
+    optional: isInTry(trail),
+    unfollowed: isDead(trail, nodeEnvNodes) ? ('dead' as const) : undefined,
+  });
+  const globals = scopes ? throughGlobal(members, selves, scopes) : [];
+  const defines = findDefines(named('define'), globals, scopes);
+  const { imports, ...required } = findRequires(
+    named('require', uses),
+    defines,
+    scopes,
+    circumstances,
   );
-  return { imports, defines, requiresOutright, requireValues, indirectRequires, freeNames, isEsm };
+  for (const trail of dynamic) {
+    const { node: owner } = trail;
+    const native = isNative(owner, code) && { unfollowed: 'native' as const };
+    imports.push(
+      ...sitesOf(owner.source, { kind: 'dynamic', owner, ...circumstances(trail), ...native }),
+    );
+  }
+  const declarations = program.body.filter(({ type }) => /^(Im|Ex)port\w*Declaration$/.test(type));
+  for (const owner of declarations) {
+    if (!('source' in owner && owner.source)) continue;
+    imports.push(...sitesOf(owner.source, { kind: 'esm', owner, optional: false }));
+  }
+  const definedHere = [...defines.defines, ...defines.lateDefines].map(({ id }) => literalText(id));
+
+  return {
+    ...defines,
+    ...required,
+    imports: imports
+      .map((site) =>
+        site.specifier && definedHere.includes(site.specifier) && site.kind !== 'esm'
+          ? { ...site, optional: true }
+          : site,
+      )
+      .sort((a, b) => a.node.start - b.node.start),
+    urls: metas.flatMap(urlAt),
+    freeNames: new Set(free.map(({ node }) => node.name).filter((name) => MODULE_NAMES.has(name))),
+    supplied: [
+      ...(['global', '__filename', '__dirname'] as const).flatMap((name) =>
+        named(name).map((trail) => ({ name, trail })),
+      ),
+      ...nodeEnvs.map((trail) => ({ name: 'NODE_ENV' as const, trail })),
+      ...metas.map((trail) => ({ name: 'import.meta' as const, trail })),
+    ],
+    requiresOutright: named('require').some(
+      (trail) => literalText(callOf(trail)?.arguments[0]) !== undefined && runsOutright(trail),
+    ),
+    topLevelAwait,
+    isEsm: declarations.length > 0,
+  };
 }
 
 /** Finds a program's imports. A `require` that the program itself declares is not one. */
-export function analyzeModule(program: acorn.Program, file: string): ModuleAnalysis {
-  return refusingDeepNesting(file, () => analyze(program));
+export function analyzeModule(program: acorn.Program, file: string, code = ''): ModuleAnalysis {
+  return refusingDeepNesting(file, () => analyze(program, code));
 }

@@ -81,10 +81,10 @@ export function parseLean(code: string, file: string): Program {
   return parseWith(code, { file }, () => ({ ecmaVersion: 'latest' }));
 }
 
-/** The program, if it is a script that needs nothing newer than this edition. */
-export function parseEdition(code: string, file: string, edition: 2017): Program | undefined {
+/** Whether the code is a script that needs nothing newer than this edition. */
+export function fitsEdition(code: string, file: string, edition: 2017): boolean {
   const result = refusingDeepNesting(file, () =>
     attempt(code, { ecmaVersion: edition, allowHashBang: false }, 'script'),
   );
-  return result instanceof Error ? undefined : result;
+  return !(result instanceof Error);
 }

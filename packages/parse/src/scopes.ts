@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type * as acorn from 'acorn';
 import type * as EslintScope from 'eslint-scope';
 import type * as ESTree from 'estree';
-import { type FunctionNode, isFunction } from './syntax.js';
+import { isFunction } from './syntax.js';
 import { type Node, type Trail, walkTrails } from './walk.js';
 
 export interface Binding {
@@ -17,8 +17,13 @@ export interface Scopes {
   isReference(identifier: acorn.Identifier): boolean;
   /** Undefined for a global. */
   bindingOf(identifier: acorn.Identifier): Binding | undefined;
-  /** The function that an expression stands for, through a name or an IIFE's parameter. */
-  functionOf(node: Node | undefined): FunctionNode | undefined;
+  /** What a name starts as: its function, its initial value, or an IIFE's argument. */
+  initialValue(node: Node): Node | undefined;
+}
+
+/** The call of which this is the callee. */
+export function callOf({ node, up }: Trail): acorn.CallExpression | undefined {
+  return up?.node.type === 'CallExpression' && up.node.callee === node ? up.node : undefined;
 }
 
 /** The arguments with which a function expression is called on the spot. */
@@ -32,7 +37,7 @@ export function immediateArguments({ node, up }: Trail): readonly Node[] | undef
   return isDotCall && outer?.type === 'CallExpression' ? outer.arguments.slice(1) : undefined;
 }
 
-export function analyzeScopes(program: acorn.Program): Scopes {
+function findScopes(program: acorn.Program): Scopes {
   // Loaded on first use: most sources declare none of the names that we ask about.
   const { analyze }: typeof EslintScope = createRequire(import.meta.url)('eslint-scope');
   const manager = analyze(program as unknown as ESTree.Program, {
@@ -62,16 +67,20 @@ export function analyzeScopes(program: acorn.Program): Scopes {
   return {
     isReference: (identifier) => bindings.has(identifier),
     bindingOf: (identifier) => bindings.get(identifier),
-    functionOf(node) {
-      const binding = node?.type === 'Identifier' ? bindings.get(node) : undefined;
-      const { declaration = node, parameter } = binding ?? {};
-      const value =
-        declaration && parameter !== undefined
-          ? calls.get(declaration)?.[parameter]
-          : declaration?.type === 'VariableDeclarator'
-            ? (declaration.init ?? undefined)
-            : declaration;
-      return isFunction(value) ? value : undefined;
+    initialValue(node) {
+      const { declaration, parameter } = bindings.get(node) ?? {};
+      if (declaration && parameter !== undefined) return calls.get(declaration)?.[parameter];
+      return declaration?.type === 'VariableDeclarator'
+        ? (declaration.init ?? undefined)
+        : declaration;
     },
   };
+}
+
+const analyzed = new WeakMap<acorn.Program, Scopes>();
+
+export function analyzeScopes(program: acorn.Program): Scopes {
+  const scopes = analyzed.get(program) ?? findScopes(program);
+  analyzed.set(program, scopes);
+  return scopes;
 }

@@ -1,5 +1,7 @@
 import remapping from '@jridgewell/remapping';
+import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import type MagicString from 'magic-string';
+import { LINE_BREAK } from './errors.js';
 import type { Transformed } from './esbuild.js';
 
 /** Where a generated file came from. An empty `map` means that no position has moved. */
@@ -51,4 +53,11 @@ export function applyEdits(
     sources: [file],
   };
   return { code: edits.toString(), map: chainMaps([before.map, JSON.stringify(step)]) };
+}
+
+/** The user's line, from 1, for an offset in code that may have been transpiled with a map. */
+export function lineAt({ code, map }: Transformed, offset: number): number {
+  const before = code.slice(0, offset).split(LINE_BREAK);
+  const at = { line: before.length, column: before.at(-1)?.length ?? 0 };
+  return (map ? originalPositionFor(new TraceMap(map), at).line : undefined) ?? at.line;
 }

@@ -7,10 +7,6 @@ export interface TranspileOptions {
   readonly jsxPackage?: string | undefined;
   /** Default: syntax stays as it is, where today's parsers can read it. */
   readonly edition?: 2017 | undefined;
-  /** Free names, or paths such as `process.env.NODE_ENV`, and what replaces them. */
-  readonly define?: Readonly<Record<string, string>> | undefined;
-  /** Remove the branches that `define` makes unreachable. */
-  readonly dropDeadCode?: boolean | undefined;
 }
 
 /** Whether the file is TypeScript or JSX, and so not JavaScript yet. */
@@ -31,26 +27,25 @@ function loaderFor(file: string): 'js' | 'jsx' | 'ts' | 'tsx' {
   return file.endsWith('.tsx') ? 'tsx' : file.endsWith('.jsx') ? 'jsx' : 'js';
 }
 
+/** Whether esbuild has given a function or class a name that the source does not have. */
+function hasRenamed(source: string, result: string): boolean {
+  const names = [...result.matchAll(/\b(?:class|function\*?) ([\w$]+\d|_[\w$]+)\b/g)];
+  return names.some(([, name = '']) => !source.includes(name));
+}
+
 /** Turns TypeScript, JSX or newer syntax into JavaScript. Imports and exports stay as written. */
 export function transpile(code: string, file: string, options: TranspileOptions): Transformed {
-  return transform(code, file, {
+  const settings: TransformOptions = {
     loader: loaderFor(file),
     sourcemap: options.sourceMap,
     target: options.edition ? `es${options.edition}` : 'es2024',
-    supported: { 'dynamic-import': true },
+    supported: { 'dynamic-import': true, 'import-attributes': true },
     legalComments: 'inline',
-    define: { ...options.define },
-    minifySyntax: options.dropDeadCode ?? false,
     ...jsxOptions(code, options),
-  });
-}
-
-export function esmToCommonJs(code: string, file: string, sourceMap: boolean): Transformed {
-  const options = { format: 'cjs', target: 'es2017', legalComments: 'inline' } as const;
-  return transform(code, file, { ...options, sourcemap: sourceMap });
-}
-
-/** Minifies a whole artifact. terser would take fifty times as long for a few percent. */
-export function minifyBundle(code: string, file: string, sourceMap: boolean): Transformed {
-  return transform(code, file, { minify: true, legalComments: 'eof', sourcemap: sourceMap });
+  };
+  const result = transform(code, file, settings);
+  // Keeping names puts a helper's calls into functions, so it is done only where it matters.
+  return hasRenamed(code, result.code)
+    ? transform(code, file, { ...settings, keepNames: true })
+    : result;
 }

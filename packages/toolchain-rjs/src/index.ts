@@ -18,7 +18,7 @@ export const rjs: Plugin = {
       claims: ['calmjs.rjs.toolchain:RJSToolchain'],
       options: OPTIONS,
       engine: () => ['r.js', versionOf('requirejs')],
-      helpers: () => ({ esbuild: versionOf('esbuild') }),
+      helpers: () => ({ esbuild: versionOf('esbuild'), sass: versionOf('sass') }),
       start: async () => (await import('./linker.js')).createLinker(),
     });
     api.addBuilder({ claims: 'calmjs.rjs.artifact:complete_rjs', toolchain: 'rjs' });

@@ -5,7 +5,8 @@ import { defineCode } from './module.js';
 
 /**
  * RequireJS wants a plugin even for a resource that is in the artifact. This one also fetches
- * those that are not, so that it can serve the rest of the page.
+ * those that are not, so that it can serve the rest of the page; by XMLHttpRequest, as the usual
+ * plugin does, since that is what a test's fake server answers.
  */
 export function builtInPluginCode(loader: 'text' | 'json'): string {
   const value = loader === 'json' ? 'JSON.parse(text)' : 'text';
@@ -16,10 +17,21 @@ export function builtInPluginCode(loader: 'text' | 'json'): string {
     return {
         load: function (name, require, done, config) {
             if (config && config.isBuild) return done();
-            fetch(require.toUrl(name)).then(function (response) {
-                if (!response.ok) throw new Error(response.url + ': status ' + response.status);
-                return response.text();
-            }).then(function (text) { return ${value}; }).then(done, done.error);
+            var request = new XMLHttpRequest(), url = require.toUrl(name);
+            request.open('GET', url, true);
+            request.onreadystatechange = function () {
+                if (request.readyState !== 4) return;
+                var status = request.status, text = request.responseText, value;
+                try {
+                    if (status > 399 || (!status && !text)) throw new Error(url + ' HTTP status: ' + status);
+                    value = ${value};
+                } catch (error) {
+                    error.xhr = request;
+                    return done.error(error);
+                }
+                done(value);
+            };
+            request.send(null);
         }
     };
 }`,

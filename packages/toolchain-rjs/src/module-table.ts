@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { type Build, CalmjsError, type Resolver, type Source } from '@calmjs/core';
-import { isScript, resourceModule } from '@calmjs/core/internal/resolve';
+import { isScript, ModuleTypes, resourceModule } from '@calmjs/core/internal/resolve';
 import { internalId, isPlainId } from './ids.js';
 import { type AmdModule, defineCode, type ScriptModule } from './module.js';
 import { formatOf, type Origin, type Script } from './script.js';
@@ -22,6 +22,7 @@ export class ModuleTable {
   /** In the order found; the list grows while their imports are followed. */
   readonly scripts: ScriptModule[] = [];
   readonly resolver: Resolver;
+  readonly types: ModuleTypes;
   readonly #byAlias = new Map<string, AmdModule>();
   readonly #idByFile = new Map<string | Source, string>();
 
@@ -30,6 +31,7 @@ export class ModuleTable {
     readonly read: ReadScript,
   ) {
     this.resolver = build.resolver;
+    this.types = new ModuleTypes(build.paths);
   }
 
   /**
@@ -85,8 +87,21 @@ export class ModuleTable {
       });
     }
     const script = this.read(file, source);
-    const format = formatOf(script, source && origin !== 'builder' ? 'source' : origin);
-    const module = { ...identity, script, format, links: [], staysAnonymous: origin === 'builder' };
+    const isModule = (): boolean => source?.content === undefined && this.types.isModule(file);
+    const format = formatOf(script, {
+      id,
+      origin: source && origin !== 'builder' ? 'source' : origin,
+      isModule,
+    });
+    const module: ScriptModule = {
+      ...identity,
+      script,
+      format,
+      importsAsNode: format === 'esm' && isModule(),
+      links: [],
+      urls: new Map(),
+      staysAnonymous: origin === 'builder',
+    };
     this.scripts.push(module);
     return module;
   }

@@ -1,12 +1,19 @@
 import type { DefineCall, ImportSite } from '@calmjs/parse/internal';
 import type { Format, Script } from './script.js';
 
+/**
+ * When a module is needed: `first`, before its importer does anything; `later`, while or after its
+ * importer runs; `perhaps`, if a computed name turns out to be its name; or by a `callback`.
+ */
+export type Timing = 'first' | 'later' | 'perhaps' | 'callback';
+
 /** One import of a module, and the AMD name that it stands for. */
 export interface Link {
   readonly site: ImportSite;
+  /** The site's own, or one that its pattern can give. */
+  readonly specifier: string;
   readonly id: string;
-  /** Whether it has to be loaded before its importer runs. */
-  isEager: boolean;
+  timing: Timing;
 }
 
 interface Identity {
@@ -22,7 +29,11 @@ export interface ScriptModule extends Identity {
   readonly file: string;
   readonly script: Script;
   readonly format: Format;
+  /** Whether Node.js would take it for an ES module, and so ignore an `__esModule` flag. */
+  readonly importsAsNode: boolean;
   readonly links: Link[];
+  /** What takes the place of the file name in each `new URL()`. */
+  readonly urls: Map<string, string>;
   /** A plugin's builder, which r.js runs under the plugin's name. */
   readonly staysAnonymous: boolean;
 }
@@ -37,14 +48,18 @@ export type AmdModule = ScriptModule | ReadyModule;
 export const isScriptModule = (module: AmdModule | undefined): module is ScriptModule =>
   module !== undefined && 'script' in module;
 
+export const isWrapped = (module: AmdModule | undefined): module is ScriptModule =>
+  isScriptModule(module) && (module.format === 'commonjs' || module.format === 'esm');
+
 export function isInFactory({ node }: ImportSite, { factoryFunction: body }: DefineCall): boolean {
   return body !== undefined && body.start <= node.start && node.end <= body.end;
 }
 
-export function eagerIds(module: AmdModule | undefined): string[] {
+/** The modules that have to be at hand when this one runs. */
+export function neededIds(module: AmdModule | undefined): string[] {
   if (!isScriptModule(module)) return [];
-  const eager = module.links.filter(({ isEager }) => isEager);
-  return [...new Set(eager.map(({ id }) => id))];
+  const needed = module.links.filter(({ timing }) => timing === 'first' || timing === 'later');
+  return [...new Set(needed.map(({ id }) => id))];
 }
 
 export const quote = (value: string | readonly string[]): string =>

@@ -39,6 +39,28 @@ export function profileFor(include: readonly string[], paths: Profile['paths']):
   };
 }
 
+/** What r.js reads in place of a module's file, by id. */
+export type Outlines = ReadonlyMap<string, string>;
+
+/** The text of build.js, which shows r.js the same outlines as a build here does. */
+export function buildScript(profile: Profile, outlines: Outlines): string {
+  return `(function () {
+    var profile = ${JSON.stringify(profile, null, 4).replaceAll('\n', '\n    ')};
+    var outlines = new Map(${JSON.stringify([...outlines])});
+    var contents = new Map();
+    profile.onBuildRead = function (id, file, content) {
+        if (!outlines.has(id)) return content;
+        contents.set(id, content);
+        return outlines.get(id);
+    };
+    profile.onBuildWrite = function (id, file, content) {
+        return contents.has(id) ? contents.get(id) : content;
+    };
+    return profile;
+})()
+`;
+}
+
 // r.js keeps the state of a build in its module, so builds take turns.
 let lastRun: Promise<unknown> = Promise.resolve();
 
@@ -83,11 +105,7 @@ interface Optimized {
  */
 export function createOptimizer() {
   let last: { key: string; order: string[] } | undefined;
-  return async (
-    buildDir: string,
-    profile: Profile,
-    outlines: ReadonlyMap<string, string>,
-  ): Promise<Optimized> => {
+  return async (buildDir: string, profile: Profile, outlines: Outlines): Promise<Optimized> => {
     const staged = (id: string): string => readFileSync(path.join(buildDir, `${id}.js`), 'utf8');
     // r.js ends each module with an empty line.
     const joined = (order: readonly string[]): string =>

@@ -1,7 +1,14 @@
 import path from 'node:path';
 import type { Source } from '@calmjs/core';
 import { exportName } from '@calmjs/core/internal/registry';
-import { readInput, resourceModule } from '@calmjs/core/internal/resolve';
+import {
+  appliedCode,
+  embeddedUrl,
+  embeddingOf,
+  readInput,
+  resourceModule,
+  stringLiteral,
+} from '@calmjs/core/internal/resolve';
 import { internalId } from './ids.js';
 import {
   builtInPluginCode,
@@ -15,7 +22,7 @@ import type { FoundFile, ModuleTable } from './module-table.js';
 const isBuiltIn = (loaders: readonly string[]): loaders is ['text' | 'json'] =>
   loaders.length === 1 && (loaders[0] === 'text' || loaders[0] === 'json');
 
-/** Everything that is imported as `plugin!resource`. */
+/** Everything that is imported and is not a script: `plugin!resource`, stylesheets and images. */
 export class Resources {
   /** The names that r.js has a real plugin load. */
   readonly throughPlugins = new Set<string>();
@@ -23,6 +30,9 @@ export class Resources {
   readonly plugins = new Set<string>();
   /** The files that plugins read from the build directory, by name. */
   readonly files = new Map<string, string>();
+  /** The files that are in the artifact as a `data:` URL or as text, with no plugin. */
+  readonly embedded = new Set<string>();
+  readonly #stylesheets = new Map<string, { file: string; isApplied: boolean }>();
 
   constructor(private readonly table: ModuleTable) {}
 
@@ -61,6 +71,48 @@ export class Resources {
       this.throughPlugins.add(id);
     }
     return id;
+  }
+
+  /** Gives the id of a file that needs no plugin; none for a script or JSON. */
+  embed({ file, source }: FoundFile, query: string | undefined): string | undefined {
+    const embedding = source?.kind === 'module' && !query ? undefined : embeddingOf(file, query);
+    if (!embedding) return undefined;
+    const { build, modules } = this.table;
+    const id = internalId(`${embedding}/${build.paths.nameOf(file)}.resource`);
+    if (modules.has(id)) return id;
+    this.embedded.add(file);
+    if (embedding === 'css' || embedding === 'applied') {
+      this.#stylesheets.set(id, { file, isApplied: embedding === 'applied' });
+      return this.#giving(id, '');
+    }
+    const text = embedding === 'text' && resourceModule(build, 'text', file, source);
+    return this.#giving(id, text || stringLiteral(embeddedUrl(file)));
+  }
+
+  #giving(id: string, value: string): string {
+    const code = defineCode(id, [], `function () { return ${value}; }`);
+    this.table.modules.set(id, { id, file: undefined, code, aliases: new Set() });
+    return id;
+  }
+
+  /** Fills in the stylesheets that `embed` has given ids. */
+  async compileStylesheets(): Promise<void> {
+    for (const [id, { file, isApplied }] of this.#stylesheets) {
+      const css = stringLiteral(await this.table.build.compileStylesheet(file));
+      this.#giving(id, isApplied ? appliedCode(css) : css);
+    }
+  }
+
+  /** A name such as `'text!' + name` needs its plugin, though no import names it. */
+  addPluginsForComputedNames(): void {
+    const { table } = this;
+    for (const loader of ['text', 'json'] as const) {
+      const mention = new RegExp(`['"\`]${loader}!`);
+      const isUsed = table.scripts.some(
+        ({ file, script }) => mention.test(script.code) && !table.build.paths.isInstalled(file),
+      );
+      if (isUsed) table.addReady(loader, undefined, builtInPluginCode(loader));
+    }
   }
 
   addExternal(loaders: readonly string[], name: string): string {

@@ -1,75 +1,76 @@
 import type { Build } from '@calmjs/core';
+import type { Node } from '@calmjs/parse';
 import {
-  analyzeModule,
+  describeEsModule,
+  type EsModule,
   jsxPackageAmong,
-  type ModuleAnalysis,
-  needsTranspiling,
-  parseEdition,
-  parseLean,
-  type Transformed,
-  transpile,
+  literalText,
+  type ParsedModule,
+  readModule,
 } from '@calmjs/parse/internal';
+import { isInFactory } from './module.js';
+import { prologueRequires } from './prologue.js';
 
-/** What `import.meta` becomes; the wrapper declares it. */
-export const IMPORT_META = '__calmjs_import_meta__';
-
-// What webpack supplies to every module.
-const DEFINE = {
-  'process.env.NODE_ENV': '"production"',
-  global: 'globalThis',
-  'import.meta': IMPORT_META,
-};
-
-/** A file as ES2017, the newest edition that r.js's parser reads. */
-export interface Script extends Transformed {
-  readonly analysis: ModuleAnalysis;
-  /** Whether it was transpiled, so that its positions are not those of the file. */
-  readonly isLowered: boolean;
+export interface Script extends ParsedModule {
+  readonly es: EsModule;
+  readonly prologue: ReadonlySet<Node>;
 }
 
-/** `file` decides between JavaScript, TypeScript and JSX. Plain ES2017 is parsed once. */
-export function readScript(text: string, file: string, build: Build): Script {
-  const testsNodeEnv = text.includes('process.env.NODE_ENV');
-  const program =
-    needsTranspiling(file) || testsNodeEnv ? undefined : parseEdition(text, file, 2017);
-  const analysis = program && analyzeModule(program, file);
-  if (analysis && !analysis.freeNames.has('global')) {
-    return { code: text, map: '', analysis, isLowered: false };
-  }
-  const { code, map } = transpile(text.replace(/^#!.*/, ''), file, {
-    sourceMap: build.sourceMap,
-    jsxPackage: jsxPackageAmong(build.npm),
-    edition: 2017,
-    define: DEFINE,
-    // Otherwise React and its kin would bring their development builds along.
-    dropDeadCode: testsNodeEnv && build.paths.isInstalled(file),
+export function readScript(text: string, file: string, { sourceMap, npm }: Build): Script {
+  const parsed = readModule(text.replace(/^#!.*/, ''), file, {
+    sourceMap,
+    jsxPackage: jsxPackageAmong(npm),
   });
-  return { code, map, analysis: analyzeModule(parseLean(code, file), file), isLowered: true };
+  const { program } = parsed;
+  return { ...parsed, es: describeEsModule(program), prologue: prologueRequires(program) };
 }
 
 /**
- * `wrapped` is CommonJS or an ES module. `amd` calls define itself, and `global` is a classic
- * script that has to keep its top-level names.
+ * `commonjs` and `esm` are wrapped. `amd` calls define itself, and `global` is a classic script
+ * that has to keep its top-level names.
  */
-export type Format = 'wrapped' | 'amd' | 'global';
+export type Format = 'commonjs' | 'esm' | 'amd' | 'global';
 
 /** How a file came into the build. */
 export type Origin = 'source' | 'extra' | 'import' | 'builder';
 
-export function formatOf({ code, analysis }: Script, origin: Origin): Format {
-  const { isEsm, defines, freeNames, requiresOutright } = analysis;
+/** A script that requires what it needs, and on its way defines modules under other names. */
+function definesOthers({ analysis }: Script, id: string): boolean {
+  const { defines, imports, probesAmd } = analysis;
+  const isOutside = (site: (typeof imports)[number]): boolean =>
+    site.kind === 'commonjs' && !defines.some((define) => isInFactory(site, define));
+  return (
+    !probesAmd &&
+    defines.every((define) => define.id && literalText(define.id) !== id) &&
+    imports.some(isOutside)
+  );
+}
+
+export function formatOf(
+  script: Script,
+  { id, origin, isModule }: { id: string; origin: Origin; isModule: () => boolean },
+): Format {
+  const { isEsm, defines, freeNames, requiresOutright } = script.analysis;
   const usesCommonJs = freeNames.has('module') || freeNames.has('exports');
-  if (isEsm) return 'wrapped';
+  if (isEsm) return 'esm';
   if (defines.length === 0) {
-    return origin === 'extra' && !usesCommonJs && !freeNames.has('require') ? 'global' : 'wrapped';
+    if (usesCommonJs || freeNames.has('require')) return 'commonjs';
+    if (origin === 'extra') return 'global';
+    return isModule() ? 'esm' : 'commonjs';
   }
-  if (!usesCommonJs) return 'amd';
-  const isUmd = !requiresOutright && /typeof\s*\(?\s*(module|exports)\b/.test(code);
-  if (!isUmd || defines.filter(({ id }) => !id).length > 1) return 'wrapped';
+  if (!usesCommonJs) return definesOthers(script, id) ? 'commonjs' : 'amd';
+  const isUmd = !requiresOutright && /typeof\s*\(?\s*(module|exports)\b/.test(script.code);
+  if (!isUmd || defines.filter((define) => !define.id).length > 1) return 'commonjs';
   // The branches of a UMD file differ only if it has dependencies: a jQuery plugin may attach
   // itself in the AMD branch alone. Otherwise wrapping is tidier, since it sets no global.
   const hasDependencies = defines.some(
     ({ dependencies: list }) => list?.type === 'ArrayExpression' && list.elements.length > 0,
   );
-  return origin !== 'import' || hasDependencies ? 'amd' : 'wrapped';
+  return origin !== 'import' || hasDependencies ? 'amd' : 'commonjs';
+}
+
+/** A wrapped file must not find `define` if it would then define itself a second time. */
+export function hidesDefine({ analysis: { defines, lateDefines, probesAmd } }: Script): boolean {
+  if (defines.length === 0) return probesAmd && lateDefines.length === 0;
+  return probesAmd || defines.some(({ id }) => !id);
 }

@@ -1,25 +1,15 @@
-import type { Build, Source } from '@calmjs/core';
+import { type Build, CalmjsError, type Source } from '@calmjs/core';
 import { cycleGroups } from '@calmjs/core/internal/graph';
-import {
-  describeUndeclared,
-  importStyle,
-  isRelative,
-  npmModulesOfExternals,
-  splitLoaders,
-  type UnresolvedImport,
-  vendoredModules,
-} from '@calmjs/core/internal/resolve';
-import { type ImportSite, INTERNAL_PREFIX, literalText } from '@calmjs/parse/internal';
-import { defineCode, eagerIds, isInFactory, type ScriptModule } from './module.js';
+import { isTestSource } from '@calmjs/core/internal/registry';
+import { npmModulesOfExternals, vendoredModules } from '@calmjs/core/internal/resolve';
+import { type ImportSite, literalText, URL_IMPORT } from '@calmjs/parse/internal';
+import { linkComputed } from './computed-names.js';
+import { follow, placeOf, type Trace } from './follow.js';
+import { isInFactory, neededIds, type ScriptModule, type Timing } from './module.js';
 import { ModuleTable, type ReadScript } from './module-table.js';
 import { Resources } from './resources.js';
-
-/** All that a build's exports reach. */
-export interface Trace {
-  readonly table: ModuleTable;
-  readonly resources: Resources;
-  readonly missing: Omit<UnresolvedImport, 'line'>[];
-}
+import { hidesDefine } from './script.js';
+import { linkUrls } from './urls.js';
 
 function addExports({ table, resources }: Trace): void {
   const { sources } = table.build;
@@ -39,76 +29,50 @@ function addExports({ table, resources }: Trace): void {
   for (const id of extras) table.included.add(id);
 }
 
-/** The id that an import stands for; none when it is absent and may be. */
-function follow(
-  trace: Trace,
-  importer: string,
-  site: ImportSite,
-  mayBeAbsent: boolean,
-): string | undefined {
-  const { table, resources } = trace;
-  const { build, resolver } = table;
-  const request = site.specifier ?? '';
-  const { loaders, resource } = splitLoaders(request);
-  const found = resolver.resolve(resource, importer, importStyle(site.kind));
-  switch (found.kind) {
-    case 'empty': {
-      const id = `${INTERNAL_PREFIX}empty`;
-      return table.addReady(id, undefined, defineCode(id, [], 'function () { return {}; }'));
-    }
-    case 'missing': {
-      const opaque = resources.addOpaque(loaders, resource, importer);
-      if (opaque !== undefined || mayBeAbsent) return opaque;
-      trace.missing.push({
-        request,
-        importer,
-        owner: resolver.ownerOf(importer),
-        hint: found.hint,
-      });
-      return resources.addExternal(loaders, resource);
-    }
-    case 'external':
-      return resources.addExternal(loaders, found.name);
-    default: {
-      if (loaders.length > 0) {
-        return resolver.blaming(importer, () => resources.add(loaders, found));
-      }
-      if (found.undeclared) {
-        build.log.warn(describeUndeclared(found.undeclared, resolver.ownerOf(importer)));
-      }
-      // The name of an npm import is defined too, for artifacts that leave that package out.
-      const isNpmName = !found.source && !isRelative(request) && !build.paths.isInstalled(importer);
-      return table.add(
-        found,
-        isNpmName ? request : undefined,
-        'import',
-        importStyle(site.kind) === 'require',
-      );
-    }
+function timingOf({ format, script }: ScriptModule, site: ImportSite): Timing {
+  if (site.kind === 'dynamic') return 'callback';
+  if (site.kind === 'esm') return 'first';
+  if (site.kind === 'amd') {
+    const isOwn =
+      format === 'amd' && script.analysis.defines.some(({ call }) => call === site.owner);
+    return isOwn ? 'first' : 'callback';
   }
+  return format === 'commonjs' && script.prologue.has(site.owner) ? 'first' : 'later';
 }
 
-function link(trace: Trace, { file, format, script, links }: ScriptModule): void {
-  const { imports, defines } = script.analysis;
+function link(trace: Trace, module: ScriptModule): void {
+  const { build, resolver } = trace.table;
+  const { file, format, script, links } = module;
+  const { imports, defines, topLevelAwait } = script.analysis;
+  if (topLevelAwait) {
+    const place = placeOf(trace, module, topLevelAwait);
+    throw new CalmjsError(`${place}: top-level await cannot be expressed in an AMD module`, {
+      hint: 'Move it into an async function, or use calmjs webpack or calmjs build.',
+    });
+  }
   const definedHere = new Set(defines.map(({ id }) => literalText(id)));
-  for (const site of imports) {
-    if (site.specifier === undefined) continue;
-    let mayBeAbsent = site.optional;
+  const isTest = isTestSource(resolver.sourceAt(file));
+  for (const site of imports.filter(({ unfollowed }) => !unfollowed)) {
+    const timing = timingOf(module, site);
+    const { specifier } = site;
+    // A test may ask for what it defines, what its fake server has, or what is to fail.
+    let mayBeAbsent = site.optional || (isTest && !!site.isDeferred);
     if (format === 'amd') {
       const within = defines.find((define) => isInFactory(site, define));
       // Outside the factory it is a UMD file's CommonJS branch, which will not run.
-      if (definedHere.has(site.specifier) || (site.kind === 'commonjs' && !within)) continue;
+      if (site.kind === 'commonjs' && !within) continue;
+      if (specifier !== undefined && definedHere.has(specifier)) continue;
       // RequireJS itself looks inside a factory only when there is no dependency list.
-      mayBeAbsent ||=
-        within?.dependencies !== undefined && trace.table.build.paths.isInstalled(file);
-    } else if (defines.some(({ call }) => call === site.owner)) continue;
-    const id = follow(trace, file, site, mayBeAbsent);
-    const isEager =
-      site.kind === 'amd'
-        ? defines.some(({ call }) => call === site.owner)
-        : site.kind !== 'dynamic';
-    if (id !== undefined) links.push({ site, id, isEager });
+      mayBeAbsent ||= within?.dependencies !== undefined && build.paths.isInstalled(file);
+    } else if (hidesDefine(script) && defines.some(({ call }) => call === site.owner)) continue;
+    if (specifier === undefined) linkComputed(trace, module, site);
+    // RequireJS loads a script by its URL.
+    else if (site.kind !== 'amd' || !URL_IMPORT.test(specifier)) {
+      const id = follow(trace, module, { site, request: specifier, mayBeAbsent });
+      if (id !== undefined) links.push({ site, specifier, id, timing });
+    }
   }
+  linkUrls(trace, module);
 }
 
 /** A `require` inside a factory that has a dependency list is AMD's own way to break a cycle. */
@@ -122,18 +86,20 @@ function keepCyclesBroken({ modules, scripts }: ModuleTable): void {
   });
   const groups = cycleGroups(
     late.map(({ from }) => from),
-    (id) => eagerIds(modules.get(id)),
+    (id) => neededIds(modules.get(id)),
   );
   for (const { from, item } of late) {
-    if (groups.get(from) === groups.get(item.id)) item.isEager = false;
+    if (groups.get(from) === groups.get(item.id)) item.timing = 'callback';
   }
 }
 
 export function traceImports(build: Build, read: ReadScript): Trace {
   const table = new ModuleTable(build, read);
-  const trace: Trace = { table, resources: new Resources(table), missing: [] };
+  const resources = new Resources(table);
+  const trace: Trace = { table, resources, missing: [], listed: new Set(), probed: new Set() };
   addExports(trace);
   for (const module of table.scripts) link(trace, module);
+  resources.addPluginsForComputedNames();
   keepCyclesBroken(table);
   return trace;
 }

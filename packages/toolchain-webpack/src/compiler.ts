@@ -2,13 +2,17 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { stageFile } from '@calmjs/core/internal/build';
 import { isFile } from '@calmjs/core/internal/files';
-import { CONDITIONS, RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
+import { CONDITIONS, isRelative, RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { applyEdits } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
 import type { Configuration, ExternalItemFunctionData, RuleSetRule, Stats } from 'webpack';
 import type { Engine } from './engine.js';
+import { NODE_MODULES } from './stand-ins.js';
 
 export const OUTPUT_NAME = 'artifact.js';
+
+/** Stands for the importer of a `require.context`'s files, in their folder. */
+export const CONTEXT_ISSUER = '[context]';
 
 /** A compiler is reused for as long as these stay the same. */
 export interface CompilerSettings {
@@ -16,6 +20,7 @@ export interface CompilerSettings {
   readonly buildDir: string;
   readonly workingDir: string;
   readonly library: string;
+  readonly format: 'umd' | 'esm';
   readonly sourceMap: boolean;
   readonly treeShake: boolean;
   /** webpack checks its cache by itself. Rspack has to be told what was modified. */
@@ -37,8 +42,6 @@ export interface Compiled {
 
 // webpack would write the source's own file: URL into the artifact.
 const PAGE_URL = "(typeof document === 'object' ? document.baseURI : '')";
-
-const NODE_MODULES = /[\\/]node_modules[\\/]/;
 
 /** A stylesheet's `url(/static/a.png)` is the server's to answer. */
 async function serverUrl({
@@ -68,6 +71,8 @@ function wordMapRule(buildDir: string): RuleSetRule {
 
 function configure(engine: Engine, settings: CompilerSettings): Configuration {
   const { buildDir, workingDir, library, sourceMap, treeShake, reuse, alias } = settings;
+  const isRspack = 'rspack' in engine;
+  const isEsm = settings.format === 'esm';
   const cache = reuse !== 'never';
   const sourceName = ({ absoluteResourcePath }: { absoluteResourcePath: string }) =>
     absoluteResourcePath;
@@ -85,7 +90,7 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
     performance: false,
     // A callback for every import is costly in Rspack, and only stylesheets need this one.
     externals: Object.keys(alias).length > 0 ? [serverUrl] : [],
-    experiments: { css: false },
+    experiments: { css: false, ...(isEsm && !isRspack && { outputModule: true }) },
     output: {
       path: path.join(buildDir, '__calmjs__'),
       filename: OUTPUT_NAME,
@@ -94,7 +99,8 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
       asyncChunks: false,
       pathinfo: false,
       globalObject: "typeof self === 'object' ? self : globalThis",
-      library: { name: library, type: 'umd', umdNamedDefine: true },
+      ...(isEsm && { module: true, chunkLoading: false, chunkFormat: 'module' }),
+      library: isEsm ? { type: 'module' } : { name: library, type: 'umd', umdNamedDefine: true },
       devtoolModuleFilenameTemplate: sourceName,
       devtoolFallbackModuleFilenameTemplate: sourceName,
     },
@@ -112,11 +118,22 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
           worker: false,
           requireJs: true,
           exportsPresence: 'warn',
+          ...(!isRspack && { anonymousDefaultExportName: !treeShake }),
+          ...(isEsm && { importMeta: false }),
         },
         json: { exportsDepth: Number.MAX_SAFE_INTEGER },
       },
       rules: [
         { test: /\.[cm]?js$/, type: 'javascript/auto', resolve: { fullySpecified: false } },
+        // These import CommonJS as Node.js does. A file that this does not fit gets a stand-in.
+        { test: /\.mjs$/, type: 'javascript/esm' },
+        {
+          test: /\.js$/,
+          include: NODE_MODULES,
+          exclude: path.join(buildDir, '__calmjs__'),
+          descriptionData: { type: 'module' },
+          type: 'javascript/esm',
+        },
         // A package.json that happens to lie above site-packages does not speak for its files.
         { exclude: NODE_MODULES, sideEffects: true },
         { dependency: 'url', type: 'asset/inline' },
@@ -130,11 +147,15 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
       nodeEnv: 'production',
       sideEffects: treeShake,
       usedExports: treeShake,
+      innerGraph: treeShake,
+      concatenateModules: treeShake,
+      mangleExports: treeShake,
     },
     plugins: [
       new engine.DefinePlugin({
-        'import.meta.url': PAGE_URL,
-        'import.meta': `({ url: ${PAGE_URL} })`,
+        // Rspack supplies it to CommonJS alone.
+        ...(isRspack && { global: 'globalThis' }),
+        ...(!isEsm && { 'import.meta.url': PAGE_URL, 'import.meta': `({ url: ${PAGE_URL} })` }),
       }),
     ],
   };
@@ -157,8 +178,10 @@ export function createCompiler(engine: Engine, settings: CompilerSettings): Comp
   let assets = new Map<string, string>();
   compiler.hooks.normalModuleFactory.tap('calmjs', (factory) => {
     factory.hooks.beforeResolve.tap('calmjs', (data) => {
-      const { request, contextInfo, dependencyType } = data;
-      data.request = route?.(request, contextInfo.issuer ?? '', dependencyType) ?? request;
+      const { request, context, contextInfo, dependencyType } = data;
+      const issuer =
+        contextInfo.issuer || (isRelative(request) ? path.join(context, CONTEXT_ISSUER) : '');
+      data.request = route?.(request, issuer, dependencyType) ?? request;
     });
   });
   // Publishing is the caller's step, so the assets are taken here and never written.

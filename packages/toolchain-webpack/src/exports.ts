@@ -2,10 +2,11 @@ import path from 'node:path';
 import { type Build, CalmjsError, type Resolver, type Source } from '@calmjs/core';
 import { nearestName } from '@calmjs/core/internal/base';
 import { exportName } from '@calmjs/core/internal/registry';
-import { npmModulesOfExternals, vendoredModules } from '@calmjs/core/internal/resolve';
-import type { WebpackOptions } from './options.js';
-import { readImports } from './read-imports.js';
-import { singleEntryCode, tableEntryCode } from './runtime.js';
+import { isScript, npmModulesOfExternals, vendoredModules } from '@calmjs/core/internal/resolve';
+import { describeEsModule } from '@calmjs/parse/internal';
+import { singleEntry, type WebpackOptions } from './options.js';
+import { parseFile, readImports } from './read-imports.js';
+import { reexportCode, singleEntryCode, tableEntryCode, tableModuleCode } from './runtime.js';
 
 export interface Export {
   readonly name: string;
@@ -40,18 +41,31 @@ function listExports(build: Build, resolver: Resolver): Export[] {
   return [...own, ...imported, ...extras];
 }
 
+/** CommonJS and AMD have no names that could be exported, and so become the default. */
+function exportKinds(build: Build, { file, source }: Export) {
+  const isCode = source ? source.kind === 'module' : isScript(file);
+  const parsed = isCode ? build.resolver.blaming(file, () => parseFile(build, file)) : undefined;
+  if (!parsed?.analysis.isEsm) return { hasNames: false, hasDefault: true };
+  return { hasNames: true, hasDefault: describeEsModule(parsed.program).exported.has('default') };
+}
+
 export function planEntry(build: Build<WebpackOptions>, resolver: Resolver): Entry {
-  const { disableCalmjsCompat, webpackEntryPoint: entryPoint } = build.options;
+  const { disableCalmjsCompat, webpackEntryPoint, format } = build.options;
+  const entryPoint = singleEntry(build.options);
   const exports = listExports(build, resolver);
   const names = exports.map(({ name }) => name);
-  if (!disableCalmjsCompat || entryPoint === undefined) {
-    if (entryPoint !== undefined) {
+  if (entryPoint === undefined) {
+    if (webpackEntryPoint !== undefined) {
       build.log.warn('--webpack-entry-point has no effect without --disable-calmjs-compat');
     }
     const library = disableCalmjsCompat ? path.parse(build.targetName).name : '__calmjs__';
-    return { exports, code: tableEntryCode(names), library };
+    const code =
+      format === 'esm' ? tableModuleCode(names, !disableCalmjsCompat) : tableEntryCode(names);
+    return { exports, code, library };
   }
-  if (!names.includes(entryPoint)) {
+  const index = names.indexOf(entryPoint);
+  const chosen = exports[index];
+  if (!chosen) {
     const near = nearestName(entryPoint, names);
     throw new CalmjsError(`the entry point ${entryPoint} is not a module of this build`, {
       hint: near
@@ -59,5 +73,7 @@ export function planEntry(build: Build<WebpackOptions>, resolver: Resolver): Ent
         : `calmjs modules ${build.packages.join(' ')} lists them.`,
     });
   }
-  return { exports, code: singleEntryCode(names.indexOf(entryPoint)), library: entryPoint };
+  const code =
+    format === 'esm' ? reexportCode(index, exportKinds(build, chosen)) : singleEntryCode(index);
+  return { exports, code, library: entryPoint };
 }

@@ -1,16 +1,19 @@
-import { type Build, CalmjsError, type SourceMap } from '@calmjs/core';
+import { CalmjsError, type SourceMap } from '@calmjs/core';
 import { isScript } from '@calmjs/core/internal/resolve';
 import {
   applyEdits,
   chainMaps,
+  MAP_COMMENT,
   minifyBundle,
   remapSources,
   type Transformed,
 } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
 import { OUTPUT_NAME } from './compiler.js';
+import { bindCyclesEarly } from './cycles.js';
+import { checkBundle } from './limits.js';
 import { sortModules } from './module-order.js';
-import type { WebpackOptions } from './options.js';
+import type { Router } from './router.js';
 import type { StandIns } from './stand-ins.js';
 
 /** A loader imports its helpers by relative path, and webpack names variables after that path. */
@@ -25,11 +28,25 @@ function withoutLoaderPaths(bundle: Transformed, sourceMap: boolean): Transforme
   return applyEdits(edits, bundle, OUTPUT_NAME, sourceMap);
 }
 
+/**
+ * A function or class that is exported with no name is called "default", where Rspack gives it its
+ * variable's name. The getter that exports it mends that, on a line that maps to no source.
+ */
+function nameDefaults({ code, map }: Transformed): Transformed {
+  const named =
+    '(typeof $1 === "function" && $1.name === "$1" ? Object.defineProperty($1, "name", { value: "default" }) : $1)';
+  const getter = /(?<=^ {2}"default": .*)(__rspack_default_export)(?=\)?,?$)/gm;
+  return {
+    code: code.includes('__rspack_default_export') ? code.replace(getter, named) : code,
+    map,
+  };
+}
+
 function userMap(map: string, standIns: StandIns): SourceMap {
   const remapped: SourceMap = JSON.parse(
     remapSources(map, (file) => {
       const standIn = standIns.get(file);
-      return standIn && { file: standIn.origin, map: standIn.map };
+      return !standIn || standIn.category ? undefined : { file: standIn.origin, map: standIn.map };
     }),
   );
   // What loaders generate is full of local paths.
@@ -41,12 +58,20 @@ function userMap(map: string, standIns: StandIns): SourceMap {
   return { ...remapped, sourcesContent };
 }
 
+/** The comments are at the ends of lines or between tokens, so no position moves. */
+function withoutMapComments({ code, map }: Transformed, comments: ReadonlySet<string>) {
+  const blank = (text: string): string => (text.startsWith('//') ? '' : ' '.repeat(text.length));
+  const kept = (text: string): string => (comments.has(text) ? blank(text) : text);
+  return { code: comments.size > 0 ? code.replace(MAP_COMMENT, kept) : code, map };
+}
+
 /** The one file of the artifact, from webpack's assets. */
-export function finishBundle(
-  { options, sourceMap, log }: Build<WebpackOptions>,
+export async function finishBundle(
+  router: Router,
   assets: ReadonlyMap<string, string>,
-  { standIns, usesLoaders }: { standIns: StandIns; usesLoaders: boolean },
-): { code: string; map: SourceMap | undefined } {
+  standIns: StandIns,
+): Promise<{ code: string; map: SourceMap | undefined }> {
+  const { options, sourceMap } = router.build;
   const others = [...assets.keys()].filter((name) => !name.startsWith(OUTPUT_NAME));
   if (others.length > 0) {
     throw new CalmjsError(`a loader wrote ${others.join(', ')}, but an artifact is one file`, {
@@ -54,15 +79,19 @@ export function finishBundle(
     });
   }
   let bundle = { code: assets.get(OUTPUT_NAME) ?? '', map: assets.get(`${OUTPUT_NAME}.map`) ?? '' };
-  if (/^__webpack_require__\.a\(\w+, async/m.test(bundle.code)) {
-    log.warn(
-      'a module uses top-level await, so it and its importers are promises in __calmjs__.modules',
-    );
-  }
+  checkBundle(router, bundle.code);
   if (options.engine === 'rspack') bundle = sortModules(bundle, sourceMap);
-  if (usesLoaders) bundle = withoutLoaderPaths(bundle, sourceMap);
+  if (options.engine === 'rspack' && !options.optimizeMinimize) bundle = nameDefaults(bundle);
+  bundle = bindCyclesEarly(bundle, sourceMap);
+  if (router.loaded.size > 0) bundle = withoutLoaderPaths(bundle, sourceMap);
+  bundle = await router.stylesheets.fillIn(withoutMapComments(bundle, router.mapComments));
   if (options.optimizeMinimize) {
-    const { code, map } = minifyBundle(bundle.code, OUTPUT_NAME, sourceMap);
+    const isModule = options.format === 'esm';
+    const { code, map } = minifyBundle(bundle.code, OUTPUT_NAME, {
+      sourceMap,
+      isModule,
+      thorough: router.hasEsLibrary,
+    });
     bundle = { code, map: sourceMap ? chainMaps([bundle.map, map]) : '' };
   }
   return { code: bundle.code, map: sourceMap ? userMap(bundle.map, standIns) : undefined };

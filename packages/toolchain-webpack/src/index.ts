@@ -10,7 +10,7 @@ export const webpack: Plugin = {
   setup(api) {
     api.addToolchain<WebpackOptions>({
       name: 'webpack',
-      description: 'Bundle JavaScript into one UMD file with webpack',
+      description: 'Bundle JavaScript into one file with webpack',
       family: 'script',
       extension: '.js',
       claims: ['calmjs.webpack.toolchain:WebpackToolchain', 'calmjs.toolchain:ES5Toolchain'],
@@ -18,6 +18,7 @@ export const webpack: Plugin = {
       engine: ({ engine }, workingDir) => [engine, findEngine(engine, workingDir).version],
       helpers: () => ({
         esbuild: dependencyVersion(createRequire(import.meta.url), 'esbuild') ?? '',
+        sass: dependencyVersion(createRequire(import.meta.url), 'sass') ?? '',
       }),
       start: async ({ watching }) => (await import('./linker.js')).createLinker(watching),
     });

@@ -15,12 +15,13 @@ export function createLinker(watching: boolean): Linker<WebpackOptions> {
     const { stats, assets, router, unrouted } = await session.compile(build);
     reportProblems({ build, router, standIns, stats });
     checkEncodings([...router.loaded, ...unrouted]);
+    const { contextDependencies, missingDependencies, fileDependencies } = stats.compilation;
     return {
-      ...finishBundle(build, assets, { standIns, usesLoaders: router.loaded.size > 0 }),
+      ...(await finishBundle(router, assets, standIns)),
       bundled: [...router.bundled, ...unrouted],
       consulted: [...router.consulted],
-      listed: [...stats.compilation.contextDependencies],
-      probed: [...stats.compilation.missingDependencies, ...stats.compilation.fileDependencies],
+      listed: [...router.listed, ...contextDependencies],
+      probed: [...router.types.probed, ...missingDependencies, ...fileDependencies],
     };
   }
 

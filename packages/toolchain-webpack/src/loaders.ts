@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { type Build, CalmjsError } from '@calmjs/core';
+import { type Build, CalmjsError, type Source } from '@calmjs/core';
 import { isFile } from '@calmjs/core/internal/files';
-import { npmPackageName } from '@calmjs/core/internal/resolve';
+import { isScript, npmPackageName } from '@calmjs/core/internal/resolve';
 
 export interface FoundLoader {
   /** As it stands in an inline request. */
@@ -49,4 +49,26 @@ export function findLoader(loader: string, resource: string, build: Build): Foun
   } catch (cause) {
     throw new CalmjsError(`the npm package ${packageName} has no loader at ${name}`, { cause });
   }
+}
+
+/**
+ * The chain of the `.webpackloader` rule for a file. A rule holds for its distribution's files and
+ * for the npm files that they import. For what npm's files import in turn, the graph's last holds.
+ */
+export function ruleFor(
+  { resolver, sources, loaderRules = [], paths }: Build,
+  { file, source }: { readonly file: string; readonly source?: Source | undefined },
+  importer: string,
+): readonly string[] {
+  if (source?.kind === 'module') return [];
+  const isUnprefixed = (item: Source): boolean => !!item.loaders && !item.prefixed;
+  const declared = source && sources.find((item) => item.file === file && isUnprefixed(item));
+  if (declared || isScript(file) || (file.endsWith('.json') && !source)) {
+    return declared?.loaders ?? [];
+  }
+  const owner = resolver.ownerOf(file) ?? resolver.ownerOf(importer);
+  const rule = loaderRules
+    .filter((item) => item.owner === owner || (!owner && paths.isInstalled(importer)))
+    .findLast(({ extensions }) => extensions.some((item) => file.toLowerCase().endsWith(item)));
+  return rule?.loaders ?? [];
 }

@@ -2,6 +2,7 @@ import type { OptionSpec } from '@calmjs/core';
 
 export type WebpackOptions = {
   readonly engine: 'webpack' | 'rspack';
+  readonly format: 'umd' | 'esm';
   readonly optimizeMinimize: boolean;
   readonly skipValidateImports: boolean;
   readonly disableCalmjsCompat: boolean;
@@ -14,6 +15,12 @@ export const OPTIONS: Record<keyof WebpackOptions, OptionSpec> = {
     choices: ['webpack', 'rspack'],
     default: 'webpack',
     description: 'The bundler; Rspack does the same job faster',
+  },
+  format: {
+    type: 'string',
+    choices: ['umd', 'esm'],
+    default: 'umd',
+    description: 'A script for any loader, or an ES module',
   },
   optimizeMinimize: { type: 'boolean', default: false, description: 'Minimise the artifact' },
   skipValidateImports: {
@@ -28,6 +35,10 @@ export const OPTIONS: Record<keyof WebpackOptions, OptionSpec> = {
   },
   webpackEntryPoint: {
     type: 'string',
-    description: 'With --disable-calmjs-compat: the one module to export',
+    description: 'With --disable-calmjs-compat or --format esm: the one module to export',
   },
 };
+
+/** The one module that the artifact exports, when it has no table of modules. */
+export const singleEntry = (options: WebpackOptions): string | undefined =>
+  options.disableCalmjsCompat || options.format === 'esm' ? options.webpackEntryPoint : undefined;

@@ -3,10 +3,11 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { type Build, CalmjsError } from '@calmjs/core';
 import { decodeText, isPlainUtf8 } from '@calmjs/core/internal/files';
-import { describeUnresolved, unresolvedError } from '@calmjs/core/internal/resolve';
+import { isTestSource } from '@calmjs/core/internal/registry';
+import { describeUnresolved, isScript, unresolvedError } from '@calmjs/core/internal/resolve';
 import type { Stats, StatsError } from 'webpack';
 import type { WebpackOptions } from './options.js';
-import { readImports } from './read-imports.js';
+import { parseFile, readImports } from './read-imports.js';
 import type { Router } from './router.js';
 import type { StandIns } from './stand-ins.js';
 
@@ -33,6 +34,19 @@ function fileOf({ standIns }: Attempt, problem: StatsError): string {
   return standIns.get(file)?.origin ?? file;
 }
 
+/** The user's own line. A stand-in keeps the lines of its plain JavaScript; a loader does not. */
+function lineOf({ build, router, standIns }: Attempt, problem: StatsError): number | undefined {
+  const file = compiledFile(problem);
+  const line = Number.parseInt(problem.loc ?? '', 10) || undefined;
+  const standIn = standIns.get(file);
+  if (!line || router.loaded.has(file) || standIn?.category) return undefined;
+  if (!standIn) return line;
+  if (!isScript(standIn.origin)) return undefined;
+  const parsed = parseFile(build, standIn.origin);
+  const start = new RegExp(`(?:.*\\r?\\n){${line - 1}}\\s*`, 'y').exec(parsed.code)?.[0].length;
+  return start === undefined ? undefined : parsed.lineOf({ start });
+}
+
 function describe(attempt: Attempt, problem: StatsError): string {
   const file = fileOf(attempt, problem);
   const owner = file && attempt.router.resolver.ownerOf(file);
@@ -40,12 +54,19 @@ function describe(attempt: Attempt, problem: StatsError): string {
     .split('\n')
     .filter((line) => !/^[\s│]*at \S.*:\d+:\d+\)?$|^[\s│]*at .*\(<anonymous>\)$/.test(line))
     .join('\n')
+    // Rspack's frame would show the stand-in.
+    .replace(file === compiledFile(problem) ? '' : /\n\s*╭─.*╰─+/s, '')
     .replace(/^\s*[×⚠] /, '')
     .trim();
-  // The lines of a stand-in, or of what a loader made, are not the user's.
-  const isOwnText = file === compiledFile(problem) && !attempt.router.loaded.has(file);
-  const line = file && isOwnText ? /^\d+/.exec(problem.loc ?? '')?.[0] : undefined;
+  const line = file ? lineOf(attempt, problem) : undefined;
   return [owner, line ? `${file}:${line}` : file, message].filter(Boolean).join(': ');
+}
+
+/** Once it runs, a test may ask for what it has defined, or for what is to fail. */
+function isLeftToTest({ build }: Attempt, file: string, request: string): boolean {
+  if (!isTestSource(build.resolver.sourceAt(file))) return false;
+  const { imports } = parseFile(build, file).analysis;
+  return imports.every(({ specifier, isDeferred }) => specifier !== request || isDeferred);
 }
 
 function checkImports(attempt: Attempt): void {
@@ -56,6 +77,7 @@ function checkImports(attempt: Attempt): void {
       ({ specifier }) => specifier === item.request,
     );
     const needed = sites.find(({ optional }) => !optional);
+    if (needed && isLeftToTest(attempt, item.importer, item.request)) return [];
     return sites.length > 0 && !needed ? [] : [{ ...item, line: needed?.line }];
   });
   if (unresolved.length > 0 && !build.options.skipValidateImports) {

@@ -77,6 +77,7 @@ export class Session {
     const kept = await this.#open(build, {
       ...{ entry, buildDir, workingDir, sourceMap, reuse },
       library: router.entry.library,
+      format: options.format,
       treeShake: options.optimizeMinimize,
       alias: Object.fromEntries(resources.map(({ name, file }) => [`${name}$`, file])),
     });

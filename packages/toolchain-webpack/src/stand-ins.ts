@@ -3,32 +3,46 @@ import path from 'node:path';
 import type { Build, Source } from '@calmjs/core';
 import { stageFile } from '@calmjs/core/internal/build';
 import { hash, isPlainUtf8, parseJson } from '@calmjs/core/internal/files';
-import { readInput } from '@calmjs/core/internal/resolve';
-import {
-  jsxPackageAmong,
-  needsTranspiling,
-  type Transformed,
-  transpile,
-} from '@calmjs/parse/internal';
-import { mayComputeRequires, rewriteComputedRequires } from './computed-requires.js';
+import { type ModuleTypes, readInput } from '@calmjs/core/internal/resolve';
+import { jsxPackageAmong, type Transformed } from '@calmjs/parse/internal';
+import type { StarLists } from './star-conflicts.js';
+import { type Notes, translate } from './translate.js';
 
 /** A generated file that webpack reads in place of another. */
 export interface StandIn {
   readonly origin: string;
   /** Leads back to the origin's text; empty when no position has moved. */
   readonly map: string;
+  /** Set when it only imports on the origin's behalf, all in this way. */
+  readonly category?: 'esm' | 'commonjs';
 }
 
-interface Prepared {
+export interface Prepared {
+  /** The path at which webpack finds it in a form that it can read. */
+  readonly file: string;
+  readonly isStrictModule: boolean;
+  readonly notes: Notes;
+}
+
+interface Kept {
   /** The last one to read the file. */
   readonly build: Build;
   readonly bytes: Buffer;
   readonly settings: string;
-  readonly file: string;
+  readonly prepared: Prepared;
+}
+
+/** What a file's translation depends on beside its own text. */
+export interface Surroundings {
+  readonly build: Build;
+  readonly types: ModuleTypes;
+  narrowStars(file: string): StarLists;
 }
 
 /** webpack reads these characters in a path as its own syntax. */
 export const AWKWARD = '!?#';
+
+export const NODE_MODULES = /[\\/]node_modules[\\/]/;
 
 const isAwkward = (file: string): boolean => [...AWKWARD].some((char) => file.includes(char));
 
@@ -39,7 +53,7 @@ const isAwkward = (file: string): boolean => [...AWKWARD].some((char) => file.in
 export class StandIns {
   readonly #byPath = new Map<string, StandIn>();
   readonly #written = new Set<string>();
-  readonly #prepared = new Map<string, Prepared>();
+  readonly #kept = new Map<string, Kept>();
   readonly #edited: string[] = [];
 
   get(file: string): StandIn | undefined {
@@ -58,23 +72,37 @@ export class StandIns {
   }
 
   /** Generated code whose imports and errors count as those of `origin`. */
-  replace(build: Build, origin: string, { code, map }: Transformed, extension?: string): string {
+  replace(
+    build: Build,
+    origin: string,
+    { code, ...rest }: Transformed & Pick<StandIn, 'category'>,
+    extension?: string,
+  ): string {
     const file = this.generate(build, build.paths.nameOf(origin), code, extension);
-    this.#byPath.set(file, { origin, map });
+    this.#byPath.set(file, { origin, ...rest });
     return file;
   }
 
-  /** The path at which webpack finds this script or JSON file in a form that it can read. */
-  prepare(build: Build, file: string, source: Source | undefined): string {
+  /** For a script or a JSON file. */
+  prepare(around: Surroundings, file: string, source: Source | undefined): Prepared {
+    const { build, types } = around;
     const key = source?.content === undefined ? file : `${file}\0${source.name}`;
-    const known = this.#prepared.get(key);
-    if (known?.build === build) return known.file;
+    const known = this.#kept.get(key);
+    if (known?.build === build) return known.prepared;
     const bytes = source?.content === undefined ? readFileSync(file) : Buffer.from(source.content);
-    const settings = `${source?.name}\0${jsxPackageAmong(build.npm)}`;
-    const isSame = known?.settings === settings && known.bytes.equals(bytes);
-    const prepared = isSame ? known.file : this.#translate(build, file, source, bytes);
-    if (!isSame && known) this.#edited.push(prepared);
-    this.#prepared.set(key, { build, bytes, settings, file: prepared });
+    const isModule =
+      source?.content === undefined && !file.endsWith('.json') && types.isModule(file);
+    const settings = `${source?.name}\0${jsxPackageAmong(build.npm)}\0${isModule}`;
+    const { stars } = known?.prepared.notes ?? {};
+    const isSame =
+      known?.settings === settings &&
+      known.bytes.equals(bytes) &&
+      (!stars || JSON.stringify(stars) === JSON.stringify(around.narrowStars(file)));
+    const prepared = isSame
+      ? known.prepared
+      : this.#translate(around, { file, source, bytes, isModule });
+    if (!isSame && known) this.#edited.push(prepared.file);
+    this.#kept.set(key, { build, bytes, settings, prepared });
     return prepared;
   }
 
@@ -83,33 +111,28 @@ export class StandIns {
     return this.#edited.splice(0);
   }
 
-  #translate(build: Build, file: string, source: Source | undefined, bytes: Buffer): string {
-    const { sourceMap, paths } = build;
+  #translate(
+    { build, narrowStars }: Surroundings,
+    script: { file: string; source: Source | undefined; bytes: Buffer; isModule: boolean },
+  ): Prepared {
+    const { file, source, bytes, isModule } = script;
     const isGenerated = source?.content !== undefined;
-    const text: Transformed = { code: readInput(build, file, bytes), map: '' };
+    const text = readInput(build, file, bytes);
     const isReadable = !isGenerated && isPlainUtf8(bytes) && !isAwkward(file);
+    const copy = { code: text, map: '' };
     if (file.endsWith('.json') && !isGenerated) {
-      parseJson(text.code, file);
-      return isReadable ? file : this.replace(build, file, text, '.json');
+      parseJson(text, file);
+      const readable = isReadable ? file : this.replace(build, file, copy, '.json');
+      return { file: readable, isStrictModule: false, notes: { urls: [], mapComments: [] } };
     }
-    const plain =
-      needsTranspiling(file) && !isGenerated
-        ? transpile(text.code, file, { sourceMap, jsxPackage: jsxPackageAmong(build.npm) })
-        : text;
-    const rewritten =
-      (source || !paths.isInstalled(file)) && mayComputeRequires(plain.code)
-        ? rewriteComputedRequires(plain, {
-            file,
-            name: source?.name ?? paths.nameOf(file),
-            sourceMap,
-          })
-        : undefined;
-    if (rewritten && build.options.disableCalmjsCompat && build.options.webpackEntryPoint) {
-      build.log.warn(
-        `${file} imports a computed name, which an entry point's artifact cannot find in itself`,
-      );
-    }
-    const result = rewritten ?? plain;
-    return result === text && isReadable ? file : this.replace(build, file, result);
+    const { changed, ...rest } = translate(build, { ...script, text }, narrowStars);
+    // The compiler's rules go by the extension, and for npm's files by their package.json too.
+    const isTakenForOne = isModule && (file.endsWith('.mjs') || NODE_MODULES.test(file));
+    const staysInPlace = !changed && isReadable && isTakenForOne === rest.isStrictModule;
+    const extension = rest.isStrictModule ? '.mjs' : '.js';
+    return {
+      ...rest,
+      file: staysInPlace ? file : this.replace(build, file, changed ?? copy, extension),
+    };
   }
 }

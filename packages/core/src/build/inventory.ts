@@ -10,6 +10,7 @@ import {
   collectSources,
   describeAbsentPackage,
   describeEmptyExport,
+  loaderRules,
 } from '../registry/collect-sources.js';
 import { frontendSources, withFolderExports } from '../registry/frontend-files.js';
 import type { ExportedFolder, Family, Source } from '../registry/types.js';
@@ -35,10 +36,8 @@ export async function takeInventory(
   const included = ownersUnder(selection.sourcepathMethod);
   const bundled = ownersUnder(selection.bundlepathMethod);
 
-  const collection = await collectSources(
-    context,
-    await chooseRegistries(context, family, selection),
-  );
+  const registries = await chooseRegistries(context, family, selection);
+  const collection = await collectSources(context, registries);
   const { exports, shadowed } = collection;
   for (const item of exports) if (item.folders.length === 0) log.warn(describeAbsentPackage(item));
   for (const { name, owner } of shadowed) {
@@ -84,6 +83,7 @@ export async function takeInventory(
           count === 0 && graph.named.some((node) => node.distribution === distribution),
       )
       .map(describeEmptyExport),
+    loaderRules: loaderRules(graph, registries),
   };
 }
 

@@ -14,6 +14,7 @@ import type { SourceChoice } from '../registry/choose-registries.js';
 import { readInput } from '../resolve/read-input.js';
 import { createResolver } from '../resolve/scripts.js';
 import type { Inventory } from '../resolve/types.js';
+import { createStylesheetCompiler } from './imported-stylesheets.js';
 import { refuseEmpty, takeInventory } from './inventory.js';
 import { placeFiles } from './publish.js';
 import { refuseOverlap, stageCopies } from './staging.js';
@@ -79,6 +80,7 @@ export function openSession(
   const folders = new Set<string>();
   let scratch: TemporaryFolder | undefined;
   let linker: Linker | undefined;
+  let forStylesheets: BuildSession | undefined;
 
   async function run(context: BuildContext, request: BuildRequest): Promise<BuildResult> {
     const { workingDir, log } = context;
@@ -109,6 +111,10 @@ export function openSession(
       const sources = await call('afterCollect', inventory.sources);
       if (toolchain.family === 'script') refuseEmpty({ ...inventory, sources });
       const decoded = new Set<string>();
+      const stylesheets = createStylesheetCompiler(context, request.target, () => {
+        forStylesheets ??= openSession({ watching: !!settings.watching });
+        return forStylesheets;
+      });
       const build: Build = {
         ...inventory,
         sources,
@@ -117,6 +123,7 @@ export function openSession(
           decoded.add(file);
           return readInput(build, file);
         },
+        compileStylesheet: (file) => stylesheets.compile(file, build.resolver.ownerOf(file)),
         projectDir: context.projectDir ?? workingDir,
         targetDir: path.dirname(request.target),
         targetName: path.basename(request.target),
@@ -141,8 +148,15 @@ export function openSession(
       if (request.publish) await call('beforePublish', advised);
       const output = {
         ...advised,
-        consulted: [...(advised.consulted ?? []), ...consulted, ...decoded],
-        probed: [...(advised.probed ?? []), ...build.resolver.probed],
+        consulted: [
+          ...(advised.consulted ?? []),
+          ...consulted,
+          ...decoded,
+          ...stylesheets.all('consulted'),
+        ],
+        bundled: [...(advised.bundled ?? []), ...stylesheets.all('bundled')],
+        listed: [...(advised.listed ?? []), ...stylesheets.all('listed')],
+        probed: [...(advised.probed ?? []), ...build.resolver.probed, ...stylesheets.all('probed')],
         absent: [...(advised.absent ?? []), ...build.resolver.absent],
       };
       if (request.publish) {
@@ -170,6 +184,7 @@ export function openSession(
     folders,
     async close() {
       await linker?.close?.();
+      await forStylesheets?.close();
       scratch?.remove();
     },
   };

@@ -35,6 +35,8 @@ export interface Build<Options extends ToolchainOptions = ToolchainOptions> exte
   readonly resolver: Resolver;
   /** Decodes a file as calmjs does, and counts it towards an artifact's freshness. */
   readText(file: string): string;
+  /** The CSS of a stylesheet that a script imports, with all that it refers to inlined. */
+  compileStylesheet(file: string): Promise<string>;
 }
 
 /** A version 3 source map. A toolchain gives `sources` as absolute paths. */

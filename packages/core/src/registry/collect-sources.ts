@@ -1,12 +1,12 @@
 import { CalmjsError } from '../base/errors.js';
 import { compareText } from '../files/json.js';
-import { distributionsOf } from '../graph/graph.js';
-import { blaming, entryPointsIn } from '../python/distribution.js';
-import { parseReference } from '../python/entry-points.js';
+import { distributionsOf, type Graph } from '../graph/graph.js';
+import { blaming, type Distribution, entryPointsIn } from '../python/distribution.js';
+import { type EntryPoint, parseReference } from '../python/entry-points.js';
 import { folderName } from './built-in.js';
 import type { ChosenRegistry, RegistryContext } from './choose-registries.js';
 import { type Export, findExports } from './exported-folders.js';
-import { exportName, type Source } from './types.js';
+import { exportName, type LoaderRule, type Source } from './types.js';
 
 export interface Collection {
   /** One for each name, in graph order. */
@@ -33,16 +33,33 @@ function ownSources(item: Export, { name: registryName, registry }: ChosenRegist
   );
 }
 
+function readRule({ name: owner }: Distribution, entry: EntryPoint): LoaderRule {
+  return blaming(owner, () => {
+    const loaders = entry.name.split('!').map((loader) => loader.trim());
+    if (loaders.includes('')) {
+      throw new CalmjsError(`${entry.place}: expected loader names joined by single '!'`);
+    }
+    const extensions = parseReference(entry).extras.map((item) => `.${item.toLowerCase()}`);
+    return { owner, loaders, extensions };
+  });
+}
+
+/** In graph order. A rule also holds for files that are in no exported folder. */
+export function loaderRules(graph: Graph, registries: readonly ChosenRegistry[]): LoaderRule[] {
+  const groups = registries.flatMap(({ name, children }) =>
+    children.filter(({ prefixed }) => !prefixed).map(({ suffix }) => name + suffix),
+  );
+  return distributionsOf(graph).flatMap((distribution) =>
+    groups
+      .flatMap((group) => entryPointsIn(distribution, group))
+      .map((entry) => readRule(distribution, entry)),
+  );
+}
+
 function loaderSources({ distribution, folders }: Export, chosen: ChosenRegistry): Source[] {
   return chosen.children.flatMap(({ suffix, prefixed }) =>
     entryPointsIn(distribution, chosen.name + suffix).flatMap((entry) => {
-      const loaders = entry.name.split('!').map((loader) => loader.trim());
-      const extensions = blaming(distribution.name, () => {
-        if (loaders.includes('')) {
-          throw new CalmjsError(`${entry.place}: expected loader names joined by single '!'`);
-        }
-        return parseReference(entry).extras.map((extension) => `.${extension.toLowerCase()}`);
-      });
+      const { loaders, extensions } = readRule(distribution, entry);
       return folders.flatMap((folder) =>
         folder.files
           .filter((file) => extensions.some((extension) => file.toLowerCase().endsWith(extension)))

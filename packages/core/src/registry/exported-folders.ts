@@ -82,6 +82,7 @@ export async function findExports(
       return {
         key: query.entry.name,
         module: query.module,
+        attribute: parseReference(query.entry).attribute,
         path: folder,
         ...listFiles(
           folder,

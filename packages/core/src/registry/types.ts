@@ -31,9 +31,19 @@ export interface ExportedFolder {
   readonly key: string;
   /** The dotted name of the package. */
   readonly module: string;
+  /** What follows the colon in `package:attribute`. */
+  readonly attribute?: string | undefined;
   readonly path: string;
   /** The names of the files directly in it, sorted, without hidden ones. */
   readonly files: readonly string[];
+}
+
+/** An entry of a `.webpackloader` group: the chain for the files with these extensions. */
+export interface LoaderRule {
+  readonly owner: string;
+  readonly loaders: readonly string[];
+  /** In lower case, with the dot. */
+  readonly extensions: readonly string[];
 }
 
 /** Turns the entry points of a group into sources. */
@@ -51,3 +61,10 @@ export interface Registry {
 export function exportName({ name, loaders = [], prefixed }: Source): string {
   return prefixed ? [...loaders, name].join('!') : name;
 }
+
+/** The registry that `calmjs karma` gives every test module, wherever it was declared. */
+export const TEST_REGISTRY = 'calmjs.module.tests';
+
+/** A test may import what is not there until it runs. */
+export const isTestSource = (source: Source | undefined): boolean =>
+  source?.registry === TEST_REGISTRY;

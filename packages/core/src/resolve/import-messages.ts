@@ -8,9 +8,13 @@ export interface UnresolvedImport {
   readonly hint: string;
 }
 
+/** As `owner: file:line`, with what is known of it. */
+export function describePlace(owner: string | undefined, file: string, line?: number): string {
+  return `${owner ? `${owner}: ` : ''}${file}${line === undefined ? '' : `:${line}`}`;
+}
+
 export function describeUnresolved({ request, importer, line, owner }: UnresolvedImport): string {
-  const place = line === undefined ? importer : `${importer}:${line}`;
-  return `${owner ? `${owner}: ` : ''}${place}: cannot resolve '${request}'`;
+  return `${describePlace(owner, importer, line)}: cannot resolve '${request}'`;
 }
 
 const SHOWN_AT_MOST = 20;

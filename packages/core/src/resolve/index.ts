@@ -1,9 +1,23 @@
 export {
+  appliedCode,
+  type Embedding,
+  embeddedUrl,
+  embeddingOf,
+  fileOfUrl,
+  isEmbeddable,
+  refuseWorker,
+  splitQuery,
+} from './embedded-files.js';
+export { foldersFor } from './frontend-names.js';
+export {
+  describePlace,
   describeUndeclared,
   describeUnresolved,
   type UnresolvedImport,
   unresolvedError,
 } from './import-messages.js';
+export { describeUnmatched, matchPattern } from './import-patterns.js';
+export { ModuleTypes } from './module-type.js';
 export {
   dependencyVersion,
   installedVersion,
@@ -11,7 +25,7 @@ export {
   npmPackageName,
 } from './npm-names.js';
 export { CONDITIONS, RESOLVE_OPTIONS } from './npm-resolver.js';
-export { readInput, resourceModule } from './read-input.js';
+export { readInput, resourceModule, stringLiteral } from './read-input.js';
 export { importStyle, isRelative, isScript, splitLoaders } from './requests.js';
 export { createResolver } from './scripts.js';
 export { findStylesheet, matchStylesheets } from './stylesheet-files.js';

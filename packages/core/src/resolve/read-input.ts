@@ -20,6 +20,14 @@ export function readInput(
   return decodeText(bytes, file, paths.isInstalled(file) ? warn : undefined);
 }
 
+/** Escaping "<" keeps a page whole that holds the artifact inline. */
+export function stringLiteral(text: string): string {
+  return JSON.stringify(text).replace(
+    /[<\u2028\u2029]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
 /** A JavaScript expression for a file under the built-in `text!` or `json!`. */
 export function resourceModule(
   build: Reader,
@@ -28,11 +36,7 @@ export function resourceModule(
   source: Source | undefined,
 ): string {
   const text = (source?.kind === 'resource' ? source.content : undefined) ?? readInput(build, file);
-  // Escaping "<" keeps a page whole that holds the artifact inline.
-  const literal = JSON.stringify(text).replace(
-    /[<\u2028\u2029]/g,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  const literal = stringLiteral(text);
   if (loader === 'text') return literal;
   parseJson(text, file);
   // Unlike an object literal, JSON.parse keeps "__proto__" a plain key.

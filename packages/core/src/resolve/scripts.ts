@@ -2,10 +2,11 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { withContext } from '../base/errors.js';
 import { nearestName } from '../base/suggest.js';
-import { isFolder, joinInside } from '../files/paths.js';
+import { isFolder, joinInside, realPath } from '../files/paths.js';
 import { FRONTEND_GROUP } from '../python/frontends.js';
 import type { Source } from '../registry/types.js';
 import type { Vendored } from '../registry/vendored.js';
+import { isEmbeddable } from './embedded-files.js';
 import { foldersFor, frontendAt } from './frontend-names.js';
 import { npmPackageName } from './npm-names.js';
 import { createNodeResolver } from './npm-resolver.js';
@@ -155,8 +156,12 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
     const name = npmPackageName(request);
     if (npm.get(name)?.external) return { kind: 'external', name: request, from: 'global' };
     const found = onDisk(request, workingDir, style);
-    if (found instanceof Error)
+    if (found instanceof Error) {
+      // A stylesheet or an image in a Python package needs no entry point.
+      const file = isEmbeddable(request) ? paths.fileOf(request) : undefined;
+      if (file) return { kind: 'file', file: realPath(file) };
       return { kind: 'missing', hint: whyMissing(request, importer, found) };
+    }
     const isDeclared = npm.has(name) || isIncomplete(importer);
     return found.kind === 'file' && !isDeclared ? { ...found, undeclared: name } : found;
   }
@@ -202,6 +207,9 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
   function resolve(request: string, importer: string, style: ImportStyle): Resolution {
     if (isRelative(request)) return relative(request, importer, style);
     if (request.startsWith('#')) return internal(request, importer, style);
+    if (/^(https?:)?\/\//i.test(request)) {
+      return { kind: 'missing', hint: 'Only import() can load a URL, when the page runs.' };
+    }
     if (!joinInside(workingDir, request)) {
       return { kind: 'missing', hint: 'Import it by its module name or by a relative path.' };
     }

@@ -1,5 +1,5 @@
 import type { Frontend } from '../python/frontends.js';
-import type { Source } from '../registry/types.js';
+import type { LoaderRule, Source } from '../registry/types.js';
 import type { Vendored } from '../registry/vendored.js';
 
 /** Names for files that are the same on every machine. */
@@ -36,6 +36,7 @@ export interface Inventory {
   readonly incomplete?: readonly string[] | undefined;
   /** In words, the named packages' entry points that gave no source. */
   readonly emptyExports?: readonly string[];
+  readonly loaderRules?: readonly LoaderRule[];
 }
 
 /** Which condition of a package's `exports` applies. */

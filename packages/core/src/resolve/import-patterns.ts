@@ -1,0 +1,74 @@
+import path from 'node:path';
+import { isFolder, joinInside } from '../files/paths.js';
+import { filesUnder } from '../registry/frontend-files.js';
+import { foldersFor } from './frontend-names.js';
+import { npmPackageName } from './npm-names.js';
+import { isRelative, isScript } from './requests.js';
+import type { ImportStyle, Inventory, Resolver } from './types.js';
+
+/** What a computed import such as `./words/${name}.js` can mean. */
+export interface PatternMatches {
+  /** Each spelling that leads to a module. */
+  readonly requests: readonly string[];
+  /** The folders that were searched. None when the pattern does not say where to look. */
+  readonly listed: readonly string[];
+}
+
+type Searchable = Inventory & { readonly resolver: Resolver };
+
+const escaped = (text: string): string => text.replace(/[^\w/]/g, '\\$&');
+
+function foldersOf(build: Searchable, start: string, importer: string): string[] {
+  if (isRelative(start)) return [path.resolve(path.dirname(importer), start)];
+  const inFrontends = foldersFor(build, `${start}any`).map(({ folder, rest }) =>
+    path.join(folder, rest, '..'),
+  );
+  const isDeclared = build.npm.has(npmPackageName(start));
+  const inNpm = isDeclared && joinInside(path.join(build.workingDir, 'node_modules'), start);
+  return inFrontends.length === 0 && inNpm ? [inNpm] : inFrontends;
+}
+
+/** The ways to import a file: with its extension, without, as TypeScript has it, and as a folder. */
+function spellings(name: string): string[] {
+  if (!isScript(name) && !name.endsWith('.json')) return [name];
+  const stem = name.replace(/\.\w+$/, '');
+  return [name, name.replace(/\.([cm]?)tsx?$/, '.$1js'), stem, stem.replace(/\/index$/, '')];
+}
+
+/** `texts` are the fixed parts of the name, with something computed between each two. */
+export function matchPattern(
+  build: Searchable,
+  texts: readonly string[],
+  importer: string,
+  style: ImportStyle,
+): PatternMatches {
+  const [first = ''] = texts;
+  const start = first.slice(0, first.lastIndexOf('/') + 1);
+  if (!start || texts.some((text) => text.includes('!'))) return { requests: [], listed: [] };
+  const { resolver } = build;
+  // With no folder named, all of a package would come along, tests and plugins too.
+  const isShallow = /^(\.\.?\/)+$/.test(start);
+  const [, last = '', query = ''] = /^([^?]*)(\?.*)?$/s.exec(texts.at(-1) ?? '') ?? [];
+  const fixed = [...texts.slice(0, -1), last].map(escaped);
+  const pattern = new RegExp(`^${fixed.join(isShallow ? '[^/]*' : '.*')}$`, 's');
+  const namesType = /\.\w+$/.test(last);
+
+  const listed = foldersOf(build, start, importer);
+  const requests = listed.filter(isFolder).flatMap((folder) => {
+    const isExported = build.exportedFolders.includes(folder);
+    return filesUnder(folder)
+      .filter(({ name }) => namesType || isScript(name) || name.endsWith('.json'))
+      .filter(({ name }) => !/\.d\.[cm]?ts$|(^|\/)package\.json$/.test(name))
+      .filter(
+        ({ name, file }) => !(isExported && /^[^/]*\.mjs$/.test(name)) || resolver.sourceAt(file),
+      )
+      .flatMap(({ name }) => spellings(start + name))
+      .filter((request) => pattern.test(request))
+      .filter((request) => resolver.resolve(request, importer, style).kind !== 'missing');
+  });
+  return { requests: [...new Set(requests)].map((request) => request + query), listed };
+}
+
+/** For a relative pattern that leads nowhere. `place` is the owner, file and line. */
+export const describeUnmatched = (place: string, texts: readonly string[]): string =>
+  `${place}: no file matches '${texts.join('*')}', so this import will fail when it runs`;

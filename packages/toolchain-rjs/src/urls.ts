@@ -1,0 +1,33 @@
+import { isFile, realPath } from '@calmjs/core/internal/files';
+import {
+  embeddedUrl,
+  fileOfUrl,
+  isScript,
+  readInput,
+  refuseWorker,
+} from '@calmjs/core/internal/resolve';
+import { namesFile, whyNotStandalone } from '@calmjs/parse/internal';
+import { placeOf, type Trace } from './follow.js';
+import type { ScriptModule } from './module.js';
+
+/** Inlines the file of each `new URL('./x.png', import.meta.url)`. */
+export function linkUrls(trace: Trace, module: ScriptModule): void {
+  const { build } = trace.table;
+  const { file: importer, script, urls } = module;
+  for (const { specifier, node } of script.analysis.urls) {
+    if (!namesFile(specifier)) continue;
+    const file = fileOfUrl(specifier, importer);
+    trace.probed.add(file);
+    const place = () => placeOf(trace, module, node);
+    if (!isFile(file)) {
+      const level = build.paths.isInstalled(importer) ? 'info' : 'warn';
+      build.log[level](`${place()}: ${specifier} names no file, so it is left to the server`);
+      continue;
+    }
+    const why = isScript(file) && whyNotStandalone(readInput(build, file), file);
+    const reason = `${specifier} ${why}`;
+    if (why) build.log.warn(refuseWorker(build.paths, { importer, place: place(), reason }));
+    urls.set(specifier, embeddedUrl(file));
+    trace.resources.embedded.add(realPath(file));
+  }
+}

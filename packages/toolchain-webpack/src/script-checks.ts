@@ -1,0 +1,60 @@
+import { type Build, CalmjsError } from '@calmjs/core';
+import { isFile } from '@calmjs/core/internal/files';
+import {
+  describePlace,
+  describeUnmatched,
+  fileOfUrl,
+  isRelative,
+  isScript,
+  readInput,
+  refuseWorker,
+} from '@calmjs/core/internal/resolve';
+import { patternOf, whyNotStandalone } from '@calmjs/parse/internal';
+import { singleEntry, type WebpackOptions } from './options.js';
+import { parseFile } from './read-imports.js';
+import type { Notes } from './translate.js';
+
+/** Throws for what a script asks that the artifact cannot give, and returns the warnings. */
+export function checkScript(build: Build<WebpackOptions>, file: string, notes: Notes): string[] {
+  const { lookUpLine, oddExport, urls } = notes;
+  const warnings: string[] = [];
+  if (lookUpLine && singleEntry(build.options)) {
+    warnings.push(
+      `${file}:${lookUpLine} imports a computed name, which an entry point's artifact cannot find in itself`,
+    );
+  }
+  if (oddExport && build.options.engine === 'rspack') {
+    warnings.push(
+      `${file}:${oddExport.line}: Rspack does not give an export named ${oddExport.name} its meaning; --engine webpack does`,
+    );
+  }
+  for (const { specifier, line } of urls) {
+    const [target, place] = [fileOfUrl(specifier, file), `${file}:${line}`];
+    if (!isFile(target)) {
+      throw new CalmjsError(`${place}: ${specifier} names no file`, {
+        hint: 'Correct the path. A URL that the server answers starts with a slash.',
+      });
+    }
+    const why = isScript(target) && whyNotStandalone(readInput(build, target), target);
+    const reason = `${specifier} ${why}`;
+    if (why) warnings.push(refuseWorker(build.paths, { importer: file, place, reason }));
+  }
+  return warnings;
+}
+
+/** The warning for a computed name that matches no file, if it was meant to. */
+export function checkUnmatched(
+  build: Build,
+  importer: string,
+  texts: readonly string[],
+): string | undefined {
+  if (!isRelative(texts[0] ?? '') || build.paths.isInstalled(importer)) return undefined;
+  const { analysis, lineOf } = parseFile(build, importer);
+  const site = analysis.imports.find(({ node }) => `${patternOf(node)}` === `${texts}`);
+  const place = describePlace(
+    build.resolver.ownerOf(importer),
+    importer,
+    site && lineOf(site.node),
+  );
+  return site?.optional ? undefined : describeUnmatched(place, texts);
+}
