@@ -85,6 +85,47 @@ describe.for(['webpack', 'rjs'])('under %s', (toolchain) => {
     expect([readdirSync(box.temp), await leftovers(box)]).toEqual([[], []]);
   });
 
+  test('a suite may define modules, fake the server and import from a front-end folder', async ({
+    box,
+  }) => {
+    const setUp = Array.from({ length: 12 }, (_, n) => [`test_${n}.js`, "mocha.setup('bdd');"]);
+    installTested(
+      box,
+      {
+        ...Object.fromEntries(setUp),
+        'test_it.js': `var half = require('app/half');
+          it('defines', function (done) {
+            define('fake/one', ['app/half'], function (m) { return m.half(2); });
+            require(['fake/one'], function (one) { expect(one).to.equal(1); done(); });
+          });
+          it('asks for what is not there', function () { expect(function () { require('absent'); }).to.throw('absent'); });
+          it('takes any URL', function () {
+            var server = sinon.fakeServer.create();
+            ['/a?b=/c', '/a[0]=(1)', '/a+b!', '/{a}', '/user/:id'].forEach(function (url) {
+              var xhr = new XMLHttpRequest();
+              server.respondWith('GET', url, url);
+              xhr.open('GET', url.replace(':id', 7)); xhr.send(); server.respond();
+              expect(xhr.responseText).to.equal(url);
+            });
+            server.restore();
+          });
+          it('replaces a clock', function () { sinon.useFakeTimers(); var clock = sinon.useFakeTimers(5, 'Date'); expect(Date.now()).to.equal(5); clock.restore(); });
+          it('finds the folder', function () { expect([require('ui').default, require('ui/deep/n').n]).to.eql(['ui', 5]); });`,
+      },
+      {
+        entryPoints: '[calmjs.frontend]\nui = app.frontend',
+        files: {
+          'app/frontend/index.js': "export default 'ui';",
+          'app/frontend/deep/n.ts': 'export const n: number = 5;',
+        },
+      },
+    );
+    const { stderr } = await box.ok(`karma ${toolchain} app`);
+    expect(stderr).toContain('5 passed');
+    expect(stderr).not.toMatch(/MaxListeners|warning/);
+    expect((await box.ok('karma run --artifact app.js app')).stderr).toContain('5 passed');
+  });
+
   test('no failure is lost, and no stub disturbs the runner', async ({ box }) => {
     installTested(box, {
       'help.js': 'exports.n = 1;',
@@ -131,6 +172,55 @@ describe.for(['webpack', 'rjs'])('under %s', (toolchain) => {
       'app/half.js:2',
     ]);
   });
+});
+
+test('RequireJS behaves as it did under Karma', async ({ box }) => {
+  box.install('app', {
+    entryPoints: '[calmjs.module.loader]\ntext = text[txt]',
+    js: {
+      'count.js': 'exports.n = window.runs = (window.runs || 0) + 1;',
+      'late.js': 'exports.n = window.lateRuns = (window.lateRuns || 0) + 1;',
+      'user.js':
+        "var count = require('app/count'); exports.n = count.n; exports.late = function () { return require('app/late'); };",
+      'note.txt': 'note',
+    },
+    tests: {
+      'test_it.js': `var load = function (names) { return new Promise(function (done, fail) { require(names, function () { done([].slice.call(arguments)); }, fail); }); };
+        it('has every module loaded', function () { expect(window.require('app/late').n).to.equal(1); });
+        it('follows a fake clock', function () {
+          var clock = sinon.useFakeTimers(), seen;
+          try { require(['app/count'], function (count) { seen = count.n; }); clock.tick(100); } finally { clock.restore(); }
+          expect(seen).to.equal(1);
+        });
+        it('is told of an error once', function (done) {
+          var clock = sinon.useFakeTimers(), calls = 0, nothing = function () {};
+          require(['gone'], nothing, function () {
+            calls++; require(['gone'], nothing, nothing); clock.tick(500); clock.restore();
+            done(calls === 1 ? undefined : new Error(calls + ' calls'));
+          });
+          clock.tick(500);
+        });
+        it('loads again', async function () {
+          ['app/count', 'app/late', 'text!app/note.txt', 'never/there'].forEach(function (id) { requirejs.undef(id); });
+          expect(await load(['app/count', 'app/late', 'text!app/note.txt'])).to.eql([{ n: 2 }, { n: 2 }, 'note']);
+        });
+        it('takes a mock', async function () {
+          requirejs.undef('app/count'); requirejs.undef('app/user');
+          define('app/count', [], function () { return { n: 'mock' }; });
+          expect((await load(['app/user']))[0].n).to.equal('mock');
+        });
+        it('fetches text from a fake server', function (done) {
+          var server = sinon.fakeServer.create({ autoRespond: true });
+          server.respondWith('GET', /only.here/, 'faked');
+          require(['text!only/here.html'], function (text) {
+            expect(text).to.equal('faked');
+            load(['text!gone.html']).catch(function (error) { server.restore(); done(error.xhr.status === 404 ? undefined : error); });
+          });
+        });`,
+    },
+  });
+  expect((await box.ok('karma rjs app')).stderr).toContain('6 passed');
+  expect((await box.ok('karma run --artifact app.js app')).stderr).toContain('6 passed');
 });
 
 test('artifact karma follows calmjs.artifacts.tests', async ({ box }) => {

@@ -30,6 +30,8 @@ export interface PageResult {
 export interface PageSettings {
   readonly isAmd: boolean;
   readonly indexName: string;
+  /** Under RequireJS: the modules to load before the tests, as webpack's are. */
+  readonly sources: readonly string[];
   readonly grep: string | undefined;
   /** The URL of each test file that is a classic script, by module name. */
   readonly scripts: readonly (readonly [string, string])[];
@@ -38,6 +40,8 @@ export interface PageSettings {
 /** Sets up the globals that Karma's adapters gave. It runs before RequireJS and the artifacts. */
 export const GLOBALS_SCRIPT = `
 mocha.setup({ ui: 'bdd', fullTrace: true });
+// Each mocha.setup adds a listener, and old suites call it in every file.
+mocha.suite.setMaxListeners(0);
 window.expect = chai.expect;
 window.assert = chai.assert;
 window.should = chai.should();
@@ -47,28 +51,45 @@ window.__calmjsPage = (({ stringify }, report, later) => ({
   send: (event) => report(stringify(event, function (key) { return this[key]; })),
   pause: (ms) => new Promise((resolve) => later(resolve, ms)),
 }))(JSON, window.${BINDING}, setTimeout.bind(window));
+`;
 
-// Forms of sinon 1 and chai 2 that later versions dropped.
-(() => {
-  const withReset = (fake) => typeof fake === 'function' && !fake.reset
-    ? Object.defineProperty(fake, 'reset', { value: fake.resetHistory, configurable: true })
-    : fake;
-  const modernize = (sandbox) => {
-    const { stub, spy } = sandbox;
-    sandbox.spy = Object.assign((...args) => withReset(spy.apply(sandbox, args)), spy);
-    sandbox.stub = Object.assign((...args) => typeof args[2] === 'function'
-      ? stub.call(sandbox, args[0], args[1]).callsFake(args[2])
-      : stub.apply(sandbox, args), stub);
-    return sandbox;
+/** Runs after RequireJS, and makes it behave as it did under Karma, which served each module. */
+export const REQUIREJS_SCRIPT = `(() => {
+  // Later versions keep the real setTimeout, but old suites drive require() with a fake clock.
+  const context = requirejs.s.contexts._;
+  requirejs.nextTick = context.nextTick = (work) => { setTimeout(work, 4); };
+  // A fake clock would also make every load seem too late.
+  requirejs.config({ waitSeconds: 0 });
+
+  // An error callback that ticks the clock would be told of its own error again, from inside itself.
+  const { emit } = context.Module.prototype;
+  context.Module.prototype.emit = function (name, event) {
+    const { events } = this;
+    if (name === 'error') this.events = { ...events, error: undefined };
+    emit.call({ events }, name, event);
   };
-  modernize(sinon).sandbox = { create: (config) => modernize(sinon.createSandbox(config)) };
 
-  chai.use(({ Assertion }, { flag }) => Assertion.overwriteMethod('property', (original) => function (name) {
-    const isPath = typeof name === 'string' && /[.[]/.test(name) && !(name in Object(this._obj));
-    if (isPath && flag(this, 'deep') && !flag(this, 'own')) flag(this, 'nested', true);
-    return original.apply(this, arguments);
-  }));
-  Object.assign(assert, { deepProperty: assert.nestedProperty, notDeepProperty: assert.notNestedProperty });
+  const { undef } = context.require;
+  context.require.undef = (id) => {
+    // RequireJS fails on a name that is not waiting in its registry.
+    context.registry[id] = context.registry[id] || { events: {} };
+    undef(id);
+  };
+
+  // What has been undefined is loaded again from its definition, which no server has.
+  const definitions = new Map(), { define } = window, { load } = requirejs;
+  window.define = Object.assign((...parts) => {
+    if (!definitions.has(parts[0])) definitions.set(parts[0], parts);
+    define(...parts);
+  }, define);
+  window.__calmjsPage.stopNotingDefines = () => { window.define = define; };
+  requirejs.load = (owner, id, url) => {
+    if (!definitions.has(id)) return load(owner, id, url);
+    window.__calmjsPage.pause(0).then(() => {
+      define(...definitions.get(id));
+      owner.completeLoad(id);
+    });
+  };
 })();
 `;
 
@@ -82,9 +103,14 @@ export const runnerScript = (settings: PageSettings): string => `(async function
     const script = Object.assign(document.createElement('script'), { src: url, onload: resolve, onerror: reject });
     document.head.append(script);
   });
-  const loadIndex = () => settings.isAmd
-    ? new Promise((resolve, reject) => requirejs([settings.indexName], resolve, reject))
-    : window.__calmjs__.require(settings.indexName);
+  const loadAmd = (names) => new Promise((resolve, reject) => requirejs(names, resolve, reject));
+  const loadIndex = async () => {
+    if (!settings.isAmd) return window.__calmjs__.require(settings.indexName);
+    window.__calmjsPage.stopNotingDefines();
+    const index = await loadAmd([settings.indexName]);
+    await loadAmd(settings.sources.filter((source) => requirejs.specified(source)));
+    return index;
+  };
 
   // A test file may describe its suites inside a require([...], callback).
   const isRequiring = () => settings.isAmd &&

@@ -6,7 +6,9 @@ import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { CalmjsError, type SourceMap } from '@calmjs/core';
 import { isFile, parseJsonObject, readText } from '@calmjs/core/internal/files';
-import { GLOBALS_SCRIPT, runnerScript } from './page-script.js';
+import { exportName, isTestSource } from '@calmjs/core/internal/registry';
+import { OLDER_FORMS_SCRIPT } from './older-forms.js';
+import { GLOBALS_SCRIPT, REQUIREJS_SCRIPT, runnerScript } from './page-script.js';
 import { INDEX_NAME, type TestBundle } from './test-bundle.js';
 
 /** One file that the page can load. */
@@ -41,6 +43,21 @@ function artifact(file: string, index: number, bundle: TestBundle): Served {
   return { url: `/artifact-${index}.js`, content, file, map, isArtifact: true };
 }
 
+/** The modules under test, whether the bundle or an artifact has them. */
+function sourceNames({ build: { sources, vendored } }: TestBundle): string[] {
+  const exported = sources.filter((source) => source.role !== 'private' && !isTestSource(source));
+  return [...exported.map(exportName), ...vendored.map(({ name }) => name)];
+}
+
+/** `text!` and `json!` fetch a resource that a test has undefined. Karma's base was /base. */
+function texts({ build }: TestBundle): Served[] {
+  return build.sources
+    .filter(({ prefixed, loaders }) => prefixed && /^(text|json)$/.test(`${loaders}`))
+    .flatMap(({ name, file, content = build.readText(file) }) =>
+      ['/', '/base/'].map((base) => ({ url: encodeURI(base + name), content })),
+    );
+}
+
 export function assembleSite(
   bundle: TestBundle,
   run: { artifacts: readonly string[]; isAmd: boolean; grep: string | undefined },
@@ -57,16 +74,27 @@ export function assembleSite(
     library('mocha', 'mocha.js'),
     library('chai', 'chai.js'),
     library('sinon', 'pkg/sinon.js'),
-    { url: '/globals.js', content: GLOBALS_SCRIPT },
+    { url: '/globals.js', content: GLOBALS_SCRIPT + OLDER_FORMS_SCRIPT },
     // After the frameworks, which would otherwise define themselves as AMD modules.
-    ...(isAmd ? [library('requirejs', 'require.js')] : []),
+    ...(isAmd
+      ? [library('requirejs', 'require.js'), { url: '/loader.js', content: REQUIREJS_SCRIPT }]
+      : []),
     ...run.artifacts.map((file, index) => artifact(file, index, bundle)),
     { url: '/bundle.js', content: bundle.output.code, map: bundle.output.map },
-    { url: '/runner.js', content: runnerScript({ isAmd, grep, scripts, indexName: INDEX_NAME }) },
+    {
+      url: '/runner.js',
+      content: runnerScript({
+        isAmd,
+        grep,
+        scripts,
+        sources: isAmd ? sourceNames(bundle) : [],
+        indexName: INDEX_NAME,
+      }),
+    },
   ];
   const tags = loaded.map(({ url }) => `<script src="${url}"></script>`).join('\n');
   const page = `<!doctype html>\n<meta charset="utf-8">\n<link rel="icon" href="data:,">\n<title>calmjs</title>\n<body>\n${tags}\n`;
-  return [{ url: '/', content: page }, ...loaded, ...classic];
+  return [{ url: '/', content: page }, ...loaded, ...classic, ...(isAmd ? texts(bundle) : [])];
 }
 
 /** Serves these files from memory on loopback, and nothing else. */

@@ -3,7 +3,7 @@ import type { Build, Output, Source, ToolchainOptions } from '@calmjs/core';
 import { runOnce, takeInventory } from '@calmjs/core/internal/build';
 import { isFolder, readText } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
-import type { SourceChoice } from '@calmjs/core/internal/registry';
+import { type SourceChoice, TEST_REGISTRY } from '@calmjs/core/internal/registry';
 import type { Inventory } from '@calmjs/core/internal/resolve';
 import { analyzeModule, needsTranspiling, parseLean } from '@calmjs/parse/internal';
 import type { TestSources } from './test-sources.js';
@@ -30,7 +30,7 @@ export interface TestBundle {
 function isClassicScript({ file }: Source): boolean {
   if (needsTranspiling(file)) return false;
   const { isEsm, freeNames, imports } = analyzeModule(parseLean(readText(file), file), file);
-  return !isEsm && imports.length === 0 && [...freeNames].every((name) => name === 'global');
+  return !isEsm && imports.length === 0 && freeNames.size === 0;
 }
 
 function generated(
@@ -47,7 +47,7 @@ function generated(
     role,
     content,
     owner: 'calmjs',
-    registry: 'calmjs.module.tests',
+    registry: TEST_REGISTRY,
     kind: 'module',
   };
 }
@@ -106,7 +106,9 @@ function withTests(
       ...inventory.sources.filter(({ name }) => !testNames.has(name)),
       ...sources.all.map(
         (source): Source =>
-          source.kind === 'module' && !isAmd ? { ...source, role: 'private' } : source,
+          source.kind === 'module'
+            ? { ...source, registry: TEST_REGISTRY, role: isAmd ? source.role : 'private' }
+            : source,
       ),
       ...frameworks,
       generated(workingDir, INDEX_NAME, 'export', index),
@@ -126,7 +128,7 @@ export async function buildTestBundle(
     : request;
   const scripts = request.wrapTests ? [] : sources.tests.filter(isClassicScript);
   // The page reaches modules through __calmjs__, and stack traces read best unminimised.
-  const { disableCalmjsCompat, webpackEntryPoint, optimizeMinimize, ...options } =
+  const { disableCalmjsCompat, webpackEntryPoint, optimizeMinimize, format, ...options } =
     request.options ?? {};
   let made: Pick<TestBundle, 'output' | 'build'> | undefined;
   await runOnce(
