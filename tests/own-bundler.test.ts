@@ -10,15 +10,23 @@ import { executeInBrowser } from './support/execute.js';
 import { test } from './support/sandbox.js';
 
 const PROBE =
-  "[document.querySelector('h2').textContent, getComputedStyle(document.querySelector('.card')).borderLeftColor]";
-const EXPECTED = ['Sprint review', 'rgb(1, 2, 3)'];
+  "[document.querySelector('h2').textContent, getComputedStyle(document.querySelector('.card')).borderLeftColor, getComputedStyle(document.querySelector('main')).marginTop]";
+const EXPECTED = ['Sprint review', 'rgb(1, 2, 3)', '7px'];
 
 function writeProject(box) {
   box.useFixtures();
   box.useNpm('lodash');
   box.install('top', {
     requires: ['example.app'],
-    js: { 'tag.js': "export { default } from 'lodash/toLower.js';" },
+    js: { 'tag.js': "export { default } from 'ui';" },
+    entryPoints: '[calmjs.frontend]\nui = top.frontend',
+    files: {
+      'top/frontend/index.js': "export { default } from 'ui/deep/lower';",
+      'top/frontend/deep/lower.ts':
+        "import 'ui/deep/look.scss'; export { default } from 'lodash/toLower.js';",
+      'top/frontend/deep/look.scss': '@use "ui/sizes"; main { margin-top: sizes.$top }',
+      'top/frontend/_sizes.scss': '$top: 7px;',
+    },
   });
   box.write({
     'main.js':

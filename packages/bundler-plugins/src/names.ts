@@ -4,6 +4,7 @@ import { takeInventory } from '@calmjs/core/internal/build';
 import { openContext } from '@calmjs/core/internal/plugin';
 import {
   createResolver,
+  foldersFor,
   isRelative,
   resourceModule,
   splitLoaders,
@@ -59,6 +60,7 @@ export async function loadNames(
     const isWanted = isRelative(resource)
       ? isOurs(from)
       : offered.has(resource) ||
+        foldersFor(scripts, resource).length > 0 ||
         offered.has(resource.replace(/\.\w+$/, '')) ||
         extras.some((name) => `${resource}/`.startsWith(`${name}/`));
     const found = isWanted ? resolver.resolve(resource, from, 'import') : undefined;
