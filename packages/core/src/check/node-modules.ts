@@ -10,8 +10,11 @@ export function checkNodeModules(graph: Graph, workingDir: string): Finding[] {
   const names = graph.named.map(({ distribution }) => distribution.name).join(' ');
   const fix = `Run calmjs npm --install ${names}.`;
   return npmPackages(graph).flatMap(({ name, value, isOptional, node }): Finding[] => {
-    const folder = joinInside(path.join(workingDir, 'node_modules'), name);
-    const version = folder && installedVersion(folder);
+    // The second is where the site's toolchain installs.
+    const version = ['node_modules', '.calmjs/node_modules']
+      .flatMap((folder) => joinInside(path.join(workingDir, folder), name) ?? [])
+      .map(installedVersion)
+      .find((found) => found !== undefined);
     const { wanted } = unalias(name, String(value));
     if (version === undefined ? isOptional : !isRange(wanted) || inRange(version, wanted))
       return [];

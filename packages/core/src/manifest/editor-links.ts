@@ -3,8 +3,8 @@ import path from 'node:path';
 import { isInside, listFolder } from '../files/paths.js';
 
 /**
- * A build links its private install into node_modules for editors. npm would take each link for
- * a local package: it would install its devDependencies, and lock a path instead of a version.
+ * A build links the front-end folders into node_modules for editors. npm would take each link for
+ * a local package, and could lock its path.
  */
 export function removeEditorLinks(cwd: string, folder = path.join(cwd, 'node_modules')): void {
   for (const item of listFolder(folder)) {

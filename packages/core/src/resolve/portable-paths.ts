@@ -1,3 +1,4 @@
+import { readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { isFile, isInside, listFolder, realPath, toPosix } from '../files/paths.js';
 import { folderName } from '../registry/built-in.js';
@@ -18,7 +19,10 @@ function installedRoots(workingDir: string, name: string): Root[] {
   const folder = path.join(workingDir, name);
   const linksIn = (scope: string): string[] =>
     listFolder(path.join(folder, scope)).flatMap((item) => {
-      if (item.isSymbolicLink()) return [`${scope}${item.name}/`];
+      // A site's build links each front-end folder here for editors, through its state folder.
+      const isForEditors = (): boolean =>
+        readlinkSync(path.join(folder, scope, item.name)).includes('.calmjs');
+      if (item.isSymbolicLink()) return isForEditors() ? [] : [`${scope}${item.name}/`];
       return !scope && item.name.startsWith('@') ? linksIn(`${item.name}/`) : [];
     });
   return ['', ...linksIn('')].map((link) => ({

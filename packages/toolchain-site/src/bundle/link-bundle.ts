@@ -58,6 +58,8 @@ function bundleConfig(job: Job, { format, minify }: BundleOptions): RsbuildConfi
       minify: { js: minify, css: true },
       dataUriLimit: Number.MAX_SAFE_INTEGER,
     },
+    // A classic script cannot say import.meta.
+    source: { define: isModule ? {} : { 'import.meta.url': '(globalThis.location?.href)' } },
     splitChunks: false,
     tools: {
       rspack(config) {

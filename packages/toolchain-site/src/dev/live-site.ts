@@ -8,7 +8,7 @@ import type { Job } from '../engine/job.js';
 import type { Problem } from '../engine/loader.js';
 import { Names } from '../engine/names.js';
 import { problemsOf } from '../engine/problems.js';
-import { OWN_QUERIES } from '../engine/rules.js';
+import { OWN_QUERIES, SVELTE_MODULE } from '../engine/rules.js';
 import { takeSnapshot } from '../freshness/snapshot.js';
 import { scriptOf, stylesheetsOf } from '../output/manifest.js';
 import { findUnusual } from '../plan/scan.js';
@@ -49,7 +49,7 @@ const reactRefresh: RsbuildPlugin = {
       const { ReactRefreshRspackPlugin } = await import('@rspack/plugin-react-refresh');
       config.plugins.push(
         new ReactRefreshRspackPlugin({
-          exclude: /[\\/]node_modules[\\/](?!.*\.(tsx?|jsx)$)/,
+          exclude: [/[\\/]node_modules[\\/](?!.*\.(tsx?|jsx)$)/, SVELTE_MODULE],
           resourceQuery: { not: OWN_QUERIES },
         }),
       );

@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
+import { statOf } from '@calmjs/core/internal/files';
 import type { RsbuildConfig } from '@rsbuild/core';
-import { changedIn, isDisguised, type Snapshot } from '../freshness/snapshot.js';
+import { changedIn, type Snapshot } from '../freshness/snapshot.js';
 import { digest, readNote, stateFolder, writeIfChanged } from '../state.js';
 import type { Job } from './job.js';
 
@@ -12,7 +13,7 @@ export interface EngineCache {
 }
 
 /**
- * The engine's cache notices an edit by its modification time, and an npm package by its version.
+ * The engine's cache notices an edit by a newer modification time, and an npm package by its version.
  * It is emptied for every other change, and after a build that was killed.
  */
 export function openCache({ plan, build, unusual }: Job, force: boolean): EngineCache {
@@ -27,13 +28,14 @@ export function openCache({ plan, build, unusual }: Job, force: boolean): Engine
   const note = readNote(noteFile);
   const before = (note?.inputs ?? {}) as Snapshot;
   const isUnnoticed = (file: string): boolean =>
-    isDisguised(before, file) || build.paths.isInstalled(file);
+    (statOf(file)?.mtimeMs ?? Number.POSITIVE_INFINITY) <= Number(note?.time) ||
+    build.paths.isInstalled(file);
   rmSync(noteFile, { force: true });
   if (force || note?.key !== key || changedIn(before).some(isUnnoticed)) {
     rmSync(cacheDirectory, { recursive: true, force: true });
   }
   return {
     config: { performance: { buildCache: { cacheDirectory } } },
-    keep: (inputs) => writeIfChanged(noteFile, JSON.stringify({ key, inputs })),
+    keep: (inputs) => writeIfChanged(noteFile, JSON.stringify({ key, inputs, time: Date.now() })),
   };
 }

@@ -46,6 +46,14 @@ function cutIntoRuns(compilation: Rspack.Compilation, job: Job): Map<string, str
       runs.set(id, (goesOn && runs.get(before)) || name);
     }
   }
+  for (const { chunkName, ids } of lists) {
+    // An entry's last run stays in its own chunk, unless it is shared.
+    const last = runs.get(ids.at(-1) ?? '');
+    const isOwn = lists.every(
+      (list) => list.chunkName === chunkName || !list.ids.includes(ids.at(-1) ?? ''),
+    );
+    for (const id of ids) if (isOwn && runs.get(id) === last) runs.delete(id);
+  }
   return runs;
 }
 
@@ -59,6 +67,10 @@ export function siteChunks(job: Job): {
   const scriptEntries = new Set(
     job.entries.filter((entry) => !entry.isStylesheet).map((entry) => entry.chunkName),
   );
+  function runOf(module: Rspack.Module): string | undefined {
+    if (compilation) runs ??= cutIntoRuns(compilation, job);
+    return runs?.get(module.identifier());
+  }
   const script = { type: /^(?!css)/, chunks: 'all', reuseExistingChunk: true } as const;
   return {
     plugin: (compiler) =>
@@ -77,10 +89,8 @@ export function siteChunks(job: Job): {
           type: /^css/,
           chunks: (chunk) => scriptEntries.has(chunk.name ?? ''),
           enforce: true,
-          name(module) {
-            if (compilation) runs ??= cutIntoRuns(compilation, job);
-            return runs?.get(module.identifier());
-          },
+          test: (module) => runOf(module) !== undefined,
+          name: (module) => runOf(module),
         },
         sharedNpm: { ...script, test: IS_NPM, minChunks: 2, priority: 3 },
         shared: { ...script, minChunks: 2, priority: 2 },

@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { CalmjsError, type Output } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
-import { isInside } from '@calmjs/core/internal/files';
+import { isFile, isInside } from '@calmjs/core/internal/files';
 import { readInput } from '@calmjs/core/internal/resolve';
 import type { RsbuildConfig, Rspack } from '@rsbuild/core';
 import { CONFIG_FILE } from '../plan/settings.js';
@@ -28,7 +28,12 @@ export function setUpFailure({ plan }: Job, cause: unknown): unknown {
 function bundledFiles(job: Job, compilation: Rspack.Compilation): string[] {
   const files = new Set<string>();
   function add(module: Rspack.Module): void {
-    const file = module.nameForCondition();
+    // Vue's loader names a component's blocks after their languages.
+    const file = module
+      .nameForCondition()
+      ?.replace(/(?<=\.vue)(\.module)?\.\w+$/, (ending, _module, _at, name) =>
+        isFile(name) ? ending : '',
+      );
     if (file) files.add(job.layout.real(file));
     // What Sass and Tailwind took in, and the files that the rules refer to.
     if (module.type.startsWith('css'))

@@ -29,10 +29,13 @@ function mapName(
   { layout, build, plan }: Job,
   info: { absoluteResourcePath?: string; resourcePath: string },
 ): string {
-  const file = info.absoluteResourcePath ?? '';
+  const written = info.absoluteResourcePath ?? '';
+  // The script that a CSS module becomes is named by its type and a relative path.
+  const sheet = /^css (.*)/s.exec(written)?.[1];
+  const file = sheet ? `${path.resolve(plan.root, sheet)}.js` : written;
   if (!path.isAbsolute(file))
     return `calmjs:///${toPosix(info.resourcePath)
-      .replace(/^.*(?=webpack\/)|^.*[!|]/s, '')
+      .replace(/^.*[!|]/s, '')
       .slice(0, 100)}`;
   const real = layout.real(file);
   const isOwn = real === file && !build.paths.isInstalled(file) && file.startsWith(plan.root);
@@ -65,6 +68,8 @@ function defaults(job: Job): RsbuildConfig {
     css: { modules: { namedExports: false, exportsConvention: 'camel-case' } },
     tools: {
       swc: {
+        // Inlining a plain enum's members breaks the look-up of a name by its number.
+        collectTypeScriptInfo: { exportedEnum: 'const-only' },
         jsc: {
           transform: {
             react: importSource
@@ -78,6 +83,15 @@ function defaults(job: Job): RsbuildConfig {
       },
       rspack: {
         amd: {},
+        // Left to itself, the engine writes this machine's paths for these.
+        module: {
+          parser: {
+            javascript: {
+              importMeta: { url: false, dirname: false, filename: false },
+              dynamicUrl: false,
+            },
+          },
+        },
         resolve: {
           extensionAlias: RESOLVE_OPTIONS.extensionAlias,
           aliasFields: RESOLVE_OPTIONS.aliasFields,
@@ -148,6 +162,8 @@ function essentials(job: Job, router: Router, helpers: string): RsbuildConfig {
         chain.context(plan.root).target(['web', 'es2022']);
         // Or the engine would see through the links that make its paths the same everywhere.
         chain.resolve.symlinks(false);
+        // A package of which only a constant is left would be missing from the licences.
+        chain.optimization.set('inlineExports', false);
         chain.output
           .uniqueName('calmjs')
           .devtoolModuleFilenameTemplate((info) => mapName(job, info))

@@ -2,13 +2,13 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
-import { isFile, readText, splitLines } from '@calmjs/core/internal/files';
+import { isFile, parseJson, readText, splitLines } from '@calmjs/core/internal/files';
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import { describeUnresolved, isScript } from '@calmjs/core/internal/resolve';
 import type { Rspack } from '@rsbuild/core';
 import type { Job } from './job.js';
 import { type Problem, unpack } from './loader.js';
-import type { Router } from './router.js';
+import { NODE_PREFIX, type Router } from './router.js';
 
 /** An error or a warning of the engine. */
 interface Report {
@@ -102,13 +102,13 @@ function describe(job: Job, router: Router, report: Report): Problem {
   const { message, file } = report;
   const packed = unpack(message);
   if (packed) return packed;
-  const request =
-    /Can't resolve '(.*)' in '/.exec(message)?.[1] ??
-    /Reading from "(node:.*?)"/.exec(message)?.[1];
+  const asked = /Can't resolve '(.*)' in '|Cannot find module '(.*)' for matched alias/.exec(
+    message,
+  );
+  const request = (asked?.[1] ?? asked?.[2])?.replace(NODE_PREFIX, 'node:');
   const failure = router.failures.get(request ?? '');
   if (failure) return isUserError(failure) ? failure : { message: errorMessage(failure) };
-  if (request !== undefined && file && !request.startsWith('node:'))
-    return missingImport(job, report, request);
+  if (request !== undefined && file) return missingImport(job, report, request);
   if (
     /Module parse failed/.test(message) &&
     file &&
@@ -122,8 +122,13 @@ function describe(job: Job, router: Router, report: Report): Problem {
       hint: LOADS_WITH.find(([test]) => test.test(file))?.[1],
     };
   }
+  try {
+    if (file.endsWith('.json') && /JSON parse error/.test(message)) parseJson(readText(file), file);
+  } catch (error) {
+    return { message: errorMessage(error) };
+  }
   const { text, frame, line, marked } = tidy(message);
-  const isOriginal = /Module build failed/.test(message) || file.endsWith('.json');
+  const isOriginal = /Module build failed/.test(message);
   const source = /was not found in ('.*?')/.exec(message)?.[1];
   const inText = /\bat .*?:(\d+):\d+|\((\d+):\d+\)/.exec(text);
   const known =
@@ -155,7 +160,9 @@ export function problemsOf(
   const warnings = (stats.warnings ?? []).flatMap((item) => {
     const report = reportOf(job, item);
     // An import inside `try` is meant to be optional, and npm's code is not the user's to mend.
-    const isIdle = /Can't resolve/.test(report.message) || job.build.paths.isInstalled(report.file);
+    const isIdle =
+      /Can't resolve|Cannot find module/.test(report.message) ||
+      job.build.paths.isInstalled(report.file);
     const problem = describe(job, router, report);
     if (!isIdle || unpack(report.message)) {
       const isComputed = report.message.includes('Dynamic module path');

@@ -14,9 +14,12 @@ const ELSEWHERE = /^(data|blob|https?):|^\/\//;
 const ENGINE_SYNTAX = /^-?!|!=!|^[./][^!]*!/;
 const STYLE_LOADERS = /^(style|css|sass|scss|postcss|require-css\/css)(-loader)?(\?|$)/;
 
+/** Stands for `node:`, which the engine would report without its importer. */
+export const NODE_PREFIX = 'calmjs-node/';
+
 const generated = (code: string): string => `data:text/javascript,${encodeURIComponent(code)}`;
-/** The engine reads these characters in a path as the start of a query or fragment. */
-export const escapePath = (file: string): string => file.replace(/[?#]/g, '\u200b$&');
+/** The engine reads this character in a path as the start of a fragment. */
+export const escapePath = (file: string): string => file.replaceAll('#', '\0#');
 
 /**
  * Folders in which a relative import means what it would to any bundler. The engine resolves those
@@ -89,11 +92,10 @@ export class Router {
     if (ENGINE_SYNTAX.test(written)) return withModuleStyles(written);
     const { layout, names } = this.job;
     const { loaders, resource } = splitLoaders(written);
-    const [, plain = '', suffix = ''] = /^(#?(?:\u200b.|[^?#])*)(.*)$/s.exec(resource) ?? [];
-    const request = this.#aliased(plain.replaceAll('\u200b', ''));
+    const [, plain = '', suffix = ''] = /^(#?(?:[\0\u200b].|[^?#])*)(.*)$/s.exec(resource) ?? [];
+    const request = this.#aliased(plain.replace(/[\0\u200b]/g, ''));
     if (!request) return undefined;
-    if (path.isAbsolute(request))
-      return escapePath(layout.requestFor(layout.real(request), context)) + suffix;
+    if (path.isAbsolute(request)) return escapePath(layout.place(layout.real(request))) + suffix;
 
     // An element of a folder that an import() template covers has no issuer.
     const importer = layout.real(
@@ -102,7 +104,8 @@ export class Router {
     const isApplied = loaders.length > 0 && loaders.every((loader) => STYLE_LOADERS.test(loader));
     const name = isApplied && !isStylesheet(request) ? `${request}.css` : request;
     const found = names.script(name, importer, this.#styleOf(written, importer));
-    if (found.kind === 'missing') return loaders.length > 0 ? name : undefined;
+    // The engine gets its turn, for tsconfig.json's paths, and knows which imports are optional.
+    if (found.kind === 'missing') return name.replace(/^node:/, NODE_PREFIX) + suffix;
     if (found.kind === 'empty') return generated('');
     if (found.kind === 'external')
       return generated(`module.exports = globalThis[${JSON.stringify(found.name)}];`);

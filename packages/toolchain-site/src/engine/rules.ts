@@ -7,7 +7,7 @@ import {
   decode,
   findLeafletMarkers,
   LEAFLET,
-  leaveComputedImports,
+  leaveComputedNames,
   rawText,
   registered,
 } from './scripts.js';
@@ -16,6 +16,13 @@ import { STYLE_QUERY, svelteScript, svelteStyle } from './svelte.js';
 /** A file that is imported with one of these is not handled as its type would be. */
 export const OWN_QUERIES = /[?&](raw|url)(&|=|$)|[?&]calmjs=(module|text|json)/;
 const STYLESHEET = /\.(css|s[ac]ss|p(ost)?css)$/i;
+
+/** Svelte's compiler refuses the names that React's hot updates put into a script. */
+export const SVELTE_MODULE = /\.svelte\.[jt]s$/;
+const WITHOUT_TYPES = {
+  loader: 'builtin:swc-loader',
+  options: { detectSyntax: 'auto', jsc: { target: 'es2022' } },
+};
 
 function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
   const { layout, unusual } = job;
@@ -49,8 +56,9 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
     ...among(unusual.encoded, { enforce: 'pre', use: [loaderFor(job, 'decode', decode)] }),
     ...among(unusual.computing, {
       enforce: 'post',
+      parser: { dynamicUrl: true },
       resourceQuery: { not: [OWN_QUERIES, /type=style|svelte-style/] },
-      use: [loaderFor(job, 'imports', leaveComputedImports)],
+      use: [loaderFor(job, 'imports', leaveComputedNames)],
     }),
     ...(job.plan.wanted.required.has('svelte')
       ? [
@@ -61,7 +69,7 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
             type: 'javascript/esm',
             use: [svelte],
           },
-          { ...asCode, test: /\.svelte\.[jt]s$/, enforce: 'post' as const, use: [svelte] },
+          { ...asCode, test: SVELTE_MODULE, use: [svelte, WITHOUT_TYPES] },
         ]
       : []),
   ];
@@ -75,6 +83,8 @@ export function rulesPlugin(job: Job, sass: SassRunner): RsbuildPlugin {
       api.modifyBundlerChain((chain, { CHAIN_ID }) => {
         const { RULE, ONE_OF, USE } = CHAIN_ID;
         chain.module.rule(RULE.JS).oneOf(ONE_OF.JS_MAIN).delete('type');
+        if (job.plan.wanted.required.has('svelte'))
+          chain.module.rule(RULE.JS).exclude.add(SVELTE_MODULE);
         const styles = chain.module.rule(RULE.CSS).test(STYLESHEET);
         const first = loaderFor(job, 'stylesheet', compileStylesheet(sass));
         const last = loaderFor(job, 'finish', finishStylesheet);

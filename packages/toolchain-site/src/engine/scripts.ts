@@ -1,5 +1,6 @@
 import { readInput, resourceModule } from '@calmjs/core/internal/resolve';
-import { analyzeModule, parseLean } from '@calmjs/parse/internal';
+import { filter } from '@calmjs/parse';
+import { literalText, parseLean } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
 import { digest } from '../state.js';
 import type { Transform } from './loader.js';
@@ -30,18 +31,29 @@ export const registered: Transform = ({ job: { build }, file, loader }) => {
 // A template or a sum that starts as a path to a folder that can be searched.
 const SEARCHABLE = /^\(*["'`](\.\.?|[@\w][\w.-]*)\//;
 
-/** Leaves the `import()` of a URL, or of a name that is wholly computed, to the browser. */
-export const leaveComputedImports: Transform = ({ file, bytes }) => {
+/**
+ * Leaves to the browser each `import()` and `new URL()` whose name is a URL or wholly computed.
+ * The engine would search the whole folder for it.
+ */
+export const leaveComputedNames: Transform = ({ file, bytes }) => {
   const code = bytes.toString();
   const edits = new MagicString(code);
-  for (const { kind, specifier, node } of analyzeModule(parseLean(code, file), file).imports) {
-    if (
-      kind !== 'dynamic' ||
-      specifier !== undefined ||
-      SEARCHABLE.test(code.slice(node.start, node.end))
-    )
-      continue;
-    edits.appendLeft(node.start, '/* webpackIgnore: true */');
+  const textOf = ({ start, end }: { start: number; end: number }): string => code.slice(start, end);
+  for (const node of filter(parseLean(code, file), ({ type }) =>
+    /^(Import|New)Expression$/.test(type),
+  )) {
+    if (node.type === 'ImportExpression' && literalText(node.source) === undefined) {
+      if (!SEARCHABLE.test(textOf(node.source)))
+        edits.appendLeft(node.source.start, '/* webpackIgnore: true */');
+    } else if (node.type === 'NewExpression' && textOf(node.callee) === 'URL') {
+      const [name, base] = node.arguments;
+      if (!name || !base || textOf(base) !== 'import.meta.url' || literalText(name) !== undefined)
+        continue;
+      // For a name that it searches for, the engine gives a string where a URL is due.
+      if (SEARCHABLE.test(textOf(name)))
+        edits.appendLeft(node.start, 'new URL(').appendRight(node.end, ')');
+      else edits.appendLeft(base.start, 'String(').appendRight(base.end, ')');
+    }
   }
   return { code: edits.toString() };
 };

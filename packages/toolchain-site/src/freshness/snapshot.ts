@@ -21,12 +21,3 @@ export const takeSnapshot = (keys: Iterable<string>, since?: number): Snapshot =
 
 export const changedIn = (snapshot: Snapshot): string[] =>
   Object.keys(snapshot).filter((key) => signatureOf(key) !== snapshot[key]);
-
-/** Whether a file has changed in a way that a look at its modification time would miss. */
-export function isDisguised(snapshot: Snapshot, key: string): boolean {
-  const modified = (signature = ''): string | undefined => /^([\d.]+):/.exec(signature)?.[1];
-  return (
-    snapshot[key] === 'unsettled' ||
-    (!!modified(snapshot[key]) && modified(snapshot[key]) === modified(signatureOf(key)))
-  );
-}

@@ -2,15 +2,10 @@ import { lstatSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import type { Logger } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
-import { isFolder, isInside, listFolder } from '@calmjs/core/internal/files';
+import { isFolder, isInside } from '@calmjs/core/internal/files';
 import { linkFolder, linkTarget, stateFolder, writeIfChanged } from '../state.js';
-
-function packagesIn(folder: string, scope = ''): string[] {
-  return listFolder(path.join(folder, scope)).flatMap(({ name }) => {
-    if (name.startsWith('.')) return [];
-    return !scope && name.startsWith('@') ? packagesIn(folder, `${name}/`) : [scope + name];
-  });
-}
+import { copyForEditors, packagesIn } from './editor-copies.js';
+import { installStamp } from './install.js';
 
 /** The named folders as the last run linked them. */
 export function linkedFolders(root: string): Map<string, string> {
@@ -25,25 +20,22 @@ export function linkedFolders(root: string): Map<string, string> {
 
 function updateLinks(root: string, npmDir: string, folders: ReadonlyMap<string, string>): void {
   const state = stateFolder(root);
-  const [shown, installed, names] = [
-    path.join(root, 'node_modules'),
-    path.join(state, 'node_modules'),
-    path.join(state, 'names'),
-  ];
+  const [shown, names] = [path.join(root, 'node_modules'), path.join(state, 'names')];
   const links = new Map<string, string>();
   for (const [name, folder] of folders) {
     // Through the state folder, which is how a link is known to be ours.
     linkFolder(path.join(names, name), folder);
     links.set(name, path.join(names, name));
   }
-  for (const name of npmDir === state ? packagesIn(installed) : [])
-    links.set(name, path.join(installed, name));
 
   const isOurs = (link: string): boolean => isInside(state, linkTarget(link) ?? root);
   for (const name of packagesIn(shown)) {
     if (!links.has(name) && isOurs(path.join(shown, name))) rmSync(path.join(shown, name));
   }
-  if (links.size > 0 && !isFolder(shown)) writeIfChanged(path.join(shown, '.gitignore'), '*\n');
+  const stamp = npmDir === state ? installStamp(root) : undefined;
+  if ((stamp || links.size > 0) && !isFolder(shown))
+    writeIfChanged(path.join(shown, '.gitignore'), '*\n');
+  copyForEditors(root, stamp);
   for (const [name, target] of links) {
     const link = path.join(shown, name);
     if (isOurs(link) || !lstatSync(link, { throwIfNoEntry: false })) linkFolder(link, target);
@@ -51,8 +43,8 @@ function updateLinks(root: string, npmDir: string, folders: ReadonlyMap<string, 
 }
 
 /**
- * Editors and configuration files look in the project's node_modules. It gets a link for each
- * npm package and named folder, wherever the name is free.
+ * Editors and configuration files look in the project's node_modules. It gets a copy of each
+ * npm package and a link to each named folder, wherever the name is free.
  */
 export function linkForEditors(
   root: string,

@@ -1,17 +1,11 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError, type JsonObject, type Logger } from '@calmjs/core';
-import {
-  isFile,
-  isFolder,
-  isInside,
-  realPath,
-  replaceFiles,
-  statOf,
-} from '@calmjs/core/internal/files';
+import { isFile, isFolder, replaceFiles, statOf } from '@calmjs/core/internal/files';
 import { filesUnder } from '@calmjs/core/internal/registry';
 import { installedVersion } from '@calmjs/core/internal/resolve';
 import { createStateFolder, digest, readNote, stateFolder, writeIfChanged } from '../state.js';
+import { copiesIn } from './editor-copies.js';
 import {
   formatLock,
   LOCK_FILE,
@@ -43,6 +37,9 @@ export interface InstallJob extends InstallOptions {
 const stampFile = (root: string): string =>
   path.join(stateFolder(root), 'node_modules', '.calmjs-installed');
 
+/** Differs for each install into the state folder. */
+export const installStamp = (root: string): string => String(readNote(stampFile(root))?.stamp);
+
 function followedLock({ root }: InstallJob): JsonObject | undefined {
   return readLock(path.join(root, LOCK_FILE)) ?? readLock(path.join(root, NPM_LOCK_FILE));
 }
@@ -70,11 +67,11 @@ function isInstalledPrivately(job: InstallJob): boolean {
 export async function shortfalls(folder: string, job: InstallJob): Promise<string[]> {
   const { default: semver } = await import('semver');
   const locked = new Map(lockEntries(readLock(path.join(job.root, LOCK_FILE))));
+  // Those for editors are none of the user's own.
+  const copies = copiesIn(folder);
   return [...job.wanted.required].flatMap(([name, written]) => {
     const place = path.join(folder, 'node_modules', name);
-    // The links for editors lead to the private install, and are none of the user's own.
-    const isOurLink = folder === job.root && isInside(stateFolder(folder), realPath(place));
-    const version = isOurLink ? undefined : installedVersion(place);
+    const version = copies.includes(name) ? undefined : installedVersion(place);
     if (version === undefined) return [`${name} is not installed`];
     const range = written.replace(/^npm:@?[^@]+@?/, '');
     if (

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { JsonObject, OutputFile } from '@calmjs/core';
+import { CalmjsError, type JsonObject, type OutputFile } from '@calmjs/core';
 import { hash } from '@calmjs/core/internal/files';
 import type { Rspack } from '@rsbuild/core';
 import { ASSET_FOLDER } from '../engine/config.js';
@@ -87,7 +87,7 @@ export function describeSite(
 
   for (const { name, chunkName, isStylesheet } of entries) {
     const group = compilation.entrypoints.get(chunkName);
-    if (!group) continue;
+    if (!group) throw new CalmjsError(`the engine made nothing of the entry ${name}`);
     const script = scriptOf(group.getEntrypointChunk());
     const empty = `${ASSET_FOLDER}/${chunkName}.${hash('sha256', '').slice(0, 10)}.${isStylesheet ? 'css' : 'js'}`;
     const file = (isStylesheet ? stylesheetsOf(compilation, group)[0] : script) ?? empty;

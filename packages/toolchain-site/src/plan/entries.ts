@@ -25,7 +25,8 @@ export const plainName = (name: string): string =>
 
 export function entryOf(name: string, file: string): Entry {
   const plain = plainName(name);
-  const chunkName = plain === name ? name : `${plain || 'entry'}.${digest(name).slice(0, 4)}`;
+  const chunkName =
+    plain === name && !(name in {}) ? name : `${plain || 'entry'}.${digest(name).slice(0, 4)}`;
   return { name, chunkName, file, isStylesheet: isStylesheet(file) };
 }
 

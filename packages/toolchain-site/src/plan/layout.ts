@@ -93,7 +93,9 @@ export class Layout {
     return placed ?? file;
   }
 
-  real(placed: string): string {
+  real(escaped: string): string {
+    // The engine marks a # that is part of a name.
+    const placed = escaped.replaceAll('\u200b#', '#');
     return (placed.startsWith(this.#links) && this.#translate(placed, this.#targets)) || placed;
   }
 

@@ -2,13 +2,14 @@ import { readFileSync } from 'node:fs';
 import { isPlainUtf8 } from '@calmjs/core/internal/files';
 
 const CODE = /\.([cm]?[jt]s|[jt]sx|json|vue|svelte)$/;
-const COMPUTED_IMPORT = /\bimport\s*\((?!\s*(?:'[^'\\\n]*'|"[^"\\\n]*")\s*[,)])/;
+const COMPUTED_NAME =
+  /\b(?:import|new\s+URL(?=[^;]*import\.meta))\s*\((?!\s*(?:'[^'\\\n]*'|"[^"\\\n]*")\s*[,)])/;
 
 /** The few files that need a loader of ours. One on every file would double a build's time. */
 export interface Unusual {
   /** Not plain UTF-8, which the engine would garble. */
   readonly encoded: readonly string[];
-  /** They may have an `import()` of something other than a string. */
+  /** They may have an `import()` or a `new URL()` of something other than a string. */
   readonly computing: readonly string[];
 }
 
@@ -25,7 +26,7 @@ export function findUnusual(files: Iterable<string>): Unusual {
     }
     const isEncoded = !isPlainUtf8(bytes);
     if (isEncoded) unusual.encoded.push(file);
-    if (!file.endsWith('.json') && (isEncoded || COMPUTED_IMPORT.test(bytes.toString('latin1')))) {
+    if (!file.endsWith('.json') && (isEncoded || COMPUTED_NAME.test(bytes.toString('latin1')))) {
       unusual.computing.push(file);
     }
   }

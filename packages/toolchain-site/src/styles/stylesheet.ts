@@ -1,8 +1,10 @@
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { readText } from '@calmjs/core/internal/files';
+import { errorMessage, pointAt } from '@calmjs/core/internal/base';
+import { readText, splitLines } from '@calmjs/core/internal/files';
 import { readInput } from '@calmjs/core/internal/resolve';
 import { pathIn } from '@calmjs/toolchain-sass/internal';
+import type { CssSyntaxError } from 'postcss';
 import type { LoaderInput, Transform } from '../engine/loader.js';
 import {
   leaveServerUrls,
@@ -22,6 +24,20 @@ function textOf({ job, file, bytes }: LoaderInput): string {
   return whole.slice(0, Math.max(0, whole.indexOf(text))).replace(/[^\n]/g, '') + text;
 }
 
+/** After an unclosed block or a lost semicolon, the engine would drop rules without a word. */
+async function checkSyntax(css: string, file: string): Promise<void> {
+  const { default: parse } = await import('postcss/lib/parse');
+  try {
+    parse(css, { map: false });
+  } catch (cause) {
+    const { reason = errorMessage(cause), line = 1, column = 1 } = cause as Partial<CssSyntaxError>;
+    throw new CalmjsError(
+      `${file}:${line}: ${reason}\n${pointAt(splitLines(css)[line - 1] ?? '', column - 1)}`,
+      { cause },
+    );
+  }
+}
+
 /** Runs first on every stylesheet: Sass, then Tailwind, then the references. */
 export const compileStylesheet =
   (sass: SassRunner): Transform =>
@@ -34,6 +50,7 @@ export const compileStylesheet =
     const plain = /^s[ac]ss$/.test(lang)
       ? await compileSass(input, text, lang, sass)
       : { code: text, map: undefined };
+    if (plain.code === text && !job.build.paths.isInstalled(file)) await checkSyntax(text, file);
     const texts = new Map([[file, file.endsWith('.svelte') ? readText(file) : text]]);
     const css = await applyTailwind(plain.code, input, texts);
     const code = await rewriteReferences(css, input, (reference) => {

@@ -1,7 +1,8 @@
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
-import { isInside, readText, statOf, toPosix } from '@calmjs/core/internal/files';
+import { isFile, isInside, readText, statOf, toPosix } from '@calmjs/core/internal/files';
 import { openStylesheets } from '@calmjs/toolchain-sass/internal';
 import ignore from 'ignore';
 import { requireInstalled } from '../engine/installed.js';
@@ -26,7 +27,7 @@ interface Compiler {
 
 interface Scanner {
   scan(): string[];
-  scanFiles(files: readonly { file: string; extension: string }[]): string[];
+  scanFiles(files: readonly { content: string; extension: string }[]): string[];
   readonly files: readonly string[];
   readonly globs: readonly Pattern[];
 }
@@ -68,8 +69,11 @@ function candidatesFor({ root, sources }: Compiler, { job, loader }: LoaderInput
   const { files } = listTemplates(roots, job.outDir);
   const found = new Scanner({}).scanFiles(
     files
-      .filter((file) => !isExcluded(file))
-      .map((file) => ({ file, extension: path.extname(file).slice(1) })),
+      .filter((file) => !isExcluded(file) && isFile(file))
+      .map((file) => ({
+        content: readFileSync(file, 'utf8'),
+        extension: path.extname(file).slice(1),
+      })),
   );
   job.scanned.sheets.add(loader.resourcePath);
   for (const folder of roots) job.scanned.roots.add(folder);
