@@ -1,12 +1,22 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+// Through the command line, but with no npm install and no Python build.
+const QUICK = ['explain', 'layers', 'plugins', 'site-bundle', 'site-dev'];
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['packages/*/src/**/*.test.ts', 'tests/**/*.test.ts'],
-    globalSetup: ['tests/support/global-setup.ts'],
+    include: [
+      'packages/*/src/**/*.test.ts',
+      ...(mode === 'quick' ? QUICK : ['*']).map((name) => `tests/${name}.test.ts`),
+    ],
+    globalSetup: [
+      'tests/support/python-setup.ts',
+      ...(mode === 'quick' ? [] : ['tests/support/global-setup.ts']),
+    ],
+    server: { deps: { external: [/packages\/cli\/dist/] } },
     testTimeout: 180_000,
     hookTimeout: 300_000,
     // Most of the work is in child processes, so one worker for each core, and no fewer than two.
     maxWorkers: '100%',
   },
-});
+}));

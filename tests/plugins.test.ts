@@ -1,3 +1,6 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { build, CalmjsError, flattenManifest, openEnvironment, resolveGraph } from '@calmjs/core';
 import { rjs } from '@calmjs/toolchain-rjs';
 import { expect } from 'vitest';
@@ -68,6 +71,63 @@ test('a plugin adds a toolchain with its command, and a builder', async ({ box }
   box.write({ 'concat.mjs': `${CONCAT}// changed` });
   await box.fails('artifact verify app --plugin concat.mjs', ['concat.mjs) changed']);
   expect(await box.view('modules --json tools')).toEqual([]);
+});
+
+const SPRITES = `export default { name: 'sprites', setup(api) {
+  api.addToolchain({
+    name: 'sprites', description: 'One file for each source', family: 'script', extension: '.txt',
+    engine: () => ['sprites', '1'],
+    start: () => ({ link: (build) => ({
+      code: 'index',
+      files: build.sources.map(({ file }) => ({ name: build.readText(file), content: Uint8Array.of(0, 255) })),
+    }) }),
+  });
+  api.addAdvice({ afterLink: (_, output) => ({ ...output, files: [...output.files, { name: 'note.txt', content: 'é' }] }) });
+  api.addBuilder({ claims: 'tools.build:sprites', toolchain: 'sprites' });
+} };`;
+
+test('an output carries further files through advice, publishing, provenance and freshness', async ({
+  box,
+}) => {
+  const install = (name) =>
+    box.install('app', {
+      js: { 'a.js': name },
+      requires: ['tools'],
+      entryPoints: '[calmjs.artifacts]\nall.txt = tools.build:sprites',
+    });
+  box.install('tools', {
+    files: { 'tools/plugin.mjs': SPRITES },
+    entryPoints: '[calmjs.plugins]\np = tools:plugin',
+  });
+  const info = install('parts/a.bin');
+  box.write({ 'note.txt': 'mine' });
+  await box.fails('sprites app', ['note.txt already exists']);
+  expect([box.has('app.txt'), box.has('parts')]).toEqual([false, false]);
+  await box.ok('sprites app -w');
+  expect([
+    box.read('app.txt'),
+    box.read('note.txt'),
+    [...readFileSync(box.path('parts/a.bin'))],
+  ]).toEqual(['index', 'é', [0, 255]]);
+
+  const stored = `${info}/calmjs_artifacts`;
+  await box.ok('artifact build app');
+  expect(box.json(`${stored}.json`).calmjs_artifacts['all.txt'].files).toEqual({
+    'note.txt': expect.objectContaining({ size: 2 }),
+    'parts/a.bin': expect.objectContaining({
+      sha256: createHash('sha256').update(Uint8Array.of(0, 255)).digest('hex'),
+    }),
+  });
+  await box.ok('artifact verify app');
+  box.write({ [`../${path.relative(box.root, stored)}/parts/a.bin`]: 'other' });
+  await box.fails('artifact verify app', ['parts/a.bin was altered']);
+  install('b.bin');
+  await box.ok('artifact build app');
+  expect([box.has(`${stored}/parts/a.bin`), box.has(`${stored}/b.bin`)]).toEqual([false, true]);
+
+  install('../out.bin');
+  await box.fails('sprites app -w', ['../out.bin leads out']);
+  expect(box.has('../out.bin')).toBe(false);
 });
 
 test('advice runs around each step, gets its extras, and can abort', async ({ box }) => {

@@ -56,8 +56,6 @@ export default async function setup({ provide }) {
   const tools = ensureTools();
   const shared = realpathSync(mkdtempSync(path.join(tmpdir(), 'shared-')));
   await Promise.all([installNpmPackages(shared), installFixtures(shared, tools)]);
-  const describe = 'import sys; print("python%d.%d" % sys.version_info[:2])';
   provide('shared', shared);
-  provide('pythonFolder', (await execa(programIn(tools, 'python'), ['-c', describe])).stdout);
   return () => rmSync(shared, { recursive: true, force: true });
 }

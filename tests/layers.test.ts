@@ -1,0 +1,33 @@
+import { cpSync } from 'node:fs';
+import { execa } from 'execa';
+import { expect } from 'vitest';
+import { ROOT, test } from './support/sandbox.js';
+
+test('lint refuses an import that points the wrong way', async ({ box }) => {
+  const wrong = {
+    'core/src/python/up.ts': '../graph/graph.js',
+    'core/src/resolve/up.ts': '../build/pipeline.js',
+    'core/src/build/up.ts': '@calmjs/toolchain-webpack',
+    'parse/src/up.ts': '@calmjs/core',
+    'toolchain-rjs/src/up.ts': '@calmjs/toolchain-sass',
+    'toolchain-site/src/up.ts': '@calmjs/cli',
+  };
+  const right = {
+    'core/src/graph/down.ts': '../python/names.js',
+    'toolchain-rjs/src/down.ts': '@calmjs/core',
+  };
+  cpSync(`${ROOT}/biome.json`, box.path('biome.json'));
+  for (const [name, request] of Object.entries({ ...wrong, ...right })) {
+    box.write({ [`packages/${name}`]: `import { a } from '${request}';\n\nexport const b = a;\n` });
+  }
+  const biome = `${ROOT}/node_modules/@biomejs/biome/bin/biome`;
+  const { stdout } = await execa(
+    process.execPath,
+    [biome, 'lint', '--vcs-enabled=false', '--reporter=github'],
+    { cwd: box.work, reject: false },
+  );
+  const refused = [...stdout.matchAll(/noRestrictedImports,file=(?:.*?\/)?packages\/([^,]+)/g)].map(
+    ([, name]) => name,
+  );
+  expect(refused.sort()).toEqual(Object.keys(wrong).sort());
+});

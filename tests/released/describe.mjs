@@ -1,0 +1,98 @@
+// Describes a built checkout. As a program, it records one as a release:
+//   node tests/released/describe.mjs CHECKOUT PYTHON FOLDER
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { execa } from 'execa';
+import { parse as parseToml } from 'smol-toml';
+import { writeFiles } from '../../bench/stack.mjs';
+import { programIn, sitePackages } from '../../scripts/setup.mjs';
+
+const PYTHON_NAMES = `import inspect, json, calmjs_bridge as bridge
+def spell(name):
+    item = getattr(bridge, name)
+    if inspect.isfunction(item):
+        return [f"{name}({index}: {key})" for index, key in enumerate(inspect.signature(item).parameters)]
+    fields = [*dir(item), *getattr(item, "__annotations__", ())]
+    return [f"{name} is {base.__name__}" for base in item.__mro__] + [f"{name}.{key}" for key in fields if key[0] != "_" and not hasattr(Exception, key)]
+print(json.dumps([line for name in bridge.__all__ for line in spell(name)]))`;
+
+const run = (root, args, options) =>
+  execa(process.execPath, [path.join(root, 'packages/cli/bin/calmjs.js'), ...args], options);
+
+async function flagsOf(root, words = []) {
+  const { stdout } = await run(root, [...words, '--help']);
+  const commands =
+    stdout
+      .split('Commands:')[1]
+      ?.split('\n\n')[0]
+      .match(new RegExp(`(?<=^ +calmjs ${[...words, ''].join(' ')})\\w+`, 'gm')) ?? [];
+  const below = await Promise.all(
+    commands.filter((name) => name !== 'completion').map((name) => flagsOf(root, [...words, name])),
+  );
+  const flags = stdout.match(/^ +-[\w, -]+?(?= {2}|$)/gm).flatMap((line) => line.match(/-[\w-]+/g));
+  return Object.assign({ [['calmjs', ...words].join(' ')]: flags.sort() }, ...below);
+}
+
+/** The names that a checkout offers, by subject. */
+export async function describeRelease(root, python) {
+  const offered = await flagsOf(root);
+  const { exports } = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));
+  for (const [name, { default: file, types }] of Object.entries(exports).filter(
+    ([, { types }]) => types,
+  )) {
+    offered[`import ${path.posix.join('calmjs', name)}`] = Object.keys(
+      await import(pathToFileURL(path.join(root, file)).href),
+    );
+    offered[`types of ${path.posix.join('calmjs', name)}`] =
+      readFileSync(path.join(root, name === '.' ? 'packages/core/dist/index.d.ts' : types), 'utf8')
+        .match(/(?<=export (?:type )?\{)[^}]*/g)
+        ?.flatMap((list) => list.match(/\w+(?=\s*(,|$))/g) ?? []) ?? [];
+  }
+  const PYTHONPATH = readdirSync(path.join(root, 'packages'))
+    .map((name) => path.join(root, 'packages', name, 'src'))
+    .join(path.delimiter);
+  offered['import calmjs_bridge'] = JSON.parse(
+    (await execa(python, ['-B', '-c', PYTHON_NAMES], { env: { PYTHONPATH } })).stdout,
+  );
+  const { project } = parseToml(
+    readFileSync(path.join(root, 'packages/python/pyproject.toml'), 'utf8'),
+  );
+  for (const [group, entries] of Object.entries({
+    scripts: project.scripts,
+    ...project['entry-points'],
+  })) {
+    offered[`entry points of ${group}`] = Object.keys(entries);
+  }
+  return offered;
+}
+
+/** Writes the package whose artifacts are stored, and gives its metadata folder. */
+export function installStored(site) {
+  writeFiles(site, {
+    'lib/__init__.py': '',
+    'lib/twice.js': 'module.exports = (n) => 2 * n;\n',
+    'lib/index.scss': 'a { top: 0 }\n',
+    'lib-1.0.dist-info/METADATA': 'Metadata-Version: 2.1\nName: lib\nVersion: 1.0\n',
+    'lib-1.0.dist-info/entry_points.txt': `[calmjs.module]\nlib = lib\n[calmjs.scss]\nlib = lib\n[calmjs.artifacts]
+lib.js = calmjs.webpack.artifact:optimize_webpack\nlib.css = calmjs.sassy.artifact:complete_css\n`,
+  });
+  return path.join(site, 'lib-1.0.dist-info');
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const [root, python, folder] = process.argv.slice(2).map((name) => path.resolve(name));
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(
+    path.join(folder, 'offered.json'),
+    `${JSON.stringify(await describeRelease(root, python), null, 1)}\n`,
+  );
+  const cwd = mkdtempSync(path.join(tmpdir(), 'release-'));
+  await execa(python, ['-m', 'venv', '--without-pip', cwd]);
+  const info = installStored(sitePackages(programIn(cwd, 'python')));
+  await run(root, ['artifact', 'build', 'lib', '--python', cwd], { cwd });
+  for (const name of ['calmjs_artifacts', 'calmjs_artifacts.json']) {
+    cpSync(path.join(info, name), path.join(folder, 'stored', name), { recursive: true });
+  }
+}
