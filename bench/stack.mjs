@@ -3,7 +3,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
-const count = (length) => Array.from({ length }, (_, index) => index);
+export const count = (length) => Array.from({ length }, (_, index) => index);
 
 export function writeFiles(folder, files) {
   for (const [name, text] of Object.entries(files)) {
@@ -12,9 +12,11 @@ export function writeFiles(folder, files) {
   }
 }
 
-function script(label, imports) {
-  const reports = count(12).map(
-    (n) => `exports.report${n} = function (records, settings) {
+/** Twelve functions, each of which starts with `head(n)`. */
+export const reports = (label, head) =>
+  count(12)
+    .map(
+      (n) => `${head(n)} (records, settings) {
     var picked = [], most = settings && settings.most || ${n + 5}, at;
     for (at = 0; at < records.length; at += 1) {
         if (picked.length === most) { break; }
@@ -22,9 +24,13 @@ function script(label, imports) {
     }
     return picked;
 };`,
-  );
+    )
+    .join('\n');
+
+function script(label, imports) {
+  const own = reports(label, (n) => `exports.report${n} = function`);
   const levels = imports.map((name) => `, require('${name}').level`).join('');
-  return `'use strict';\n${reports.join('\n')}\nexports.level = Math.max(0${levels}) + 1;\n`;
+  return `'use strict';\n${own}\nexports.level = Math.max(0${levels}) + 1;\n`;
 }
 
 const stylesheet = (label) =>
@@ -37,7 +43,7 @@ const stylesheet = (label) =>
 
 const imports = (names) => names.map((name) => `@import "${name}";\n`).join('');
 
-function distribution(name, { requires = [], entryPoints = '', metadata = {}, files = {} }) {
+export function distribution(name, { requires = [], entryPoints = '', metadata = {}, files = {} }) {
   const headers = [
     'Metadata-Version: 2.1',
     `Name: ${name}`,
