@@ -175,13 +175,14 @@ test('the wheel works without Node.js, and builds the fixtures in isolation', {
 
 /** What a calmjs writes with each of its engines. */
 async function outputsOf(box, [program, ...start]) {
-  for (const name of ['out', 'build', '.calmjs']) {
+  for (const name of ['out', 'build', '.calmjs', 'calmjs-lock.json']) {
     rmSync(box.path(name), { recursive: true, force: true });
   }
   for (const line of [
     'webpack app --optimize-minimize --export-target out/app.js',
     'rjs app --export-target out/amd.js',
     'scss app --export-target out/app.css',
+    'build --out-dir out/site',
   ]) {
     await execa(program, [...start, ...line.split(' ')], {
       cwd: box.work,
@@ -204,7 +205,12 @@ test('pip picks the native wheel, and all give the same bytes', { timeout: SLOW 
     js: { 'index.ts': 'export class A { n: number = globalThis.x?.n ?? 2; }' },
     scss: { 'index.scss': '@use "sass:math"; a { b { top: math.div(1px, 3) } }' },
   });
+  box.write({
+    'frontend/entries/home.ts': "import './_home.scss'; window.later = () => import('app/index');",
+    'frontend/entries/_home.scss': '@use "app/index"; b { user-select: none }',
+  });
   const expected = await outputsOf(box, [process.execPath, CALMJS]);
+  expect(expected).toHaveProperty(['manifest.json']);
   const calmjs = programIn(box.venv, 'calmjs');
   const engines = path.join(box.site, 'calmjs_bridge/_cli/node_modules');
 

@@ -54,7 +54,7 @@ def _storage(folder: Path, prefix: str) -> object:
     return storage
 
 
-class _NothingToCollect(CommandError, FileNotFoundError):
+class SiteNotBuilt(CommandError, FileNotFoundError):
     """Stops collectstatic, while django-debug-toolbar passes over a finder's OSError."""
 
 
@@ -73,7 +73,7 @@ class SiteFinder(BaseFinder):
         site = current_site()
         # WhiteNoise lists the files as the server starts, and gives no patterns.
         if ignore_patterns is not None and not site.file(MANIFEST_FILE) and expects_site():
-            raise _NothingToCollect(
+            raise SiteNotBuilt(
                 f"the site is not built: there is no {MANIFEST_FILE} in {site.folder}. "
                 "Run `calmjs build` first."
             )
