@@ -114,21 +114,36 @@ describe.for(BUNDLERS)('calmjs $command', (bundler) => {
       npm: { flagged: '1', modern: '1' },
       js: {
         'bundled.js': "export { default } from 'flagged';",
+        'data.json': '{ "n": 5 }',
+        'named.mjs': "export { n as default } from './data.json';",
         'mixed.mjs': "export default require('flagged').version;",
         'old.cts': "import flagged = require('flagged'); export = flagged.version as number;",
         'shadow.mts': 'const Shape = class Shape {}; export default Shape.name as string;',
         'main.mjs': `import { all, text } from 'modern'; import two from 'modern/umd.js'; import lazy from 'modern/lazy.js';
           import four from 'modern/root.js'; import bundled from './bundled.js'; import mixed from './mixed.mjs';
-          import old from './old.cjs'; import shadow from './shadow.mjs'; import core from 'lib/core';
+          import old from './old.cjs'; import shadow from './shadow.mjs'; import core from 'lib/core'; import five from './named.mjs';
           export const run = async () => [all.default, bundled, mixed, old, two, (await lazy('de')).default, four,
-            (await import(\`modern/locale/\${['de'][0]}.js\`)).default, shadow, core, text.trim()];`,
+            (await import(\`modern/locale/\${['de'][0]}.js\`)).default, shadow, core, five, text.trim()];`,
       },
     });
     await box.ok(`${command} lib`);
     await box.ok(`${command} app --sourcepath-method explicit`);
     expect(
       await execute(box, bundler, ['lib.js', 'app.js'], "await (await load('app/main')).run()"),
-    ).toEqual(['inner', 'inner', 1, 1, 2, 3, 4, 3, 'Shape', 'core', '//# sourceMappingURL=kept']);
+    ).toEqual([
+      'inner',
+      'inner',
+      1,
+      1,
+      2,
+      3,
+      4,
+      3,
+      'Shape',
+      'core',
+      5,
+      '//# sourceMappingURL=kept',
+    ]);
     expect(box.read('app.js').match(/sourceMappingURL=\w+/g)).toEqual(['sourceMappingURL=kept']);
   });
 
@@ -159,7 +174,7 @@ describe.for(BUNDLERS)('calmjs $command', (bundler) => {
           export const run = async (name) => [
             getComputedStyle(document.body).margin, getComputedStyle(document.body, '::after').content, hidden,
             getComputedStyle(document.body).backgroundImage === 'url("' + dot + '")', dot === new URL('./parts/dot.svg', import.meta.url).href,
-            raw === await (await fetch(dot)).text(), new URL('.', import.meta.url).protocol,
+            raw === await (await fetch(new URL('./parts/' + ['dot'][0] + '.svg', import.meta.url))).text(), new URL('.', import.meta.url).protocol,
             await new Promise((done) => { new Worker(new URL('./parts/job.js', import.meta.url)).onmessage = (event) => done(event.data); }),
             ...(await Promise.all([import('data:text/javascript,export default 1'), import(url(2)), import(/* webpackIgnore: true */ 'mapped'), import(/* @vite-ignore */ name)]))
               .map((found) => found.default)];`,
@@ -240,6 +255,10 @@ describe.for(BUNDLERS)('calmjs $command', (bundler) => {
     for (const [code, words] of [
       ["\nnew Worker(new URL('./bg/job.js', import.meta.url));", ['app/a.js:2', 'calmjs build']],
       ["\nimport 'https://example.com/x.js';", ['app/a.js:2', 'import()']],
+      [
+        "navigator.serviceWorker.register(new URL('./b.js', import.meta.url));",
+        ['app/a.js:1', 'service worker'],
+      ],
       ["import './bg/a.module.css';", ['a.module.css', 'calmjs build']],
       ["import './bg/bad.css';", ['bad.css:2', 'gone.png']],
     ]) {

@@ -11,11 +11,14 @@ import { type Node, type Trail, walkTrails } from './walk.js';
 export interface UrlSite {
   readonly specifier: string;
   readonly node: Node;
+  readonly isServiceWorker: boolean;
 }
 
 export interface ModuleAnalysis extends Defines {
   readonly imports: readonly ImportSite[];
   readonly urls: readonly UrlSite[];
+  /** The first argument of each such call that is a template of a relative path. */
+  readonly computedUrls: readonly Node[];
   /** `require` handed on as a value, as in `names.map(require)`. */
   readonly requireValues: readonly Node[];
   /** Parameters through which a factory that is not written inside `define` gets `require`. */
@@ -98,13 +101,32 @@ function scan(program: acorn.Program) {
   return found;
 }
 
-function urlAt({ up: url }: Trail): UrlSite[] {
+/** The first argument, if this `import.meta` is in a `new URL(..., import.meta.url)`. */
+function urlAt({ up: url }: Trail): Omit<UrlSite, 'specifier'>[] {
   const made = url?.up?.node;
   if (memberName(url?.node) !== 'url' || made?.type !== 'NewExpression') return [];
   const [node, base] = made.arguments;
-  const specifier = literalText(node);
   const isUrl = made.callee.type === 'Identifier' && made.callee.name === 'URL';
-  return isUrl && node && specifier && base === url?.node ? [{ specifier, node }] : [];
+  const user = url?.up?.up?.node;
+  const method = user?.type === 'CallExpression' ? user.callee : undefined;
+  const isServiceWorker =
+    method?.type === 'MemberExpression' && memberName(method.object) === 'serviceWorker';
+  return isUrl && node && base === url?.node ? [{ node, isServiceWorker }] : [];
+}
+
+function findUrls(metas: readonly Trail[]): Pick<ModuleAnalysis, 'urls' | 'computedUrls'> {
+  const sites = metas
+    .flatMap(urlAt)
+    .map((site) => ({ ...site, specifier: literalText(site.node) }));
+  return {
+    urls: sites.flatMap(({ specifier, ...site }) => (specifier ? [{ specifier, ...site }] : [])),
+    computedUrls: sites
+      .filter(
+        ({ specifier, node }) =>
+          specifier === undefined && /^\.\.?\//.test(patternOf(node)[0] ?? ''),
+      )
+      .map(({ node }) => node),
+  };
 }
 
 const IGNORE_COMMENT = /webpackIgnore["']?\s*:\s*true|@vite-ignore/;
@@ -208,7 +230,7 @@ function analyze(program: acorn.Program, code: string): ModuleAnalysis {
           : site,
       )
       .sort((a, b) => a.node.start - b.node.start),
-    urls: metas.flatMap(urlAt),
+    ...findUrls(metas),
     freeNames: new Set(free.map(({ node }) => node.name).filter((name) => MODULE_NAMES.has(name))),
     supplied: [
       ...(['global', '__filename', '__dirname'] as const).flatMap((name) =>

@@ -41,15 +41,23 @@ export function readModule(text: string, file: string, options: TranspileOptions
 }
 
 /** Why a script would not work from a `data:` URL, as a worker; undefined when it would. */
-export function whyNotStandalone(text: string, file: string): string | undefined {
+export function whyNotStandalone(
+  text: string,
+  file: string,
+  isServiceWorker: boolean,
+): string | undefined {
+  if (isServiceWorker) return 'is a service worker';
   if (needsTranspiling(file)) return 'has to be compiled';
-  const { imports, requiresOutright } = analyzeModule(parseLean(text, file), file, text);
+  const { imports, urls, requiresOutright } = analyzeModule(parseLean(text, file), file, text);
   const isRemote = (name = ''): boolean => /^(https?|data):/.test(name);
   const imported = imports.some(
     ({ kind, specifier, unfollowed }) =>
       (kind === 'esm' || (kind === 'dynamic' && !unfollowed)) && !isRemote(specifier),
   );
-  return imported || requiresOutright || /\bimportScripts\(\s*['"`](?!https?:)/.test(text)
+  return imported ||
+    urls.length > 0 ||
+    requiresOutright ||
+    /\bimportScripts\(\s*['"`](?!https?:)/.test(text)
     ? 'has imports of its own'
     : undefined;
 }

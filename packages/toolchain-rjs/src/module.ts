@@ -32,8 +32,8 @@ export interface ScriptModule extends Identity {
   /** Whether Node.js would take it for an ES module, and so ignore an `__esModule` flag. */
   readonly importsAsNode: boolean;
   readonly links: Link[];
-  /** What takes the place of the file name in each `new URL()`. */
-  readonly urls: Map<string, string>;
+  /** By the position of each `new URL()`'s name: the URL, or a function from a computed name to it. */
+  readonly urls: Map<number, string>;
   /** A plugin's builder, which r.js runs under the plugin's name. */
   readonly staysAnonymous: boolean;
 }

@@ -93,9 +93,12 @@ export function rewrite(edits: MagicString, module: ScriptModule, wiring: Wiring
       edits.appendLeft(site.owner.end, '["module.exports"]');
     }
   }
-  for (const { specifier, node } of analysis.urls) {
-    const url = urls.get(specifier);
-    if (url) edits.update(node.start, node.end, quote(url));
+  for (const { start, end } of analysis.urls.map(({ node }) => node)) {
+    const url = urls.get(start);
+    if (url) edits.update(start, end, url);
+  }
+  for (const { start, end } of analysis.computedUrls) {
+    edits.appendLeft(start, `(${urls.get(start)})(`).prependRight(end, ')');
   }
   supplyNames(edits, module);
   if (isWrapped(module) && hidesDefine(script)) {

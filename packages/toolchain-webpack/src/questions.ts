@@ -2,6 +2,8 @@
 export type Question =
   /** A function that loads what a computed name, with these fixed texts in it, turns out to be. */
   | { readonly ask: 'import' | 'require'; readonly texts: readonly string[] }
+  /** The same for a `new URL()`. */
+  | { readonly ask: 'urls'; readonly texts: readonly string[] }
   | { readonly ask: 'url'; readonly specifier: string }
   | { readonly ask: 'external'; readonly name: string; readonly from: 'modules' | 'global' };
 

@@ -37,6 +37,9 @@ export const mayNeedRewriting = (code: string, isOwn: boolean): boolean =>
 
 const IGNORED = '/* webpackIgnore: true */ ';
 
+// With this in front of its base, an engine takes a `new URL()` for any other call.
+const PLAIN_BASE = ", '' + import.meta.url";
+
 const isComputed = ({ specifier, unfollowed }: ImportSite): boolean =>
   specifier === undefined && !unfollowed;
 
@@ -48,7 +51,7 @@ export function firstLookUp({ imports, requireValues }: ModuleAnalysis): Node | 
   return site?.node ?? requireValues[0];
 }
 
-function rewriteImports(edits: MagicString, { imports, urls }: ModuleAnalysis): void {
+function rewriteImports(edits: MagicString, { imports }: ModuleAnalysis): void {
   const dynamic = imports.filter(({ kind }) => kind === 'dynamic');
   for (const site of new Map(dynamic.map((item) => [item.owner, item])).values()) {
     const { owner } = site;
@@ -63,9 +66,20 @@ function rewriteImports(edits: MagicString, { imports, urls }: ModuleAnalysis): 
       `.then((name) => import(${finder}).then(({ load }) => load(name)))`,
     );
   }
-  for (const { specifier, node } of urls) {
-    if (!namesFile(specifier)) edits.appendLeft(node.start, IGNORED);
+}
+
+function rewriteUrls(edits: MagicString, { analysis, program }: ParsedModule): void {
+  for (const { specifier, node } of analysis.urls) {
+    if (!namesFile(specifier)) edits.appendLeft(node.end, PLAIN_BASE);
     else edits.update(node.start, node.end, requestFor({ ask: 'url', specifier }));
+  }
+  const isCommonJs = !analysis.isEsm && analysis.freeNames.size > 0;
+  for (const [index, node] of analysis.computedUrls.entries()) {
+    const request = requestFor({ ask: 'urls', texts: patternOf(node) });
+    const finder = isCommonJs ? `require(${request})` : `__calmjs_urls_${index}__`;
+    if (!isCommonJs)
+      edits.appendLeft(program.body[0]?.start ?? 0, `import ${finder} from ${request}; `);
+    edits.appendLeft(node.start, `${finder}(`).prependRight(node.end, `)${PLAIN_BASE}`);
   }
 }
 
@@ -111,12 +125,14 @@ function rewriteGlobalDefines(edits: MagicString, analysis: ModuleAnalysis): voi
 
 /** `name` is what a relative name is looked up from at run time; only the user's own files have one. */
 export function rewrite(
-  { code, analysis, program }: ParsedModule,
+  parsed: ParsedModule,
   name: string | undefined,
   stars: StarLists,
 ): MagicString {
+  const { code, analysis, program } = parsed;
   const edits = new MagicString(code);
   rewriteImports(edits, analysis);
+  rewriteUrls(edits, parsed);
   rewriteGlobalDefines(edits, analysis);
   if (name !== undefined) rewriteRequires(edits, analysis, name);
   for (const node of program.body) {

@@ -15,6 +15,7 @@ import {
   isScript,
   ModuleTypes,
   matchPattern,
+  matchUrlPattern,
   resourceModule,
   splitLoaders,
   splitQuery,
@@ -122,10 +123,20 @@ export class Router implements Surroundings {
       return isFile(file) ? embeddedUrl(file) : 'data:,';
     }
     const { ask, texts } = question;
+    const warnIfNone = (found: readonly string[]): void => {
+      const warning = found.length === 0 && checkUnmatched(build, importer, texts);
+      if (warning) this.warnings.add(warning);
+    };
+    if (ask === 'urls') {
+      const { code, files, folder } = matchUrlPattern(texts, importer);
+      this.listed.add(folder);
+      for (const file of files) this.bundled.add(file);
+      warnIfNone(files);
+      return this.#generate('urls', `module.exports = ${code};\n`);
+    }
     const { requests, listed } = matchPattern(build, texts, importer, ask);
     for (const folder of listed) this.listed.add(folder);
-    const warning = requests.length === 0 && checkUnmatched(build, importer, texts);
-    if (warning) this.warnings.add(warning);
+    warnIfNone(requests);
     const name = resolver.sourceAt(importer)?.name ?? build.paths.nameOf(importer);
     const code = finderCode(ask, name, requests);
     const category = ask === 'import' ? 'esm' : 'commonjs';

@@ -28,14 +28,15 @@ export function checkScript(build: Build<WebpackOptions>, file: string, notes: N
       `${file}:${oddExport.line}: Rspack does not give an export named ${oddExport.name} its meaning; --engine webpack does`,
     );
   }
-  for (const { specifier, line } of urls) {
+  for (const { specifier, line, isServiceWorker } of urls) {
     const [target, place] = [fileOfUrl(specifier, file), `${file}:${line}`];
     if (!isFile(target)) {
       throw new CalmjsError(`${place}: ${specifier} names no file`, {
         hint: 'Correct the path. A URL that the server answers starts with a slash.',
       });
     }
-    const why = isScript(target) && whyNotStandalone(readInput(build, target), target);
+    const why =
+      isScript(target) && whyNotStandalone(readInput(build, target), target, isServiceWorker);
     const reason = `${specifier} ${why}`;
     if (why) warnings.push(refuseWorker(build.paths, { importer: file, place, reason }));
   }
@@ -50,7 +51,10 @@ export function checkUnmatched(
 ): string | undefined {
   if (!isRelative(texts[0] ?? '') || build.paths.isInstalled(importer)) return undefined;
   const { analysis, lineOf } = parseFile(build, importer);
-  const site = analysis.imports.find(({ node }) => `${patternOf(node)}` === `${texts}`);
+  const urls = analysis.computedUrls.map((node) => ({ node, optional: false }));
+  const site = [...analysis.imports, ...urls].find(
+    ({ node }) => `${patternOf(node)}` === `${texts}`,
+  );
   const place = describePlace(
     build.resolver.ownerOf(importer),
     importer,

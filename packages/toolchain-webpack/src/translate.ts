@@ -16,7 +16,11 @@ import { hasTwoStars, type StarLists } from './star-conflicts.js';
 /** What a build has to know of a script, whether or not it reads it again. */
 export interface Notes {
   /** The files that it names in a `new URL()`. */
-  readonly urls: readonly { readonly specifier: string; readonly line: number }[];
+  readonly urls: readonly {
+    readonly specifier: string;
+    readonly line: number;
+    readonly isServiceWorker: boolean;
+  }[];
   readonly mapComments: readonly string[];
   /** Where it exports a name that Rspack gets wrong. */
   readonly oddExport?: { readonly name: string; readonly line: number } | undefined;
@@ -46,6 +50,9 @@ export interface Script {
 const MAY_BE_COMMONJS =
   /\b(require|define)\s*\(|\bmodule\.(exports|hot)\b|\bexports\s*[.[]|typeof exports/;
 
+// Node.js refuses this, so the file was written for a bundler, and a strict module would lose the names.
+const NAMES_FROM_JSON = /(\}|\*\s*as\s+[\w$]+)\s*from\s*['"][^'"]*\.json['"](?!\s*(with|assert)\b)/;
+
 /** Many a package of type "module" also ships UMD, and a bundler lets `import` mix with `require`. */
 function needsCommonJs({ analysis, code }: ParsedModule): boolean {
   if (!analysis.isEsm) return analysis.freeNames.size + analysis.defines.length > 0;
@@ -67,12 +74,13 @@ function oddExportOf({ program, lineOf }: ParsedModule): Notes['oddExport'] {
 /** Makes a script one that webpack reads correctly. Most are not even parsed. */
 export function translate(
   build: Build,
-  { file, source, text, isModule }: Script,
+  { file, source, text, ...script }: Script,
   narrowStars: (file: string) => StarLists,
 ): Translation {
   const { sourceMap, paths } = build;
   const name = source?.content === undefined ? file : `${file} (generated)`;
   const options = { sourceMap, jsxPackage: jsxPackageAmong(build.npm) };
+  const isModule = script.isModule && !(text.includes('.json') && NAMES_FROM_JSON.test(text));
   const isOwn = source !== undefined || !paths.isInstalled(file);
   const stars = isOwn && hasTwoStars(text) ? narrowStars(file) : undefined;
   const mayExport = !isOwn && /(^|[;}])\s*export\s*[{*]|^export /m.test(text);
@@ -103,7 +111,7 @@ export function translate(
     notes: {
       urls: analysis.urls
         .filter(({ specifier }) => namesFile(specifier))
-        .map(({ specifier, node }) => ({ specifier, line: parsed.lineOf(node) })),
+        .map(({ node, ...site }) => ({ ...site, line: parsed.lineOf(node) })),
       mapComments: mapComments(parsed.code, name).map((comment) => comment.text),
       mayExport,
       oddExport: mayBeOdd ? oddExportOf(parsed) : undefined,

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { isFolder, joinInside } from '../files/paths.js';
 import { filesUnder } from '../registry/frontend-files.js';
+import { embeddedUrl } from './embedded-files.js';
 import { foldersFor } from './frontend-names.js';
 import { npmPackageName } from './npm-names.js';
 import { isRelative, isScript } from './requests.js';
@@ -35,6 +36,30 @@ function spellings(name: string): string[] {
   return [name, name.replace(/\.([cm]?)tsx?$/, '.$1js'), stem, stem.replace(/\/index$/, '')];
 }
 
+/** The folder that a pattern starts with, and a test for whole names. */
+function readPattern(texts: readonly string[]): { start: string; pattern: RegExp } {
+  const [first = ''] = texts;
+  const start = first.slice(0, first.lastIndexOf('/') + 1);
+  // With no folder named, all of a package would come along, tests and plugins too.
+  const any = /^(\.\.?\/)+$/.test(start) ? '[^/]*' : '.*';
+  return { start, pattern: new RegExp(`^${texts.map(escaped).join(any)}$`, 's') };
+}
+
+/** For a `new URL()` of a template: the code of a function from each name to its `data:` URL. */
+export function matchUrlPattern(texts: readonly string[], importer: string) {
+  const { start, pattern } = readPattern(texts);
+  const folder = path.resolve(path.dirname(importer), start);
+  const found = filesUnder(folder).filter(
+    ({ name }) => pattern.test(start + name) && !isScript(name),
+  );
+  const rows = found.map(({ name, file }) => [start + name, embeddedUrl(file)]);
+  return {
+    code: `function (name) { return new Map(${JSON.stringify(rows)}).get(name) || name; }`,
+    files: found.map(({ file }) => file),
+    folder,
+  };
+}
+
 /** `texts` are the fixed parts of the name, with something computed between each two. */
 export function matchPattern(
   build: Searchable,
@@ -42,15 +67,10 @@ export function matchPattern(
   importer: string,
   style: ImportStyle,
 ): PatternMatches {
-  const [first = ''] = texts;
-  const start = first.slice(0, first.lastIndexOf('/') + 1);
+  const [, last = '', query = ''] = /^([^?]*)(\?.*)?$/s.exec(texts.at(-1) ?? '') ?? [];
+  const { start, pattern } = readPattern([...texts.slice(0, -1), last]);
   if (!start || texts.some((text) => text.includes('!'))) return { requests: [], listed: [] };
   const { resolver } = build;
-  // With no folder named, all of a package would come along, tests and plugins too.
-  const isShallow = /^(\.\.?\/)+$/.test(start);
-  const [, last = '', query = ''] = /^([^?]*)(\?.*)?$/s.exec(texts.at(-1) ?? '') ?? [];
-  const fixed = [...texts.slice(0, -1), last].map(escaped);
-  const pattern = new RegExp(`^${fixed.join(isShallow ? '[^/]*' : '.*')}$`, 's');
   const namesType = /\.\w+$/.test(last);
 
   const listed = foldersOf(build, start, importer);
@@ -71,4 +91,4 @@ export function matchPattern(
 
 /** For a relative pattern that leads nowhere. `place` is the owner, file and line. */
 export const describeUnmatched = (place: string, texts: readonly string[]): string =>
-  `${place}: no file matches '${texts.join('*')}', so this import will fail when it runs`;
+  `${place}: no file matches '${texts.join('*')}', so this will fail when it runs`;

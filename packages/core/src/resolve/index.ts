@@ -16,7 +16,7 @@ export {
   type UnresolvedImport,
   unresolvedError,
 } from './import-messages.js';
-export { describeUnmatched, matchPattern } from './import-patterns.js';
+export { describeUnmatched, matchPattern, matchUrlPattern } from './import-patterns.js';
 export { ModuleTypes } from './module-type.js';
 export {
   dependencyVersion,
