@@ -61,7 +61,9 @@ function installProject(box, ...builders) {
     npm: { a: '1', b: '1', p: '1', late: '1' },
     js: {
       'main.js': `exports.v = [require('a'), require('p'), require('lib/one'), require('./sub/x'), require('./sub/y')];
-        try { exports.late = require('late'); } catch {}`,
+        try { exports.late = require('late'); } catch {}
+        exports.word = (name) => import('./words/' + name + '.js');`,
+      'words/en.js': 'exports.en = 1;',
       'sub/x.ts': 'export const x = 1;',
       'sub/y/index.js': 'exports.y = 1;',
       'sub/y/other.js': 'exports.y = 2;',
@@ -77,7 +79,7 @@ function installProject(box, ...builders) {
 
 /** Paths under site-packages (S), the working directory (W) and its node_modules (N). */
 const PLACES = {
-  script: `S/app/sub/x.js S/app/sub/x.ts S/app/sub/y.js S/app/sub/y.json S/app/sub/y/index.js S/app/new.js
+  script: `S/app/sub/x.js S/app/sub/x.ts S/app/sub/y.js S/app/sub/y.json S/app/sub/y/index.js S/app/new.js S/app/words/de.js
     S/lib/one.js S/lib/one.mjs S/app/sub/unused.js N/a/node_modules/b/index.js N/b.js N/b/index.js N/late/index.js
     N/.pnpm/q@1/node_modules/q/index.js N/.pnpm/q@2/node_modules/q/index.js N/unused/index.js`,
   style: `S/app/sub/_a.scss S/app/sub/a/index.sass S/app/sub/t.css S/app/sub/_t.scss S/app/sub/s.scss S/app/p.scss
@@ -89,11 +91,12 @@ const MANIFESTS = {
     { main: 'other.js', sass: 'other.scss' },
     { exports: { sass: './other.scss', default: './other.js' } },
     { browser: { './index.js': false } },
+    { type: 'module' },
   ],
   'S/app/sub/y/package.json': [{ main: 'other.js' }, { description: 'none' }],
-  'S/app/package.json': [{ browser: { './sub/x.ts': false } }],
-  'S/package.json': [{ browser: { './app/sub/x.ts': false } }, { name: 'none' }],
-  'W/package.json': [{ browser: { a: 'b' } }, { name: 'none' }],
+  'S/app/package.json': [{ browser: { './sub/x.ts': false } }, { type: 'module' }],
+  'S/package.json': [{ browser: { './app/sub/x.ts': false } }, { type: 'module' }],
+  'W/package.json': [{ browser: { a: 'b' } }, { type: 'module' }],
   'S/app-1.0.dist-info/extras_calmjs.json': [{ node_modules: { b: 'b/other.js' } }],
   'S/app-1.0.dist-info/extras_calmjs_scss.json': [{ node_modules: { a: 'b/other.scss' } }],
 };
@@ -182,7 +185,7 @@ test('a record is the same, and holds, wherever the environment lies', async ({ 
     installProject(item, 'webpack', 'rjs', 'scss'),
   );
   // There the sources are in a project with a manifest of its own, and node_modules lies deeper.
-  other.write({ 'package.json': { name: 'project', main: 'x.js' } });
+  other.write({ 'package.json': { name: 'project', main: 'x.js', type: 'module' } });
   other.edit({ 'project.pth': other.path('src') });
   mkdirSync(other.path('src'));
   mkdirSync(other.path('a/b'), { recursive: true });
@@ -212,6 +215,9 @@ test("follows a context's folder, a loader's code and a plugin's imports", async
       'main.js': "exports.all = require.context('./words', true, /js$/); require('word!./a.txt');",
       'words/en.js': '',
       'a.txt': '',
+      'look.js': "require('./look/a.css');",
+      'look/a.css': 'a { b: url(pin.svg) }',
+      'look/pin.svg': '<svg/>',
       'tools/plugin.mjs': "import './helper.mjs'; export default { name: 'p', setup() {} };",
       'tools/helper.mjs': '',
     },
@@ -220,7 +226,11 @@ test("follows a context's folder, a loader's code and a plugin's imports", async
   await box.ok('artifact build app');
   box.edit({ 'app/words/__pycache__/a.pyc': '', 'app/notes.txt': '' });
   await box.ok('artifact verify app');
-  box.edit({ 'app/words/deep/de.js': '', 'app/tools/helper.mjs': '// other' });
+  box.edit({
+    'app/words/deep/de.js': '',
+    'app/look/pin.svg': '<svg />',
+    'app/tools/helper.mjs': '// other',
+  });
   box.npmPackage(
     'word-loader',
     { 'index.js': "module.exports = () => '';" },
@@ -229,6 +239,7 @@ test("follows a context's folder, a loader's code and a plugin's imports", async
   box.npmPackage('helper', {}, { version: '1.0.1' });
   await box.fails('artifact verify app', [
     'folder app/words changed',
+    'app/look/pin.svg changed',
     'helper.mjs changed',
     'word-loader/index.js changed',
     'helper/package.json changed',

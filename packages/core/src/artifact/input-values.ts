@@ -22,16 +22,16 @@ export interface InputReader extends InputNames {
   findPackage(name: string, from: string): string | undefined;
 }
 
-/** What a package.json means to a bundler. `isImported` says that it may stand for its folder. */
-function resolutionFields(file: string, isImported: boolean): string | undefined {
+/** What a package.json means to a bundler. Above the Python packages, only what redirects imports counts. */
+function resolutionFields(file: string, isInPackage: boolean): string | undefined {
   if (!isFile(file)) return undefined;
   try {
     const { name, exports, imports, browser, type, main, module, sass, scss, style, sideEffects } =
       JSON.parse(readText(file));
     return JSON.stringify({
-      ...{ imports, exports, name: exports && name, type: type === 'module' ? type : undefined },
-      browser: isImported || isJsonObject(browser) ? browser : undefined,
-      ...(isImported && { main, module, sass, scss, style, sideEffects }),
+      ...{ imports, exports, name: exports && name },
+      browser: isInPackage || isJsonObject(browser) ? browser : undefined,
+      ...(isInPackage && { type, main, module, sass, scss, style, sideEffects }),
     });
   } catch {
     return shortDigest(readFileSync(file));
