@@ -1,28 +1,41 @@
-// Sets up a fresh clone, installs the example into a virtual environment and builds its page.
-import { copyFileSync, mkdirSync } from 'node:fs';
+// Sets up a fresh clone, builds the fixtures' packages one file each, and then builds and serves a
+// Django site on them.   npm run example [-- ADDRESS | --no-serve]
+import { copyFileSync, cpSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ensureVenv, installAndBuild, programIn, ROOT, run } from './setup.mjs';
 
+const [address = '127.0.0.1:8000'] = process.argv.slice(2);
+const fixture = (name) => path.join(ROOT, 'fixtures', `example-${name}`);
+const [files, site] = ['files', 'site'].map((name) => path.join(ROOT, 'build/example', name));
+
 installAndBuild();
-const cwd = path.join(ROOT, 'build/example');
-mkdirSync(cwd, { recursive: true });
-const venv = ensureVenv(path.join(cwd, '.venv'), [
-  'pip',
-  'setuptools>=77',
-  '-e',
-  'packages/python-runtime',
-  '-e',
-  'packages/python',
+const editable = (...folders) => folders.flatMap((folder) => ['-e', folder]);
+const venv = ensureVenv(path.join(ROOT, 'build/example/.venv'), [
+  ...['pip', 'setuptools>=77', 'django'],
+  ...editable('packages/python-runtime', 'packages/python', fixture('maps'), fixture('charts')),
 ]);
-for (const project of ['example-widgets', 'example-app']) {
-  const flags = ['--quiet', '--no-build-isolation', '--no-deps', '-e', `fixtures/${project}`];
+for (const name of ['widgets', 'app']) {
+  const flags = ['--quiet', '--no-build-isolation', '--no-deps', ...editable(fixture(name))];
   run(programIn(venv, 'python'), ['-W', 'ignore', '-m', 'pip', 'install', ...flags]);
 }
-for (const command of ['npm --install', 'webpack --source-map', 'scss']) {
-  console.log(`$ calmjs ${command} -w example.app`);
-  run(programIn(venv, 'calmjs'), [...command.split(' '), '-w', 'example.app'], { cwd });
+
+function show(line, cwd) {
+  const [program, ...args] = line.split(' ');
+  console.log(`\n$ ${line}`);
+  run(programIn(venv, program), args, { cwd, env: { ...process.env, PYTHONUNBUFFERED: '1' } });
 }
-const page = path.join(cwd, 'index.html');
-copyFileSync(path.join(ROOT, 'fixtures/example-app/index.html'), page);
-console.log(`\nOpen ${pathToFileURL(page)}`);
+
+mkdirSync(files, { recursive: true });
+for (const command of ['npm --install', 'webpack --source-map', 'scss'])
+  show(`calmjs ${command} -w example.app`, files);
+show('python setup.py -q build_calmjs_artifacts', fixture('app'));
+copyFileSync(path.join(fixture('app'), 'index.html'), path.join(files, 'index.html'));
+console.log(`\nOpen ${pathToFileURL(path.join(files, 'index.html'))}`);
+
+cpSync(fixture('site'), site, { recursive: true });
+show('calmjs build', site);
+if (address !== '--no-serve') {
+  console.log(`\nOpen http://${address}/`);
+  show(`python manage.py runserver ${address}`, site);
+}

@@ -10,13 +10,15 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { stageCommandLine } from '../scripts/pack/command-line.mjs';
 import { platformTag } from '../scripts/pack/platforms.mjs';
 import { programIn } from '../scripts/setup.mjs';
-import { execute, executeInBrowser, inBrowser } from './support/execute.js';
-import { CALMJS, ROOT, test, tool } from './support/sandbox.js';
+import { execute, executeInBrowser } from './support/execute.js';
+import { CALMJS, eventually, ROOT, test, tool } from './support/sandbox.js';
+import { inPage, newPage, startServer } from './support/site.js';
 
 const SLOW = 600_000;
 const clone = mkdtempSync(path.join(tmpdir(), 'clone-'));
@@ -27,7 +29,6 @@ const env = Object.fromEntries(
     .map((name) => [name, undefined]),
 );
 const inClone = execa({ cwd: clone, env });
-let example: Awaited<ReturnType<typeof inClone>>;
 
 beforeAll(async () => {
   const { stdout } = await execa(
@@ -42,22 +43,33 @@ beforeAll(async () => {
   await inClone`git init --quiet`;
   await inClone`git add --all`;
   await inClone`git -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit --quiet --message test`;
-  example = await inClone`npm run example`;
+  await inClone`npm ci --ignore-scripts`;
 }, SLOW);
 
 afterAll(() => rmSync(clone, { recursive: true, force: true }));
 
-test("the README's command builds a page that works in Chromium", async () => {
-  const page = decodeURI(/^Open file:\/\/(.*)$/m.exec(example.stdout)[1]);
-  const seen = await inBrowser(page, (tab) =>
-    tab.$$eval('.card-countdown', (items) =>
-      items.map((item) => [item.textContent, getComputedStyle(item).color]),
-    ),
+test("the README's command builds pages that work in Chromium", { timeout: SLOW }, async () => {
+  const { origin } = await startServer(
+    'npm',
+    (address) => ['run', 'example', '--', address],
+    { cwd: clone, env },
+    SLOW,
   );
-  expect(seen).toEqual(
-    ['today', 'tomorrow', 'in 14 days'].map((text) => [text, 'rgb(11, 110, 79)']),
-  );
-  expect((await inClone`git status --porcelain`).stdout).toBe('');
+  const { page, errors } = await newPage();
+  const countdowns =
+    "[...document.querySelectorAll('.card-countdown')].map((item) => item.textContent + ' ' + getComputedStyle(item).color)";
+  for (const [address, color] of [
+    [pathToFileURL(path.join(clone, 'build/example/files/index.html')).href, 'rgb(11, 110, 79)'],
+    [`${origin}/agenda/`, 'rgb(15, 118, 110)'],
+  ]) {
+    await page.goto(address);
+    expect(await page.evaluate(countdowns)).toEqual(
+      ['today', 'tomorrow', 'in 14 days'].map((text) => `${text} ${color}`),
+    );
+  }
+  await page.goto(origin);
+  await inPage(page, "document.querySelector('#join').textContent").toBe('Walkers: 0');
+  expect([errors, (await inClone`git status --porcelain`).stdout]).toEqual([[], '']);
 });
 
 /** Installs from npm, and then bundles with each toolchain. */
@@ -249,4 +261,60 @@ test.for([
   expect([...new Set(owners)]).toEqual([own, own, own]);
   const manual = readFileSync(path.join(ROOT, 'docs/installing.md'), 'utf8');
   expect(manual).toContain(`\`${platformTag(platform, files)}\``);
+});
+
+test("the manual's first page leads to a live page, and then to a production build", {
+  timeout: SLOW,
+}, async ({ box }) => {
+  await pipFor(box);
+  const PATH = [path.dirname(tool('uv')), process.env.PATH].join(path.delimiter);
+  const shell = {
+    cwd: box.work,
+    env: { ...env, ...box.env, PATH, VIRTUAL_ENV: undefined, DIST: wheels, UV_FIND_LINKS: wheels },
+  };
+  const { page, errors } = await newPage();
+  const edit = (name, old, now) => box.write({ [name]: box.read(name).replace(old, now) });
+  const serving = (line) => startServer('bash', (address) => ['-c', `${line} ${address}`], shell);
+  const guide = readFileSync(path.join(ROOT, 'docs/sites.md'), 'utf8');
+  expect(guide.split('\n## ').map((part) => part.match(/^\*\*\d/gm)?.length ?? 0)).toEqual([
+    0, 5, 2, 0,
+  ]);
+
+  for (const [, lead, language, code] of guide.matchAll(/(.*)\n\n```(\w+)\n([^`]*)```/g)) {
+    const lines = code.trim().split('\n');
+    if (language !== 'sh') {
+      const name = /`([^`]+)`:$/.exec(lead)[1];
+      box.write({ [name]: (box.has(name) ? box.read(name) : '') + code });
+    } else if (code.includes('calmjs dev')) {
+      const dev = await startServer(
+        'bash',
+        (address) => ['-c', `${lines[0]} --port ${address.split(':')[1]}`],
+        shell,
+      );
+      await eventually(() => box.has('build/calmjs/.calmjs-dev.json')).toBe(true);
+      const django = await serving(lines[1]);
+      await page.goto(django.origin);
+      await page.evaluate('window.kept = true');
+      edit('frontend/home.css', 'system-ui, sans-serif', 'monospace');
+      await inPage(page, '[style().fontFamily, window.kept]').toEqual(['monospace', true]);
+      edit('templates/home.html', 'Hello', 'Edited');
+      await inPage(page, "document.querySelector('h1').textContent").toBe('Edited');
+      edit('frontend/entries/home.ts', 'console.log', 'window.ran = String');
+      await inPage(page, 'window.ran').toContain('Hello');
+      await page.goto('about:blank');
+      await Promise.all([dev.stop(), django.stop()]);
+    } else if (code.includes('gunicorn shop')) {
+      await execa('bash', ['-ec', lines.slice(0, -1).join('\n')], shell);
+      await page.goto((await serving(`${lines.at(-1)} --bind`)).origin);
+    } else await execa('bash', ['-ec', code], shell);
+  }
+  expect(await page.evaluate('[style().fontFamily, !!window.ran]')).toEqual(['monospace', true]);
+  const script = await page.request.get(
+    await page.evaluate("document.querySelector('script[integrity]').src"),
+  );
+  expect([errors, script.headers()['cache-control']]).toEqual([
+    [],
+    expect.stringContaining('immutable'),
+  ]);
+  expect(box.read('.gitignore')).toBe('.calmjs/\nnode_modules/\nbuild/calmjs/\n');
 });

@@ -166,7 +166,7 @@ export const inPage = (page, expression) =>
   eventually(() => page.evaluate(expression).catch(String));
 
 /** Runs Django's server on a free port until the test ends, and gives its address. */
-export async function startServer(command, args, options) {
+export async function startServer(command, args, options, timeout = 60_000) {
   const probe = createServer();
   await once(probe.listen(0, '127.0.0.1'), 'listening');
   const address = `127.0.0.1:${probe.address().port}`;
@@ -178,10 +178,14 @@ export async function startServer(command, args, options) {
     await child;
   };
   onTestFinished(stop);
-  await eventually(() =>
-    child.exitCode === null
-      ? fetch(`http://${address}/up`).then(() => 'up', String)
-      : child.then(({ stderr }) => stderr),
-  ).toBe('up');
+  const answer = () =>
+    fetch(`http://${address}/up`).then(
+      () => 'up',
+      () => undefined,
+    );
+  const state = () =>
+    child.exitCode === null ? answer() : child.then(({ stderr }) => `ended: ${stderr}`);
+  await expect.poll(state, { timeout, interval: 100 }).toBeDefined();
+  expect(await state()).toBe('up');
   return { origin: `http://${address}`, stop };
 }

@@ -1,0 +1,46 @@
+import { execa } from 'execa';
+import { expect } from 'vitest';
+import { ROOT, test, tool } from './support/sandbox.js';
+import { project, visit } from './support/site.js';
+
+test('init writes a folder that builds and type-checks, and replaces nothing', async ({ box }) => {
+  box.write({
+    'pyproject.toml': '[project]\nname = "shop"\ndependencies = ["Flask>=3"]\n',
+    '.gitignore': 'build/\r\n*.pyc',
+    'frontend/home.css': 'body { top: 1px }',
+  });
+  expect((await box.ok('init')).stdout).toMatch(
+    /calmjs_runtime.flask.init_app\(app\)\n.*\n.*{{ calmjs\("home"\) }}/,
+  );
+  expect(box.read('.gitignore')).toBe('build/\r\n*.pyc\r\n.calmjs/\r\nnode_modules/\r\n');
+  await box.ok('build --ignore-missing');
+  expect(await visit(box, 'style().top')).toBe('1px');
+  await execa(process.execPath, [`${ROOT}/node_modules/typescript/bin/tsc`, '-p', 'frontend'], {
+    cwd: box.work,
+  });
+
+  box.write({ 'frontend/entries/home.ts': 'mine' });
+  expect((await box.ok('init')).stderr).toContain('up to date');
+  expect(box.read('frontend/entries/home.ts')).toBe('mine');
+});
+
+test('init --library writes a folder that a wheel carries to a site', async ({ box }) => {
+  const head =
+    '[build-system]\nrequires = ["setuptools"]\nbuild-backend = "setuptools.build_meta"\n[project]\nname = "acme-hello"\nversion = "1"\n';
+  box.write({ 'lib/pyproject.toml': head });
+  await box.fails('init --library --working-dir lib', ['src/acme_hello/__init__.py']);
+  box.write({ 'lib/src/acme_hello/__init__.py': '' });
+  const { stdout } = await box.ok('init --library --working-dir lib');
+  box.write({ 'lib/pyproject.toml': head + stdout.split(/^Add .*/m)[1] });
+  await execa(tool('uv'), ['pip', 'install', '--python', box.python, box.path('lib')], {
+    env: box.env,
+  });
+
+  project(
+    box,
+    { 'entries/home.js': "import { greet } from 'acme_hello'; window.v = greet('site');" },
+    ['acme-hello'],
+  );
+  await box.ok('build');
+  expect(await visit(box, 'v', ['home', 'acme_hello/main'])).toBe('Hello, site');
+});
