@@ -6,7 +6,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { median } from './measure.mjs';
+import { forTiming, median } from './measure.mjs';
 import { counter } from './site-sources.mjs';
 
 const EDITS = 5;
@@ -61,7 +61,7 @@ export async function measureDev(browser, [program, ...args], tagsOf, options) {
 
   const start = performance.now();
   const child = spawn(program, [...args, '--port', String(port)], {
-    ...options,
+    ...forTiming(options),
     stdio: ['pipe', 'ignore', 'ignore'],
   });
   try {

@@ -5,6 +5,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+/** With this variable set, Node.js reads every certificate as it starts, which doubles `node -e 0`. */
+export const forTiming = (options) => ({
+  ...options,
+  env: { ...options.env, NODE_EXTRA_CA_CERTS: undefined },
+});
+
 // Node.js cannot ask for a child's peak memory, so Python starts and times each process.
 const STOPWATCH = `
 import os, subprocess, sys, time
@@ -19,7 +25,7 @@ print(time.perf_counter() - start, usage.ru_maxrss / (1 << 20 if sys.platform ==
 /** Wall-clock seconds of a whole process, and the peak resident MiB of the largest in its tree. */
 export function measure(python, command, options) {
   const [seconds, mebibytes] = execFileSync(python, ['-c', STOPWATCH, ...command], {
-    ...options,
+    ...forTiming(options),
     encoding: 'utf8',
   })
     .split(' ')
@@ -43,7 +49,7 @@ export function measurePairs(pairs, ours, floor) {
 /** The median seconds from an edit of `file` until a watching command reports the rebuild. */
 export async function measureRebuild([program, ...args], options, file, edits) {
   const child = spawn(program, [...args, '--watch'], {
-    ...options,
+    ...forTiming(options),
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   let builds = 0;

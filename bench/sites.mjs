@@ -104,8 +104,7 @@ export async function benchSites(scratch, { python, calmjs }, { pairs, scales, s
       `import react from '${vite.plugin}';\nexport default { ...${config}, plugins: [react()] };\n`,
     );
     run(calmjs, ['build', '--quiet'], { cwd });
-    // npm may have needed it. Where it is set, Node.js reads every certificate as it starts.
-    const options = { cwd, env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined } };
+    const options = { cwd, env: process.env };
     const site = { options, calmjs, vite, python };
     const fewer = Math.min(pairs, 3);
     const rows = [

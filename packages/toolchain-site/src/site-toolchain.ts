@@ -61,7 +61,7 @@ export function siteConfig(job: Job): RsbuildConfig {
           splitChunks,
           // Hot updates need one runtime for the page.
           ...(isDev
-            ? { runtimeChunk: { name: '_runtime' } }
+            ? { runtimeChunk: { name: '_runtime' }, chunkIds: 'deterministic' }
             : { usedExports: 'global', moduleIds: false, chunkIds: false }),
         };
       },

@@ -60,7 +60,7 @@ export function createNodeResolver(
     (name) => name !== 'production' || !further.includes('development'),
   );
   let fileSystem: EnhancedResolve.CachedInputFileSystem | undefined;
-  return (request, folder, style) => {
+  const resolve: NodeResolver = (request, folder, style) => {
     // An `imports` field may name an npm package, and a Python package has none above it.
     const isInternal = request.startsWith('#');
     const key = `${style} ${isInternal}`;
@@ -83,5 +83,13 @@ export function createNodeResolver(
     } catch (error) {
       return error as Error;
     }
+  };
+  // A library's files ask for the same few things, and the file system is cached anyway.
+  const answers = new Map<string, ReturnType<NodeResolver>>();
+  return (request, folder, style) => {
+    const key = `${style}\0${folder}\0${request}`;
+    const answer = answers.get(key) ?? resolve(request, folder, style);
+    answers.set(key, answer);
+    return answer;
   };
 }

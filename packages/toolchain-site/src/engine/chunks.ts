@@ -5,6 +5,8 @@ import type { Job } from './job.js';
 type SplitChunks = Rspack.OptimizationSplitChunksOptions;
 
 const isCss = (module: Rspack.Module): boolean => module.type.startsWith('css');
+/** Of source. The minifier takes a chunk on one core, in more than linear time, and again after any edit to it. */
+const PIECE_BYTES = 450_000;
 const IS_NPM = /[\\/]node_modules[\\/]/;
 
 /**
@@ -93,9 +95,10 @@ export function siteChunks(job: Job): {
           name: (module) => runOf(module),
         },
         sharedNpm: { ...script, test: IS_NPM, minChunks: 2, priority: 3 },
-        shared: { ...script, minChunks: 2, priority: 2 },
+        shared: { ...script, minChunks: 2, maxSize: PIECE_BYTES, priority: 2 },
         // Libraries change seldom: apart, they stay in the browser's cache and in the minifier's.
         npm: { ...script, test: IS_NPM, minSize: 20_000, priority: 1 },
+        large: { ...script, minSize: PIECE_BYTES / 3, maxSize: PIECE_BYTES },
       },
     },
   };

@@ -60,6 +60,8 @@ function defaults(job: Job): RsbuildConfig {
     output: {
       ...(browserslist && { overrideBrowserslist: browserslist }),
       dataUriLimit: 0,
+      // A second pass doubles the time, for a third of a percent.
+      minify: { jsOptions: { minimizerOptions: { compress: { passes: 1 } } } },
       // THIRD-PARTY-LICENSES.txt has them.
       legalComments: 'none',
       sourceMap: hasMaps && { js: isDev ? 'cheap-module-source-map' : 'source-map', css: true },
