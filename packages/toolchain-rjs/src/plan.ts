@@ -43,7 +43,7 @@ function namesInside(module: AmdModule): string[] {
 }
 
 const asksLoader = ({ script }: ScriptModule): boolean =>
-  /\bmodule\.(config|uri)\b/.test(script.code);
+  script.analysis.freeNames.has('module') && /\bmodule\.(config|uri)\b/.test(script.code);
 
 export function planArtifact({ table, resources: { plugins } }: Trace): Plan {
   const { modules, included, scripts } = table;

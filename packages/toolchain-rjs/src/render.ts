@@ -30,10 +30,7 @@ function passThroughWrapper(module: ScriptModule): Wrapper {
   const other = names.includes(id) ? undefined : names.findLast((name) => name !== undefined);
   const alias = other ? aliasCode(id, other) : '';
   // Two files' `const` would clash, and an imported file's names should not become globals.
-  const kinds = script.program.body.map((node) => ('kind' in node ? node.kind : node.type));
-  const isScoped =
-    !kinds.includes('var') && kinds.some((kind) => /^(let|const|ClassDeclaration)$/.test(kind));
-  return script.isTranspiled || meta || isScoped || id.startsWith(INTERNAL_PREFIX)
+  return script.isTranspiled || meta || script.isLexical || id.startsWith(INTERNAL_PREFIX)
     ? { head: `;${meta}(function () {\n`, tail: `\n}).call(this);\n${alias}` }
     : { head: ';\n', tail: `\n;${alias}` };
 }

@@ -109,7 +109,10 @@ export class Resources {
     for (const loader of ['text', 'json'] as const) {
       const mention = new RegExp(`['"\`]${loader}!`);
       const isUsed = table.scripts.some(
-        ({ file, script }) => mention.test(script.code) && !table.build.paths.isInstalled(file),
+        ({ file, script }) =>
+          script.code.includes(`${loader}!`) &&
+          mention.test(script.code) &&
+          !table.build.paths.isInstalled(file),
       );
       if (isUsed) table.addReady(loader, undefined, builtInPluginCode(loader));
     }

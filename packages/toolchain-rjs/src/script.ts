@@ -14,6 +14,8 @@ import { prologueRequires } from './prologue.js';
 export interface Script extends ParsedModule {
   readonly es: EsModule;
   readonly prologue: ReadonlySet<Node>;
+  /** Whether it declares top-level names with `let`, `const` or `class`, and none with `var`. */
+  readonly isLexical: boolean;
 }
 
 export function readScript(text: string, file: string, { sourceMap, npm }: Build): Script {
@@ -21,8 +23,16 @@ export function readScript(text: string, file: string, { sourceMap, npm }: Build
     sourceMap,
     jsxPackage: jsxPackageAmong(npm),
   });
-  const { program } = parsed;
-  return { ...parsed, es: describeEsModule(program), prologue: prologueRequires(program) };
+  const { program, analysis } = parsed;
+  const kinds = program.body.map((node) => ('kind' in node ? node.kind : node.type));
+  return {
+    ...parsed,
+    // Only an ES module's tree is read again, and keeping all of them would cost a third more time.
+    program: analysis.isEsm ? program : { ...program, body: [] },
+    es: describeEsModule(program),
+    prologue: prologueRequires(program),
+    isLexical: !kinds.includes('var') && kinds.some((kind) => /^(let|const|Class\w+)$/.test(kind)),
+  };
 }
 
 /**

@@ -79,7 +79,8 @@ export function wrapperOf(
   const body = preamble ? esBody(module, preamble, own, !!group) : commonJsBody(module);
   const start = importMetaDeclaration(module) + body.head;
   // An ES module has neither name, but code that was written for a bundler may ask `module`.
-  const asksModule = /\bmodule\.(hot|id|config|uri)\b/.test(script.code);
+  const asksModule =
+    script.analysis.freeNames.has('module') && /\bmodule\.(hot|id|config|uri)\b/.test(script.code);
   const locals = preamble
     ? ['require', `${own}exports`, asksModule ? 'module' : `${own}module`]
     : AMD_LOCALS;

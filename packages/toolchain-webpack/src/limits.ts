@@ -46,7 +46,7 @@ export function checkBundle(router: Router, code: string): void {
     [...router.bundled].filter((file) => isScript(file) && isFile(file)).sort();
   // An ES module that is the entry point simply waits.
   const canWait = options.format === 'esm' && singleEntry(options) !== undefined;
-  if (!canWait && /^(\/\*+\/)?\s*__webpack_require__\.a\(\w+, async/m.test(code)) {
+  if (!canWait && code.includes('__webpack_require__.a(')) {
     warnOfTopLevelAwait(router, scripts());
   }
   if (options.format === 'esm') refuseSloppySyntax(router, code, scripts());

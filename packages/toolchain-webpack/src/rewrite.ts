@@ -15,25 +15,31 @@ import type { StarLists } from './star-conflicts.js';
 const NOT_A_LITERAL = String.raw`(?!\(\s*(?:'[^'\\\n]*'|"[^"\\\n]*")\s*\))`;
 // A dependency list that is a name, or has something in it other than strings.
 const COMPUTED_LIST = String.raw`\(\s*(?:'[^']*'\s*,|"[^"]*"\s*,)?\s*(?:[\w$.]+\s*,|(?=\[)[^\]]*?(?:[+\x60]|[[,]\s*[\w$]))`;
-const IN_ANY_FILE = [
-  String.raw`\bimport\s*(?=[(/])${NOT_A_LITERAL}`,
-  String.raw`\bimport\s*\(\s*['"](?:/|\w+:)`,
-  String.raw`\bimport\.meta\.url\b`,
-  String.raw`\b(?:root|window|self|global|globalThis)\.define\s*\(`,
-];
+/** Each pattern with a word that it needs: looking for that is many times faster. */
+const suspects = (patterns: Record<string, readonly string[]>) =>
+  Object.entries(patterns).map(([word, list]) => ({ word, pattern: new RegExp(list.join('|')) }));
+
+const IN_ANY_FILE = suspects({
+  import: [
+    String.raw`\bimport\s*(?=[(/])${NOT_A_LITERAL}`,
+    String.raw`\bimport\s*\(\s*['"](?:/|\w+:)`,
+    String.raw`\bimport\.meta\.url\b`,
+  ],
+  '.define': [String.raw`\b(?:root|window|self|global|globalThis)\.define\s*\(`],
+});
 const IN_OWN_FILE = [
-  String.raw`\brequire\b${NOT_A_LITERAL}`,
-  String.raw`\bdefine\s*(?:${COMPUTED_LIST}|\(\s*['"\x60])`,
-  String.raw`\.define\s*\(`,
+  ...IN_ANY_FILE,
+  ...suspects({
+    require: [String.raw`\brequire\b${NOT_A_LITERAL}`],
+    define: [String.raw`\bdefine\s*(?:${COMPUTED_LIST}|\(\s*['"\x60])`, String.raw`\.define\s*\(`],
+  }),
 ];
-const SUSPECTS = {
-  installed: new RegExp(IN_ANY_FILE.join('|')),
-  own: new RegExp([...IN_ANY_FILE, ...IN_OWN_FILE].join('|')),
-};
 
 /** False for most files, which then need not be parsed. */
 export const mayNeedRewriting = (code: string, isOwn: boolean): boolean =>
-  SUSPECTS[isOwn ? 'own' : 'installed'].test(code);
+  (isOwn ? IN_OWN_FILE : IN_ANY_FILE).some(
+    ({ word, pattern }) => code.includes(word) && pattern.test(code),
+  );
 
 const IGNORED = '/* webpackIgnore: true */ ';
 

@@ -7,7 +7,7 @@ import { parseFile } from './read-imports.js';
 export type StarLists = readonly (readonly [string, readonly string[]])[];
 
 export const hasTwoStars = (code: string): boolean =>
-  /\bexport\s*\*\s*from\b.*\bexport\s*\*\s*from\b/s.test(code);
+  code.includes('from') && /\bexport\s*\*\s*from\b.*\bexport\s*\*\s*from\b/s.test(code);
 
 /** A name that two stars give different meanings is not exported. webpack would take the first. */
 export function createStarNarrower(build: Build): (file: string) => StarLists {

@@ -85,7 +85,8 @@ export function translate(
   const stars = isOwn && hasTwoStars(text) ? narrowStars(file) : undefined;
   const mayExport = !isOwn && /(^|[;}])\s*export\s*[{*]|^export /m.test(text);
   const isDoubtful = isModule && MAY_BE_COMMONJS.test(text);
-  const mayBeOdd = isOwn && /\bas\s*['"]?(__proto__|module\.exports)\b/.test(text);
+  const mayBeOdd =
+    isOwn && text.includes(' as ') && / as ['"]?(__proto__|module\.exports)\b/.test(text);
   if (!isDoubtful && !mayBeOdd && !stars?.length && !mayNeedRewriting(text, isOwn)) {
     const changed = needsTranspiling(name) ? transpile(text, name, options) : undefined;
     const comments = changed ? [] : mapComments(text, name).map((comment) => comment.text);
