@@ -67,6 +67,9 @@ test('styles update in place, scripts reload, and an error shows and clears', as
   await inPage(page, '[style().left, window.kept]').toEqual(['3px', true]);
   box.write({ 'frontend/entries/home.js': home(2) });
   await inPage(page, '[v, !!window.kept]').toEqual([2, false]);
+  await page.evaluate('window.kept = true');
+  box.write({ 'frontend/answer.js': 'export const n = 43;' });
+  await inPage(page, 'job().then((n) => [n, !!window.kept])').toEqual([43, false]);
   expect(errors).toEqual([]);
 
   const overlay =
@@ -104,6 +107,11 @@ test('it follows new entries, installs and declarations with no restart', async 
     'frontend/entries/home.js': "import n from 'clock'; window.v = n;",
   });
   await inPage(page, "[window.v, document.querySelector('#calmjs-failure')]").toEqual([2, null]);
+
+  const lock = box.read('calmjs-lock.json');
+  box.write({ 'frontend/package.json': {}, 'frontend/entries/home.js': 'window.v = 3;' });
+  await eventually(() => box.has('node_modules/clock')).toBe(false);
+  expect(box.read('calmjs-lock.json')).toBe(lock);
 
   // As pip does when it upgrades.
   for (const folder of ['acme_ui', 'acme_ui-1.0.dist-info'])
@@ -168,6 +176,8 @@ test('it answers only local hosts and origins, and serves nothing but the build'
   await box.fails(`dev --out-dir other --port ${new URL(origin).port}`, [
     'another program uses it',
   ]);
+  rmSync(box.path('build'), { recursive: true });
+  await eventually(() => box.has(`${OUT}/.calmjs-dev.json`)).toBe(true);
   await box.ok('build');
   // A killed server leaves its file, which must not keep the next one out.
   child.kill('SIGKILL');

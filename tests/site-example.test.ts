@@ -62,6 +62,7 @@ test('a Django site on real libraries is built, and updates while it is edited',
   timeout: 400_000,
 }, async ({ box }) => {
   await installExample(box);
+  box.write({ 'frontend/home.css': `${box.read('frontend/home.css')}@source "../**/*.yaml";` });
   expect((await box.ok('build --locked')).stderr).not.toContain('warning');
   for (const name of [
     'bootstrap',
@@ -103,6 +104,13 @@ test('a Django site on real libraries is built, and updates while it is edited',
   expect(
     await page.evaluate("(document.body.className = 'pt-11 pb-13 pl-15', style().padding)"),
   ).toBe('44px 0px 52px');
+
+  box.write({ 'data/new.yaml': 'class: mt-21' });
+  await box.ok('build');
+  await page.reload();
+  expect(await page.evaluate("(document.body.className = 'mt-21', style().marginTop)")).toBe(
+    '84px',
+  );
 
   const dev = await startDev(box);
   await page.goto(origin);

@@ -1,4 +1,4 @@
-import { symlinkSync } from 'node:fs';
+import { rmSync, symlinkSync } from 'node:fs';
 import { expect } from 'vitest';
 import { test } from './support/sandbox.js';
 import { library, openSite, project, svg, visit, written } from './support/site.js';
@@ -21,6 +21,7 @@ test('every kind of script and file can be imported', async ({ box }) => {
   project(box, {
     'package.json': {
       dependencies: { dual: '1', loads: '1', preact: '10' },
+      type: 'commonjs',
       imports: { '#lib/*': './lib/*.ts' },
     },
     'tsconfig.json': '{ // paths\n "compilerOptions": { "paths": { "@/*": ["./lib/*"] } } }',
@@ -182,6 +183,26 @@ test('pages share modules and stylesheets, in the order of the imports', async (
   ]);
 });
 
+test('an @import keeps its conditions, and one that the server answers stays', async ({ box }) => {
+  project(box, {
+    ...Object.fromEntries(['a', 'b'].map((name) => [`entries/${name}.js`, "import '../lib.css';"])),
+    ...Object.fromEntries(
+      ['c', 'd'].map((name) => [`entries/${name}.js`, "import '../print.css';"]),
+    ),
+    'entries/e.js': 'window.v = await Promise.resolve(1);',
+    'entries/f.css': '@import "../lib.css"; @import url("/static/admin.css"); body { left: 2px }',
+    'lib.css': 'body { top: 1px }',
+    'print.css': '@import "./lib.css" print; @import "/static/admin.css"; body { left: 2px }',
+  });
+  await box.ok('build');
+  const seen = (...entries) => visit(box, '[style().top, style().left, style().right]', entries);
+  expect([await seen('a'), await seen('c', 'e'), await seen('f')]).toEqual([
+    ['1px', 'auto', 'auto'],
+    ['auto', '2px', '3px'],
+    ['1px', '2px', '3px'],
+  ]);
+});
+
 test('an override replaces a file for every importer', async ({ box }) => {
   library(box, 'ui', {
     'index.js':
@@ -194,7 +215,8 @@ test('an override replaces a file for every importer', async ({ box }) => {
     'entries/admin.js': "window.admin = 'theirs';",
   });
   box.write({
-    'blog/frontend/entries/post.js': "import { label } from 'ui/label'; window.post = label;",
+    'blog/frontend/entries/post.js':
+      "import { label } from '@ui/label'; const name = 'label'; window.post = import('ui/' + (location.hash || name) + '.js').then((m) => m.label === label && label);",
   });
   project(
     box,
@@ -206,6 +228,9 @@ test('an override replaces a file for every importer', async ({ box }) => {
       'overrides/ui/icon.svg': svg(6),
       'overrides/ui/entries/admin.js': "window.admin = 'ours';",
       'overrides/ui/lable.js': '',
+      'tsconfig.json': {
+        compilerOptions: { paths: { '@ui/*': [`${box.site}/acme_ui/frontend/*`] } },
+      },
     },
     ['acme-ui'],
     '[tool.calmjs.frontends]\nblog = "blog/frontend"',
@@ -216,7 +241,7 @@ test('an override replaces a file for every importer', async ({ box }) => {
   expect(
     await visit(
       box,
-      '[ui.label, post, admin, style().top, await widthOf(ui.icon), await widthOf(style().backgroundImage)]',
+      '[ui.label, await post, admin, style().top, await widthOf(ui.icon), await widthOf(style().backgroundImage)]',
       ['home', 'blog/post', 'ui/admin'],
     ),
   ).toEqual(['not theirs!', 'not theirs!', 'ours', '5px', 6, 6]);
@@ -287,6 +312,18 @@ test('a file that is linked into a folder is one module', async ({ box }) => {
   );
   await box.ok('build');
   expect(await visit(box, 'same')).toBe(true);
+
+  box.write({
+    'one/n.js': 'window.n = 1;',
+    'two/n.js': 'window.n = 2;',
+    'frontend/entries/home.js': "import '../shared/n';",
+  });
+  for (const [index, folder] of ['one', 'two'].entries()) {
+    rmSync(box.path('frontend/shared'), { force: true });
+    symlinkSync(box.path(folder), box.path('frontend/shared'));
+    await box.ok('build');
+    expect(await visit(box, 'n')).toBe(index + 1);
+  }
 });
 
 test('calmjs.config.mjs and a PostCSS configuration take effect, and so does a change to them', async ({
@@ -301,20 +338,44 @@ test('calmjs.config.mjs and a PostCSS configuration take effect, and so does a c
   });
   box.write({
     'postcss.config.mjs': postcss('1px'),
-    'calmjs.config.mjs': `import { rspack } from '@rsbuild/core';
-      export default { resolve: { alias: { number: './frontend/n.js' } }, tools: { rspack: (config) => { config.plugins.push(new rspack.DefinePlugin({ RELEASE: JSON.stringify(process.env.RELEASE) })); } } };`,
+    VERSION: '',
+    'calmjs.config.mjs': `import { readFileSync } from 'node:fs'; import { rspack } from '@rsbuild/core';
+      export default { resolve: { alias: { number: './frontend/n.js' } }, tools: { rspack: (config) => { config.plugins.push(new rspack.DefinePlugin({ RELEASE: JSON.stringify(process.env.RELEASE + readFileSync('VERSION')) })); } } };`,
   });
   await box.ok('build', { env: { RELEASE: 'one' } });
   expect(await visit(box, '[v, style().top]')).toEqual([[3, 'one'], '1px']);
   await box.ok('build', { env: { RELEASE: 'two' } });
   expect(await visit(box, 'v[1]')).toBe('two');
+  box.write({ VERSION: '!' });
+  await box.ok('build', { env: { RELEASE: 'two' } });
+  expect(await visit(box, 'v[1]')).toBe('two!');
   box.write({ 'postcss.config.mjs': postcss('2px') });
   await box.ok('build', { env: { RELEASE: 'two' } });
+  expect(await visit(box, 'style().top')).toBe('2px');
+  rmSync(box.path('postcss.config.mjs'));
+  await box.ok('build');
+  expect(await visit(box, '[v[0], style().top]')).toEqual([3, 'auto']);
+});
+
+test('an edit in a folder that a PostCSS plugin reads is a change', async ({ box }) => {
+  project(box, { 'entries/home.css': '' });
+  box.write({
+    'templates/a.html': '1px',
+    'postcss.config.cjs': `module.exports = { plugins: [{ postcssPlugin: 'read', Once(root, { result }) {
+      const dir = __dirname + '/templates';
+      result.messages.push({ type: 'dir-dependency', dir });
+      root.append('body { top: ' + require('fs').readFileSync(dir + '/a.html') + ' }');
+    } }] };`,
+  });
+  await box.ok('build');
+  box.write({ 'templates/a.html': '2px' });
+  await box.ok('build');
   expect(await visit(box, 'style().top')).toBe('2px');
 });
 
 test('names with quotes, spaces and accents stay text', async ({ box }) => {
   const names = ["it's", 'a "b" `c`', 'café', 'cafe', '<b>&', '日本', 'constructor', 'a#b'];
+  box.work += '/c# (é)';
   project(
     box,
     Object.fromEntries(
@@ -325,7 +386,10 @@ test('names with quotes, spaces and accents stay text', async ({ box }) => {
     ),
   );
   box.write({
-    'frontend/shared.js': 'window.shared = (window.shared ?? 0) + 1;',
+    'frontend/shared.js': "import './a.scss'; window.shared = (window.shared ?? 0) + 1;",
+    'frontend/package.json': '\ufeff{}',
+    'package.json': utf16('{}'),
+    'frontend/a.scss': 'a { top: 0 }',
     'frontend/entries/_part.js': 'throw 1',
     'frontend/entries/types.d.ts': '',
   });

@@ -71,6 +71,13 @@ test('the lock file is followed, and changes only as far as the declarations dem
     false,
   ]);
   await box.ok('check');
+
+  library(box, 'guest', {
+    'entries/a.js': '',
+    'package.json': { dependencies: { tick: '1.1.0' } },
+  });
+  await box.ok('build acme-guest --out-dir guest');
+  expect(box.read('calmjs-lock.json')).toBe(lock);
 });
 
 test("npm's own lock file is taken over, and a person's node_modules is left alone", async ({
@@ -101,7 +108,12 @@ test("what is there for editors does not mislead a person's own npm", async ({ b
   declare(box, { clock: '1' });
   project(box, HOME, ['acme-dates']);
   box.write({ 'package.json': { dependencies: { clock: '1' } } });
+  box.write({
+    'frontend/entries/home.js': `import v from 'dates'; import '../../node_modules/clock/index.js'; window.v = v;
+      window.runs = () => import('clock/' + (location.hash || 'index') + '.js').then(() => globalThis.clocks);`,
+  });
   await box.ok('build');
+  expect(await visit(box, 'runs()')).toBe(1);
   await execa('npm', ['install', '--no-audit', 'tick'], { cwd: box.work, env: box.env });
   expect(Object.keys(box.json('package-lock.json').packages)).toEqual([
     '',

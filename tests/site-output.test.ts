@@ -33,7 +33,7 @@ function shop(box) {
         "import { one, name, A } from 'maps'; window.v = [one, name, A]; window.later = () => import('../lazy');",
       'entries/cart.js':
         "import { one } from 'maps'; import '../cart.css'; window.cart = one; window.more = () => import('../more');",
-      'lazy.js': 'export default 1;',
+      'lazy.js': '/*! The licence of lazy */ export default 1;',
       'more.js': 'export default 2;',
       'cart.css': 'b { top: 0 }',
     },
@@ -78,6 +78,7 @@ test('the same inputs give the same bytes wherever they are, with provenance and
   expect(files['THIRD-PARTY-LICENSES.txt'].match(/licence of \w+/g)).toEqual([
     'licence of styled',
     'licence of used',
+    'licence of lazy',
   ]);
   const sources = Object.keys(files)
     .filter((name) => name.endsWith('.map'))
@@ -216,6 +217,23 @@ test('bad input gets one message, from build and from check, and the last build 
     [sheet('a.css', '\n.a { @apply flex; }'), ['a.css:2', 'tailwindcss']],
     [sheet('a.css', '\na { top: 0;\nb { top: 0 }'), ['a.css:2', 'Unclosed block']],
     [sheet('a.scss', '\n\na { top: $none }'), ['a.scss:3', 'Undefined variable']],
+    [
+      sheet('a.css', 'a { content: "gone.png" }\n/* gone.png */\nb { background: url(gone.png) }'),
+      ['a.css:3'],
+    ],
+    [
+      {
+        ...entry("const url = new URL('../job.js', import.meta.url); new Worker(url);"),
+        'job.js': "import './other.js';",
+      },
+      ['home.js:2', 'job.js without the files'],
+    ],
+    [
+      { ...entry("import url from '../a.ts?url'; f(url);"), 'a.ts': '' },
+      ['home.js:2', 'a.ts uncompiled'],
+    ],
+    [{ ...good, 'entries/a!b.js': '' }, ['a!b.js', "has a '!'"]],
+    [{ ...good, '.browserslistrc': 'nonsense 3' }, ['nonsense']],
     [sheet('a.html', '<p>a</p>'), ['a.html', '?raw']],
     [sheet('a.vue', '<template><p/></template>'), ['a.vue', 'Declare vue']],
     [
@@ -244,6 +262,16 @@ test('bad input gets one message, from build and from check, and the last build 
   box.write({ 'static/manifest.json': 'mine', 'calmjs.config.mjs': 'export default {' });
   await box.fails('build', ['calmjs.config.mjs']);
   rmSync(box.path('calmjs.config.mjs'));
+  project(box, {}, ['acme-ui'], '[project.entry-points."calmjs.frontend"]\nshop = "shop.frontnd"');
+  await box.fails('build', ['pyproject.toml:6', 'shop.frontnd']);
+  for (const name of ['one', 'two']) {
+    box.install(name, {
+      entryPoints: `[calmjs.frontend]\nmaps = ${name}`,
+      files: { [`${name}/entries/a.js`]: '' },
+    });
+  }
+  await box.fails('build one two', ['two entries are named maps/a']);
+  project(box, {}, ['acme-ui']);
   await box.fails('build --out-dir .', ['holds the sources']);
   await box.fails('build --out-dir frontend/out', ['among the sources']);
   await box.fails('build --out-dir static', ['manifest.json was not written by calmjs']);

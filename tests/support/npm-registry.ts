@@ -36,7 +36,7 @@ export async function startRegistry(box) {
     const manifest = { name, version, license: 'MIT', ...fields };
     writeTree(folder, {
       'package/package.json': manifest,
-      'package/index.js': `module.exports = [${parts}].join(' ');`,
+      'package/index.js': `module.exports = [${parts}].join(' '); globalThis['${name}s'] = (globalThis['${name}s'] ?? 0) + 1;`,
       'package/LICENSE': `The licence of ${name}`,
     });
     execaSync('tar', ['czf', 'out.tgz', 'package'], { cwd: folder });

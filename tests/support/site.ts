@@ -111,6 +111,7 @@ const TYPES = {
 export async function openSite(box, entries, { folder = OUT, body } = {}) {
   const manifest = box.json(`${folder}/manifest.json`);
   const cdn = await serve((name) => {
+    if (name === '/static/admin.css') return ['text/css', 'body { right: 3px }'];
     if (name.startsWith('/static/')) return ['image/svg+xml', svg(99)];
     const file = box.path(`${folder}/${name.replace('/some/prefix/', '')}`);
     return existsSync(file)

@@ -3,6 +3,7 @@ import type { Logger } from '@calmjs/core';
 import { realPath } from '@calmjs/core/internal/files';
 import { graphVersions } from '@calmjs/core/internal/graph';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
+import type { Job } from './engine/job.js';
 import {
   forgetLastBuild,
   type LastBuild,
@@ -76,7 +77,7 @@ async function rebuild({
       context.log.warn(message);
     },
   };
-  let scanned = { roots: new Set<string>(), files: new Set<string>() };
+  let job: Job;
   let manifest = '';
   let last: Omit<LastBuild, 'sizes'> | undefined;
   let sizes: Promise<FirstLoad[]> | undefined;
@@ -97,6 +98,7 @@ async function rebuild({
         const { files, read } = withRecord(plan, build, { ...output, code: manifest });
         sizes = firstLoads(JSON.parse(manifest), files);
         hasWritten = publishSite(outDir, manifest, files) > 0;
+        const { scanned, searches } = job;
         const advised =
           context.extensions.advice.length > 0 ? plan.scripts.sources.map(({ file }) => file) : [];
         const listed = (output.listed ?? []).map((folder) => `${folder}/`);
@@ -121,16 +123,17 @@ async function rebuild({
             ),
           ),
           templates: { roots: [...scanned.roots], listing: digest([...scanned.files].sort()) },
+          searches,
           warnings,
         };
       },
     },
     async (build) => {
-      const job = createJob(plan, build, entries, outDir);
+      job = createJob(plan, build, entries, outDir);
       const cache = openCache(job, options.force ?? false);
       const output = await linkSite(job, cache.config);
       cache.keep(takeSnapshot(output.consulted ?? [], since));
-      [manifest, scanned] = [output.code, job.scanned];
+      manifest = output.code;
       return output;
     },
   );
@@ -158,7 +161,7 @@ export async function buildSite(context: BuildContext, options: SiteOptions): Pr
 
   function standing(): SiteResult | undefined {
     const last = options.force ? undefined : readLastBuild(root);
-    const reason = options.force ? '--force' : whyStale(last, key, outDir);
+    const reason = options.force ? '--force' : whyStale(last, key, outDir, plan);
     if (reason || !last) return void log.info(`building, because: ${reason}`);
     for (const warning of last.warnings) log.warn(warning);
     return { outDir, hasWritten: false, sizes: last.sizes };

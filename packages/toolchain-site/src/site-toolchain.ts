@@ -11,6 +11,8 @@ import { ENGINE_VERSIONS } from './engine/versions.js';
 import { describeSite } from './output/manifest.js';
 import type { Plan } from './plan/plan.js';
 
+export const DEV_RUNTIME = '_runtime';
+
 type SiteRequest = Pick<BuildRequest, 'target' | 'sourceMap' | 'publish'>;
 
 /** Takes a site through the pipeline of every toolchain, so that advice has its say. */
@@ -61,7 +63,7 @@ export function siteConfig(job: Job): RsbuildConfig {
           splitChunks,
           // Hot updates need one runtime for the page.
           ...(isDev
-            ? { runtimeChunk: { name: '_runtime' }, chunkIds: 'deterministic' }
+            ? { runtimeChunk: { name: DEV_RUNTIME }, chunkIds: 'deterministic' }
             : { usedExports: 'global', moduleIds: false, chunkIds: false }),
         };
       },

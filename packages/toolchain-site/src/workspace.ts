@@ -1,10 +1,13 @@
 import path from 'node:path';
 import { flattenManifest, type Graph, type Logger } from '@calmjs/core';
 import { isFile, isFolder, withLock } from '@calmjs/core/internal/files';
+import { OWN_FOLDER } from '@calmjs/core/internal/graph';
 import { manifestDeclarations, overrideFaults, warnOrFail } from '@calmjs/core/internal/manifest';
+import { normalizeName, readPyproject } from '@calmjs/core/internal/python';
 import { fetchEngine, findEngine, packageFolder } from './engine/load.js';
 import { linkedFolders, linkForEditors } from './npm/editor-links.js';
 import { type InstallOptions, install, installedFolder, shortfalls } from './npm/install.js';
+import { LOCK_FILE } from './npm/lock-file.js';
 import { findWanted, type Wanted } from './npm/wanted.js';
 import { CONFIG_FILE } from './plan/settings.js';
 import { createStateFolder, linkFolder } from './state.js';
@@ -49,6 +52,14 @@ function namedFolders({ frontends }: Graph, root: string, isStaged = false): Map
   return folders;
 }
 
+/** Whether other packages are built in a project's folder. The lock file there is the project's. */
+async function isGuest({ projectRoot, named }: Graph, root: string): Promise<boolean> {
+  if (projectRoot || !isFile(path.join(root, LOCK_FILE)) || !isFolder(path.join(root, OWN_FOLDER)))
+    return false;
+  const name = (await readPyproject(path.join(root, 'pyproject.toml'))).value('project', 'name');
+  return !named.some(({ distribution }) => distribution.key === normalizeName(String(name)));
+}
+
 /** Installs what is not in place. */
 export async function openWorkspace(
   graph: Graph,
@@ -64,7 +75,15 @@ export async function openWorkspace(
       log,
     );
   }
-  const job = { ...options, noInstall: options.noInstall || options.readOnly, root, wanted, log };
+  const readOnlyLock = options.readOnlyLock || (await isGuest(graph, root));
+  const job = {
+    ...options,
+    noInstall: options.noInstall || options.readOnly,
+    readOnlyLock,
+    root,
+    wanted,
+    log,
+  };
   let npmDir = await installedFolder(job);
   if (options.readOnly) return { root, npmDir: npmDir ?? root, wanted };
 

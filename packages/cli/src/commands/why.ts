@@ -103,7 +103,9 @@ export const whyCommand: Command = {
       extras_calmjs_scss: vendoredDeclarations(graph, 'style'),
     };
     const isMeant = (source: Source): boolean =>
-      [exportName(source), source.name, source.name.replace(/\/_(?=[^/]*$)/, '/')].includes(name);
+      [exportName(source), source.name, source.name.replace(/\/_(?=[^/]*$)/, '/')].some((known) =>
+        [name, `${name}/index`].includes(known),
+      );
     const accounts = [
       ...Object.entries(declarations).flatMap(([file, all]) =>
         declaredAccounts(

@@ -53,19 +53,41 @@ function nameOf(pyproject: Pyproject, root: string, { names }: Environment): str
 }
 
 /** The project's own entry points are read from its file, so it need not be installed. */
-function packagedFolders(pyproject: Pyproject, root: string, owner: string): Frontend[] {
+function packagedFolders(
+  pyproject: Pyproject,
+  root: string,
+  owner: string,
+  installed: Distribution | undefined,
+): Frontend[] {
   return Object.entries(pyproject.table('project', 'entry-points', FRONTEND_GROUP)).flatMap(
     ([name, module]) => {
       checkFrontendName(name, pyproject.placeOf(name));
       const folder = ['src', '.']
         .map((base) => path.join(root, base, ...String(module).split('.')))
         .find(isFolder);
-      return folder ? [{ name, path: realPath(folder), owner }] : [];
+      if (folder) return [{ name, path: realPath(folder), owner }];
+      // In another layout, the installed project says where it is.
+      const isInstalled = installed?.entryPoints.some(
+        (entry) => entry.group === FRONTEND_GROUP && entry.name === name && entry.value === module,
+      );
+      if (isInstalled) return [];
+      throw new CalmjsError(
+        `${pyproject.placeOf(String(module))}: the front-end folder ${module} is not in ${root} or its src`,
+        {
+          hint: 'Correct the entry point, or install the project.',
+        },
+      );
     },
   );
 }
 
 function appFolders(pyproject: Pyproject, root: string, owner: string): Frontend[] {
+  if (pyproject.value('tool', 'calmjs', 'frontend') !== undefined) {
+    throw new CalmjsError(
+      `${pyproject.placeOf('calmjs.frontend]')}: tool.calmjs has no key frontend`,
+      { hint: 'Did you mean frontends?' },
+    );
+  }
   return Object.entries(pyproject.table('tool', 'calmjs', 'frontends')).map(([name, written]) => {
     const place = pyproject.placeOf(typeof written === 'string' ? written : name);
     checkFrontendName(name, place);
@@ -91,7 +113,7 @@ export async function resolveProject(
   const name = nameOf(pyproject, root, environment);
   const key = normalizeName(name);
   const installed = await environment.find(name);
-  const packaged = packagedFolders(pyproject, root, name);
+  const packaged = packagedFolders(pyproject, root, name, installed);
   const project: Distribution = {
     version: String(pyproject.value('project', 'version') ?? installed?.version ?? '0'),
     name,

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { CalmjsError } from '../base/errors.js';
 import type { Logger } from '../base/log.js';
 import { nearestName } from '../base/suggest.js';
 import type { Graph } from '../graph/graph.js';
@@ -34,7 +35,14 @@ export function findOverrides(
       exact.length > 0
         ? exact
         : sources.filter((source) => importName(fileName(source)) === importName(name));
-    for (const source of replaced) overrides.set(source.file, file);
+    for (const source of replaced) {
+      const rival = overrides.get(source.file) ?? file;
+      if (rival !== file)
+        throw new CalmjsError(`${rival} and ${file} both replace ${source.file}`, {
+          hint: 'Remove one of them.',
+        });
+      overrides.set(source.file, file);
+    }
     if (replaced.length > 0 || /\.d\.[cm]?ts$/.test(name)) continue;
     const near = nearestName(name, sources.map(fileName));
     log.warn(

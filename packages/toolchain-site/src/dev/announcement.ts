@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { formatJson, isJsonObject, replaceFiles } from '@calmjs/core/internal/files';
-import { readNote } from '../state.js';
+import { formatJson, isJsonObject } from '@calmjs/core/internal/files';
+import { readNote, writeIfChanged } from '../state.js';
 
 /** How the tags find the server. They check that it answers, so a killed one may leave it behind. */
 const DEV_FILE = '.calmjs-dev.json';
@@ -21,14 +21,16 @@ export async function refuseSecondServer(outDir: string): Promise<void> {
   });
 }
 
-/** Gives the function that takes it back. */
+/** Also after someone has removed the output folder. */
 export function announce(
   outDir: string,
   { origin, token }: { origin: string; token: string },
-): () => void {
+): void {
   const file = path.join(outDir, DEV_FILE);
-  replaceFiles([[file, formatJson({ format_version: 1, origin, token })]]);
-  return () => {
-    if (readNote(file)?.token === token) rmSync(file, { force: true });
-  };
+  writeIfChanged(file, formatJson({ format_version: 1, origin, token }));
+}
+
+export function withdraw(outDir: string, token: string): void {
+  const file = path.join(outDir, DEV_FILE);
+  if (readNote(file)?.token === token) rmSync(file, { force: true });
 }

@@ -15,7 +15,7 @@ import { planSite } from '../plan/plan.js';
 import { runSite } from '../site-toolchain.js';
 import { digest } from '../state.js';
 import { openWorkspace } from '../workspace.js';
-import { announce, refuseSecondServer } from './announcement.js';
+import { announce, refuseSecondServer, withdraw } from './announcement.js';
 import { type LiveSite, startLiveSite } from './live-site.js';
 import { installationFiles, Lookout } from './lookout.js';
 import { DevServer, type Showing } from './server.js';
@@ -50,7 +50,7 @@ async function survey(options: DevOptions): Promise<Survey> {
   const entries = requireEntries(graph);
   const plan = await planSite(
     context,
-    await openWorkspace(graph, root, log, options),
+    await openWorkspace(graph, root, log, { ...options, keepsPins: true }),
     'development',
   );
   const outDir = outDirOf(root, options.outDir);
@@ -133,16 +133,17 @@ export async function develop(options: DevOptions): Promise<void> {
 
   await refuseSecondServer(current.outDir);
   await server.listen(options.port);
-  let withdraw = (): void => {};
-  const forget = onExit(() => withdraw());
+  const { outDir } = current;
+  const forget = onExit(() => withdraw(outDir, server.token));
   try {
     const started = start();
     settled = started.catch(() => {});
     await started;
-    withdraw = announce(current.outDir, server);
+    announce(outDir, server);
     let lookout = current.watch();
     let [pause, retryAt] = [PAUSE_MS, 0];
     while (await sleep(pause, true, { signal: options.signal }).catch(() => false)) {
+      announce(outDir, server);
       const began = performance.now();
       const changes = lookout.changes();
       // At most a twentieth of one core, however large the project.
@@ -157,7 +158,7 @@ export async function develop(options: DevOptions): Promise<void> {
       if (changes.templates) site?.reloadPages();
     }
   } finally {
-    withdraw();
+    withdraw(outDir, server.token);
     forget();
     server.close();
     await site?.close();

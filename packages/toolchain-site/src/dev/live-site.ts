@@ -11,8 +11,8 @@ import { problemsOf } from '../engine/problems.js';
 import { OWN_QUERIES, SVELTE_MODULE } from '../engine/rules.js';
 import { takeSnapshot } from '../freshness/snapshot.js';
 import { scriptOf, stylesheetsOf } from '../output/manifest.js';
-import { findUnusual } from '../plan/scan.js';
-import { siteConfig } from '../site-toolchain.js';
+import { findUnusual, type Unusual } from '../plan/scan.js';
+import { DEV_RUNTIME, siteConfig } from '../site-toolchain.js';
 
 /** The addresses that a page loads for an entry. */
 export type Tags = { readonly styles: readonly string[]; readonly scripts: readonly string[] };
@@ -31,7 +31,7 @@ export interface LiveSite {
 
 export interface LiveEvents {
   compiled(errors: readonly Problem[], warnings: readonly string[]): void;
-  /** A file now needs a loader that the engine was not set up with. */
+  /** A file now needs other rules than the engine was set up with. */
   outgrown(): void;
 }
 
@@ -93,6 +93,20 @@ function devConfig({ port, token }: { port: number; token: string }): RsbuildCon
   };
 }
 
+/** A worker takes no hot update, and its page would not notice that it has changed. */
+function isInWorker(
+  { chunks, chunkGraph }: Rspack.Compilation,
+  edited: ReadonlySet<string> = new Set(),
+): boolean {
+  return [...chunks]
+    .filter((chunk) => [...chunk.runtime].some((name) => name !== DEV_RUNTIME))
+    .some((chunk) =>
+      chunkGraph
+        .getChunkModules(chunk)
+        .some((module) => edited.has(module.nameForCondition() ?? '')),
+    );
+}
+
 export async function startLiveSite(
   job: Job,
   address: { port: number; token: string },
@@ -101,18 +115,21 @@ export async function startLiveSite(
   const cache = openCache(job, false);
   let [hasErrors, read] = [false, new Set<string>()];
   let watched: Rspack.Compiler | undefined;
-  const isKnown = (kind: 'encoded' | 'computing') => (file: string) =>
-    job.unusual[kind].includes(file);
+
+  const reloadPages = (): void => server.sockWrite('full-reload');
 
   function follow(compiler: Rspack.Compiler): void {
     watched = compiler;
     compiler.hooks.watchRun.tap('calmjs', ({ modifiedFiles }) => {
       job.names = new Names(job.plan, job.build);
+      job.searches.length = 0;
       router.forget();
       const edited = [...(modifiedFiles ?? [])].map((file) => job.layout.real(file));
-      const { encoded, computing } = findUnusual(edited.filter((file) => job.files.includes(file)));
-      if (!encoded.every(isKnown('encoded')) || !computing.every(isKnown('computing')))
-        events.outgrown();
+      const own = edited.filter((file) => job.files.includes(file));
+      const now = findUnusual(own);
+      const differs = (kind: keyof Unusual): boolean =>
+        own.some((file) => now[kind].includes(file) !== job.unusual[kind].includes(file));
+      if (differs('encoded') || differs('computing') || differs('awaiting')) events.outgrown();
     });
     compiler.hooks.afterCompile.tap('calmjs', (compilation) => {
       if (compilation.compiler !== compiler) return;
@@ -127,6 +144,9 @@ export async function startLiveSite(
       if (read.size === 0)
         read = new Set([...compilation.fileDependencies].map((file) => job.layout.real(file)));
       events.compiled(errors, warnings);
+    });
+    compiler.hooks.done.tap('calmjs', ({ compilation }) => {
+      if (!hasErrors && isInWorker(compilation, compiler.modifiedFiles)) reloadPages();
     });
   }
 
@@ -173,7 +193,7 @@ export async function startLiveSite(
           watched.watching.invalidateWithChangesAndRemovals(sheets, new Set(), () => resolve());
         else resolve();
       }),
-    reloadPages: () => server.sockWrite('full-reload'),
+    reloadPages,
     async close() {
       await Promise.all([server.close(), close()]);
       cache.keep(takeSnapshot(read));

@@ -81,7 +81,7 @@ export class Lookout {
   }
 
   #listTemplates(): Snapshot {
-    return takeSnapshot(listTemplates(this.#roots, this.outDir).files);
+    return takeSnapshot(listTemplates(this.#roots, this.outDir));
   }
 
   /** Since the last call. */

@@ -1,10 +1,15 @@
+import { toPosix } from '@calmjs/core/internal/files';
 import type { Rspack } from '@rsbuild/core';
 import { digest } from '../state.js';
 import type { Job } from './job.js';
 
 type SplitChunks = Rspack.OptimizationSplitChunksOptions;
 
-const isCss = (module: Rspack.Module): boolean => module.type.startsWith('css');
+/** A stylesheet, or an `@import` that is left to the browser. */
+export const isCss = (module: Rspack.Module): boolean =>
+  module.type.startsWith('css') ||
+  (module.type === 'javascript/dynamic' && module.identifier().startsWith('external css-import'));
+
 /** Of source. The minifier takes a chunk on one core, in more than linear time, and again after any edit to it. */
 const PIECE_BYTES = 450_000;
 const IS_NPM = /[\\/]node_modules[\\/]/;
@@ -23,16 +28,11 @@ function cutIntoRuns(compilation: Rspack.Compilation, job: Job): Map<string, str
         .getChunkModules(group.getEntrypointChunk())
         .filter(isCss);
       const rank = (module: Rspack.Module): number => group.getModulePostOrderIndex(module) ?? 0;
-      return [
-        {
-          chunkName,
-          modules: modules.sort((a, b) => rank(a) - rank(b)),
-          ids: modules.map((item) => item.identifier()),
-        },
-      ];
+      const ids = modules.sort((a, b) => rank(a) - rank(b)).map((item) => item.identifier());
+      return [{ chunkName, ids }];
     });
   const runs = new Map<string, string>();
-  for (const { modules, ids } of lists) {
+  for (const { ids } of lists) {
     for (const [index, id] of ids.entries()) {
       const before = ids[index - 1];
       const holders = lists.filter((list) => list.ids.includes(id));
@@ -44,7 +44,9 @@ function cutIntoRuns(compilation: Rspack.Compilation, job: Job): Map<string, str
             : !list.ids.includes(before),
         );
       const label = holders.length === 1 ? holders[0]?.chunkName : 'shared';
-      const name = `${label}.${digest(modules[index]?.libIdent({ context: job.plan.root }) ?? id).slice(0, 6)}`;
+      // After its loaders, an identifier has the file and the conditions of its @import.
+      const place = toPosix(id.split('!').at(-1)?.replaceAll(job.plan.root, '') ?? '');
+      const name = `${label}.${digest(place).slice(0, 8)}`;
       runs.set(id, (goesOn && runs.get(before)) || name);
     }
   }
@@ -73,7 +75,8 @@ export function siteChunks(job: Job): {
     if (compilation) runs ??= cutIntoRuns(compilation, job);
     return runs?.get(module.identifier());
   }
-  const script = { type: /^(?!css)/, chunks: 'all', reuseExistingChunk: true } as const;
+  // The test leaves out what has no file, as such an @import has none.
+  const script = { type: /^(?!css)/, test: /./, chunks: 'all', reuseExistingChunk: true } as const;
   return {
     plugin: (compiler) =>
       compiler.hooks.thisCompilation.tap('calmjs', (current) => {
@@ -88,7 +91,7 @@ export function siteChunks(job: Job): {
         default: false,
         defaultVendors: false,
         styles: {
-          type: /^css/,
+          type: /^css|dynamic/,
           chunks: (chunk) => scriptEntries.has(chunk.name ?? ''),
           enforce: true,
           test: (module) => runOf(module) !== undefined,

@@ -5,6 +5,7 @@ import { isFile, isInside } from '@calmjs/core/internal/files';
 import { readInput } from '@calmjs/core/internal/resolve';
 import type { RsbuildConfig, Rspack } from '@rsbuild/core';
 import { CONFIG_FILE } from '../plan/settings.js';
+import { listTemplates } from '../plan/templates.js';
 import { stateFolder } from '../state.js';
 import { configure } from './config.js';
 import type { Job } from './job.js';
@@ -15,13 +16,11 @@ export type Inputs = Required<Pick<Output, 'bundled' | 'consulted' | 'listed' | 
 /** What the engine throws before it compiles comes from the project's configuration. */
 export function setUpFailure({ plan }: Job, cause: unknown): unknown {
   if (isUserError(cause) || (cause instanceof Error && 'syscall' in cause)) return cause;
-  return new CalmjsError(
-    `the build engine failed: ${errorMessage(cause).split('\nRequire stack')[0]}`,
-    {
-      hint: `Check ${CONFIG_FILE}, the PostCSS configuration and the browserslist of ${plan.root}; -d shows where it failed.`,
-      cause,
-    },
-  );
+  const reason = errorMessage((cause instanceof Error && cause.cause) || cause);
+  return new CalmjsError(`the build engine failed: ${reason.split('\nRequire stack')[0]}`, {
+    hint: `Check ${CONFIG_FILE}, the PostCSS configuration and the browserslist of ${plan.root}; -d shows where it failed.`,
+    cause,
+  });
 }
 
 /** The files that have a part in the output. Others were read, and shaken out. */
@@ -52,10 +51,14 @@ function inputsOf(job: Job, compilation: Rspack.Compilation, manifests: Iterable
     [...files]
       .map((file) => layout.real(file))
       .filter((file) => !isInside(state, file) || file.includes('node_modules'));
+  const listed = real(compilation.contextDependencies);
+  // A plugin that names a folder, as Tailwind 3 does, has read what is in it.
+  for (const folder of listed) job.scanned.roots.add(folder);
+  for (const file of listTemplates(listed, job.outDir)) job.scanned.files.add(file);
   return {
     bundled: bundledFiles(job, compilation),
     consulted: [...real(compilation.fileDependencies), ...manifests],
-    listed: real(compilation.contextDependencies),
+    listed,
     probed: [...real(compilation.missingDependencies), ...names.allProbed()],
   };
 }

@@ -9,12 +9,14 @@ import { stateFolder } from '../state.js';
 import { SassRunner } from '../styles/sass.js';
 import type { Job } from './job.js';
 import { loadEngine } from './load.js';
+import { decodeManifests } from './manifest-decoding.js';
 import { escapePath, Router } from './router.js';
 import { rulesPlugin } from './rules.js';
 import { nativeImports } from './runtime.js';
 import { vuePlugin } from './vue.js';
 
 export const ASSET_FOLDER = 'assets';
+const USUAL_BROWSERS = ['chrome >= 107', 'edge >= 107', 'firefox >= 104', 'safari >= 16'];
 
 /** Any file name can stand in a URL, an attribute and a stylesheet once it is plain. */
 function assetName({ filename = '' }: Rspack.PathData): string {
@@ -44,12 +46,11 @@ function mapName(
 }
 
 function defaults(job: Job): RsbuildConfig {
-  const { plan, build, layout } = job;
+  const { plan, build } = job;
   const { browserslist, compilerOptions, tsconfig } = plan.settings;
   const importSource = compilerOptions.jsxImportSource ?? jsxPackageAmong(plan.wanted.required);
   const isDev = plan.mode === 'development';
   const hasMaps = build.sourceMap || isDev;
-  const folders = plan.graph.frontends.filter(({ name }) => name);
   return {
     source: {
       ...(tsconfig && { tsconfigPath: tsconfig }),
@@ -58,7 +59,7 @@ function defaults(job: Job): RsbuildConfig {
       include: browserslist && !isDev ? [{ not: /[\\/]core-js[\\/]/ }] : [],
     },
     output: {
-      ...(browserslist && { overrideBrowserslist: browserslist }),
+      overrideBrowserslist: browserslist ?? USUAL_BROWSERS,
       dataUriLimit: 0,
       // A second pass doubles the time, for a third of a percent.
       minify: { jsOptions: { minimizerOptions: { compress: { passes: 1 } } } },
@@ -69,6 +70,10 @@ function defaults(job: Job): RsbuildConfig {
     resolve: { extensions: RESOLVE_OPTIONS.extensions, mainFields: RESOLVE_OPTIONS.mainFields },
     css: { modules: { namedExports: false, exportsConvention: 'camel-case' } },
     tools: {
+      // One from above the project would be an input that nothing watches.
+      ...(!plan.settings.postcssFolder && {
+        postcss: (options) => ({ ...options, postcssOptions: { plugins: [] } }),
+      }),
       swc: {
         // Inlining a plain enum's members breaks the look-up of a name by its number.
         collectTypeScriptInfo: { exportedEnum: 'const-only' },
@@ -98,8 +103,6 @@ function defaults(job: Job): RsbuildConfig {
           extensionAlias: RESOLVE_OPTIONS.extensionAlias,
           aliasFields: RESOLVE_OPTIONS.aliasFields,
           modules: ['node_modules', path.join(plan.npmDir, 'node_modules')],
-          // For an import() template, which the engine resolves by itself.
-          fallback: Object.fromEntries(folders.map((item) => [item.name, layout.place(item.path)])),
         },
         resolveLoader: { modules: [path.join(plan.npmDir, 'node_modules'), 'node_modules'] },
       },
@@ -136,8 +139,12 @@ function essentials(job: Job, router: Router, helpers: string): RsbuildConfig {
   };
   return {
     mode: plan.mode,
-    // The engine looks for the PostCSS configuration from here.
-    root: plan.settings.postcssFolder ?? stateFolder(plan.root),
+    // The engine looks for the PostCSS configuration from here upwards, and a plugin's paths start here.
+    root:
+      plan.settings.postcssFolder ??
+      (Object.keys(plan.settings.custom).length > 0
+        ? plan.root
+        : path.join(stateFolder(plan.root), 'packages')),
     logLevel: 'silent',
     source: { entry: Object.fromEntries(entry) },
     output: {
@@ -160,12 +167,16 @@ function essentials(job: Job, router: Router, helpers: string): RsbuildConfig {
     server: { publicDir: false },
     tools: {
       htmlPlugin: false,
-      bundlerChain(chain) {
+      bundlerChain(chain, { rspack }) {
         chain.context(plan.root).target(['web', 'es2022']);
         // Or the engine would see through the links that make its paths the same everywhere.
         chain.resolve.symlinks(false);
         // A package of which only a constant is left would be missing from the licences.
         chain.optimization.set('inlineExports', false);
+        // An @import that the server answers has to stay at the top of the joined stylesheet.
+        chain
+          .plugin('server-imports')
+          .use(rspack.ExternalsPlugin, ['css-import', /^\/[^!]*\.css([?#]|$)/]);
         chain.output
           .uniqueName('calmjs')
           .devtoolModuleFilenameTemplate((info) => mapName(job, info))
@@ -173,7 +184,7 @@ function essentials(job: Job, router: Router, helpers: string): RsbuildConfig {
             (info: Parameters<typeof mapName>[1]) => `${mapName(job, info)}?more`,
           );
       },
-      rspack: { plugins: [router, nativeImports] },
+      rspack: { plugins: [router, nativeImports, decodeManifests(job)] },
     },
   };
 }

@@ -2,11 +2,14 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
-import type { Job } from './job.js';
+import type { Workspace } from '../workspace.js';
 
 /** Loads a package of the site's own install. */
-export function requireInstalled<T>({ plan }: Job, name: string): { exports: T; file: string } {
-  const load = createRequire(path.join(plan.npmDir, 'index.js'));
+export function requireInstalled<T>(
+  { npmDir }: Workspace,
+  name: string,
+): { exports: T; file: string } {
+  const load = createRequire(path.join(npmDir, 'index.js'));
   try {
     return { exports: load(name), file: load.resolve(name) };
   } catch (cause) {

@@ -1,8 +1,10 @@
 import type { Build } from '@calmjs/core';
+import { refuseCharacters } from '@calmjs/core/internal/build';
 import type { Entry } from '../plan/entries.js';
 import { Layout } from '../plan/layout.js';
 import { ownFiles, type Plan } from '../plan/plan.js';
 import { findUnusual, type Unusual } from '../plan/scan.js';
+import type { Search } from '../styles/tailwind-scanner.js';
 import { Names } from './names.js';
 
 /** What the engine is to compile. While `calmjs dev` runs, its `names` are renewed. */
@@ -19,6 +21,7 @@ export interface Job {
   names: Names;
   /** The files that Tailwind searched for class names, where it found them, and the stylesheets that it did so for. */
   readonly scanned: Readonly<Record<'files' | 'roots' | 'sheets', Set<string>>>;
+  readonly searches: Search[];
 }
 
 export function createJob(
@@ -28,6 +31,7 @@ export function createJob(
   outDir?: string,
 ): Job {
   const { graph, scripts, styles } = plan;
+  refuseCharacters(plan.root, '?', 'the build engine');
   const exported = [scripts, styles].flatMap(({ exportedFolders, sources }) =>
     exportedFolders.flatMap((folder) => {
       const owner = sources.find(({ file }) => file.startsWith(folder))?.owner;
@@ -44,5 +48,6 @@ export function createJob(
     layout: new Layout(plan.root, graph, [...graph.frontends, ...exported]),
     unusual: findUnusual(files),
     scanned: { roots: new Set(), files: new Set(), sheets: new Set() },
+    searches: [],
   };
 }

@@ -63,5 +63,5 @@ export function loaderFor(
       throw isUserError(error) ? pack(error) : error;
     }
   }
-  return { loader: file, ident: `calmjs-${name}`, options: { run } };
+  return { loader: file.replaceAll('#', '\u200b#'), ident: `calmjs-${name}`, options: { run } };
 }

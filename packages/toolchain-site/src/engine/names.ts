@@ -1,8 +1,16 @@
 import path from 'node:path';
 import type { Build, Resolution, Resolver } from '@calmjs/core';
-import { isFile, realPath } from '@calmjs/core/internal/files';
+import { isFile, isFolder, isInside, realPath, toPosix } from '@calmjs/core/internal/files';
+import { sectionOf } from '@calmjs/core/internal/manifest';
 import { isStylesheet } from '@calmjs/core/internal/registry';
-import { createResolver, isRelative, nodeModulesAbove } from '@calmjs/core/internal/resolve';
+import {
+  createResolver,
+  foldersFor,
+  isRelative,
+  nodeModulesAbove,
+  npmPackageName,
+} from '@calmjs/core/internal/resolve';
+import { copiesIn } from '../npm/editor-copies.js';
 import type { Plan } from '../plan/plan.js';
 
 /** What names mean in a site: the one resolver, with the project's overrides laid over it. */
@@ -46,7 +54,51 @@ export class Names {
     return original ? [file, original] : [file];
   }
 
+  /** The places that tsconfig.json's `paths` give a name, the longest pattern's first. */
+  #mapped(request: string): string[] {
+    const { compilerOptions } = this.plan.settings;
+    return Object.entries(sectionOf(compilerOptions, 'paths'))
+      .sort(([a], [b]) => b.length - a.length)
+      .flatMap(([pattern, targets]) => {
+        const [start = '', end] = pattern.split('*');
+        const matches =
+          end === undefined
+            ? request === start
+            : request.startsWith(start) && request.endsWith(end);
+        const middle = request.slice(start.length, request.length - (end?.length ?? 0));
+        return [matches ? targets : []].flat().map((target) =>
+          path.resolve(
+            String(compilerOptions.baseUrl),
+            String(target).replace('*', () => middle),
+          ),
+        );
+      });
+  }
+
+  /** The folder that a name such as `maps/locales` means in the user's own code. */
+  folder(request: string, from: string): string | undefined {
+    if (isRelative(request) || path.isAbsolute(request) || this.build.paths.isInstalled(from))
+      return undefined;
+    const named = foldersFor(this.build, path.posix.join(request, '_')).map(({ folder, rest }) =>
+      path.join(folder, rest, '..'),
+    );
+    return [
+      ...this.#mapped(request),
+      ...named,
+      path.join(this.build.workingDir, 'node_modules', request),
+    ].find(isFolder);
+  }
+
   #script(request: string, importer: string, style: 'import' | 'require'): Resolution {
+    const isOwn = this.scripts.ownerOf(importer) === this.plan.graph.name;
+    for (const place of isOwn && !isRelative(request) ? this.#mapped(request) : []) {
+      const mapped = this.scripts.resolve(
+        `./${toPosix(path.relative(path.dirname(importer), place))}`,
+        importer,
+        style,
+      );
+      if (mapped.kind === 'file' && !mapped.file.endsWith('.d.ts')) return mapped;
+    }
     const found = this.scripts.resolve(request, importer, style);
     if (found.kind !== 'missing') return found;
     const original = this.#originals.get(importer);
@@ -60,11 +112,20 @@ export class Names {
   script(request: string, importer: string, style: 'import' | 'require'): Resolution {
     const found = this.#script(request, importer, style);
     if (found.kind !== 'file') return found;
-    const file = this.overridden(found.file, importer);
+    const file = this.overridden(this.#uncopied(found.file), importer);
     if (file === found.file) return found;
     const source =
       found.source?.kind === 'resource' ? { ...found.source, file, content: undefined } : undefined;
     return { kind: 'file', file, source };
+  }
+
+  /** A relative path into the project's node_modules finds the copy that is there for editors. */
+  #uncopied(file: string): string {
+    const { root, npmDir } = this.plan;
+    if (npmDir === root || !isInside(path.join(root, 'node_modules'), file)) return file;
+    const name = npmPackageName(toPosix(path.relative(path.join(root, 'node_modules'), file)));
+    const original = npmDir + file.slice(root.length);
+    return copiesIn(root).includes(name) && isFile(original) ? original : file;
   }
 
   #existing(file: string): string | undefined {

@@ -6,6 +6,7 @@ import { isFile, parseJson, readText, splitLines } from '@calmjs/core/internal/f
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import { describeUnresolved, isScript } from '@calmjs/core/internal/resolve';
 import type { Rspack } from '@rsbuild/core';
+import { copiedCode } from './copied-code.js';
 import type { Job } from './job.js';
 import { type Problem, unpack } from './loader.js';
 import { NODE_PREFIX, type Router } from './router.js';
@@ -179,7 +180,7 @@ export function problemsOf(
     return [];
   });
   return {
-    errors: unique(errors),
+    errors: unique([...errors, ...copiedCode(job, compilation)]),
     warnings: [...new Set([...router.warnings, ...warnings])].sort(),
   };
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { CalmjsError, type Source } from '@calmjs/core';
+import type { Source } from '@calmjs/core';
+import { refuseCharacters } from '@calmjs/core/internal/build';
 import { isInside, readText } from '@calmjs/core/internal/files';
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import { isRelative, isScript, splitLoaders } from '@calmjs/core/internal/resolve';
@@ -18,8 +19,11 @@ const STYLE_LOADERS = /^(style|css|sass|scss|postcss|require-css\/css)(-loader)?
 export const NODE_PREFIX = 'calmjs-node/';
 
 const generated = (code: string): string => `data:text/javascript,${encodeURIComponent(code)}`;
-/** The engine reads this character in a path as the start of a fragment. */
-export const escapePath = (file: string): string => file.replaceAll('#', '\0#');
+/** The engine reads these characters in a request as its own syntax, and only one can be escaped. */
+export function escapePath(request: string): string {
+  refuseCharacters(request, path.isAbsolute(request) ? '?' : '!?', 'the build engine');
+  return request.replaceAll('#', '\0#');
+}
 
 /**
  * Folders in which a relative import means what it would to any bundler. The engine resolves those
@@ -54,6 +58,15 @@ export class Router {
   }
 
   apply(compiler: Rspack.Compiler): void {
+    // The folder that an import() template searches.
+    compiler.hooks.contextModuleFactory.tap('calmjs', (factory) => {
+      factory.hooks.beforeResolve.tap('calmjs', (data) => {
+        const { layout, names } = this.job;
+        const folder = data && names.folder(data.request, layout.real(data.context));
+        if (data && folder) data.request = escapePath(layout.requestFor(folder, data.context));
+        return data;
+      });
+    });
     compiler.hooks.normalModuleFactory.tap('calmjs', (factory) => {
       this.#aliases = Object.entries(compiler.options.resolve.alias || {});
       // After externals have had their say.
@@ -115,7 +128,7 @@ export class Router {
       );
     }
     const target = escapePath(layout.requestFor(found.file, context));
-    if (suffix) return target + this.#checked(suffix, found.file, importer);
+    if (suffix) return target + suffix;
     if (found.file.endsWith('.wasm') && this.#wantsUrl(written, importer)) return `${target}?url`;
     return this.#throughLoaders(target, isApplied ? [] : loaders, found.file, found.source);
   }
@@ -142,13 +155,6 @@ export class Router {
   #wantsUrl(request: string, importer: string): boolean {
     const defaults = this.#textOf(importer).matchAll(/\bimport\s+[\w$]+\s+from\s*['"]([^'"]+)/g);
     return [...defaults].some((match) => match[1] === request);
-  }
-
-  #checked(suffix: string, file: string, importer: string): string {
-    if (!/[?&]url\b/.test(suffix) || !/\.(s[ac]ss|[cm]?ts|[jt]sx)$/.test(file)) return suffix;
-    throw new CalmjsError(`${importer}: ?url would publish ${file} uncompiled`, {
-      hint: "Import the file itself, make it an entry, or start it with new Worker(new URL('...', import.meta.url)).",
-    });
   }
 
   #throughLoaders(target: string, given: readonly string[], file: string, source?: Source): string {

@@ -52,7 +52,10 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
       descriptionData: { type: 'module' },
       type: 'javascript/esm',
     },
+    // `npm init` writes this type, and its user does not mean to forbid `import`.
+    { ...asCode, test: /\.js$/, descriptionData: { type: 'commonjs' }, type: 'javascript/auto' },
     { ...asCode, test: LEAFLET, use: [loaderFor(job, 'leaflet', findLeafletMarkers)] },
+    ...among(unusual.awaiting, { type: 'javascript/esm' }),
     ...among(unusual.encoded, { enforce: 'pre', use: [loaderFor(job, 'decode', decode)] }),
     ...among(unusual.computing, {
       enforce: 'post',

@@ -32,7 +32,7 @@ export const STYLE_QUERY = 'calmjs=svelte-style';
 
 async function compile(input: LoaderInput, sass: SassRunner): Promise<Compiled> {
   const { job, file, bytes, loader } = input;
-  const compiler = requireInstalled<Compiler>(job, 'svelte/compiler').exports;
+  const compiler = requireInstalled<Compiler>(job.plan, 'svelte/compiler').exports;
   const text = readInput(job.build, file, bytes);
   const filename = toPosix(path.relative(job.plan.root, loader.resourcePath));
   const dev = job.plan.mode === 'development';

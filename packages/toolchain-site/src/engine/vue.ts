@@ -17,7 +17,7 @@ export function vuePlugin(job: Job): RsbuildPlugin {
     setup(api) {
       api.modifyBundlerChain((chain, { rspack }) => {
         type Loader = { VueLoaderPlugin: new () => Rspack.RspackPluginInstance };
-        const { exports, file } = requireInstalled<Loader>(job, 'rspack-vue-loader');
+        const { exports, file } = requireInstalled<Loader>(job.plan, 'rspack-vue-loader');
         chain.module
           .rule('vue')
           .test(/\.vue$/)

@@ -4,6 +4,8 @@ import { replaceFiles } from '@calmjs/core/internal/files';
 import type { FirstLoad } from '../output/sizes.js';
 import { listTemplates } from '../plan/templates.js';
 import { digest, readNote, stateFolder } from '../state.js';
+import { listingOf, openScanner, type Search } from '../styles/tailwind-scanner.js';
+import type { Workspace } from '../workspace.js';
 import { changedIn, type Snapshot } from './snapshot.js';
 
 /** What lets the next build know that it has nothing to do. It is a cache, and no stored format. */
@@ -13,6 +15,7 @@ export type LastBuild = {
   readonly inputs: Snapshot;
   readonly outputs: Snapshot;
   readonly templates: { readonly roots: readonly string[]; readonly listing: string };
+  readonly searches: readonly Search[];
   readonly sizes: readonly FirstLoad[];
   readonly warnings: readonly string[];
 };
@@ -34,13 +37,18 @@ export function whyStale(
   last: LastBuild | undefined,
   key: string,
   outDir: string,
+  workspace: Workspace,
 ): string | undefined {
   if (!last) return 'there is no note of an earlier build';
   if (last.key !== key) return 'the entries, packages or settings changed';
   const [changed] = [...changedIn(last.inputs), ...changedIn(last.outputs)];
   if (changed) return `${changed} changed`;
+  const hasMoved = ({ sources, listing }: Search): boolean =>
+    listingOf(openScanner(workspace, sources)) !== listing;
+  if (last.searches.some(hasMoved))
+    return 'a file that an @source rule covers was added or removed';
   const { roots, listing } = last.templates;
-  return digest(listTemplates(roots, outDir).files) === listing
+  return digest(listTemplates(roots, outDir)) === listing
     ? undefined
     : 'a template was added or removed';
 }

@@ -9,7 +9,7 @@ export type Snapshot = Readonly<Record<string, string>>;
 export function signatureOf(key: string, since = Number.POSITIVE_INFINITY): string {
   if (key.endsWith('/')) return digest(filesUnder(key.slice(0, -1)).map(({ name }) => name));
   const stats = statOf(key);
-  if (!stats || stats.isDirectory()) return stats ? 'folder' : '';
+  if (!stats || stats.isDirectory()) return stats ? `folder ${stats.ino}` : '';
   // It may have been read before it was changed.
   if (stats.ctimeMs > since) return 'unsettled';
   return `${stats.mtimeMs}:${stats.size}:${stats.ctimeMs}`;

@@ -26,6 +26,8 @@ export interface InstallOptions {
   readonly noInstall?: boolean | undefined;
   /** Follow a lock file, and write none. */
   readonly readOnlyLock?: boolean | undefined;
+  /** Leave the lock file alone if it would only lose packages, as while a branch is being switched. */
+  readonly keepsPins?: boolean | undefined;
 }
 
 export interface InstallJob extends InstallOptions {
@@ -57,8 +59,10 @@ function stampOf(job: InstallJob): string {
 
 function isInstalledPrivately(job: InstallJob): boolean {
   const folder = path.join(stateFolder(job.root), 'node_modules');
+  const { stamp, isLocked } = readNote(stampFile(job.root)) ?? {};
   return (
-    readNote(stampFile(job.root))?.stamp === stampOf(job) &&
+    stamp === stampOf(job) &&
+    !!(isLocked || job.readOnlyLock || job.keepsPins || job.noInstall) &&
     [...job.wanted.required.keys()].every((name) => isFile(path.join(folder, name, 'package.json')))
   );
 }
@@ -95,6 +99,7 @@ export async function installedFolder(job: InstallJob): Promise<string | undefin
     const mustShrink =
       !job.noInstall &&
       !job.readOnlyLock &&
+      !job.keepsPins &&
       lockEntries(readLock(path.join(root, LOCK_FILE))).length > 1;
     return mustShrink ? undefined : root;
   }
@@ -154,10 +159,14 @@ export async function install(job: InstallJob): Promise<string> {
   ).finally(() => rmSync(unfinished, { force: true }));
 
   const changes = lockChanges(before, after);
-  const writesLock = !job.readOnlyLock && !job.locked && changes.length > 0;
+  const due = changes.filter((change) => !(job.keepsPins && change.endsWith('-> none')));
+  const writesLock = !job.readOnlyLock && !job.locked && due.length > 0;
   if (writesLock) replaceFiles([[file, formatLock(after)]]);
   if (before) for (const change of changes) log.info(change);
-  writeIfChanged(stampFile(root), JSON.stringify({ stamp: stampOf(job) }));
+  writeIfChanged(
+    stampFile(root),
+    JSON.stringify({ stamp: stampOf(job), isLocked: writesLock || changes.length === 0 }),
+  );
   const count = lockEntries(after).filter(([key]) => isFolder(path.join(cwd, key))).length - 1;
   return `${count} npm package${count === 1 ? '' : 's'}${writesLock ? `, and wrote ${LOCK_FILE}` : ''}`;
 }

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { CalmjsError, type JsonObject, type OutputFile } from '@calmjs/core';
 import { hash } from '@calmjs/core/internal/files';
 import type { Rspack } from '@rsbuild/core';
+import { isCss } from '../engine/chunks.js';
 import { ASSET_FOLDER } from '../engine/config.js';
 import type { Entry } from '../plan/entries.js';
 
@@ -39,7 +40,7 @@ export function stylesheetsOf(
   group: Rspack.ChunkGroup,
 ): string[] {
   function rank(chunk: Rspack.Chunk): number {
-    const modules = chunkGraph.getChunkModules(chunk).filter(({ type }) => type.startsWith('css'));
+    const modules = chunkGraph.getChunkModules(chunk).filter(isCss);
     return Math.min(...modules.map((module) => group.getModulePostOrderIndex(module) ?? 0));
   }
   return group.chunks

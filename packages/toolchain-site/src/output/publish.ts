@@ -17,6 +17,7 @@ import { holds, readNote, stateFolder } from '../state.js';
 import { MANIFEST_FILE } from './manifest.js';
 
 export const RECORD_FILE = 'calmjs_artifacts.json';
+export const LICENSES_FILE = 'THIRD-PARTY-LICENSES.txt';
 /** Lists the files that calmjs wrote in a folder: no other is ever deleted. */
 const LEDGER_FILE = '.calmjs-files.json';
 
@@ -50,7 +51,9 @@ export function refuseOutDir(outDir: string, { root, graph, scripts, styles }: P
 
   const record = readNote(path.join(outDir, RECORD_FILE))?.calmjs_artifacts;
   const isOurs = readLedger(outDir).length > 0 || (isJsonObject(record) && MANIFEST_FILE in record);
-  const foreign = [MANIFEST_FILE, RECORD_FILE].map((name) => path.join(outDir, name)).find(isFile);
+  const foreign = [MANIFEST_FILE, RECORD_FILE, LICENSES_FILE]
+    .map((name) => path.join(outDir, name))
+    .find(isFile);
   if (foreign && !isOurs)
     throw new CalmjsError(`${foreign} was not written by calmjs, and would be replaced`, { hint });
 }

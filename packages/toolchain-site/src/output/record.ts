@@ -9,14 +9,21 @@ import {
   versionsByName,
 } from '@calmjs/core/internal/artifact';
 import { VERSION } from '@calmjs/core/internal/base';
-import { formatJson, hash, isFile, isInside, toPosix } from '@calmjs/core/internal/files';
+import {
+  compareText,
+  formatJson,
+  hash,
+  isFile,
+  isInside,
+  toPosix,
+} from '@calmjs/core/internal/files';
 import { graphVersions } from '@calmjs/core/internal/graph';
 import { ENGINE_VERSIONS } from '../engine/versions.js';
 import type { Plan } from '../plan/plan.js';
 import { MANIFEST_FILE } from './manifest.js';
-import { RECORD_FILE } from './publish.js';
+import { LICENSES_FILE, RECORD_FILE } from './publish.js';
 
-const LICENSES_FILE = 'THIRD-PARTY-LICENSES.txt';
+const LEGAL_COMMENT = /\/\*(?:!|(?=(?:[^*]|\*(?!\/))*?@(?:license|preserve)))[\s\S]*?\*\//g;
 
 /** The output's files with the licences and the provenance, and the files read for those. */
 export function withRecord(
@@ -25,16 +32,29 @@ export function withRecord(
   { code, files = [], bundled = [] }: Output,
 ): { files: OutputFile[]; read: string[] } {
   const packages = bundledPackages(bundled, paths);
-  const all = [...files, { name: LICENSES_FILE, content: licenseNotices(packages) }];
   const own = graph.frontends.filter(({ owner }) => graph.projectRoot && owner === graph.name);
   const nameOf = (file: string): string =>
     own.some((item) => isInside(item.path, file))
       ? toPosix(path.relative(root, file))
       : paths.nameOf(file);
   // An npm package's version stands for its files.
-  const inputs = bundled
+  const contents = bundled
     .filter((file) => !paths.isInstalled(file) && isFile(file))
-    .map((file) => [`file:${nameOf(file)}`, hash('sha256', readFileSync(file)).slice(0, 16)]);
+    .map((file) => [nameOf(file), readFileSync(file)] as const)
+    .sort(([a], [b]) => compareText(a, b));
+  const inputs = contents.map(([name, bytes]) => [
+    `file:${name}`,
+    hash('sha256', bytes).slice(0, 16),
+  ]);
+  // A vendored library has its notice in a comment, which minifying removes.
+  const notices = contents.flatMap(([name, bytes]) => {
+    const comments = /\.([cm]?[jt]sx?|s?css)$/.test(name) && bytes.toString().match(LEGAL_COMMENT);
+    return comments ? [`\n${'-'.repeat(72)}\n\n${name}\n\n${comments.join('\n')}\n`] : [];
+  });
+  const all = [
+    ...files,
+    { name: LICENSES_FILE, content: licenseNotices(packages) + notices.join('') },
+  ];
   const entry = {
     builder: 'calmjs build',
     toolchain_bases: [{ 'calmjs.site:site': { project_name: 'calmjs', version: VERSION } }],

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { CalmjsError, type Graph } from '@calmjs/core';
 import { compareText, isFile, listFolder, realPath } from '@calmjs/core/internal/files';
-import { OWN_FOLDER } from '@calmjs/core/internal/graph';
+import { OWN_FOLDER, postOrder } from '@calmjs/core/internal/graph';
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import { isScript } from '@calmjs/core/internal/resolve';
 import { digest } from '../state.js';
@@ -55,14 +55,46 @@ function entriesIn(folder: string, prefix: string): Entry[] {
   return [...found].map(([name, file]) => entryOf(name, realPath(file)));
 }
 
-/** Sorted by name. Of two folders with one name, the later one's entry counts. */
-export function findEntries({ frontends }: Graph): Entry[] {
-  const entries = frontends.flatMap(({ name, path: folder }) =>
-    entriesIn(path.join(folder, 'entries'), name && `${name}/`),
-  );
-  return [...new Map(entries.map((entry) => [entry.name, entry])).values()].sort((a, b) =>
-    compareText(a.name, b.name),
-  );
+/** Sorted by name. A package's entry replaces that of the same name in a package that it depends on. */
+export function findEntries({ frontends, nodes }: Graph): Entry[] {
+  const found = new Map<string, { entry: Entry; owner: string }>();
+  for (const { name, path: folder, owner } of frontends) {
+    for (const entry of entriesIn(path.join(folder, 'entries'), name && `${name}/`)) {
+      const earlier = found.get(entry.name);
+      const below =
+        earlier &&
+        postOrder(
+          nodes.filter((node) => node.distribution.name === owner),
+          (node) => node.requires,
+        );
+      if (earlier && !below?.some((node) => node.distribution.name === earlier.owner)) {
+        throw new CalmjsError(
+          `two entries are named ${entry.name}: ${earlier.entry.file} and ${entry.file}`,
+          {
+            hint: `${earlier.owner} and ${owner} give their front-end folders one name. Depend on only one of them.`,
+          },
+        );
+      }
+      found.set(entry.name, { entry, owner });
+    }
+  }
+  return [...found.values()].map(({ entry }) => entry).sort((a, b) => compareText(a.name, b.name));
+}
+
+/** The files in entries/ that look as if they were meant to be entries. */
+export function falseEntries({ frontends }: Graph): string[] {
+  return frontends
+    .flatMap((item) =>
+      listFolder(path.join(item.path, 'entries')).map(({ name }) =>
+        path.join(item.path, 'entries', name),
+      ),
+    )
+    .filter((file) => !/^[_.]/.test(path.basename(file)))
+    .filter(
+      (file) =>
+        /\.(vue|svelte|less|styl)$/.test(file) ||
+        ((isScript(file) || isStylesheet(file)) && !isFile(file)),
+    );
 }
 
 export function requireEntries(graph: Graph): Entry[] {

@@ -9,6 +9,7 @@ import { filesUnder, findOverrides } from '@calmjs/core/internal/registry';
 import type { Inventory } from '@calmjs/core/internal/resolve';
 import { digest } from '../state.js';
 import type { Workspace } from '../workspace.js';
+import { falseEntries } from './entries.js';
 import { readSettings, type Settings } from './settings.js';
 
 /** All that is known of a site before the engine starts. */
@@ -43,6 +44,11 @@ export async function planSite(
   const styles = await takeInventory(installed, 'style');
   const sources = [...scripts.sources, ...styles.sources];
   const overrides = findOverrides(graph, sources, log);
+  for (const file of falseEntries(graph)) {
+    log.warn(
+      `${file} is no entry, since it is not a script or stylesheet file; import it from one, and start its name with _`,
+    );
+  }
   const settings = await readSettings(workspace.root, mode);
   const key = digest([
     [VERSION, statSync(fileURLToPath(import.meta.url)).mtimeMs, mode],

@@ -5,16 +5,20 @@ const CODE = /\.([cm]?[jt]s|[jt]sx|json|vue|svelte)$/;
 const COMPUTED_NAME =
   /\b(?:import|new\s+URL(?=[^;]*import\.meta))\s*\((?!\s*(?:'[^'\\\n]*'|"[^"\\\n]*")\s*[,)])/;
 
-/** The few files that need a loader of ours. One on every file would double a build's time. */
+const SHOWS_FORMAT = /^\s*(import\b\s*[^\s(]|export\b)|\b(require|define)\s*\(|\bexports\s*[.=[]/m;
+
+/** The few files that need a loader or a rule of ours. One on every file would double a build's time. */
 export interface Unusual {
   /** Not plain UTF-8, which the engine would garble. */
   readonly encoded: readonly string[];
   /** They may have an `import()` or a `new URL()` of something other than a string. */
   readonly computing: readonly string[];
+  /** They may have a top-level `await`, and nothing else that shows them to be ES modules. */
+  readonly awaiting: readonly string[];
 }
 
 export function findUnusual(files: Iterable<string>): Unusual {
-  const unusual = { encoded: [] as string[], computing: [] as string[] };
+  const unusual = { encoded: [] as string[], computing: [] as string[], awaiting: [] as string[] };
   for (const file of files) {
     if (!CODE.test(file)) continue;
     let bytes: Buffer;
@@ -26,9 +30,11 @@ export function findUnusual(files: Iterable<string>): Unusual {
     }
     const isEncoded = !isPlainUtf8(bytes);
     if (isEncoded) unusual.encoded.push(file);
-    if (!file.endsWith('.json') && (isEncoded || COMPUTED_NAME.test(bytes.toString('latin1')))) {
-      unusual.computing.push(file);
-    }
+    if (file.endsWith('.json')) continue;
+    const text = bytes.toString('latin1');
+    if (isEncoded || COMPUTED_NAME.test(text)) unusual.computing.push(file);
+    if (/\.[jt]sx?$/.test(file) && /\bawait\b/.test(text) && !SHOWS_FORMAT.test(text))
+      unusual.awaiting.push(file);
   }
   return unusual;
 }

@@ -4,6 +4,7 @@ import { CalmjsError, type JsonObject } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { isFile, isJsonObject, readText } from '@calmjs/core/internal/files';
 import { OWN_FOLDER } from '@calmjs/core/internal/graph';
+import { sectionOf } from '@calmjs/core/internal/manifest';
 import type { RsbuildConfig } from '@rsbuild/core';
 import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
 import { parse as parseLeniently } from 'jsonc-parser';
@@ -33,16 +34,21 @@ export interface Settings {
   readonly key: string;
 }
 
-const textOf = (file: string): string => (isFile(file) ? readText(file) : '');
+const textOf = (file: string): string => (isFile(file) ? readText(file, () => {}) : '');
 
-/** These files, and those that they name by a relative path. */
+const isCode = (file: string): boolean => /\.([cm]?[jt]s|json)$|\.postcssrc/.test(file);
+
+/** These files, and every file that one of them names in a string. */
 function withReferences(files: readonly string[]): string[] {
   const found = new Set(files.filter(isFile));
   for (const file of found) {
-    for (const [, name = ''] of textOf(file).matchAll(/['"`](\.\.?\/[^'"`\n]+)['"`]/g)) {
+    for (const [, name = ''] of isCode(file)
+      ? textOf(file).matchAll(/['"`]([\w.][^'"`\s]*)(?=['"`])/g)
+      : []) {
       const place = path.resolve(path.dirname(file), name);
       const other = [place, `${place}.js`, `${place}.json`].find(isFile);
-      if (other && /\.([cm]?[jt]s|json)$/.test(other)) found.add(other);
+      // A source that is named, as in an alias, counts as a source.
+      if (other && (isCode(other) || !/\.([jt]sx|s?css|vue|svelte)$/.test(other))) found.add(other);
     }
   }
   return [...found];
@@ -57,7 +63,16 @@ function compilerOptionsOf(file: string, seen: readonly string[] = []): JsonObje
   const inherited = bases.map((base) =>
     compilerOptionsOf(isFile(base) ? base : `${base}.json`, [...seen, file]),
   );
-  return Object.assign({}, ...inherited, content.compilerOptions);
+  const own = sectionOf(content, 'compilerOptions');
+  // Its paths start at this file, wherever the file that extends it is.
+  const start =
+    own.baseUrl ?? (own.paths && !inherited.some(({ baseUrl }) => baseUrl) ? '.' : undefined);
+  return Object.assign(
+    {},
+    ...inherited,
+    own,
+    start && { baseUrl: path.resolve(file, '..', String(start)) },
+  );
 }
 
 async function importCustom(file: string, version: string, mode: string): Promise<RsbuildConfig> {
@@ -87,6 +102,23 @@ function describeValue(value: unknown): string {
   });
 }
 
+function browserslistIn(folder: string, mode: string): string[] | undefined {
+  const env = process.env.BROWSERSLIST_ENV ?? mode;
+  const field: unknown = parseLeniently(
+    textOf(path.join(folder, 'package.json')) || '{}',
+  )?.browserslist;
+  const listed = isJsonObject(field) ? (field[env] ?? field.defaults) : field;
+  if (listed) return [listed].flat().map(String);
+  const config = ['.browserslistrc', 'browserslist']
+    .map((name) => path.join(folder, name))
+    .find(isFile);
+  try {
+    return config ? loadBrowserslist({ config, env }) : undefined;
+  } catch (cause) {
+    throw new CalmjsError(`${config}: ${errorMessage(cause)}`, { cause });
+  }
+}
+
 export async function readSettings(
   root: string,
   mode: 'production' | 'development',
@@ -96,7 +128,8 @@ export async function readSettings(
     folders.flatMap((folder) => names.map((name) => path.join(folder, name)));
   const configFile = path.join(root, CONFIG_FILE);
   const candidates = [configFile, ...inFolders(...POSTCSS_FILES, 'tsconfig.json', 'jsconfig.json')];
-  const read = withReferences(candidates);
+  // A tsconfig.json lists sources, and its settings are compared by value.
+  const read = withReferences(candidates.filter((file) => !file.endsWith('config.json')));
   const texts = read.map(textOf);
   // A configuration that reads a variable has to name it.
   const variables = Object.entries(process.env).filter(([name]) =>
@@ -107,24 +140,15 @@ export async function readSettings(
   const postcssFile =
     inFolders(...POSTCSS_FILES).find(isFile) ?? manifests.find((_, index) => fields[index]);
   const tsconfig = inFolders('tsconfig.json', 'jsconfig.json').find(isFile);
+  const compilerOptions = tsconfig ? compilerOptionsOf(tsconfig) : {};
   const custom = await importCustom(configFile, digest(texts), mode);
 
-  let browserslist: string[] | undefined;
-  try {
-    browserslist = loadBrowserslist({
-      path: folders[0],
-      env: process.env.BROWSERSLIST_ENV ?? mode,
-    });
-  } catch (cause) {
-    throw new CalmjsError(`cannot read the browserslist of ${root}: ${errorMessage(cause)}`, {
-      cause,
-    });
-  }
+  const browserslist = folders.map((folder) => browserslistIn(folder, mode)).find(Boolean);
   return {
     postcssFolder: postcssFile && path.dirname(postcssFile),
     browserslist,
     tsconfig,
-    compilerOptions: tsconfig ? compilerOptionsOf(tsconfig) : {},
+    compilerOptions,
     custom,
     files: [
       ...new Set([
@@ -133,6 +157,15 @@ export async function readSettings(
         ...inFolders('package.json', '.browserslistrc', 'browserslist'),
       ]),
     ],
-    key: digest([read, texts, variables, fields, browserslist, describeValue(custom)]),
+    key: digest([
+      read,
+      texts,
+      variables,
+      fields,
+      browserslist,
+      tsconfig,
+      compilerOptions,
+      describeValue(custom),
+    ]),
   };
 }

@@ -47,27 +47,22 @@ export function templateRoots(graph: Graph, root: string): string[] {
   );
 }
 
-export interface Listing {
-  /** The templates and the code in which class names may stand, sorted. */
-  readonly files: readonly string[];
-  readonly folders: readonly string[];
-}
-
 interface Rule {
   readonly folder: string;
   readonly patterns: Ignore;
 }
 
 /**
+ * The templates and the code in which class names may stand, sorted.
+ *
  * Only the .gitignore files from a root downwards count. Tailwind's own search also reads those
  * above, and a virtual environment's ignores everything in it.
  */
-export function listTemplates(roots: readonly string[], outDir?: string): Listing {
-  const [files, folders] = [new Set<string>(), new Set<string>()];
-  function walk(folder: string, inherited: readonly Rule[], depth: number): void {
+export function listTemplates(roots: readonly string[], outDir?: string): string[] {
+  const files = new Set<string>();
+  function walk(start: string, folder: string, inherited: readonly Rule[], depth: number): void {
     const items = listFolder(folder);
-    if (folders.has(folder) || (depth > 0 && items.some(({ name }) => MARKERS.has(name)))) return;
-    folders.add(folder);
+    if (depth > 0 && items.some(({ name }) => MARKERS.has(name))) return;
     const own = path.join(folder, '.gitignore');
     const rules =
       items.some(({ name }) => name === '.gitignore') && isFile(own)
@@ -75,24 +70,30 @@ export function listTemplates(roots: readonly string[], outDir?: string): Listin
         : inherited;
     for (const item of items) {
       const file = folder + path.sep + item.name;
-      if (SKIPPED.test(item.name) || (outDir && isInside(outDir, file))) continue;
+      const isAmongTemplates = TEMPLATE_FOLDER.test(file.slice(start.length));
+      if (
+        (isAmongTemplates ? item.name.startsWith('.') : SKIPPED.test(item.name)) ||
+        (outDir && isInside(outDir, file))
+      )
+        continue;
+      const hasTemplates = (): boolean =>
+        /^(templates|jinja2)$/.test(item.name) || isFolder(path.join(file, 'templates'));
       const isLinkedFolder =
         item.isSymbolicLink() &&
         depth < 8 &&
-        TEMPLATE_FOLDER.test(file + path.sep) &&
-        isFolder(file);
+        isFolder(file) &&
+        (isAmongTemplates || hasTemplates());
       const goesDown = item.isDirectory() || isLinkedFolder;
       if (!goesDown && (BUILT.test(file) || !(isTemplate(file) || CODE.test(file)))) continue;
       const isIgnored = rules.some((rule) =>
         rule.patterns.ignores(toPosix(file.slice(rule.folder.length + 1)) + (goesDown ? '/' : '')),
       );
-      // Generated templates are often ignored, and are templates all the same.
-      if (isIgnored && !TEMPLATE_FOLDER.test(file.slice(path.dirname(folder).length) + path.sep))
-        continue;
-      if (goesDown) walk(file, isIgnored ? [] : rules, depth + 1);
+      // Generated templates and local apps are often ignored, and count all the same.
+      if (isIgnored && !isAmongTemplates && !(goesDown && hasTemplates())) continue;
+      if (goesDown) walk(start, file, isIgnored ? [] : rules, depth + 1);
       else files.add(file);
     }
   }
-  for (const root of roots) walk(root, [], 0);
-  return { files: [...files].sort(), folders: [...folders] };
+  for (const root of roots) walk(root, root, [], 0);
+  return [...files].sort();
 }

@@ -41,10 +41,12 @@ export function unresolved(
   });
 }
 
-/** The first of these files that has the name in it. */
+const COMMENTS = /(?<=^|[\s;{}])(\/\*[\s\S]*?\*\/|\/\/.*)/g;
+
+/** The first of these files that has the name in it, outside comments. */
 export function originAmong(name: string, texts: ReadonlyMap<string, string>): Origin | undefined {
   for (const [file, text] of texts) {
-    const at = text.indexOf(name);
+    const at = text.replace(COMMENTS, (comment) => ' '.repeat(comment.length)).indexOf(name);
     if (at >= 0) return { file, line: splitLines(text.slice(0, at)).length };
   }
   return undefined;
@@ -77,8 +79,8 @@ export async function rewriteReferences(
 export const leaveServerUrls: Transform = ({ bytes }) => {
   const css = bytes.toString();
   const edits = new MagicString(css);
-  for (const { url, start } of findReferences(css)) {
-    if (!isLocal(url) && !/^(data:|#)/i.test(url))
+  for (const { kind, url, start } of findReferences(css)) {
+    if (kind === 'url' && !isLocal(url) && !/^(data:|#)/i.test(url))
       edits.appendLeft(start, '/* webpackIgnore: true */');
   }
   return { code: edits.toString() };

@@ -55,7 +55,11 @@ export const compileStylesheet =
     const css = await applyTailwind(plain.code, input, texts);
     const code = await rewriteReferences(css, input, (reference) => {
       const name = pathIn(reference.url);
-      const origin = originAmong(name, texts) ??
+      const isAsWritten = css === text && !file.endsWith('.svelte');
+      const origin = (isAsWritten
+        ? { file, line: splitLines(css.slice(0, reference.start)).length }
+        : undefined) ??
+        originAmong(name, texts) ??
         originAmong(path.posix.basename(name), texts) ?? { file, line: 1 };
       // Tailwind makes a path that it takes in relative, even if it starts with a package's name.
       const asWritten = name.slice(

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
@@ -10,12 +9,7 @@ import type { Job } from '../engine/job.js';
 import type { LoaderInput } from '../engine/loader.js';
 import { listTemplates, templateRoots } from '../plan/templates.js';
 import { originAmong } from './references.js';
-
-interface Pattern {
-  readonly base: string;
-  readonly pattern: string;
-  readonly negated?: boolean;
-}
+import { listingOf, openScanner, type Pattern } from './tailwind-scanner.js';
 
 interface Compiler {
   readonly sources: readonly Pattern[];
@@ -25,14 +19,6 @@ interface Compiler {
   build(candidates: readonly string[]): string;
 }
 
-interface Scanner {
-  scan(): string[];
-  scanFiles(files: readonly { content: string; extension: string }[]): string[];
-  readonly files: readonly string[];
-  readonly globs: readonly Pattern[];
-}
-
-type Oxide = { Scanner: new (options: { sources?: readonly Pattern[] }) => Scanner };
 type TailwindNode = {
   compile(css: string, options: object): Promise<Compiler>;
   readonly Features: { readonly Utilities: number };
@@ -45,8 +31,16 @@ const MAY_USE_TAILWIND =
 
 const hasTailwind = ({ plan }: Job): boolean => plan.wanted.required.has('@tailwindcss/node');
 
+function readLeniently(file: string): string {
+  try {
+    return readText(file, () => {});
+  } catch {
+    // A binary file among the templates.
+    return '';
+  }
+}
+
 function candidatesFor({ root, sources }: Compiler, { job, loader }: LoaderInput): string[] {
-  const { Scanner } = requireInstalled<Oxide>(job, '@tailwindcss/oxide').exports;
   const { graph, root: project } = job.plan;
   const usual = templateRoots(graph, project);
   const roots =
@@ -66,12 +60,12 @@ function candidatesFor({ root, sources }: Compiler, { job, loader }: LoaderInput
           .ignores(toPosix(path.relative(start, file)))
       );
     });
-  const { files } = listTemplates(roots, job.outDir);
-  const found = new Scanner({}).scanFiles(
+  const files = listTemplates(roots, job.outDir);
+  const found = openScanner(job.plan, []).scanFiles(
     files
       .filter((file) => !isExcluded(file) && isFile(file))
       .map((file) => ({
-        content: readFileSync(file, 'utf8'),
+        content: readLeniently(file),
         extension: path.extname(file).slice(1),
       })),
   );
@@ -80,14 +74,13 @@ function candidatesFor({ root, sources }: Compiler, { job, loader }: LoaderInput
   for (const file of files) job.scanned.files.add(file);
 
   if (sources.every(({ negated }) => negated)) return found;
-  const scanner = new Scanner({ sources: sources.map((item) => ({ negated: false, ...item })) });
+  const scanner = openScanner(job.plan, sources);
   const named = scanner.scan();
   for (const file of scanner.files) loader.addDependency(file);
-  for (const { base } of scanner.globs) {
-    // The engine would watch all of the project, with its environment.
-    if (isInside(base, project)) job.scanned.roots.add(project);
-    else loader.addContextDependency(base);
-  }
+  job.searches.push({ sources, listing: listingOf(scanner) });
+  // Not all of the project, with its environment.
+  for (const { base } of scanner.globs)
+    if (!isInside(base, project)) loader.addContextDependency(base);
   return [...found, ...named];
 }
 
@@ -109,7 +102,7 @@ export async function applyTailwind(
 ): Promise<string> {
   const { job, file, loader } = input;
   if (!hasTailwind(job) || !MAY_USE_TAILWIND.test(css)) return css;
-  const tailwind = requireInstalled<TailwindNode>(job, '@tailwindcss/node').exports;
+  const tailwind = requireInstalled<TailwindNode>(job.plan, '@tailwindcss/node').exports;
   const { names, layout } = job;
   const sheets = openStylesheets(names.styleBuild);
   try {
@@ -131,7 +124,7 @@ export async function applyTailwind(
       },
       async customJsResolver(request: string) {
         // A plugin is in the site's own install, which is not above the stylesheet.
-        return request.startsWith('.') ? undefined : requireInstalled(job, request).file;
+        return request.startsWith('.') ? undefined : requireInstalled(job.plan, request).file;
       },
     });
     // Where it would only take in imports, the engine does that, and shares the files between pages.

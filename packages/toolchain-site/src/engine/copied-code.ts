@@ -1,0 +1,44 @@
+import path from 'node:path';
+import { isFile, isPlainUtf8, readText } from '@calmjs/core/internal/files';
+import { findReferences, isLocal } from '@calmjs/toolchain-sass/internal';
+import type { Rspack } from '@rsbuild/core';
+import { originAmong } from '../styles/references.js';
+import type { Job } from './job.js';
+import type { Problem } from './loader.js';
+
+const STATIC_IMPORT =
+  /^\s*(?:import\s*|(?:import|export)\b[^'"();=]*\bfrom\s*)['"](?!https?:|data:|\/)/m;
+
+function whyBroken(file: string, bytes: Buffer): string | undefined {
+  // A video may also end in .ts.
+  if (!isPlainUtf8(bytes)) return undefined;
+  if (/\.(s[ac]ss|[cm]?ts|[jt]sx)$/.test(file)) return 'uncompiled';
+  const hasNeeds = file.endsWith('.css')
+    ? findReferences(bytes.toString()).some(({ url }) => isLocal(url))
+    : STATIC_IMPORT.test(bytes.toString());
+  return hasNeeds ? 'without the files that it refers to' : undefined;
+}
+
+/** `?url` and `new URL()` copy a file as it is, which for most code would fail in the page. */
+export function copiedCode(
+  { layout, plan, files }: Job,
+  compilation: Rspack.Compilation,
+): Problem[] {
+  return compilation.getAssets().flatMap(({ info: { sourceFilename = '' }, source }) => {
+    const name = sourceFilename.replace(/\?.*/s, '');
+    const file = layout.real(path.resolve(plan.root, name));
+    const why = /\.(s?[ac]ss|[cm]?[jt]sx?)$/.test(name) && whyBroken(file, source.buffer());
+    if (!why) return [];
+    const scripts = files.filter(
+      (other) => other !== file && /\.([cm]?[jt]sx?|vue|svelte)$/.test(other) && isFile(other),
+    );
+    const texts = new Map(scripts.map((other) => [other, readText(other, () => {})]));
+    const origin = [`${path.basename(file)}?url`, path.basename(file)]
+      .map((text) => originAmong(text, texts))
+      .find(Boolean);
+    return {
+      message: `${origin ? `${origin.file}:${origin.line}: ` : ''}its address would publish ${file} ${why}`,
+      hint: "Import the file itself, or make it an entry. For a worker, write new Worker(new URL('...', import.meta.url)) as one expression.",
+    };
+  });
+}
