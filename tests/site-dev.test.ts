@@ -17,7 +17,11 @@ import {
 /** A page whose tags come from the dev server, as those of calmjs-runtime do. */
 async function openLive(origin, names) {
   const site = await serve(async () => {
-    const { entries } = await (await fetch(`${origin}/__calmjs__/entries`)).json();
+    // A page may still be reloading when its test ends.
+    const { entries = {} } = await fetch(`${origin}/__calmjs__/entries`).then(
+      (answer) => answer.json(),
+      () => ({}),
+    );
     const tags = names.flatMap((name) => entries[name] ?? []);
     return pageWith(
       tags.flatMap(({ styles }) => styles),

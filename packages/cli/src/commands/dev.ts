@@ -36,6 +36,7 @@ export const devCommand: Command = {
         state = error ? 'failing' : 'serving';
       },
     });
-    return true;
+    // A compilation that was under way may still start a child process.
+    return process.exit(0);
   },
 };
