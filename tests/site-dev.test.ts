@@ -1,6 +1,9 @@
 import { rmSync } from 'node:fs';
 import { get } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
 import { expect } from 'vitest';
+import { processesMentioning } from './support/processes.js';
 import { eventually, test } from './support/sandbox.js';
 import {
   inPage,
@@ -188,4 +191,32 @@ test('it answers only local hosts and origins, and serves nothing but the build'
   await child;
   await startDev(box);
   await eventually(() => box.json(`${OUT}/.calmjs-dev.json`).token).not.toBe(token);
+});
+
+test('after a kill at any moment, the next server shows what the files say', async ({ box }) => {
+  const edit = (n) =>
+    project(box, {
+      'entries/home.js': `import '../a.scss'; window.v = ${n};`,
+      'a.scss': `body { top: ${n}px }`,
+    });
+  edit(0);
+  const start = performance.now();
+  const first = await startDev(box);
+  const duration = performance.now() - start;
+  first.child.kill('SIGINT');
+  await first.child;
+  for (const [index, percent] of fc
+    .sample(fc.integer({ min: 30, max: 150 }), { numRuns: 4, seed: 16, unbiased: true })
+    .entries()) {
+    edit(index + 1);
+    const child = box.start('dev --port 0');
+    await sleep((duration * percent) / 100);
+    child.kill(index % 2 ? 'SIGKILL' : 'SIGTERM');
+    await child;
+    await eventually(() => processesMentioning(box.root.split(' ').at(-1))).toEqual([]);
+  }
+  edit(9);
+  rmSync(box.path(`${OUT}/.calmjs-dev.json`), { force: true });
+  const { page } = await openLive((await startDev(box)).origin, ['home']);
+  expect(await page.evaluate('[v, style().top]')).toEqual([9, '9px']);
 });

@@ -28,6 +28,9 @@ export function writeTree(folder, tree) {
   }
 }
 
+// Where a machine names certificates, reading them takes Node.js longer than these commands need.
+const OFFLINE = /^(webpack|rjs|scss|karma|test|crimp|parse|why|modules|graph)$/;
+
 const prefixed = (prefix, tree) =>
   Object.fromEntries(Object.entries(tree).map(([name, content]) => [`${prefix}/${name}`, content]));
 
@@ -143,7 +146,11 @@ export class Sandbox {
       cwd: this.work,
       reject: false,
       stripFinalNewline: false,
-      env: { ...this.env, ...env },
+      env: {
+        ...this.env,
+        ...(OFFLINE.test(args[0]) && { NODE_EXTRA_CA_CERTS: undefined }),
+        ...env,
+      },
     };
     return execa(process.execPath, [CALMJS, ...args], {
       ...settings,

@@ -1,3 +1,4 @@
+import { errorMessage } from '@calmjs/core/internal/base';
 import { type Command, UsageError, value } from '../arguments/command.js';
 import { secondsSince } from '../output/format.js';
 import { SITE_FLAGS, siteContext, siteOptions } from '../steps/open-site.js';
@@ -14,7 +15,8 @@ export const devCommand: Command = {
       throw new UsageError(`--port takes a whole number up to 65535, not ${port}`);
     }
     const stop = new AbortController();
-    let state: 'starting' | 'failing' | 'serving' = 'starting';
+    let isStarting = true;
+    let failure: string | undefined;
     const { develop } = await import('@calmjs/toolchain-site/dev');
     await develop({
       ...siteOptions(args, terminal),
@@ -22,7 +24,7 @@ export const devCommand: Command = {
       signal: stop.signal,
       open: () => siteContext(args, terminal),
       report({ origin, entries, warnings, error }) {
-        if (state === 'starting') {
+        if (isStarting) {
           // From now on there is a cache to save. A second Ctrl-C does not wait for that.
           for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stop.abort());
           terminal.done(
@@ -31,9 +33,12 @@ export const devCommand: Command = {
           );
         }
         for (const warning of warnings) terminal.warn(warning);
-        if (error) terminal.error(error);
-        else if (state === 'failing') terminal.done('mended:', 'the site compiles again');
-        state = error ? 'failing' : 'serving';
+        // One save may bring several compilations.
+        const said = failure;
+        failure = error ? errorMessage(error) : undefined;
+        if (error && failure !== said) terminal.error(error);
+        else if (said && !error) terminal.done('mended:', 'the site compiles again');
+        isStarting = false;
       },
     });
     // A compilation that was under way may still start a child process.

@@ -1,9 +1,10 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
-import { CalmjsError, errorMessage } from '../base/errors.js';
+import { CalmjsError } from '../base/errors.js';
 import { type FileContent, replaceFiles } from '../files/atomic.js';
 import { hash } from '../files/hash.js';
 import type { JsonObject } from '../files/json.js';
+import { withLock } from '../files/lock.js';
 import { isFile, isInside, realPath, toPosix } from '../files/paths.js';
 import { readText, splitLines } from '../files/text.js';
 import type { Distribution } from '../python/distribution.js';
@@ -45,26 +46,6 @@ function installerRecord(
   return [[file, [...kept, ...rows.values(), ''].join(newline)]];
 }
 
-// The lock is held for a few writes, so one that is this old belongs to a killed run.
-const LOCK = { stale: 5000, retries: { retries: 400, factor: 1, minTimeout: 50, randomize: true } };
-
-async function lockMetadata(distribution: Distribution): Promise<() => Promise<void>> {
-  const { default: lockfile } = await import('proper-lockfile');
-  const file = recordPath(distribution);
-  const options = { realpath: false, stale: LOCK.stale, onCompromised() {} };
-  try {
-    // Retrying is for a lock that is taken; a read-only folder should fail at once.
-    return await lockfile.lock(file, options).catch((error: NodeJS.ErrnoException) => {
-      if (error.code !== 'ELOCKED') throw error;
-      return lockfile.lock(file, { ...options, ...LOCK });
-    });
-  } catch (error) {
-    throw new CalmjsError(`cannot write in ${distribution.metadataPath}: ${errorMessage(error)}`, {
-      hint: 'Check that the environment is writable and that the disk has room.',
-    });
-  }
-}
-
 /** A linked folder must not carry the write somewhere else. A linked file is replaced. */
 function refuseLinksOut(file: string, { metadataPath }: Distribution): void {
   const folder = path.join(realPath(metadataPath), ARTIFACT_FOLDER);
@@ -102,8 +83,7 @@ export async function storeArtifact(artifact: DeclaredArtifact, made: Made): Pro
   const folder = artifactFolder(distribution);
   const own: FileContent[] = [...made.files, [artifactPath(artifact), made.code]];
   for (const [file] of own) refuseLinksOut(file, distribution);
-  const unlock = await lockMetadata(distribution);
-  try {
+  await withLock(recordPath(distribution), () => {
     const record = readRecord(distribution);
     const taken = filesOfOthers(artifact, record);
     for (const [file] of made.files.filter(([file]) => taken.has(file))) {
@@ -126,7 +106,5 @@ export async function storeArtifact(artifact: DeclaredArtifact, made: Made): Pro
       refuseLinksOut(file, distribution);
       rmSync(file, { force: true });
     }
-  } finally {
-    await unlock().catch(() => {});
-  }
+  });
 }

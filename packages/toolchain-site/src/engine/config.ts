@@ -1,15 +1,15 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { realPath, toPosix } from '@calmjs/core/internal/files';
+import { realPath } from '@calmjs/core/internal/files';
 import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { jsxPackageAmong } from '@calmjs/parse/internal';
-import type { RsbuildConfig, RsbuildInstance, RsbuildPlugin, Rspack } from '@rsbuild/core';
-import { plainName } from '../plan/entries.js';
+import type { RsbuildConfig, RsbuildInstance, RsbuildPlugin } from '@rsbuild/core';
 import { stateFolder } from '../state.js';
 import { SassRunner } from '../styles/sass.js';
 import type { Job } from './job.js';
 import { loadEngine } from './load.js';
 import { decodeManifests } from './manifest-decoding.js';
+import { assetName, mapName } from './output-names.js';
 import { escapePath, Router } from './router.js';
 import { rulesPlugin } from './rules.js';
 import { nativeImports } from './runtime.js';
@@ -17,33 +17,6 @@ import { vuePlugin } from './vue.js';
 
 export const ASSET_FOLDER = 'assets';
 const USUAL_BROWSERS = ['chrome >= 107', 'edge >= 107', 'firefox >= 104', 'safari >= 16'];
-
-/** Any file name can stand in a URL, an attribute and a stylesheet once it is plain. */
-function assetName({ filename = '' }: Rspack.PathData): string {
-  const [, file = '', fragment = ''] =
-    /^((?:\u200b.|[^?#])*)[^#]*(#[\w.:-]+$)?/s.exec(filename) ?? [];
-  const { name, ext } = path.parse(file);
-  return `${plainName(name) || 'file'}.[contenthash:10]${ext.replace(/[^\w.]/g, '')}${fragment}`;
-}
-
-/** A source map names a file as an import would, and has no path of this machine. */
-function mapName(
-  { layout, build, plan }: Job,
-  info: { absoluteResourcePath?: string; resourcePath: string },
-): string {
-  const written = info.absoluteResourcePath ?? '';
-  // The script that a CSS module becomes is named by its type and a relative path.
-  const sheet = /^css (.*)/s.exec(written)?.[1];
-  const file = sheet ? `${path.resolve(plan.root, sheet)}.js` : written;
-  if (!path.isAbsolute(file))
-    return `calmjs:///${toPosix(info.resourcePath)
-      .replace(/^.*[!|]/s, '')
-      .slice(0, 100)}`;
-  const real = layout.real(file);
-  const isOwn = real === file && !build.paths.isInstalled(file) && file.startsWith(plan.root);
-  const name = isOwn ? toPosix(path.relative(plan.root, file)) : build.paths.nameOf(real);
-  return `calmjs:///${name.replace(/^\..*?(?=node_modules\/)/, '')}`;
-}
 
 function defaults(job: Job): RsbuildConfig {
   const { plan, build } = job;
