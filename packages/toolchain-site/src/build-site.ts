@@ -11,7 +11,7 @@ import {
   whyStale,
   writeLastBuild,
 } from './freshness/last-build.js';
-import { signatureOf, takeSnapshot } from './freshness/snapshot.js';
+import { type Snapshot, signatureOf, takeSnapshot } from './freshness/snapshot.js';
 import { MANIFEST_FILE } from './output/manifest.js';
 import { publishSite, refuseOutDir } from './output/publish.js';
 import { type FirstLoad, firstLoads } from './output/sizes.js';
@@ -78,6 +78,7 @@ async function rebuild({
     },
   };
   let job: Job;
+  let compiled: Snapshot = {};
   let manifest = '';
   let last: Omit<LastBuild, 'sizes'> | undefined;
   let sizes: Promise<FirstLoad[]> | undefined;
@@ -113,10 +114,13 @@ async function rebuild({
         ];
         last = {
           key,
-          inputs: takeSnapshot(
-            inputs.flatMap((list) => list ?? []),
-            since,
-          ),
+          inputs: {
+            ...compiled,
+            ...takeSnapshot(
+              inputs.flatMap((list) => list ?? []).filter((file) => !(file in compiled)),
+              since,
+            ),
+          },
           outputs: takeSnapshot(
             [MANIFEST_FILE, ...files.map(({ name }) => name)].map((name) =>
               path.join(outDir, name),
@@ -132,7 +136,8 @@ async function rebuild({
       job = createJob(plan, build, entries, outDir);
       const cache = openCache(job, options.force ?? false);
       const output = await linkSite(job, cache.config);
-      cache.keep(takeSnapshot(output.consulted ?? [], since));
+      compiled = takeSnapshot(output.consulted ?? [], since);
+      cache.keep(compiled);
       manifest = output.code;
       return output;
     },

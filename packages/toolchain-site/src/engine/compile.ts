@@ -73,6 +73,8 @@ export async function compile<T>(
   let compiler: Rspack.Compiler | undefined;
   try {
     compiler = (await rsbuild.createCompiler()) as Rspack.Compiler;
+    // The process ends soon, and freeing the engine's memory piece by piece takes long.
+    compiler.unsafeFastDrop = job.outDir !== undefined;
     compiler.hooks.shouldEmit.tap('calmjs', () => false);
     const { compilation } = (await promisify(compiler.run).call(compiler)) as Rspack.Stats;
     const { errors, warnings } = problemsOf(job, router, compilation);

@@ -24,10 +24,11 @@ export function copiedCode(
   { layout, plan, files }: Job,
   compilation: Rspack.Compilation,
 ): Problem[] {
-  return compilation.getAssets().flatMap(({ info: { sourceFilename = '' }, source }) => {
-    const name = sourceFilename.replace(/\?.*/s, '');
+  return compilation.getAssets().flatMap((asset) => {
+    // Asking for an asset's source copies it, so only these few are asked.
+    const name = (asset.info.sourceFilename ?? '').replace(/\?.*/s, '');
     const file = layout.real(path.resolve(plan.root, name));
-    const why = /\.(s?[ac]ss|[cm]?[jt]sx?)$/.test(name) && whyBroken(file, source.buffer());
+    const why = /\.(s?[ac]ss|[cm]?[jt]sx?)$/.test(name) && whyBroken(file, asset.source.buffer());
     if (!why) return [];
     const scripts = files.filter(
       (other) => other !== file && /\.([cm]?[jt]sx?|vue|svelte)$/.test(other) && isFile(other),
