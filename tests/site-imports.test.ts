@@ -255,7 +255,8 @@ test('a site imports what the older registries, extras, loaders and advice give'
     js: {
       'a.js':
         "define(['./b', 'text!old/t.txt', 'json!./d.json', 'lib', 'css!./look', 'old/page.shout'], function (b, t, d, lib, _, shout) { return [b.v, t, d.n, lib, shout]; });",
-      'b.js': "exports.v = require('old/n.html');",
+      'b.js':
+        "rule = require('old/n.html'); (function () { this.v = rule; })(); exports.v = window.v;",
       't.txt': 'text',
       'd.json': { n: 1 },
       'n.html': 'by rule',

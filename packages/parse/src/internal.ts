@@ -19,5 +19,6 @@ export { fitsEdition, parseLean } from './parse.js';
 export { type ParsedModule, readModule, whyNotStandalone } from './read-module.js';
 export { applyEdits, chainMaps, remapSources } from './source-maps.js';
 export { literalText } from './syntax.js';
+export { toStrict } from './to-strict.js';
 export { jsxPackageAmong, needsTranspiling, transpile } from './transpile.js';
 export type { Trail } from './walk.js';

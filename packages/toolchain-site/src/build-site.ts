@@ -21,7 +21,7 @@ import { digest } from './state.js';
 import { exclusively, openWorkspace, type WorkspaceOptions } from './workspace.js';
 
 export interface SiteOptions extends WorkspaceOptions {
-  /** From the current directory. Default: build/calmjs in the project. */
+  /** From the working directory. Default: build/calmjs. */
   readonly outDir?: string | undefined;
   readonly sourceMap?: boolean | undefined;
   /** Trust no cache. */

@@ -16,6 +16,7 @@ export {
   isInside,
   joinInside,
   listFolder,
+  nearestAmong,
   realPath,
   statOf,
   toPosix,

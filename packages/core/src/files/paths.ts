@@ -47,3 +47,15 @@ export function joinInside(folder: string, name: string): string | undefined {
   if (normal === '.' || normal === '..' || normal.startsWith('../')) return undefined;
   return path.join(folder, normal);
 }
+
+/** The path itself or the nearest folder above it that is among `folders`. */
+export function nearestAmong(
+  folders: { has(folder: string): boolean },
+  file: string,
+): string | undefined {
+  for (let end = file.length; end > 0; end = file.lastIndexOf(path.sep, end - 1)) {
+    if (folders.has(file.slice(0, end))) return file.slice(0, end);
+  }
+  const { root } = path.parse(file);
+  return root && folders.has(root) ? root : undefined;
+}

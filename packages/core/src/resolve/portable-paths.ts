@@ -1,6 +1,6 @@
 import { readlinkSync } from 'node:fs';
 import path from 'node:path';
-import { isFile, isInside, listFolder, realPath, toPosix } from '../files/paths.js';
+import { isFile, listFolder, nearestAmong, realPath, toPosix } from '../files/paths.js';
 import { folderName } from '../registry/built-in.js';
 import type { ExportedFolder, Source } from '../registry/types.js';
 import type { PortablePaths } from './types.js';
@@ -67,7 +67,8 @@ export function portablePaths(
   }
   for (const name of installFolders) installedRoots(workingDir, name).forEach(add);
   const deepestFirst = [...roots.values()].sort((a, b) => b.folder.length - a.folder.length);
-  const rootOf = (file: string) => deepestFirst.find(({ folder }) => isInside(folder, file));
+  const byFolder = new Map(deepestFirst.toReversed().map((root) => [root.folder, root]));
+  const rootOf = (file: string) => byFolder.get(nearestAmong(byFolder, file) ?? '');
 
   function placesOf(name: string, anyRoot = false): string[] {
     const asFolder = `${name}/`;
@@ -91,7 +92,7 @@ export function portablePaths(
     rootOf: (file) => rootOf(file)?.folder,
     importRoots: deepestFirst.filter((root) => !root.isInstalled).map((root) => root.folder),
     isInstalled: (file) =>
-      rootOf(file)?.isInstalled || file.split(path.sep).includes('node_modules'),
+      rootOf(file)?.isInstalled || (file + path.sep).includes(`${path.sep}node_modules${path.sep}`),
     nameOf(file) {
       const root = rootOf(file);
       if (root) return root.prefix + toPosix(file.slice(root.folder.length + 1));

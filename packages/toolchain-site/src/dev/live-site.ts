@@ -129,7 +129,7 @@ export async function startLiveSite(
       const now = findUnusual(own);
       const differs = (kind: keyof Unusual): boolean =>
         own.some((file) => now[kind].includes(file) !== job.unusual[kind].includes(file));
-      if (differs('encoded') || differs('computing') || differs('awaiting')) events.outgrown();
+      if ((Object.keys(now) as (keyof Unusual)[]).some(differs)) events.outgrown();
     });
     compiler.hooks.afterCompile.tap('calmjs', (compilation) => {
       if (compilation.compiler !== compiler) return;

@@ -3,7 +3,7 @@
 import path from 'node:path';
 import { listFolder } from '@calmjs/core/internal/files';
 import { distributionsOf } from '@calmjs/core/internal/graph';
-import { changedIn, type Snapshot, takeSnapshot } from '../freshness/snapshot.js';
+import { firstChange, type Snapshot, takeSnapshot } from '../freshness/snapshot.js';
 import { localFiles } from '../npm/install.js';
 import { LOCK_FILE } from '../npm/lock-file.js';
 import { npmrcFiles } from '../npm/run-npm.js';
@@ -87,7 +87,8 @@ export class Lookout {
   /** Since the last call. */
   changes(): Changes {
     const [installed, templates] = [this.#listInstalled(), this.#listTemplates()];
-    const declarations = installed !== this.#installed || changedIn(this.#declarations).length > 0;
+    const declarations =
+      installed !== this.#installed || firstChange(this.#declarations) !== undefined;
     const edited = Object.keys({ ...this.#templates, ...templates }).filter(
       (file) => templates[file] !== this.#templates[file],
     );

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { statOf } from '@calmjs/core/internal/files';
 import type { RsbuildConfig } from '@rsbuild/core';
-import { changedIn, type Snapshot } from '../freshness/snapshot.js';
+import { firstChange, type Snapshot } from '../freshness/snapshot.js';
 import { digest, readNote, stateFolder, writeIfChanged } from '../state.js';
 import type { Job } from './job.js';
 
@@ -31,7 +31,7 @@ export function openCache({ plan, build, unusual }: Job, force: boolean): Engine
     (statOf(file)?.mtimeMs ?? Number.POSITIVE_INFINITY) <= Number(note?.time) ||
     build.paths.isInstalled(file);
   rmSync(noteFile, { force: true });
-  if (force || note?.key !== key || changedIn(before).some(isUnnoticed)) {
+  if (force || note?.key !== key || firstChange(before, isUnnoticed)) {
     rmSync(cacheDirectory, { recursive: true, force: true });
   }
   return {

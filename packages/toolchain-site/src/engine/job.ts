@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { Build } from '@calmjs/core';
 import { refuseCharacters } from '@calmjs/core/internal/build';
 import type { Entry } from '../plan/entries.js';
@@ -32,21 +33,24 @@ export function createJob(
 ): Job {
   const { graph, scripts, styles } = plan;
   refuseCharacters(plan.root, '?', 'the build engine');
-  const exported = [scripts, styles].flatMap(({ exportedFolders, sources }) =>
-    exportedFolders.flatMap((folder) => {
-      const owner = sources.find(({ file }) => file.startsWith(folder))?.owner;
-      return owner && !graph.frontends.some((item) => item.path === folder)
-        ? [{ path: folder, owner }]
-        : [];
-    }),
+  const owners = new Map(
+    [...scripts.sources, ...styles.sources].map(({ file, owner }) => [path.dirname(file), owner]),
   );
+  const frontends = new Set(graph.frontends.map((item) => item.path));
+  const exported = [...scripts.exportedFolders, ...styles.exportedFolders].flatMap((folder) => {
+    const owner = owners.get(folder);
+    return owner && !frontends.has(folder) ? [{ path: folder, owner }] : [];
+  });
   const files = ownFiles(plan);
   const names = new Names(plan, build);
   return {
     ...{ plan, build, files, names, outDir },
     entries: entries.map((entry) => ({ ...entry, file: names.overridden(entry.file) })),
     layout: new Layout(plan.root, graph, [...graph.frontends, ...exported]),
-    unusual: findUnusual(files),
+    unusual: findUnusual([
+      ...files,
+      ...scripts.vendored.filter(({ isFolder }) => !isFolder).map((item) => item.path),
+    ]),
     scanned: { roots: new Set(), files: new Set(), sheets: new Set() },
     searches: [],
   };

@@ -90,7 +90,8 @@ export class Names {
   }
 
   #script(request: string, importer: string, style: 'import' | 'require'): Resolution {
-    const isOwn = this.scripts.ownerOf(importer) === this.plan.graph.name;
+    const { settings, graph } = this.plan;
+    const isOwn = settings.compilerOptions.paths && this.scripts.ownerOf(importer) === graph.name;
     for (const place of isOwn && !isRelative(request) ? this.#mapped(request) : []) {
       const mapped = this.scripts.resolve(
         `./${toPosix(path.relative(path.dirname(importer), place))}`,

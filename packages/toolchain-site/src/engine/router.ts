@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Source } from '@calmjs/core';
 import { refuseCharacters } from '@calmjs/core/internal/build';
-import { isInside, readText } from '@calmjs/core/internal/files';
+import { isInside, nearestAmong, readText } from '@calmjs/core/internal/files';
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import { isRelative, isScript, splitLoaders } from '@calmjs/core/internal/resolve';
 import { findLoader } from '@calmjs/toolchain-webpack/loaders';
@@ -29,7 +29,7 @@ export function escapePath(request: string): string {
  * Folders in which a relative import means what it would to any bundler. The engine resolves those
  * itself, by the same rules and many times faster.
  */
-function plainFolders({ plan, build, layout, files }: Job): string[] {
+function plainFolders({ plan, build, layout, files }: Job): Set<string> {
   const special = [
     ...[...plan.overrides].flat(),
     ...build.sources
@@ -37,11 +37,12 @@ function plainFolders({ plan, build, layout, files }: Job): string[] {
       .map(({ file }) => file),
   ];
   const folders = plan.graph.frontends.map((item) => item.path);
-  const exported = [...folders, ...plan.scripts.exportedFolders];
-  const hasLinks = files.some((file) => !exported.some((folder) => isInside(folder, file)));
-  return folders
-    .filter((folder) => !hasLinks && !special.some((file) => isInside(folder, file)))
-    .map((folder) => layout.place(folder));
+  const exported = new Set([...folders, ...plan.scripts.exportedFolders]);
+  const hasLinks = files.some((file) => !nearestAmong(exported, file));
+  const plain = folders.filter(
+    (folder) => !hasLinks && !special.some((file) => isInside(folder, file)),
+  );
+  return new Set(plain.map((folder) => layout.place(folder)));
 }
 
 /** Answers the engine's requests. */
@@ -50,7 +51,7 @@ export class Router {
   /** By request, for what the engine will fail to resolve. */
   readonly failures = new Map<string, unknown>();
   readonly loaderManifests = new Set<string>();
-  readonly #plain: readonly string[];
+  readonly #plain: ReadonlySet<string>;
   #aliases: [string, unknown][] = [];
 
   constructor(private readonly job: Job) {
@@ -85,8 +86,8 @@ export class Router {
   #isPlain(request: string, context: string): boolean {
     if (!isRelative(request) || /[!?]|\.wasm$/.test(request)) return false;
     if (context.includes(`${path.sep}node_modules${path.sep}`)) return true;
-    const target = path.join(context, request);
-    return this.#plain.some((folder) => isInside(folder, context) && isInside(folder, target));
+    const folder = nearestAmong(this.#plain, context);
+    return folder !== undefined && isInside(folder, path.join(context, request));
   }
 
   /** The aliases of calmjs.config.mjs. Those that are no plain text are left to the engine. */

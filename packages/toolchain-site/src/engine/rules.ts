@@ -8,6 +8,7 @@ import {
   findLeafletMarkers,
   LEAFLET,
   leaveComputedNames,
+  makeStrict,
   rawText,
   registered,
 } from './scripts.js';
@@ -56,6 +57,7 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
     { ...asCode, test: /\.js$/, descriptionData: { type: 'commonjs' }, type: 'javascript/auto' },
     { ...asCode, test: LEAFLET, use: [loaderFor(job, 'leaflet', findLeafletMarkers)] },
     ...among(unusual.awaiting, { type: 'javascript/esm' }),
+    ...among(unusual.sloppy, { enforce: 'pre', use: [loaderFor(job, 'strict', makeStrict)] }),
     ...among(unusual.encoded, { enforce: 'pre', use: [loaderFor(job, 'decode', decode)] }),
     ...among(unusual.computing, {
       enforce: 'post',

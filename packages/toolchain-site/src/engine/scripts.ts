@@ -1,6 +1,8 @@
+import { CalmjsError } from '@calmjs/core';
+import { errorMessage } from '@calmjs/core/internal/base';
 import { readInput, resourceModule } from '@calmjs/core/internal/resolve';
 import { filter } from '@calmjs/parse';
-import { literalText, parseLean } from '@calmjs/parse/internal';
+import { literalText, parseLean, toStrict } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
 import { digest } from '../state.js';
 import type { Transform } from './loader.js';
@@ -9,6 +11,19 @@ import type { Transform } from './loader.js';
 export const decode: Transform = ({ job, file, bytes }) => ({
   code: readInput(job.build, file, bytes),
 });
+
+export const makeStrict: Transform = ({ job, file, bytes }) => {
+  const code = readInput(job.build, file, bytes);
+  try {
+    return { code: toStrict(code, file) };
+  } catch (error) {
+    // Any other fault may be JSX, which is for the engine to judge.
+    if (!/strict mode|Invalid number/.test(errorMessage(error))) return { code };
+    throw new CalmjsError(errorMessage(error), {
+      hint: 'A site runs as ES modules. Mend this, or build the file with calmjs webpack.',
+    });
+  }
+};
 
 export const rawText: Transform = ({ job, file, bytes }) => ({
   code: `export default ${JSON.stringify(readInput(job.build, file, bytes))};`,

@@ -6,7 +6,7 @@ import { listTemplates } from '../plan/templates.js';
 import { digest, readNote, stateFolder } from '../state.js';
 import { listingOf, openScanner, type Search } from '../styles/tailwind-scanner.js';
 import type { Workspace } from '../workspace.js';
-import { changedIn, type Snapshot } from './snapshot.js';
+import { firstChange, type Snapshot } from './snapshot.js';
 
 /** What lets the next build know that it has nothing to do. It is a cache, and no stored format. */
 export type LastBuild = {
@@ -41,7 +41,7 @@ export function whyStale(
 ): string | undefined {
   if (!last) return 'there is no note of an earlier build';
   if (last.key !== key) return 'the entries, packages or settings changed';
-  const [changed] = [...changedIn(last.inputs), ...changedIn(last.outputs)];
+  const changed = firstChange(last.inputs) ?? firstChange(last.outputs);
   if (changed) return `${changed} changed`;
   const hasMoved = ({ sources, listing }: Search): boolean =>
     listingOf(openScanner(workspace, sources)) !== listing;

@@ -19,5 +19,9 @@ export function signatureOf(key: string, since = Number.POSITIVE_INFINITY): stri
 export const takeSnapshot = (keys: Iterable<string>, since?: number): Snapshot =>
   Object.fromEntries([...new Set(keys)].map((key) => [key, signatureOf(key, since)]));
 
-export const changedIn = (snapshot: Snapshot): string[] =>
-  Object.keys(snapshot).filter((key) => signatureOf(key) !== snapshot[key]);
+/** The first path that has changed, of those for which `matters` holds. */
+export const firstChange = (
+  snapshot: Snapshot,
+  matters = (_key: string) => true,
+): string | undefined =>
+  Object.keys(snapshot).find((key) => signatureOf(key) !== snapshot[key] && matters(key));

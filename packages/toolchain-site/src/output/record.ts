@@ -48,7 +48,10 @@ export function withRecord(
   ]);
   // A vendored library has its notice in a comment, which minifying removes.
   const notices = contents.flatMap(([name, bytes]) => {
-    const comments = /\.([cm]?[jt]sx?|s?css)$/.test(name) && bytes.toString().match(LEGAL_COMMENT);
+    const comments =
+      bytes.includes('/*') &&
+      /\.([cm]?[jt]sx?|s?css)$/.test(name) &&
+      bytes.toString().match(LEGAL_COMMENT);
     return comments ? [`\n${'-'.repeat(72)}\n\n${name}\n\n${comments.join('\n')}\n`] : [];
   });
   const all = [

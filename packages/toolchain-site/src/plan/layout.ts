@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Graph } from '@calmjs/core';
-import { isFile, isInside, listFolder, toPosix } from '@calmjs/core/internal/files';
+import { isFile, isInside, listFolder, nearestAmong, toPosix } from '@calmjs/core/internal/files';
 import { installedVersion } from '@calmjs/core/internal/resolve';
 import { createStateFolder, linkFolder, stateFolder, writeIfChanged } from '../state.js';
 import { plainName } from './entries.js';
@@ -71,11 +71,8 @@ export class Layout {
   }
 
   #translate(file: string, table: ReadonlyMap<string, string>): string | undefined {
-    for (let folder = file; folder !== path.dirname(folder); folder = path.dirname(folder)) {
-      const other = table.get(folder);
-      if (other) return other + file.slice(folder.length);
-    }
-    return undefined;
+    const folder = nearestAmong(table, file);
+    return folder && table.get(folder) + file.slice(folder.length);
   }
 
   /** The path at which the engine is shown a real file or folder. */

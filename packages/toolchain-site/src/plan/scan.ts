@@ -7,6 +7,8 @@ const COMPUTED_NAME =
 
 const SHOWS_FORMAT = /^\s*(import\b\s*[^\s(]|export\b)|\b(require|define)\s*\(|\bexports\s*[.=[]/m;
 
+const IS_STRICT = /^(import\b\s*[^\s(]|export\b|['"]use strict)/m;
+
 /** The few files that need a loader or a rule of ours. One on every file would double a build's time. */
 export interface Unusual {
   /** Not plain UTF-8, which the engine would garble. */
@@ -15,10 +17,17 @@ export interface Unusual {
   readonly computing: readonly string[];
   /** They may have a top-level `await`, and nothing else that shows them to be ES modules. */
   readonly awaiting: readonly string[];
+  /** Scripts that may count on not being in strict mode, which a chunk always is. */
+  readonly sloppy: readonly string[];
 }
 
 export function findUnusual(files: Iterable<string>): Unusual {
-  const unusual = { encoded: [] as string[], computing: [] as string[], awaiting: [] as string[] };
+  const unusual: Record<keyof Unusual, string[]> = {
+    encoded: [],
+    computing: [],
+    awaiting: [],
+    sloppy: [],
+  };
   for (const file of files) {
     if (!CODE.test(file)) continue;
     let bytes: Buffer;
@@ -35,6 +44,7 @@ export function findUnusual(files: Iterable<string>): Unusual {
     if (isEncoded || COMPUTED_NAME.test(text)) unusual.computing.push(file);
     if (/\.[jt]sx?$/.test(file) && /\bawait\b/.test(text) && !SHOWS_FORMAT.test(text))
       unusual.awaiting.push(file);
+    if (/\.c?js$/.test(file) && text.trim() && !IS_STRICT.test(text)) unusual.sloppy.push(file);
   }
   return unusual;
 }
