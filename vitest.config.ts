@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 // Through the command line, but with no npm install and no Python build.
-const QUICK = ['explain', 'layers', 'plugins', 'site-bundle', 'site-dev'];
+const QUICK = ['layers', 'plugins', 'site-bundle', 'site-dev'];
 
 export default defineConfig(({ mode }) => ({
   test: {
