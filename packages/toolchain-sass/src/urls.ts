@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { type Build, CalmjsError } from '@calmjs/core';
+import { atMost } from '@calmjs/core/internal/base';
 import { dataUrl, isFile, realPath } from '@calmjs/core/internal/files';
 import { nodeModulesAbove } from '@calmjs/core/internal/resolve';
 import type { ScssOptions } from './options.js';
@@ -85,9 +86,7 @@ export function createUrlHandler(build: Build<ScssOptions>, { texts, probed }: S
   }
 
   function warn(): void {
-    const lines = [...warnings.values()];
-    const rest = lines.splice(SHOWN_AT_MOST).length;
-    if (rest > 0) lines.push(`and ${rest} more`);
+    const lines = atMost(SHOWN_AT_MOST, [...warnings.values()]);
     const remedy = build.options.urls === 'inline' ? '' : ', or pass --urls inline';
     if (lines.length > 0) build.log.warn(`${lines.join('\n')}\n  Serve the files there${remedy}.`);
   }

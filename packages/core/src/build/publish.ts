@@ -40,6 +40,12 @@ export function placeFiles(target: string, { files = [] }: Output): FileContent[
   });
 }
 
+/** The comment by which a file names the source map beside it. */
+export function mapPointer(name: string, family: Family): string {
+  const pointer = `# sourceMappingURL=${encodeURIComponent(name)}.map`;
+  return family === 'style' ? `/*${pointer.replaceAll('*', '%2A')} */` : `//${pointer}`;
+}
+
 function targetFiles(
   target: string,
   { code, map }: Output,
@@ -47,8 +53,7 @@ function targetFiles(
   family: Family,
 ): FileContent[] {
   if (!map || !build.sourceMap) return [[target, code]];
-  const pointer = `# sourceMappingURL=${encodeURIComponent(path.basename(target))}.map`;
-  const comment = family === 'style' ? `/*${pointer.replaceAll('*', '%2A')} */` : `//${pointer}`;
+  const comment = mapPointer(path.basename(target), family);
   return [
     [`${target}.map`, portableMap(map, build)],
     [target, `${code.trimEnd()}\n${comment}\n`],

@@ -1,4 +1,5 @@
 import { CalmjsError } from '../base/errors.js';
+import { atMost } from '../base/shorten.js';
 
 export interface UnresolvedImport {
   readonly request: string;
@@ -22,8 +23,7 @@ const SHOWN_AT_MOST = 20;
 /** One error for all of a build's unresolved imports. */
 export function unresolvedError(imports: readonly UnresolvedImport[]): CalmjsError {
   const lines = imports.map((item) => `${describeUnresolved(item)}\n  ${item.hint}`).sort();
-  const rest = lines.splice(SHOWN_AT_MOST).length;
-  return new CalmjsError([...lines, ...(rest > 0 ? [`and ${rest} more`] : [])].join('\n'));
+  return new CalmjsError(atMost(SHOWN_AT_MOST, lines).join('\n'));
 }
 
 export function describeUndeclared(name: string, owner: string | undefined): string {

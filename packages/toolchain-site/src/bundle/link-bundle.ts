@@ -1,11 +1,13 @@
 import path from 'node:path';
 import { type Build, CalmjsError, type Graph, type Output, type OutputFile } from '@calmjs/core';
+import { mapPointer } from '@calmjs/core/internal/build';
 import { isFile } from '@calmjs/core/internal/files';
 import { openContext } from '@calmjs/core/internal/plugin';
 import type { RsbuildConfig, Rspack } from '@rsbuild/core';
 import { compile } from '../engine/compile.js';
 import { createJob, type Job } from '../engine/job.js';
 import { Names } from '../engine/names.js';
+import { URL_QUERY } from '../engine/rules.js';
 import { runtimePlugin } from '../engine/runtime.js';
 import { LOCK_FILE, NPM_LOCK_FILE } from '../npm/lock-file.js';
 import { scriptOf } from '../output/manifest.js';
@@ -74,7 +76,7 @@ function bundleConfig(job: Job, { format, minify }: BundleOptions): RsbuildConfi
         config.optimization = { ...config.optimization, avoidEntryIife: true };
         config.module.rules?.push(
           { dependency: 'url', type: 'asset/inline' },
-          { resourceQuery: /[?&]url(&|=|$)/, type: 'asset/inline' },
+          { resourceQuery: URL_QUERY, type: 'asset/inline' },
         );
         // It may be loaded from a blob or from text, where it has no address to start from.
         config.entry = { [CHUNK]: { import: Object(config.entry)[CHUNK], baseUri: 'about:blank' } };
@@ -104,8 +106,7 @@ function assemble(job: Job, compilation: Rspack.Compilation): Pick<Output, 'code
       name: `${published}.map`,
       content: JSON.stringify({ ...JSON.parse(map), file: published }),
     });
-    const pointer = `# sourceMappingURL=${encodeURIComponent(published).replaceAll('*', '%2A')}.map`;
-    return `${text}\n${published.endsWith('.css') ? `/*${pointer} */` : `//${pointer}`}\n`;
+    return `${text}\n${mapPointer(published, published.endsWith('.css') ? 'style' : 'script')}\n`;
   }
 
   const main = compilation.entrypoints.get(CHUNK)?.getEntrypointChunk();

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { CalmjsError } from '@calmjs/core';
-import { errorMessage, isUserError } from '@calmjs/core/internal/base';
-import { isFile, parseJson, readText, splitLines } from '@calmjs/core/internal/files';
+import { atMost, errorMessage, isUserError } from '@calmjs/core/internal/base';
+import { compareText, isFile, parseJson, readText, splitLines } from '@calmjs/core/internal/files';
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import { describeUnresolved, isScript } from '@calmjs/core/internal/resolve';
 import type { Rspack } from '@rsbuild/core';
@@ -146,7 +146,7 @@ function describe(job: Job, router: Router, report: Report): Problem {
 
 function unique(problems: readonly Problem[]): Problem[] {
   return [...new Map(problems.map((item) => [item.message, item])).values()].sort((a, b) =>
-    a.message < b.message ? -1 : 1,
+    compareText(a.message, b.message),
   );
 }
 
@@ -189,6 +189,5 @@ export function errorFor(problems: readonly Problem[]): CalmjsError {
   const [first] = problems;
   if (first && problems.length === 1) return new CalmjsError(first.message, { hint: first.hint });
   const lines = problems.map(({ message, hint }) => (hint ? `${message}\n  ${hint}` : message));
-  const rest = lines.splice(SHOWN_AT_MOST).length;
-  return new CalmjsError([...lines, ...(rest > 0 ? [`and ${rest} more`] : [])].join('\n'));
+  return new CalmjsError(atMost(SHOWN_AT_MOST, lines).join('\n'));
 }

@@ -16,6 +16,7 @@ import { STYLE_QUERY, svelteScript, svelteStyle } from './svelte.js';
 
 /** A file that is imported with one of these is not handled as its type would be. */
 export const OWN_QUERIES = /[?&](raw|url)(&|=|$)|[?&]calmjs=(module|text|json)/;
+export const URL_QUERY = /[?&]url(&|=|$)/;
 const STYLESHEET = /\.(css|s[ac]ss|p(ost)?css)$/i;
 
 /** Svelte's compiler refuses the names that React's hot updates put into a script. */
@@ -34,7 +35,7 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
       : [];
   const svelte = loaderFor(job, 'svelte', svelteScript(sass));
   return [
-    { resourceQuery: /[?&]url(&|=|$)/, type: 'asset/resource' },
+    { resourceQuery: URL_QUERY, type: 'asset/resource' },
     {
       resourceQuery: /[?&]raw(&|=|$)/,
       type: 'javascript/esm',

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { CalmjsError, type JsonObject, type OutputFile } from '@calmjs/core';
-import { hash } from '@calmjs/core/internal/files';
+import { compareText, hash } from '@calmjs/core/internal/files';
 import type { Rspack } from '@rsbuild/core';
 import { isCss } from '../engine/chunks.js';
 import { ASSET_FOLDER } from '../engine/config.js';
@@ -112,6 +112,6 @@ export function describeSite(
   const files = [...contents].map(([name, content]) => ({ name, content }));
   return {
     manifest: Object.fromEntries(manifest),
-    files: files.sort((a, b) => (a.name < b.name ? -1 : 1)),
+    files: files.sort((a, b) => compareText(a.name, b.name)),
   };
 }
