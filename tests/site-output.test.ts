@@ -326,8 +326,8 @@ test('a build that is killed, raced or out of room leaves a working site', async
     ['-c', `trap '' XFSZ; ulimit -f 64; "$@"`, 'bash', process.execPath, CALMJS, 'build'],
     { cwd: box.work, env: box.env, reject: false },
   );
-  expect([limited.failed, limited.stderr]).toEqual([
-    true,
+  expect([limited.exitCode, limited.stderr]).toEqual([
+    1,
     expect.stringMatching(/^error: .*too large/m),
   ]);
   expect(await visit(box, 'v')).toBe(10);

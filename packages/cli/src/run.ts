@@ -55,6 +55,8 @@ export async function run(argv: readonly string[]): Promise<void> {
   // A reader that has seen enough, such as `head`, is no failure.
   process.stdout.on('error', (error) => errorCode(error) === 'EPIPE' || fail(error));
   process.stderr.on('error', () => {});
+  // Node.js ignores this, so that a write fails with a reason. Alone, signal-exit would die of it.
+  process.on('SIGXFSZ', () => {});
   // A loader or plugin may throw from a callback of its own.
   process.on('uncaughtException', (error) => {
     fail(error);
