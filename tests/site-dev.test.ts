@@ -5,36 +5,7 @@ import fc from 'fast-check';
 import { expect } from 'vitest';
 import { processesMentioning } from './support/processes.js';
 import { eventually, test } from './support/sandbox.js';
-import {
-  inPage,
-  library,
-  newPage,
-  OUT,
-  pageWith,
-  project,
-  serve,
-  startDev,
-  svg,
-} from './support/site.js';
-
-/** A page whose tags come from the dev server, as those of calmjs-runtime do. */
-async function openLive(origin, names) {
-  const site = await serve(async () => {
-    // A page may still be reloading when its test ends.
-    const { entries = {} } = await fetch(`${origin}/__calmjs__/entries`).then(
-      (answer) => answer.json(),
-      () => ({}),
-    );
-    const tags = names.flatMap((name) => entries[name] ?? []);
-    return pageWith(
-      tags.flatMap(({ styles }) => styles),
-      tags.flatMap(({ scripts }) => scripts),
-    );
-  });
-  const opened = await newPage();
-  await opened.page.goto(site.replace('127.0.0.1', 'localhost'));
-  return opened;
-}
+import { inPage, library, OUT, openLive, project, startDev, svg } from './support/site.js';
 
 test('styles update in place, scripts reload, and an error shows and clears', async ({ box }) => {
   library(box, 'ui', {

@@ -190,3 +190,22 @@ export async function startServer(command, args, options, timeout = 60_000) {
   expect(await state()).toBe('up');
   return { origin: `http://${address}`, stop };
 }
+
+/** A page whose tags come from the dev server, as those of calmjs-runtime do. */
+export async function openLive(origin, names) {
+  const site = await serve(async () => {
+    // A page may still be reloading when its test ends.
+    const { entries = {} } = await fetch(`${origin}/__calmjs__/entries`).then(
+      (answer) => answer.json(),
+      () => ({}),
+    );
+    const tags = names.flatMap((name) => entries[name] ?? []);
+    return pageWith(
+      tags.flatMap(({ styles }) => styles),
+      tags.flatMap(({ scripts }) => scripts),
+    );
+  });
+  const opened = await newPage();
+  await opened.page.goto(site.replace('127.0.0.1', 'localhost'));
+  return opened;
+}

@@ -40,7 +40,7 @@ interface Survey {
   readonly outDir: string;
   /** Changes when the engine has to start anew. */
   readonly key: string;
-  readonly watch: () => Lookout;
+  readonly watch: (hasClassNames: () => boolean) => Lookout;
 }
 
 async function survey(options: DevOptions): Promise<Survey> {
@@ -69,7 +69,12 @@ async function survey(options: DevOptions): Promise<Survey> {
     [...job.build.sources, ...plan.styles.sources].map(({ file, content }) => [file, content]),
     takeSnapshot(installationFiles(plan)),
   ]);
-  return { job, outDir, key, watch: () => new Lookout(plan, outDir, made.consulted ?? [], since) };
+  return {
+    job,
+    outDir,
+    key,
+    watch: (hasClassNames) => new Lookout(plan, outDir, made.consulted ?? [], since, hasClassNames),
+  };
 }
 
 const PAUSE_MS = 100;
@@ -83,6 +88,7 @@ export async function develop(options: DevOptions): Promise<void> {
   let isOutgrown = false;
   let settled: Promise<void> = Promise.resolve();
   const entryNames = (): string[] => current.job.entries.map(({ name }) => name);
+  const hasClassNames = (): boolean => current.job.scanned.sheets.size > 0;
   const server = new DevServer(async (): Promise<Showing> => {
     await settled;
     return { site, failure, entryNames: entryNames() };
@@ -108,7 +114,7 @@ export async function develop(options: DevOptions): Promise<void> {
         next.job.plan.graph.environment.close();
         failure = undefined;
         if (site.hasErrors || hadFailed) void site.recompile();
-        return next.watch();
+        return next.watch(hasClassNames);
       }
       const [old, before] = [site, current];
       old?.reloadPages();
@@ -119,7 +125,7 @@ export async function develop(options: DevOptions): Promise<void> {
         .then(start);
       settled = restarted.catch(() => {});
       await restarted.finally(before.job.plan.graph.environment.close);
-      return next.watch();
+      return next.watch(hasClassNames);
     } catch (error) {
       const text = [`error: ${errorMessage(error)}`, isUserError(error) && error.hint]
         .filter(Boolean)
@@ -140,7 +146,7 @@ export async function develop(options: DevOptions): Promise<void> {
     settled = started.catch(() => {});
     await started;
     announce(outDir, server);
-    let lookout = current.watch();
+    let lookout = current.watch(hasClassNames);
     let [pause, retryAt] = [PAUSE_MS, 0];
     while (await sleep(pause, true, { signal: options.signal }).catch(() => false)) {
       announce(outDir, server);
@@ -154,7 +160,7 @@ export async function develop(options: DevOptions): Promise<void> {
         lookout = (await replan()) ?? lookout;
         retryAt = Date.now() + RETRY_MS;
       }
-      if (changes.classNames && current.job.scanned.sheets.size > 0) await site?.recompile();
+      if (changes.classNames && hasClassNames()) await site?.recompile();
       if (changes.templates) site?.reloadPages();
     }
   } finally {

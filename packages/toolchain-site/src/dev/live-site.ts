@@ -13,6 +13,9 @@ import { takeSnapshot } from '../freshness/snapshot.js';
 import { scriptOf, stylesheetsOf } from '../output/manifest.js';
 import { findUnusual, type Unusual } from '../plan/scan.js';
 import { DEV_RUNTIME, siteConfig } from '../site-toolchain.js';
+import { pageScripts } from './page-script.js';
+import { canPreview, Previews } from './previews.js';
+import { steadyWatcher } from './watcher.js';
 
 /** The addresses that a page loads for an entry. */
 export type Tags = { readonly styles: readonly string[]; readonly scripts: readonly string[] };
@@ -120,6 +123,7 @@ export async function startLiveSite(
 
   function follow(compiler: Rspack.Compiler): void {
     watched = compiler;
+    compiler.watchFileSystem = steadyWatcher();
     compiler.hooks.watchRun.tap('calmjs', ({ modifiedFiles }) => {
       job.names = new Names(job.plan, job.build);
       job.searches.length = 0;
@@ -151,13 +155,17 @@ export async function startLiveSite(
   }
 
   const usesReact = job.plan.wanted.required.has('react');
+  const plugins = usesReact ? [reactRefresh] : [];
+  const send = (event: string, data: object): void => server.sockWrite('custom', { event, data });
+  const previews = canPreview(job) ? new Previews(job, plugins, send) : undefined;
   const configs = [
     siteConfig(job),
     cache.config,
     devConfig(address),
-    { tools: { rspack: { plugins: [follow] } } },
+    { tools: { rspack: { plugins: [follow, previews] } } },
+    pageScripts({ hasPreviews: !!previews, usesReact }),
   ];
-  const { rsbuild, router, close } = await configure(job, configs, usesReact ? [reactRefresh] : []);
+  const { rsbuild, router, close } = await configure(job, configs, plugins);
   const server = await rsbuild
     .createDevServer({ getPortSilently: true })
     .catch(async (error: unknown) => {
@@ -184,7 +192,11 @@ export async function startLiveSite(
       });
       return Object.fromEntries(tags);
     },
-    serve: (request, response, otherwise) => server.middlewares(request, response, otherwise),
+    serve(request, response, otherwise) {
+      const code = previews?.codeAt(request.url);
+      if (code === undefined) server.middlewares(request, response, otherwise);
+      else response.writeHead(200, { 'content-type': 'text/javascript; charset=utf-8' }).end(code);
+    },
     upgrade: (request, socket, head) => sockets.emit('upgrade', request, socket, head),
     recompile: () =>
       new Promise((resolve) => {
@@ -196,6 +208,7 @@ export async function startLiveSite(
     reloadPages,
     async close() {
       await Promise.all([server.close(), close()]);
+      await previews?.close();
       cache.keep(takeSnapshot(read));
     },
   };

@@ -61,12 +61,16 @@ export class Lookout {
   #templates: Snapshot;
   readonly #roots: readonly string[];
 
-  /** `consulted` are the files that advice has read; `since` is when the planning began. */
+  /**
+   * `consulted` are the files that advice has read; `since` is when the planning began.
+   * Code is looked at only while a stylesheet takes class names from it.
+   */
   constructor(
     private readonly plan: Plan,
     private readonly outDir: string,
     consulted: readonly string[],
     since: number,
+    private readonly hasClassNames: () => boolean,
   ) {
     this.#roots = templateRoots(plan.graph, plan.root);
     this.#declarations = takeSnapshot([...declarationFiles(plan), ...consulted], since);
@@ -81,7 +85,8 @@ export class Lookout {
   }
 
   #listTemplates(): Snapshot {
-    return takeSnapshot(listTemplates(this.#roots, this.outDir));
+    const files = listTemplates(this.#roots, this.outDir);
+    return takeSnapshot(this.hasClassNames() ? files : files.filter(isTemplate));
   }
 
   /** Since the last call. */

@@ -97,6 +97,14 @@ export function siteChunks(job: Job): {
           test: (module) => runOf(module) !== undefined,
           name: (module) => runOf(module),
         },
+        // Without a name it would be another chunk after each new import, and the page would reload.
+        devNpm: job.plan.mode === 'development' && {
+          ...script,
+          test: IS_NPM,
+          chunks: 'initial',
+          name: '_npm',
+          priority: 4,
+        },
         sharedNpm: { ...script, test: IS_NPM, minChunks: 2, priority: 3 },
         shared: { ...script, minChunks: 2, maxSize: PIECE_BYTES, priority: 2 },
         // Libraries change seldom: apart, they stay in the browser's cache and in the minifier's.

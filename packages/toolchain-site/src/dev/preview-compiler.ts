@@ -1,0 +1,126 @@
+import path from 'node:path';
+import { promisify } from 'node:util';
+import type { RsbuildConfig, RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { ASSET_FOLDER, configure } from '../engine/config.js';
+import type { Job } from '../engine/job.js';
+import { escapePath } from '../engine/router.js';
+import { stateFolder, writeIfChanged } from '../state.js';
+import { watcherInfo } from './watcher.js';
+
+/** What to compile, in the engine's paths. */
+export interface Excerpt {
+  readonly files: ReadonlySet<string>;
+  /** The requests that a file's `export ... from` makes, for the files between these and what they use. */
+  readonly reexports: ReadonlyMap<string, ReadonlySet<string>>;
+}
+
+export interface PreviewCompiler {
+  /** A chunk with the modules of these files; undefined if they have a fault. */
+  compile(excerpt: Excerpt, changedSinceLast: Iterable<string>): Promise<string | undefined>;
+  close(): Promise<void>;
+}
+
+const CHUNK = 'preview';
+/** Their content has no bearing on an importer's code, and Vue's loader keeps state for one compiler. */
+const SKIPPED = /\.(css|s[ac]ss|p(ost)?css|vue|svelte)$/i;
+const SKIPPING_LOADER = "exports.pitch = () => '';\n";
+/** It is told of changes. */
+const NO_WATCHER = {
+  watch: () => ({ close() {}, pause() {}, getInfo: () => watcherInfo(new Set(), new Set()) }),
+};
+
+export const fileOf = (module: Rspack.Module): string =>
+  withoutQuery((module as Rspack.NormalModule).resource ?? '');
+const withoutQuery = (resource: string): string =>
+  resource.replace(/\?.*/s, '').replaceAll('\u200b#', '#');
+
+function excerptConfig(job: Job, current: () => Excerpt): RsbuildConfig {
+  const skipping = path.join(stateFolder(job.plan.root), 'skipping-loader.cjs');
+  writeIfChanged(skipping, SKIPPING_LOADER);
+  function isFollowed(issuer: string, request: string): boolean {
+    const { files, reexports } = current();
+    return !issuer || files.has(issuer) || !!reexports.get(issuer)?.has(request);
+  }
+  return {
+    output: { module: true },
+    splitChunks: false,
+    tools: {
+      rspack(config, { rspack }) {
+        config.entry = () => ({ files: [...current().files].map(escapePath) });
+        config.externals = [
+          ...[config.externals ?? []].flat(),
+          async ({ contextInfo, request = '' }) =>
+            isFollowed(withoutQuery(contextInfo?.issuer ?? ''), request)
+              ? undefined
+              : 'var undefined',
+        ];
+        config.module.rules?.push({
+          enforce: 'post',
+          test: SKIPPED,
+          resourceQuery: /^$/,
+          loader: skipping.replaceAll('#', '\u200b#'),
+        });
+        const test = (module: Rspack.Module): boolean => current().files.has(fileOf(module));
+        config.optimization = {
+          ...config.optimization,
+          runtimeChunk: 'single',
+          splitChunks: {
+            cacheGroups: {
+              default: false,
+              defaultVendors: false,
+              [CHUNK]: { name: CHUNK, type: /^javascript/, test, chunks: 'all', enforce: true },
+            },
+          },
+        };
+        config.devtool = false;
+        // It would not hear of a change to a file that is out of the excerpt for a while.
+        config.cache = false;
+        config.plugins.push(
+          new rspack.SourceMapDevToolPlugin({
+            test: new RegExp(`${CHUNK}\\.js$`),
+            columns: false,
+            moduleFilenameTemplate: config.output.devtoolModuleFilenameTemplate,
+            fallbackModuleFilenameTemplate: config.output.devtoolFallbackModuleFilenameTemplate,
+          }),
+        );
+      },
+    },
+  };
+}
+
+/**
+ * A second compiler with the site's rules. It reads a few files and what they import directly,
+ * which is enough to give their modules the code that the whole site's compilation will.
+ */
+export async function startPreviewCompiler(
+  job: Job,
+  plugins: RsbuildPlugin[],
+): Promise<PreviewCompiler> {
+  let current: Excerpt = { files: new Set(), reexports: new Map() };
+  const { rsbuild, close } = await configure(job, [excerptConfig(job, () => current)], plugins);
+  const compiler = (await rsbuild.createCompiler()) as Rspack.Compiler;
+  compiler.hooks.shouldEmit.tap('calmjs', () => false);
+  compiler.watchFileSystem = NO_WATCHER;
+  let finish: (result: Rspack.Compilation | undefined) => void;
+  const next = () =>
+    new Promise<Rspack.Compilation | undefined>((resolve) => {
+      finish = resolve;
+    });
+  const warmedUp = next();
+  const watching = compiler.watch({}, (_, stats) => finish(stats?.compilation));
+  await warmedUp;
+  return {
+    async compile(excerpt, changed) {
+      current = excerpt;
+      const finished = next();
+      watching.invalidateWithChangesAndRemovals(new Set(changed), new Set());
+      const compilation = await finished;
+      if (!compilation || compilation.errors.length > 0) return undefined;
+      return compilation.getAsset(`${ASSET_FOLDER}/${CHUNK}.js`)?.source.source().toString();
+    },
+    async close() {
+      await promisify(watching.close).call(watching);
+      await Promise.all([promisify(compiler.close).call(compiler), close()]);
+    },
+  };
+}

@@ -1,0 +1,131 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { errorMessage } from '@calmjs/core/internal/base';
+import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { ASSET_FOLDER } from '../engine/config.js';
+import type { Job } from '../engine/job.js';
+import { COMPILED_EVENT, PREVIEW_EVENT, SKIP_PREVIEWED } from './page-script.js';
+import {
+  type Excerpt,
+  fileOf,
+  type PreviewCompiler,
+  startPreviewCompiler,
+} from './preview-compiler.js';
+
+const COMPONENT = /\.[jt]sx?$/;
+/** More are a checkout or a formatter, and nobody is watching the page. */
+const MOST_FILES = 3;
+/** The site's compilation takes every core, so it lets the page go first. */
+const HEAD_START_MS = 30;
+const WARM_UP_AFTER_MS = 500;
+
+/** Without React an edited script reloads the page. A project's plugin may not expect two compilers. */
+export function canPreview({ plan: { wanted, settings } }: Job): boolean {
+  const { plugins, tools, environments } = settings.custom;
+  return wanted.required.has('react') && !(plugins || tools || environments);
+}
+
+/**
+ * The engine links the whole site for each edit, in time that grows with the site. So an edited
+ * component is first compiled alone and sent ahead, as a preview.
+ */
+export class Previews {
+  #compiler: Promise<PreviewCompiler> | undefined;
+  /** The site's last compilation, if it had no errors. */
+  #last: Rspack.Compilation | undefined;
+  #offer: { readonly file: string; readonly code: string } | undefined;
+  readonly #changed = new Set<string>();
+  #count = 0;
+  #warmUp: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly job: Job,
+    private readonly plugins: RsbuildPlugin[],
+    private readonly send: (event: string, data: object) => void,
+  ) {}
+
+  apply(compiler: Rspack.Compiler): void {
+    const { Compilation, sources } = compiler.rspack;
+    compiler.hooks.watchRun.tapPromise({ name: 'calmjs', stage: -1 }, () =>
+      this.#preview(compiler).catch((error: unknown) =>
+        this.job.build.log.info(`no preview of this edit: ${errorMessage(error)}`),
+      ),
+    );
+    compiler.hooks.thisCompilation.tap('calmjs', (compilation) => {
+      this.#last = undefined;
+      if (this.#count === 0) return;
+      const stage = Compilation.PROCESS_ASSETS_STAGE_ADDITIONS;
+      compilation.hooks.processAssets.tap({ name: 'calmjs', stage }, (assets) => {
+        for (const name of Object.keys(assets).filter((key) => key.endsWith('.hot-update.mjs')))
+          compilation.updateAsset(name, (old) => new sources.ConcatSource(old, SKIP_PREVIEWED));
+      });
+    });
+    compiler.hooks.done.tap('calmjs', ({ compilation }) => {
+      if (compilation.errors.length === 0) this.#last = compilation;
+      this.send(COMPILED_EVENT, { hash: compilation.hash });
+      this.#warmUp ??= setTimeout(() => this.#start().catch(() => {}), WARM_UP_AFTER_MS);
+    });
+  }
+
+  #start(): Promise<PreviewCompiler> {
+    this.#compiler ??= startPreviewCompiler(this.job, this.plugins);
+    return this.#compiler;
+  }
+
+  /** The engine skips a file that only hands on exports, and has to see as much to do the same. */
+  #excerpt(compilation: Rspack.Compilation, files: readonly string[]): Excerpt {
+    // A file is most often edited again, and then the search is short.
+    const edited = files.flatMap((file) => {
+      const among = (modules: Iterable<Rspack.Module>) =>
+        [...modules].filter((module) => fileOf(module) === file);
+      const recent = among(compilation.builtModules);
+      return recent.length > 0 ? recent : among(compilation.modules);
+    });
+    const reexports = new Map<string, Set<string>>();
+    const reached = new Set(edited);
+    for (const module of reached) {
+      for (const link of compilation.moduleGraph.getOutgoingConnections(module)) {
+        const { type, request = '' } = link.dependency;
+        if (type === 'esm export import') {
+          const file = fileOf(module);
+          reexports.set(file, (reexports.get(file) ?? new Set()).add(request));
+        } else if (!edited.includes(module)) continue;
+        if (link.resolvedModule) reached.add(link.resolvedModule);
+      }
+    }
+    return { files: new Set(edited.map(fileOf)), reexports };
+  }
+
+  async #preview({
+    modifiedFiles = new Set(),
+    removedFiles = new Set(),
+  }: Rspack.Compiler): Promise<void> {
+    const { layout, entries } = this.job;
+    for (const file of [...modifiedFiles, ...removedFiles]) this.#changed.add(file);
+    const isEntry = (file: string): boolean =>
+      entries.some((entry) => entry.file === layout.real(file));
+    const files = [...modifiedFiles].filter((file) => COMPONENT.test(file));
+    if (!this.#last || files.length === 0 || files.length > MOST_FILES || files.some(isEntry))
+      return;
+    const { hash } = this.#last;
+    const excerpt = this.#excerpt(this.#last, files);
+    if (excerpt.files.size === 0) return;
+    const code = await (await this.#start()).compile(excerpt, this.#changed);
+    this.#changed.clear();
+    if (!code) return;
+    this.#offer = { file: `${ASSET_FOLDER}/${++this.#count}.preview.mjs`, code };
+    this.send(PREVIEW_EVENT, { file: this.#offer.file, hash });
+    await sleep(HEAD_START_MS);
+  }
+
+  codeAt(url: string | undefined): string | undefined {
+    return url === `/${this.#offer?.file}` ? this.#offer?.code : undefined;
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.#warmUp);
+    await this.#compiler?.then(
+      (compiler) => compiler.close(),
+      () => {},
+    );
+  }
+}
