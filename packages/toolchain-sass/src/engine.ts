@@ -7,7 +7,7 @@ const resolver = createRequire(import.meta.url);
 /** Both packages are pinned to one version, and give the same CSS. */
 export const sassVersion = (): string => dependencyVersion(resolver, 'sass') ?? '';
 
-type CompileOptions = Sass.StringOptions<'sync'> & Sass.StringOptions<'async'>;
+export type CompileOptions = Sass.StringOptions<'sync'> & Sass.StringOptions<'async'>;
 
 export interface Engine {
   compile(source: string, options: CompileOptions): Promise<Sass.CompileResult>;

@@ -2,6 +2,7 @@ import type { Build, Linker, Output } from '@calmjs/core';
 import { stageCopies } from '@calmjs/core/internal/build';
 import type { StyleTarget } from '@calmjs/core/internal/resolve';
 import { assemble, type Compiled } from './assemble.js';
+import { compileDirectly } from './direct.js';
 import { startEngine } from './engine.js';
 import { findEntries } from './entries.js';
 import { createSassLogger, explainFailure } from './messages.js';
@@ -24,18 +25,20 @@ export async function createLinker(): Promise<Linker<ScssOptions>> {
       // Several entries share one scope, as they did under the Python calmjs.
       const rule = targets.length > 1 ? '@import' : '@forward';
       const root = targets.map((target) => `${rule} "${stylesheets.urlOf(target)}";\n`).join('');
-      const { css, sourceMap } = await engine
-        .compile(root, {
-          importers: [stylesheets.importer],
-          style: isCompressed ? 'compressed' : 'expanded',
-          charset: false,
-          sourceMap: build.sourceMap,
-          verbose: build.log.verbose,
-          logger,
-        })
-        .catch((error: unknown) => {
-          throw stylesheets.failures[0] ?? explainFailure(error, build, stylesheets);
-        });
+      const options = {
+        style: isCompressed ? 'compressed' : 'expanded',
+        charset: false,
+        sourceMap: build.sourceMap,
+        verbose: build.log.verbose,
+        logger,
+      } as const;
+      const { css, sourceMap } =
+        (await compileDirectly({ engine, build, stylesheets }, root, options)) ??
+        (await engine
+          .compile(root, { ...options, importers: [stylesheets.importer] })
+          .catch((error: unknown) => {
+            throw stylesheets.failures[0] ?? explainFailure(error, build, stylesheets);
+          }));
       const files = sourceMap?.sources.map(stylesheets.fileOf) ?? [];
       let traced: Promise<Origin[][]> | undefined;
       return {

@@ -13,8 +13,14 @@ export interface Stylesheets {
   fileOf(url: URL | string | undefined): string | undefined;
   /** What a request means in a file: a neighbour first, and then a name. */
   find(request: string, importer: string): StyleTarget | undefined;
+  /** The same, for a caller that has looked at the neighbours. */
+  byName(
+    request: string,
+    importer: string | undefined,
+    fromImport: boolean,
+  ): StyleTarget | undefined;
   /** The text of each file that Sass was given. */
-  readonly texts: ReadonlyMap<string, string>;
+  readonly texts: Map<string, string>;
   readonly probed: Set<string>;
   /** Errors from inside the importer, which Sass would reword. */
   readonly failures: readonly unknown[];
@@ -102,5 +108,5 @@ export function openStylesheets(build: Build): Stylesheets {
     return beside ? withSource(beside) : byName(request, from);
   }
 
-  return { importer, urlOf, fileOf, find, texts, probed, failures };
+  return { importer, urlOf, fileOf, find, byName, texts, probed, failures };
 }

@@ -28,6 +28,6 @@ export { CONDITIONS, RESOLVE_OPTIONS } from './npm-resolver.js';
 export { readInput, resourceModule, stringLiteral } from './read-input.js';
 export { importStyle, isRelative, isScript, splitLoaders } from './requests.js';
 export { createResolver } from './scripts.js';
-export { findStylesheet, matchStylesheets } from './stylesheet-files.js';
+export { findStylesheet, matchStylesheets, stylesheetCandidates } from './stylesheet-files.js';
 export type { Inventory, StyleTarget } from './types.js';
 export { npmModulesOfExternals, vendoredModules } from './vendored-modules.js';

@@ -26,6 +26,9 @@ function rounds(place: string, fromImport: boolean): string[][] {
     : [...named(place, EXTENSIONS), ...named(path.join(place, 'index'), EXTENSIONS)];
 }
 
+/** Every file that Sass may try for a path. */
+export const stylesheetCandidates = (place: string): string[] => rounds(place, true).flat();
+
 /** The files that a path means to Sass. More than one is an ambiguity. */
 export function matchStylesheets(
   place: string,
