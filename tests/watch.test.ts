@@ -68,6 +68,24 @@ test.for(BUNDLERS)(
   },
 );
 
+test('a save is built at once, and with whatever else has changed', async ({ box }) => {
+  installEditable(box, { 'src/app/index.js': 'exports.n = 0;' }, '[calmjs.module]\nx = app');
+  const watcher = watch(box, 'webpack --engine rspack app');
+  const modules = async () => (await box.ok('modules --artifact app.js')).stdout;
+  const builds = () => watcher.messages().match(/^built/gm).length;
+  await eventually(watcher.messages).toContain('watching');
+  await sleep(300);
+  const before = builds();
+  for (const n of [1, 2]) {
+    box.write({ 'src/app/index.js': `exports.n = ${n};` });
+    await eventually(builds).toBeGreaterThanOrEqual(before + n);
+    expect(await execute(box, BUNDLERS[0], 'app.js', "(await load('app/index')).n")).toBe(n);
+  }
+  box.write({ 'src/app/added.js': '', 'src/app/index.js': 'exports.n = 3;' });
+  await eventually(modules).toBe('app/added\napp/index\n');
+  await watcher.interrupt();
+});
+
 test('scss recovers from a first build that fails, and from a reinstall', async ({ box }) => {
   installEditable(
     box,

@@ -32,8 +32,19 @@ export class Journal {
       .map(([issuer]) => issuer);
   }
 
-  forget(issuers: Iterable<string>): void {
+  /** Gives a test of whether these modules have since had the same answers to the same questions. */
+  forget(issuers: ReadonlySet<string>): () => boolean {
+    const notes = (): string =>
+      JSON.stringify(
+        [...issuers].map((issuer) =>
+          [...(this.#byIssuer.get(issuer) ?? [])]
+            .map(([key, { answer }]) => `${key}\0${answer}`)
+            .sort(),
+        ),
+      );
+    const before = notes();
     for (const issuer of issuers) this.#byIssuer.delete(issuer);
+    return () => notes() === before;
   }
 
   /**

@@ -7,7 +7,7 @@ import { Session } from './session.js';
 import { AWKWARD, StandIns } from './stand-ins.js';
 
 export function createLinker(watching: boolean): Linker<WebpackOptions> {
-  const standIns = new StandIns();
+  const standIns = new StandIns(watching);
   const session = new Session(standIns, watching);
 
   async function link(build: Build<WebpackOptions>): Promise<Output> {

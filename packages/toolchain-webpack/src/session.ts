@@ -90,11 +90,13 @@ export class Session {
 
     const modified = new Set([...journal.redirected(route), ...this.standIns.takeEdited()]);
     if (isNewEntry) modified.add(entry);
-    journal.forget(modified);
+    const askedTheSame = journal.forget(modified);
     const compiled = await compiler.compile(journal.recording(route), modified);
-    // The first router has also answered imports that an edit has since removed.
-    const witness = new Router(build, this.standIns);
-    const isReplayed = journal.replay(entry, routeOf(witness));
+    // What went wrong in a modified file has been noted twice.
+    const isClean = router.failures.length + router.missing.length === 0;
+    // Otherwise the first router has also answered imports that an edit has since removed.
+    const witness = isClean && askedTheSame() ? router : new Router(build, this.standIns);
+    const isReplayed = witness === router || journal.replay(entry, routeOf(witness));
     const compilation = withUnrouted(compiled, witness);
     this.#routerSeesAll =
       isReplayed &&

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Build, Source } from '@calmjs/core';
 import { stageFile } from '@calmjs/core/internal/build';
-import { hash, isPlainUtf8, parseJson } from '@calmjs/core/internal/files';
+import { hash, isPlainUtf8, parseJson, statOf } from '@calmjs/core/internal/files';
 import { type ModuleTypes, readInput } from '@calmjs/core/internal/resolve';
 import { jsxPackageAmong, type Transformed } from '@calmjs/parse/internal';
 import type { StarLists } from './star-conflicts.js';
@@ -28,6 +28,8 @@ interface Kept {
   /** The last one to read the file. */
   readonly build: Build;
   readonly bytes: Buffer;
+  /** Tells without reading that the file still has these bytes. */
+  readonly stamp: string | undefined;
   readonly settings: string;
   readonly prepared: Prepared;
 }
@@ -46,6 +48,16 @@ export const NODE_MODULES = /[\\/]node_modules[\\/]/;
 
 const isAwkward = (file: string): boolean => [...AWKWARD].some((char) => file.includes(char));
 
+/** The coarsest file systems keep times to two seconds, so a younger file may change unnoticed. */
+const COARSEST_MS = 2000;
+
+function stampOf(file: string): string | undefined {
+  const stats = statOf(file);
+  return stats && stats.ctimeMs < Date.now() - COARSEST_MS
+    ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`
+    : undefined;
+}
+
 /**
  * Most files go to webpack where they are. The rest are decoded, transpiled or rewritten into the
  * build directory, under names that follow from their content, so no cache can hold a stale one.
@@ -55,6 +67,8 @@ export class StandIns {
   readonly #written = new Set<string>();
   readonly #kept = new Map<string, Kept>();
   readonly #edited: string[] = [];
+
+  constructor(private readonly watching: boolean) {}
 
   get(file: string): StandIn | undefined {
     return this.#byPath.get(file);
@@ -89,7 +103,10 @@ export class StandIns {
     const key = source?.content === undefined ? file : `${file}\0${source.name}`;
     const known = this.#kept.get(key);
     if (known?.build === build) return known.prepared;
-    const bytes = source?.content === undefined ? readFileSync(file) : Buffer.from(source.content);
+    const stamp = this.watching && source?.content === undefined ? stampOf(file) : undefined;
+    const read = (): Buffer =>
+      source?.content === undefined ? readFileSync(file) : Buffer.from(source.content);
+    const bytes = stamp && stamp === known?.stamp ? known.bytes : read();
     const isModule =
       source?.content === undefined && !file.endsWith('.json') && types.isModule(file);
     const settings = `${source?.name}\0${jsxPackageAmong(build.npm)}\0${isModule}`;
@@ -102,7 +119,7 @@ export class StandIns {
       ? known.prepared
       : this.#translate(around, { file, source, bytes, isModule });
     if (!isSame && known) this.#edited.push(prepared.file);
-    this.#kept.set(key, { build, bytes, settings, prepared });
+    this.#kept.set(key, { build, bytes, stamp, settings, prepared });
     return prepared;
   }
 

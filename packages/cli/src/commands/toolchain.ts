@@ -5,9 +5,11 @@ import {
   type BuildSession,
   exportRequest,
   openSession,
+  takeInventory,
 } from '@calmjs/core/internal/build';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { environmentOf } from '@calmjs/core/internal/python';
+import type { Inventory } from '@calmjs/core/internal/resolve';
 import { followContext, followInputs } from '@calmjs/core/internal/watch';
 import type { Command } from '../arguments/command.js';
 import { WATCH_FLAG } from '../arguments/common-flags.js';
@@ -62,10 +64,15 @@ export function toolchainCommand(toolchain: Toolchain, pluginFile?: string): Com
 
       const { watch } = await import('../steps/watch.js');
       let isFirst = true;
-      return watch(terminal, async (interests) => {
+      let inventory: Inventory | undefined;
+      const collect = async (): Promise<Inventory> =>
+        (inventory ??= await takeInventory(context, toolchain.family, request));
+      return watch(terminal, async (interests, isEditAlone) => {
         const start = isFirst ? 0 : performance.now();
         const { environment } = context.graph;
-        if (!isFirst) {
+        // Advice may write sources before they are collected.
+        if (!isFirst && (!isEditAlone || context.extensions.advice.length > 0)) {
+          inventory = undefined;
           environment.close();
           context = await open(await environmentOf(environment.interpreter));
         }
@@ -79,7 +86,7 @@ export function toolchainCommand(toolchain: Toolchain, pluginFile?: string): Com
           const { inputs, files } = await buildAndReport(
             session,
             context,
-            request,
+            { ...request, collect },
             terminal,
             start,
           );

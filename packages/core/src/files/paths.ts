@@ -36,11 +36,14 @@ export function isInside(folder: string, file: string): boolean {
   return file === folder || file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
 }
 
+const PLAIN_NAME = /^[\w@][\w.-]*(\/[\w@][\w.-]*)*$/;
+
 /**
  * `name` under `folder`, or undefined when it would leave it on any platform. Only the text is
  * judged: links inside the folder are the installer's business.
  */
 export function joinInside(folder: string, name: string): string | undefined {
+  if (PLAIN_NAME.test(name)) return path.join(folder, name);
   const portable = name.replaceAll('\\', '/');
   if (/^(\/|[A-Za-z]:)/.test(portable) || portable.includes('\0')) return undefined;
   const normal = path.posix.normalize(portable).replace(/\/$/, '');

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { FSWatcher } from 'chokidar';
 import { isInside, listFolder, statOf } from '../files/paths.js';
 
@@ -19,8 +20,19 @@ export interface Interests {
 const NOISE = /^(\..*|__pycache__|node_modules|calmjs_artifacts.*|RECORD)$|(\.py[cio]?|~|\.sw.)$/;
 // Edits count for these and for known inputs only, or a log in a watched folder would never rest.
 const MAY_BE_INPUT = /\.([cm]?[jt]sx?|json|s?[ac]ss)$|\.(dist|egg)-info[\\/]/;
+/** A file's time may lag the clock by a tick of the kernel, and an editor may write in steps. */
 const SETTLE_MS = 10;
+const DRAFT = /^\.|~$/;
+const IS_CODE = /\.([cm]?[jt]sx?|s?[ac]ss)$/;
 const TREE_DEPTH = 8;
+
+function contentOf(file: string): Buffer {
+  try {
+    return readFileSync(file);
+  } catch {
+    return Buffer.alloc(0);
+  }
+}
 
 /** Tells when anything of interest has changed since the last `reset`. */
 export class ChangeWatcher {
@@ -32,6 +44,10 @@ export class ChangeWatcher {
   };
   readonly #watched = new Set<string>();
   readonly #watchers: FSWatcher[] = [];
+  /** The files that had an event since the last `reset`, of interest or not. */
+  readonly #touched = new Set<string>();
+  /** The input whose edit alone started this build, as it was then. */
+  #saved: { readonly file: string; readonly bytes: Buffer } | undefined;
   #since = 0;
   #hasChanged = false;
   #hasLostFolder = false;
@@ -42,26 +58,41 @@ export class ChangeWatcher {
   reset(): void {
     this.#since = Date.now();
     this.#hasChanged = false;
+    this.#touched.clear();
+  }
+
+  /** Whether the last change was to the code in one known input, and to nothing else. */
+  get isEditAlone(): boolean {
+    return this.#saved !== undefined;
+  }
+
+  #isOutput(file: string): boolean {
+    return [...this.interests.outputs].some((output) => isInside(output, file));
   }
 
   #isNoise(file: string): boolean {
-    if (this.#watched.has(file)) return false;
-    return (
-      NOISE.test(path.basename(file)) ||
-      [...this.interests.outputs].some((output) => isInside(output, file))
-    );
+    return !this.#watched.has(file) && (NOISE.test(path.basename(file)) || this.#isOutput(file));
   }
 
   /** Events come late and twice, so one about a file from before the build is dropped. */
   #notice(file: string): void {
     const stats = statOf(file);
-    if (this.#isNoise(file) || (stats?.isFile() && stats.ctimeMs < this.#since - SETTLE_MS)) return;
+    if (this.#isNoise(file)) return;
+    if (stats?.isFile() && stats.ctimeMs < this.#since - SETTLE_MS) return;
+    const isSaved = file === this.#saved?.file && stats && stats.ctimeMs <= this.#since + SETTLE_MS;
+    if (isSaved && this.#saved?.bytes.equals(contentOf(file))) return;
+    this.#touched.add(file);
     this.#hasChanged = true;
     this.#wake();
   }
 
   #noticeEdit(file: string): void {
     if (this.interests.inputs.has(file) || MAY_BE_INPUT.test(file)) this.#notice(file);
+    else this.#touch(file);
+  }
+
+  #touch(file: string): void {
+    if (!DRAFT.test(path.basename(file)) && !this.#isOutput(file)) this.#touched.add(file);
   }
 
   #wasTouched(folder: string, depth: number): boolean {
@@ -98,17 +129,18 @@ export class ChangeWatcher {
       // chokidar drops a change that follows another closely; its raw events are complete.
       .on('raw', (event, name, details) => {
         const { watchedPath = '' } = details as { watchedPath?: string };
-        if (event === 'change') {
-          this.#noticeEdit(
-            statOf(watchedPath)?.isDirectory() ? path.join(watchedPath, name ?? '') : watchedPath,
-          );
-        }
+        const isFolder = statOf(watchedPath)?.isDirectory();
+        const file = isFolder ? path.join(watchedPath, name ?? '') : watchedPath;
+        if (event === 'change') this.#noticeEdit(file);
+        else this.#touch(file);
       })
       .on('error', this.onError);
     this.#watchers.push(watcher);
     await once(watcher, 'ready').catch(() => {});
     // Until now a change in these folders went unseen.
-    this.#hasChanged ||= added.some((folder) => this.#wasTouched(folder, depth));
+    const touched = added.find((folder) => this.#wasTouched(folder, depth));
+    if (touched) this.#touched.add(touched);
+    this.#hasChanged ||= touched !== undefined;
   }
 
   /** Starts to watch what the last build added to the interests. */
@@ -129,7 +161,14 @@ export class ChangeWatcher {
     const timer = patienceMs === undefined ? undefined : setTimeout(this.#wake, patienceMs);
     if (!this.#hasChanged) await woken;
     clearTimeout(timer);
-    await sleep(SETTLE_MS);
+    await nextTurn();
+    const [file = ''] = this.#touched;
+    const isAlone =
+      this.#touched.size === 1 && IS_CODE.test(file) && this.interests.inputs.has(file);
+    const bytes = isAlone ? contentOf(file) : undefined;
+    // Its late events can be told by its content. An empty file is one that is still being written.
+    this.#saved = bytes?.length ? { file, bytes } : undefined;
+    if (!this.#saved) await sleep(SETTLE_MS);
     return this.#hasChanged;
   }
 }
