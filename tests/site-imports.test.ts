@@ -1,7 +1,8 @@
 import { rmSync, symlinkSync } from 'node:fs';
+import * as acorn from 'acorn';
 import { expect } from 'vitest';
 import { test } from './support/sandbox.js';
-import { library, openSite, project, svg, visit, written } from './support/site.js';
+import { library, OUT, openSite, project, svg, visit, written } from './support/site.js';
 
 // A module that exports add(a, b).
 const ADD_WASM = Buffer.from(
@@ -99,6 +100,75 @@ test('every kind of script and file can be imported', async ({ box }) => {
     ...{ wasm: [3, 7], template: 'hallo', native: [5, 6, 5], worker: ['B', 'hallo'] },
   });
   expect(Object.keys(written(box)).filter((name) => !/^[\w./-]+$/.test(name))).toEqual([]);
+});
+
+test('a script is read the same outside the folder, and whatever its comments say', async ({
+  box,
+}) => {
+  box.npmPackage(
+    'dual',
+    { 'i.mjs': "export default 'import';", 'r.cjs': "module.exports = 'require';" },
+    { exports: { import: './i.mjs', require: './r.cjs' } },
+  );
+  const scripts = {
+    'wide.js': utf16("export default 'é';"),
+    'old.js': 'var counted = 1; leaked = 2; module.exports = counted + leaked;',
+    'load.ts': 'export default (url: string) => import(url);',
+    'commented.js': "// Or: import dual from 'dual';\nmodule.exports = require(/* both */ 'dual');",
+    'typed.ts': "const dual: string = require('dual'); export default dual;",
+    'listed.js':
+      "const names = ['dual']; import dual from 'dual'; export default names[0] && dual;",
+  };
+  const entry = (folder) =>
+    `${Object.keys(scripts)
+      .map((name) => `import ${name.split('.')[0]} from '${folder}/${name}';`)
+      .join('')}
+    window.run = async () => [wide, old, (await load('data:text/javascript,export default 5')).default, commented, typed, listed];`;
+  box.write(
+    Object.fromEntries(Object.entries(scripts).map(([name, text]) => [`common/${name}`, text])),
+  );
+  project(box, {
+    'package.json': { dependencies: { dual: '1' } },
+    'entries/inside.js': entry('..'),
+    'entries/outside.js': entry('../../common'),
+    ...scripts,
+  });
+  expect((await box.ok('build')).stderr).not.toContain('warning');
+  for (const name of ['inside', 'outside'])
+    expect(await visit(box, 'run()', [name])).toEqual(['é', 3, 5, 'require', 'require', 'import']);
+});
+
+test("an installed package's scripts are lowered where they need it", async ({ box }) => {
+  const scripts = {
+    plain:
+      '/**\n * @returns {number}\n */\nexport default (() => { class A { #n = 1; n = this.#n } return new A().n; })();',
+    block: 'class A { static { A.n = 2; } } export default A.n;',
+    disposing: 'let n; { using held = { [Symbol.dispose]() { n = 3; } }; } export default n;',
+    decorated:
+      'const four = () => () => 4; class A {\n  @four n() {} } export default new A().n();',
+    sets: "export default 'abcde'.match(/[\\p{L}--[x]]/gv).length;",
+  };
+  const names = Object.keys(scripts);
+  library(box, 'ui', Object.fromEntries(names.map((name) => [`${name}.js`, scripts[name]])));
+  const imports = names.map((name) => `import ${name} from 'ui/${name}';`).join('');
+  project(box, { 'entries/home.js': `${imports} window.got = [${names}];` }, ['acme-ui']);
+  await box.ok('build');
+  expect(await visit(box, 'got')).toEqual([1, 2, 3, 4, 5]);
+  // Safari 16 has no static blocks, which came with ES2022's class fields.
+  const code = box.read(`${OUT}/${box.json(`${OUT}/manifest.json`).home.file}`);
+  const tree = acorn.parse(code, { ecmaVersion: 2022, sourceType: 'module' });
+  expect(JSON.stringify(tree)).not.toContain('"StaticBlock"');
+});
+
+test('JSX with no library to run on is a warning', async ({ box }) => {
+  project(box, {
+    'entries/home.jsx': 'window.made = <p />;',
+    'entries/pragma.jsx': '/** @jsx h */ const h = (tag) => tag; window.made = <p />;',
+    'entries/global.tsx': 'declare const React: unknown; window.made = <p />;',
+  });
+  const { stderr } = await box.ok('build');
+  expect(stderr.match(/\w+(?=\.[jt]sx has JSX)/g)).toEqual(['home']);
+  expect(await visit(box, 'made', ['pragma'])).toBe('p');
 });
 
 test('a url() starts at the file in which it is written', async ({ box }) => {

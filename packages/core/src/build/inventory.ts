@@ -1,5 +1,5 @@
 import { CalmjsError } from '../base/errors.js';
-import { isInside } from '../files/paths.js';
+import { nearestAmong } from '../files/paths.js';
 import { distributionsOf, type Method } from '../graph/graph.js';
 import { OWN_FOLDER } from '../graph/project.js';
 import { manifestDeclarations, npmPackages } from '../manifest/flatten.js';
@@ -60,8 +60,8 @@ export async function takeInventory(
   const installFolders = vendoredDeclarations(graph, family).map(({ section }) => section);
   const vendored = collectVendored(graph, family, workingDir, bundled);
   const folders = exports.flatMap((item) => item.folders);
-  const isLinkedIn = ({ file }: Source): boolean =>
-    !graph.frontends.some((frontend) => isInside(frontend.path, file));
+  const frontends = new Set(graph.frontends.map((frontend) => frontend.path));
+  const isLinkedIn = ({ file }: Source): boolean => !nearestAmong(frontends, file);
   return {
     packages: graph.named.map(({ distribution }) => distribution.name),
     sources,

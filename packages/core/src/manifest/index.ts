@@ -5,5 +5,6 @@ export { noteCopies } from './manifest-files.js';
 export { overrideFaults } from './override-faults.js';
 export { sectionOf } from './override-rules.js';
 export { PACKAGE_MANAGERS, type PackageManager, prepareInstall } from './package-managers.js';
+export { unalias } from './ranges.js';
 export { PACKAGE_SECTIONS } from './sections.js';
 export { settle } from './settle.js';

@@ -19,6 +19,7 @@ export {
 export { describeUnmatched, matchPattern, matchUrlPattern } from './import-patterns.js';
 export { ModuleTypes } from './module-type.js';
 export {
+  dependencyFolder,
   dependencyVersion,
   installedVersion,
   nodeModulesAbove,

@@ -22,13 +22,15 @@ export function installedVersion(folder: string): string | undefined {
   return typeof version === 'string' ? version : '';
 }
 
-/** The version of a package as Node would find it from `resolver`, without loading it. */
+/** The folder of a package as Node would find it from `resolver`, without loading it. */
+export const dependencyFolder = (resolver: NodeJS.Require, name: string): string | undefined =>
+  (resolver.resolve.paths(name) ?? [])
+    .map((folder) => path.join(folder, name))
+    .find((folder) => installedVersion(folder) !== undefined);
+
 export function dependencyVersion(resolver: NodeJS.Require, name: string): string | undefined {
-  for (const folder of resolver.resolve.paths(name) ?? []) {
-    const version = installedVersion(path.join(folder, name));
-    if (version !== undefined) return version;
-  }
-  return undefined;
+  const folder = dependencyFolder(resolver, name);
+  return folder && installedVersion(folder);
 }
 
 /** Where Node looks for a package from a folder, the nearest first. */

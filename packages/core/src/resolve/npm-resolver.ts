@@ -76,12 +76,17 @@ export function createNodeResolver(
       });
       resolvers.set(key, resolver);
     }
+    // Most of the library's time goes to the stack traces of files that are not there.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
     try {
       const found = resolver(folder, request);
       // The library escapes a # in a path with a NUL, and keeps a request's ?query.
       return found === false ? found : found.replaceAll('\0#', '#');
     } catch (error) {
       return error as Error;
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
     }
   };
   // A library's files ask for the same few things, and the file system is cached anyway.

@@ -37,7 +37,8 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
   const vendored = new Map(inventory.vendored.map((item) => [item.name, item]));
   const probed = new Set<string>();
   const resolveAsNode = createNodeResolver(workingDir, probed, options.conditions);
-  const installHint = `Run calmjs npm --install ${packages.join(' ')} in ${workingDir}.`;
+  const installHint =
+    options.installHint ?? `Run calmjs npm --install ${packages.join(' ')} in ${workingDir}.`;
 
   const ofSource = (source: Source): Resolution =>
     source.role === 'external'

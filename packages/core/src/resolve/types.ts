@@ -69,6 +69,8 @@ export interface AbsentImport {
 export interface ResolverOptions {
   /** Further conditions of `exports` and `imports`. `development` takes the place of `production`. */
   readonly conditions?: readonly string[] | undefined;
+  /** What to tell the user of an npm package that is declared and not installed. */
+  readonly installHint?: string | undefined;
 }
 
 /** One meaning for every import, whichever toolchain or check asks. */

@@ -146,6 +146,7 @@ export async function linkBundle(
     await openContext(graph, { workingDir: root }),
     workspace,
     'production',
+    given,
   );
   const job = createJob(plan, build, [entryOf(CHUNK, findEntry(plan, build))]);
   const { taken, inputs } = await compile(job, [bundleConfig(job, build.options)], (compilation) =>

@@ -4,6 +4,7 @@ import type { RsbuildConfig, RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { ASSET_FOLDER, configure } from '../engine/config.js';
 import type { Job } from '../engine/job.js';
 import { escapePath } from '../engine/router.js';
+import { STYLESHEET } from '../engine/rules.js';
 import { stateFolder, writeIfChanged } from '../state.js';
 import { watcherInfo } from './watcher.js';
 
@@ -22,7 +23,7 @@ export interface PreviewCompiler {
 
 const CHUNK = 'preview';
 /** Their content has no bearing on an importer's code, and Vue's loader keeps state for one compiler. */
-const SKIPPED = /\.(css|s[ac]ss|p(ost)?css|vue|svelte)$/i;
+const SKIPPED = [STYLESHEET, /\.(vue|svelte)$/i];
 const SKIPPING_LOADER = "exports.pitch = () => '';\n";
 /** It is told of changes. */
 const NO_WATCHER = {

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { realPath } from '@calmjs/core/internal/files';
 import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { jsxPackageAmong } from '@calmjs/parse/internal';
-import type { RsbuildConfig, RsbuildInstance, RsbuildPlugin } from '@rsbuild/core';
+import type { RsbuildConfig, RsbuildInstance, RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { stateFolder } from '../state.js';
 import { SassRunner } from '../styles/sass.js';
 import type { Job } from './job.js';
@@ -51,6 +51,8 @@ function defaults(job: Job): RsbuildConfig {
         // Inlining a plain enum's members breaks the look-up of a name by its number.
         collectTypeScriptInfo: { exportedEnum: 'const-only' },
         jsc: {
+          // The engine adds the `syntax` that the type asks for.
+          parser: { explicitResourceManagement: true } as Rspack.SwcLoaderEsParserConfig,
           transform: {
             react: importSource
               ? { runtime: 'automatic', importSource: String(importSource), development: isDev }

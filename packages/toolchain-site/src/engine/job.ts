@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Build } from '@calmjs/core';
 import { refuseCharacters } from '@calmjs/core/internal/build';
+import { nearestAmong } from '@calmjs/core/internal/files';
 import type { Entry } from '../plan/entries.js';
 import { Layout } from '../plan/layout.js';
 import { ownFiles, type Plan } from '../plan/plan.js';
@@ -25,6 +26,13 @@ export interface Job {
   readonly searches: Search[];
 }
 
+/**
+ * Compiling takes a sixth of a large build, and changes nothing in most plain scripts. Those of
+ * installed packages go without, unless the project's settings or hot updates may have a use for it.
+ */
+export const sparesPlainScripts = ({ mode, settings }: Plan): boolean =>
+  mode === 'production' && !settings.browserslist && Object.keys(settings.custom).length === 0;
+
 export function createJob(
   plan: Plan,
   build: Build,
@@ -43,15 +51,28 @@ export function createJob(
   });
   const files = ownFiles(plan);
   const names = new Names(plan, build);
+  const layout = new Layout(plan.root, graph, [...graph.frontends, ...exported]);
+  const vendored = scripts.vendored.filter(({ isFolder }) => !isFolder).map((item) => item.path);
+  const isSpared = sparesPlainScripts(plan);
   return {
-    ...{ plan, build, files, names, outDir },
+    ...{ plan, build, files, names, outDir, layout },
     entries: entries.map((entry) => ({ ...entry, file: names.overridden(entry.file) })),
-    layout: new Layout(plan.root, graph, [...graph.frontends, ...exported]),
-    unusual: findUnusual([
-      ...files,
-      ...scripts.vendored.filter(({ isFolder }) => !isFolder).map((item) => item.path),
-    ]),
+    unusual: findUnusual([...files, ...vendored], (file) => isSpared && layout.isLinked(file)),
     scanned: { roots: new Set(), files: new Set(), sheets: new Set() },
     searches: [],
   };
+}
+
+/** One pattern for the engine's paths of these, which it matches much faster than a list. */
+export const patternFor = (layout: Layout, places: Iterable<string>): string =>
+  [...places]
+    .map((place) => layout.place(place).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'))
+    .join('|') || '$';
+
+/** Matches what `unusual` speaks for: all of a front-end folder, and the files directly in others. */
+export function scannedFiles({ plan, layout, files }: Job): RegExp {
+  const trees = new Set(plan.graph.frontends.map((item) => item.path));
+  const others = files.filter((file) => !nearestAmong(trees, file)).map(path.dirname);
+  const anyOf = (folders: Iterable<string>): string => patternFor(layout, new Set(folders));
+  return new RegExp(String.raw`^(?:(?:${anyOf(trees)})[\\/]|(?:${anyOf(others)})[\\/][^\\/]+$)`);
 }

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { CalmjsError, type Logger } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { realPath } from '@calmjs/core/internal/files';
-import { installedVersion } from '@calmjs/core/internal/resolve';
+import { dependencyFolder, installedVersion } from '@calmjs/core/internal/resolve';
 import type * as Rsbuild from '@rsbuild/core';
 import { runNpm } from '../npm/run-npm.js';
 import { createStateFolder, readNote, stateFolder, writeIfChanged } from '../state.js';
@@ -16,9 +16,7 @@ const fetchedFolder = (root: string): string => path.join(stateFolder(root), 'en
 
 /** The folder of a package, as Node.js would find it from a file. */
 export function packageFolder(from: string, name: string): string | undefined {
-  const found = (createRequire(from).resolve.paths(name) ?? [])
-    .map((folder) => path.join(folder, name))
-    .find((folder) => installedVersion(folder) !== undefined);
+  const found = dependencyFolder(createRequire(from), name);
   return found && realPath(found);
 }
 

@@ -13,6 +13,8 @@ import {
 import { copiesIn } from '../npm/editor-copies.js';
 import type { Plan } from '../plan/plan.js';
 
+const INSTALL_HINT = 'It is declared, but not installed. Run calmjs build without --no-install.';
+
 /** What names mean in a site: the one resolver, with the project's overrides laid over it. */
 export class Names {
   readonly scripts: Resolver;
@@ -31,7 +33,7 @@ export class Names {
       ...build.npm,
     ]);
     const conditions = [plan.mode, ...(npm.has('svelte') ? ['svelte'] : [])];
-    this.scripts = createResolver({ ...build, npm }, { conditions });
+    this.scripts = createResolver({ ...build, npm }, { conditions, installHint: INSTALL_HINT });
     const { paths } = plan.styles;
     this.styleBuild = {
       ...build,

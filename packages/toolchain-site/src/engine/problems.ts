@@ -52,11 +52,7 @@ function missingImport(job: Job, { file }: Report, request: string): Problem {
   const found = job.names.script(name, file, 'import');
   const line = lineWith(file, `'${request}'`, `${name}'`, name, name.replace(/\.css$/, ''));
   const owner = job.names.scripts.ownerOf(file);
-  const advice = found.kind === 'missing' ? found.hint : 'Check the path.';
-  const hint = advice.replace(
-    /^Run calmjs npm --install.*/s,
-    'It is declared, but not installed. Run calmjs build without --no-install.',
-  );
+  const hint = found.kind === 'missing' ? found.hint : 'Check the path.';
   return { message: describeUnresolved({ request, importer: file, line, owner, hint }), hint };
 }
 

@@ -1,12 +1,13 @@
 import path from 'node:path';
 import type { Source } from '@calmjs/core';
 import { refuseCharacters } from '@calmjs/core/internal/build';
-import { isInside, nearestAmong, readText } from '@calmjs/core/internal/files';
+import { isInside, nearestAmong } from '@calmjs/core/internal/files';
 import { isStylesheet } from '@calmjs/core/internal/registry';
-import { isRelative, isScript, splitLoaders } from '@calmjs/core/internal/resolve';
-import { findLoader } from '@calmjs/toolchain-webpack/loaders';
+import { isRelative, splitLoaders } from '@calmjs/core/internal/resolve';
+import { builtInLoader, findLoader } from '@calmjs/toolchain-webpack/loaders';
 import type { Rspack } from '@rsbuild/core';
 import { digest } from '../state.js';
+import { Importers } from './importers.js';
 import type { Job } from './job.js';
 import { withModuleStyles } from './vue.js';
 
@@ -52,6 +53,7 @@ export class Router {
   readonly failures = new Map<string, unknown>();
   readonly loaderManifests = new Set<string>();
   readonly #plain: ReadonlySet<string>;
+  #importers = new Importers();
   #aliases: [string, unknown][] = [];
 
   constructor(private readonly job: Job) {
@@ -117,7 +119,7 @@ export class Router {
     );
     const isApplied = loaders.length > 0 && loaders.every((loader) => STYLE_LOADERS.test(loader));
     const name = isApplied && !isStylesheet(request) ? `${request}.css` : request;
-    const found = names.script(name, importer, this.#styleOf(written, importer));
+    const found = names.script(name, importer, this.#importers.styleOf(written, importer));
     // The engine gets its turn, for tsconfig.json's paths, and knows which imports are optional.
     if (found.kind === 'missing') return name.replace(/^node:/, NODE_PREFIX) + suffix;
     if (found.kind === 'empty') return generated('');
@@ -130,32 +132,9 @@ export class Router {
     }
     const target = escapePath(layout.requestFor(found.file, context));
     if (suffix) return target + suffix;
-    if (found.file.endsWith('.wasm') && this.#wantsUrl(written, importer)) return `${target}?url`;
+    if (found.file.endsWith('.wasm') && this.#importers.wantsUrl(written, importer))
+      return `${target}?url`;
     return this.#throughLoaders(target, isApplied ? [] : loaders, found.file, found.source);
-  }
-
-  /** The engine does not say how a request was written, and a package's `exports` may care. */
-  #styleOf(request: string, importer: string): 'import' | 'require' {
-    if (isRelative(request) || /\.(m[jt]s|tsx?|vue|svelte)$/.test(importer) || !isScript(importer))
-      return 'import';
-    const text = this.#textOf(importer);
-    const at = Math.max(...['"', "'"].map((quote) => text.indexOf(quote + request + quote)));
-    return at >= 0 && /(\brequire\s*\(|[[,])\s*$/.test(text.slice(Math.max(0, at - 80), at))
-      ? 'require'
-      : 'import';
-  }
-
-  #last: readonly [string, string] = ['', ''];
-
-  #textOf(file: string): string {
-    if (this.#last[0] !== file) this.#last = [file, readText(file, () => {})];
-    return this.#last[1];
-  }
-
-  /** `import url from './a.wasm'` means the file; named imports mean the module's exports. */
-  #wantsUrl(request: string, importer: string): boolean {
-    const defaults = this.#textOf(importer).matchAll(/\bimport\s+[\w$]+\s+from\s*['"]([^'"]+)/g);
-    return [...defaults].some((match) => match[1] === request);
   }
 
   #throughLoaders(target: string, given: readonly string[], file: string, source?: Source): string {
@@ -168,7 +147,7 @@ export class Router {
       source?.content === undefined ? '' : `&source=${digest([source.name, source.content])}`;
     const [only] = chain;
     if (only === undefined) return named ? `${target}?calmjs=module${named}` : target;
-    const kind = chain.length === 1 && /^(text|json)(-loader)?$/.exec(only)?.[1];
+    const kind = chain.length === 1 && builtInLoader(only);
     if (kind) return `${target}?calmjs=${kind}${named}`;
     const loaders = chain.map((loader) => findLoader(loader, file, this.job.build));
     for (const { manifest } of loaders) this.loaderManifests.add(manifest);
@@ -177,7 +156,7 @@ export class Router {
 
   /** Before each compilation of a `calmjs dev`. */
   forget(): void {
-    this.#last = ['', ''];
+    this.#importers = new Importers();
     this.warnings.clear();
   }
 }

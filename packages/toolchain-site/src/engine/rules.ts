@@ -1,10 +1,14 @@
+import { jsxPackageAmong } from '@calmjs/parse/internal';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { PLAIN_SCRIPT } from '../plan/scan.js';
 import type { SassRunner } from '../styles/sass.js';
 import { compileStylesheet, finishStylesheet } from '../styles/stylesheet.js';
-import type { Job } from './job.js';
+import { type Job, patternFor, scannedFiles, sparesPlainScripts } from './job.js';
 import { loaderFor } from './loader.js';
 import {
+  checkJsxLibrary,
   decode,
+  decodeAndMakeStrict,
   findLeafletMarkers,
   LEAFLET,
   leaveComputedNames,
@@ -17,7 +21,7 @@ import { STYLE_QUERY, svelteScript, svelteStyle } from './svelte.js';
 /** A file that is imported with one of these is not handled as its type would be. */
 export const OWN_QUERIES = /[?&](raw|url)(&|=|$)|[?&]calmjs=(module|text|json)/;
 export const URL_QUERY = /[?&]url(&|=|$)/;
-const STYLESHEET = /\.(css|s[ac]ss|p(ost)?css)$/i;
+export const STYLESHEET = /\.(css|s[ac]ss|p(ost)?css)$/i;
 
 /** Svelte's compiler refuses the names that React's hot updates put into a script. */
 export const SVELTE_MODULE = /\.svelte\.[jt]s$/;
@@ -26,13 +30,26 @@ const WITHOUT_TYPES = {
   options: { detectSyntax: 'auto', jsc: { target: 'es2022' } },
 };
 
-function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
+const IN_NPM = /[\\/]node_modules[\\/]/;
+
+function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRules {
   const { layout, unusual } = job;
   const asCode = { resourceQuery: { not: OWN_QUERIES }, dependency: { not: 'url' } };
   const among = (files: readonly string[], rule: Rspack.RuleSetRule): Rspack.RuleSetRule[] =>
     files.length > 0
       ? [{ ...asCode, include: files.map((file) => layout.place(file)), ...rule }]
       : [];
+  const computing: Rspack.RuleSetRule = {
+    enforce: 'post',
+    parser: { dynamicUrl: true },
+    resourceQuery: { not: [OWN_QUERIES, /type=style|svelte-style/] },
+    use: [loaderFor(job, 'imports', leaveComputedNames)],
+  };
+  const unscanned = {
+    ...asCode,
+    resourceQuery: { not: [OWN_QUERIES, /^\?vue&/] },
+    exclude: [IN_NPM, scannedFiles(job)],
+  };
   const svelte = loaderFor(job, 'svelte', svelteScript(sass));
   return [
     { resourceQuery: URL_QUERY, type: 'asset/resource' },
@@ -60,12 +77,21 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
     ...among(unusual.awaiting, { type: 'javascript/esm' }),
     ...among(unusual.sloppy, { enforce: 'pre', use: [loaderFor(job, 'strict', makeStrict)] }),
     ...among(unusual.encoded, { enforce: 'pre', use: [loaderFor(job, 'decode', decode)] }),
-    ...among(unusual.computing, {
+    ...among(unusual.computing, computing),
+    {
+      ...unscanned,
+      test: /\.([cm]?[jt]s|[jt]sx|json)$/,
+      enforce: 'pre',
+      use: [loaderFor(job, 'unscanned', decodeAndMakeStrict)],
+    },
+    { ...computing, ...unscanned, test: /\.([cm]?[jt]s|[jt]sx)$/ },
+    !jsxPackageAmong(job.plan.wanted.required) && {
+      ...asCode,
+      test: /\.[jt]sx$/,
+      exclude: IN_NPM,
       enforce: 'post',
-      parser: { dynamicUrl: true },
-      resourceQuery: { not: [OWN_QUERIES, /type=style|svelte-style/] },
-      use: [loaderFor(job, 'imports', leaveComputedNames)],
-    }),
+      use: [loaderFor(job, 'jsx', checkJsxLibrary)],
+    },
     ...(job.plan.wanted.required.has('svelte')
       ? [
           {
@@ -81,6 +107,12 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
   ];
 }
 
+function plainScripts(job: Job): Rspack.RuleSetCondition {
+  const modern = new RegExp(`^(?:${patternFor(job.layout, job.unusual.modern)})$`);
+  // Vue's loader names a component's script as if it were a file.
+  return { and: [job.layout.links, PLAIN_SCRIPT, scannedFiles(job)], not: [modern, /\.vue\.js$/] };
+}
+
 /** Tells the engine how to load each kind of file. */
 export function rulesPlugin(job: Job, sass: SassRunner): RsbuildPlugin {
   return {
@@ -91,6 +123,7 @@ export function rulesPlugin(job: Job, sass: SassRunner): RsbuildPlugin {
         chain.module.rule(RULE.JS).oneOf(ONE_OF.JS_MAIN).delete('type');
         if (job.plan.wanted.required.has('svelte'))
           chain.module.rule(RULE.JS).exclude.add(SVELTE_MODULE);
+        if (sparesPlainScripts(job.plan)) chain.module.rule(RULE.JS).exclude.add(plainScripts(job));
         const styles = chain.module.rule(RULE.CSS).test(STYLESHEET);
         const first = loaderFor(job, 'stylesheet', compileStylesheet(sass));
         const last = loaderFor(job, 'finish', finishStylesheet);

@@ -4,8 +4,9 @@ import { readInput, resourceModule } from '@calmjs/core/internal/resolve';
 import { filter } from '@calmjs/parse';
 import { literalText, parseLean, toStrict } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
+import { mayBeSloppy, mayComputeNames } from '../plan/scan.js';
 import { digest } from '../state.js';
-import type { Transform } from './loader.js';
+import { pack, type Transform } from './loader.js';
 
 /** UTF-16 becomes UTF-8, and a legacy code page is refused. */
 export const decode: Transform = ({ job, file, bytes }) => ({
@@ -24,6 +25,10 @@ export const makeStrict: Transform = ({ job, file, bytes }) => {
     });
   }
 };
+
+/** For a script that the scan has not seen. */
+export const decodeAndMakeStrict: Transform = (input) =>
+  (mayBeSloppy(input.file, input.bytes.toString('latin1')) ? makeStrict : decode)(input);
 
 export const rawText: Transform = ({ job, file, bytes }) => ({
   code: `export default ${JSON.stringify(readInput(job.build, file, bytes))};`,
@@ -52,6 +57,7 @@ const SEARCHABLE = /^\(*["'`](\.\.?|[@\w][\w.-]*)\//;
  */
 export const leaveComputedNames: Transform = ({ file, bytes }) => {
   const code = bytes.toString();
+  if (!mayComputeNames(code)) return { code };
   const edits = new MagicString(code);
   const textOf = ({ start, end }: { start: number; end: number }): string => code.slice(start, end);
   for (const node of filter(parseLean(code, file), ({ type }) =>
@@ -71,6 +77,16 @@ export const leaveComputedNames: Transform = ({ file, bytes }) => {
     }
   }
   return { code: edits.toString() };
+};
+
+/** With no JSX library declared, an element compiles to a call on a global `React`. */
+export const checkJsxLibrary: Transform = ({ job, file, bytes, loader }) => {
+  const code = bytes.toString();
+  if (/\bReact\.createElement\(/.test(code) && !/\bReact\b/.test(readInput(job.build, file))) {
+    const message = `${file} has JSX, but no package.json declares react or preact; it will fail unless the page has a global React`;
+    loader.emitWarning(pack({ message }));
+  }
+  return { code };
 };
 
 export const LEAFLET = /[\\/]node_modules[\\/]leaflet[\\/]dist[\\/]leaflet-src(\.esm)?\.js$/;

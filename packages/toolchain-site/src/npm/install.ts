@@ -2,6 +2,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError, type JsonObject, type Logger } from '@calmjs/core';
 import { isFile, isFolder, replaceFiles, statOf } from '@calmjs/core/internal/files';
+import { unalias } from '@calmjs/core/internal/manifest';
 import { filesUnder } from '@calmjs/core/internal/registry';
 import { installedVersion } from '@calmjs/core/internal/resolve';
 import { createStateFolder, digest, readNote, stateFolder, writeIfChanged } from '../state.js';
@@ -77,7 +78,7 @@ export async function shortfalls(folder: string, job: InstallJob): Promise<strin
     const place = path.join(folder, 'node_modules', name);
     const version = copies.includes(name) ? undefined : installedVersion(place);
     if (version === undefined) return [`${name} is not installed`];
-    const range = written.replace(/^npm:@?[^@]+@?/, '');
+    const range = unalias(name, written).wanted;
     if (
       semver.validRange(range) &&
       !semver.satisfies(version, range, { includePrerelease: true })

@@ -1,6 +1,9 @@
 import { promisify } from 'node:util';
+import zlib from 'node:zlib';
 import type { OutputFile } from '@calmjs/core';
 import type { Manifest } from './manifest.js';
+
+const gzip = promisify(zlib.gzip);
 
 /** What a page fetches for an entry before it runs, in bytes. */
 export type FirstLoad = { readonly name: string; readonly plain: number; readonly gzipped: number };
@@ -9,7 +12,6 @@ export async function firstLoads(
   manifest: Manifest,
   files: readonly OutputFile[],
 ): Promise<FirstLoad[]> {
-  const gzip = promisify((await import('node:zlib')).gzip);
   const contents = new Map(files.map(({ name, content }) => [name, content]));
   const zipped = new Map<string, Promise<Buffer>>();
   const entries = Object.entries(manifest).filter(([, { isEntry }]) => isEntry);

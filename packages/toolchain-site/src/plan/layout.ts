@@ -30,7 +30,7 @@ export interface OwnedFolder {
  * on where the environment is, it sees each installed package through a link in the state folder.
  */
 export class Layout {
-  readonly #links: string;
+  readonly links: string;
   /** Real folders by link, and the other way round. */
   readonly #targets = new Map<string, string>();
   readonly #anchors = new Map<string, string>();
@@ -41,9 +41,9 @@ export class Layout {
     graph: Graph,
     folders: readonly OwnedFolder[],
   ) {
-    this.#links = path.join(createStateFolder(root), 'packages');
+    this.links = path.join(createStateFolder(root), 'packages');
     // Or the project's own package.json would decide what kind of module a package's file is.
-    writeIfChanged(path.join(this.#links, 'package.json'), '{}\n');
+    writeIfChanged(path.join(this.links, 'package.json'), '{}\n');
     const project = graph.projectRoot && graph.name;
     for (const { path: folder, owner } of folders) {
       if (owner === project && isInside(root, folder)) continue;
@@ -55,7 +55,7 @@ export class Layout {
 
   #add(anchor: string, name: string): void {
     if (this.#anchors.has(anchor)) return;
-    let link = path.join(this.#links, name);
+    let link = path.join(this.links, name);
     while (this.#targets.has(link)) link += '+';
     linkFolder(link, anchor);
     this.#targets.set(link, anchor);
@@ -90,10 +90,14 @@ export class Layout {
     return placed ?? file;
   }
 
+  isLinked(file: string): boolean {
+    return nearestAmong(this.#anchors, file) !== undefined;
+  }
+
   real(escaped: string): string {
     // The engine marks a # that is part of a name.
     const placed = escaped.replaceAll('\u200b#', '#');
-    return (placed.startsWith(this.#links) && this.#translate(placed, this.#targets)) || placed;
+    return (placed.startsWith(this.links) && this.#translate(placed, this.#targets)) || placed;
   }
 
   /** The request by which the engine gets from one of its folders to a real file. */

@@ -37,10 +37,11 @@ export async function planSite(
   context: BuildContext,
   workspace: Workspace,
   mode: Plan['mode'],
+  collected?: Inventory,
 ): Promise<Plan> {
   const { graph, log } = context;
   const installed = { ...context, workingDir: workspace.npmDir };
-  const scripts = await takeInventory(installed, 'script');
+  const scripts = collected ?? (await takeInventory(installed, 'script'));
   const styles = await takeInventory(installed, 'style');
   const sources = [...scripts.sources, ...styles.sources];
   const overrides = findOverrides(graph, sources, log);
