@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { renameSync, rmSync } from 'node:fs';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
@@ -98,6 +98,41 @@ test('it follows new entries, installs and declarations with no restart', async 
   await inPage(page, 'window.admin').toBe(2);
   box.edit({ 'acme_ui/frontend/entries/admin.js': 'window.admin = 3;' });
   await inPage(page, 'window.admin').toBe(3);
+});
+
+test('it follows its configuration and a moved folder, and says what needs a restart', async ({
+  box,
+}) => {
+  const postcss = (top) =>
+    `module.exports = { plugins: [{ postcssPlugin: 'top', Once: (root) => void root.append('body { top: ${top} }') }] };`;
+  const config = (n) =>
+    `import { unit } from './unit.mjs'; export default { source: { define: { SIZE: JSON.stringify(${n} + unit) } } };`;
+  const unit = (name) => `export const unit = '${name}';`;
+  box.write({
+    'postcss.config.js': postcss('1px'),
+    'calmjs.config.mjs': config(1),
+    'unit.mjs': unit('em'),
+  });
+  project(box, { 'entries/home.js': "import '../a.css'; window.size = SIZE;", 'a.css': '' });
+  const dev = await startDev(box);
+  const { page } = await openLive(dev.origin, ['home']);
+  await inPage(page, '[size, style().top]').toEqual(['1em', '1px']);
+  box.write({ 'postcss.config.js': postcss('2px'), 'calmjs.config.mjs': config(2) });
+  await inPage(page, '[size, style().top]').toEqual(['2em', '2px']);
+  box.write({ 'unit.mjs': unit('ex') });
+  await eventually(dev.output).toMatch(/unit\.mjs has changed.*\n.*start it again/);
+  box.write({ 'unit.mjs': unit('em') });
+  await eventually(dev.output).toContain('mended');
+
+  // As in a switch of branches.
+  for (const n of [3, 4]) {
+    renameSync(box.path('frontend'), box.path('away'));
+    await sleep(n === 3 ? 20 : 800);
+    renameSync(box.path('away'), box.path('frontend'));
+    await inPage(page, 'size').toBeDefined();
+    box.write({ 'frontend/entries/home.js': `window.size = ${n};` });
+    await inPage(page, 'size').toBe(n);
+  }
 });
 
 test('it answers only local hosts and origins, and serves nothing but the build', async ({

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import {
   cpSync,
   existsSync,
@@ -131,6 +132,7 @@ export class Sandbox {
     );
   }
 
+  #started = [];
   remove = () => rmSync(this.root, { recursive: true, force: true, maxRetries: 3 });
   path = (name) => path.resolve(this.work, name);
   write = (tree) => writeTree(this.work, tree);
@@ -152,11 +154,19 @@ export class Sandbox {
         ...env,
       },
     };
-    return execa(process.execPath, [CALMJS, ...args], {
+    const child = execa(process.execPath, [CALMJS, ...args], {
       ...settings,
       ...('input' in options ? {} : { stdin: 'ignore' }),
       ...options,
     });
+    this.#started.push(child);
+    return child;
+  }
+
+  /** A server that still ran would write into the folder while it is being removed. */
+  async stop() {
+    const running = this.#started.filter((child) => child.exitCode === null && !child.signalCode);
+    await Promise.all(running.map((child) => child.kill('SIGKILL') && once(child, 'exit')));
   }
 
   async ok(line, options) {
@@ -184,6 +194,7 @@ export const test = base.extend({
   box: async ({}, use) => {
     const box = new Sandbox();
     await use(box);
+    await box.stop();
     box.remove();
   },
 });

@@ -17,6 +17,7 @@ import { digest } from '../state.js';
 import { openWorkspace } from '../workspace.js';
 import { announce, refuseSecondServer, withdraw } from './announcement.js';
 import { type LiveSite, startLiveSite } from './live-site.js';
+import { LoadedCode } from './loaded-code.js';
 import { installationFiles, Lookout } from './lookout.js';
 import { DevServer, type Showing } from './server.js';
 
@@ -43,7 +44,7 @@ interface Survey {
   readonly watch: (hasClassNames: () => boolean) => Lookout;
 }
 
-async function survey(options: DevOptions): Promise<Survey> {
+async function survey(options: DevOptions, code: LoadedCode): Promise<Survey> {
   const since = Date.now();
   const context = await options.open();
   const { graph, workingDir: root, log } = context;
@@ -53,6 +54,7 @@ async function survey(options: DevOptions): Promise<Survey> {
     await openWorkspace(graph, root, log, { ...options, keepsPins: true }),
     'development',
   );
+  code.refuseChanges([...context.extensions.files, ...plan.settings.imported]);
   const outDir = outDirOf(root, options.outDir);
   refuseOutDir(outDir, plan);
   const made: { build?: Build; consulted?: readonly string[] } = {};
@@ -73,7 +75,14 @@ async function survey(options: DevOptions): Promise<Survey> {
     job,
     outDir,
     key,
-    watch: (hasClassNames) => new Lookout(plan, outDir, made.consulted ?? [], since, hasClassNames),
+    watch: (hasClassNames) =>
+      new Lookout(
+        plan,
+        outDir,
+        [...(made.consulted ?? []), ...context.extensions.files],
+        since,
+        hasClassNames,
+      ),
   };
 }
 
@@ -82,7 +91,8 @@ const RETRY_MS = 3000;
 
 /** Serves the site with hot updates, and follows every change to it, until the signal is given. */
 export async function develop(options: DevOptions): Promise<void> {
-  let current = await survey(options);
+  const code = new LoadedCode();
+  let current = await survey(options, code);
   let site: LiveSite | undefined;
   let failure: string | undefined;
   let isOutgrown = false;
@@ -109,7 +119,7 @@ export async function develop(options: DevOptions): Promise<void> {
   async function replan(): Promise<Lookout | undefined> {
     const hadFailed = failure !== undefined;
     try {
-      const next = await survey({ ...options, upgrade: false });
+      const next = await survey({ ...options, upgrade: false }, code);
       if (site && next.key === current.key) {
         next.job.plan.graph.environment.close();
         failure = undefined;

@@ -62,7 +62,7 @@ export class Lookout {
   readonly #roots: readonly string[];
 
   /**
-   * `consulted` are the files that advice has read; `since` is when the planning began.
+   * `consulted` are the plugins and what their advice has read; `since` is when the planning began.
    * Code is looked at only while a stylesheet takes class names from it.
    */
   constructor(

@@ -1,8 +1,9 @@
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { CalmjsError, type JsonObject } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
-import { isFile, isJsonObject, readText } from '@calmjs/core/internal/files';
+import { isFile, isJsonObject, readText, realPath } from '@calmjs/core/internal/files';
 import { OWN_FOLDER } from '@calmjs/core/internal/graph';
 import { sectionOf } from '@calmjs/core/internal/manifest';
 import type { RsbuildConfig } from '@rsbuild/core';
@@ -30,6 +31,8 @@ export interface Settings {
   readonly custom: RsbuildConfig;
   /** The files whose content or absence counts. */
   readonly files: readonly string[];
+  /** The modules that a configuration imports. */
+  readonly imported: readonly string[];
   /** Changes when any of this does. */
   readonly key: string;
 }
@@ -38,13 +41,14 @@ const textOf = (file: string): string => (isFile(file) ? readText(file, () => {}
 
 const isCode = (file: string): boolean => /\.([cm]?[jt]s|json)$|\.postcssrc/.test(file);
 
-/** These files, and every file that one of them names in a string. */
-function withReferences(files: readonly string[]): string[] {
+const ANY_STRING = /['"`]([\w.][^'"`\s]*)(?=['"`])/g;
+const IMPORT = /\b(?:from|import|require)\s*\(?\s*['"](\.[^'"]*)/g;
+
+/** These files, and every file that one of them names in a match of the pattern. */
+function withReferences(files: readonly string[], pattern: RegExp): string[] {
   const found = new Set(files.filter(isFile));
   for (const file of found) {
-    for (const [, name = ''] of isCode(file)
-      ? textOf(file).matchAll(/['"`]([\w.][^'"`\s]*)(?=['"`])/g)
-      : []) {
+    for (const [, name = ''] of isCode(file) ? textOf(file).matchAll(pattern) : []) {
       const place = path.resolve(path.dirname(file), name);
       const other = [place, `${place}.js`, `${place}.json`].find(isFile);
       // A source that is named, as in an alias, counts as a source.
@@ -129,7 +133,8 @@ export async function readSettings(
   const configFile = path.join(root, CONFIG_FILE);
   const candidates = [configFile, ...inFolders(...POSTCSS_FILES, 'tsconfig.json', 'jsconfig.json')];
   // A tsconfig.json lists sources, and its settings are compared by value.
-  const read = withReferences(candidates.filter((file) => !file.endsWith('config.json')));
+  const scripts = candidates.filter((file) => !file.endsWith('config.json'));
+  const read = withReferences(scripts, ANY_STRING);
   const texts = read.map(textOf);
   // A configuration that reads a variable has to name it.
   const variables = Object.entries(process.env).filter(([name]) =>
@@ -141,6 +146,8 @@ export async function readSettings(
     inFolders(...POSTCSS_FILES).find(isFile) ?? manifests.find((_, index) => fields[index]);
   const tsconfig = inFolders('tsconfig.json', 'jsconfig.json').find(isFile);
   const compilerOptions = tsconfig ? compilerOptionsOf(tsconfig) : {};
+  // `calmjs dev` loads them again, and a query in the address does not renew CommonJS.
+  for (const file of scripts) delete createRequire(file).cache[realPath(file)];
   const custom = await importCustom(configFile, digest(texts), mode);
 
   const browserslist = folders.map((folder) => browserslistIn(folder, mode)).find(Boolean);
@@ -157,6 +164,7 @@ export async function readSettings(
         ...inFolders('package.json', '.browserslistrc', 'browserslist'),
       ]),
     ],
+    imported: withReferences(scripts, IMPORT).filter((file) => !scripts.includes(file)),
     key: digest([
       read,
       texts,
