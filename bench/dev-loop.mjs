@@ -1,5 +1,5 @@
 // Times a dev server as a person meets it: in a browser, from the command to a page that works,
-// and from saving a component to seeing it.
+// and from saving a component or a stylesheet to seeing it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
@@ -7,7 +7,7 @@ import { createServer } from 'node:http';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { forTiming, median } from './measure.mjs';
-import { counter } from './site-sources.mjs';
+import { commonStyles, counter } from './site-sources.mjs';
 
 const EDITS = 5;
 const script = (url) => `<script type="module" src="${url}"></script>`;
@@ -39,10 +39,23 @@ async function freePort() {
   return port;
 }
 
+async function timeEdits(editAndWait) {
+  const times = [];
+  for (let n = 0; n < EDITS; n++) {
+    await sleep(500);
+    const saved = performance.now();
+    await editAndWait(n);
+    times.push((performance.now() - saved) / 1000);
+  }
+  return median(times);
+}
+
 /** Seconds to a working page, and the median seconds from an edit to its effect. */
 export async function measureDev(browser, [program, ...args], tagsOf, options) {
   const component = path.join(options.cwd, 'frontend/Counter.tsx');
+  const stylesheet = path.join(options.cwd, 'frontend/common.css');
   writeFileSync(component, counter('ready'));
+  writeFileSync(stylesheet, commonStyles(320));
   const [page, port] = await Promise.all([browser.newPage(), freePort()]);
   const shows = (label) =>
     page.waitForFunction(
@@ -72,15 +85,19 @@ export async function measureDev(browser, [program, ...args], tagsOf, options) {
     await page.goto(`http://localhost:${pages.address().port}`, { waitUntil: 'commit' });
     await shows('ready');
     const ready = (performance.now() - start) / 1000;
-    const edits = [];
-    for (let edit = 0; edit < EDITS; edit++) {
-      await sleep(edit === 0 ? 1500 : 500);
-      const saved = performance.now();
-      writeFileSync(component, counter(`edit ${edit}`));
-      await shows(`edit ${edit}`);
-      edits.push((performance.now() - saved) / 1000);
-    }
-    return { ready, edit: median(edits) };
+    await sleep(1000);
+    const edit = await timeEdits(async (n) => {
+      writeFileSync(component, counter(`edit ${n}`));
+      await shows(`edit ${n}`);
+    });
+    const restyle = await timeEdits(async (n) => {
+      writeFileSync(stylesheet, commonStyles(100 + n));
+      await page.waitForFunction(
+        (height) => document.querySelector('#map').offsetHeight === height,
+        100 + n,
+      );
+    });
+    return { ready, edit, restyle };
   } finally {
     child.kill('SIGINT');
     pages.close().closeAllConnections();

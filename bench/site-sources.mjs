@@ -20,10 +20,12 @@ export function Counter() {
 }
 `;
 
+export const commonStyles = (height) =>
+  `body { margin: 0 auto; max-width: 60rem; font-family: system-ui }\n#map { height: ${height}px }\n`;
+
 const PAGES = {
   'Counter.tsx': counter('ready'),
-  'common.css':
-    'body { margin: 0 auto; max-width: 60rem; font-family: system-ui }\n#map { height: 20rem }\n',
+  'common.css': commonStyles(320),
   'entries/home.tsx': `import 'bootstrap-icons/font/bootstrap-icons.css';
 import 'leaflet/dist/leaflet.css';
 import '../common.css';

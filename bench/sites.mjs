@@ -74,7 +74,8 @@ async function devRows({ options, calmjs, vite }, browser, pairs) {
   }
   return [
     ['`calmjs dev`, start to a working page', 1, 'ready'],
-    ['`calmjs dev`, edit to updated page', 1.5, 'edit'],
+    ['`calmjs dev`, a component edited', 1.5, 'edit'],
+    ['`calmjs dev`, a stylesheet edited', 1.5, 'restyle'],
   ].map(([job, target, key]) => {
     const times = runs.slice(1).map((pair) => pair.map((one) => one[key]));
     const ratios = times.map(([ours, theirs]) => ours / theirs);

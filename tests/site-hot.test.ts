@@ -123,3 +123,62 @@ test('an edited component is shown before the site is linked, and runs once', as
   dev.child.kill('SIGINT');
   await eventually(() => dev.child.exitCode).toBe(0);
 });
+
+test('after each edit to the styles, the page looks as one that is opened anew', async ({
+  box,
+}) => {
+  const part = (...sheets) => `${sheets.map((name) => `import './${name}.css';`).join('')}
+    import names from './part.module.css';
+    export function Part() { return <p className={names.wide}>{${sheets.length}}</p>; }`;
+  const entry = (name) => `import '../${name}.css';
+    import { createRoot } from 'react-dom/client';
+    import { Part } from '../Part';
+    createRoot(document.querySelector('main')).render(<Part />);
+    import('../lazy');`;
+  project(box, {
+    'package.json': { dependencies: { react: '^19', 'react-dom': '^19' } },
+    'entries/home.jsx': entry('home'),
+    'entries/cart.jsx': entry('cart'),
+    'entries/look.css': 'body { z-index: 1 }',
+    'Part.jsx': part('shared'),
+    'lazy.js': "import './lazy.css';",
+    'home.css': 'body { top: 1px }',
+    'cart.css': 'body { top: 9px }',
+    'shared.css': 'body { left: 1px }',
+    'lazy.css': 'body { right: 1px }',
+    'other.css': 'body { left: 5px; bottom: 5px }',
+    'part.module.css': '.wide { width: 1px }',
+  });
+  const dev = await startDev(box);
+  const { page, errors } = await openLive(dev.origin, ['look', 'home']);
+  const look = `[...['top', 'left', 'right', 'bottom', 'zIndex'].map((name) => style()[name]), style('p').width]
+    .map((value) => Number.parseInt(value) || 0).join('')`;
+  await inPage(page, look).toBe('111011');
+
+  await page.evaluate('window.kept = true');
+  for (const [name, text, expected] of [
+    ['shared.css', 'body { left: 2px }', '121011'],
+    ['home.css', '', '021011'],
+    ['lazy.css', 'body { right: 2px }', '022011'],
+    ['lazy.css', 'p { top: 0 }', '020011'],
+    ['entries/look.css', 'p { top: 0 }', '020001'],
+    ['part.module.css', '.wide { width: 2px }', '020002'],
+    ['home.css', 'body { top: 2px; left: 7px }', '220002'],
+  ]) {
+    box.write({ [`frontend/${name}`]: text });
+    await inPage(page, look).toBe(expected);
+  }
+  expect(await page.evaluate('window.kept')).toBe(true);
+
+  for (const [sheets, expected] of [
+    [['shared', 'other'], '250502'],
+    [['other', 'shared'], '220502'],
+    [['shared'], '220002'],
+    [[], '270002'],
+    [['other'], '250502'],
+  ]) {
+    box.write({ 'frontend/Part.jsx': part(...sheets) });
+    await inPage(page, look).toBe(expected);
+  }
+  expect(errors).toEqual([]);
+});

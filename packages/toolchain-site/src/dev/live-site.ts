@@ -110,6 +110,17 @@ function isInWorker(
     );
 }
 
+function tagsOf(job: Job, compilation: Rspack.Compilation, prefix: string): Record<string, Tags> {
+  const tags = job.entries.flatMap(({ name, chunkName }): [string, Tags][] => {
+    const group = compilation.entrypoints.get(chunkName);
+    if (!group) return [];
+    const styles = stylesheetsOf(compilation, group).map((file) => prefix + file);
+    // A stylesheet's script is what updates it.
+    return [[name, { styles, scripts: [prefix + scriptOf(group.getEntrypointChunk())] }]];
+  });
+  return Object.fromEntries(tags);
+}
+
 export async function startLiveSite(
   job: Job,
   address: { port: number; token: string },
@@ -117,6 +128,7 @@ export async function startLiveSite(
 ): Promise<LiveSite> {
   const cache = openCache(job, false);
   let [hasErrors, read] = [false, new Set<string>()];
+  let lastTags: string | undefined;
   let watched: Rspack.Compiler | undefined;
 
   const reloadPages = (): void => server.sockWrite('full-reload');
@@ -150,7 +162,12 @@ export async function startLiveSite(
       events.compiled(errors, warnings);
     });
     compiler.hooks.done.tap('calmjs', ({ compilation }) => {
-      if (!hasErrors && isInWorker(compilation, compiler.modifiedFiles)) reloadPages();
+      if (hasErrors) return;
+      // A hot update renews the stylesheets that a page has, but cannot put others in their order.
+      const before = lastTags;
+      lastTags = JSON.stringify(tagsOf(job, compilation, ''));
+      if ((before && before !== lastTags) || isInWorker(compilation, compiler.modifiedFiles))
+        reloadPages();
     });
   }
 
@@ -183,14 +200,7 @@ export async function startLiveSite(
     },
     async tags(prefix) {
       const compilation = (await environment?.getStats())?.compilation;
-      const tags = job.entries.flatMap(({ name, chunkName }): [string, Tags][] => {
-        const group = compilation?.entrypoints.get(chunkName);
-        if (!compilation || !group) return [];
-        const styles = stylesheetsOf(compilation, group).map((file) => prefix + file);
-        // A stylesheet's script is what updates it.
-        return [[name, { styles, scripts: [prefix + scriptOf(group.getEntrypointChunk())] }]];
-      });
-      return Object.fromEntries(tags);
+      return compilation ? tagsOf(job, compilation, prefix) : {};
     },
     serve(request, response, otherwise) {
       const code = previews?.codeAt(request.url);

@@ -38,7 +38,8 @@ export function runtimePlugin(
     const { RuntimeModule, RuntimeGlobals } = compiler.rspack;
     class Addition extends RuntimeModule {
       constructor(private readonly code: () => string) {
-        super(`calmjs/${name}`, RuntimeModule.STAGE_ATTACH);
+        // After the engine's own parts, which these amend.
+        super(`calmjs/${name}`, RuntimeModule.STAGE_TRIGGER);
       }
       override generate = (): string => this.code();
     }
