@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { eventually, test } from './support/sandbox.js';
-import { inPage, library, openLive, project, startDev } from './support/site.js';
+import { inPage, library, openLive, project, startDev, svg } from './support/site.js';
 
 // While the file `hold` exists, the compilation of the whole site cannot end.
 const HOLDING_PLUGIN = `import { existsSync } from 'node:fs';
@@ -13,6 +13,8 @@ export default { plugins: [{ postcssPlugin: 'hold', async Once(root, { result })
   result.messages.push({ type: 'dir-dependency', dir: path.resolve('frontend/parts') });
   while (existsSync('hold')) await new Promise((done) => setTimeout(done, 10));
 } }] };`;
+
+const PREVIEWED = "document.querySelectorAll('link[href*=preview]').length";
 
 const counter = (label, more = '') => `import { useState } from 'react';
 import { star } from 'icons';
@@ -26,7 +28,9 @@ export function Counter() {
   return <button className={styles.wide} onClick={() => setN(n + 1)}>${label} {star}{n}{unit}{ending}</button>;
 }`;
 
-test('an edited component is shown before the site is linked, and runs once', async ({ box }) => {
+test('an edited component or stylesheet is shown before the site is linked, and runs once', async ({
+  box,
+}) => {
   library(box, 'ui', { 'index.js': "export const unit = 'x';" });
   box.write({
     'postcss.config.mjs': HOLDING_PLUGIN,
@@ -51,12 +55,16 @@ test('an edited component is shown before the site is linked, and runs once', as
     {
       'package.json': { dependencies },
       'entries/home.tsx': `import '../home.css';
+        import '../parts/look.scss';
         import { createRoot } from 'react-dom/client';
         import { Counter } from '../parts/Counter';
         createRoot(document.querySelector('main')).render(<Counter />);`,
       'home.css': 'body { top: 1px }',
       'parts/Counter.tsx': counter('a'),
-      'parts/counter.module.css': '.wide { width: 77px }',
+      'parts/counter.module.css': '.wide { width: 77px; background: url(pin.svg) }',
+      'parts/pin.svg': svg(4),
+      'parts/look.scss': '@use "gap"; body { left: gap.$gap }',
+      'parts/_gap.scss': '$gap: 1px;',
       'parts/words.ts': "export const ending: string = '.';",
     },
     ['acme-ui'],
@@ -71,7 +79,7 @@ test('an edited component is shown before the site is linked, and runs once', as
   async function settle() {
     rmSync(box.path('hold'), { force: true });
     box.write({ 'frontend/home.css': `body { top: ${++round}px }` });
-    await inPage(page, 'style().top').toBe(`${round}px`);
+    await inPage(page, `[style().top, ${PREVIEWED}]`).toEqual([`${round}px`, 0]);
     await sleep(300);
   }
   async function editHeld(name, text) {
@@ -88,6 +96,20 @@ test('an edited component is shown before the site is linked, and runs once', as
   await shown('button').toBe('c *1x');
   await settle();
   expect(await page.evaluate("[runs.join(''), style('button').width]")).toEqual(['abbc', '77px']);
+
+  await editHeld('counter.module.css', '.wide { width: 78px; background: url(pin.svg) }');
+  await inPage(page, "[style('button').width, style().top]").toEqual(['78px', `${round}px`]);
+  await editHeld('_gap.scss', '$gap: 2px;');
+  await inPage(page, 'style().left').toBe('2px');
+  await editHeld('_gap.scss', '$gap: 3px;');
+  await inPage(page, 'style().left').toBe('3px');
+  box.write({ 'frontend/parts/_gap.scss': '$gap: 2px;' });
+  await settle();
+  expect(
+    await page.evaluate(
+      "(async () => [style().left, await widthOf(style('button').backgroundImage), document.styleSheets.length])()",
+    ),
+  ).toEqual(['2px', 4, 1]);
 
   // These need what the page does not have, so they wait for the site.
   for (const [label, more, value] of [
@@ -147,6 +169,7 @@ test('after each edit to the styles, the page looks as one that is opened anew',
     'shared.css': 'body { left: 1px }',
     'lazy.css': 'body { right: 1px }',
     'other.css': 'body { left: 5px; bottom: 5px }',
+    'third.css': 'body { left: 3px }',
     'part.module.css': '.wide { width: 1px }',
   });
   const dev = await startDev(box);
@@ -176,6 +199,8 @@ test('after each edit to the styles, the page looks as one that is opened anew',
     [['shared'], '220002'],
     [[], '270002'],
     [['other'], '250502'],
+    [['other', 'shared', 'third'], '230502'],
+    [['other', 'third', 'shared'], '220502'],
   ]) {
     box.write({ 'frontend/Part.jsx': part(...sheets) });
     await inPage(page, look).toBe(expected);

@@ -203,9 +203,10 @@ export async function startLiveSite(
       return compilation ? tagsOf(job, compilation, prefix) : {};
     },
     serve(request, response, otherwise) {
-      const code = previews?.codeAt(request.url);
-      if (code === undefined) server.middlewares(request, response, otherwise);
-      else response.writeHead(200, { 'content-type': 'text/javascript; charset=utf-8' }).end(code);
+      const file = previews?.fileAt(request.url);
+      if (!file) server.middlewares(request, response, otherwise);
+      else
+        response.writeHead(200, { 'content-type': `${file.type}; charset=utf-8` }).end(file.text);
     },
     upgrade: (request, socket, head) => sockets.emit('upgrade', request, socket, head),
     recompile: () =>

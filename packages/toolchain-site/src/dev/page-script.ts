@@ -34,16 +34,37 @@ function run(factories) {
   if (hot.status() === 'ready') hot.apply().catch(() => location.reload());
 }
 
+const links = () => [...document.querySelectorAll('link[rel=stylesheet]')];
+
+// The engine renews the first tag that has a sheet's address, so this one waits behind the old.
+function swap(old, query, isStillWanted) {
+  const link = old.cloneNode();
+  link.href = old.href.replace(/\?.*|$/, query);
+  link.onload = () => {
+    (old.isConnected && isStillWanted() ? old : link).remove();
+    undoUnconfirmed();
+  };
+  link.onerror = () => link.remove();
+  old.after(link);
+}
+
 function undoUnconfirmed() {
   if (!isAt(compiled)) return;
+  const [hash, left] = [compiled, links().find(({ href, sheet }) => sheet && href.includes('?preview='))];
+  if (left) swap(left, '?at=' + Date.now(), () => isAt(hash));
   const factories = [...replaced];
   replaced.clear();
   run(factories);
 }
 
-hot.on('${PREVIEW_EVENT}', async ({ file, hash }) => {
+hot.on('${PREVIEW_EVENT}', async ({ hash, script, styles, query }) => {
   compiled = undefined;
-  const preview = await import(/* webpackIgnore: true */ __webpack_public_path__ + file).catch(() => {});
+  for (const file of styles) {
+    const old = links().find(({ href }) => href.startsWith(__webpack_public_path__ + file));
+    if (old && isAt(hash) && !old.sheet?.disabled) swap(old, query, () => !compiled && isAt(hash));
+  }
+  if (!script) return;
+  const preview = await import(/* webpackIgnore: true */ __webpack_public_path__ + script).catch(() => {});
   const changed = Object.entries(preview?.__webpack_modules__ ?? {}).filter(
     ([id, factory]) => id in __webpack_modules__ && !isRunning(id, factory),
   );
@@ -56,7 +77,7 @@ hot.on('${COMPILED_EVENT}', ({ hash }) => {
   compiled = hash;
   undoUnconfirmed();
 });
-hot.addStatusHandler((status) => status === 'idle' && replaced.size && void setTimeout(undoUnconfirmed));
+hot.addStatusHandler((status) => status === 'idle' && void setTimeout(undoUnconfirmed));
 ${FILTER} = (factories) => {
   for (const [id, factory] of Object.entries(factories))
     if (replaced.delete(id) && isRunning(id, factory)) delete factories[id];

@@ -6,6 +6,7 @@ import type { Job } from '../engine/job.js';
 import { escapePath } from '../engine/router.js';
 import { STYLESHEET } from '../engine/rules.js';
 import { stateFolder, writeIfChanged } from '../state.js';
+import { sheetsIn } from './style-previews.js';
 import { watcherInfo } from './watcher.js';
 
 /** What to compile, in the engine's paths. */
@@ -15,9 +16,16 @@ export interface Excerpt {
   readonly reexports: ReadonlyMap<string, ReadonlySet<string>>;
 }
 
+export interface Compiled {
+  /** A chunk with the scripts' modules. */
+  readonly script: string | undefined;
+  /** The CSS of the stylesheets' modules, by identifier. */
+  readonly styles: ReadonlyMap<string, string>;
+}
+
 export interface PreviewCompiler {
-  /** A chunk with the modules of these files; undefined if they have a fault. */
-  compile(excerpt: Excerpt, changedSinceLast: Iterable<string>): Promise<string | undefined>;
+  /** Undefined if the files have a fault. */
+  compile(excerpt: Excerpt, changedSinceLast: Iterable<string>): Promise<Compiled | undefined>;
   close(): Promise<void>;
 }
 
@@ -38,6 +46,9 @@ const withoutQuery = (resource: string): string =>
 function excerptConfig(job: Job, current: () => Excerpt): RsbuildConfig {
   const skipping = path.join(stateFolder(job.plan.root), 'skipping-loader.cjs');
   writeIfChanged(skipping, SKIPPING_LOADER);
+  // An absolute one for a stylesheet would be left to the server.
+  const requestFor = (file: string): string =>
+    escapePath(job.layout.requestFor(job.layout.real(file), job.plan.root));
   function isFollowed(issuer: string, request: string): boolean {
     const { files, reexports } = current();
     return !issuer || files.has(issuer) || !!reexports.get(issuer)?.has(request);
@@ -47,7 +58,7 @@ function excerptConfig(job: Job, current: () => Excerpt): RsbuildConfig {
     splitChunks: false,
     tools: {
       rspack(config, { rspack }) {
-        config.entry = () => ({ files: [...current().files].map(escapePath) });
+        config.entry = () => ({ files: [...current().files].map(requestFor) });
         config.externals = [
           ...[config.externals ?? []].flat(),
           async ({ contextInfo, request = '' }) =>
@@ -58,6 +69,7 @@ function excerptConfig(job: Job, current: () => Excerpt): RsbuildConfig {
         config.module.rules?.push({
           enforce: 'post',
           test: SKIPPED,
+          exclude: (file) => current().files.has(withoutQuery(file)),
           resourceQuery: /^$/,
           loader: skipping.replaceAll('#', '\u200b#'),
         });
@@ -117,7 +129,12 @@ export async function startPreviewCompiler(
       watching.invalidateWithChangesAndRemovals(new Set(changed), new Set());
       const compilation = await finished;
       if (!compilation || compilation.errors.length > 0) return undefined;
-      return compilation.getAsset(`${ASSET_FOLDER}/${CHUNK}.js`)?.source.source().toString();
+      return {
+        script: compilation.getAsset(`${ASSET_FOLDER}/${CHUNK}.js`)?.source.source().toString(),
+        styles: new Map(
+          sheetsIn(compilation).map(({ module, text }) => [module.identifier(), text()]),
+        ),
+      };
     },
     async close() {
       await promisify(watching.close).call(watching);

@@ -3,6 +3,7 @@ import { errorMessage } from '@calmjs/core/internal/base';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { ASSET_FOLDER } from '../engine/config.js';
 import type { Job } from '../engine/job.js';
+import { STYLESHEET } from '../engine/rules.js';
 import { COMPILED_EVENT, PREVIEW_EVENT, SKIP_PREVIEWED } from './page-script.js';
 import {
   type Excerpt,
@@ -10,6 +11,7 @@ import {
   type PreviewCompiler,
   startPreviewCompiler,
 } from './preview-compiler.js';
+import { type Sheet, sheetsIn, withRenewed } from './style-previews.js';
 
 const COMPONENT = /\.[jt]sx?$/;
 /** More are a checkout or a formatter, and nobody is watching the page. */
@@ -18,21 +20,22 @@ const MOST_FILES = 3;
 const HEAD_START_MS = 30;
 const WARM_UP_AFTER_MS = 500;
 
-/** Without React an edited script reloads the page. A project's plugin may not expect two compilers. */
-export function canPreview({ plan: { wanted, settings } }: Job): boolean {
-  const { plugins, tools, environments } = settings.custom;
-  return wanted.required.has('react') && !(plugins || tools || environments);
+/** A project's plugin may not expect two compilers. */
+export function canPreview({ plan }: Job): boolean {
+  const { plugins, tools, environments } = plan.settings.custom;
+  return !(plugins || tools || environments);
 }
 
 /**
  * The engine links the whole site for each edit, in time that grows with the site. So an edited
- * component is first compiled alone and sent ahead, as a preview.
+ * component or stylesheet is first compiled alone and sent ahead, as a preview.
  */
 export class Previews {
   #compiler: Promise<PreviewCompiler> | undefined;
   /** The site's last compilation, if it had no errors. */
   #last: Rspack.Compilation | undefined;
-  #offer: { readonly file: string; readonly code: string } | undefined;
+  /** The files of the last preview, by address. */
+  #offered = new Map<string, string>();
   readonly #changed = new Set<string>();
   #count = 0;
   #warmUp: NodeJS.Timeout | undefined;
@@ -95,30 +98,59 @@ export class Previews {
     return { files: new Set(edited.map(fileOf)), reexports };
   }
 
+  /** Without React, and in an entry, an edited script reloads the page. */
+  #components(edited: readonly string[]): string[] {
+    const { plan, layout, entries } = this.job;
+    const files = edited.filter((file) => COMPONENT.test(file));
+    const isEntry = (file: string): boolean =>
+      entries.some((entry) => entry.file === layout.real(file));
+    return plan.wanted.required.has('react') && !files.some(isEntry) ? files : [];
+  }
+
+  /** Tailwind's, and the blocks of a component, depend on more than their own compiling. */
+  #sheets(compilation: Rspack.Compilation, edited: readonly string[]): Sheet[] {
+    const files = edited.filter((file) => STYLESHEET.test(file));
+    if (files.length === 0) return [];
+    const sheets = sheetsIn(compilation).filter(({ module }) =>
+      [...(module.buildInfo.fileDependencies ?? [])].some((file) => files.includes(file)),
+    );
+    const standsAlone = ({ module }: Sheet): boolean =>
+      STYLESHEET.test(fileOf(module)) && !this.job.scanned.sheets.has(fileOf(module));
+    return sheets.length <= MOST_FILES && sheets.every(standsAlone) ? sheets : [];
+  }
+
   async #preview({
     modifiedFiles = new Set(),
     removedFiles = new Set(),
   }: Rspack.Compiler): Promise<void> {
-    const { layout, entries } = this.job;
     for (const file of [...modifiedFiles, ...removedFiles]) this.#changed.add(file);
-    const isEntry = (file: string): boolean =>
-      entries.some((entry) => entry.file === layout.real(file));
-    const files = [...modifiedFiles].filter((file) => COMPONENT.test(file));
-    if (!this.#last || files.length === 0 || files.length > MOST_FILES || files.some(isEntry))
-      return;
-    const { hash } = this.#last;
-    const excerpt = this.#excerpt(this.#last, files);
-    if (excerpt.files.size === 0) return;
-    const code = await (await this.#start()).compile(excerpt, this.#changed);
+    const last = this.#last;
+    const components = this.#components([...modifiedFiles]);
+    if (!last || components.length > MOST_FILES) return;
+    const { hash } = last;
+    const sheets = this.#sheets(last, [...modifiedFiles]);
+    const { files, reexports } = this.#excerpt(last, components);
+    const all = new Set([...files, ...sheets.map(({ module }) => fileOf(module))]);
+    if (all.size === 0) return;
+    const compiled = await (await this.#start()).compile({ files: all, reexports }, this.#changed);
     this.#changed.clear();
-    if (!code) return;
-    this.#offer = { file: `${ASSET_FOLDER}/${++this.#count}.preview.mjs`, code };
-    this.send(PREVIEW_EVENT, { file: this.#offer.file, hash });
+    if (!compiled) return;
+
+    const query = `?preview=${++this.#count}`;
+    const styles = withRenewed(last, sheets, compiled.styles);
+    const code = files.size > 0 ? compiled.script : undefined;
+    const script = code && `${ASSET_FOLDER}/${this.#count}.preview.mjs`;
+    this.#offered = new Map([...styles].map(([file, text]) => [`/${file}${query}`, text]));
+    if (code) this.#offered.set(`/${script}`, code);
+    if (this.#offered.size === 0) return;
+    this.send(PREVIEW_EVENT, { hash, script, styles: [...styles.keys()], query });
     await sleep(HEAD_START_MS);
   }
 
-  codeAt(url: string | undefined): string | undefined {
-    return url === `/${this.#offer?.file}` ? this.#offer?.code : undefined;
+  fileAt(url = ''): { type: string; text: string } | undefined {
+    const text = this.#offered.get(url);
+    const type = url.endsWith('.mjs') ? 'text/javascript' : 'text/css';
+    return text === undefined ? undefined : { type, text };
   }
 
   async close(): Promise<void> {
