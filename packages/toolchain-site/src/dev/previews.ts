@@ -18,7 +18,8 @@ const COMPONENT = /\.[jt]sx?$/;
 const MOST_FILES = 3;
 /** The site's compilation takes every core, so it lets the page go first. */
 const HEAD_START_MS = 30;
-const WARM_UP_AFTER_MS = 500;
+/** By then the first page has loaded. */
+const WARM_UP_AFTER_MS = 1000;
 
 /** A project's plugin may not expect two compilers. */
 export function canPreview({ plan }: Job): boolean {

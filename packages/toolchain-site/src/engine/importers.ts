@@ -18,8 +18,8 @@ export class Importers {
     return this.#last[1];
   }
 
-  /** A package's `exports` may care. The file is parsed only when its text leaves a doubt. */
-  styleOf(request: string, importer: string): Style {
+  /** A package's `exports` may care. Parsing is slow, and kept for a doubt that matters. */
+  styleOf(request: string, importer: string, matters: () => boolean): Style {
     if (isRelative(request) || /\.m[jt]s$/.test(importer) || !isScript(importer)) return 'import';
     const text = this.#textOf(importer);
     const before = [...`'"\``].flatMap((quote) => text.split(quote + request + quote).slice(0, -1));
@@ -28,6 +28,7 @@ export class Importers {
     if (styles.size === 0) return 'import';
     const [only] = styles;
     if (only && styles.size === 1) return only;
+    if (!matters()) return 'import';
     try {
       const found = listImports(text, { file: importer }).find(
         ({ specifier }) => specifier === request,

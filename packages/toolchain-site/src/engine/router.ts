@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { Source } from '@calmjs/core';
 import { refuseCharacters } from '@calmjs/core/internal/build';
 import { isInside, nearestAmong } from '@calmjs/core/internal/files';
@@ -119,7 +120,9 @@ export class Router {
     );
     const isApplied = loaders.length > 0 && loaders.every((loader) => STYLE_LOADERS.test(loader));
     const name = isApplied && !isStylesheet(request) ? `${request}.css` : request;
-    const found = names.script(name, importer, this.#importers.styleOf(written, importer));
+    const as = (style: 'import' | 'require') => names.script(name, importer, style);
+    const matters = (): boolean => !isDeepStrictEqual(as('import'), as('require'));
+    const found = as(this.#importers.styleOf(written, importer, matters));
     // The engine gets its turn, for tsconfig.json's paths, and knows which imports are optional.
     if (found.kind === 'missing') return name.replace(/^node:/, NODE_PREFIX) + suffix;
     if (found.kind === 'empty') return generated('');
