@@ -165,6 +165,14 @@ test('reads a relative import as Sass does, in any encoding', async ({ box }) =>
   await box.fails('scss -w app', ['app/index.scss:1', 'not clear which file', '_a.sass']);
 });
 
+test('a name means its file, whatever lies beside it', async ({ box }) => {
+  const scss = { '_a.scss': '.a{top:0}', '_a.import.scss': '@forward "a"; .no{top:0}' };
+  box.install('app', { scss: { ...scss, 'index.scss': '@import "app/a";' } });
+  const direct = await compressed(box, 'app');
+  box.edit({ 'app/index.scss': Buffer.from('\ufeff@import "app/a";', 'utf16le') });
+  expect([direct, await compressed(box, 'app')]).toEqual(['.a{top:0}', '.a{top:0}']);
+});
+
 test('takes in imported CSS, under its conditions', async ({ box }) => {
   box.npmPackage('look', {
     'all.css': '@import "./a.css"; @import url(/remote.css); .all { top: 0 }',

@@ -110,12 +110,16 @@ test('a script is read the same outside the folder, and whatever its comments sa
     { 'i.mjs': "export default 'import';", 'r.cjs': "module.exports = 'require';" },
     { exports: { import: './i.mjs', require: './r.cjs' } },
   );
+  box.npmPackage('only', { 'i.mjs': 'export const n = 7;' }, { exports: { import: './i.mjs' } });
   const scripts = {
     'wide.js': utf16("export default 'é';"),
     'old.js': 'var counted = 1; leaked = 2; module.exports = counted + leaked;',
     'load.ts': 'export default (url: string) => import(url);',
     'commented.js': "// Or: import dual from 'dual';\nmodule.exports = require(/* both */ 'dual');",
     'typed.ts': "const dual: string = require('dual'); export default dual;",
+    'mixed.ts':
+      "const first = require('dual'); import dual from 'dual'; export default first && dual;",
+    'modular.js': "module.exports = require('only').n;",
     'listed.js':
       "const names = ['dual']; import dual from 'dual'; export default names[0] && dual;",
   };
@@ -123,19 +127,28 @@ test('a script is read the same outside the folder, and whatever its comments sa
     `${Object.keys(scripts)
       .map((name) => `import ${name.split('.')[0]} from '${folder}/${name}';`)
       .join('')}
-    window.run = async () => [wide, old, (await load('data:text/javascript,export default 5')).default, commented, typed, listed];`;
+    window.run = async () => [wide, old, (await load('data:text/javascript,export default 5')).default, commented, typed, mixed, modular, listed];`;
   box.write(
     Object.fromEntries(Object.entries(scripts).map(([name, text]) => [`common/${name}`, text])),
   );
   project(box, {
-    'package.json': { dependencies: { dual: '1' } },
+    'package.json': { dependencies: { dual: '1', only: '1' } },
     'entries/inside.js': entry('..'),
     'entries/outside.js': entry('../../common'),
     ...scripts,
   });
   expect((await box.ok('build')).stderr).not.toContain('warning');
   for (const name of ['inside', 'outside'])
-    expect(await visit(box, 'run()', [name])).toEqual(['é', 3, 5, 'require', 'require', 'import']);
+    expect(await visit(box, 'run()', [name])).toEqual([
+      'é',
+      3,
+      5,
+      'require',
+      'require',
+      'import',
+      7,
+      'import',
+    ]);
 });
 
 test("an installed package's scripts are lowered where they need it", async ({ box }) => {
@@ -147,13 +160,22 @@ test("an installed package's scripts are lowered where they need it", async ({ b
     decorated:
       'const four = () => () => 4; class A {\n  @four n() {} } export default new A().n();',
     sets: "export default 'abcde'.match(/[\\p{L}--[x]]/gv).length;",
+    returned:
+      'const six = () => class { static n = 6 }; export default (() => { return @six class {}; })().n;',
+    hidden: "export { default } from './.more/block.js';",
+    working:
+      "import Echo from './echo.js?worker'; export default new Promise((done) => { new Echo().onmessage = ({ data }) => done(data); });",
   };
   const names = Object.keys(scripts);
-  library(box, 'ui', Object.fromEntries(names.map((name) => [`${name}.js`, scripts[name]])));
+  library(box, 'ui', {
+    ...Object.fromEntries(names.map((name) => [`${name}.js`, scripts[name]])),
+    '.more/block.js': scripts.block.replace('2', '7'),
+    'echo.js': 'postMessage(8);',
+  });
   const imports = names.map((name) => `import ${name} from 'ui/${name}';`).join('');
   project(box, { 'entries/home.js': `${imports} window.got = [${names}];` }, ['acme-ui']);
   await box.ok('build');
-  expect(await visit(box, 'got')).toEqual([1, 2, 3, 4, 5]);
+  expect(await visit(box, 'Promise.all(got)')).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
   // Safari 16 has no static blocks, which came with ES2022's class fields.
   const code = box.read(`${OUT}/${box.json(`${OUT}/manifest.json`).home.file}`);
   const tree = acorn.parse(code, { ecmaVersion: 2022, sourceType: 'module' });
@@ -381,6 +403,16 @@ test('a file that is linked into a folder is one module', async ({ box }) => {
     },
     ['acme-ui'],
   );
+  await box.ok('build');
+  expect(await visit(box, 'same')).toBe(true);
+
+  rmSync(`${box.site}/acme_ui/frontend/state.js`);
+  box.write({
+    'frontend/sub/state.js': 'export const state = {};',
+    'frontend/entries/home.js':
+      "import { state } from '../state'; import * as direct from '../sub/state'; window.same = state === direct.state;",
+  });
+  symlinkSync('sub/state.js', box.path('frontend/state.js'));
   await box.ok('build');
   expect(await visit(box, 'same')).toBe(true);
 

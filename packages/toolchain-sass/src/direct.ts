@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Build } from '@calmjs/core';
 import { realPath, statOf } from '@calmjs/core/internal/files';
-import { stylesheetCandidates } from '@calmjs/core/internal/resolve';
+import { matchStylesheets, stylesheetCandidates } from '@calmjs/core/internal/resolve';
 import type { CompileResult, FileImporter, Logger } from 'sass';
 import type { CompileOptions, Engine } from './engine.js';
 import type { Stylesheets } from './stylesheets.js';
@@ -41,7 +41,8 @@ export async function compileDirectly(
   if (build.sources.some(({ content, role }) => content !== undefined || role === 'external'))
     return undefined;
   const since = Date.now();
-  const named = new Set<string>();
+  /** The files that names meant, and whether in an `@import`. */
+  const named = new Map<string, boolean>();
   const texts = new Map<string, string>();
   const probed: string[] = [];
   function read(file: string): string {
@@ -57,7 +58,7 @@ export async function compileDirectly(
       const from = containingUrl ? fileURLToPath(containingUrl) : undefined;
       const target = stylesheets.byName(request, from && realPath(from), fromImport);
       if (!target) return null;
-      named.add(target.file);
+      named.set(target.file, fromImport || !!named.get(target.file));
       const note = (): void => {
         // Sass has found no neighbour of that name.
         if (from) probed.push(...stylesheetCandidates(path.resolve(from, '..', request)));
@@ -82,8 +83,9 @@ export async function compileDirectly(
     );
     const isSettled = (file: string): boolean => (statOf(file)?.ctimeMs ?? since) < since;
     // Sass may prefer a neighbour of the file that a name means.
-    if (![...named].every((file) => loaded.has(file)) || ![...loaded.keys()].every(isSettled))
-      return undefined;
+    const isTaken = ([file, fromImport]: [string, boolean]): boolean =>
+      loaded.has(file) && matchStylesheets(file, undefined, fromImport).join() === file;
+    if (![...named].every(isTaken) || ![...loaded.keys()].every(isSettled)) return undefined;
     for (const [file, text] of loaded) stylesheets.texts.set(realPath(file), text);
     for (const file of probed) stylesheets.probed.add(file);
     release();

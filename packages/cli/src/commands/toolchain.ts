@@ -70,8 +70,9 @@ export function toolchainCommand(toolchain: Toolchain, pluginFile?: string): Com
       return watch(terminal, async (interests, isEditAlone) => {
         const start = isFirst ? 0 : performance.now();
         const { environment } = context.graph;
-        // Advice may write sources before they are collected.
-        if (!isFirst && (!isEditAlone || context.extensions.advice.length > 0)) {
+        const { advice, registries } = context.extensions;
+        // Advice may write sources before they are collected, and a plugin's registry may read them.
+        if (!isFirst && (!isEditAlone || advice.length + registries.length > 0)) {
           inventory = undefined;
           environment.close();
           context = await open(await environmentOf(environment.interpreter));

@@ -30,10 +30,11 @@ export class Importers {
     if (only && styles.size === 1) return only;
     if (!matters()) return 'import';
     try {
-      const found = listImports(text, { file: importer }).find(
-        ({ specifier }) => specifier === request,
-      );
-      return found ? importStyle(found.kind) : 'import';
+      const found = listImports(text, { file: importer })
+        .filter(({ specifier }) => specifier === request)
+        .map(({ kind }) => importStyle(kind));
+      // Both get one module, and named imports need the one that has those names.
+      return found.includes('import') ? 'import' : (found[0] ?? 'import');
     } catch {
       // The engine has read it, so the syntax is just newer than our parser's.
       return styles.has('import') ? 'import' : 'require';

@@ -69,10 +69,11 @@ export const patternFor = (layout: Layout, places: Iterable<string>): string =>
     .map((place) => layout.place(place).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'))
     .join('|') || '$';
 
-/** Matches what `unusual` speaks for: all of a front-end folder, and the files directly in others. */
+/** Matches what `unusual` speaks for: a front-end folder but its hidden files, and the files directly in others. */
 export function scannedFiles({ plan, layout, files }: Job): RegExp {
   const trees = new Set(plan.graph.frontends.map((item) => item.path));
   const others = files.filter((file) => !nearestAmong(trees, file)).map(path.dirname);
   const anyOf = (folders: Iterable<string>): string => patternFor(layout, new Set(folders));
-  return new RegExp(String.raw`^(?:(?:${anyOf(trees)})[\\/]|(?:${anyOf(others)})[\\/][^\\/]+$)`);
+  const name = String.raw`[\\/][^.\\/][^\\/]*`;
+  return new RegExp(`^(?:(?:${anyOf(trees)})(?:${name})+|(?:${anyOf(others)})${name})$`);
 }

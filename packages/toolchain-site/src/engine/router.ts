@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Source } from '@calmjs/core';
 import { refuseCharacters } from '@calmjs/core/internal/build';
 import { isInside, nearestAmong } from '@calmjs/core/internal/files';
-import { isStylesheet } from '@calmjs/core/internal/registry';
+import { filesUnder, isStylesheet } from '@calmjs/core/internal/registry';
 import { isRelative, splitLoaders } from '@calmjs/core/internal/resolve';
 import { builtInLoader, findLoader } from '@calmjs/toolchain-webpack/loaders';
 import type { Rspack } from '@rsbuild/core';
@@ -40,7 +40,11 @@ function plainFolders({ plan, build, layout, files }: Job): Set<string> {
   ];
   const folders = plan.graph.frontends.map((item) => item.path);
   const exported = new Set([...folders, ...plan.scripts.exportedFolders]);
-  const hasLinks = files.some((file) => !nearestAmong(exported, file));
+  const hasLinks =
+    files.some((file) => !nearestAmong(exported, file)) ||
+    folders.some((folder) =>
+      filesUnder(folder).some(({ name, file }) => file !== path.join(folder, name)),
+    );
   const plain = folders.filter(
     (folder) => !hasLinks && !special.some((file) => isInside(folder, file)),
   );
@@ -122,7 +126,10 @@ export class Router {
     const name = isApplied && !isStylesheet(request) ? `${request}.css` : request;
     const as = (style: 'import' | 'require') => names.script(name, importer, style);
     const matters = (): boolean => !isDeepStrictEqual(as('import'), as('require'));
-    const found = as(this.#importers.styleOf(written, importer, matters));
+    const style = this.#importers.styleOf(written, importer, matters);
+    const first = as(style);
+    // The engine can require a package that offers only an ES module.
+    const found = first.kind === 'missing' && style === 'require' ? as('import') : first;
     // The engine gets its turn, for tsconfig.json's paths, and knows which imports are optional.
     if (found.kind === 'missing') return name.replace(/^node:/, NODE_PREFIX) + suffix;
     if (found.kind === 'empty') return generated('');

@@ -120,10 +120,10 @@ export function rulesPlugin(job: Job, sass: SassRunner): RsbuildPlugin {
     setup(api) {
       api.modifyBundlerChain((chain, { CHAIN_ID }) => {
         const { RULE, ONE_OF, USE } = CHAIN_ID;
-        chain.module.rule(RULE.JS).oneOf(ONE_OF.JS_MAIN).delete('type');
+        const scripts = chain.module.rule(RULE.JS).oneOf(ONE_OF.JS_MAIN).delete('type');
         if (job.plan.wanted.required.has('svelte'))
           chain.module.rule(RULE.JS).exclude.add(SVELTE_MODULE);
-        if (sparesPlainScripts(job.plan)) chain.module.rule(RULE.JS).exclude.add(plainScripts(job));
+        if (sparesPlainScripts(job.plan)) scripts.exclude.add(plainScripts(job));
         const styles = chain.module.rule(RULE.CSS).test(STYLESHEET);
         const first = loaderFor(job, 'stylesheet', compileStylesheet(sass));
         const last = loaderFor(job, 'finish', finishStylesheet);

@@ -13,7 +13,7 @@ const IS_STRICT = /^(import\b\s*[^\s(]|export\b|['"]use strict)/m;
 const NEEDS_COMPILING = new RegExp(
   [
     /<\/|\/>/, // JSX
-    /@(?<=(?:^|[^\s*'"`\w]|\*\/|export|default)\s*@)|\baccessor\s/, // decorators
+    /@(?<=(?:^|[^\s*'"`\w]|\*\/|export|default|return|yield|await|new|throw)\s*@)|\baccessor\s/, // decorators
     /\bstatic\s*[{/]/,
     /\busing\s+[^\s=]+\s*(?:=|of\b)/,
     /\/[dgimsy]*v[dgimsy]*\b|\(\?[<ims-]/, // a regular expression's newer flags and groups
