@@ -24,6 +24,11 @@ function rerouteImports(code) {
 const shareBuiltIns = (code) =>
   code.replace(/__toESM\d*\(require\(("node:[\w/]+")\)(, 1)?\)/g, '__builtIn($1)');
 
+function writeChunk(name, code) {
+  const head = "(function (module, require, __import, __builtIn, __meta) { 'use strict';";
+  writeFileSync(path.join(OUTDIR, name), `${head}${shareBuiltIns(rerouteImports(code))}\n})`);
+}
+
 /** These chunks as one script. It exports what the first does, and the others as `__chunks`. */
 async function writeScript([name, ...others], texts, target) {
   const members = [name, ...others];
@@ -54,8 +59,17 @@ async function writeScript([name, ...others], texts, target) {
           write: false,
           plugins: [fromMemory],
         }).then(({ outputFiles }) => ({ code: outputFiles[0].text }));
-  const head = "(function (module, require, __import, __builtIn, __meta) { 'use strict';";
-  writeFileSync(path.join(OUTDIR, name), `${head}${shareBuiltIns(rerouteImports(code))}\n})`);
+  writeChunk(name, code);
+}
+
+/** A library that has to load late and without `await`. Gives the files that went in. */
+async function writeLibrary(name, target) {
+  const { outputFiles, metafile } = await build({
+    stdin: { contents: `module.exports = require('${name}');`, resolveDir: '.' },
+    ...{ bundle: true, platform: 'node', target, metafile: true, write: false },
+  });
+  writeChunk(`${name}.js`, outputFiles[0].text);
+  return Object.keys(metafile.inputs);
 }
 
 /** Gives the files that went in. */
@@ -87,5 +101,6 @@ export async function bundleCommand(settings) {
   for (const files of [...joined, ...[...unwritten].map((file) => [file])]) {
     await writeScript(files.map(nameOf), texts, settings.target);
   }
-  return Object.keys(metafile.inputs);
+  const resolverInputs = await writeLibrary('enhanced-resolve', settings.target);
+  return [...Object.keys(metafile.inputs), ...resolverInputs];
 }

@@ -27,6 +27,7 @@ function loadChunk(name) {
     const file = path.join(FOLDER, name);
     const module = { exports: {} };
     const meta = {
+      loadChunk,
       get url() {
         return pathToFileURL(file).href;
       },

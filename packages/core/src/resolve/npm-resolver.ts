@@ -49,6 +49,12 @@ function notingFileSystem(probed: Set<string>): EnhancedResolve.BaseFileSystem {
   } as unknown as EnhancedResolve.BaseFileSystem;
 }
 
+/** The command has it as one script, whose compiled code is cached. Its own files load much slower. */
+function loadLibrary(): typeof EnhancedResolve {
+  const { loadChunk } = import.meta as { loadChunk?: NodeJS.Require };
+  return loadChunk?.('./enhanced-resolve.js') ?? createRequire(import.meta.url)('enhanced-resolve');
+}
+
 /** Node's resolution, for a browser. The library loads on first use: many builds never need it. */
 export function createNodeResolver(
   workingDir: string,
@@ -66,7 +72,7 @@ export function createNodeResolver(
     const key = `${style} ${isInternal}`;
     let resolver = resolvers.get(key);
     if (!resolver) {
-      const library: typeof EnhancedResolve = createRequire(import.meta.url)('enhanced-resolve');
+      const library = loadLibrary();
       fileSystem ??= new library.CachedInputFileSystem(notingFileSystem(probed), 60_000);
       resolver = library.create.sync({
         ...RESOLVE_OPTIONS,
