@@ -105,7 +105,8 @@ export function declaredInputs(
 }
 
 export function digestOfAll(inputs: Fingerprint): string {
-  return hash('sha256', JSON.stringify([...inputs].sort(([a], [b]) => compareText(a, b))));
+  const keys = [...inputs.keys()].sort();
+  return hash('sha256', JSON.stringify(keys.map((key) => [key, inputs.get(key)])));
 }
 
 const SHOWN_AS_VALUES = new Set(['tool', 'python']);
@@ -135,9 +136,10 @@ export function describeChanges(before: Fingerprint, now: Fingerprint): string[]
   if (!before.has(INPUTS_VERSION[0])) {
     return ['its record, from an earlier calmjs, does not say where its imports were looked for'];
   }
-  const changed = [...new Set([...before.keys(), ...now.keys()])].filter(
-    (key) => before.get(key) !== now.get(key),
-  );
+  const changed = [
+    ...[...before.keys()].filter((key) => before.get(key) !== now.get(key)),
+    ...[...now.keys()].filter((key) => !before.has(key)),
+  ];
   // A new or removed module changes the order too, which says nothing more.
   return changed
     .filter((key) => key !== ORDER || changed.length === 1)

@@ -54,6 +54,19 @@ function listDeep(folder: string, above: readonly string[] = []): string[] {
     );
 }
 
+const WORTH_A_LISTING = 8;
+const PLAIN_NAME = /^[\w-][\w.-]*\w$/;
+
+/** The names that a folder does not have. One listing spares the look at each. */
+function absentFrom(names: readonly string[], folder: string): string[] {
+  const listed = names.length < WORTH_A_LISTING ? [] : listFolder(folder);
+  // A file system may ignore case, or equate other spellings.
+  const present = new Set(listed.map(({ name }) => name.toLowerCase()));
+  const isRuledOut = (name: string): boolean =>
+    present.size > 0 && PLAIN_NAME.test(name) && !present.has(name.toLowerCase());
+  return names.filter((name) => isRuledOut(name) || !statOf(folder + path.sep + name));
+}
+
 /** One value for all the places of a name. Equal copies count once. */
 function combined(values: readonly (string | undefined)[]): string | undefined {
   return [...new Set(values.filter((value) => value !== undefined))].sort().join(' ') || undefined;
@@ -109,10 +122,8 @@ export function createInputReader(
         }),
       ),
     absent(name, recorded) {
-      const folders = placesOf(name).filter(isFolder);
-      const isAbsent = (item: string) =>
-        !folders.some((folder) => statOf(folder + path.sep + item));
-      return recorded.split('/').filter(isAbsent).join('/');
+      const absent = placesOf(name).filter(isFolder).reduce(absentFrom, recorded.split('/'));
+      return absent.join('/');
     },
     folder: (name) =>
       shortDigest(combined(placesOf(name).flatMap((place) => listDeep(place))) ?? ''),

@@ -11,9 +11,12 @@ export function npmPackageName(request: string): string {
     .join('/');
 }
 
+const recordIn = (folder: string): string | undefined =>
+  ['package.json', '.bower.json'].map((name) => path.join(folder, name)).find(isFile);
+
 /** The version in a folder's package.json or bower's record; undefined when it has neither. */
 export function installedVersion(folder: string): string | undefined {
-  const file = ['package.json', '.bower.json'].map((name) => path.join(folder, name)).find(isFile);
+  const file = recordIn(folder);
   if (!file) return undefined;
   const { version } = parseJsonObject(
     readText(file, () => {}),
@@ -26,7 +29,7 @@ export function installedVersion(folder: string): string | undefined {
 export const dependencyFolder = (resolver: NodeJS.Require, name: string): string | undefined =>
   (resolver.resolve.paths(name) ?? [])
     .map((folder) => path.join(folder, name))
-    .find((folder) => installedVersion(folder) !== undefined);
+    .find((folder) => recordIn(folder) !== undefined);
 
 export function dependencyVersion(resolver: NodeJS.Require, name: string): string | undefined {
   const folder = dependencyFolder(resolver, name);
