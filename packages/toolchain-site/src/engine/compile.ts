@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { CalmjsError, type Output } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
-import { isFile, isInside } from '@calmjs/core/internal/files';
+import { isInside } from '@calmjs/core/internal/files';
 import { readInput } from '@calmjs/core/internal/resolve';
 import type { RsbuildConfig, Rspack } from '@rsbuild/core';
 import { CONFIG_FILE } from '../plan/settings.js';
@@ -10,6 +10,7 @@ import { stateFolder } from '../state.js';
 import { configure } from './config.js';
 import type { Job } from './job.js';
 import { errorFor, problemsOf } from './problems.js';
+import { writtenIn } from './vue.js';
 
 export type Inputs = Required<Pick<Output, 'bundled' | 'consulted' | 'listed' | 'probed'>>;
 
@@ -27,12 +28,8 @@ export function setUpFailure({ plan }: Job, cause: unknown): unknown {
 function bundledFiles(job: Job, compilation: Rspack.Compilation): string[] {
   const files = new Set<string>();
   function add(module: Rspack.Module): void {
-    // Vue's loader names a component's blocks after their languages.
-    const file = module
-      .nameForCondition()
-      ?.replace(/(?<=\.vue)(\.module)?\.\w+$/, (ending, _module, _at, name) =>
-        isFile(name) ? ending : '',
-      );
+    const name = module.nameForCondition();
+    const file = name && module.identifier().includes('?vue&') ? writtenIn(name) : name;
     if (file) files.add(job.layout.real(file));
     // What Sass and Tailwind took in, and the files that the rules refer to.
     if (module.type.startsWith('css'))

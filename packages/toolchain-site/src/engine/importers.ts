@@ -1,6 +1,7 @@
-import { readText } from '@calmjs/core/internal/files';
+import { isFile, readText } from '@calmjs/core/internal/files';
 import { importStyle, isRelative, isScript } from '@calmjs/core/internal/resolve';
 import { listImports } from '@calmjs/parse';
+import { writtenIn } from './vue.js';
 
 type Style = ReturnType<typeof importStyle>;
 
@@ -14,7 +15,11 @@ export class Importers {
   #last: readonly [string, string] = ['', ''];
 
   #textOf(file: string): string {
-    if (this.#last[0] !== file) this.#last = [file, readText(file, () => {})];
+    if (this.#last[0] !== file) {
+      const written = writtenIn(file);
+      // A plugin's module may have no file.
+      this.#last = [file, isFile(written) ? readText(written, () => {}) : ''];
+    }
     return this.#last[1];
   }
 

@@ -10,6 +10,7 @@ import { copiedCode } from './copied-code.js';
 import type { Job } from './job.js';
 import { type Problem, unpack } from './loader.js';
 import { NODE_PREFIX, type Router } from './router.js';
+import { writtenIn } from './vue.js';
 
 /** An error or a warning of the engine. */
 interface Report {
@@ -124,6 +125,12 @@ function describe(job: Job, router: Router, report: Report): Problem {
   } catch (error) {
     return { message: errorMessage(error) };
   }
+  if (/compiler-sfc.*(load TypeScript|No fs option)/.test(message)) {
+    return {
+      message: `${place(job, writtenIn(file), undefined)}Vue needs TypeScript 5 to read the imported types of a component`,
+      hint: 'Declare "typescript": "^5" in package.json.',
+    };
+  }
   const { text, frame, line, marked } = tidy(message);
   const isOriginal = /Module build failed/.test(message);
   const source = /was not found in ('.*?')/.exec(message)?.[1];
@@ -153,7 +160,14 @@ export function problemsOf(
   compilation: Rspack.Compilation,
 ): { errors: Problem[]; warnings: string[] } {
   const stats = compilation.getStats().toJson({ all: false, errors: true, warnings: true });
-  const errors = (stats.errors ?? []).map((item) => describe(job, router, reportOf(job, item)));
+  const reports = (stats.errors ?? []).map((item) => reportOf(job, item));
+  // Vue's loader reports a script's fault, and then trips over the missing script.
+  const isEcho = (report: Report): boolean =>
+    report.message.includes("properties of null (reading 'map')") &&
+    reports.some(({ message }) => message.includes('compiler-sfc]'));
+  const errors = reports
+    .filter((report) => !isEcho(report))
+    .map((report) => describe(job, router, report));
   const warnings = (stats.warnings ?? []).flatMap((item) => {
     const report = reportOf(job, item);
     // An import inside `try` is meant to be optional, and npm's code is not the user's to mend.

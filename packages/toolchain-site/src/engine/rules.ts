@@ -110,7 +110,10 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRules {
 function plainScripts(job: Job): Rspack.RuleSetCondition {
   const modern = new RegExp(`^(?:${patternFor(job.layout, job.unusual.modern)})$`);
   // Vue's loader names a component's script as if it were a file.
-  return { and: [job.layout.links, PLAIN_SCRIPT, scannedFiles(job)], not: [modern, /\.vue\.js$/] };
+  return {
+    and: [job.layout.links, PLAIN_SCRIPT, scannedFiles(job)],
+    not: [modern, /\.(vue|js)\.js$/],
+  };
 }
 
 /** Tells the engine how to load each kind of file. */

@@ -1,3 +1,4 @@
+import { isFile } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { requireInstalled } from './installed.js';
 import type { Job } from './job.js';
@@ -9,6 +10,10 @@ export function withModuleStyles(request: string): string | undefined {
     ? `${block[1]}.module.${block[2]}!=!${block[3]?.replace(/&module=[^&]*/, '')}`
     : undefined;
 }
+
+/** The loader names a component's block as a file with one more extension: that of its language. */
+export const writtenIn = (name: string): string =>
+  [name, name.replace(/\.\w+$/, ''), name.replace(/\.module\.\w+$/, '')].find(isFile) ?? name;
 
 export function vuePlugin(job: Job): RsbuildPlugin {
   const hasComponents = job.files.some((file) => file.endsWith('.vue'));
