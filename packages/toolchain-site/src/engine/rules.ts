@@ -153,7 +153,8 @@ export function rulesPlugin(job: Job, sass: SassRunner): RsbuildPlugin {
           resourceQuery: new RegExp(STYLE_QUERY),
           use,
         } as Rspack.RuleSetRule;
-        config.module.rules = [...rules, componentStyles, ...ownRules(job, sass)];
+        // Vue's plugin cannot read a rule that is `false`.
+        config.module.rules = [...rules, componentStyles, ...ownRules(job, sass).filter(Boolean)];
       });
     },
   };
