@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import fc from 'fast-check';
@@ -182,6 +182,34 @@ test('a build with nothing to do writes nothing, and every change that matters i
     expect((await visit(box, 'v()'))[index], String(edit)).toBe(expected);
   }
   expect((await box.ok('build --force')).stderr).toMatch(/^up to date/);
+});
+
+test('an import that comes to mean another file is followed there', async ({ box }) => {
+  const says = (word) => `export default '${word}';`;
+  box.npmPackage('inner', { 'index.js': says('top') });
+  box.npmPackage('outer', { 'index.js': "export { default } from 'inner';", 'b.js': says('b') });
+  library(box, 'ui', { 'word/index.js': says('folder') });
+  const entry = "import npm from 'outer'; import own from 'ui/word'; window.got = npm + ' ' + own;";
+  project(box, { 'package.json': { dependencies: { outer: '1' } } }, ['acme-ui']);
+  const word = `${box.site}/acme_ui/frontend/word.js`;
+  const steps = [
+    ['top folder', () => {}],
+    ['top folder', () => {}],
+    [
+      'nested folder',
+      () => box.npmPackage('outer/node_modules/inner', { 'index.js': says('nested') }),
+    ],
+    ['b folder', () => box.npmPackage('outer', {}, { main: 'b.js' })],
+    ['b folder', () => symlinkSync('word/index.js', word)],
+    ['b file', () => [rmSync(word), box.edit({ 'acme_ui/frontend/word.js': says('file') })]],
+    ['b folder', () => [rmSync(word), symlinkSync('word/index.js', word)]],
+  ];
+  for (const [step, [expected, change]] of steps.entries()) {
+    change();
+    box.write({ 'frontend/entries/home.js': `${entry} window.step = ${step};` });
+    await box.ok('build');
+    expect(await visit(box, '[step, got]')).toEqual([step, expected]);
+  }
 });
 
 test('bad input gets one message, from build and from check, and the last build stays whole', async ({

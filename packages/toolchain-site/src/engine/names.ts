@@ -7,6 +7,7 @@ import {
   createResolver,
   foldersFor,
   isRelative,
+  type KnownImports,
   nodeModulesAbove,
   npmPackageName,
 } from '@calmjs/core/internal/resolve';
@@ -26,6 +27,7 @@ export class Names {
   constructor(
     private readonly plan: Plan,
     private readonly build: Build,
+    known?: KnownImports,
   ) {
     this.#originals = new Map([...plan.overrides].map(([original, file]) => [file, original]));
     const npm = new Map([
@@ -33,7 +35,10 @@ export class Names {
       ...build.npm,
     ]);
     const conditions = [plan.mode, ...(npm.has('svelte') ? ['svelte'] : [])];
-    this.scripts = createResolver({ ...build, npm }, { conditions, installHint: INSTALL_HINT });
+    this.scripts = createResolver(
+      { ...build, npm },
+      { conditions, installHint: INSTALL_HINT, known },
+    );
     const { paths } = plan.styles;
     this.styleBuild = {
       ...build,

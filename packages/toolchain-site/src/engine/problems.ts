@@ -159,7 +159,10 @@ export function problemsOf(
   router: Router,
   compilation: Rspack.Compilation,
 ): { errors: Problem[]; warnings: string[] } {
-  const stats = compilation.getStats().toJson({ all: false, errors: true, warnings: true });
+  const isClean = compilation.errors.length + compilation.warnings.length === 0;
+  const stats = isClean
+    ? {}
+    : compilation.getStats().toJson({ all: false, errors: true, warnings: true });
   const reports = (stats.errors ?? []).map((item) => reportOf(job, item));
   // Vue's loader reports a script's fault, and then trips over the missing script.
   const isEcho = (report: Report): boolean =>

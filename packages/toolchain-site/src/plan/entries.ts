@@ -15,10 +15,12 @@ export interface Entry {
   readonly isStylesheet: boolean;
 }
 
+/** Unicode's tables take milliseconds to load, and most names have no need of them. */
+const withoutAccents = (name: string): string =>
+  /^[ -~]*$/.test(name) ? name : name.normalize('NFKD').replace(/\p{M}/gu, '');
+
 export const plainName = (name: string): string =>
-  name
-    .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
+  withoutAccents(name)
     .replace(/[^\w-]+/g, '-')
     .replace(/^[-_]+|-+$/g, '')
     .slice(0, 80);
