@@ -9,7 +9,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { forTiming, median } from './measure.mjs';
 import { commonStyles, counter } from './site-sources.mjs';
 
-const EDITS = 5;
+const EDITS = 9;
+const FRAME_MS = 1000 / 60;
 const script = (url) => `<script type="module" src="${url}"></script>`;
 
 export async function calmjsTags(origin) {
@@ -42,7 +43,8 @@ async function freePort() {
 async function timeEdits(editAndWait) {
   const times = [];
   for (let n = 0; n < EDITS; n++) {
-    await sleep(500);
+    // An edit is seen at a frame, so after an even pause each save would fall just behind one.
+    await sleep(500 + (n * FRAME_MS) / EDITS);
     const saved = performance.now();
     await editAndWait(n);
     times.push((performance.now() - saved) / 1000);
