@@ -1,10 +1,6 @@
-import { createRequire } from 'node:module';
 import type { Plugin } from '@calmjs/core';
-import { dependencyVersion } from '@calmjs/core/internal/resolve';
+import { ownDependencyVersion as versionOf } from '@calmjs/core/internal/resolve';
 import { OPTIONS, type RjsOptions } from './options.js';
-
-const versionOf = (name: string): string =>
-  dependencyVersion(createRequire(import.meta.url), name) ?? '';
 
 /** Adds the toolchain `rjs` and its builder. */
 export const rjs: Plugin = {

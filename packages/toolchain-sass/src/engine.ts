@@ -1,11 +1,11 @@
 import { createRequire } from 'node:module';
-import { dependencyVersion } from '@calmjs/core/internal/resolve';
+import { dependencyVersion, ownDependencyVersion } from '@calmjs/core/internal/resolve';
 import type * as Sass from 'sass';
 
 const resolver = createRequire(import.meta.url);
 
 /** Both packages are pinned to one version, and give the same CSS. */
-export const sassVersion = (): string => dependencyVersion(resolver, 'sass') ?? '';
+export const sassVersion = (): string => ownDependencyVersion('sass');
 
 export type CompileOptions = Sass.StringOptions<'sync'> & Sass.StringOptions<'async'>;
 

@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module';
 import type { Plugin } from '@calmjs/core';
-import { dependencyVersion } from '@calmjs/core/internal/resolve';
+import { ownDependencyVersion as versionOf } from '@calmjs/core/internal/resolve';
 import { findEngine } from './engine.js';
 import { OPTIONS, type WebpackOptions } from './options.js';
 
@@ -16,10 +15,7 @@ export const webpack: Plugin = {
       claims: ['calmjs.webpack.toolchain:WebpackToolchain', 'calmjs.toolchain:ES5Toolchain'],
       options: OPTIONS,
       engine: ({ engine }, workingDir) => [engine, findEngine(engine, workingDir).version],
-      helpers: () => ({
-        esbuild: dependencyVersion(createRequire(import.meta.url), 'esbuild') ?? '',
-        sass: dependencyVersion(createRequire(import.meta.url), 'sass') ?? '',
-      }),
+      helpers: () => ({ esbuild: versionOf('esbuild'), sass: versionOf('sass') }),
       start: async ({ watching }) => (await import('./linker.js')).createLinker(watching),
     });
     api.addBuilder({ claims: 'calmjs.webpack.artifact:complete_webpack', toolchain: 'webpack' });

@@ -76,10 +76,10 @@ export function declaredInputs(
     inputs.set(`python:${name}`, version);
   }
   for (const source of inventory.sources) {
-    const content = source.role === 'external' ? 'external' : digestOf(source.file);
-    const rule = source.prefixed ? [] : (source.loaders ?? []);
+    const content = source.role === 'external' ? 'external' : (digestOf(source.file) ?? '');
+    const rule = !source.prefixed && source.loaders?.length ? `${source.loaders.join('!')}!` : '';
     const extension = source.kind === 'resource' ? '' : path.extname(source.file);
-    inputs.set(`source:${exportName(source)}${extension}`, [...rule, content].join('!'));
+    inputs.set(`source:${exportName(source)}${extension}`, rule + content);
   }
   for (const { name, path: file, external } of inventory.vendored) {
     inputs.set(`extra:${name}`, external ? 'external' : inventory.paths.nameOf(file));

@@ -23,17 +23,26 @@ export interface FlattenOptions {
   readonly workingDir?: string | undefined;
 }
 
+// Conflicts and each inventory ask for the same.
+const declared = new WeakMap<Graph, Map<string, Declaration[]>>();
+
 export function manifestDeclarations(graph: Graph, options: FlattenOptions = {}): Declaration[] {
   const nodes = graph.nodes.filter((node) => !options.explicit || graph.named.includes(node));
   if (options.file === 'bower.json') return readDeclarations(nodes, options.file, MERGED_SECTIONS);
   const base = realPath(options.workingDir ?? graph.projectRoot ?? '.');
-  return nodes
-    .flatMap((node) =>
-      [...rankedManifests(graph, node)].flatMap(([file, rank]) =>
-        withoutCopies(declarationsIn(node, file, MERGED_SECTIONS, rank)),
-      ),
-    )
-    .map((declaration) => withPathFrom(base, declaration));
+  const key = `${!!options.explicit} ${base}`;
+  const known = declared.get(graph) ?? new Map<string, Declaration[]>();
+  const declarations =
+    known.get(key) ??
+    nodes
+      .flatMap((node) =>
+        [...rankedManifests(graph, node)].flatMap(([file, rank]) =>
+          withoutCopies(declarationsIn(node, file, MERGED_SECTIONS, rank)),
+        ),
+      )
+      .map((declaration) => withPathFrom(base, declaration));
+  declared.set(graph, known.set(key, declarations));
+  return [...declarations];
 }
 
 function ownManifest(graph: Graph, options: FlattenOptions): JsonObject {

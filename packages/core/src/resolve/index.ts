@@ -24,6 +24,7 @@ export {
   installedVersion,
   nodeModulesAbove,
   npmPackageName,
+  ownDependencyVersion,
 } from './npm-names.js';
 export { CONDITIONS, RESOLVE_OPTIONS } from './npm-resolver.js';
 export { readInput, resourceModule, stringLiteral } from './read-input.js';

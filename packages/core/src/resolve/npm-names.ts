@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { parseJsonObject } from '../files/json.js';
 import { isFile } from '../files/paths.js';
@@ -34,6 +35,16 @@ export const dependencyFolder = (resolver: NodeJS.Require, name: string): string
 export function dependencyVersion(resolver: NodeJS.Require, name: string): string | undefined {
   const folder = dependencyFolder(resolver, name);
   return folder && installedVersion(folder);
+}
+
+const ownVersions = new Map<string, string>();
+
+/** The version of a package that calmjs itself depends on; empty when it is missing. */
+export function ownDependencyVersion(name: string): string {
+  const version =
+    ownVersions.get(name) ?? dependencyVersion(createRequire(import.meta.url), name) ?? '';
+  ownVersions.set(name, version);
+  return version;
 }
 
 /** Where Node looks for a package from a folder, the nearest first. */

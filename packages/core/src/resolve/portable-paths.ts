@@ -58,8 +58,8 @@ export function portablePaths(
   for (const folder of folders) add(importRoot(folder));
   for (const { file, name } of sources) {
     // A strict editable install is a tree of links to the project's own files.
+    if (exported.has(file.slice(0, file.lastIndexOf(path.sep)))) continue;
     const folder = path.dirname(file);
-    if (exported.has(folder)) continue;
     const module = path.posix.dirname(name).replaceAll('/', '.');
     if (module !== '.') {
       add(importRoot({ key: '', module, path: folder, files: [] }));
