@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { dependencyVersion, ownDependencyVersion } from '@calmjs/core/internal/resolve';
+import { ownDependencyVersion } from '@calmjs/core/internal/resolve';
 import type * as Sass from 'sass';
 
 const resolver = createRequire(import.meta.url);
@@ -15,7 +15,7 @@ export interface Engine {
 }
 
 async function startNative(): Promise<Engine | undefined> {
-  if (dependencyVersion(resolver, 'sass-embedded') === undefined) return undefined;
+  if (!ownDependencyVersion('sass-embedded')) return undefined;
   // A static name, so that the command line's bundle holds its hundreds of small files as one.
   const { initAsyncCompiler } = (await import('sass-embedded')) as unknown as typeof Sass;
   const compiler = await initAsyncCompiler();

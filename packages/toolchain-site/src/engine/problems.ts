@@ -10,7 +10,6 @@ import { copiedCode } from './copied-code.js';
 import type { Job } from './job.js';
 import { type Problem, unpack } from './loader.js';
 import { NODE_PREFIX, type Router } from './router.js';
-import { writtenIn } from './vue.js';
 
 /** An error or a warning of the engine. */
 interface Report {
@@ -127,7 +126,7 @@ function describe(job: Job, router: Router, report: Report): Problem {
   }
   if (/compiler-sfc.*(load TypeScript|No fs option)/.test(message)) {
     return {
-      message: `${place(job, writtenIn(file), undefined)}Vue needs TypeScript 5 to read the imported types of a component`,
+      message: `${place(job, file, undefined)}Vue needs TypeScript 5 to read the imported types of a component`,
       hint: 'Declare "typescript": "^5" in package.json.',
     };
   }

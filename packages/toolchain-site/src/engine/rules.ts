@@ -32,7 +32,8 @@ const WITHOUT_TYPES = {
 
 const IN_NPM = /[\\/]node_modules[\\/]/;
 
-function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRules {
+/** None may be `false`, which the engine allows and Vue's plugin cannot read. */
+function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
   const { layout, unusual } = job;
   const asCode = { resourceQuery: { not: OWN_QUERIES }, dependency: { not: 'url' } };
   const among = (files: readonly string[], rule: Rspack.RuleSetRule): Rspack.RuleSetRule[] =>
@@ -85,13 +86,17 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRules {
       use: [loaderFor(job, 'unscanned', decodeAndMakeStrict)],
     },
     { ...computing, ...unscanned, test: /\.([cm]?[jt]s|[jt]sx)$/ },
-    !jsxPackageAmong(job.plan.wanted.required) && {
-      ...asCode,
-      test: /\.[jt]sx$/,
-      exclude: IN_NPM,
-      enforce: 'post',
-      use: [loaderFor(job, 'jsx', checkJsxLibrary)],
-    },
+    ...(jsxPackageAmong(job.plan.wanted.required)
+      ? []
+      : [
+          {
+            ...asCode,
+            test: /\.[jt]sx$/,
+            exclude: IN_NPM,
+            enforce: 'post' as const,
+            use: [loaderFor(job, 'jsx', checkJsxLibrary)],
+          },
+        ]),
     ...(job.plan.wanted.required.has('svelte')
       ? [
           {
@@ -153,8 +158,7 @@ export function rulesPlugin(job: Job, sass: SassRunner): RsbuildPlugin {
           resourceQuery: new RegExp(STYLE_QUERY),
           use,
         } as Rspack.RuleSetRule;
-        // Vue's plugin cannot read a rule that is `false`.
-        config.module.rules = [...rules, componentStyles, ...ownRules(job, sass).filter(Boolean)];
+        config.module.rules = [...rules, componentStyles, ...ownRules(job, sass)];
       });
     },
   };
