@@ -1,7 +1,7 @@
 import { CalmjsError } from '../base/errors.js';
 import { nearestAmong } from '../files/paths.js';
 import { distributionsOf, type Method } from '../graph/graph.js';
-import { OWN_FOLDER } from '../graph/project.js';
+import { OWN_FOLDER } from '../graph/project-settings.js';
 import { manifestDeclarations, npmPackages } from '../manifest/flatten.js';
 import type { BuildContext } from '../plugin/context.js';
 import type { Frontend } from '../python/frontends.js';

@@ -1,7 +1,9 @@
+import path from 'node:path';
 import type { Distribution } from '../python/distribution.js';
 import type { Environment } from '../python/environment.js';
 import type { Frontend } from '../python/frontends.js';
 import type { LostDeclarations } from '../python/lost-declarations.js';
+import { OWN_FOLDER, type ProjectSettings } from './project-settings.js';
 
 export interface GraphNode {
   readonly distribution: Distribution;
@@ -35,7 +37,13 @@ export interface Graph {
   readonly frontends: readonly Frontend[];
   /** Where pyproject.toml is, when the graph is that of a project and not of named packages. */
   readonly projectRoot?: string | undefined;
+  /** Those of that project. */
+  readonly settings?: ProjectSettings | undefined;
 }
+
+/** The own front-end folder of the project in `root`, whether or not it exists. */
+export const ownFolder = ({ settings }: Graph, root: string): string =>
+  settings?.frontendDir ?? path.join(root, OWN_FOLDER);
 
 export type Method = 'all' | 'explicit' | 'none';
 

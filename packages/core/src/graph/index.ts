@@ -1,4 +1,5 @@
-export { chainTo, distributionsOf, formatChain, graphVersions } from './graph.js';
-export { isProject, OWN_FOLDER, resolveProject } from './project.js';
+export { chainTo, distributionsOf, formatChain, graphVersions, ownFolder } from './graph.js';
+export { isProject, resolveProject } from './project.js';
+export { OWN_FOLDER, readProjectSettings } from './project-settings.js';
 export { findNamed, parseArgument } from './resolve-graph.js';
 export { cycleGroups, postOrder } from './traversal.js';

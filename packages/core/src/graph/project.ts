@@ -9,9 +9,8 @@ import { isStandIn, normalizeName } from '../python/names.js';
 import { type Pyproject, readPyproject } from '../python/pyproject.js';
 import { parseRequirement, type Requirement } from '../python/requirement.js';
 import type { Graph } from './graph.js';
+import { OWN_FOLDER, readProjectSettings } from './project-settings.js';
 import { type ResolveOptions, resolveGraph } from './resolve-graph.js';
-
-export const OWN_FOLDER = 'frontend';
 
 export const isProject = (folder: string): boolean =>
   isFile(path.join(folder, 'pyproject.toml')) || isFolder(path.join(folder, OWN_FOLDER));
@@ -82,12 +81,6 @@ function packagedFolders(
 }
 
 function appFolders(pyproject: Pyproject, root: string, owner: string): Frontend[] {
-  if (pyproject.value('tool', 'calmjs', 'frontend') !== undefined) {
-    throw new CalmjsError(
-      `${pyproject.placeOf('calmjs.frontend]')}: tool.calmjs has no key frontend`,
-      { hint: 'Did you mean frontends?' },
-    );
-  }
   return Object.entries(pyproject.table('tool', 'calmjs', 'frontends')).map(([name, written]) => {
     const place = pyproject.placeOf(typeof written === 'string' ? written : name);
     checkFrontendName(name, place);
@@ -110,6 +103,7 @@ export async function resolveProject(
   options: ResolveOptions = {},
 ): Promise<Graph> {
   const pyproject = await readPyproject(path.join(root, 'pyproject.toml'));
+  const settings = readProjectSettings(pyproject);
   const name = nameOf(pyproject, root, environment);
   const key = normalizeName(name);
   const installed = await environment.find(name);
@@ -131,12 +125,12 @@ export async function resolveProject(
   const find: Environment['find'] = async (wanted) =>
     normalizeName(wanted) === key ? project : environment.find(wanted);
   const graph = await resolveGraph({ ...environment, find }, [name], options);
-  const own = path.join(root, OWN_FOLDER);
+  const own = settings.frontendDir;
   const frontends = [
     ...graph.frontends,
     ...packaged,
     ...appFolders(pyproject, root, name),
     ...(isFolder(own) ? [{ name: '', path: realPath(own), owner: name }] : []),
   ];
-  return { ...graph, frontends, projectRoot: root };
+  return { ...graph, frontends, projectRoot: root, settings };
 }

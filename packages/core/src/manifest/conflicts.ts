@@ -1,7 +1,7 @@
 import { CalmjsError } from '../base/errors.js';
 import type { Logger } from '../base/log.js';
 import { chainTo, formatChain, type Graph } from '../graph/graph.js';
-import { OWN_FOLDER } from '../graph/project.js';
+import { OWN_FOLDER } from '../graph/project-settings.js';
 import type { Declaration } from './declarations.js';
 import { type FlattenOptions, manifestDeclarations } from './flatten.js';
 import { dependsOn } from './precedence.js';

@@ -20,7 +20,8 @@ REGISTRIES = {
 }
 FILE_NAMES = {**MANIFESTS, **EXTRAS, **REGISTRIES}
 KEYWORDS = (*FILE_NAMES, "build_calmjs_artifacts")
-SETTINGS = ("artifacts", "backend", "editable_artifacts", "frontends", "npm_install", "python_only")
+_OF_SITES = ("entries", "extras", "frontend_dir", "frontends", "groups", "ignore", "static_dirs")
+SETTINGS = ("artifacts", "backend", "editable_artifacts", "npm_install", "python_only", *_OF_SITES)
 
 PACKAGE_SECTIONS = ("dependencies", "devDependencies", "peerDependencies", "optionalDependencies")
 MERGED_SECTIONS = (*PACKAGE_SECTIONS, "overrides", "resolutions")

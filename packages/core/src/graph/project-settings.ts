@@ -1,0 +1,83 @@
+import path from 'node:path';
+import { CalmjsError } from '../base/errors.js';
+import { nearestName } from '../base/suggest.js';
+import type { Json } from '../files/json.js';
+import { isFile, isFolder, realPath } from '../files/paths.js';
+import type { Pyproject } from '../python/pyproject.js';
+
+export const OWN_FOLDER = 'frontend';
+
+/** What `[tool.calmjs]` says of a project. Paths are absolute. */
+export interface ProjectSettings {
+  /** The project's own front-end folder. The usual one need not exist. */
+  readonly frontendDir: string;
+  /** The files that are entries wherever they lie, by name. */
+  readonly entries: ReadonlyMap<string, string>;
+  readonly staticDirs: readonly string[];
+  readonly extras: readonly string[];
+  readonly groups: readonly string[];
+  readonly ignore: readonly string[];
+}
+
+const SITE_KEYS = 'entries extras frontend-dir frontends groups ignore static-dirs';
+/** The build backend reads these. */
+const PACKAGING_KEYS = `artifacts backend bower-json build-calmjs-artifacts calmjs-module-registry
+  calmjs-scss-module-registry editable-artifacts extras-calmjs extras-calmjs-scss npm-install
+  package-json python-only`;
+const KEYS = `${SITE_KEYS} ${PACKAGING_KEYS}`.split(/\s+/);
+
+/** The table, with `_` in a key read as `-`. */
+function readTable(pyproject: Pyproject): Map<string, Json> {
+  const table = new Map<string, Json>();
+  for (const [written, value] of Object.entries(pyproject.table('tool', 'calmjs'))) {
+    const key = written.replaceAll('_', '-');
+    table.set(key, value);
+    if (KEYS.includes(key)) continue;
+    const near = nearestName(key, KEYS);
+    const place = pyproject.placeOf(
+      typeof value === 'object' && !Array.isArray(value) ? `calmjs.${written}` : written,
+    );
+    throw new CalmjsError(`${place}: tool.calmjs has no key ${written}`, {
+      hint: near ? `Did you mean ${near}?` : `It takes ${KEYS.toSorted().join(', ')}.`,
+    });
+  }
+  return table;
+}
+
+export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
+  const root = path.dirname(pyproject.file);
+  const table = readTable(pyproject);
+
+  function strings(key: string): string[] {
+    const value = table.get(key) ?? [];
+    if (Array.isArray(value) && value.every((item) => typeof item === 'string')) return value;
+    throw new CalmjsError(
+      `${pyproject.placeOf(key)}: expected tool.calmjs.${key} to be a list of strings`,
+    );
+  }
+
+  function existing(kind: 'file' | 'folder', key: string, written: Json): string {
+    const place = typeof written === 'string' ? path.resolve(root, written) : '';
+    if ((kind === 'file' ? isFile : isFolder)(place)) return realPath(place);
+    throw new CalmjsError(
+      `${pyproject.placeOf(String(written))}: tool.calmjs.${key} names ${JSON.stringify(written)}, which is not a ${kind}`,
+      { hint: 'Give its path from the folder of pyproject.toml.' },
+    );
+  }
+
+  const frontendDir = table.get('frontend-dir');
+  const entries = Object.entries(pyproject.table('tool', 'calmjs', 'entries'));
+  return {
+    frontendDir:
+      frontendDir === undefined
+        ? path.join(root, OWN_FOLDER)
+        : existing('folder', 'frontend-dir', frontendDir),
+    entries: new Map(
+      entries.map(([name, file]) => [name, existing('file', `entries.${name}`, file)]),
+    ),
+    staticDirs: strings('static-dirs').map((folder) => existing('folder', 'static-dirs', folder)),
+    extras: strings('extras'),
+    groups: strings('groups'),
+    ignore: strings('ignore'),
+  };
+}
