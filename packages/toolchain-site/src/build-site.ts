@@ -4,12 +4,12 @@ import { graphVersions } from '@calmjs/core/internal/graph';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { readLastBuild, whyStale } from './freshness/last-build.js';
 import { signatureOf } from './freshness/snapshot.js';
+import { exclusively, openWorkspace, type WorkspaceOptions } from './install/workspace.js';
 import { refuseOutDir } from './output/publish.js';
 import type { FirstLoad } from './output/sizes.js';
 import { requireEntries } from './plan/entries.js';
 import { planSite } from './plan/plan.js';
 import { digest } from './state.js';
-import { exclusively, openWorkspace, type WorkspaceOptions } from './workspace.js';
 
 export interface SiteOptions extends WorkspaceOptions {
   /** From the working directory. Default: build/calmjs. */

@@ -1,7 +1,7 @@
 import { CalmjsError, type OptionSpec, type Plugin, type PrepareContext } from '@calmjs/core';
 import type { BundleOptions } from './bundle/link-bundle.js';
-import { ENGINE_VERSIONS } from './engine/versions.js';
-import type { Workspace } from './workspace.js';
+import { RSBUILD_VERSIONS } from './install/rsbuild-version.js';
+import type { Workspace } from './install/workspace.js';
 
 const OPTIONS: Record<keyof BundleOptions, OptionSpec> = {
   entry: {
@@ -30,10 +30,10 @@ export const site: Plugin = {
       extension: '.js',
       collectsLike: 'webpack',
       options: OPTIONS,
-      engine: () => ['rsbuild', ENGINE_VERSIONS['@rsbuild/core']],
+      engine: () => ['rsbuild', RSBUILD_VERSIONS['@rsbuild/core']],
       async prepare(context) {
         const { graph, workingDir: root, log, mayInstall } = context;
-        const { openWorkspace } = await import('./workspace.js');
+        const { openWorkspace } = await import('./install/workspace.js');
         // The package.json in the working directory has the tools of its configuration files.
         const workspace = await openWorkspace({ ...graph, projectRoot: root }, root, log, {
           readOnly: !mayInstall,

@@ -4,7 +4,6 @@ import type { BuildContext } from '@calmjs/core/internal/plugin';
 import type { SiteOptions, SiteResult } from './build-site.js';
 import { openCache } from './engine/cache.js';
 import { createJob, type Job } from './engine/job.js';
-import { keepKnownImports, noKnownImports, readKnownImports } from './freshness/known-imports.js';
 import { forgetLastBuild, type LastBuild, writeLastBuild } from './freshness/last-build.js';
 import { type Snapshot, takeSnapshot } from './freshness/snapshot.js';
 import { MANIFEST_FILE } from './output/manifest.js';
@@ -42,9 +41,7 @@ async function link(
   build: Build,
   since: number,
 ): Promise<Linked> {
-  const job = createJob(plan, build, entries, outDir, (files) =>
-    options.force ? noKnownImports() : readKnownImports(plan, files),
-  );
+  const job = createJob(plan, build, entries, outDir);
   const cache = openCache(job, options.force ?? false);
   const output = await linkSite(job, cache.config);
   const compiled = takeSnapshot(output.consulted ?? [], since);
@@ -128,8 +125,6 @@ export async function rebuild(task: Task): Promise<SiteResult> {
     },
   );
   const { hasWritten, ...last } = published;
-  const { files, known } = linked.job;
-  if (known) keepKnownImports(plan, files, known, last.inputs);
   writeLastBuild(plan.root, { ...last, key, warnings });
   return { outDir, hasWritten, sizes: last.sizes };
 }

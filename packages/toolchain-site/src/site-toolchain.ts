@@ -7,7 +7,7 @@ import { siteChunks } from './engine/chunks.js';
 import { compile } from './engine/compile.js';
 import type { Job } from './engine/job.js';
 import { siteRuntime } from './engine/runtime.js';
-import { ENGINE_VERSIONS } from './engine/versions.js';
+import { RSBUILD_VERSIONS } from './install/rsbuild-version.js';
 import { describeSite } from './output/manifest.js';
 import type { Plan } from './plan/plan.js';
 
@@ -28,7 +28,7 @@ export function runSite(
     family: 'script',
     extension: '.json',
     collectsLike: 'webpack',
-    engine: () => ['rsbuild', ENGINE_VERSIONS['@rsbuild/core']],
+    engine: () => ['rsbuild', RSBUILD_VERSIONS['@rsbuild/core']],
     // The engine reads the sources where they are.
     start: () => ({ stage() {}, link }),
   };

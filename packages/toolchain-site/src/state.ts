@@ -8,6 +8,8 @@ import {
   replaceFiles,
 } from '@calmjs/core/internal/files';
 
+export const CONFIG_FILE = 'calmjs.config.mjs';
+
 /** Holds what calmjs keeps for a project between builds. Deleting it loses nothing. */
 export const STATE_FOLDER = '.calmjs';
 

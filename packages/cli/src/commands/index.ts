@@ -3,16 +3,14 @@ import { setUpPlugins } from '@calmjs/core/internal/plugin';
 import type { Command } from '../arguments/command.js';
 import { BUILT_IN_PLUGINS } from '../steps/open.js';
 import { artifactCommand } from './artifact.js';
-import { buildCommand } from './build.js';
 import { checkCommand } from './check.js';
 import { crimpCommand } from './crimp.js';
-import { devCommand } from './dev.js';
 import { graphCommand } from './graph.js';
-import { initCommand } from './init.js';
 import { karmaCommand } from './karma.js';
 import { modulesCommand } from './modules.js';
 import { packageManagerCommand } from './package-manager.js';
 import { parseCommand } from './parse.js';
+import { SITE_COMMANDS } from './site-commands.js';
 import { toolchainCommand } from './toolchain.js';
 import { whyCommand } from './why.js';
 
@@ -21,9 +19,7 @@ export async function builtInCommands(): Promise<Command[]> {
   const { toolchains } = await setUpPlugins(BUILT_IN_PLUGINS.map((plugin) => ({ plugin })));
   const builtIn = toolchains.map(({ toolchain }) => toolchain);
   return [
-    initCommand,
-    devCommand,
-    buildCommand,
+    ...SITE_COMMANDS,
     ...PACKAGE_MANAGERS.map(packageManagerCommand),
     ...builtIn.map((toolchain) => toolchainCommand(toolchain)),
     artifactCommand,

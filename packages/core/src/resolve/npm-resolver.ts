@@ -60,7 +60,6 @@ export function createNodeResolver(
   workingDir: string,
   probed: Set<string>,
   further: readonly string[] = [],
-  answers = new Map<string, string | false>(),
 ): NodeResolver {
   const resolvers = new Map<string, EnhancedResolve.ResolveFunction>();
   const usual = CONDITIONS.filter(
@@ -97,12 +96,11 @@ export function createNodeResolver(
     }
   };
   // A library's files ask for the same few things, and the file system is cached anyway.
-  const failures = new Map<string, Error>();
+  const answers = new Map<string, ReturnType<NodeResolver>>();
   return (request, folder, style) => {
     const key = `${style}\0${folder}\0${request}`;
-    const answer = answers.get(key) ?? failures.get(key) ?? resolve(request, folder, style);
-    if (answer instanceof Error) failures.set(key, answer);
-    else answers.set(key, answer);
+    const answer = answers.get(key) ?? resolve(request, folder, style);
+    answers.set(key, answer);
     return answer;
   };
 }

@@ -35,13 +35,8 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
   }
   const ownerByFolder = new Map(sources.map(({ file, owner }) => [path.dirname(file), owner]));
   const vendored = new Map(inventory.vendored.map((item) => [item.name, item]));
-  const probed = options.known?.probed ?? new Set<string>();
-  const resolveAsNode = createNodeResolver(
-    workingDir,
-    probed,
-    options.conditions,
-    options.known?.answers,
-  );
+  const probed = new Set<string>();
+  const resolveAsNode = createNodeResolver(workingDir, probed, options.conditions);
   const installHint =
     options.installHint ?? `Run calmjs npm --install ${packages.join(' ')} in ${workingDir}.`;
 

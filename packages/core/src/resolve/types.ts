@@ -66,19 +66,11 @@ export interface AbsentImport {
   readonly importer: string;
 }
 
-/** What a resolver has found on disk. A later one may go on from it while `probed` is unchanged. */
-export interface KnownImports {
-  readonly answers: Map<string, string | false>;
-  readonly probed: Set<string>;
-}
-
 export interface ResolverOptions {
   /** Further conditions of `exports` and `imports`. `development` takes the place of `production`. */
   readonly conditions?: readonly string[] | undefined;
   /** What to tell the user of an npm package that is declared and not installed. */
   readonly installHint?: string | undefined;
-  /** It is added to. */
-  readonly known?: KnownImports | undefined;
 }
 
 /** One meaning for every import, whichever toolchain or check asks. */

@@ -9,12 +9,12 @@ import { createJob, type Job } from '../engine/job.js';
 import { Names } from '../engine/names.js';
 import { URL_QUERY } from '../engine/rules.js';
 import { runtimePlugin } from '../engine/runtime.js';
-import { LOCK_FILE, NPM_LOCK_FILE } from '../npm/lock-file.js';
+import { LOCK_FILE, NPM_LOCK_FILE } from '../install/lock-file.js';
+import type { Workspace } from '../install/workspace.js';
 import { scriptOf } from '../output/manifest.js';
 import { entryOf } from '../plan/entries.js';
 import { type Plan, planSite } from '../plan/plan.js';
 import { digest } from '../state.js';
-import type { Workspace } from '../workspace.js';
 
 export type BundleOptions = {
   readonly entry: string | undefined;

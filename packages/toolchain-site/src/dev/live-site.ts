@@ -171,7 +171,7 @@ export async function startLiveSite(
     });
   }
 
-  const usesReact = job.plan.wanted.required.has('react');
+  const usesReact = job.plan.dependencies.required.has('react');
   const plugins = usesReact ? [reactRefresh] : [];
   const send = (event: string, data: object): void => server.sockWrite('custom', { event, data });
   const previews = canPreview(job) ? new Previews(job, plugins, send) : undefined;

@@ -4,22 +4,22 @@ import path from 'node:path';
 import { listFolder } from '@calmjs/core/internal/files';
 import { distributionsOf } from '@calmjs/core/internal/graph';
 import { firstChange, type Snapshot, takeSnapshot } from '../freshness/snapshot.js';
-import { localFiles } from '../npm/install.js';
-import { LOCK_FILE } from '../npm/lock-file.js';
-import { npmrcFiles } from '../npm/run-npm.js';
+import { localFiles } from '../install/install.js';
+import { LOCK_FILE } from '../install/lock-file.js';
+import { npmrcFiles } from '../install/run-npm.js';
 import type { Plan } from '../plan/plan.js';
 import { isTemplate, listTemplates, templateRoots } from '../plan/templates.js';
 import { digest } from '../state.js';
 
 /** The files whose change calls for a new engine, even if the plan comes out the same. */
-export function installationFiles({ graph, root, npmDir, wanted }: Plan): string[] {
+export function installationFiles({ graph, root, npmDir, dependencies }: Plan): string[] {
   return [
     ...distributionsOf(graph).flatMap(({ metadataPath }) =>
       ['RECORD', 'entry_points.txt'].map((name) => path.join(metadataPath, name)),
     ),
     path.join(root, LOCK_FILE),
     path.join(npmDir, 'node_modules/.package-lock.json'),
-    ...localFiles(wanted),
+    ...localFiles(dependencies),
   ];
 }
 

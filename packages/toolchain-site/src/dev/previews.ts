@@ -105,7 +105,7 @@ export class Previews {
     const files = edited.filter((file) => COMPONENT.test(file));
     const isEntry = (file: string): boolean =>
       entries.some((entry) => entry.file === layout.real(file));
-    return plan.wanted.required.has('react') && !files.some(isEntry) ? files : [];
+    return plan.dependencies.required.has('react') && !files.some(isEntry) ? files : [];
   }
 
   /** Tailwind's, and the blocks of a component, depend on more than their own compiling. */

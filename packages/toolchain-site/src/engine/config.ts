@@ -4,10 +4,10 @@ import { realPath } from '@calmjs/core/internal/files';
 import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { jsxPackageAmong } from '@calmjs/parse/internal';
 import type { RsbuildConfig, RsbuildInstance, RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { loadRsbuild } from '../install/rsbuild.js';
 import { stateFolder } from '../state.js';
 import { SassRunner } from '../styles/sass.js';
 import type { Job } from './job.js';
-import { loadEngine } from './load.js';
 import { decodeManifests } from './manifest-decoding.js';
 import { assetName, mapName } from './output-names.js';
 import { escapePath, Router } from './router.js';
@@ -21,7 +21,8 @@ const USUAL_BROWSERS = ['chrome >= 107', 'edge >= 107', 'firefox >= 104', 'safar
 function defaults(job: Job): RsbuildConfig {
   const { plan, build } = job;
   const { browserslist, compilerOptions, tsconfig } = plan.settings;
-  const importSource = compilerOptions.jsxImportSource ?? jsxPackageAmong(plan.wanted.required);
+  const importSource =
+    compilerOptions.jsxImportSource ?? jsxPackageAmong(plan.dependencies.required);
   const isDev = plan.mode === 'development';
   const hasMaps = build.sourceMap || isDev;
   return {
@@ -179,13 +180,13 @@ export async function configure(
   const { plan } = job;
   // PostCSS plugins and Vue's loader go by it.
   process.env.NODE_ENV = plan.mode;
-  const { engine, folder } = await loadEngine(plan.root);
+  const { engine, folder } = await loadRsbuild(plan.root);
   const helpers = path.dirname(
     realPath(createRequire(path.join(folder, 'index.js')).resolve('@swc/helpers/package.json')),
   );
   const router = new Router(job);
   const sass = new SassRunner();
-  const vue = plan.wanted.required.has('vue') ? [vuePlugin(job)] : [];
+  const vue = plan.dependencies.required.has('vue') ? [vuePlugin(job)] : [];
   const config = engine.mergeRsbuildConfig<RsbuildConfig>(
     defaults(job),
     { plugins: [...vue, rulesPlugin(job, sass), ...plugins] },

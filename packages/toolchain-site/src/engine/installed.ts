@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
-import type { Workspace } from '../workspace.js';
+import type { Workspace } from '../install/workspace.js';
 
 /** Loads a package of the site's own install. */
 export function requireInstalled<T>(

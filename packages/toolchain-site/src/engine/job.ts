@@ -2,7 +2,6 @@ import path from 'node:path';
 import type { Build } from '@calmjs/core';
 import { refuseCharacters } from '@calmjs/core/internal/build';
 import { nearestAmong } from '@calmjs/core/internal/files';
-import type { KnownImports } from '@calmjs/core/internal/resolve';
 import type { Entry } from '../plan/entries.js';
 import { Layout } from '../plan/layout.js';
 import { ownFiles, type Plan } from '../plan/plan.js';
@@ -22,8 +21,6 @@ export interface Job {
   /** Left out of the search for templates. */
   readonly outDir: string | undefined;
   names: Names;
-  /** What `names` has found on disk, in a job that keeps that for the next. */
-  readonly known: KnownImports | undefined;
   /** The files that Tailwind searched for class names, where it found them, and the stylesheets that it did so for. */
   readonly scanned: Readonly<Record<'files' | 'roots' | 'sheets', Set<string>>>;
   readonly searches: Search[];
@@ -41,7 +38,6 @@ export function createJob(
   build: Build,
   entries: readonly Entry[],
   outDir?: string,
-  recall?: (files: readonly string[]) => KnownImports,
 ): Job {
   const { graph, scripts, styles } = plan;
   refuseCharacters(plan.root, '?', 'the build engine');
@@ -54,13 +50,12 @@ export function createJob(
     return owner && !frontends.has(folder) ? [{ path: folder, owner }] : [];
   });
   const files = ownFiles(plan);
-  const known = recall?.(files);
-  const names = new Names(plan, build, known);
+  const names = new Names(plan, build);
   const layout = new Layout(plan.root, graph, [...graph.frontends, ...exported]);
   const vendored = scripts.vendored.filter(({ isFolder }) => !isFolder).map((item) => item.path);
   const isSpared = sparesPlainScripts(plan);
   return {
-    ...{ plan, build, files, names, known, outDir, layout },
+    ...{ plan, build, files, names, outDir, layout },
     entries: entries.map((entry) => ({ ...entry, file: names.overridden(entry.file) })),
     unusual: findUnusual([...files, ...vendored], (file) => isSpared && layout.isLinked(file)),
     scanned: { roots: new Set(), files: new Set(), sheets: new Set() },

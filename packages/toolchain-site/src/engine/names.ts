@@ -7,11 +7,10 @@ import {
   createResolver,
   foldersFor,
   isRelative,
-  type KnownImports,
   nodeModulesAbove,
   npmPackageName,
 } from '@calmjs/core/internal/resolve';
-import { copiesIn } from '../npm/editor-copies.js';
+import { copiesIn } from '../install/editor-copies.js';
 import type { Plan } from '../plan/plan.js';
 
 const INSTALL_HINT = 'It is declared, but not installed. Run calmjs build without --no-install.';
@@ -27,18 +26,14 @@ export class Names {
   constructor(
     private readonly plan: Plan,
     private readonly build: Build,
-    known?: KnownImports,
   ) {
     this.#originals = new Map([...plan.overrides].map(([original, file]) => [file, original]));
     const npm = new Map([
-      ...[...plan.wanted.required.keys()].map((name) => [name, { external: false }] as const),
+      ...[...plan.dependencies.required.keys()].map((name) => [name, { external: false }] as const),
       ...build.npm,
     ]);
     const conditions = [plan.mode, ...(npm.has('svelte') ? ['svelte'] : [])];
-    this.scripts = createResolver(
-      { ...build, npm },
-      { conditions, installHint: INSTALL_HINT, known },
-    );
+    this.scripts = createResolver({ ...build, npm }, { conditions, installHint: INSTALL_HINT });
     const { paths } = plan.styles;
     this.styleBuild = {
       ...build,

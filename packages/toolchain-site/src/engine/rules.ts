@@ -86,7 +86,7 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
       use: [loaderFor(job, 'unscanned', decodeAndMakeStrict)],
     },
     { ...computing, ...unscanned, test: /\.([cm]?[jt]s|[jt]sx)$/ },
-    ...(jsxPackageAmong(job.plan.wanted.required)
+    ...(jsxPackageAmong(job.plan.dependencies.required)
       ? []
       : [
           {
@@ -97,7 +97,7 @@ function ownRules(job: Job, sass: SassRunner): Rspack.RuleSetRule[] {
             use: [loaderFor(job, 'jsx', checkJsxLibrary)],
           },
         ]),
-    ...(job.plan.wanted.required.has('svelte')
+    ...(job.plan.dependencies.required.has('svelte')
       ? [
           {
             ...asCode,
@@ -129,7 +129,7 @@ export function rulesPlugin(job: Job, sass: SassRunner): RsbuildPlugin {
       api.modifyBundlerChain((chain, { CHAIN_ID }) => {
         const { RULE, ONE_OF, USE } = CHAIN_ID;
         const scripts = chain.module.rule(RULE.JS).oneOf(ONE_OF.JS_MAIN).delete('type');
-        if (job.plan.wanted.required.has('svelte'))
+        if (job.plan.dependencies.required.has('svelte'))
           chain.module.rule(RULE.JS).exclude.add(SVELTE_MODULE);
         if (sparesPlainScripts(job.plan)) scripts.exclude.add(plainScripts(job));
         const styles = chain.module.rule(RULE.CSS).test(STYLESHEET);

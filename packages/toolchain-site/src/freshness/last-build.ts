@@ -1,11 +1,11 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { replaceFiles } from '@calmjs/core/internal/files';
+import type { Workspace } from '../install/workspace.js';
 import type { FirstLoad } from '../output/sizes.js';
 import { listTemplates } from '../plan/templates.js';
 import { digest, readNote, stateFolder } from '../state.js';
 import { listingOf, openScanner, type Search } from '../styles/tailwind-scanner.js';
-import type { Workspace } from '../workspace.js';
 import { firstChange, type Snapshot } from './snapshot.js';
 
 /** What lets the next build know that it has nothing to do. It is a cache, and no stored format. */

@@ -13,7 +13,7 @@ export interface LocalPackage {
 }
 
 /** What a site needs from npm. */
-export interface Wanted {
+export interface NpmDependencies {
   /** A package.json in which the paths of local packages are absolute. */
   readonly manifest: JsonObject;
   /** Each package that must be there, with its range. */
@@ -40,8 +40,10 @@ function localPackages(graph: Graph, root: string): LocalPackage[] {
   });
 }
 
-/** The packages through which calmjs runs the frameworks that the manifest declares. */
-async function adaptersFor(declared: ReadonlyMap<string, string>): Promise<JsonObject> {
+/** Gives the packages through which calmjs runs the languages that are declared, with their ranges. */
+export type Adapters = (declared: ReadonlyMap<string, string>) => Promise<Record<string, string>>;
+
+const builtInAdapters: Adapters = async (declared) => {
   const adapters: Record<string, string> = {};
   if (declared.has('vue')) adapters['rspack-vue-loader'] = '^17.7.0';
   const tailwind = declared.get('tailwindcss');
@@ -55,7 +57,7 @@ async function adaptersFor(declared: ReadonlyMap<string, string>): Promise<JsonO
     }
   }
   return Object.fromEntries(Object.entries(adapters).filter(([name]) => !declared.has(name)));
-}
+};
 
 /** The manifest with other ranges for these packages, wherever it names them. */
 export function withRanges(manifest: JsonObject, ranges: ReadonlyMap<string, string>): JsonObject {
@@ -82,7 +84,11 @@ function rangesIn(manifest: JsonObject, sections: readonly string[]): Map<string
   );
 }
 
-export async function findWanted(graph: Graph, root: string): Promise<Wanted> {
+export async function findDependencies(
+  graph: Graph,
+  root: string,
+  adaptersFor = builtInAdapters,
+): Promise<NpmDependencies> {
   const flat = flattenManifest(graph, { workingDir: root });
   const locals = localPackages(graph, root);
   const declared = rangesIn(flat, PACKAGE_SECTIONS);

@@ -1,7 +1,8 @@
 import { copyFileSync, linkSync, lstatSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { isFile, listFolder } from '@calmjs/core/internal/files';
+import { isFile, isInside, listFolder, toPosix } from '@calmjs/core/internal/files';
 import { sectionOf } from '@calmjs/core/internal/manifest';
+import { npmPackageName } from '@calmjs/core/internal/resolve';
 import { readNote, stateFolder } from '../state.js';
 
 /** In each package that calmjs has copied, with the install that it is from. */
@@ -62,4 +63,16 @@ export function copyForEditors(root: string, stamp: string | undefined): void {
     copyTree(path.join(installed, name), copy);
     writeFileSync(path.join(copy, MARK_FILE), JSON.stringify({ stamp }));
   }
+}
+
+/** A relative path into the project's node_modules finds the copy that is there for editors. */
+export function withoutEditorCopy(
+  { root, npmDir }: { root: string; npmDir: string },
+  file: string,
+): string {
+  const shown = path.join(root, 'node_modules');
+  if (npmDir === root || !isInside(shown, file)) return file;
+  const original = npmDir + file.slice(root.length);
+  const isCopy = copiesIn(root).includes(npmPackageName(toPosix(path.relative(shown, file))));
+  return isCopy && isFile(original) ? original : file;
 }

@@ -6,6 +6,7 @@ import { unalias } from '@calmjs/core/internal/manifest';
 import { filesUnder } from '@calmjs/core/internal/registry';
 import { installedVersion } from '@calmjs/core/internal/resolve';
 import { createStateFolder, digest, readNote, stateFolder, writeIfChanged } from '../state.js';
+import type { NpmDependencies } from './dependencies.js';
 import { copiesIn } from './editor-copies.js';
 import {
   formatLock,
@@ -18,7 +19,6 @@ import {
   toPrivate,
 } from './lock-file.js';
 import { runNpm } from './run-npm.js';
-import type { Wanted } from './wanted.js';
 
 export interface InstallOptions {
   /** Fail rather than change the lock file. */
@@ -33,7 +33,7 @@ export interface InstallOptions {
 
 export interface InstallJob extends InstallOptions {
   readonly root: string;
-  readonly wanted: Wanted;
+  readonly dependencies: NpmDependencies;
   readonly log: Logger;
 }
 
@@ -48,14 +48,20 @@ function followedLock({ root }: InstallJob): JsonObject | undefined {
 }
 
 /** npm copies these, so an edit to one calls for another install. */
-export const localFiles = ({ locals }: Wanted): string[] =>
+export const localFiles = ({ locals }: NpmDependencies): string[] =>
   locals.flatMap((item) =>
     isFolder(item.path) ? filesUnder(item.path).map(({ file }) => file) : item.path,
   );
 
 function stampOf(job: InstallJob): string {
-  const copied = localFiles(job.wanted).map((file) => [file, statOf(file)?.ctimeMs]);
-  return digest([job.wanted.manifest, followedLock(job), copied, process.platform, process.arch]);
+  const copied = localFiles(job.dependencies).map((file) => [file, statOf(file)?.ctimeMs]);
+  return digest([
+    job.dependencies.manifest,
+    followedLock(job),
+    copied,
+    process.platform,
+    process.arch,
+  ]);
 }
 
 function isInstalledPrivately(job: InstallJob): boolean {
@@ -64,7 +70,9 @@ function isInstalledPrivately(job: InstallJob): boolean {
   return (
     stamp === stampOf(job) &&
     !!(isLocked || job.readOnlyLock || job.keepsPins || job.noInstall) &&
-    [...job.wanted.required.keys()].every((name) => isFile(path.join(folder, name, 'package.json')))
+    [...job.dependencies.required.keys()].every((name) =>
+      isFile(path.join(folder, name, 'package.json')),
+    )
   );
 }
 
@@ -74,7 +82,7 @@ export async function shortfalls(folder: string, job: InstallJob): Promise<strin
   const locked = new Map(lockEntries(readLock(path.join(job.root, LOCK_FILE))));
   // Those for editors are none of the user's own.
   const copies = copiesIn(folder);
-  return [...job.wanted.required].flatMap(([name, written]) => {
+  return [...job.dependencies.required].flatMap(([name, written]) => {
     const place = path.join(folder, 'node_modules', name);
     const version = copies.includes(name) ? undefined : installedVersion(place);
     if (version === undefined) return [`${name} is not installed`];
@@ -94,9 +102,9 @@ export async function shortfalls(folder: string, job: InstallJob): Promise<strin
 
 /** The folder whose node_modules serves as it is, or undefined when npm has to run. */
 export async function installedFolder(job: InstallJob): Promise<string | undefined> {
-  const { root, wanted } = job;
+  const { root, dependencies } = job;
   const has = (name: string): boolean => isFile(path.join(root, name));
-  if (wanted.isEmpty) {
+  if (dependencies.isEmpty) {
     const mustShrink =
       !job.noInstall &&
       !job.readOnlyLock &&
@@ -110,7 +118,7 @@ export async function installedFolder(job: InstallJob): Promise<string | undefin
   // What pnpm or Yarn installed has a lock of its own. npm's is taken over, by installing from it.
   const mayUseOwn = job.noInstall || !(has(LOCK_FILE) || has(NPM_LOCK_FILE) || job.locked);
   const hasOwn =
-    mayUseOwn && wanted.required.size > 0 && (await shortfalls(root, job)).length === 0;
+    mayUseOwn && dependencies.required.size > 0 && (await shortfalls(root, job)).length === 0;
   if (hasOwn) return root;
   if (!job.noInstall) return undefined;
   return isFolder(path.join(stateFolder(root), 'node_modules')) ? stateFolder(root) : root;
@@ -125,7 +133,7 @@ function refuseChanges(file: string, changes: readonly string[]): void {
 
 /** Installs into the state folder, and gives a line that says so. The caller holds the project's lock. */
 export async function install(job: InstallJob): Promise<string> {
-  const { root, wanted, log } = job;
+  const { root, dependencies, log } = job;
   const file = path.join(root, LOCK_FILE);
   const before = readLock(file);
   if (job.locked && !before) {
@@ -140,15 +148,15 @@ export async function install(job: InstallJob): Promise<string> {
   const followed = followedLock(job);
   // A killed npm leaves half packages, which the next one takes for whole ones.
   if (isFile(unfinished)) rmSync(modules, { recursive: true, force: true });
-  for (const { name } of wanted.locals)
+  for (const { name } of dependencies.locals)
     rmSync(path.join(modules, name), { recursive: true, force: true });
   for (const stale of [stampFile(root), npmLock]) rmSync(stale, { force: true });
-  writeIfChanged(path.join(cwd, 'package.json'), formatLock(wanted.manifest));
-  if (followed) writeIfChanged(npmLock, formatLock(toPrivate(followed, root, wanted.locals)));
+  writeIfChanged(path.join(cwd, 'package.json'), formatLock(dependencies.manifest));
+  if (followed) writeIfChanged(npmLock, formatLock(toPrivate(followed, root, dependencies.locals)));
 
   const npm = async (...args: string[]): Promise<JsonObject> => {
     await runNpm(args, { cwd, root, log, what: 'the npm dependencies' });
-    return toPortable(readLock(npmLock) ?? {}, root, wanted.locals);
+    return toPortable(readLock(npmLock) ?? {}, root, dependencies.locals);
   };
   // First on paper, so that nothing is fetched or run that the lock does not have.
   if (job.locked)

@@ -11,7 +11,7 @@ import {
 } from '@calmjs/core/internal/files';
 import { PACKAGE_SECTIONS, sectionOf } from '@calmjs/core/internal/manifest';
 import { stateFolder } from '../state.js';
-import { absoluteRanges, LOCK_NAME, type LocalPackage, withRanges } from './wanted.js';
+import { absoluteRanges, LOCK_NAME, type LocalPackage, withRanges } from './dependencies.js';
 
 export const LOCK_FILE = 'calmjs-lock.json';
 export const NPM_LOCK_FILE = 'package-lock.json';

@@ -6,9 +6,9 @@ import { errorMessage } from '@calmjs/core/internal/base';
 import { realPath } from '@calmjs/core/internal/files';
 import { dependencyFolder, installedVersion } from '@calmjs/core/internal/resolve';
 import type * as Rsbuild from '@rsbuild/core';
-import { runNpm } from '../npm/run-npm.js';
 import { createStateFolder, readNote, stateFolder, writeIfChanged } from '../state.js';
-import { ENGINE_VERSIONS } from './versions.js';
+import { RSBUILD_VERSIONS } from './rsbuild-version.js';
+import { runNpm } from './run-npm.js';
 
 export type Engine = typeof Rsbuild;
 
@@ -20,23 +20,23 @@ export function packageFolder(from: string, name: string): string | undefined {
   return found && realPath(found);
 }
 
-/** Rsbuild's folder: beside calmjs, or where `fetchEngine` put it. */
-export function findEngine(root: string): string | undefined {
+/** Rsbuild's folder: beside calmjs, or where `fetchRsbuild` put it. */
+export function findRsbuild(root: string): string | undefined {
   const isWhole =
     readNote(path.join(fetchedFolder(root), 'installed.json'))?.platform ===
     process.platform + process.arch;
   return [import.meta.url, ...(isWhole ? [path.join(fetchedFolder(root), 'index.js')] : [])]
     .map((from) => packageFolder(from, '@rsbuild/core'))
-    .find((folder) => folder && installedVersion(folder) === ENGINE_VERSIONS['@rsbuild/core']);
+    .find((folder) => folder && installedVersion(folder) === RSBUILD_VERSIONS['@rsbuild/core']);
 }
 
 /** For an installation without native code. The engine stays out of the project's lock file. */
-export async function fetchEngine(root: string, log: Logger): Promise<void> {
+export async function fetchRsbuild(root: string, log: Logger): Promise<void> {
   createStateFolder(root);
   const cwd = fetchedFolder(root);
   writeIfChanged(
     path.join(cwd, 'package.json'),
-    JSON.stringify({ private: true, dependencies: ENGINE_VERSIONS }),
+    JSON.stringify({ private: true, dependencies: RSBUILD_VERSIONS }),
   );
   await runNpm(['install', '--ignore-scripts'], {
     cwd,
@@ -50,8 +50,8 @@ export async function fetchEngine(root: string, log: Logger): Promise<void> {
   );
 }
 
-export async function loadEngine(root: string): Promise<{ engine: Engine; folder: string }> {
-  const folder = findEngine(root);
+export async function loadRsbuild(root: string): Promise<{ engine: Engine; folder: string }> {
+  const folder = findRsbuild(root);
   if (!folder) {
     throw new CalmjsError('the build engine, Rsbuild, is not installed', {
       hint: "Run calmjs build once without --no-install, or install this platform's wheel of calmjs-bridge.",

@@ -4,17 +4,17 @@ import { isFile, isFolder, withLock } from '@calmjs/core/internal/files';
 import { OWN_FOLDER } from '@calmjs/core/internal/graph';
 import { manifestDeclarations, overrideFaults, warnOrFail } from '@calmjs/core/internal/manifest';
 import { normalizeName, readPyproject } from '@calmjs/core/internal/python';
-import { fetchEngine, findEngine, packageFolder } from './engine/load.js';
-import { linkedFolders, linkForEditors } from './npm/editor-links.js';
-import { type InstallOptions, install, installedFolder, shortfalls } from './npm/install.js';
-import { LOCK_FILE } from './npm/lock-file.js';
-import { findWanted, type Wanted } from './npm/wanted.js';
-import { CONFIG_FILE } from './plan/settings.js';
-import { createStateFolder, linkFolder } from './state.js';
+import { CONFIG_FILE, createStateFolder, linkFolder } from '../state.js';
+import { type Adapters, findDependencies, type NpmDependencies } from './dependencies.js';
+import { linkedFolders, linkForEditors } from './editor-links.js';
+import { type InstallOptions, install, installedFolder, shortfalls } from './install.js';
+import { LOCK_FILE } from './lock-file.js';
+import { fetchRsbuild, findRsbuild, packageFolder } from './rsbuild.js';
 
 export interface WorkspaceOptions extends InstallOptions {
   /** Gets the line that says what was installed. */
   readonly onInstall?: ((summary: string) => void) | undefined;
+  readonly adapters?: Adapters | undefined;
   /** Change nothing on disk. */
   readonly readOnly?: boolean | undefined;
   /** The packages are copies that last for one build of a wheel, so no link may lead to them. */
@@ -26,7 +26,7 @@ export interface Workspace {
   readonly root: string;
   /** The folder that holds the node_modules to build from. */
   readonly npmDir: string;
-  readonly wanted: Wanted;
+  readonly dependencies: NpmDependencies;
 }
 
 const HOUR_MS = 3_600_000;
@@ -44,7 +44,7 @@ function namedFolders({ frontends }: Graph, root: string, isStaged = false): Map
     ? linkedFolders(root)
     : new Map(frontends.filter(({ name }) => name).map((item) => [item.name, item.path]));
   // The engine's plugins import the engine, and expect the project to have it.
-  const engine = isFile(path.join(root, CONFIG_FILE)) ? findEngine(root) : undefined;
+  const engine = isFile(path.join(root, CONFIG_FILE)) ? findRsbuild(root) : undefined;
   for (const name of engine ? ['@rsbuild/core', '@rspack/core'] : []) {
     const folder = packageFolder(path.join(engine ?? '', 'index.js'), name);
     if (folder) folders.set(name, folder);
@@ -67,7 +67,7 @@ export async function openWorkspace(
   log: Logger,
   options: WorkspaceOptions,
 ): Promise<Workspace> {
-  const wanted = await findWanted(graph, root);
+  const dependencies = await findDependencies(graph, root, options.adapters);
   if (!options.readOnly) {
     const declarations = manifestDeclarations(graph, { workingDir: root });
     warnOrFail(
@@ -81,18 +81,18 @@ export async function openWorkspace(
     noInstall: options.noInstall || options.readOnly,
     readOnlyLock,
     root,
-    wanted,
+    dependencies,
     log,
   };
   let npmDir = await installedFolder(job);
-  if (options.readOnly) return { root, npmDir: npmDir ?? root, wanted };
+  if (options.readOnly) return { root, npmDir: npmDir ?? root, dependencies };
 
-  if (!npmDir || !(job.noInstall || findEngine(root))) {
+  if (!npmDir || !(job.noInstall || findRsbuild(root))) {
     npmDir = await exclusively(root, log, async () => {
       // The run that held the lock may have done the work.
       const parts = (await installedFolder(job)) ? [] : [await install(job)];
-      if (!findEngine(root)) {
-        await fetchEngine(root, log);
+      if (!findRsbuild(root)) {
+        await fetchRsbuild(root, log);
         parts.unshift('the build engine');
       }
       if (parts.length > 0) (options.onInstall ?? log.info.bind(log))(parts.join(' and '));
@@ -105,5 +105,13 @@ export async function openWorkspace(
   const bower = path.join(root, 'bower_components');
   if (npmDir !== root && isFolder(bower)) linkFolder(path.join(npmDir, 'bower_components'), bower);
   linkForEditors(root, npmDir, namedFolders(graph, root, options.isStaged), log);
-  return { root, npmDir, wanted };
+  return { root, npmDir, dependencies };
+}
+
+/** Whether a workspace that was opened read-only can be built from as it is. */
+export async function isReady(workspace: Workspace, log: Logger): Promise<boolean> {
+  return (
+    !!findRsbuild(workspace.root) &&
+    !!(await installedFolder({ ...workspace, log, readOnlyLock: true }))
+  );
 }

@@ -18,7 +18,7 @@ import {
   toPosix,
 } from '@calmjs/core/internal/files';
 import { graphVersions } from '@calmjs/core/internal/graph';
-import { ENGINE_VERSIONS } from '../engine/versions.js';
+import { RSBUILD_VERSIONS } from '../install/rsbuild-version.js';
 import type { Plan } from '../plan/plan.js';
 import { MANIFEST_FILE } from './manifest.js';
 import { LICENSES_FILE, RECORD_FILE } from './publish.js';
@@ -61,7 +61,7 @@ export function withRecord(
   const entry = {
     builder: 'calmjs build',
     toolchain_bases: [{ 'calmjs.site:site': { project_name: 'calmjs', version: VERSION } }],
-    toolchain_bin: ['rsbuild', ENGINE_VERSIONS['@rsbuild/core']],
+    toolchain_bin: ['rsbuild', RSBUILD_VERSIONS['@rsbuild/core']],
     ...describeContent(code),
     npm: versionsByName(packages),
     inputs: Object.fromEntries(inputs),

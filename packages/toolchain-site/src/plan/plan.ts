@@ -7,8 +7,8 @@ import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { FRONTEND_GROUP } from '@calmjs/core/internal/python';
 import { filesUnder, findOverrides } from '@calmjs/core/internal/registry';
 import type { Inventory } from '@calmjs/core/internal/resolve';
+import type { Workspace } from '../install/workspace.js';
 import { digest } from '../state.js';
-import type { Workspace } from '../workspace.js';
 import { falseEntries } from './entries.js';
 import { readSettings, type Settings } from './settings.js';
 
@@ -53,7 +53,7 @@ export async function planSite(
   const settings = await readSettings(workspace.root, mode);
   const key = digest([
     [VERSION, statSync(fileURLToPath(import.meta.url)).mtimeMs, mode],
-    [workspace.root, workspace.npmDir, workspace.wanted.manifest, settings.key],
+    [workspace.root, workspace.npmDir, workspace.dependencies.manifest, settings.key],
     [graph.frontends, scripts.vendored, styles.vendored, [...overrides]],
     sources.filter(({ registry }) => registry !== FRONTEND_GROUP).map(describe),
   ]);

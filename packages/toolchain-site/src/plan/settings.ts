@@ -9,9 +9,7 @@ import { sectionOf } from '@calmjs/core/internal/manifest';
 import type { RsbuildConfig } from '@rsbuild/core';
 import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
 import { parse as parseLeniently } from 'jsonc-parser';
-import { digest } from '../state.js';
-
-export const CONFIG_FILE = 'calmjs.config.mjs';
+import { CONFIG_FILE, digest } from '../state.js';
 
 const SCRIPT_ENDINGS = ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts'];
 const POSTCSS_FILES = [

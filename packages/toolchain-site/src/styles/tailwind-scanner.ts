@@ -1,6 +1,6 @@
 import { requireInstalled } from '../engine/installed.js';
+import type { Workspace } from '../install/workspace.js';
 import { digest } from '../state.js';
-import type { Workspace } from '../workspace.js';
 
 /** What an `@source` rule says. */
 export type Pattern = {

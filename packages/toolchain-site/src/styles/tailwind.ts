@@ -29,7 +29,7 @@ export const TAILWIND_RULES = /@(tailwind|apply|utility|custom-variant|theme)\b[
 const MAY_USE_TAILWIND =
   /@(import|reference|tailwind|apply|utility|theme|variant|custom-variant|plugin|config|source)\b|\btheme\(|--(spacing|alpha)\(/;
 
-const hasTailwind = ({ plan }: Job): boolean => plan.wanted.required.has('@tailwindcss/node');
+const hasTailwind = ({ plan }: Job): boolean => plan.dependencies.required.has('@tailwindcss/node');
 
 function readLeniently(file: string): string {
   try {

@@ -1,0 +1,5 @@
+import { buildCommand } from './build.js';
+import { devCommand } from './dev.js';
+import { initCommand } from './init.js';
+
+export const SITE_COMMANDS = [initCommand, devCommand, buildCommand];
