@@ -7,6 +7,7 @@ export type { Json, JsonObject } from './files/json.js';
 export type { Graph, GraphNode, Method } from './graph/graph.js';
 export { type ResolveOptions, resolveGraph } from './graph/resolve-graph.js';
 export { type FlattenOptions, flattenManifest } from './manifest/flatten.js';
+export type { Compiled, Language, LanguageContext, LanguageFile } from './plugin/language.js';
 export type {
   Advice,
   AdviceContext,

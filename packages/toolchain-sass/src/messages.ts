@@ -8,7 +8,9 @@ function placeOf(span: SourceSpan | undefined, { fileOf }: Stylesheets): string 
   return span && file && `${file}:${span.start.line + 1}:${span.start.column + 1}`;
 }
 
-function hintFor(message: string, { packages, sources }: Build): string | undefined {
+type Blamed = Pick<Build, 'packages' | 'sources' | 'resolver'>;
+
+function hintFor(message: string, { packages, sources }: Blamed): string | undefined {
   const lacksMember = /^Undefined (variable|mixin|function)|not declared with !default/.test(
     message,
   );
@@ -20,7 +22,7 @@ function hintFor(message: string, { packages, sources }: Build): string | undefi
   return `calmjs modules ${names} lists the names. For an npm package, declare it in package_json and run calmjs npm --install ${names}.`;
 }
 
-export function explainFailure(error: unknown, build: Build, stylesheets: Stylesheets): unknown {
+export function explainFailure(error: unknown, build: Blamed, stylesheets: Stylesheets): unknown {
   const { sassMessage, span } = error as { sassMessage?: string; span?: SourceSpan };
   if (sassMessage === undefined) return error;
   const file = stylesheets.fileOf(span?.url);

@@ -28,7 +28,13 @@ export interface Stylesheets {
 
 const SYNTAXES: Readonly<Record<string, Syntax>> = { '.sass': 'indented', '.css': 'css' };
 
-export function openStylesheets(build: Build): Stylesheets {
+export interface StyleSources extends Pick<Build, 'paths' | 'readText'> {
+  readonly resolver: Pick<Build['resolver'], 'resolveStylesheet' | 'sourceAt'>;
+  /** The file that takes another's place for an importer, as a site's overrides do. */
+  replace?(file: string, importer: string | undefined): string;
+}
+
+export function openStylesheets(build: StyleSources): Stylesheets {
   const { resolveStylesheet, sourceAt } = build.resolver;
   const targets = new Map<string, StyleTarget>();
   const texts = new Map<string, string>();
@@ -72,6 +78,12 @@ export function openStylesheets(build: Build): Stylesheets {
     return resolveStylesheet(joined, importer, fromImport);
   }
 
+  function replaced(target: StyleTarget | undefined, importer: string | undefined) {
+    const real = target && realPath(target.file);
+    const file = real && build.replace?.(real, importer);
+    return file && file !== real ? { file } : target;
+  }
+
   function noting<T>(work: () => T): T {
     try {
       return work();
@@ -86,9 +98,11 @@ export function openStylesheets(build: Build): Stylesheets {
     // A relative request comes twice: resolved against its file, and then as it is written.
     canonicalize: (request, { containingUrl, fromImport }) =>
       noting(() => {
-        const target = request.startsWith('file:')
+        const from = fileOf(containingUrl ?? undefined);
+        const found = request.startsWith('file:')
           ? atPath(new URL(request), fromImport)
-          : byName(decodeURIComponent(request), fileOf(containingUrl ?? undefined), fromImport);
+          : byName(decodeURIComponent(request), from, fromImport);
+        const target = replaced(found, from);
         return target ? urlOf(target) : null;
       }),
     load: (url) =>
@@ -105,7 +119,7 @@ export function openStylesheets(build: Build): Stylesheets {
 
   function find(request: string, from: string): StyleTarget | undefined {
     const beside = findStylesheet(path.dirname(from), request, probed);
-    return beside ? withSource(beside) : byName(request, from);
+    return replaced(beside ? withSource(beside) : byName(request, from), from);
   }
 
   return { importer, urlOf, fileOf, find, byName, texts, probed, failures };

@@ -1,7 +1,8 @@
 import { CalmjsError, type OptionSpec, type Plugin, type PrepareContext } from '@calmjs/core';
-import type { BundleOptions } from './bundle/link-bundle.js';
+import { openContext } from '@calmjs/core/internal/plugin';
+import type { BundleOptions } from './commands/bundle.js';
+import type { Workspace } from './install/index.js';
 import { RSBUILD_VERSIONS } from './install/rsbuild-version.js';
-import type { Workspace } from './install/workspace.js';
 
 const OPTIONS: Record<keyof BundleOptions, OptionSpec> = {
   entry: {
@@ -33,14 +34,18 @@ export const site: Plugin = {
       engine: () => ['rsbuild', RSBUILD_VERSIONS['@rsbuild/core']],
       async prepare(context) {
         const { graph, workingDir: root, log, mayInstall } = context;
-        const { openWorkspace } = await import('./install/workspace.js');
+        const { installFor } = await import('./commands/open-site.js');
+        const opened = await openContext({ ...graph, projectRoot: root }, { workingDir: root });
         // The package.json in the working directory has the tools of its configuration files.
-        const workspace = await openWorkspace({ ...graph, projectRoot: root }, root, log, {
-          readOnly: !mayInstall,
-          readOnlyLock: true,
-          isStaged: process.env.CALMJS_STAGED === '1',
-          noInstall: process.env.CALMJS_NPM_INSTALL === '0',
-        });
+        const workspace = await installFor(
+          { ...opened, log },
+          {
+            readOnly: !mayInstall,
+            readOnlyLock: true,
+            isStaged: process.env.CALMJS_STAGED === '1',
+            noInstall: process.env.CALMJS_NPM_INSTALL === '0',
+          },
+        );
         prepared = { context, workspace };
         return { workingDir: workspace.npmDir };
       },
@@ -49,7 +54,7 @@ export const site: Plugin = {
         async link(build) {
           if (!prepared)
             throw new CalmjsError('the toolchain bundle builds only declared artifacts');
-          const { linkBundle } = await import('./bundle/link-bundle.js');
+          const { linkBundle } = await import('./commands/bundle.js');
           return linkBundle(build, prepared.context.graph, prepared.workspace);
         },
       }),

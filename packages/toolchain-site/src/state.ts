@@ -55,3 +55,11 @@ export function linkFolder(link: string, target: string): void {
   rmSync(link, { force: true, recursive: true });
   symlinkSync(path.relative(path.dirname(link), target), link, 'junction');
 }
+
+/** Code of ours that Rspack needs as a file. Its path is the same in every checkout. */
+export function generatedFile(root: string, name: string, code: string): string {
+  const file = path.join(stateFolder(root), 'generated', name);
+  writeIfChanged(path.join(path.dirname(file), 'package.json'), '{}\n');
+  writeIfChanged(file, code);
+  return file;
+}

@@ -25,7 +25,11 @@ export function builtInLoaderCode(kind: 'text' | 'json'): string {
 }
 
 /** Finds `x-loader` for `x` in the working directory. */
-export function findLoader(loader: string, resource: string, build: Build): FoundLoader {
+export function findLoader(
+  loader: string,
+  resource: string,
+  build: Pick<Build, 'workingDir' | 'packages' | 'npm'>,
+): FoundLoader {
   const [, written = '', query] = /^([^?]*)(\?.*)?$/s.exec(loader) ?? [];
   const name = /-loader(\/|$)/.test(written) ? written : `${written}-loader`;
   const packageName = npmPackageName(name);

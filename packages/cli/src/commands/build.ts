@@ -1,6 +1,24 @@
+import type { Look } from '@calmjs/core/internal/watch';
+import type { SiteResult } from '@calmjs/toolchain-site/build';
 import { type Command, toggle } from '../arguments/command.js';
+import { WATCH_FLAG } from '../arguments/common-flags.js';
 import { formatSize, secondsSince, shortPath, table } from '../output/format.js';
+import type { Terminal } from '../output/terminal.js';
 import { SITE_FLAGS, siteContext, siteOptions } from '../steps/open-site.js';
+
+function report(
+  { outDir, hasWritten, sizes }: SiteResult,
+  terminal: Terminal,
+  start: number,
+): void {
+  const rows = sizes.map(({ name, plain, gzipped }) => [
+    `  ${name}`,
+    formatSize(plain),
+    `${formatSize(gzipped)} gzipped`,
+  ]);
+  const summary = `${shortPath(outDir)}${hasWritten ? ` in ${secondsSince(start)}` : ''}; first load of each entry:`;
+  terminal.done(hasWritten ? 'built' : 'up to date:', [summary, ...table(rows)].join('\n'));
+}
 
 export const buildCommand: Command = {
   name: 'build',
@@ -9,6 +27,7 @@ export const buildCommand: Command = {
   flags: {
     'source-map': toggle('Also write source maps'),
     force: toggle('Ignore every cache', 'f'),
+    ...WATCH_FLAG,
     ...SITE_FLAGS,
   },
   examples: [
@@ -16,26 +35,26 @@ export const buildCommand: Command = {
     ['calmjs build --locked', 'The same in CI, where the lock file must not change'],
   ],
   async run(args, terminal) {
-    const options = {
-      ...siteOptions(args, terminal),
-      sourceMap: args.flag('source-map'),
-      force: args.flag('force'),
-    };
-    const [context, { buildSite }] = await Promise.all([
-      siteContext(args, terminal),
-      import('@calmjs/toolchain-site/build'),
-    ]);
-    const { outDir, hasWritten, sizes } = await terminal.during(
-      `building ${context.graph.name}`,
-      () => buildSite(context, options),
-    );
-    const rows = sizes.map(({ name, plain, gzipped }) => [
-      `  ${name}`,
-      formatSize(plain),
-      `${formatSize(gzipped)} gzipped`,
-    ]);
-    const summary = `${shortPath(outDir)}${hasWritten ? ` in ${secondsSince(0)}` : ''}; first load of each entry:`;
-    terminal.done(hasWritten ? 'built' : 'up to date:', [summary, ...table(rows)].join('\n'));
-    return true;
+    const options = { ...siteOptions(args, terminal), sourceMap: args.flag('source-map') };
+    let [isFirst, look] = [true, (() => ({})) as Look];
+
+    async function build(): Promise<boolean> {
+      const start = isFirst ? 0 : performance.now();
+      const once = isFirst ? { force: args.flag('force') } : { upgrade: false };
+      isFirst = false;
+      const [context, { buildSite }] = await Promise.all([
+        siteContext(args, terminal),
+        import('@calmjs/toolchain-site/build'),
+      ]);
+      const result = await terminal.during(`building ${context.graph.name}`, () =>
+        buildSite(context, { ...options, ...once }),
+      );
+      look = result.look;
+      report(result, terminal, start);
+      return true;
+    }
+    if (!args.flag('watch')) return build();
+    const { repeat } = await import('../steps/watch.js');
+    return repeat(terminal, (since) => look(since), build);
   },
 };

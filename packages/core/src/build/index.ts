@@ -1,3 +1,4 @@
+export { type AdvisedBuild, withAdvice } from './advised-build.js';
 export { exportRequest } from './build.js';
 export { takeInventory } from './inventory.js';
 

@@ -3,19 +3,16 @@ import path from 'node:path';
 import { CalmjsError, errorMessage } from '../base/errors.js';
 import { isInside, realPath } from '../files/paths.js';
 import { type TemporaryFolder, temporaryFolder } from '../files/temporary.js';
-import { distributionsOf } from '../graph/graph.js';
 import { chooseAdvice, createAdvisor } from '../plugin/advice.js';
 import { type BuildContext, findToolchain } from '../plugin/context.js';
 import { pluginFailure } from '../plugin/load.js';
 import { checkOutput } from '../plugin/output-shape.js';
 import type { Build, Linker, Output, Toolchain, ToolchainOptions } from '../plugin/types.js';
-import { withArchivePaths } from '../python/environment.js';
 import type { SourceChoice } from '../registry/choose-registries.js';
-import { readInput } from '../resolve/read-input.js';
-import { createResolver } from '../resolve/scripts.js';
 import type { Inventory } from '../resolve/types.js';
+import { type AdvisedJob, withAdvice } from './advised-build.js';
 import { createStylesheetCompiler } from './imported-stylesheets.js';
-import { refuseEmpty, takeInventory } from './inventory.js';
+import { takeInventory } from './inventory.js';
 import { placeFiles } from './publish.js';
 import { refuseOverlap, stageCopies } from './staging.js';
 
@@ -83,17 +80,11 @@ export function openSession(
   let forStylesheets: BuildSession | undefined;
 
   async function run(context: BuildContext, request: BuildRequest): Promise<BuildResult> {
-    const { workingDir, log } = context;
+    const { workingDir } = context;
     const { toolchain, from } = findToolchain(context, request.toolchain);
     const options = withDefaults(toolchain, request.options);
     if (!keepsBuildDir) scratch ??= temporaryFolder();
     const buildDir = scratch?.path ?? keptFolder(path.resolve(workingDir, settings.buildDir ?? ''));
-    const { call, consulted } = createAdvisor(chooseAdvice(context, toolchain), {
-      toolchain: toolchain.name,
-      packages: context.graph.named.map(({ distribution }) => distribution.name),
-      target: request.target,
-      ...{ options, workingDir, buildDir, log },
-    });
     const step = async <T>(name: string, work: () => T | Promise<T>): Promise<T> => {
       try {
         return await work();
@@ -101,82 +92,47 @@ export function openSession(
         throw from.file ? pluginFailure(from, name, error) : error;
       }
     };
-
-    try {
-      await call('beforeCollect', undefined);
-      const inventory = await (request.collect?.() ??
-        takeInventory(context, toolchain.family, request));
-      for (const folder of inventory.exportedFolders) folders.add(folder);
-      if (keepsBuildDir) refuseOverlap(buildDir, inventory);
-      const sources = await call('afterCollect', inventory.sources);
-      if (toolchain.family === 'script') refuseEmpty({ ...inventory, sources });
-      const decoded = new Set<string>();
-      const stylesheets = createStylesheetCompiler(context, request.target, () => {
+    const started = async (): Promise<Linker> =>
+      (linker ??= await step('start', () => toolchain.start({ watching: !!settings.watching })));
+    let own: string[] = [];
+    const job: AdvisedJob = {
+      ...{ toolchain, options, buildDir, keepsBuildDir },
+      target: request.target,
+      sourceMap: request.sourceMap ?? false,
+      async collect() {
+        const inventory = await (request.collect?.() ??
+          takeInventory(context, toolchain.family, request));
+        for (const folder of inventory.exportedFolders) folders.add(folder);
+        if (keepsBuildDir) refuseOverlap(buildDir, inventory);
+        own = inventory.sources.filter(({ role }) => role !== 'external').map(({ file }) => file);
+        return inventory;
+      },
+      async stage(build) {
+        const { stage = stageCopies } = await started();
+        await step('stage', () => stage.call(linker, build));
+      },
+      stylesheets: createStylesheetCompiler(context, request.target, () => {
         forStylesheets ??= openSession({ watching: !!settings.watching });
         return forStylesheets;
-      });
-      const build: Build = {
-        ...inventory,
-        sources,
-        resolver: createResolver({ ...inventory, sources }),
-        readText(file) {
-          decoded.add(file);
-          return readInput(build, file);
-        },
-        compileStylesheet: (file) => stylesheets.compile(file, build.resolver.ownerOf(file)),
-        projectDir: context.projectDir ?? workingDir,
-        targetDir: path.dirname(request.target),
-        targetName: path.basename(request.target),
-        sourceMap: request.sourceMap ?? false,
-        ...{ options, buildDir, keepsBuildDir, log },
-      };
+      }),
+    };
 
-      linker ??= await step('start', () => toolchain.start({ watching: !!settings.watching }));
-      const started = linker;
-      await call('beforeStage', build);
-      await step('stage', () => (started.stage ? started.stage(build) : stageCopies(build)));
-      await call('afterStage', build);
-
-      await call('beforeLink', build);
-      const linked = await step('link', () => started.link(build));
+    return withAdvice(context, job, async (advice) => {
+      const { build } = advice;
+      const linked = await step('link', async () => (await started()).link(build));
       if (typeof linked?.code !== 'string') {
         throw new CalmjsError(`the toolchain ${toolchain.name} gave no code to publish`);
       }
       await step('link', () => checkOutput(linked));
-      const advised = await call('afterLink', linked);
+      const advised = await advice.afterLink(linked);
+      if (request.publish) await advice.publish(advised, (all) => request.publish?.(all, build));
 
-      if (request.publish) await call('beforePublish', advised);
-      const output = {
-        ...advised,
-        consulted: [
-          ...(advised.consulted ?? []),
-          ...consulted,
-          ...decoded,
-          ...stylesheets.all('consulted'),
-        ],
-        bundled: [...(advised.bundled ?? []), ...stylesheets.all('bundled')],
-        listed: [...(advised.listed ?? []), ...stylesheets.all('listed')],
-        probed: [...(advised.probed ?? []), ...build.resolver.probed, ...stylesheets.all('probed')],
-        absent: [...(advised.absent ?? []), ...build.resolver.absent],
-      };
-      if (request.publish) {
-        await request.publish(output, build);
-        await call('afterPublish', output);
-        await call('success', output);
-      }
-
-      const own = inventory.sources
-        .filter(({ role }) => role !== 'external')
-        .map(({ file }) => file);
-      const read = new Set([...own, ...(output.bundled ?? []), ...output.consulted]);
+      const output = advice.withInputs(advised);
+      const read = new Set([...own, ...(output.bundled ?? []), ...(output.consulted ?? [])]);
       const inputs = [...read].filter((file) => !isInside(buildDir, file));
       const files = placeFiles(request.target, output).map(([file]) => file);
       return { target: request.target, size: Buffer.byteLength(output.code), files, inputs };
-    } catch (error) {
-      throw withArchivePaths(error, distributionsOf(context.graph));
-    } finally {
-      await call('cleanup', undefined).catch((error: unknown) => log.warn(errorMessage(error)));
-    }
+    });
   }
 
   return {

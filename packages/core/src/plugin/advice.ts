@@ -18,7 +18,9 @@ export interface ActiveAdvice {
   readonly extras: readonly string[];
 }
 
-function ownAdvice(context: BuildContext, toolchain: Toolchain): ActiveAdvice[] {
+type Advised = Pick<Toolchain, 'name' | 'claims' | 'collectsLike'>;
+
+function ownAdvice(context: BuildContext, toolchain: Advised): ActiveAdvice[] {
   const { extensions, adviceRequests, log } = context;
   const keys = [toolchain.name, ...(toolchain.claims ?? []), 'calmjs.toolchain:Toolchain'];
   const active: ActiveAdvice[] = extensions.advice
@@ -48,7 +50,7 @@ function ownAdvice(context: BuildContext, toolchain: Toolchain): ActiveAdvice[] 
 }
 
 /** The advice that runs with this toolchain. */
-export function chooseAdvice(context: BuildContext, toolchain: Toolchain): ActiveAdvice[] {
+export function chooseAdvice(context: BuildContext, toolchain: Advised): ActiveAdvice[] {
   const own = ownAdvice(context, toolchain);
   const model = context.extensions.toolchains.findLast(
     (added) => added.toolchain.name === toolchain.collectsLike,

@@ -7,6 +7,7 @@ import { parseReference } from '../python/entry-points.js';
 import type { Interpreter } from '../python/interpreter.js';
 import { locatePackages } from '../python/package-folders.js';
 import type { Registry } from '../registry/types.js';
+import type { Language } from './language.js';
 import type { Advice, Builder, Plugin, Toolchain } from './types.js';
 
 export interface LoadedPlugin {
@@ -22,6 +23,7 @@ export interface Extensions {
   readonly advice: readonly { readonly advice: Advice; readonly from: LoadedPlugin }[];
   readonly registries: readonly Registry[];
   readonly builders: readonly Builder[];
+  readonly languages: readonly Language[];
   readonly files: readonly string[];
 }
 
@@ -110,6 +112,7 @@ export async function setUpPlugins(plugins: readonly LoadedPlugin[]): Promise<Ex
   const advice: Extensions['advice'][number][] = [];
   const registries: Registry[] = [];
   const builders: Builder[] = [];
+  const languages: Language[] = [];
   const files: string[] = [];
   for (const from of plugins) {
     if (from.file && files.includes(from.file)) continue;
@@ -137,11 +140,19 @@ export async function setUpPlugins(plugins: readonly LoadedPlugin[]): Promise<Ex
         addBuilder(added) {
           builders.push(having('a builder', added, { claims: 'string', toolchain: 'string' }));
         },
+        addLanguage(added) {
+          having('a language', added, { name: 'string' });
+          if (added.family !== 'script' && added.family !== 'style')
+            throw new TypeError("a language's family is 'script' or 'style'");
+          if (!(added.extensions ?? []).every((ending) => /^(\.\w+)+$/.test(ending)))
+            throw new TypeError("a language's extensions are a list such as ['.coffee']");
+          languages.push(added);
+        },
         addAdvice: (added) => void advice.push({ advice: added, from }),
       });
     } catch (error) {
       throw pluginFailure(from, 'setup', error);
     }
   }
-  return { toolchains, advice, registries, builders, files };
+  return { toolchains, advice, registries, builders, languages, files };
 }

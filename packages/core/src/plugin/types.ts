@@ -2,8 +2,9 @@ import type { Logger } from '../base/log.js';
 import type { Graph } from '../graph/graph.js';
 import type { Family, Registry, Source } from '../registry/types.js';
 import type { AbsentImport, Inventory, Resolver } from '../resolve/types.js';
+import type { Language } from './language.js';
 
-type Awaitable<T> = T | Promise<T>;
+export type Awaitable<T> = T | Promise<T>;
 
 export type ToolchainOptions = Readonly<Record<string, string | boolean | undefined>>;
 
@@ -177,6 +178,7 @@ export interface PluginApi {
   addRegistry(registry: Registry): void;
   addBuilder(builder: Builder): void;
   addAdvice(advice: Advice): void;
+  addLanguage(language: Language): void;
 }
 
 /** The default export of a plugin module. */

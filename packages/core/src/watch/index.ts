@@ -1,2 +1,10 @@
-export { ChangeWatcher, type Interests } from './change-watcher.js';
-export { followContext, followInputs } from './interests.js';
+export { followContext, followInputs, Interests, lookAt } from './interests.js';
+export {
+  ABSENT,
+  firstChange,
+  type Snapshot,
+  signatureOf,
+  snapshotOfRead,
+  takeSnapshot,
+} from './snapshot.js';
+export { type Look, Watcher } from './watcher.js';

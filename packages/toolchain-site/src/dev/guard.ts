@@ -1,13 +1,24 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingHttpHeaders } from 'node:http';
 
-const LOCAL = /^(([\w-]+\.)*localhost|127(\.\d{1,3}){3}|0\.0\.0\.0|\[::1\])(:\d+)?$/i;
+const LOCAL = /^(([\w-]+\.)*localhost|127(\.\d{1,3}){3}|0\.0\.0\.0|\[::1\])$/;
+
+const hostnameOf = (url: string): string => (URL.canParse(url) ? new URL(url).hostname : '');
 
 /**
- * Whether a request is from this machine's own pages and programs. The Host header tells of a
- * name that was rebound to loopback, and the Origin header of a page from elsewhere.
+ * Why a request is refused, with the flag that would allow it. The Host header tells of a name that
+ * was rebound to this address, and the Origin header of a page from elsewhere.
  */
-export function isLocalRequest({ headers: { host = '', origin } }: IncomingMessage): boolean {
-  return (
-    LOCAL.test(host) && (origin === undefined || LOCAL.test(origin.replace(/^https?:\/\//, '')))
-  );
+export function whyRefused(
+  { host = '', origin }: IncomingHttpHeaders,
+  ownOrigin: string,
+  port: number,
+): string | undefined {
+  const isWelcome = (name: string): boolean => LOCAL.test(name) || name === hostnameOf(ownOrigin);
+  const allow = (name: string): string =>
+    name ? ` If that is yours, pass --origin http://${name}:${port}.` : '';
+  const [asked, page] = [hostnameOf(`http://${host}`), hostnameOf(origin ?? ownOrigin)];
+  if (!isWelcome(asked))
+    return `refused a request for the host ${asked || 'without a name'}.${allow(asked)}`;
+  if (isWelcome(page)) return undefined;
+  return `refused a page of ${page || 'no host'}, which therefore polls for updates.${allow(page)}`;
 }

@@ -1,129 +1,162 @@
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
+import { createReadStream } from 'node:fs';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import path from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { CalmjsError } from '@calmjs/core';
 import { errorCode, errorMessage } from '@calmjs/core/internal/base';
-import { ASSET_FOLDER } from '../engine/config.js';
-import { isLocalRequest } from './guard.js';
-import type { LiveSite, Tags } from './live-site.js';
+import { isFile, mediaType } from '@calmjs/core/internal/files';
+import { type WebSocket, WebSocketServer } from 'ws';
+import type { Announcement } from './announcement.js';
+import type { PageState } from './client.js';
+import { whyRefused } from './guard.js';
+import { devFolderName } from './output-folder.js';
 
 const USUAL_PORT = 5273;
-const HOST = '127.0.0.1';
+const LOOPBACK = '127.0.0.1';
+const TYPES: Readonly<Record<string, string>> = {
+  '.js': 'text/javascript; charset=utf-8',
+  '.mjs': 'text/javascript; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.json': 'application/json',
+  '.map': 'application/json',
+  '.wasm': 'application/wasm',
+};
 
-/** What the server shows at one time. */
-export interface Showing {
-  /** None when it has failed to start. */
-  readonly site: LiveSite | undefined;
-  /** Why the site is not as its files say, other than an error in a module. */
-  readonly failure: string | undefined;
-  readonly entryNames: readonly string[];
+export interface Address {
+  readonly port?: number | undefined;
+  /** Where it listens. Default: loopback. */
+  readonly host?: string | undefined;
+  /** What browsers call it. */
+  readonly origin?: string | undefined;
 }
 
-/** Takes every entry's place while there is a failure, and reloads the page once that is mended. */
-function failureScript(message: string): string {
-  return `const message = ${JSON.stringify(message)};
-const panel = Object.assign(document.createElement('pre'), { id: 'calmjs-failure', textContent: message });
-panel.style.cssText = 'position:fixed;inset:0;z-index:2147483647;margin:0;padding:2em;white-space:pre-wrap;background:#181818;color:#f88';
-document.documentElement.append(panel);
-setInterval(async () => {
-  const now = await fetch(new URL('failure.txt', import.meta.url)).then((answer) => answer.text(), () => message);
-  if (now !== message) location.reload();
-}, 300);
-`;
+export interface DevServer extends Announcement {
+  /** Where the files are written. */
+  readonly folder: string;
+  readonly socketUrl: string;
+  /** Sets what answers the tags. Until then they wait. */
+  answerWith(answer: (query: URLSearchParams | undefined) => Promise<object>): void;
+  tellPages(state: PageState): void;
+  /** Waits a moment for the open pages to have the last compilation. */
+  pagesUpdated(): Promise<void>;
+  close(): void;
 }
 
-async function listen(server: Server, port: number | undefined): Promise<void> {
+async function listen(server: Server, { port, host = LOOPBACK, origin }: Address): Promise<number> {
   try {
-    await once(server.listen(port ?? USUAL_PORT, HOST), 'listening');
+    await once(server.listen(port ?? USUAL_PORT, host), 'listening');
+    return (server.address() as AddressInfo).port;
   } catch (error) {
-    if (port === undefined) return listen(server, 0);
-    const reason =
-      errorCode(error) === 'EADDRINUSE' ? 'another program uses it' : errorMessage(error);
-    throw new CalmjsError(`cannot listen on port ${port}: ${reason}`, {
-      hint: 'Choose another with --port, or leave that out.',
+    const isTaken = errorCode(error) === 'EADDRINUSE';
+    if (isTaken && port === undefined && !origin) return listen(server, { host, port: 0 });
+    const reason = isTaken ? 'another program uses it' : errorMessage(error);
+    throw new CalmjsError(`cannot listen on port ${port ?? USUAL_PORT} of ${host}: ${reason}`, {
+      hint: isTaken ? 'Choose another with --port, or leave that out.' : 'Check --host and --port.',
     });
   }
 }
 
-/** Serves the build and nothing else, to this machine alone. It outlives the engine's restarts. */
-export class DevServer {
-  /** Tells this server from another on the same port. As a prefix, it keeps the files from being guessed. */
-  readonly token = randomBytes(12).toString('hex');
-  readonly #http = createServer();
+function addressesOf({ host = LOOPBACK, origin }: Address, port: number) {
+  const name = /^(0\.0\.0\.0|::|localhost)$/.test(host) ? LOOPBACK : host;
+  const direct = `http://${name.includes(':') ? `[${name}]` : name}:${port}`;
+  const isLocal = /^(127\.|::1$)/.test(name);
+  return {
+    origin: origin ?? direct,
+    local: isLocal ? direct : undefined,
+    shared: !!origin || host !== LOOPBACK,
+  };
+}
 
-  constructor(private readonly showing: () => Promise<Showing>) {
-    this.#http.on('request', (request, response) => {
-      this.#answer(request, response).catch((error: unknown) =>
-        response.writeHead(500).end(errorMessage(error)),
-      );
-    });
-    this.#http.on('upgrade', async (request, socket, head) => {
-      socket.on('error', () => {});
-      const isWelcome = isLocalRequest(request) && request.url?.startsWith(`/${this.token}/`);
-      if (!(isWelcome && (await this.showing()).site?.upgrade(request, socket, head))) {
-        socket.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n');
-      }
-    });
+/**
+ * Answers the tags and tells pages of updates. It serves the files as well, for an application that
+ * cannot, and nothing else. It outlives Rspack's restarts.
+ */
+export async function startServer(
+  outDir: string,
+  address: Address,
+  onRefusal: (message: string) => void,
+): Promise<DevServer> {
+  // Tells this server from another on the same port. As a prefix, it keeps the files from being guessed.
+  const token = randomBytes(12).toString('hex');
+  const folder = path.join(outDir, devFolderName(token));
+  const http = createServer();
+  const port = await listen(http, address);
+  const addresses = addressesOf(address, port);
+  const events = new EventEmitter();
+  const answerer = once(events, 'answerer');
+  const sockets = new WebSocketServer({ noServer: true });
+  const hashes = new WeakMap<WebSocket, string>();
+  let state: PageState | undefined;
+
+  function isRefused({ headers }: IncomingMessage): boolean {
+    const reason = whyRefused(headers, addresses.origin, port);
+    if (reason) onRefusal(reason);
+    return !!reason;
   }
 
-  listen = (port: number | undefined): Promise<void> => listen(this.#http, port);
-
-  get port(): number {
-    return (this.#http.address() as AddressInfo).port;
-  }
-
-  get origin(): string {
-    return `http://${HOST}:${this.port}`;
-  }
-
-  async #entries({ site, failure, entryNames }: Showing): Promise<Record<string, Tags>> {
-    const prefix = `${this.origin}/${this.token}/`;
-    if (site && !failure) return site.tags(prefix);
-    return Object.fromEntries(
-      entryNames.map((name) => [name, { styles: [], scripts: [`${prefix}failure.js`] }]),
-    );
-  }
-
-  async #answer(request: IncomingMessage, response: ServerResponse): Promise<unknown> {
-    const send = (status: number, type: string, body: string): unknown =>
-      response.writeHead(status, { 'content-type': `${type}; charset=utf-8` }).end(body);
-    if (!isLocalRequest(request))
-      return send(403, 'text/plain', 'calmjs dev answers only local hosts and origins\n');
-    if (request.headers.origin)
-      response.setHeader('access-control-allow-origin', request.headers.origin);
-    response
-      .setHeader('vary', 'Origin')
-      .setHeader('cache-control', 'no-cache')
-      .setHeader('x-content-type-options', 'nosniff');
-
-    const { pathname, search } = new URL(request.url ?? '/', this.origin);
-    const name = pathname.startsWith(`/${this.token}/`)
-      ? pathname.slice(this.token.length + 2)
-      : '';
-    const showing = await this.showing();
-    const notFound = (): unknown =>
-      send(
-        404,
-        'text/plain',
-        "calmjs dev serves only the build; open your Python server's address\n",
-      );
+  async function respond(request: IncomingMessage, response: ServerResponse): Promise<unknown> {
+    if (isRefused(request))
+      return response
+        .writeHead(403)
+        .end('calmjs dev answers only local hosts, and that of --origin\n');
+    const { pathname, search, searchParams } = new URL(request.url ?? '/', 'http://any');
+    const send = (type: string) =>
+      response.writeHead(200, {
+        'content-type': type,
+        'cache-control': 'no-cache',
+        'x-content-type-options': 'nosniff',
+        vary: 'Origin',
+        ...(request.headers.origin && { 'access-control-allow-origin': request.headers.origin }),
+      });
     if (pathname === '/__calmjs__/entries') {
-      return send(
-        200,
-        'application/json',
-        JSON.stringify({ token: this.token, entries: await this.#entries(showing) }),
-      );
+      const [answer] = await answerer;
+      const body = JSON.stringify(await answer(search ? searchParams : undefined));
+      return send('application/json').end(body);
     }
-    if (name === 'failure.txt') return send(200, 'text/plain', showing.failure ?? '');
-    if (name === 'failure.js')
-      return send(200, 'text/javascript', failureScript(showing.failure ?? 'reloading'));
-    if (!showing.site || !name.startsWith(`${ASSET_FOLDER}/`)) return notFound();
-    request.url = `/${name}${search}`;
-    return showing.site.serve(request, response, notFound);
+    const name = new RegExp(`^/${token}/(assets/[\\w-][\\w.-]*)$`).exec(pathname)?.[1] ?? '';
+    const file = path.join(folder, name);
+    if (!isFile(file))
+      return response
+        .writeHead(404)
+        .end("calmjs dev serves only the build; open your Python server's address\n");
+    const type = TYPES[path.extname(file)] ?? mediaType(file) ?? 'application/octet-stream';
+    return pipeline(createReadStream(file), send(type));
   }
 
-  close(): void {
-    this.#http.close().closeAllConnections();
-  }
+  http.on('request', (request, response) => {
+    respond(request, response).catch(() => response.destroy());
+  });
+  http.on('upgrade', (request, socket, head) => {
+    socket.on('error', () => {});
+    if (isRefused(request) || request.url !== `/${token}/updates`)
+      return void socket.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n');
+    sockets.handleUpgrade(request, socket, head, (page) => {
+      page.on('error', () => {}).on('close', () => events.emit('page'));
+      page.on('message', (hash) => hashes.set(page, String(hash)) && events.emit('page'));
+      if (state) page.send(JSON.stringify(state));
+    });
+  });
+
+  return {
+    ...{ ...addresses, token, folder },
+    socketUrl: `${addresses.origin.replace(/^http/, 'ws')}/${token}/updates`,
+    answerWith: (answer) => void events.emit('answerer', answer),
+    tellPages(next) {
+      state = next;
+      for (const page of sockets.clients) page.send(JSON.stringify(next));
+    },
+    async pagesUpdated() {
+      const signal = AbortSignal.timeout(500);
+      const isBehind = (page: WebSocket): boolean => hashes.get(page) !== state?.hash;
+      while (!signal.aborted && [...sockets.clients].some(isBehind))
+        await once(events, 'page', { signal }).catch(() => {});
+    },
+    close() {
+      for (const page of sockets.clients) page.terminate();
+      http.close().closeAllConnections();
+    },
+  };
 }

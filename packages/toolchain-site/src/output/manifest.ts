@@ -2,9 +2,9 @@ import path from 'node:path';
 import { CalmjsError, type JsonObject, type OutputFile } from '@calmjs/core';
 import { compareText, hash } from '@calmjs/core/internal/files';
 import type { Rspack } from '@rsbuild/core';
-import { isCss } from '../engine/chunks.js';
-import { ASSET_FOLDER } from '../engine/config.js';
-import type { Entry } from '../plan/entries.js';
+import { styleChunksOf } from '../plugins/css-order.js';
+import { ASSET_FOLDER } from '../plugins/output-names.js';
+import type { Entry } from '../site/entries.js';
 
 export const MANIFEST_FILE = 'manifest.json';
 
@@ -35,31 +35,22 @@ const filled = (lists: Readonly<Record<string, readonly string[]>>): JsonObject 
   );
 
 /** A chunk group's stylesheets, in the order of the imports. */
-export function stylesheetsOf(
-  { chunkGraph }: Rspack.Compilation,
+export const stylesheetsOf = (
+  compilation: Rspack.Compilation,
   group: Rspack.ChunkGroup,
-): string[] {
-  function rank(chunk: Rspack.Chunk): number {
-    const modules = chunkGraph.getChunkModules(chunk).filter(isCss);
-    return Math.min(...modules.map((module) => group.getModulePostOrderIndex(module) ?? 0));
-  }
-  return group.chunks
-    .flatMap((chunk) => filesOf(chunk, '.css').map((file) => ({ file, rank: rank(chunk) })))
-    .sort((a, b) => a.rank - b.rank)
-    .map(({ file }) => file);
-}
+): string[] => styleChunksOf(compilation, group).flatMap((chunk) => filesOf(chunk, '.css'));
 
 export const scriptOf = (chunk: Rspack.Chunk): string | undefined => filesOf(chunk, '.js')[0];
 
-/** The manifest of a compilation, and the files that it names or that they load. */
-export function describeSite(
+const EMPTY_HASH = hash('sha256', '').slice(0, 10);
+
+/** With `isHot`, a stylesheet entry is its script, which updates the stylesheet. */
+export function manifestOf(
   compilation: Rspack.Compilation,
   entries: readonly Entry[],
-): { manifest: Manifest; files: OutputFile[] } {
+  isHot = false,
+): Manifest {
   const manifest = new Map<string, ManifestChunk>();
-  const contents = new Map<string, string | Uint8Array>(
-    compilation.getAssets().map(({ name, source }) => [withoutFragment(name), source.buffer()]),
-  );
   const seen = new Set<Rspack.ChunkGroup>();
 
   function describe(group: Rspack.ChunkGroup, file: string): ManifestChunk {
@@ -86,14 +77,15 @@ export function describeSite(
     return { file, ...filled(lists) };
   }
 
-  for (const { name, chunkName, isStylesheet } of entries) {
+  for (const { name, chunkName, kind } of entries) {
     const group = compilation.entrypoints.get(chunkName);
-    if (!group) throw new CalmjsError(`the engine made nothing of the entry ${name}`);
-    const script = scriptOf(group.getEntrypointChunk());
-    const empty = `${ASSET_FOLDER}/${chunkName}.${hash('sha256', '').slice(0, 10)}.${isStylesheet ? 'css' : 'js'}`;
-    const file = (isStylesheet ? stylesheetsOf(compilation, group)[0] : script) ?? empty;
-    if (file === empty) contents.set(file, '');
-    if (isStylesheet) for (const unused of [script, `${script}.map`]) contents.delete(unused ?? '');
+    if (!group) throw new CalmjsError(`Rspack made nothing of the entry ${name}`);
+    const isStylesheet = kind === 'stylesheet' && !isHot;
+    const file =
+      (isStylesheet
+        ? stylesheetsOf(compilation, group)[0]
+        : scriptOf(group.getEntrypointChunk())) ??
+      `${ASSET_FOLDER}/${chunkName}.${EMPTY_HASH}.${isStylesheet ? 'css' : 'js'}`;
     const described = describe(group, file);
     const { assets } = described;
     manifest.set(name, {
@@ -109,9 +101,26 @@ export function describeSite(
   )) {
     manifest.set(key, { file: manifest.get(key)?.file ?? '' });
   }
+  return Object.fromEntries(manifest);
+}
+
+/** The files that a manifest names, and those that they load. */
+export function filesFor(
+  compilation: Rspack.Compilation,
+  entries: readonly Entry[],
+  manifest: Manifest,
+): OutputFile[] {
+  const contents = new Map<string, string | Uint8Array>([
+    ...Object.values(manifest).map(({ file }) => [file, ''] as const),
+    ...compilation
+      .getAssets()
+      .map(({ name, source }) => [withoutFragment(name), source.buffer()] as const),
+  ]);
+  for (const { chunkName } of entries.filter(({ kind }) => kind === 'stylesheet')) {
+    const chunk = compilation.entrypoints.get(chunkName)?.getEntrypointChunk();
+    const script = chunk && scriptOf(chunk);
+    for (const unused of [`${script}`, `${script}.map`]) contents.delete(unused);
+  }
   const files = [...contents].map(([name, content]) => ({ name, content }));
-  return {
-    manifest: Object.fromEntries(manifest),
-    files: files.sort((a, b) => compareText(a.name, b.name)),
-  };
+  return files.sort((a, b) => compareText(a.name, b.name));
 }

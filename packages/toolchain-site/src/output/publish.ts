@@ -12,7 +12,7 @@ import {
   replaceFiles,
   statOf,
 } from '@calmjs/core/internal/files';
-import type { Plan } from '../plan/plan.js';
+import type { Site } from '../site/site.js';
 import { holds, readNote, stateFolder } from '../state.js';
 import { MANIFEST_FILE } from './manifest.js';
 
@@ -33,7 +33,7 @@ function readLedger(outDir: string): Generation[] {
 }
 
 /** Before any work is done. */
-export function refuseOutDir(outDir: string, { root, graph, scripts, styles }: Plan): void {
+export function refuseOutDir(outDir: string, { root, graph, scripts, styles }: Site): void {
   const hint = 'Give --out-dir a folder of its own, such as build/calmjs.';
   if (statOf(outDir)?.isDirectory() === false)
     throw new CalmjsError(`the output folder ${outDir} is a file`, { hint });

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import type { Build, Output, OutputFile } from '@calmjs/core';
+import type { Output, OutputFile } from '@calmjs/core';
 import {
   bundledPackages,
   describeContent,
@@ -19,16 +19,16 @@ import {
 } from '@calmjs/core/internal/files';
 import { graphVersions } from '@calmjs/core/internal/graph';
 import { RSBUILD_VERSIONS } from '../install/rsbuild-version.js';
-import type { Plan } from '../plan/plan.js';
+import type { Site } from '../site/site.js';
 import { MANIFEST_FILE } from './manifest.js';
 import { LICENSES_FILE, RECORD_FILE } from './publish.js';
 
-const LEGAL_COMMENT = /\/\*(?:!|(?=(?:[^*]|\*(?!\/))*?@(?:license|preserve)))[\s\S]*?\*\//g;
+const COMMENT = /\/\*[\s\S]*?(?:\*\/|$)/g;
+const isLegal = (comment: string): boolean => /^\/\*!|@(license|preserve)/.test(comment);
 
 /** The output's files with the licences and the provenance, and the files read for those. */
 export function withRecord(
-  { graph, root }: Plan,
-  { paths }: Build,
+  { graph, root, scripts: { paths } }: Site,
   { code, files = [], bundled = [] }: Output,
 ): { files: OutputFile[]; read: string[] } {
   const packages = bundledPackages(bundled, paths);
@@ -50,9 +50,11 @@ export function withRecord(
   const notices = contents.flatMap(([name, bytes]) => {
     const comments =
       bytes.includes('/*') &&
-      /\.([cm]?[jt]sx?|s?css)$/.test(name) &&
-      bytes.toString().match(LEGAL_COMMENT);
-    return comments ? [`\n${'-'.repeat(72)}\n\n${name}\n\n${comments.join('\n')}\n`] : [];
+      /\.([cm]?[jt]sx?|s?css|less)$/.test(name) &&
+      bytes.toString().match(COMMENT)?.filter(isLegal);
+    return comments && comments.length > 0
+      ? [`\n${'-'.repeat(72)}\n\n${name}\n\n${comments.join('\n')}\n`]
+      : [];
   });
   const all = [
     ...files,

@@ -1,0 +1,52 @@
+import type { Family } from '../registry/types.js';
+
+type Awaitable<T> = T | Promise<T>;
+
+/** What a language knows of the site that it is part of. */
+export interface LanguageContext {
+  readonly mode: 'production' | 'development';
+  /** Loads an npm package of the site's install, such as one of the language's adapters. */
+  requireNpm(name: string): unknown;
+}
+
+/** A file to compile. */
+export interface LanguageFile extends LanguageContext {
+  /** Absolute. */
+  readonly file: string;
+  readonly text: string;
+  /** The file that a stylesheet in `folder` means by a path or a name, overrides included. */
+  findStylesheet(request: string, folder: string): string | undefined;
+  /** Decodes another file, and compiles this one again when that changes. */
+  readText(file: string): string;
+  warn(message: string): void;
+}
+
+export interface Compiled {
+  /** JavaScript or CSS, as the language's family says. */
+  readonly code: string;
+  /** A version 3 source map, with absolute paths as its `sources`. */
+  readonly map?: object | undefined;
+  /** A component's own styles. */
+  readonly css?: string | undefined;
+}
+
+/** A language or framework that sites can be written in. */
+export interface Language<File = LanguageFile, Context = LanguageContext> {
+  /** It replaces an earlier language of this name. */
+  readonly name: string;
+  readonly family: Family;
+  /** The npm package whose declaration switches it on. Without one it is always on. */
+  readonly package?: string;
+  /** Further npm packages that calmjs installs for it, given the declared range of `package`. */
+  adapters?(range: string): Awaitable<Readonly<Record<string, string>>>;
+  /** Of its files, with the dot. A style language without any compiles all CSS, after the others. */
+  readonly extensions?: readonly string[];
+  /** Whether it gives the meaning of JSX, in the Python packages that declare `package`. */
+  readonly hasJsx?: boolean;
+  /** Further conditions for the `exports` of npm packages. */
+  readonly conditions?: readonly string[];
+  /** An error that it throws may have the `line` of the fault, and the `filename` if that is another. */
+  compile?(file: File): Awaitable<Compiled>;
+  /** An Rsbuild plugin, for all that `compile` cannot do. */
+  plugin?(context: Context): Awaitable<object>;
+}

@@ -1,0 +1,146 @@
+import { isFolder } from '@calmjs/core/internal/files';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import { type Snapshot, takeSnapshot, Watcher } from '@calmjs/core/internal/watch';
+import { onExit } from 'signal-exit';
+import { announce, refuseSecondServer, withdraw } from '../dev/announcement.js';
+import { LoadedCode } from '../dev/loaded-code.js';
+import { removeFolder, removeOldFolders } from '../dev/output-folder.js';
+import { type Address, type DevServer, startServer } from '../dev/server.js';
+import { DevSession } from '../dev/session.js';
+import { searchAgain } from '../output/last-build.js';
+import { installationFiles, lookAtDeclarations } from '../site/inputs.js';
+import { isTemplate, listTemplates, templateRoots } from '../site/templates.js';
+import { digest } from '../state.js';
+import { openSite, type PublishedSite, type SiteOptions, withAdvisedSite } from './open-site.js';
+
+export interface DevOptions extends SiteOptions, Address {
+  /** Stops the server. */
+  readonly signal: AbortSignal;
+  /** Reads the environment and the project as they are now. */
+  open(): Promise<BuildContext>;
+  /** After each compilation, and each failure to set one up. */
+  report(outcome: {
+    origin: string;
+    entries: readonly string[];
+    warnings: readonly string[];
+    error?: unknown;
+  }): void;
+}
+
+interface Resolved {
+  readonly site: PublishedSite;
+  /** The plugins, and what their advice has read. */
+  readonly consulted: readonly string[];
+  /** Changes when Rspack has to start anew. */
+  readonly key: string;
+}
+
+async function resolve(options: DevOptions, code: LoadedCode): Promise<Resolved> {
+  const context = await options.open();
+  const opened = await openSite(context, 'development', { ...options, keepsPins: true });
+  code.refuseChanges([...context.extensions.files, ...opened.settings.imported]);
+  return withAdvisedSite(context, opened, async (site, advice) => ({
+    site,
+    consulted: [...(advice.withInputs({ code: '' }).consulted ?? []), ...context.extensions.files],
+    key: digest([
+      [site.key, site.entries, takeSnapshot(installationFiles(site))],
+      [...site.scripts.sources, ...site.styles.sources].map(({ file, content }) => [file, content]),
+    ]),
+  }));
+}
+
+const HEARTBEAT_MS = 1000;
+const RETRY_MS = 3000;
+/** An edited module is for Rspack to take first. */
+const SETTLE_MS = 150;
+
+async function follow(
+  options: DevOptions,
+  server: DevServer,
+  code: LoadedCode,
+  first: Resolved,
+  since: number,
+) {
+  let current = first;
+  const session = new DevSession(server, (warnings, error) => {
+    const entries = current.site.entries.map(({ name }) => name);
+    options.report({ origin: server.origin, entries, warnings, error });
+  });
+  let declarations: Snapshot = {};
+  function look(from?: number): Snapshot {
+    const { site, consulted } = current;
+    const templates = listTemplates(templateRoots(site.graph, site.root), site.outDir);
+    const searched = session.searches.flatMap((search) => searchAgain(site, search));
+    declarations = {
+      ...lookAtDeclarations(site, from),
+      ...takeSnapshot(consulted, from),
+      [server.folder]: String(isFolder(server.folder)),
+    };
+    return {
+      ...takeSnapshot([...templates.filter(isTemplate), ...searched], from),
+      ...declarations,
+    };
+  }
+
+  async function resolveAgain(): Promise<void> {
+    const before = current;
+    current = await resolve({ ...options, upgrade: false }, code);
+    const isSame =
+      current.key === before.key && isFolder(server.folder) && (await session.isRunning());
+    const unused = isSame ? current : before;
+    if (isSame) current = before;
+    // A new file may be what an import now means.
+    await (isSame ? session.recompile(before.site.files) : session.start(current.site));
+    unused.site.graph.environment.close();
+  }
+
+  const watcher = new Watcher();
+  try {
+    await session.start(current.site);
+    for (let from = since; !options.signal.aborted; ) {
+      // A failure cannot say where its cure will appear, so it is also retried now and then.
+      const patienceMs = session.failure ? RETRY_MS : undefined;
+      const known = declarations;
+      const changed = await watcher.nextChange(look, {
+        since: from,
+        patienceMs,
+        settleMs: SETTLE_MS,
+        signal: options.signal,
+      });
+      if (options.signal.aborted) break;
+      from = Date.now();
+      if (session.failure || changed.some((file) => file in declarations || file in known))
+        await resolveAgain().catch((error: unknown) => session.fail(error));
+      else if (session.searches.length > 0) await session.recompile([]);
+      if (changed.some(isTemplate)) session.reloadPages();
+    }
+  } finally {
+    await session.close();
+  }
+}
+
+/** Serves the site with hot updates, and follows every change to it, until the signal is given. */
+export async function develop(options: DevOptions): Promise<void> {
+  const code = new LoadedCode();
+  const since = Date.now();
+  const first = await resolve(options, code);
+  const { outDir, log } = first.site;
+  await refuseSecondServer(outDir);
+  const server = await startServer(outDir, options, (reason) => log.warn(reason));
+  removeOldFolders(outDir);
+  announce(outDir, server);
+  const heartbeat = setInterval(() => announce(outDir, server), HEARTBEAT_MS);
+  function leave(): undefined {
+    clearInterval(heartbeat);
+    withdraw(outDir, server.token);
+    removeFolder(server.folder);
+  }
+  const forget = onExit(leave);
+  try {
+    await follow(options, server, code, first, since);
+  } finally {
+    forget();
+    server.close();
+    leave();
+  }
+}

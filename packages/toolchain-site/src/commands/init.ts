@@ -1,0 +1,168 @@
+import { appendFileSync, lstatSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { CalmjsError } from '@calmjs/core';
+import {
+  isFile,
+  isFolder,
+  listFolder,
+  replaceFiles,
+  splitLines,
+  toPosix,
+} from '@calmjs/core/internal/files';
+import { OWN_FOLDER } from '@calmjs/core/internal/graph';
+import { FRONTEND_GROUP, type Pyproject, readPyproject } from '@calmjs/core/internal/python';
+import { STATE_FOLDER } from '../state.js';
+
+/** What the user still has to write: where, and the lines. */
+export type NextStep = readonly [string, readonly string[]];
+
+export interface Initialised {
+  readonly written: readonly string[];
+  readonly steps: readonly NextStep[];
+}
+
+const json = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
+
+const COMMON_FILES = {
+  'package.json': json({ private: true, dependencies: {} }),
+  'tsconfig.json': json({
+    compilerOptions: {
+      target: 'esnext',
+      module: 'preserve',
+      jsx: 'preserve',
+      allowJs: true,
+      strict: true,
+      noEmit: true,
+    },
+  }),
+  'imports.d.ts': `// Tells the editor what these imports are. The build needs neither this file nor tsconfig.json.
+${['module.css', 'module.scss'].map((ending) => `declare module '*.${ending}' { const names: Record<string, string>; export default names; }`).join('\n')}
+declare module '*.css';
+declare module '*.scss';
+${['.svg', '.png', '.jpg', '.webp', '?url', '?raw'].map((ending) => `declare module '*${ending}' { const text: string; export default text; }`).join('\n')}
+`,
+};
+
+const PROJECT_FILES = {
+  'entries/home.ts':
+    "import '../home.css';\n\nconsole.log('Hello from frontend/entries/home.ts');\n",
+  'home.css': 'body {\n  font-family: system-ui, sans-serif;\n}\n',
+};
+
+const LIBRARY_FILES = {
+  'index.ts': "export function greet(name: string): string {\n  return 'Hello, ' + name;\n}\n",
+  'entries/main.ts': "import { greet } from '../index';\n\nconsole.log(greet('page'));\n",
+};
+
+function projectSteps(root: string, pyproject: Pyproject): NextStep[] {
+  const needs = (name: RegExp): boolean =>
+    [pyproject.value('project', 'dependencies') ?? []]
+      .flat()
+      .some((item) => name.test(String(item)));
+  const jinja: NextStep = ['to the <head> of a template', ['{{ calmjs("home") }}']];
+  const isDjango = isFile(path.join(root, 'manage.py')) || needs(/^django\b/i);
+  if (!isDjango && needs(/^flask\b/i)) {
+    return [
+      [
+        'to the module that makes the app',
+        ['import calmjs_runtime.flask; calmjs_runtime.flask.init_app(app)'],
+      ],
+      jinja,
+    ];
+  }
+  if (!isDjango && needs(/^(starlette|fastapi)\b/i)) {
+    return [
+      [
+        'to the module that makes the app',
+        ['import calmjs_runtime.starlette; calmjs_runtime.starlette.init_app(app, templates)'],
+      ],
+      jinja,
+    ];
+  }
+  return [
+    ["to Django's settings", ['INSTALLED_APPS += ["calmjs_runtime.django"]']],
+    ['to the <head> of a template', ['{% load calmjs %}{% calmjs "home" %}']],
+  ];
+}
+
+/** The folder of the Python package that the project publishes, and its dotted name. */
+function findPackage(root: string, pyproject: Pyproject): { folder: string; module: string } {
+  const name = String(
+    pyproject.value('project', 'name') ??
+      pyproject.value('tool', 'poetry', 'name') ??
+      path.basename(root),
+  ).toLowerCase();
+  for (const base of [path.join(root, 'src'), root]) {
+    const named = [name.replace(/[-.]+/g, '_'), name.replace(/[-.]+/g, '/')].find((item) =>
+      isFolder(path.join(base, item)),
+    );
+    const packages = listFolder(base)
+      .map((item) => item.name)
+      .filter((item) => !/^tests?$/.test(item) && isFile(path.join(base, item, '__init__.py')));
+    const found = named ?? (packages.length === 1 ? packages[0] : undefined);
+    if (found)
+      return { folder: path.join(base, found), module: toPosix(found).replaceAll('/', '.') };
+  }
+  throw new CalmjsError(`cannot tell which Python package in ${root} should carry the front end`, {
+    hint: `Create src/${name.replace(/[-.]+/g, '_')}/__init__.py, or run calmjs init --library beside the package's pyproject.toml.`,
+  });
+}
+
+function librarySteps(module: string, pyproject: Pyproject): NextStep[] {
+  const name = module.split('.').at(-1) ?? module;
+  const isSetuptools = /^setuptools/.test(
+    String(pyproject.value('build-system', 'build-backend') ?? 'setuptools'),
+  );
+  const entryPoint = [
+    `[project.entry-points."${FRONTEND_GROUP}"]`,
+    `${JSON.stringify(name)} = ${JSON.stringify(`${module}.${OWN_FOLDER}`)}`,
+  ];
+  // The other backends take every file of a package.
+  const data = isSetuptools
+    ? ['', '[tool.setuptools.package-data]', `${JSON.stringify(module)} = ["${OWN_FOLDER}/**/*"]`]
+    : [];
+  return [
+    ['to pyproject.toml', [...entryPoint, ...data]],
+    ['to the <head> of a template', [`{% load calmjs %}{% calmjs "${name}/main" %}`]],
+  ];
+}
+
+/** Adds to .gitignore, and says whether it had to. */
+function ignoreBuiltFiles(root: string): boolean {
+  const file = path.join(root, '.gitignore');
+  const text = isFile(file) ? readFileSync(file, 'latin1') : '';
+  const present = new Set(splitLines(text).map((line) => line.trim().replace(/^\/|\/$/g, '')));
+  const missing = [STATE_FOLDER, 'node_modules', 'build/calmjs'].filter(
+    (name) => !present.has(name) && !present.has(name.split('/')[0] ?? ''),
+  );
+  const newline = text.includes('\r\n') ? '\r\n' : '\n';
+  const lines = [...(/[^\n]$/.test(text) ? [''] : []), ...missing.map((name) => `${name}/`), ''];
+  if (missing.length > 0) appendFileSync(file, lines.join(newline));
+  return missing.length > 0;
+}
+
+/** Writes a front-end folder with a first entry. No file that exists is replaced. */
+export async function initialise(root: string, isLibrary: boolean): Promise<Initialised> {
+  const pyproject = await readPyproject(path.join(root, 'pyproject.toml'));
+  const library = isLibrary ? findPackage(root, pyproject) : undefined;
+  const folder = path.join(library?.folder ?? root, OWN_FOLDER);
+  const hasEntries = listFolder(path.join(folder, 'entries')).length > 0;
+  const exists = (file: string): boolean => !!lstatSync(file, { throwIfNoEntry: false });
+  const files = Object.entries({
+    ...(hasEntries ? {} : library ? LIBRARY_FILES : PROJECT_FILES),
+    ...COMMON_FILES,
+  })
+    // The project's own would be hidden by one in the folder.
+    .filter(([name]) => library || !exists(path.join(root, name)) || !name.endsWith('.json'))
+    .map(([name, text]) => [path.join(folder, name), text] as const)
+    .filter(([file]) => !exists(file));
+  replaceFiles(files);
+  const written = [
+    ...files.map(([file]) => file),
+    ...(ignoreBuiltFiles(root) ? [path.join(root, '.gitignore')] : []),
+  ];
+  return {
+    written,
+    steps: library ? librarySteps(library.module, pyproject) : projectSteps(root, pyproject),
+  };
+}

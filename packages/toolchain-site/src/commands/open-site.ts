@@ -1,0 +1,77 @@
+import path from 'node:path';
+import { type AdvisedBuild, withAdvice } from '@calmjs/core/internal/build';
+import { realPath, temporaryFolder } from '@calmjs/core/internal/files';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import { openWorkspace, type Workspace, type WorkspaceOptions } from '../install/index.js';
+import { languagesOf } from '../languages/index.js';
+import { MANIFEST_FILE } from '../output/manifest.js';
+import { refuseOutDir } from '../output/publish.js';
+import { findEntries, noEntries } from '../site/entries.js';
+import { adaptersOf } from '../site/language.js';
+import { type Mode, resolveSite, type Site } from '../site/site.js';
+
+export interface SiteOptions extends WorkspaceOptions {
+  /** From the working directory. Default: build/calmjs. */
+  readonly outDir?: string | undefined;
+  readonly sourceMap?: boolean | undefined;
+}
+
+/** A site that has somewhere to go. */
+export type PublishedSite = Site & { readonly outDir: string };
+
+/** With its links followed, though it may not exist yet. */
+const followLinks = (folder: string): string =>
+  folder === path.dirname(folder)
+    ? folder
+    : realPath(path.join(followLinks(path.dirname(folder)), path.basename(folder)));
+
+/** Installs the declared npm packages, with the adapters of their languages. */
+export function installFor(context: BuildContext, options: WorkspaceOptions): Promise<Workspace> {
+  const { graph, workingDir, log } = context;
+  return openWorkspace(graph, workingDir, log, {
+    ...options,
+    adapters: async (declared) => ({
+      ...(await adaptersOf(languagesOf(context), declared)),
+      ...(await options.adapters?.(declared)),
+    }),
+  });
+}
+
+/** Where every command starts: installs, and resolves the site. */
+export async function openSite(
+  context: BuildContext,
+  mode: Mode,
+  options: SiteOptions,
+): Promise<PublishedSite> {
+  const { graph, workingDir: root, log } = context;
+  const knownLanguages = languagesOf(context);
+  const entries = findEntries(graph, knownLanguages, log);
+  if (entries.length === 0) throw noEntries(graph);
+  const outDir = followLinks(path.resolve(root, options.outDir ?? 'build/calmjs'));
+  const choices = { mode, entries, knownLanguages, outDir, sourceMap: options.sourceMap };
+  const site = await resolveSite(context, await installFor(context, options), choices);
+  refuseOutDir(outDir, site);
+  return { ...site, outDir };
+}
+
+const TOOLCHAIN = { name: 'site', family: 'script', collectsLike: 'webpack' } as const;
+
+/** Runs `work` on the site as advice leaves it. Only a caller that publishes fires the hooks of that step. */
+export async function withAdvisedSite<S extends Site, T>(
+  context: BuildContext,
+  site: S,
+  work: (site: S, advice: AdvisedBuild) => Promise<T>,
+): Promise<T> {
+  const scratch = temporaryFolder();
+  const job = {
+    toolchain: TOOLCHAIN,
+    options: {},
+    target: path.join(site.outDir ?? site.root, MANIFEST_FILE),
+    sourceMap: site.sourceMap ?? false,
+    buildDir: scratch.path,
+    collect: () => site.scripts,
+  };
+  return withAdvice({ ...context, log: site.log }, job, (advice) =>
+    work({ ...site, scripts: { ...site.scripts, sources: advice.build.sources } }, advice),
+  ).finally(scratch.remove);
+}

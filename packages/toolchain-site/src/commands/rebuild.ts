@@ -1,0 +1,106 @@
+import path from 'node:path';
+import type { Logger, Output } from '@calmjs/core';
+import type { AdvisedBuild } from '@calmjs/core/internal/build';
+import { formatJson } from '@calmjs/core/internal/files';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import { snapshotOfRead, takeSnapshot } from '@calmjs/core/internal/watch';
+import type { RsbuildPlugins } from '@rsbuild/core';
+import {
+  forgetLastBuild,
+  type LastBuild,
+  listingOf,
+  writeLastBuild,
+} from '../output/last-build.js';
+import { filesFor, MANIFEST_FILE, manifestOf } from '../output/manifest.js';
+import { publishSite } from '../output/publish.js';
+import { withRecord } from '../output/record.js';
+import { firstLoads } from '../output/sizes.js';
+import { openCache } from '../rsbuild/cache.js';
+import { compile } from '../rsbuild/compile.js';
+import { pagePlugins } from '../rsbuild/config.js';
+import type { Site } from '../site/site.js';
+import { type PublishedSite, withAdvisedSite } from './open-site.js';
+
+/** Compiles a site's pages in memory. The output's `code` is the manifest. */
+export const compilePages = (site: Site, plugins: RsbuildPlugins = []) =>
+  compile(site, [pagePlugins(site), plugins], (compilation) => {
+    const manifest = manifestOf(compilation, site.entries);
+    return { code: formatJson(manifest), files: filesFor(compilation, site.entries, manifest) };
+  });
+
+/** `output` is as advice left it. */
+async function publish(site: PublishedSite, manifest: string, output: Output) {
+  if (output.code !== manifest) {
+    site.log.warn(
+      "advice changed the output's code, which for a site is the manifest; the change is left out",
+    );
+  }
+  // Compressing goes on in other threads meanwhile.
+  const sizes = firstLoads(JSON.parse(manifest), output.files ?? []);
+  const { files, read } = withRecord(site, { ...output, code: manifest });
+  const hasWritten = publishSite(site.outDir, manifest, files) > 0;
+  const names = [MANIFEST_FILE, ...files.map(({ name }) => name)];
+  const outputs = takeSnapshot(names.map((name) => path.join(site.outDir, name)));
+  return { output, read, hasWritten, outputs, sizes: await sizes };
+}
+
+interface Task {
+  /** When the reading of the project began. */
+  readonly since: number;
+  readonly force: boolean;
+  readonly hasAdvice: boolean;
+}
+
+async function buildAndPublish(site: PublishedSite, advice: AdvisedBuild, task: Task) {
+  const { since, force, hasAdvice } = task;
+  const cache = openCache(site, force);
+  const { searches, ...linked } = await compilePages(site, [cache.plugin]);
+  const compiled = snapshotOfRead(linked.consulted, since);
+  cache.keep(compiled);
+  const { output, read, ...published } = await advice.publish(
+    await advice.afterLink(linked),
+    (advised) => publish(site, linked.code, advised),
+  );
+  const unseen = (...lists: (readonly string[] | undefined)[]): string[] =>
+    lists.flatMap((list) => list ?? []).filter((file) => !(file in compiled));
+  const searched = searches.flatMap(({ files }) => files);
+  const advised = hasAdvice ? site.files : [];
+  const inputs = {
+    ...takeSnapshot(
+      unseen(
+        output.probed,
+        output.listed?.map((folder) => `${folder}/`),
+      ),
+      since,
+    ),
+    ...snapshotOfRead(unseen(output.bundled, output.consulted, read, searched, advised), since),
+    ...compiled,
+  };
+  return { ...published, inputs, listings: searches.map(listingOf) };
+}
+
+/** Builds the site, and notes what the next build has to look at. The caller holds the project's lock. */
+export async function rebuild(
+  context: BuildContext,
+  site: PublishedSite,
+  key: string,
+  force: boolean,
+): Promise<LastBuild & { readonly hasWritten: boolean }> {
+  const warnings: string[] = [];
+  const log: Logger = {
+    verbose: site.log.verbose,
+    info: (message) => site.log.info(message),
+    warn(message) {
+      warnings.push(message);
+      site.log.warn(message);
+    },
+  };
+  const task = { since: Date.now(), force, hasAdvice: context.extensions.advice.length > 0 };
+  forgetLastBuild(site.root);
+  const built = await withAdvisedSite(context, { ...site, log }, (advised, advice) =>
+    buildAndPublish(advised, advice, task),
+  );
+  const last = { ...built, key, warnings };
+  writeLastBuild(site.root, last);
+  return last;
+}

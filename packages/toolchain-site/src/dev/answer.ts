@@ -1,0 +1,49 @@
+import type { Manifest, ManifestChunk } from '../output/manifest.js';
+import type { Entry } from '../site/entries.js';
+import type { Announcement } from './announcement.js';
+import { devFolderName } from './output-folder.js';
+
+function inFolder(chunk: ManifestChunk, folder: string): ManifestChunk {
+  const placed = (file: string): string => `${folder}/${file}`;
+  const { file, css, assets } = chunk;
+  return {
+    ...chunk,
+    file: placed(file),
+    ...(css && { css: css.map(placed) }),
+    ...(assets && { assets: assets.map(placed) }),
+  };
+}
+
+/** What the tags of calmjs-runtime are told. `entries` is for its releases that load from this server. */
+export function answerFor(
+  { origin, token }: Announcement,
+  all: readonly Entry[],
+  manifest: Manifest,
+  failure: string | null,
+) {
+  const address = (file: string): string => `${origin}/${token}/${file}`;
+  const chunks = Object.entries(manifest);
+  const entries = chunks
+    .filter(([, { isEntry }]) => isEntry)
+    .map(([name, { file, css = [] }]) => [
+      name,
+      { styles: css.map(address), scripts: [address(file)] },
+    ]);
+  // The address of a stylesheet entry is that of the stylesheet, and not of the script that updates it.
+  const stylesheets = all.flatMap(({ name, kind }) => {
+    const file = kind === 'stylesheet' && manifest[name]?.css?.[0];
+    return file ? [[`public:${name}`, { file }] as const] : [];
+  });
+  return {
+    token,
+    entries: Object.fromEntries(entries),
+    names: { entries: all.map(({ name }) => name), islands: [] },
+    manifest: Object.fromEntries(
+      [...stylesheets, ...chunks].map(([key, chunk]) => [
+        key,
+        inFolder(chunk, devFolderName(token)),
+      ]),
+    ),
+    failure,
+  };
+}

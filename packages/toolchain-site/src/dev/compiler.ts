@@ -1,0 +1,161 @@
+import { promisify } from 'node:util';
+import { takeSnapshot } from '@calmjs/core/internal/watch';
+import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { type Manifest, manifestOf } from '../output/manifest.js';
+import { DEV_RUNTIME } from '../plugins/chunks.js';
+import { lazyGroupsOf, styleChunksOf } from '../plugins/css-order.js';
+import { ASSET_FOLDER } from '../plugins/output-names.js';
+import { configPlugin } from '../plugins/plugin.js';
+import { runtimeModulePlugin } from '../plugins/runtime-module.js';
+import { openCache } from '../rsbuild/cache.js';
+import { createCompiler, realFiles, setUpFailure } from '../rsbuild/compile.js';
+import { pagePlugins } from '../rsbuild/config.js';
+import { errorFor, problemsOf } from '../rsbuild/problems.js';
+import { type Search, stateOf } from '../site/compilation-state.js';
+import type { Entry } from '../site/entries.js';
+import type { Site } from '../site/site.js';
+import { generatedFile } from '../state.js';
+import { CLIENT } from './client.js';
+import { servedFileSystem } from './output-folder.js';
+
+/** The outcome of one compilation. */
+export interface Compiled {
+  readonly hash: string;
+  /** Its files are named from the folder that they were written to. */
+  readonly manifest: Manifest;
+  readonly error: unknown;
+  readonly warnings: readonly string[];
+  /** No hot update can bring an open page to this. */
+  readonly needsReload: boolean;
+  readonly searches: readonly Search[];
+}
+
+export interface WatchOptions {
+  readonly folder: string;
+  readonly socketUrl: string;
+  /** For a mounted folder, which may send no events. */
+  readonly polls: boolean;
+  /** Only these are compiled. */
+  isOpen(entry: Entry): boolean;
+  onCompiled(compiled: Compiled): void;
+}
+
+/** Rspack, compiling one site again after each edit. */
+export interface WatchingCompiler {
+  /** Waits for the compilation that is under way. */
+  settled(): Promise<void>;
+  /** Compiles what is open now, taking these files as changed. */
+  recompile(files?: readonly string[]): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** An entry with nothing but the client, for pages that have no other module. */
+export const CLIENT_ENTRY = '_client';
+
+function pluginHot(site: Site, { folder, polls, isOpen }: WatchOptions): RsbuildPlugin {
+  const client = generatedFile(site.root, 'client.js', CLIENT);
+  return configPlugin('hot', {
+    source: { preEntry: client, entry: { [CLIENT_ENTRY]: client } },
+    output: { distPath: { root: folder } },
+    dev: { hmr: true, lazyCompilation: false },
+    tools: {
+      rspack(config) {
+        const all = Object.entries(config.entry ?? {});
+        config.entry = () => {
+          const closed = new Set(
+            site.entries.flatMap((entry) => (isOpen(entry) ? [] : entry.chunkName)),
+          );
+          return Object.fromEntries(all.filter(([name]) => !closed.has(name)));
+        };
+        config.output.hotUpdateChunkFilename = `${ASSET_FOLDER}/[id].[fullhash].hot-update.js`;
+        config.output.hotUpdateMainFilename = `${ASSET_FOLDER}/[runtime].[fullhash].hot-update.json.js`;
+        config.output.compareBeforeEmit = false;
+        config.watchOptions = { ...config.watchOptions, ...(polls && { poll: 300 }) };
+      },
+    },
+  });
+}
+
+/** A worker takes no hot update, and its page would not notice that it has changed. */
+function isInWorker({ chunks, chunkGraph, compiler }: Rspack.Compilation): boolean {
+  return [...chunks]
+    .filter((chunk) => [...chunk.runtime].some((name) => name !== DEV_RUNTIME))
+    .flatMap((chunk) => chunkGraph.getChunkModules(chunk))
+    .some((module) => compiler.modifiedFiles?.has(module.nameForCondition() ?? ''));
+}
+
+/** The chunks of each entry and lazy import. A hot update cannot add one in its place, or reorder them. */
+function layoutOf(compilation: Rspack.Compilation): Map<unknown, string> {
+  const entries = [...compilation.entrypoints.values()];
+  return new Map(
+    [...entries, ...lazyGroupsOf(entries)].map((group) => {
+      const chunks = [...styleChunksOf(compilation, group), ...group.chunks];
+      return [group.chunks.at(-1)?.id, chunks.map(({ id }) => id).join()];
+    }),
+  );
+}
+
+export async function startCompiler(site: Site, options: WatchOptions): Promise<WatchingCompiler> {
+  const cache = openCache(site, false);
+  // Not in the client's code, which the cache keeps from one server to the next.
+  const socket = runtimeModulePlugin('socket', ({ chunk }) =>
+    chunk.name === DEV_RUNTIME
+      ? `__webpack_require__.calmjsSocket = ${JSON.stringify(options.socketUrl)};`
+      : '',
+  );
+  const plugins = [pagePlugins(site), cache.plugin, pluginHot(site, options), socket];
+  const compiler = await createCompiler(site, plugins);
+  compiler.outputFileSystem = servedFileSystem;
+  let layout = new Map<unknown, string>();
+  let last: Rspack.Compilation | undefined;
+
+  function outcomeOf(compilation: Rspack.Compilation): Compiled {
+    const { errors, warnings } = problemsOf(site, compilation);
+    const before = layout;
+    if (errors.length === 0) layout = layoutOf(compilation);
+    const hasMoved = [...layout].some(([key, chunks]) => (before.get(key) ?? chunks) !== chunks);
+    const compiled = new Set(compilation.entrypoints.keys());
+    const entries = site.entries.filter(({ chunkName }) => compiled.has(chunkName));
+    return {
+      hash: compilation.hash ?? '',
+      manifest: manifestOf(compilation, entries, true),
+      error: errors.length > 0 ? errorFor(errors) : undefined,
+      warnings,
+      needsReload: hasMoved || isInWorker(compilation),
+      searches: stateOf(site, compiler).searches,
+    };
+  }
+
+  const waiting: (() => void)[] = [];
+  let isBusy = true;
+  compiler.hooks.invalid.tap('calmjs', () => {
+    isBusy = true;
+  });
+  const watching = compiler.watch(compiler.options.watchOptions, (error, stats) => {
+    last = stats?.compilation;
+    const failed = { hash: '', manifest: {}, warnings: [], needsReload: false, searches: [] };
+    options.onCompiled(last ? outcomeOf(last) : { ...failed, error: setUpFailure(site, error) });
+    isBusy = false;
+    for (const resolve of waiting.splice(0)) resolve();
+  });
+  const settled = () =>
+    new Promise<void>((resolve) => (isBusy ? waiting.push(resolve) : resolve()));
+
+  return {
+    settled,
+    async recompile(files = []) {
+      await settled();
+      isBusy = true;
+      const changed = new Set(files.map((file) => site.links.place(file)));
+      watching.invalidateWithChangesAndRemovals(changed, new Set());
+      await settled();
+    },
+    async close() {
+      await settled();
+      const read = takeSnapshot(realFiles(site, last?.fileDependencies ?? []));
+      await promisify(watching.close).call(watching);
+      await promisify(compiler.close).call(compiler);
+      cache.keep(read);
+    },
+  };
+}

@@ -1,0 +1,47 @@
+import { isFile, readText } from '@calmjs/core/internal/files';
+import type { RsbuildPlugin } from '@rsbuild/core';
+import { OWN_QUERIES } from '../plugins/queries.js';
+import { jsxLibraryOf } from '../site/jsx-libraries.js';
+import type { SiteLanguage } from '../site/language.js';
+import type { Site } from '../site/site.js';
+
+/** It would take the edits to another library's components, and show none of them. */
+function foreignFiles({ languages, jsx, links }: Site) {
+  const isForeign = (file: string): boolean =>
+    languages.some((other) => other.hasJsx && other !== react && other.package === libraryOf(file));
+  const libraryOf = (file: string) =>
+    jsxLibraryOf(jsx, links.real(file), isFile(file) ? readText(file, () => {}) : '');
+  const isMixed = languages.filter(({ hasJsx }) => hasJsx).length > 1;
+  return [
+    /[\\/]node_modules[\\/](?!.*\.(tsx?|jsx)$)/,
+    /\.(vue|svelte)\.[jt]sx?$/,
+    ...(isMixed ? [{ and: [/\.[jt]sx$/, isForeign] }] : []),
+  ];
+}
+
+const fastRefresh = (site: Site): RsbuildPlugin => ({
+  name: 'calmjs:react',
+  setup(api) {
+    if (site.mode !== 'development') return;
+    api.modifyRsbuildConfig((config, { mergeRsbuildConfig }) =>
+      mergeRsbuildConfig(config, {
+        tools: { swc: { jsc: { transform: { react: { refresh: true } } } } },
+      }),
+    );
+    api.modifyRspackConfig(async (config) => {
+      // calmjs.config.mjs may have brought its own.
+      if (api.isPluginExists('rsbuild:react')) return;
+      const { ReactRefreshRspackPlugin } = await import('@rspack/plugin-react-refresh');
+      const options = { exclude: foreignFiles(site), resourceQuery: { not: OWN_QUERIES } };
+      config.plugins.push(new ReactRefreshRspackPlugin(options));
+    });
+  },
+});
+
+export const react: SiteLanguage = {
+  name: 'React',
+  family: 'script',
+  package: 'react',
+  hasJsx: true,
+  plugin: ({ site }) => fastRefresh(site),
+};

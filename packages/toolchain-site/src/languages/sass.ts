@@ -1,0 +1,126 @@
+import { CalmjsError, type Compiled, type Source } from '@calmjs/core';
+import {
+  type Engine,
+  explainFailure,
+  type Origin,
+  pathIn,
+  type Reference,
+  type Stylesheets,
+  startEngine,
+  traceReferences,
+} from '@calmjs/toolchain-sass/internal';
+import type { Rspack } from '@rsbuild/core';
+import type { Logger } from 'sass';
+import { originAmong, rewriteReferences, targetOf, unresolved } from '../plugins/css-references.js';
+import type { SiteLanguage, SourceFile } from '../site/language.js';
+
+const engines = new WeakMap<Rspack.Compiler, Promise<Engine>>();
+
+/** Sass starts when the first stylesheet needs it, and ends with Rspack. */
+function engineFor({ root }: Rspack.Compiler): Promise<Engine> {
+  const running = engines.get(root);
+  if (running) return running;
+  const engine = startEngine();
+  engines.set(root, engine);
+  root.hooks.shutdown.tapPromise('calmjs', async () => (await engine).close());
+  return engine;
+}
+
+/** Deprecations are for a stylesheet's author, and `@import` is still how Bootstrap is used. */
+function loggerFor({ state, file, warn }: SourceFile, { fileOf }: Stylesheets): Logger {
+  const say: NonNullable<Logger['debug']> = (message, { span }) =>
+    warn(`${fileOf(span.url)}:${span.start.line + 1}: ${message}`);
+  return {
+    debug: say,
+    warn(message, options) {
+      const { span, deprecation } = options;
+      if (!deprecation) {
+        if (!/repetitive deprecation/.test(message)) warn(`${file}: ${message}`);
+      } else if (
+        span &&
+        options.deprecationType.id !== 'import' &&
+        state.resolver.isOwn(fileOf(span.url) ?? file)
+      ) {
+        say(message.split('\n')[0] ?? '', { span });
+      }
+    },
+  };
+}
+
+function explain(error: unknown, { site, state }: SourceFile, sheets: Stylesheets): unknown {
+  const blamed = { ...site.styles, resolver: state.resolver.styles };
+  const failure = sheets.failures[0] ?? explainFailure(error, blamed, sheets);
+  if (!(failure instanceof CalmjsError) || !failure.message.includes("Can't find stylesheet"))
+    return failure;
+  return new CalmjsError(failure.message, {
+    hint: 'Check the path; calmjs modules lists the names. For an npm package, declare it in package.json.',
+  });
+}
+
+/** Sass leaves a `url()` as it is written, and does not say in which file that was. */
+async function findTarget(
+  reference: Reference,
+  { file, state }: SourceFile,
+  { texts }: Stylesheets,
+  trace: () => Promise<Origin[]>,
+): Promise<string> {
+  const name = pathIn(reference.url);
+  const targetsFrom = (files: readonly string[]) =>
+    new Set(files.map((other) => targetOf(reference, other, state)));
+  const writers = [...texts].filter(([, text]) => text.includes(name)).map(([other]) => other);
+  // Tracing compiles again, and is needless where every possible origin gives one answer.
+  const possible = targetsFrom(writers.length > 0 ? writers : [...texts.keys()]);
+  if (writers.length === 0) possible.delete(undefined);
+  const [only] = possible;
+  if (only && possible.size === 1) return only;
+
+  const origins = await trace();
+  const written = origins.find((origin) => writers.includes(origin.file));
+  // A mixin's argument is written in some other stylesheet than the mixin.
+  const starts = written ? [written.file] : [...writers, ...origins.map((item) => item.file), file];
+  const found = [...targetsFrom(starts)].find(Boolean);
+  if (found) return found;
+  const origin = written ?? originAmong(name, texts) ?? origins[0] ?? { file, line: 1 };
+  throw unresolved(reference, origin, state);
+}
+
+async function compile(input: SourceFile): Promise<Compiled> {
+  const { site, state, file, text, loader, extension } = input;
+  const sheets = state.resolver.stylesheets(file);
+  const common = { owner: '', registry: '', kind: 'style', role: 'export' } as const;
+  const source: Source = { ...common, name: `root${extension}`, file, content: text };
+  const root = `@forward "${sheets.urlOf({ file, source })}";`;
+  const engine = await engineFor(loader._compiler);
+  const { css, sourceMap } = await engine
+    .compile(root, {
+      importers: [sheets.importer],
+      // A byte-order mark in the middle of a joined file would cost the rule after it.
+      charset: false,
+      sourceMap: loader.sourceMap,
+      sourceMapIncludeSources: true,
+      logger: loggerFor(input, sheets),
+    })
+    .catch((error: unknown) => Promise.reject(explain(error, input, sheets)))
+    .finally(() => {
+      for (const read of sheets.texts.keys()) loader.addDependency(site.links.place(read));
+      for (const place of sheets.probed)
+        if (!sheets.texts.has(place)) loader.addMissingDependency(place);
+    });
+
+  let traced: Promise<Origin[][]> | undefined;
+  const code = await rewriteReferences(css, input, (reference, index) =>
+    findTarget(reference, input, sheets, async () => {
+      traced ??= traceReferences(engine, root, sheets);
+      return (await traced)[index] ?? [];
+    }),
+  );
+  const sources = sourceMap?.sources.map((url) => sheets.fileOf(url) ?? file);
+  return { code, map: sourceMap && { ...sourceMap, sources } };
+}
+
+export const sass: SiteLanguage = {
+  name: 'Sass',
+  family: 'style',
+  extensions: ['.scss', '.sass'],
+  compile,
+};

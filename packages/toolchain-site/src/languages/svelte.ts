@@ -1,0 +1,91 @@
+// svelte-loader numbers its stylesheets in the order in which it meets them and keeps them in
+// memory, which suits neither repeatable bytes nor a persistent cache. This calls the compiler.
+import path from 'node:path';
+import { CalmjsError, type Compiled } from '@calmjs/core';
+import { errorMessage, pointAt } from '@calmjs/core/internal/base';
+import { splitLines, toPosix } from '@calmjs/core/internal/files';
+import type { RsbuildPlugin } from '@rsbuild/core';
+import { atItsLines, preprocess } from '../plugins/css.js';
+import { loaderFor } from '../plugins/loader.js';
+import { AS_CODE } from '../plugins/queries.js';
+import type { SiteContext, SiteLanguage, SourceFile } from '../site/language.js';
+
+interface Remark {
+  readonly message: string;
+  readonly start?: { readonly line: number; readonly column: number };
+}
+
+interface Result {
+  readonly js: { readonly code: string; readonly map: object };
+  readonly css: { readonly code: string } | null;
+  readonly warnings: readonly Remark[];
+}
+
+type Block = { readonly content: string; readonly attributes: { readonly lang?: string } };
+
+interface Compiler {
+  compile(source: string, options: object): Result;
+  compileModule(source: string, options: object): Result;
+  preprocess(source: string, steps: object): Promise<{ readonly code: string }>;
+}
+
+async function run(source: SourceFile): Promise<Result> {
+  const { site, file, text, loader } = source;
+  const compiler = source.requireNpm('svelte/compiler') as Compiler;
+  const filename = toPosix(path.relative(site.root, loader.resourcePath));
+  const dev = site.mode === 'development';
+  async function style({ content, attributes: { lang = 'css' } }: Block) {
+    if (/^(post)?css$/.test(lang)) return undefined;
+    const block = { ...source, text: atItsLines(content, text), extension: `.${lang}` };
+    return { code: (await preprocess(block)).code };
+  }
+  const isComponent = file.endsWith('.svelte');
+  const code = isComponent ? (await compiler.preprocess(text, { style })).code : text;
+  try {
+    return isComponent
+      ? compiler.compile(code, { filename, dev, css: 'external' })
+      : compiler.compileModule(code, { filename, dev });
+  } catch (cause) {
+    const { start } = cause as Remark;
+    const frame = start ? `\n${pointAt(splitLines(code)[start.line - 1] ?? '', start.column)}` : '';
+    throw new CalmjsError(`${file}:${start?.line ?? 1}: ${errorMessage(cause)}${frame}`, { cause });
+  }
+}
+
+async function compile(source: SourceFile): Promise<Compiled> {
+  const { site, file, loader, warn } = source;
+  const { js, css, warnings } = await run(source);
+  for (const { start, message } of site.scripts.paths.isInstalled(file) ? [] : warnings)
+    warn(`${file}:${start?.line ?? 1}: ${message.split('\n')[0]}`);
+  return { code: js.code, map: { ...js.map, sources: [loader.resourcePath] }, css: css?.code };
+}
+
+const RUNE_MODULE = /\.svelte\.[jt]s$/;
+const WITHOUT_TYPES = {
+  loader: 'builtin:swc-loader',
+  options: { detectSyntax: 'auto', jsc: { target: 'es2022' } },
+};
+
+/** Svelte's compiler reads no types in these, and refuses the names that React's hot updates add. */
+const runeModules = ({ site }: SiteContext): RsbuildPlugin => ({
+  name: 'calmjs:svelte',
+  setup(api) {
+    api.modifyBundlerChain((chain, { CHAIN_ID }) => {
+      chain.module.rule(CHAIN_ID.RULE.JS).exclude.add(RUNE_MODULE);
+    });
+    api.modifyRspackConfig((config) => {
+      const use = [loaderFor(site, 'svelte', compile), WITHOUT_TYPES];
+      config.module.rules?.unshift({ ...AS_CODE, test: RUNE_MODULE, use });
+    });
+  },
+});
+
+export const svelte: SiteLanguage = {
+  name: 'Svelte',
+  family: 'script',
+  package: 'svelte',
+  extensions: ['.svelte'],
+  conditions: ['svelte'],
+  compile,
+  plugin: runeModules,
+};

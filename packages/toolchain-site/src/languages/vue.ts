@@ -1,0 +1,63 @@
+import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import type { SiteContext, SiteLanguage } from '../site/language.js';
+import { resolveNpm } from '../site/require-npm.js';
+
+const LOADER = 'rspack-vue-loader';
+const FLAGS = {
+  __VUE_OPTIONS_API__: true,
+  __VUE_PROD_DEVTOOLS__: false,
+  __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
+};
+
+/** The loader refuses `<style module>` on Rspack's own CSS, so such a block goes round it. */
+const moduleStyles: Rspack.RspackPluginFunction = (compiler) =>
+  compiler.hooks.normalModuleFactory.tap('calmjs', (factory) =>
+    factory.hooks.resolve.tap('calmjs', (data) => {
+      const block = /^(.*\.vue)\.(\w+)\?vue&type=style[^!]*&module=[^!]*!=!(.*)$/s.exec(
+        data.request,
+      );
+      if (block)
+        data.request = `${block[1]}.module.${block[2]}!=!${block[3]?.replace(/&module=[^&]*/, '')}`;
+    }),
+  );
+
+const plugin = ({ site, requireNpm }: SiteContext): RsbuildPlugin => ({
+  name: 'calmjs:vue',
+  setup(api) {
+    api.modifyBundlerChain((chain, { rspack }) => {
+      type Loader = { VueLoaderPlugin: new () => Rspack.RspackPluginInstance };
+      const { VueLoaderPlugin } = requireNpm(LOADER) as Loader;
+      chain.module
+        .rule('vue')
+        .test(/\.vue$/)
+        .use('vue')
+        .loader(resolveNpm(site, LOADER))
+        .options({ experimentalInlineMatchResource: true });
+      chain.plugin('vue').use(VueLoaderPlugin);
+      chain.plugin('vue-flags').use(rspack.DefinePlugin, [FLAGS]);
+      chain.plugin('vue-module-styles').use({ apply: moduleStyles });
+      // Without components the templates are in the page, and Vue's default build would render nothing.
+      if (!site.files.some((file) => file.endsWith('.vue')))
+        chain.resolve.alias.set('vue$', 'vue/dist/vue.esm-bundler.js');
+    });
+  },
+});
+
+export const vue: SiteLanguage = {
+  name: 'Vue',
+  family: 'script',
+  package: 'vue',
+  extensions: ['.vue'],
+  adapters: () => ({ [LOADER]: '^17.7.0' }),
+  plugin,
+  explain(message, all) {
+    // The loader reports a script's fault, and then trips over the missing script.
+    if (message.includes("properties of null (reading 'map')"))
+      return all.some((other) => other.includes('compiler-sfc]')) ? null : undefined;
+    if (!/compiler-sfc.*(load TypeScript|No fs option)/.test(message)) return undefined;
+    return {
+      message: 'Vue needs TypeScript 5 to read the imported types of a component',
+      hint: 'Declare "typescript": "^5" in package.json.',
+    };
+  },
+};

@@ -1,0 +1,63 @@
+import { rmSync } from 'node:fs';
+import path from 'node:path';
+import type { Json } from '@calmjs/core';
+import { replaceFiles } from '@calmjs/core/internal/files';
+import { firstChange, type Snapshot } from '@calmjs/core/internal/watch';
+import type { Search } from '../site/compilation-state.js';
+import type { Site } from '../site/site.js';
+import { listTemplates } from '../site/templates.js';
+import { digest, readNote, stateFolder } from '../state.js';
+import type { FirstLoad } from './sizes.js';
+
+type Listing = { readonly language: string; readonly query: Json; readonly digest: string };
+
+/** What lets the next build know that it has nothing to do. It is a cache, and no stored format. */
+export type LastBuild = {
+  /** Of all that is known before compiling. */
+  readonly key: string;
+  readonly inputs: Snapshot;
+  readonly outputs: Snapshot;
+  readonly listings: readonly Listing[];
+  readonly sizes: readonly FirstLoad[];
+  readonly warnings: readonly string[];
+};
+
+const fileOf = (root: string): string => path.join(stateFolder(root), 'last-build.json');
+
+export function readLastBuild(root: string): LastBuild | undefined {
+  const note = readNote(fileOf(root));
+  return note?.inputs && note.outputs && note.listings ? (note as LastBuild) : undefined;
+}
+
+export const writeLastBuild = (root: string, last: LastBuild): void =>
+  replaceFiles([[fileOf(root), JSON.stringify(last)]]);
+
+export const forgetLastBuild = (root: string): void => rmSync(fileOf(root), { force: true });
+
+export const listingOf = ({ language = '', query, files }: Search): Listing => ({
+  ...{ language, query },
+  digest: digest(files.toSorted()),
+});
+
+export function searchAgain(
+  site: Site,
+  { language, query }: Omit<Search, 'files'>,
+): readonly string[] {
+  if (!language) return listTemplates(query as string[], site.outDir);
+  return site.languages.find(({ name }) => name === language)?.search?.(site, query) ?? [];
+}
+
+/** Why the last build does not stand; undefined when it does. */
+export function whyStale(site: Site, last: LastBuild | undefined, key: string): string | undefined {
+  if (!last) return 'there is no note of an earlier build';
+  if (last.key !== key) return 'the entries, packages or settings changed';
+  const changed = firstChange(last.inputs) ?? firstChange(last.outputs);
+  if (changed) return `${changed} changed`;
+  const moved = last.listings.find(
+    (listing) => digest(searchAgain(site, listing).toSorted()) !== listing.digest,
+  );
+  return (
+    moved &&
+    `a ${moved.language ? `file that ${moved.language} reads` : 'template'} was added or removed`
+  );
+}

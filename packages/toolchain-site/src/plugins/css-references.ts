@@ -1,0 +1,84 @@
+import path from 'node:path';
+import { CalmjsError } from '@calmjs/core';
+import { splitLines, toPosix } from '@calmjs/core/internal/files';
+import { describePlace } from '@calmjs/core/internal/resolve';
+import {
+  findReferences,
+  isLocal,
+  type Origin,
+  pathIn,
+  type Reference,
+} from '@calmjs/toolchain-sass/internal';
+import MagicString from 'magic-string';
+import type { CompilationState } from '../site/compilation-state.js';
+import type { SourceFile } from '../site/language.js';
+
+/** The file that a reference names, if it is written in this stylesheet. */
+export const targetOf = (
+  { kind, url }: Reference,
+  writtenIn: string,
+  { resolver }: CompilationState,
+): string | undefined =>
+  kind === 'url'
+    ? resolver.asset(pathIn(url), writtenIn)
+    : resolver.stylesheet(pathIn(url), writtenIn);
+
+export function unresolved(
+  { kind, url }: Reference,
+  { file, line }: Origin,
+  { resolver }: CompilationState,
+): CalmjsError {
+  const place = describePlace(resolver.ownerOf(file), file, line);
+  const subject = kind === 'url' ? `url(${url})` : `@import '${url}'`;
+  return new CalmjsError(`${place}: cannot resolve ${subject}`, {
+    hint:
+      kind === 'url'
+        ? 'A path starts at the file in which it is written. A URL that the server answers starts with a slash.'
+        : 'Check the path. For an npm package, declare it in package.json.',
+  });
+}
+
+const COMMENTS = /(?<=^|[\s;{}])(\/\*[\s\S]*?(?:\*\/|$)|\/\/.*)/g;
+
+/** The first of these files that has the name in it, outside comments. */
+export function originAmong(name: string, texts: ReadonlyMap<string, string>): Origin | undefined {
+  for (const [file, text] of texts) {
+    if (!text.includes(name)) continue;
+    const at = text.replace(COMMENTS, (comment) => ' '.repeat(comment.length)).indexOf(name);
+    if (at >= 0) return { file, line: splitLines(text.slice(0, at)).length };
+  }
+  return undefined;
+}
+
+const encodePath = (name: string): string => name.replace(/[%?#"\\\n]/g, encodeURIComponent);
+
+/** Makes each reference a plain path from the module to the file that `find` gives for it. */
+export async function rewriteReferences(
+  css: string,
+  { file, loader, site: { links } }: SourceFile,
+  find: (reference: Reference, index: number) => string | Promise<string>,
+): Promise<string> {
+  const edits = new MagicString(css);
+  for (const [index, reference] of findReferences(css).entries()) {
+    const { kind, url, start, end, conditions } = reference;
+    if (!isLocal(url)) continue;
+    const target = await find(reference, index);
+    loader.addDependency(links.place(target));
+    const way = toPosix(path.relative(path.dirname(file), target)).replace(/^(?!\.\.\/)/, './');
+    // A query is there to defeat caches, which the hash now does.
+    const address = `"${encodePath(way)}${/#[\w.:-]+$/.exec(url)?.[0] ?? ''}"`;
+    const rule = `@import ${[address, conditions].join(' ').trim()};`;
+    edits.update(start, end, kind === 'url' ? `url(${address})` : rule);
+  }
+  return edits.toString();
+}
+
+/** Rspack would take `/static/a.png` for a path on this machine. */
+export function leaveServerUrls(css: string): string {
+  const edits = new MagicString(css);
+  for (const { kind, url, start } of findReferences(css)) {
+    if (kind === 'url' && !isLocal(url) && !/^(data:|#)/i.test(url))
+      edits.appendLeft(start, '/* webpackIgnore: true */');
+  }
+  return edits.toString();
+}

@@ -1,0 +1,137 @@
+import path from 'node:path';
+import { CalmjsError, type Compiled } from '@calmjs/core';
+import { errorMessage, pointAt } from '@calmjs/core/internal/base';
+import { readText, splitLines } from '@calmjs/core/internal/files';
+import { pathIn, type Reference } from '@calmjs/toolchain-sass/internal';
+import type { RsbuildPlugin } from '@rsbuild/core';
+import type { CssSyntaxError } from 'postcss';
+import { languageOf, type SourceFile, stylesheetPattern } from '../site/language.js';
+import type { Site } from '../site/site.js';
+import {
+  leaveServerUrls,
+  originAmong,
+  rewriteReferences,
+  targetOf,
+  unresolved,
+} from './css-references.js';
+import { compileAs, loaderFor, type Transform } from './loader.js';
+
+/** After an unclosed block or a lost semicolon, Rspack would drop rules without a word. */
+async function checkSyntax(css: string, file: string): Promise<void> {
+  const { default: parse } = await import('postcss/lib/parse');
+  try {
+    parse(css, { map: false });
+  } catch (cause) {
+    const { reason = errorMessage(cause), line = 1, column = 1 } = cause as Partial<CssSyntaxError>;
+    throw new CalmjsError(
+      `${file}:${line}: ${reason}\n${pointAt(splitLines(css)[line - 1] ?? '', column - 1)}`,
+      { cause },
+    );
+  }
+}
+
+/** Compiles a stylesheet, or a component's style block, from the language of its `extension`. */
+export async function preprocess(source: SourceFile): Promise<Compiled> {
+  const { site, file, text, extension } = source;
+  const language = languageOf(site.knownLanguages, extension);
+  if (!language) {
+    if (!site.scripts.paths.isInstalled(file)) await checkSyntax(text, file);
+    return { code: text };
+  }
+  if (!site.languages.includes(language)) {
+    throw new CalmjsError(`${file} is written in ${language.name}, which is not switched on`, {
+      hint: `Declare ${language.package} in package.json.`,
+    });
+  }
+  return compileAs(language, source);
+}
+
+/** A block of a component, moved down to the lines that it has in its file. */
+export const atItsLines = (block: string, whole: string): string =>
+  whole.slice(0, Math.max(0, whole.indexOf(block))).replace(/[^\n]/g, '') + block;
+
+async function toCss(source: SourceFile): Promise<Compiled> {
+  const { site, file, text, texts, loader } = source;
+  const language = languageOf(site.languages, file);
+  if (language?.family !== 'script') return preprocess(source);
+  if (language.compile) return { code: (await compileAs(language, source)).css ?? '' };
+  // The language's own loader has cut the block out.
+  const block = atItsLines(text, readText(file));
+  texts.set(file, block);
+  const lang = new URLSearchParams(loader.resourceQuery).get('lang') ?? 'css';
+  return preprocess({ ...source, text: block, extension: `.${lang}` });
+}
+
+function findTarget(reference: Reference, css: string, source: SourceFile): string {
+  const { file, texts, loader, state } = source;
+  const name = pathIn(reference.url);
+  const isAsWritten = css === texts.get(file);
+  const origin = isAsWritten
+    ? { file, line: splitLines(css.slice(0, reference.start)).length }
+    : (originAmong(name, texts) ?? originAmong(path.posix.basename(name), texts));
+  // Less and Tailwind make a path that they take in relative, even if it starts with a package's name.
+  const way = path.relative(path.dirname(file), path.dirname(origin?.file ?? file));
+  const asWritten = way && name.slice(way.length + 1).replace(/^\/+/, '');
+  const target =
+    targetOf(reference, file, state) ??
+    (asWritten
+      ? targetOf({ ...reference, url: asWritten }, origin?.file ?? file, state)
+      : undefined);
+  if (target) return target;
+  loader.addMissingDependency(path.resolve(origin?.file ?? file, '..', name));
+  throw unresolved(reference, origin ?? { file, line: 1 }, state);
+}
+
+/** Runs first on every stylesheet: its own language, then those of all CSS, then the references. */
+const compileStylesheet: Transform = async (source) => {
+  const plain = await toCss(source);
+  let css = plain.code;
+  for (const language of source.site.languages) {
+    if (language.family === 'style' && !language.extensions)
+      css = (await compileAs(language, { ...source, text: css })).code;
+  }
+  return {
+    code: await rewriteReferences(css, source, (reference) => findTarget(reference, css, source)),
+    map: css === plain.code ? plain.map : undefined,
+  };
+};
+
+/** Rules that a browser would ignore, or take for something else. */
+const TAILWIND_RULES = /^(tailwind|apply|utility|custom-variant|theme)$/;
+
+/** Runs last, after PostCSS, which is how Tailwind 3 is compiled. */
+const finishStylesheet: Transform = async ({ site, file, text }) => {
+  if (/@(tailwind|apply|utility|custom-variant|theme)/.test(text)) {
+    const { default: parse } = await import('postcss/lib/parse');
+    const refused = site.scripts.paths.isInstalled(file) ? /^tailwind$/ : TAILWIND_RULES;
+    parse(text, { map: false }).walkAtRules(refused, ({ name }) => {
+      const line = originAmong(`@${name}`, new Map([[file, readText(file, () => {})]]))?.line ?? 1;
+      throw new CalmjsError(
+        `${file}:${line}: @${name} is a rule of Tailwind, and nothing compiled it`,
+        {
+          hint: 'Declare "tailwindcss": "^4" in package.json. Tailwind 3 needs a postcss.config.mjs.',
+        },
+      );
+    });
+  }
+  return { code: leaveServerUrls(text) };
+};
+
+export const pluginCss = (site: Site): RsbuildPlugin => ({
+  name: 'calmjs:css',
+  setup(api) {
+    api.modifyBundlerChain((chain, { CHAIN_ID: { RULE, ONE_OF, USE }, rspack }) => {
+      const styles = chain.module.rule(RULE.CSS).test(stylesheetPattern(site.knownLanguages));
+      const first = loaderFor(site, 'stylesheet', compileStylesheet);
+      const last = loaderFor(site, 'finish', finishStylesheet);
+      for (const rule of [styles.oneOf(ONE_OF.CSS_MAIN), styles.oneOf(ONE_OF.CSS_INLINE)]) {
+        rule.use('calmjs-finish').before(USE.LIGHTNINGCSS).merge(last);
+        rule.use('calmjs-stylesheet').merge(first);
+      }
+      // An @import that the server answers has to stay at the top of the joined stylesheet.
+      chain
+        .plugin('server-imports')
+        .use(rspack.ExternalsPlugin, ['css-import', /^\/[^!]*\.css([?#]|$)/]);
+    });
+  },
+});

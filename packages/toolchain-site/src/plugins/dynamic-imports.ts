@@ -1,0 +1,59 @@
+// Leaves to the browser each `import()` and `new URL()` whose name is a URL or wholly computed.
+import type { Node } from '@babel/types';
+import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { runtimeModulePlugin } from './runtime-module.js';
+import { literalText, rangeOf, type ScriptPass, textOf } from './script.js';
+
+/** The fixed text that a template or a sum starts with. */
+function startOf(node: Node): string {
+  if (node.type === 'BinaryExpression') return node.operator === '+' ? startOf(node.left) : '';
+  if (node.type === 'TemplateLiteral') return node.quasis[0]?.value.cooked ?? '';
+  return literalText(node) ?? '';
+}
+
+/** Whether it starts as the path to a folder, whose files Rspack then bundles. */
+const isSearchable = (name: Node): boolean => /^(\.\.?|[@~#\w][\w.-]*)\//.test(startOf(name));
+
+/** For any other name, Rspack would search the importer's whole folder. */
+export const computedNames: ScriptPass = {
+  mayApply: ({ text }) => /import\s*[(./]/.test(text),
+  apply(script) {
+    const { nodes, edits } = script;
+    for (const node of nodes) {
+      if (node.type === 'ImportExpression') {
+        if (literalText(node.source) === undefined && !isSearchable(node.source))
+          edits.appendLeft(rangeOf(node.source)[0], '/* webpackIgnore: true */');
+      } else if (node.type === 'NewExpression' && textOf(script, node.callee) === 'URL') {
+        const [name, base] = node.arguments;
+        if (!name || !base || literalText(name) !== undefined) continue;
+        if (textOf(script, base) !== 'import.meta.url') continue;
+        // For a name that it searches for, Rspack gives a string where a URL is due.
+        const [start, end] = rangeOf(isSearchable(name) ? node : base);
+        edits.appendLeft(start, isSearchable(name) ? 'new URL(' : 'String(').appendRight(end, ')');
+      }
+    }
+  },
+};
+
+/** The modules that stand for an npm package's `import(url)`, and would always fail. */
+function failingImports({ warnings, modules, chunkGraph }: Rspack.Compilation) {
+  if (![...warnings].some(({ message }) => message.includes('Dynamic module path'))) return [];
+  return [...modules]
+    .filter((module) => /^[^!]*\|lazy(?!.*\|\/)/.test(module.identifier()))
+    .map((module) => chunkGraph.getModuleId(module));
+}
+
+/** npm's scripts go through no loader, so theirs are given the browser's `import()` as they run. */
+export const pluginNpmDynamicImports = (): RsbuildPlugin =>
+  runtimeModulePlugin('dynamic-imports', ({ compilation, chunk, require }) => {
+    const failing = new Set(failingImports(compilation));
+    const ids = (failing.size > 0 ? [...chunk.getAllReferencedChunks()] : [])
+      .flatMap((part) => compilation.chunkGraph.getChunkModules(part))
+      .map((module) => compilation.chunkGraph.getModuleId(module))
+      .filter((id) => failing.has(id));
+    if (ids.length === 0) return '';
+    require('interceptModuleExecution');
+    return `__webpack_require__.i.push((run) => {
+  if (${JSON.stringify(ids)}.includes(run.id)) run.factory = (module) => { module.exports = (url) => import(url); };
+});`;
+  });

@@ -1,0 +1,108 @@
+import path from 'node:path';
+import { CalmjsError, type Compiled } from '@calmjs/core';
+import { errorMessage, isUserError } from '@calmjs/core/internal/base';
+import { isFile } from '@calmjs/core/internal/files';
+import { describePlace, readInput } from '@calmjs/core/internal/resolve';
+import type { Rspack } from '@rsbuild/core';
+import { stateOf } from '../site/compilation-state.js';
+import type { Problem, SiteContext, SiteLanguage, SourceFile } from '../site/language.js';
+import { requireNpm } from '../site/require-npm.js';
+import type { Site } from '../site/site.js';
+import { generatedFile } from '../state.js';
+
+/** Without a `map`, that of the loader before stands. */
+export type Transform = (source: SourceFile) => Compiled | Promise<Compiled>;
+
+// Rspack wants a loader to be a file, and this one calls the function in its options.
+const LOADER = `module.exports = function (bytes, map) {
+  const done = this.async();
+  this.getOptions().run(this, bytes).then((result) => done(null, result.code, result.map ?? map), done);
+};
+module.exports.raw = true;
+`;
+
+const PACKED = /calmjs-problem:([\w-]+)/;
+
+/** Rspack rewords what a loader throws, and keeps warnings in its cache. This survives both. */
+export const pack = ({ message, hint }: Problem): Error =>
+  new Error(
+    `calmjs-problem:${Buffer.from(JSON.stringify({ message, hint })).toString('base64url')}`,
+  );
+
+export function unpack(text: string): Problem | undefined {
+  const packed = PACKED.exec(text)?.[1];
+  return packed ? JSON.parse(Buffer.from(packed, 'base64url').toString()) : undefined;
+}
+
+/** A component's block is named as a file with one more extension: that of its language. */
+export const writtenIn = (name: string): string =>
+  [name, name.replace(/\.\w+$/, ''), name.replace(/\.module\.\w+$/, '')].find(isFile) ?? name;
+
+export const siteContext = (site: Site): SiteContext => ({
+  site,
+  mode: site.mode,
+  requireNpm: (name) => requireNpm(site, name),
+});
+
+function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buffer): SourceFile {
+  const reader = { paths: site.scripts.paths, log: site.log };
+  const file = site.links.real(loader.resourcePath ?? '');
+  const text = readInput(reader, file, bytes);
+  const texts = new Map([[file, text]]);
+  const { matchResource } = loader._module as Rspack.NormalModule;
+  const state = stateOf(site, loader._compiler);
+  return {
+    ...siteContext(site),
+    ...{ file, text, texts, loader, state },
+    extension: path
+      .extname(matchResource?.replace(/\?.*/s, '') ?? file)
+      .toLowerCase(),
+    findStylesheet(request, folder) {
+      const importer = [...texts.keys()].findLast((read) => path.dirname(read) === folder);
+      const found = state.resolver.stylesheet(request, importer ?? path.join(folder, '_'));
+      if (!found) loader.addMissingDependency(path.resolve(folder, request));
+      return found;
+    },
+    readText(other) {
+      loader.addDependency(site.links.place(other));
+      return texts.set(other, readInput(reader, other)).get(other) ?? '';
+    },
+    warn: (message) => loader.emitWarning(pack({ message })),
+  };
+}
+
+/** Makes a function a loader. Its input is decoded: UTF-16 is read, and a legacy code page refused. */
+export function loaderFor(
+  site: Site,
+  name: string,
+  transform: Transform,
+): Rspack.RuleSetLoaderWithOptions {
+  async function run(loader: Rspack.LoaderContext, bytes: Buffer): Promise<Compiled> {
+    try {
+      return await transform(openSource(site, loader, bytes));
+    } catch (error) {
+      throw isUserError(error) ? pack(error) : error;
+    }
+  }
+  const loader = generatedFile(site.root, 'loader.cjs', LOADER).replaceAll('#', '\u200b#');
+  return { loader, ident: `calmjs-${name}`, options: { run } };
+}
+
+/** Runs a language's compiler, if it has one, and says where an error of it lies. */
+export async function compileAs(
+  language: SiteLanguage | undefined,
+  source: SourceFile,
+): Promise<Compiled> {
+  try {
+    const compiled = (await language?.compile?.(source)) ?? { code: source.text };
+    const { sources } = Object(compiled.map);
+    const placed = sources?.map((file: string) => source.site.links.place(file));
+    return placed ? { ...compiled, map: { ...compiled.map, sources: placed } } : compiled;
+  } catch (cause) {
+    if (isUserError(cause)) throw cause;
+    const { filename, line, message = errorMessage(cause) } = Object(cause);
+    const file = source.texts.has(filename) ? filename : source.file;
+    const place = describePlace(source.state.resolver.ownerOf(file), file, line ?? undefined);
+    throw new CalmjsError(`${place}: ${message}`, { cause });
+  }
+}

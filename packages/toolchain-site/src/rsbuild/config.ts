@@ -1,0 +1,175 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { realPath } from '@calmjs/core/internal/files';
+import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
+import type { RsbuildConfig, RsbuildInstance, RsbuildPlugins, Rspack } from '@rsbuild/core';
+import { loadRsbuild } from '../install/index.js';
+import { pluginChunks } from '../plugins/chunks.js';
+import { pluginCss } from '../plugins/css.js';
+import { pluginCssOrder } from '../plugins/css-order.js';
+import { computedNames, pluginNpmDynamicImports } from '../plugins/dynamic-imports.js';
+import { jsxPragma, jsxWithoutLibrary } from '../plugins/jsx.js';
+import { pluginLeaflet } from '../plugins/leaflet.js';
+import { siteContext } from '../plugins/loader.js';
+import { pluginManifestDecoding } from '../plugins/manifest-decoding.js';
+import { pluginOutputNames } from '../plugins/output-names.js';
+import { pluginQueries } from '../plugins/queries.js';
+import { escapePath, pluginResolve } from '../plugins/resolve.js';
+import { topLevelAwait } from '../plugins/script-kind.js';
+import { pluginScripts } from '../plugins/scripts.js';
+import { pluginSharedModules } from '../plugins/shared-modules.js';
+import { wasmAddresses } from '../plugins/wasm.js';
+import { pluginWorkers } from '../plugins/workers.js';
+import type { Site } from '../site/site.js';
+import { stateFolder } from '../state.js';
+
+const USUAL_BROWSERS = ['chrome >= 107', 'edge >= 107', 'firefox >= 104', 'safari >= 16'];
+
+const SCRIPT_PASSES = [topLevelAwait, computedNames, wasmAddresses, jsxPragma, jsxWithoutLibrary];
+
+/** What imports mean, in a site and in a bundle alike. */
+const sourcePlugins = (site: Site): RsbuildPlugins => [
+  ...site.languages.map(
+    (language) => language.plugin?.(siteContext(site)) as RsbuildPlugins[number],
+  ),
+  pluginResolve(site),
+  pluginScripts(site, SCRIPT_PASSES),
+  pluginCss(site),
+  pluginQueries(site),
+  pluginLeaflet(site),
+  pluginNpmDynamicImports(),
+  pluginManifestDecoding(site),
+  pluginOutputNames(site),
+];
+
+/** How the result is laid out for pages of ES modules. */
+export const pagePlugins = (site: Site): RsbuildPlugins => [
+  pluginChunks(site),
+  pluginCssOrder(),
+  pluginSharedModules(site.mode === 'development'),
+  pluginWorkers(),
+];
+
+function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {
+  const { target = 'esnext', useDefineForClassFields = /^es(next|202[2-9])$/i.test(target) } =
+    settings.tsconfig?.options ?? {};
+  return {
+    // Inlining a plain enum's members breaks the look-up of a name by its number.
+    collectTypeScriptInfo: { exportedEnum: 'const-only' },
+    jsc: {
+      // Rspack adds the `syntax` that the type asks for.
+      parser: { explicitResourceManagement: true } as Rspack.SwcLoaderEsParserConfig,
+      transform: {
+        react: jsx.usual
+          ? { runtime: 'automatic', importSource: jsx.usual, development: mode === 'development' }
+          : {},
+        ...(!useDefineForClassFields && { useDefineForClassFields }),
+      },
+    },
+  };
+}
+
+/** calmjs.config.mjs may change these. */
+function defaults(site: Site): RsbuildConfig {
+  const { browserslist, tsconfig, postcssFolder } = site.settings;
+  const isDev = site.mode === 'development';
+  const nodeModules = path.join(site.npmDir, 'node_modules');
+  const { extensions, mainFields, extensionAlias, aliasFields } = RESOLVE_OPTIONS;
+  return {
+    source: {
+      ...(tsconfig?.options.experimentalDecorators && { decorators: { version: 'legacy' } }),
+      // npm's code is written for today's browsers, and is lowered only for a project that names its own.
+      include: browserslist && !isDev ? [{ not: /[\\/]core-js[\\/]/ }] : [],
+    },
+    output: {
+      overrideBrowserslist: browserslist ?? USUAL_BROWSERS,
+      dataUriLimit: 0,
+      // A second pass doubles the time, for a third of a percent.
+      minify: { jsOptions: { minimizerOptions: { compress: { passes: 1 } } } },
+      // THIRD-PARTY-LICENSES.txt has them.
+      legalComments: 'none',
+      sourceMap: (site.sourceMap || isDev) && {
+        js: isDev ? 'cheap-module-source-map' : 'source-map',
+        css: true,
+      },
+    },
+    // With this strategy Rspack leaves tsconfig.json to the site's resolver.
+    resolve: { extensions, mainFields, aliasStrategy: 'prefer-alias' },
+    css: { modules: { namedExports: false, exportsConvention: 'camel-case' } },
+    tools: {
+      // One from above the project would be an input that nothing watches.
+      ...(!postcssFolder && {
+        postcss: (options) => ({ ...options, postcssOptions: { plugins: [] } }),
+      }),
+      swc: swcOptions(site),
+      rspack: {
+        amd: {},
+        // Left to itself, Rspack writes this machine's paths for these.
+        module: {
+          parser: { javascript: { importMeta: { url: false, dirname: false, filename: false } } },
+        },
+        resolve: { extensionAlias, aliasFields, modules: ['node_modules', nodeModules] },
+        resolveLoader: { modules: [nodeModules, 'node_modules'] },
+      },
+    },
+  };
+}
+
+/** calmjs.config.mjs cannot change these, since the manifest and repeatable bytes depend on them. */
+function essentials(
+  { root, mode, links, entries, settings }: Site,
+  swcHelpers: string,
+): RsbuildConfig {
+  const entry = entries.map(({ chunkName, file }) => [
+    chunkName,
+    escapePath(links.requestFor(file, root)),
+  ]);
+  const isCustom = Object.keys(settings.custom).length > 0;
+  return {
+    mode,
+    // Rsbuild looks for the PostCSS configuration from here upwards, and a plugin's paths start here.
+    root: settings.postcssFolder ?? (isCustom ? root : path.join(stateFolder(root), 'packages')),
+    logLevel: 'silent',
+    source: { entry: Object.fromEntries(entry) },
+    output: { target: 'web' },
+    resolve: { alias: { '@swc/helpers': links.place(swcHelpers) } },
+    performance: { printFileSize: false },
+    server: { publicDir: false },
+    tools: {
+      htmlPlugin: false,
+      bundlerChain(chain, { CHAIN_ID: { RULE, ONE_OF } }) {
+        chain.context(root).target(['web', 'es2022']);
+        // A script's type follows from its name and its package.json, as in Node.js.
+        chain.module.rule(RULE.JS).oneOf(ONE_OF.JS_MAIN).delete('type');
+        // Or Rspack would see through the links that make its paths the same everywhere.
+        chain.resolve.symlinks(false);
+        // A package of which only a constant is left would be missing from the licences.
+        chain.optimization.set('inlineExports', false);
+      },
+    },
+  };
+}
+
+/** The site's Rsbuild configuration, in layers. `plugins` are those of pages, or of a bundle. */
+export const toRsbuildConfig = (
+  site: Site,
+  plugins: RsbuildPlugins,
+  swcHelpers: string,
+): RsbuildConfig[] => [
+  defaults(site),
+  { plugins: sourcePlugins(site) },
+  site.settings.custom,
+  essentials(site, swcHelpers),
+  { plugins },
+];
+
+export async function createRsbuild(site: Site, plugins: RsbuildPlugins): Promise<RsbuildInstance> {
+  // PostCSS plugins and some loaders go by it.
+  process.env.NODE_ENV = site.mode;
+  site.links.create();
+  const { engine: rsbuild, folder } = await loadRsbuild(site.root);
+  const helpers = createRequire(path.join(folder, 'index.js')).resolve('@swc/helpers/package.json');
+  const layers = toRsbuildConfig(site, plugins, path.dirname(realPath(helpers)));
+  const config = rsbuild.mergeRsbuildConfig<RsbuildConfig>(...layers);
+  return rsbuild.createRsbuild({ cwd: site.root, callerName: 'calmjs', config });
+}

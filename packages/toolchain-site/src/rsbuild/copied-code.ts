@@ -1,0 +1,48 @@
+import path from 'node:path';
+import { isFile, isPlainUtf8, readText } from '@calmjs/core/internal/files';
+import { isScript } from '@calmjs/core/internal/resolve';
+import { findReferences, isLocal } from '@calmjs/toolchain-sass/internal';
+import type { Rspack } from '@rsbuild/core';
+import { originAmong } from '../plugins/css-references.js';
+import { staticImports } from '../plugins/script-kind.js';
+import { componentPattern, type Problem } from '../site/language.js';
+import type { Site } from '../site/site.js';
+
+function whyBroken(file: string, bytes: Buffer): string | undefined {
+  // A video may also end in .ts.
+  if (!isPlainUtf8(bytes)) return undefined;
+  if (/\.(s[ac]ss|less|[cm]?ts|[jt]sx)$/.test(file)) return 'uncompiled';
+  const hasNeeds = file.endsWith('.css')
+    ? findReferences(bytes.toString()).some(({ url }) => isLocal(url))
+    : staticImports(bytes.toString()).some(isLocal);
+  return hasNeeds ? 'without the files that it refers to' : undefined;
+}
+
+/** `?url` and `new URL()` copy a file as it is, which for most code would fail in the page. */
+export function copiedCode(
+  { root, links, files, languages }: Site,
+  compilation: Rspack.Compilation,
+): Problem[] {
+  return compilation.getAssets().flatMap((asset) => {
+    // Asking for an asset's source copies it, so only these few are asked.
+    const name = (asset.info.sourceFilename ?? '').replace(/\?.*/s, '');
+    const file = links.real(path.resolve(root, name));
+    const why =
+      /\.(s?[ac]ss|less|[cm]?[jt]sx?)$/.test(name) && whyBroken(file, asset.source.buffer());
+    if (!why) return [];
+    const scripts = files.filter(
+      (other) =>
+        other !== file &&
+        (isScript(other) || componentPattern(languages).test(other)) &&
+        isFile(other),
+    );
+    const texts = new Map(scripts.map((other) => [other, readText(other, () => {})]));
+    const origin = [`${path.basename(file)}?url`, path.basename(file)]
+      .map((text) => originAmong(text, texts))
+      .find(Boolean);
+    return {
+      message: `${origin ? `${origin.file}:${origin.line}: ` : ''}its address would publish ${file} ${why}`,
+      hint: "Import the file itself, or make it an entry. For a worker, write new Worker(new URL('...', import.meta.url)) as one expression.",
+    };
+  });
+}

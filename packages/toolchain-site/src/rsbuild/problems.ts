@@ -1,0 +1,186 @@
+import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { CalmjsError } from '@calmjs/core';
+import { atMost, errorMessage } from '@calmjs/core/internal/base';
+import { compareText, isFile, parseJson, readText, splitLines } from '@calmjs/core/internal/files';
+import { describePlace, describeUnresolved, isScript } from '@calmjs/core/internal/resolve';
+import type { Rspack } from '@rsbuild/core';
+import { unpack, writtenIn } from '../plugins/loader.js';
+import { NODE_PREFIX } from '../plugins/resolve.js';
+import { stateOf } from '../site/compilation-state.js';
+import { languageOf, type Problem, stylesheetPattern } from '../site/language.js';
+import type { SiteResolver } from '../site/resolver.js';
+import type { Site } from '../site/site.js';
+import { copiedCode } from './copied-code.js';
+
+/** An error or a warning of Rspack. */
+interface Report {
+  readonly message: string;
+  readonly file: string;
+  /** As the file's language puts it. */
+  readonly reworded?: Problem | undefined;
+}
+
+const SHOWN_AT_MOST = 20;
+
+function reportOf({ links }: Site, { message, moduleIdentifier = '' }: Rspack.StatsError): Report {
+  const parts = (moduleIdentifier.split('!').at(-1) ?? '').split('|');
+  const file = (parts.find((part) => path.isAbsolute(part)) ?? '')
+    .replace(/(?<!\u200b)[?#].*/s, '')
+    .replaceAll('\u200b', '');
+  return { message: stripVTControlCharacters(message), file: file && writtenIn(links.real(file)) };
+}
+
+/** Rspack counts the lines of what the loaders made, so the line is found by its text. */
+function lineWith(file: string, ...texts: (string | undefined)[]): number | undefined {
+  const lines = isFile(file) ? splitLines(readText(file, () => {})) : [];
+  const squeeze = (text: string): string => text.replace(/\s/g, '').replace(/["`]/g, "'");
+  const code = lines.map((line) => (/^\s*(\/\/|\/?\*)/.test(line) ? '' : squeeze(line)));
+  for (const text of texts) {
+    const index = text ? code.findIndex((line) => line.includes(squeeze(text))) : -1;
+    if (index >= 0) return index + 1;
+  }
+  return undefined;
+}
+
+function placed(resolver: SiteResolver, file: string, line: number | undefined, text: string) {
+  return file ? `${describePlace(resolver.ownerOf(file), file, line)}: ${text}` : text;
+}
+
+function missingImport(resolver: SiteResolver, file: string, request: string): Problem {
+  const name = request.replace(/(?<=.)[?#].*/s, '');
+  const found = resolver.script(name, file, 'import');
+  const line = lineWith(file, `'${request}'`, `${name}'`, name, name.replace(/\.css$/, ''));
+  const owner = resolver.ownerOf(file);
+  const hint = found.kind === 'missing' ? found.hint : 'Check the path.';
+  return { message: describeUnresolved({ request, importer: file, line, owner, hint }), hint };
+}
+
+function unknownType({ knownLanguages }: Site, file: string): Problem {
+  const needed = languageOf(knownLanguages, file)?.package;
+  return {
+    message: 'it is imported, but is not a script, a stylesheet or an asset',
+    hint: needed
+      ? `Declare ${needed} in package.json.`
+      : 'Import it with ?raw for its text or ?url for its address, or add a plugin in calmjs.config.mjs.',
+  };
+}
+
+/** Rspack's message without its decoration, and the line that its code frame marks. */
+function tidy(message: string): {
+  text: string;
+  frame: string;
+  line: string | undefined;
+  marked: string | undefined;
+} {
+  const rows = message.split('\n').map((row) => row.replace(/^(\s*[│╰├][─▶]*\s)+/, ''));
+  const isFrame = (row: string): boolean => /^\s*(\d+ [│|╭├╰]|[·╭╰├:]|,-|`-)/.test(row);
+  const text = rows
+    .filter(
+      (row) =>
+        !isFrame(row) &&
+        !/^\s*at .*(:\d+:\d+|<anonymous>)\)?$|Module (build failed|Error|Warning) \(from|^\s*(help:|Caused by)/.test(
+          row,
+        ),
+    )
+    .map((row) => row.replace(/^\s*([×⚠x]\s+)+/, '').trim())
+    .filter(Boolean)
+    .slice(0, 6)
+    .join('\n  ');
+  const mark = rows.findIndex((row) => /^\s*[·:]\s.*[─▲^]/.test(row));
+  const [, line, marked] = /^\s*(\d+) [│|] ?(.*)/.exec(rows[mark - 1] ?? '') ?? [];
+  const frame =
+    marked === undefined || marked.length > 200
+      ? ''
+      : `\n    ${marked}\n    ${rows[mark]?.replace(/^\s*[·:] /, '').replace(/[─▲┬]/g, '^')}`;
+  return { text, frame, line, marked };
+}
+
+function describe(
+  site: Site,
+  resolver: SiteResolver,
+  { message, file, reworded }: Report,
+): Problem {
+  const packed = unpack(message);
+  if (packed) return packed;
+  const asked = /Can't resolve '(.*)' in '|Cannot find module '(.*)' for matched alias/.exec(
+    message,
+  );
+  const request = (asked?.[1] ?? asked?.[2])?.replace(NODE_PREFIX, 'node:');
+  if (request !== undefined && file) return missingImport(resolver, file, request);
+  const isStylesheet = stylesheetPattern(site.knownLanguages).test(file);
+  const isKnown = !file || isScript(file) || isStylesheet || /\.(json|wasm)$/.test(file);
+  const isUnloaded =
+    !isKnown && /Module parse failed/.test(message) && !message.includes('loaders:');
+  const own = reworded ?? (isUnloaded ? unknownType(site, file) : undefined);
+  if (own) return { ...own, message: placed(resolver, file, undefined, own.message) };
+  try {
+    if (file.endsWith('.json') && /JSON parse error/.test(message)) parseJson(readText(file), file);
+  } catch (error) {
+    return { message: errorMessage(error) };
+  }
+  const { text, frame, line, marked } = tidy(message);
+  const isOriginal = /Module build failed/.test(message);
+  const source = /was not found in ('.*?')/.exec(message)?.[1];
+  const inText = /\bat .*?:(\d+):\d+|\((\d+):\d+\)/.exec(text);
+  const known =
+    inText && file.endsWith('.css')
+      ? Number(inText[1] ?? inText[2]) + Number(!!inText[1])
+      : undefined;
+  const at =
+    (isOriginal ? line : undefined) ??
+    lineWith(file, source, marked?.replace(/;$/, '')) ??
+    known ??
+    line;
+  return { message: placed(resolver, file, at ? Number(at) : undefined, text + frame) };
+}
+
+function unique(problems: readonly Problem[]): Problem[] {
+  return [...new Map(problems.map((item) => [item.message, item])).values()].sort((a, b) =>
+    compareText(a.message, b.message),
+  );
+}
+
+const COMPUTED_NAME =
+  'a computed name cannot be bundled, so this will fail when it runs; use import() with a template';
+
+/** What went wrong in a compilation, in the user's own files and lines. */
+export function problemsOf(
+  site: Site,
+  compilation: Rspack.Compilation,
+): { errors: Problem[]; warnings: string[] } {
+  const { resolver, warnings: own } = stateOf(site, compilation.compiler);
+  const isClean = compilation.errors.length + compilation.warnings.length === 0;
+  const stats = isClean
+    ? {}
+    : compilation.getStats().toJson({ all: false, errors: true, warnings: true });
+  const reports = (stats.errors ?? []).map((item) => reportOf(site, item));
+  const all = reports.map(({ message }) => message);
+  const errors = reports.flatMap((report) => {
+    const reworded = languageOf(site.languages, report.file)?.explain?.(report.message, all);
+    return reworded === null ? [] : describe(site, resolver, { ...report, reworded });
+  });
+  const warnings = (stats.warnings ?? []).flatMap((item) => {
+    const report = reportOf(site, item);
+    const { message } = describe(site, resolver, report);
+    // An import inside `try` is meant to be optional, and npm's code is not the user's to mend.
+    const isIdle =
+      /Can't resolve|Cannot find module/.test(report.message) ||
+      site.scripts.paths.isInstalled(report.file);
+    if (!isIdle || unpack(report.message))
+      return message.replace(/Dynamic module path.*?(?=\n {4}|$)/s, COMPUTED_NAME);
+    site.log.info(message);
+    return [];
+  });
+  return {
+    errors: unique([...errors, ...copiedCode(site, compilation)]),
+    warnings: [...new Set([...own, ...warnings])].sort(),
+  };
+}
+
+export function errorFor(problems: readonly Problem[]): CalmjsError {
+  const [first] = problems;
+  if (first && problems.length === 1) return new CalmjsError(first.message, { hint: first.hint });
+  const lines = problems.map(({ message, hint }) => (hint ? `${message}\n  ${hint}` : message));
+  return new CalmjsError(atMost(SHOWN_AT_MOST, lines).join('\n'));
+}

@@ -1,0 +1,53 @@
+import type { Graph } from '@calmjs/core';
+import { isInside } from '@calmjs/core/internal/files';
+import { manifestDeclarations } from '@calmjs/core/internal/manifest';
+import type { SiteLanguage } from './language.js';
+import type { Tsconfig } from './tsconfig.js';
+
+/** The npm packages that give JSX its meaning. One site may mix a React package with a Solid one. */
+export interface JsxLibraries {
+  readonly usual: string | undefined;
+  /** The front-end folders whose Python package declares another. */
+  readonly others: readonly (readonly [folder: string, library: string])[];
+}
+
+export function findJsxLibraries(
+  graph: Graph,
+  root: string,
+  languages: readonly SiteLanguage[],
+  tsconfig: Tsconfig | undefined,
+): JsxLibraries {
+  const libraries = languages.flatMap((language) => (language.hasJsx && language.package) || []);
+  const declarations = manifestDeclarations(graph, { workingDir: root }).filter(({ name }) =>
+    libraries.includes(name),
+  );
+  const declaredBy = (owner: string): string | undefined =>
+    libraries.find((library) =>
+      declarations.some(({ node, name }) => name === library && node.distribution.name === owner),
+    );
+  const usual = tsconfig?.options.jsxImportSource ?? declaredBy(graph.name) ?? libraries[0];
+  const others = graph.frontends.flatMap(({ path, owner }) => {
+    const library = owner === graph.name ? undefined : declaredBy(owner);
+    return library && library !== usual ? [[path, library] as const] : [];
+  });
+  return { usual, others };
+}
+
+const LEADING_COMMENTS = /\s*(\/\/.*|\/\*[\s\S]*?\*\/)/gy;
+
+/** What a pragma such as `@jsxImportSource` says. As in TypeScript, it stands before the code. */
+export function pragmaIn(code: string, name: string): string | undefined {
+  const comments = [...code.matchAll(LEADING_COMMENTS)].map(([comment]) => comment);
+  const words = comments.join(' ').split(/[\s*]+/);
+  const at = words.indexOf(`@${name}`);
+  return at < 0 ? undefined : words[at + 1];
+}
+
+export const jsxLibraryOf = (
+  { usual, others }: JsxLibraries,
+  file: string,
+  code: string,
+): string | undefined =>
+  pragmaIn(code, 'jsxImportSource') ??
+  others.find(([folder]) => isInside(folder, file))?.[1] ??
+  usual;

@@ -1,0 +1,162 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { CalmjsError } from '@calmjs/core';
+import { errorMessage } from '@calmjs/core/internal/base';
+import { isFile, isInside, isJsonObject, readText, realPath } from '@calmjs/core/internal/files';
+import type { RsbuildConfig } from '@rsbuild/core';
+import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
+import { parse as parseLeniently } from 'jsonc-parser';
+import { CONFIG_FILE, digest } from '../state.js';
+import type { SiteChoices } from './site.js';
+import { readTsconfig, type Tsconfig } from './tsconfig.js';
+
+const SCRIPT_ENDINGS = ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts'];
+const POSTCSS_FILES = [
+  ...SCRIPT_ENDINGS.map((ending) => `postcss.config.${ending}`),
+  ...['', '.json', '.yaml', '.yml', ...SCRIPT_ENDINGS.map((ending) => `.${ending}`)].map(
+    (ending) => `.postcssrc${ending}`,
+  ),
+];
+
+/** What the project's configuration files say. None has to exist. */
+export interface Settings {
+  /** Where Rsbuild looks for the PostCSS configuration; undefined when there is none. */
+  readonly postcssFolder: string | undefined;
+  readonly browserslist: string[] | undefined;
+  readonly tsconfig: Tsconfig | undefined;
+  readonly custom: RsbuildConfig;
+  /** The files whose content or absence counts. */
+  readonly files: readonly string[];
+  /** The modules that a configuration imports. */
+  readonly imported: readonly string[];
+  /** Changes when any of this does. */
+  readonly key: string;
+}
+
+const textOf = (file: string): string => (isFile(file) ? readText(file, () => {}) : '');
+
+const isCode = (file: string): boolean => /\.([cm]?[jt]s|json)$|\.postcssrc/.test(file);
+
+const ANY_STRING = /['"`]([\w.][^'"`\s]*)(?=['"`])/g;
+const IMPORT = /\b(?:from|import|require)\s*\(?\s*['"](\.[^'"]*)/g;
+
+/** These files, and every file that one of them names in a match of the pattern. */
+function withReferences(files: readonly string[], pattern: RegExp): string[] {
+  const found = new Set(files.filter(isFile));
+  for (const file of found) {
+    for (const [, name = ''] of isCode(file) ? textOf(file).matchAll(pattern) : []) {
+      const place = path.resolve(path.dirname(file), name);
+      const other = [place, `${place}.js`, `${place}.json`].find(isFile);
+      // A source that is named, as in an alias, counts as a source.
+      if (other && (isCode(other) || !/\.([jt]sx|s?css|vue|svelte)$/.test(other))) found.add(other);
+    }
+  }
+  return [...found];
+}
+
+async function importCustom(file: string, version: string, mode: string): Promise<RsbuildConfig> {
+  if (!isFile(file)) return {};
+  const hint =
+    'It is an ES module whose default export is an Rsbuild configuration, such as { plugins: [] }.';
+  let config: unknown;
+  try {
+    const loaded: { default?: unknown } = await import(`${pathToFileURL(file).href}?${version}`);
+    config = await (typeof loaded.default === 'function'
+      ? loaded.default({ mode })
+      : loaded.default);
+  } catch (cause) {
+    throw new CalmjsError(`cannot load ${file}: ${errorMessage(cause)}`, { hint, cause });
+  }
+  if (isJsonObject(config)) return config as RsbuildConfig;
+  throw new CalmjsError(`${file} does not export a configuration`, { hint });
+}
+
+function describeValue(value: unknown): string {
+  const seen = new WeakSet<object>();
+  return JSON.stringify(value, (_, item: unknown) => {
+    if (typeof item === 'function' || typeof item === 'bigint' || item instanceof RegExp)
+      return String(item);
+    if (typeof item !== 'object' || item === null) return item;
+    return seen.has(item) ? null : seen.add(item) && item;
+  });
+}
+
+function browserslistIn(folder: string, mode: string): string[] | undefined {
+  const env = process.env.BROWSERSLIST_ENV ?? mode;
+  const field: unknown = parseLeniently(
+    textOf(path.join(folder, 'package.json')) || '{}',
+  )?.browserslist;
+  const listed = isJsonObject(field) ? (field[env] ?? field.defaults) : field;
+  if (listed) return [listed].flat().map(String);
+  const config = ['.browserslistrc', 'browserslist']
+    .map((name) => path.join(folder, name))
+    .find(isFile);
+  try {
+    return config ? loadBrowserslist({ config, env }) : undefined;
+  } catch (cause) {
+    throw new CalmjsError(`${config}: ${errorMessage(cause)}`, { cause });
+  }
+}
+
+/** From the project's front-end folder up to its root. */
+const foldersUpTo = (root: string, folder: string): string[] =>
+  folder === root
+    ? [root]
+    : [folder, ...foldersUpTo(root, isInside(root, folder) ? path.dirname(folder) : root)];
+
+export async function readSettings(
+  root: string,
+  frontendDir: string,
+  { mode, entries }: Pick<SiteChoices, 'mode' | 'entries'>,
+): Promise<Settings> {
+  const folders = foldersUpTo(root, frontendDir);
+  const inFolders = (...names: string[]): string[] =>
+    folders.flatMap((folder) => names.map((name) => path.join(folder, name)));
+  const configFile = path.join(root, CONFIG_FILE);
+  const candidates = [configFile, ...inFolders(...POSTCSS_FILES, 'tsconfig.json', 'jsconfig.json')];
+  // The sources that a tsconfig.json lists are no part of it.
+  const scripts = candidates.filter((file) => !file.endsWith('config.json'));
+  const read = withReferences(scripts, ANY_STRING);
+  const texts = read.map(textOf);
+  // A configuration that reads a variable has to name it.
+  const variables = Object.entries(process.env).filter(([name]) =>
+    texts.some((text) => text.includes('env') && text.split(/\W+/).includes(name)),
+  );
+  const manifests = inFolders('package.json');
+  const fields = manifests.map((file) => parseLeniently(textOf(file) || '{}')?.postcss);
+  const postcssFile =
+    inFolders(...POSTCSS_FILES).find(isFile) ?? manifests.find((_, index) => fields[index]);
+  const tsconfigFile = inFolders('tsconfig.json', 'jsconfig.json').find(isFile);
+  const sources = [...entries.map(({ file }) => file), path.join(frontendDir, 'src/index')];
+  const tsconfig = tsconfigFile ? await readTsconfig(tsconfigFile, sources) : undefined;
+  // `calmjs dev` loads them again, and a query in the address does not renew CommonJS.
+  for (const file of scripts) delete createRequire(file).cache[realPath(file)];
+  const custom = await importCustom(configFile, digest(texts), mode);
+
+  const browserslist = folders.map((folder) => browserslistIn(folder, mode)).find(Boolean);
+  return {
+    postcssFolder: postcssFile && path.dirname(postcssFile),
+    browserslist,
+    tsconfig,
+    custom,
+    files: [
+      ...new Set([
+        ...candidates,
+        ...read,
+        ...(tsconfig?.files ?? []),
+        ...inFolders('package.json', '.browserslistrc', 'browserslist'),
+      ]),
+    ],
+    imported: withReferences(scripts, IMPORT).filter((file) => !scripts.includes(file)),
+    key: digest([
+      read,
+      texts,
+      variables,
+      fields,
+      browserslist,
+      [tsconfig?.file, tsconfig?.files.map(textOf)],
+      describeValue(custom),
+    ]),
+  };
+}

@@ -1,0 +1,124 @@
+import { statSync } from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Graph, Logger, Source } from '@calmjs/core';
+import { VERSION } from '@calmjs/core/internal/base';
+import { refuseCharacters, takeInventory } from '@calmjs/core/internal/build';
+import { ownFolder } from '@calmjs/core/internal/graph';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import { FRONTEND_GROUP } from '@calmjs/core/internal/python';
+import { filesUnder, findOverrides } from '@calmjs/core/internal/registry';
+import type { Inventory } from '@calmjs/core/internal/resolve';
+import type { Workspace } from '../install/index.js';
+import { digest } from '../state.js';
+import type { Entry } from './entries.js';
+import { findJsxLibraries, type JsxLibraries } from './jsx-libraries.js';
+import type { SiteLanguage } from './language.js';
+import { type OwnedFolder, PackageLinks } from './package-links.js';
+import { readSettings, type Settings } from './settings.js';
+
+export type Mode = 'production' | 'development';
+
+/** What a command chooses. */
+export interface SiteChoices {
+  readonly mode: Mode;
+  readonly entries: readonly Entry[];
+  /** Every language that calmjs or a plugin knows. */
+  readonly knownLanguages: readonly SiteLanguage[];
+  readonly sourceMap?: boolean | undefined;
+  /** Absent when nothing is published as a site. */
+  readonly outDir?: string | undefined;
+}
+
+/** All that is known of a site before Rsbuild starts. */
+export interface Site extends Workspace, SiteChoices {
+  readonly graph: Graph;
+  readonly log: Logger;
+  readonly scripts: Inventory;
+  readonly styles: Inventory;
+  /** The files of the project and of its Python packages that a build may read. */
+  readonly files: readonly string[];
+  /** Each replaced file, with the file that takes its place. */
+  readonly overrides: ReadonlyMap<string, string>;
+  /** Those that are switched on. */
+  readonly languages: readonly SiteLanguage[];
+  readonly jsx: JsxLibraries;
+  readonly settings: Settings;
+  readonly links: PackageLinks;
+  /** Changes when an import may mean another file, or when Rsbuild would be set up differently. */
+  readonly key: string;
+}
+
+const describe = ({ name, file, kind, loaders, prefixed }: Source) => [
+  ...[name, file, kind],
+  ...[loaders, prefixed],
+];
+
+function ownedFolders(graph: Graph, inventories: readonly Inventory[]): OwnedFolder[] {
+  const owners = new Map(
+    inventories.flatMap(({ sources }) =>
+      sources.map(({ file, owner }) => [path.dirname(file), owner] as const),
+    ),
+  );
+  const frontends = new Set(graph.frontends.map((item) => item.path));
+  const exported = inventories
+    .flatMap(({ exportedFolders }) => exportedFolders)
+    .flatMap((folder) => {
+      const owner = owners.get(folder);
+      return owner && !frontends.has(folder) ? [{ path: folder, owner }] : [];
+    });
+  return [...graph.frontends, ...exported];
+}
+
+/** `collected` are the scripts, for a caller that has collected them already. */
+export async function resolveSite(
+  context: BuildContext,
+  workspace: Workspace,
+  choices: SiteChoices,
+  collected?: Inventory,
+): Promise<Site> {
+  const { graph, log } = context;
+  const { root, npmDir, dependencies } = workspace;
+  refuseCharacters(root, '?', 'Rspack');
+  const installed = { ...context, workingDir: npmDir };
+  const scripts = collected ?? (await takeInventory(installed, 'script'));
+  const styles = await takeInventory(installed, 'style');
+  const sources = [...scripts.sources, ...styles.sources];
+  const overrides = findOverrides(graph, sources, log);
+  const unnamed = graph.frontends.flatMap((item) => (item.name ? [] : filesUnder(item.path)));
+  const files = [...new Set([...unnamed, ...sources].map(({ file }) => file))];
+  const entries = choices.entries.map((entry) => ({
+    ...entry,
+    file: overrides.get(entry.file) ?? entry.file,
+  }));
+  const languages = choices.knownLanguages.filter(
+    (language) => !language.package || dependencies.required.has(language.package),
+  );
+  const settings = await readSettings(root, ownFolder(graph, root), choices);
+  const jsx = findJsxLibraries(graph, root, languages, settings.tsconfig);
+  const links = new PackageLinks(root, graph, () => ownedFolders(graph, [scripts, styles]));
+  const key = digest([
+    [VERSION, statSync(fileURLToPath(import.meta.url)).mtimeMs, choices.mode, !!choices.sourceMap],
+    [root, npmDir, dependencies.manifest, settings.key, jsx],
+    [
+      graph.frontends,
+      graph.settings?.staticDirs,
+      scripts.vendored,
+      styles.vendored,
+      [...overrides],
+    ],
+    sources.filter(({ registry }) => registry !== FRONTEND_GROUP).map(describe),
+    context.extensions.files.map((file) => [file, statSync(file).ctimeMs]),
+    // A language may be set up otherwise when none of its files is there.
+    languages.map(({ name, extensions = [] }) => [
+      name,
+      files.some((file) => extensions.some((ending) => file.endsWith(ending))),
+    ]),
+  ]);
+  return {
+    ...workspace,
+    ...choices,
+    ...{ graph, log, scripts, styles, files, overrides, entries },
+    ...{ languages, jsx, settings, links, key },
+  };
+}

@@ -1,0 +1,67 @@
+import path from 'node:path';
+import { CalmjsError } from '@calmjs/core';
+import { errorMessage } from '@calmjs/core/internal/base';
+import { isFile, readText } from '@calmjs/core/internal/files';
+import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
+
+/** The settings that hold for the project's own sources. */
+export interface Tsconfig {
+  readonly file: string;
+  readonly options: TsConfigJson.CompilerOptions;
+  /** The places that `paths` or `baseUrl` give a name, in order. */
+  placesOf(request: string): string[];
+  /** Every file that was read for it. */
+  readonly files: readonly string[];
+}
+
+/** The library reads through this cache, which lets us decode each file and learn its name. */
+class Reads extends Map<string, string> {
+  readonly files = new Set<string>();
+
+  override get(key: string): string | undefined {
+    const file = /^readFileSync:(.*):utf8$/s.exec(key)?.[1];
+    if (!file || !isFile(file)) return super.get(key);
+    this.files.add(path.resolve(file));
+    return readText(file, () => {});
+  }
+}
+
+/**
+ * Vite's templates have a tsconfig.json with nothing but `references`. Of those, the one counts
+ * that covers one of these sources.
+ */
+export async function readTsconfig(file: string, sources: readonly string[]): Promise<Tsconfig> {
+  const { createFilesMatcher, createPathsMatcher, parseTsconfig } = await import('get-tsconfig');
+  const reads = new Reads();
+  const read = (name: string): TsConfigResult => ({
+    path: name,
+    config: parseTsconfig(name, reads),
+  });
+  try {
+    const main = read(file);
+    const referenced = (main.config.references ?? [])
+      .map((reference) => path.resolve(file, '..', reference.path))
+      .map((place) => (place.endsWith('.json') ? place : path.join(place, 'tsconfig.json')))
+      .filter(isFile)
+      .map(read);
+    const covers = (tsconfig: TsConfigResult): boolean => {
+      const matches = createFilesMatcher(tsconfig);
+      // A JavaScript entry imports the TypeScript beside it.
+      return sources.some((source) => matches(source) || matches(`${source}.ts`));
+    };
+    const chosen = referenced.find(covers) ?? main;
+    const matchers = [...new Set([chosen, main, ...referenced])].map(createPathsMatcher);
+    return {
+      file: chosen.path,
+      options: { ...main.config.compilerOptions, ...chosen.config.compilerOptions },
+      placesOf: (request) =>
+        matchers.flatMap((match) => match?.(request) ?? []).map((place) => path.resolve(place)),
+      files: [...reads.files],
+    };
+  } catch (cause) {
+    throw new CalmjsError(`${file}: ${errorMessage(cause)}`, {
+      hint: 'Correct it. If it extends an npm package, declare that in package.json.',
+      cause,
+    });
+  }
+}
