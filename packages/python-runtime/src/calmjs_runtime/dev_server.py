@@ -1,19 +1,28 @@
-"""Ask a running `calmjs dev` for its entries."""
+"""Ask a running `calmjs dev` what it has compiled."""
 
 from __future__ import annotations
 
 import json
 import logging
 import os
+import re
 import time
+from collections.abc import Sequence
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
+from .errors import SiteError
+from .manifest import MALFORMED, Manifest, strings
 from .markup import Tag
 
 DEV_FILE = ".calmjs-dev.json"
+DEV_PREFIX = "dev-"
+"""With a server's token, the name of its folder in the output folder."""
+
+_STATE_FILE = ".state.json"
 _CONNECT_SECONDS = 1
 _COMPILE_SECONDS = 30
+_HEARTBEAT_SECONDS = 10
 
 Stamp = tuple[int, int, int, int]
 
@@ -27,76 +36,129 @@ def stamp(file: Path) -> Stamp | None:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def _ask(announcement: bytes) -> dict[str, list[Tag]]:
+class _Announcement:
+    def __init__(self, content: bytes) -> None:
+        announced = json.loads(content)
+        if announced["format_version"] != 1:
+            raise ValueError("its format is newer than this calmjs-runtime")
+        self.origin, self.token = strings([announced["origin"], announced["token"]])
+        if not re.fullmatch(r"[\w-]+", self.token):
+            raise ValueError("its token is no folder's name")
+        self.is_shared = announced.get("shared") is True
+        self.address = announced.get("local") or (None if self.is_shared else self.origin)
+
+
+class Answer:
+    """An older calmjs has no `manifest`, and gives the `ready` tags of every entry."""
+
+    def __init__(self, content: bytes, server: _Announcement) -> None:
+        answer = json.loads(content)
+        if answer["token"] != server.token:
+            raise ValueError("another server has its port")
+        self.origin, self.token = server.origin.rstrip("/"), server.token
+        self.failure = answer.get("failure")
+        self.ready: dict[str, list[Tag]] = {}
+        self.manifest = Manifest(answer.get("manifest") or {})
+        if answer.get("manifest") is None and not self.failure:
+            self.ready = {
+                name: [
+                    *(Tag("stylesheet", str(url)) for url in entry["styles"]),
+                    *(Tag("module", str(url)) for url in entry["scripts"]),
+                ]
+                for name, entry in answer["entries"].items()
+            }
+        names = answer.get("names") or {}
+        self.entry_names = strings(names.get("entries", [*self.ready]))
+        self.island_names = strings(names.get("islands", []))
+
+
+def _fetch(address: str, query: str) -> bytes:
     # Not urllib, which would go through HTTP_PROXY and follow redirects.
     from http.client import HTTPConnection, HTTPException
 
-    announced = json.loads(announcement)
-    if announced["format_version"] != 1:
-        raise ValueError("its format is newer than this calmjs-runtime")
-    origin = urlsplit(announced["origin"])
-    if origin.hostname not in ("127.0.0.1", "::1", "localhost"):
-        raise ValueError(f"{origin.geturl()} is not on this machine")
-    connection = HTTPConnection(origin.hostname, origin.port or 80, timeout=_CONNECT_SECONDS)
+    url = urlsplit(address)
+    if url.hostname not in ("127.0.0.1", "::1", "localhost"):
+        raise ValueError(f"{address} is not on this machine")
+    connection = HTTPConnection(url.hostname, url.port or 80, timeout=_CONNECT_SECONDS)
     try:
         connection.connect()
         connection.sock.settimeout(_COMPILE_SECONDS)
-        connection.request("GET", "/__calmjs__/entries")
-        answer = json.loads(connection.getresponse().read())
+        connection.request("GET", f"/__calmjs__/entries?{query}")
+        return connection.getresponse().read()
     except HTTPException as error:
         raise ValueError(repr(error)) from None
     finally:
         connection.close()
-    if answer["token"] != announced["token"]:
-        raise ValueError("another server has its port")
-    return {
-        name: [
-            *(Tag("stylesheet", str(url)) for url in entry["styles"]),
-            *(Tag("module", str(url)) for url in entry["scripts"]),
-        ]
-        for name, entry in answer["entries"].items()
-    }
 
 
-class _Announcement:
-    def __init__(self, seen: Stamp | None) -> None:
-        self.seen = seen
-        self.content: bytes | None = None
-        self.silent_since: float | None = None
-        self.next_try = 0.0
+class _Contact:
+    """How it has gone with the server of one announcement."""
+
+    def __init__(self, content: bytes) -> None:
+        self.content = content
+        self.is_missed = False
+        self._silent_since: float | None = None
+        self._next_try = 0.0
+
+    def ask(self, server: _Announcement, query: str) -> Answer:
+        asked = time.monotonic()
+        if server.address is None or asked < self._next_try:
+            raise ConnectionError("it is not reachable over loopback")
+        try:
+            answer = Answer(_fetch(server.address, query), server)
+        except (OSError, *MALFORMED):
+            if self._silent_since is None:
+                self._silent_since = asked
+            # A server that is restarting is found at once, and a dead one is soon left alone.
+            now = time.monotonic()
+            self._next_try = now + min((now - self._silent_since) / 4, 60)
+            raise
+        self._silent_since = None
+        return answer
 
 
 class DevServer:
     def __init__(self, folder: Path) -> None:
         self._file = folder / DEV_FILE
-        self._known = _Announcement(None)
+        self._seen: Stamp | None = None
+        self._contact = _Contact(b"")
 
-    def entries(self) -> dict[str, list[Tag]] | None:
-        """None unless it is running."""
+    def ask(self, entries: Sequence[str], islands: Sequence[str]) -> Answer | None:
+        """None unless it is running. It compiles what is named before it answers."""
         seen = stamp(self._file)
         if seen is None:
             return None
-        known = self._known
-        if known.seen != seen:
-            known = self._known = _Announcement(seen)
-        asked = time.monotonic()
-        if asked < known.next_try:
-            return None
+        names = [*(("entry", it) for it in entries), *(("island", it) for it in islands)]
         try:
-            if known.content is None:
-                known.content = self._file.read_bytes()
-            entries = _ask(known.content)
-        except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-            if known.silent_since is None:
-                known.silent_since = asked
+            if seen != self._seen:
+                # A server that shares its folder touches the file, and is still the same one.
+                content = self._file.read_bytes()
+                if content != self._contact.content:
+                    self._contact = _Contact(content)
+                self._seen = seen
+            answer = self._answer(urlencode(names, errors="replace") or "lazy", seen[2] / 1e9)
+        except (OSError, *MALFORMED) as error:
+            if not self._contact.is_missed:
+                self._contact.is_missed = True
                 logging.getLogger("calmjs").warning(
                     "the `calmjs dev` of %s does not answer (%s); using the last build",
                     self._file,
                     error,
                 )
-            # A server that is restarting is found at once, and a dead one is soon left alone.
-            now = time.monotonic()
-            known.next_try = now + min((now - known.silent_since) / 4, 60)
             return None
-        known.silent_since = None
-        return entries
+        self._contact.is_missed = False
+        if answer.failure:
+            raise SiteError(f"`calmjs dev` has nothing to serve: {answer.failure}")
+        return answer
+
+    def _answer(self, query: str, touched: float) -> Answer:
+        contact = self._contact
+        server = _Announcement(contact.content)
+        try:
+            return contact.ask(server, query)
+        except (OSError, *MALFORMED):
+            if not server.is_shared or time.time() - touched >= _HEARTBEAT_SECONDS:
+                raise
+        # It is alive in another container, and the folder is all that the two have in common.
+        state = self._file.with_name(DEV_PREFIX + server.token) / _STATE_FILE
+        return Answer(state.read_bytes(), server)

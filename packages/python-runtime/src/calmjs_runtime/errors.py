@@ -3,4 +3,4 @@ class ArtifactNotFoundError(LookupError, FileNotFoundError):
 
 
 class SiteError(LookupError):
-    """The site is not built, or has no such entry. The message says what to run."""
+    """The site is not built, or a tag is wrong. The message says what to run or to write."""

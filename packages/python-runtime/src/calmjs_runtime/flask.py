@@ -27,10 +27,11 @@ def init_app(
     url_prefix: str = URL_PREFIX,
     *,
     dev: bool = True,
+    stub: bool = False,
 ) -> Site:
-    """Gives the templates `{{ calmjs("home") }}`, and serves the files of `folder`."""
+    """Gives the templates `calmjs` and the other tags, and serves the files of `folder`."""
     default = project_folder(Path(app.root_path), Path.cwd()) / OUT_DIR
-    site = Site(folder or default, url_prefix, dev=dev)
+    site = Site(folder or default, url_prefix, dev=dev, stub=stub)
 
     def serve(name: str) -> Response:
         response = send_file(site.file(name) or abort(404), media_type(name))

@@ -1,4 +1,4 @@
-"""What `calmjs build` wrote: the files that each entry needs, and their hashes."""
+"""What calmjs compiled: the files that each entry and island needs, and their hashes."""
 
 from __future__ import annotations
 
@@ -11,6 +11,10 @@ from .installed import RECORD_FILE
 from .markup import Kind, integrity_of
 
 MANIFEST_FILE = "manifest.json"
+MALFORMED = (ValueError, LookupError, TypeError, AttributeError)
+"""What reading JSON of the wrong shape raises."""
+
+_ISLAND, _PUBLIC, _LOADER = "island:", "public:", "calmjs:islands"
 
 
 class _Chunk(NamedTuple):
@@ -18,27 +22,84 @@ class _Chunk(NamedTuple):
     is_entry: bool
     imports: list[str]
     css: list[str]
+    classic_scripts: list[str] | None
 
 
-def _strings(value: object) -> list[str]:
+def strings(value: object) -> list[str]:
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         return value
-    raise ValueError(f"expected file names, not {value!r}")
+    raise ValueError(f"expected names, not {value!r}")
 
 
-def _parse(content: bytes) -> dict[str, _Chunk]:
-    chunks = {
-        key: _Chunk(
-            _strings([item["file"]])[0],
-            bool(item.get("isEntry")),
-            _strings(item.get("imports", [])),
-            _strings(item.get("css", [])),
-        )
-        for key, item in json.loads(content).items()
-    }
-    for key in {key for chunk in chunks.values() for key in chunk.imports} - chunks.keys():
-        raise ValueError(f"it imports {key}, which it does not list")
-    return chunks
+class Manifest:
+    def __init__(self, content: object) -> None:
+        if not isinstance(content, dict):
+            raise ValueError("expected an object")
+        chunks = self._chunks = {
+            key: _Chunk(
+                strings([item["file"]])[0],
+                bool(item.get("isEntry")),
+                strings(item.get("imports", [])),
+                strings(item.get("css", [])),
+                strings(item["scripts"]) if item.get("isClassic") else None,
+            )
+            for key, item in content.items()
+        }
+        for key in {key for chunk in chunks.values() for key in chunk.imports} - chunks.keys():
+            raise ValueError(f"it imports {key}, which it does not list")
+        self.entries = {key: chunk.file for key, chunk in chunks.items() if chunk.is_entry}
+        self.islands = self._named(_ISLAND)
+        self.public = self._named(_PUBLIC)
+        if self.islands and _LOADER not in chunks:
+            raise ValueError("it lists islands, and not their loader")
+
+    def _named(self, prefix: str) -> dict[str, str]:
+        return {
+            key.removeprefix(prefix): chunk.file
+            for key, chunk in self._chunks.items()
+            if key.startswith(prefix) and not chunk.is_entry
+        }
+
+    @property
+    def loader(self) -> str:
+        return self._chunks[_LOADER].file
+
+    def files(self) -> set[str]:
+        return {
+            name
+            for chunk in self._chunks.values()
+            for name in (chunk.file, *chunk.css, *(chunk.classic_scripts or ()))
+        }
+
+    def island_files(self, name: str) -> list[tuple[Kind, str]]:
+        return self.entry_files(_ISLAND + name)
+
+    def entry_files(self, name: str) -> list[tuple[Kind, str]]:
+        own = self._chunks[name]
+        # A classic script imports nothing, so what it is said to import has to be run for it.
+        imported: Kind = "preload" if own.classic_scripts is None else "module"
+        files: list[tuple[Kind, str]] = []
+        for chunk in self._walk(name):
+            files += [("stylesheet", file) for file in chunk.css]
+            if chunk.classic_scripts is not None:
+                files += [("script", file) for file in chunk.classic_scripts]
+            elif chunk.file.endswith(".css"):
+                files.append(("stylesheet", chunk.file))
+            else:
+                files.append(("module" if chunk is own else imported, chunk.file))
+        return [*dict.fromkeys(files)]
+
+    def _walk(self, start: str) -> Iterator[_Chunk]:
+        """What a chunk imports comes before it, so that its own styles win."""
+        seen = {start}
+        stack = [(start, iter(self._chunks[start].imports))]
+        while stack:
+            key = next((key for key in stack[-1][1] if key not in seen), None)
+            if key is None:
+                yield self._chunks[stack.pop()[0]]
+            else:
+                seen.add(key)
+                stack.append((key, iter(self._chunks[key].imports)))
 
 
 def _recorded(read: Callable[[str], bytes]) -> dict[str, str]:
@@ -46,58 +107,43 @@ def _recorded(read: Callable[[str], bytes]) -> dict[str, str]:
     try:
         record = json.loads(read(RECORD_FILE))
         files = record["calmjs_artifacts"][MANIFEST_FILE]["files"]
-        hashes = {name: _strings([item["integrity"]])[0] for name, item in files.items()}
+        hashes = {name: strings([item["integrity"]])[0] for name, item in files.items()}
         return hashes if record["format_version"] == 1 else {}
-    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+    except (OSError, *MALFORMED):
         return {}
 
 
 class Build:
-    """One build. `read` gives a file of the output folder, which messages call `place`."""
+    """One build. `read` gives a file of the output folder, which messages call `place`.
 
-    def __init__(self, read: Callable[[str], bytes], place: str) -> None:
+    `renewal` is what to run for a newer one.
+    """
+
+    def __init__(
+        self, read: Callable[[str], bytes], place: str, renewal: str = "`calmjs build`"
+    ) -> None:
         self._read = read
-        self._place = place
+        self.place = place
+        self.renewal = renewal
         try:
-            self._chunks = _parse(read(MANIFEST_FILE))
+            self.manifest = Manifest(json.loads(read(MANIFEST_FILE)))
         except FileNotFoundError:
             raise SiteError(
                 f"the site is not built: there is no {MANIFEST_FILE} in {place}. "
                 "Run `calmjs build`, or `calmjs dev` while you edit."
             ) from None
-        except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        except (OSError, *MALFORMED) as error:
             raise SiteError(
                 f"cannot read {MANIFEST_FILE} in {place} ({error!r}). Run `calmjs build --force`."
             ) from None
         self.hashes = _recorded(read)
-        self.entries = {
-            name: list(self._walk(name)) for name, chunk in self._chunks.items() if chunk.is_entry
-        }
-
-    def _walk(self, entry: str) -> Iterator[tuple[Kind, str]]:
-        """What a chunk imports comes before it, so that its own styles win."""
-        seen = {entry}
-        stack = [(entry, iter(self._chunks[entry].imports))]
-        while stack:
-            key = next((key for key in stack[-1][1] if key not in seen), None)
-            if key is not None:
-                seen.add(key)
-                stack.append((key, iter(self._chunks[key].imports)))
-                continue
-            chunk = self._chunks[stack.pop()[0]]
-            for name in chunk.css:
-                yield "stylesheet", name
-            if chunk.file.endswith(".css"):
-                yield "stylesheet", chunk.file
-            else:
-                yield "preload" if stack else "module", chunk.file
 
     def content(self, name: str) -> bytes:
         try:
             return self._read(name)
         except OSError:
             raise SiteError(
-                f"{name} is missing from {self._place}. Run `calmjs build --force`."
+                f"{name} is missing from {self.place}. Run `calmjs build --force`."
             ) from None
 
     def integrity(self, name: str) -> str:

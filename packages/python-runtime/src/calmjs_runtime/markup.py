@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import base64
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Literal, NamedTuple
 from urllib.parse import quote
 
-Kind = Literal["stylesheet", "preload", "module", "script"]
+Kind = Literal["stylesheet", "style preload", "preload", "module", "script"]
+
+MARK = "data-calmjs"
+"""The last attribute of each element, by which a page's repeated ones are found."""
 
 _ELEMENTS: dict[Kind, str] = {
     "stylesheet": '<link rel="stylesheet" href="{}"{}>',
+    "style preload": '<link rel="preload" as="style" href="{}"{}>',
     "preload": '<link rel="modulepreload" href="{}"{}>',
     "module": '<script type="module" src="{}"{}></script>',
     "script": '<script src="{}"{}></script>',
@@ -41,25 +45,25 @@ def quote_path(path: str) -> str:
     return quote(path, safe="/!$&'()*+,:;=@[]")
 
 
-class Page:
-    """Remembers what a page's earlier tags have loaded."""
+def nonce_text(nonce: object) -> str:
+    # Django's nonce is made by `str`, and is false until then.
+    return "" if nonce is None else str(nonce)
 
-    def __init__(self) -> None:
-        self._written: set[tuple[Kind, str]] = set()
 
-    def write(self, tags: Iterable[Tag], nonce: object = None) -> Html:
-        wanted = list(tags)
-        # A module that is run needs no preload, but one that was preloaded has yet to be run.
-        self._written.update(("preload", tag.url) for tag in wanted if tag.kind == "module")
-        # Django's nonce is made by `str`, and is false until then.
-        secret = "" if nonce is None else str(nonce)
-        lines = []
-        for kind, url, integrity in sorted(wanted, key=lambda tag: [*_ELEMENTS].index(tag.kind)):
-            if (kind, url) in self._written:
-                continue
-            self._written.add((kind, url))
-            values = {"integrity": integrity, "nonce": secret}
-            more = "".join(f' {name}="{escape(value)}"' for name, value in values.items() if value)
-            # Without CORS a browser cannot check the integrity of another origin's file.
-            lines.append(_ELEMENTS[kind].format(escape(url), f'{more} crossorigin="anonymous"'))
-        return Html("\n".join(lines))
+def in_order(tags: Iterable[Tag]) -> list[Tag]:
+    """Each once, with stylesheets first. A module that is run needs no preload."""
+    unique = dict.fromkeys(tags)
+    run = {tag.url for tag in unique if tag.kind == "module"}
+    needed = (tag for tag in unique if tag.kind != "preload" or tag.url not in run)
+    return sorted(needed, key=lambda tag: [*_ELEMENTS].index(tag.kind))
+
+
+def element(tag: Tag, nonce: str, attributes: Mapping[str, str | None] | None = None) -> str:
+    """An attribute whose value is None is written bare."""
+    own = {name: value for name, value in (("integrity", tag.integrity), ("nonce", nonce)) if value}
+    more = "".join(
+        f" {name}" if value is None else f' {name}="{escape(value)}"'
+        for name, value in {**(attributes or {}), **own}.items()
+    )
+    # Without CORS a browser cannot check the integrity of another origin's file.
+    return _ELEMENTS[tag.kind].format(escape(tag.url), f'{more} crossorigin="anonymous" {MARK}')

@@ -9,7 +9,8 @@ OUT_DIR = Path("build", "calmjs")
 
 
 def has_site(folder: Path) -> bool:
-    return os.path.isdir(folder / "frontend" / "entries") or os.path.isdir(folder / OUT_DIR)
+    signs = ("frontend/entries", "frontend/islands", OUT_DIR)
+    return any(os.path.isdir(folder / sign) for sign in signs)
 
 
 def project_folder(*starts: Path) -> Path:

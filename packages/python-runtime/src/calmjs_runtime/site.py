@@ -1,17 +1,20 @@
-"""The tags that load a site's entries."""
+"""A site's output folder, and the tags that load from it."""
 
 from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
-from .dev_server import DevServer, stamp
-from .errors import SiteError
+from .catalogs import BuildCatalog, Catalog, DevCatalog
+from .dev_server import DEV_PREFIX, DevServer, stamp
 from .installed import RECORD_FILE
 from .manifest import MANIFEST_FILE, Build
-from .markup import Html, Page, Tag, quote_path
+from .markup import Html, quote_path
+from .page import Page
+from .writer import Writer
 
 # The record is kept back because it tells the version of every Python package.
 _PRIVATE = re.compile(rf"(^|/)(\.|/|$)|[\\:\0]|^{re.escape(RECORD_FILE)}", re.IGNORECASE)
@@ -23,25 +26,17 @@ def is_immutable(name: str) -> bool:
     return _HASHED.fullmatch(name) is not None
 
 
-def _require(names: Sequence[object], entries: Collection[str], holder: str, mend: str) -> None:
-    for name in names:
-        if isinstance(name, str) and name in entries:
-            continue
-        from difflib import get_close_matches
-
-        near = "".join(f" Did you mean {it!r}?" for it in get_close_matches(str(name), entries, 1))
-        listed = ", ".join(sorted(entries)) or "none"
-        raise SiteError(
-            f"{holder} has no entry {name!r} (it has {listed}).{near} "
-            f"An entry is a file in frontend/entries/, named without its extension; {mend}."
-        )
+def is_dev_file(name: str) -> bool:
+    """Whether a file of the output folder is one that `calmjs dev` wrote."""
+    return name.lower().startswith(DEV_PREFIX) and "/" in name
 
 
 class Site:
     """The output of `calmjs build` in `folder`, which is served at `url_prefix`.
 
     With `dev`, the tags load from `calmjs dev` while that runs. With `reload`, they follow new
-    builds; otherwise they keep to the first that they read.
+    builds; otherwise they keep to the first that they read. With `stub`, for tests, they write
+    nothing and need no build.
     """
 
     def __init__(
@@ -51,24 +46,59 @@ class Site:
         *,
         dev: bool = True,
         reload: bool = True,
+        stub: bool = False,
     ) -> None:
         self.folder = Path(folder).absolute()
         self.url_prefix = url_prefix.rstrip("/") + "/" if url_prefix else ""
+        self._stub = stub
         self._dev = DevServer(self.folder) if dev else None
         self._watched = [self.folder / MANIFEST_FILE, self.folder / RECORD_FILE] if reload else []
         self._loaded: tuple[object, Build] | None = None
 
-    def tags(self, *entries: str, nonce: object = None) -> Html:
-        """The stylesheets, module preloads and scripts of these entries, each once."""
-        return Page().write(self._resolve(entries), nonce)
+    def page(self, *, nonce: object = None) -> Page:
+        """For a page with several tags, over which each file is written once."""
+        return Page(self._writer(), nonce)
+
+    def tags(self, /, *entries: str, nonce: object = None, **options: object) -> Html:
+        """`Page.tags`, on a page of its own."""
+        return self.page().tags(*entries, nonce=nonce, **options)
+
+    def island(
+        self, name: str, props: object = None, fallback: object = "", /, **keywords: object
+    ) -> Html:
+        """`Page.island`, on a page of its own."""
+        return self.page().island(name, props, fallback, **keywords)
+
+    def url(self, name: str) -> str:
+        """The address of a public file, or of an entry's own file."""
+        return self.page().url(name)
 
     def file(self, name: str) -> Path | None:
         """The file to serve at `url_prefix + name`, if there is one that may be served."""
+        if _PRIVATE.search(name) or (is_dev_file(name) and not self._dev):
+            return None
         path = self.folder / name
-        return path if not _PRIVATE.search(name) and os.path.isfile(path) else None
+        return path if os.path.isfile(path) else None
+
+    def _writer(self, root: str = "") -> Writer:
+        """`root` is the path under which a proxy or another application has put this one."""
+        return Writer(None if self._stub else partial(self._catalog, root))
+
+    def _catalog(self, root: str, entries: Sequence[str], islands: Sequence[str]) -> Catalog:
+        is_rooted = self.url_prefix.startswith("/") and not self.url_prefix.startswith("//")
+        base = quote_path(root.rstrip("/")) if is_rooted else ""
+
+        def address(name: str) -> str:
+            return base + self._url(name)
+
+        answer = self._dev.ask(entries, islands) if self._dev else None
+        return DevCatalog(answer, address) if answer else BuildCatalog(self._build(), address)
+
+    def _read_folder(self) -> Build:
+        return Build(lambda name: (self.folder / name).read_bytes(), str(self.folder))
 
     def _read(self) -> Build:
-        return Build(lambda name: (self.folder / name).read_bytes(), str(self.folder))
+        return self._read_folder()
 
     def _build(self) -> Build:
         stamps, loaded = [stamp(file) for file in self._watched], self._loaded
@@ -78,19 +108,3 @@ class Site:
 
     def _url(self, name: str) -> str:
         return self.url_prefix + quote_path(name)
-
-    def _resolve(self, names: Sequence[str], root: str = "") -> list[Tag]:
-        """`root` is the path under which a proxy or another application has put this one."""
-        live = self._dev.entries() if self._dev else None
-        if live is not None:
-            _require(names, live, "`calmjs dev`", "its terminal says why it left one out")
-            return [tag for name in names for tag in live[name]]
-        build = self._build()
-        _require(names, build.entries, f"the build in {self.folder}", "then run `calmjs build`")
-        is_rooted = self.url_prefix.startswith("/") and not self.url_prefix.startswith("//")
-        base = quote_path(root.rstrip("/")) if is_rooted else ""
-        return [
-            Tag(kind, base + self._url(file), build.integrity(file))
-            for name in names
-            for kind, file in build.entries[name]
-        ]

@@ -57,12 +57,15 @@ def init_app(
     url_prefix: str = URL_PREFIX,
     *,
     dev: bool = True,
+    stub: bool = False,
 ) -> Site:
-    """Gives `templates` `{{ calmjs("home") }}`, and serves the files of `folder`."""
+    """Gives `templates` `calmjs` and the other tags, and serves the files of `folder`."""
     if app.middleware_stack is not None:
         raise RuntimeError("call calmjs_runtime.starlette.init_app before the application starts")
     beside = [Path(it).absolute().parent for it in getattr(templates.env.loader, "searchpath", [])]
-    site = Site(folder or project_folder(*beside, Path.cwd()) / OUT_DIR, url_prefix, dev=dev)
+    site = Site(
+        folder or project_folder(*beside, Path.cwd()) / OUT_DIR, url_prefix, dev=dev, stub=stub
+    )
     # Innermost, so that the application's own middleware, such as compression, applies.
     app.user_middleware.append(Middleware(_Files, site=site, prefix=served_path(site)))
     add_tag(templates.env, site, _facts)

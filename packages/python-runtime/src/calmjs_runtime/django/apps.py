@@ -9,9 +9,13 @@ from django.utils.module_loading import import_string
 
 from ..dev_server import DEV_FILE
 from .checks import check_deployment, check_site
+from .dev_tools import adapt_dev_tools
+from .engines import follow_renderings
 from .finders import ArtifactFinder, SiteFinder
 from .first_names import keep_first_names
 from .site import current_site
+
+_MIDDLEWARE = "calmjs_runtime.django.middleware.page_middleware"
 
 
 def _forget_templates(**_: object) -> None:
@@ -35,7 +39,12 @@ class CalmjsConfig(AppConfig):
                 if not any(issubclass(other, finder) for other in listed)
             ),
         ]
+        if _MIDDLEWARE not in settings.MIDDLEWARE:
+            # Innermost, so that it sees a response before anything compresses or caches it.
+            settings.MIDDLEWARE = [*settings.MIDDLEWARE, _MIDDLEWARE]
         keep_first_names()
+        follow_renderings()
+        adapt_dev_tools()
         request_started.connect(_forget_templates)
         checks.register(check_site, "calmjs", checks.Tags.staticfiles)
         checks.register(check_deployment, "calmjs", deploy=True)

@@ -13,7 +13,7 @@ from ..errors import SiteError
 from ..manifest import MANIFEST_FILE
 from ..markup import integrity_of
 from .finders import expects_site
-from .site import PREFIX, current_site
+from .site import PREFIX, current_site, is_stubbed
 
 _REBUILD = "Run `calmjs build --force`."
 
@@ -30,17 +30,17 @@ def check_site(**_: object) -> list[checks.CheckMessage]:
     site = current_site()
     if not site.file(MANIFEST_FILE):
         is_served = settings.DEBUG and (site.folder / DEV_FILE).is_file()
-        if is_served or _is_collected() or not expects_site():
+        if is_served or is_stubbed() or _is_collected() or not expects_site():
             return []
         # No error, which would stop `migrate` and the tests in a fresh clone.
         message = f"The site is not built: there is no {MANIFEST_FILE} in {site.folder}."
         hint = "Run `calmjs build`, or `calmjs dev` while you edit."
         return [checks.Warning(message, hint, id="calmjs.W001")]
     try:
-        build = site._read()
+        build = site._read_folder()
     except SiteError as error:
         return [checks.Error(str(error), id="calmjs.E004")]
-    needed = {*build.hashes, *(name for files in build.entries.values() for _, name in files)}
+    needed = {*build.hashes, *build.manifest.files()}
     missing = ", ".join(sorted(name for name in needed if not (site.folder / name).is_file()))
     if missing:
         return [checks.Error(f"{site.folder} lacks {missing}.", _REBUILD, id="calmjs.E004")]
@@ -51,7 +51,7 @@ def check_deployment(**_: object) -> list[checks.CheckMessage]:
     if not expects_site():
         return []
     try:
-        build = current_site()._read()
+        build = current_site()._read_folder()
         changed = sorted(
             name
             for name, integrity in build.hashes.items()

@@ -18,6 +18,7 @@ from ..errors import ArtifactNotFoundError
 from ..installed import metadata_folders
 from ..manifest import MANIFEST_FILE
 from ..project import has_site
+from ..site import is_dev_file
 from .site import PREFIX, configured_out_dir, current_site, project
 
 
@@ -48,8 +49,18 @@ def _answer(matches: list[str], find_all: bool, kwargs: dict[str, bool]) -> str 
     return matches[0] if matches and not (find_all or kwargs.get("all")) else matches
 
 
-def _storage(folder: Path, prefix: str) -> object:
-    storage = FileSystemStorage(location=str(folder))
+class _OutputStorage(FileSystemStorage):
+    def get_modified_time(self, name: str) -> object:
+        if name == MANIFEST_FILE:
+            # So that it is always copied: after a rollback, the build is the older of the two.
+            raise NotImplementedError
+        return super().get_modified_time(name)
+
+
+def _storage(
+    folder: Path, prefix: str, kind: type[FileSystemStorage] = FileSystemStorage
+) -> object:
+    storage = kind(location=str(folder))
     storage.prefix = prefix
     return storage
 
@@ -77,9 +88,12 @@ class SiteFinder(BaseFinder):
                 f"the site is not built: there is no {MANIFEST_FILE} in {site.folder}. "
                 "Run `calmjs build` first."
             )
-        storage = _storage(site.folder, PREFIX.rstrip("/"))
+        storage = _storage(site.folder, PREFIX.rstrip("/"), _OutputStorage)
         patterns = [*(ignore_patterns or [])]
-        for file in sorted(site.folder.rglob("*")):
+        tops = [it for it in site.folder.glob("*") if not is_dev_file(f"{it.name}/")]
+        files = [*tops, *(file for top in tops if top.is_dir() for file in top.rglob("*"))]
+        # The manifest is last, so that a collected one names only files that are there.
+        for file in sorted(files, key=lambda it: (it == site.folder / MANIFEST_FILE, it)):
             name = file.relative_to(site.folder).as_posix()
             is_ignored = any(matches_patterns(it, patterns) for it in (name, file.name))
             if site.file(name) and not is_ignored:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote
@@ -42,22 +43,46 @@ def read_collected(name: str) -> bytes:
     raise FileNotFoundError(name)
 
 
+def _serves_from_finders() -> bool:
+    """Whether files are served from where they were made, although DEBUG is off."""
+    if hasattr(staticfiles_storage, "stored_name"):
+        return False  # It gives no address to a file that it has not collected.
+    # Django's test runner and pytest-django make this outbox.
+    is_test = hasattr(sys.modules.get("django.core.mail"), "outbox")
+    is_insecure = "runserver" in sys.argv and "--insecure" in sys.argv
+    return is_test or is_insecure or getattr(settings, "WHITENOISE_USE_FINDERS", False)
+
+
 class StaticSite(Site):
     """Follows builds only under DEBUG: otherwise a build is not served until it is collected."""
 
     def __init__(self, folder: Path, debug: bool) -> None:
-        super().__init__(folder, "", dev=debug, reload=debug)
+        super().__init__(folder, "", dev=debug, reload=debug, stub=is_stubbed())
         self._debug = debug
 
     def _url(self, name: str) -> str:
         return static_url(PREFIX + name)
 
     def _read(self) -> Build:
-        if self._debug or self.file(MANIFEST_FILE):
-            return super()._read()
-        # A server may have been given the collected files alone.
-        place = f"{self.folder} or the collected static files"
-        return Build(lambda name: read_collected(PREFIX + name), place)
+        built = self.file(MANIFEST_FILE)
+        if self._debug or (built and _serves_from_finders()):
+            return self._read_folder()
+        try:
+            collected = read_collected(PREFIX + MANIFEST_FILE)
+        except FileNotFoundError:
+            return self._read_folder()
+        if built and built.read_bytes() == collected:
+            # The same build, whose record saves fetching each file from the storage to hash it.
+            return self._read_folder()
+        return Build(
+            lambda name: collected if name == MANIFEST_FILE else read_collected(PREFIX + name),
+            "the collected static files",
+            "`calmjs build` and `manage.py collectstatic`, and restart",
+        )
+
+
+def is_stubbed() -> bool:
+    return bool(getattr(settings, "CALMJS_STUB", False))
 
 
 def project() -> Path:
@@ -88,8 +113,3 @@ def _forget(**_: object) -> None:
 
 
 setting_changed.connect(_forget)
-
-
-def tags(*entries: str, nonce: object = None) -> str:
-    """What `{% calmjs %}` writes, for a view or for Django's Jinja backend."""
-    return current_site().tags(*entries, nonce=nonce)

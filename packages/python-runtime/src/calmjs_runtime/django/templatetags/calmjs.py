@@ -1,39 +1,103 @@
 from __future__ import annotations
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable
+from html import escape
 
-from django.template import Context, Library
+from django.template import Context, Library, Node, NodeList, TemplateSyntaxError
+from django.template.base import FilterExpression, Parser, Token, token_kwargs
 
-from ...markup import Page, Tag
+from ...errors import SiteError
+from ...markup import Html, element, in_order, nonce_text
 from ..artifact_tags import artifact_tags
-from ..site import current_site
+from ..pages import page_nonce, page_writer
+from ..site import is_stubbed
 
 register = Library()
 
-
-def _nonce(context: Context) -> object:
-    request = getattr(context, "request", None) or context.get("request")
-    # The request has it as `csp_nonce` under django-csp, and as `_csp_nonce` under Django 6.
-    on_request = (getattr(request, name, None) for name in ("csp_nonce", "_csp_nonce"))
-    return next((it for it in (context.get("csp_nonce"), *on_request) if it is not None), None)
+_Write = Callable[[Context, list[object], dict[str, object], str], str]
 
 
-def _write(context: Context, tags: Iterable[Tag], nonce: object) -> str:
-    # The state of the outermost template, which its includes and inclusion tags share.
-    states = context.render_context.dicts
-    page: Page = states[1].setdefault(Page, Page()) if len(states) > 1 else Page()
-    return page.write(tags, _nonce(context) if nonce is None else nonce)
+class _TagNode(Node):
+    """Unlike a `simple_tag` it takes a keyword of any name, and has a block form in Django 4.2."""
+
+    def __init__(self, parser: Parser, token: Token, write: _Write, counts: range) -> None:
+        self._write = write
+        name, *bits = token.split_contents()
+        self._target = None
+        if bits[-2:-1] == ["as"]:
+            *bits, _, self._target = bits
+        self._arguments: list[FilterExpression] = []
+        self._keywords: dict[str, FilterExpression] = {}
+        for bit in bits:
+            keyword = token_kwargs([bit], parser)
+            if not keyword and not self._keywords:
+                self._arguments.append(parser.compile_filter(bit))
+            elif keyword and not keyword.keys() & self._keywords.keys():
+                self._keywords.update(keyword)
+            else:
+                raise TemplateSyntaxError(f"{name} takes keywords last and once each: {bit}")
+        if len(self._arguments) not in counts:
+            raise TemplateSyntaxError(f"{name} is written as in {write.__doc__}")
+        self.nodelist = NodeList()
+        if name.endswith("_block"):
+            self.nodelist = parser.parse((f"end{name}",))
+            parser.delete_first_token()
+
+    def render(self, context: Context) -> str:
+        arguments = [it.resolve(context) for it in self._arguments]
+        keywords = {name: it.resolve(context) for name, it in self._keywords.items()}
+        body = self.nodelist.render(context) if self.nodelist else ""
+        try:
+            output = self._write(context, arguments, keywords, body)
+        except SiteError as error:
+            place = f"{self.origin.template_name or self.origin}, line {self.token.lineno}"
+            raise SiteError(f"{place}: {error}") from None
+        if self._target is not None:
+            context[self._target] = output
+            return ""
+        return output if isinstance(output, Html) or not context.autoescape else escape(output)
 
 
-def calmjs(context: Context, *entries: str, nonce: object = None) -> str:
-    """`{% calmjs "home" "maps/admin" %}`"""
-    return _write(context, current_site()._resolve(entries), nonce)
+def _nonce(context: Context, keywords: dict[str, object]) -> object:
+    own = keywords.pop("nonce", None)
+    return page_nonce(context) if own is None else own
+
+
+def _entries(context: Context, names: list[object], keywords: dict[str, object], _: str) -> str:
+    """{% calmjs "home" "maps/admin" only="js" %}"""
+    return page_writer().tags(names, _nonce(context, keywords), keywords)
+
+
+def _island(context: Context, given: list[object], keywords: dict[str, object], body: str) -> str:
+    """{% calmjs_island "Cart" props items=items load="visible" %}"""
+    props = given[1] if len(given) > 1 else None
+    loading, start, end = page_writer().island(given[0], props, keywords, _nonce(context, keywords))
+    return Html(f"{loading}{start}{body}{end}")
+
+
+def _url(context: Context, names: list[object], keywords: dict[str, object], _: str) -> str:
+    """{% calmjs_url "logo.svg" %}"""
+    if keywords:
+        raise SiteError(f"calmjs_url takes a name alone. Leave out {', '.join(keywords)}.")
+    return page_writer().url(names[0])
 
 
 def calmjs_artifact(context: Context, package: str, *names: str, nonce: object = None) -> str:
-    """`{% calmjs_artifact "example.app" "app.min.css" "app.min.js" %}`"""
-    return _write(context, (tag for name in names for tag in artifact_tags(package, name)), nonce)
+    """{% calmjs_artifact "example.app" "app.min.css" "app.min.js" %}"""
+    if is_stubbed():
+        return ""
+    tags = in_order(tag for name in names for tag in artifact_tags(package, name))
+    secret = nonce_text(_nonce(context, {"nonce": nonce}))
+    return Html("\n".join(element(tag, secret) for tag in tags))
 
 
-register.simple_tag(calmjs, takes_context=True)
+def _register(name: str, write: _Write, counts: range) -> None:
+    register.tag(name, lambda parser, token: _TagNode(parser, token, write, counts))
+
+
+_register("calmjs", _entries, range(sys.maxsize))
+_register("calmjs_url", _url, range(1, 2))
+_register("calmjs_island", _island, range(1, 3))
+_register("calmjs_island_block", _island, range(1, 3))
 register.simple_tag(calmjs_artifact, takes_context=True)

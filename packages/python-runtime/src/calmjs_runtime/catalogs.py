@@ -1,0 +1,119 @@
+"""From the names in a template to addresses, in a build or under `calmjs dev`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+from urllib.parse import quote, urlsplit
+
+from .dev_server import DEV_PREFIX, Answer
+from .errors import SiteError
+from .manifest import Build, Manifest
+from .markup import Kind, Tag, quote_path
+
+_MOST_LISTED = 30
+_DEFINITIONS = {
+    "entry": "An entry is a file in frontend/entries/, named without its extension",
+    "island": "An island is a file in frontend/islands/, named without its extension",
+    "public file or entry": "A public file is in frontend/public/, and named with its extension",
+}
+
+
+class Island(NamedTuple):
+    loader: Tag
+    preloads: list[Tag]
+    files: str
+    """For the loader, which looks for them beside itself."""
+
+
+class Catalog(ABC):
+    def __init__(self, manifest: Manifest, holder: str, mend: str) -> None:
+        self._manifest = manifest
+        self._holder = holder
+        self._mend = mend
+        self._entry_names: Collection[str] = manifest.entries
+        self._island_names: Collection[str] = manifest.islands
+
+    @abstractmethod
+    def _address(self, file: str) -> str: ...
+
+    @abstractmethod
+    def _tag(self, kind: Kind, file: str) -> Tag: ...
+
+    def entry(self, name: str) -> list[Tag]:
+        if name not in self._manifest.entries:
+            raise self._unknown("entry", name, self._entry_names)
+        return [self._tag(*it) for it in self._manifest.entry_files(name)]
+
+    def island(self, name: str) -> Island:
+        if name not in self._manifest.islands:
+            raise self._unknown("island", name, self._island_names)
+        files = self._manifest.island_files(name)
+        styles = [file for kind, file in files if kind == "stylesheet"]
+        scripts = [file for kind, file in files if kind != "stylesheet"]
+        # A preload is used only by a request with its integrity, and the loader's links have none.
+        preloads = [Tag("style preload", self._address(file)) for file in styles]
+        preloads += [self._tag("preload", file) for file in scripts]
+        names = (quote(file.rpartition("/")[2], safe="") for file in (*styles, *scripts))
+        return Island(self._tag("module", self._manifest.loader), preloads, " ".join(names))
+
+    def url(self, name: str) -> str:
+        file = self._manifest.public.get(name) or self._manifest.entries.get(name)
+        if file is None:
+            names = [*self._manifest.public, *self._entry_names]
+            raise self._unknown("public file or entry", name, names)
+        return self._address(file)
+
+    def _unknown(self, what: str, name: str, names: Collection[str]) -> SiteError:
+        from difflib import get_close_matches
+
+        others = sorted({*names} - {name})
+        by_lower = {it.lower(): it for it in others}
+        matches = get_close_matches(name.lower(), by_lower, 1)
+        near = "".join(f" Did you mean {by_lower[it]!r}?" for it in matches)
+        listed = ", ".join(others[:_MOST_LISTED]) or "none"
+        if len(others) > _MOST_LISTED:
+            listed += f" and {len(others) - _MOST_LISTED} more"
+        return SiteError(
+            f"{self._holder} has no {what} {name!r} (it has {listed}).{near} "
+            f"{_DEFINITIONS[what]}; {self._mend}."
+        )
+
+
+class BuildCatalog(Catalog):
+    def __init__(self, build: Build, address: Callable[[str], str]) -> None:
+        super().__init__(build.manifest, f"the build in {build.place}", f"then run {build.renewal}")
+        self._build = build
+        self._served_at = address
+
+    def _address(self, file: str) -> str:
+        return self._served_at(file)
+
+    def _tag(self, kind: Kind, file: str) -> Tag:
+        return Tag(kind, self._address(file), self._build.integrity(file))
+
+
+class DevCatalog(Catalog):
+    def __init__(self, answer: Answer, address: Callable[[str], str]) -> None:
+        super().__init__(answer.manifest, "`calmjs dev`", "its terminal says why it left one out")
+        self._answer = answer
+        self._served_at = address
+        self._entry_names, self._island_names = answer.entry_names, answer.island_names
+
+    def _address(self, file: str) -> str:
+        token = self._answer.token
+        inner = file.removeprefix(f"{DEV_PREFIX}{token}/")
+        url = self._served_at(f"{DEV_PREFIX}{token}/{inner}")
+        # A CDN does not have these files.
+        return f"{self._answer.origin}/{token}/{quote_path(inner)}" if urlsplit(url).netloc else url
+
+    def _tag(self, kind: Kind, file: str) -> Tag:
+        return Tag(kind, self._address(file))
+
+    def entry(self, name: str) -> list[Tag]:
+        return self._answer.ready[name] if name in self._answer.ready else super().entry(name)
+
+    def url(self, name: str) -> str:
+        ready = self._answer.ready.get(name)
+        return ready[-1].url if ready else super().url(name)

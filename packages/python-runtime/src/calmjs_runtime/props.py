@@ -1,0 +1,148 @@
+"""An island's props as JSON, with the spellings of Django's encoder."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import json
+import math
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from uuid import UUID
+
+from .errors import SiteError
+
+_LARGEST = 2**53
+_MAYBE_TOO_LARGE = re.compile("[0-9]{16}")
+# By name, so that none of these packages has to be installed or imported.
+_LAZY_TEXT = {
+    "babel.support.LazyProxy",
+    "django.utils.functional.Promise",
+    "flask_babel.speaklater.LazyString",
+    "speaklater._LazyString",
+}
+_PYDANTIC = {"pydantic.main.BaseModel", "pydantic.v1.main.BaseModel"}
+
+
+def _duration(value: datetime.timedelta) -> str:
+    length = abs(value)
+    hours, minutes, seconds = length.seconds // 3600, length.seconds // 60 % 60, length.seconds % 60
+    fraction = f".{length.microseconds:06}" if length.microseconds else ""
+    sign = "" if length == value else "-"
+    return f"{sign}P{length.days}DT{hours:02}H{minutes:02}M{seconds:02}{fraction}S"
+
+
+def _simplify(value: object) -> object:
+    """One step towards JSON, for a value that is none of its own types."""
+    if isinstance(value, (datetime.datetime, datetime.time)):
+        if isinstance(value, datetime.time) and value.utcoffset() is not None:
+            raise ValueError("is a time with a time zone and no date. Give a datetime")
+        text = value.isoformat(timespec="milliseconds" if value.microsecond else "seconds")
+        return f"{text[:-6]}Z" if text.endswith("+00:00") else text
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, datetime.timedelta):
+        return _duration(value)
+    if isinstance(value, Decimal) and not value.is_finite():
+        raise ValueError(f"is {value}, which JSON has no number for. Give None or a string")
+    # A proxy, as Django's `csrf_token` is, passes for the type that it stands for.
+    if isinstance(value, (Decimal, UUID, str)):
+        return str(value)
+    for container in (dict, list):
+        if isinstance(value, container):
+            return container(value)
+    classes = {f"{it.__module__}.{it.__name__}" for it in type(value).__mro__}
+    if classes & _LAZY_TEXT:
+        return str(value)
+    if classes & _PYDANTIC:
+        return _dump_model(value)
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if "jinja2.runtime.Undefined" in classes:
+        raise ValueError("is undefined. Give the template that variable")
+    raise ValueError(
+        f"is of the type {value.__class__.__name__}, which is not JSON. "
+        "Give a list or a dict of the values that the island needs"
+    )
+
+
+def _dump_model(model: object) -> object:
+    try:
+        if dump := getattr(model, "model_dump", None):
+            return dump(mode="json")
+        return json.loads(getattr(model, "json")())  # noqa: B009 (Pydantic 1)
+    except (TypeError, ValueError, RuntimeError) as error:
+        raise ValueError(f"is a model that Pydantic cannot write as JSON ({error})") from None
+
+
+def _fault(value: object, path: str, holders: tuple[int, ...]) -> str | None:
+    """What is wrong with the first value that would not reach the browser as it is."""
+    kind = type(value)
+    if value is None or issubclass(kind, str):
+        return None
+    if isinstance(value, int) and issubclass(kind, int):
+        too_large = f"{path} is an integer past 2**53, which JavaScript would round. Give a string"
+        return too_large if abs(value) > _LARGEST else None
+    if isinstance(value, float) and issubclass(kind, float):
+        no_number = f"{path} is {value}, which JSON has no number for. Give None or a string"
+        return None if math.isfinite(value) else no_number
+    if id(value) in holders:
+        return f"{path} contains itself. Give the values without the loop"
+    if isinstance(value, dict) and issubclass(kind, dict):
+        for key in value:
+            if not isinstance(key, (str, int, float, type(None))):
+                return f"{path or 'dict'} has the key {key!r}. Give strings as keys"
+        parts = [(_member(path, key), item) for key, item in value.items()]
+    elif isinstance(value, (list, tuple)) and issubclass(kind, (list, tuple)):
+        parts = [(f"{path}[{index}]", item) for index, item in enumerate(value)]
+    else:
+        try:
+            parts = [(path, _simplify(value))]
+        except ValueError as error:
+            return f"{path} {error}"
+    faults = (_fault(item, place, (*holders, id(value))) for place, item in parts)
+    return next(filter(None, faults), None)
+
+
+def _member(path: str, key: object) -> str:
+    if not path:
+        return str(key)
+    return f"{path}.{key}" if isinstance(key, str) and key.isidentifier() else f"{path}[{key!r}]"
+
+
+_encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_simplify).encode
+
+
+def encode_props(island: object, given: object, keywords: dict[str, object]) -> str:
+    """ASCII, so that any text survives any encoding of the page. The keywords win."""
+    if given is None:
+        props = keywords
+    elif isinstance(given, Mapping):
+        props = {**dict(given.items()), **keywords}
+    else:
+        props = {**_fields(island, given), **keywords}
+    # The encoder is fast but names no place, so the props are walked only when in doubt.
+    try:
+        text = _encode(props)
+        fault = _fault(props, "", ()) if _MAYBE_TOO_LARGE.search(text) else None
+    except RecursionError:
+        raise SiteError(f"the props of the island {island!r} are nested too deeply.") from None
+    except (TypeError, ValueError) as error:
+        fault = _fault(props, "", ()) or f"dict is not JSON ({error})"
+    if fault:
+        raise SiteError(f"the island {island!r}: the prop {fault}.")
+    return text
+
+
+def _fields(island: object, given: object) -> dict[str, object]:
+    try:
+        fields, reason = _simplify(given), f"is of the type {given.__class__.__name__}"
+    except ValueError as error:
+        fields, reason = None, str(error).partition(". ")[0]
+    if isinstance(fields, dict):
+        return fields
+    raise SiteError(
+        f"the island {island!r}: what follows its name {reason}. "
+        "Give a dict, a dataclass or a Pydantic model there, or keywords, as in items=items."
+    )
