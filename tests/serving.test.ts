@@ -56,7 +56,7 @@ elif "CSP" in os.environ:
     CONTENT_SECURITY_POLICY = {"DIRECTIVES": {"default-src": None, "script-src": [NONCE, "'strict-dynamic'"], "style-src": [NONCE]}}
 if "VITE" in os.environ:
     INSTALLED_APPS[1] = "django_vite"
-    STATIC_URL, STATICFILES_DIRS = "static/", [BASE_DIR / "build/calmjs"]
+    STATIC_URL, STATICFILES_DIRS = "static/", [("assets", BASE_DIR / "build/calmjs/assets")]
     DJANGO_VITE = {"default": {"manifest_path": BASE_DIR / "build/calmjs/manifest.json"}}
 `,
   'urls.py': `
@@ -196,6 +196,7 @@ test('django-vite reads the manifest', async ({ box }) => {
   });
   const origin = await serve(pythons.newest, RUNSERVER, { cwd: box.work, env: { VITE: '1' } });
   expect((await visit(origin)).value).toEqual(WHOLE);
+  expect((await fetch(`${origin}/static/calmjs_artifacts.json`)).status).toBe(404);
 });
 
 test('runserver serves a later build, then `calmjs dev` while that lives', async ({ box }) => {

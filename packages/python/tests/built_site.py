@@ -3,7 +3,10 @@
 import base64
 import hashlib
 import json
+import threading
+from contextlib import contextmanager
 from html.parser import HTMLParser
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 from support import write_tree
 
@@ -32,8 +35,28 @@ def write_site(folder, mark="0a1b2c3d4e"):
         "_shared": {"file": asset("shared"), "imports": ["_deep"], "css": [asset("shared", "css")]},
         "_deep": {"file": asset("deep"), "imports": ["_shared"]},
         "_lazy": {"file": asset("lazy")},
+        "old": {
+            "file": asset("menu"),
+            "isEntry": True,
+            "isClassic": True,
+            "scripts": [asset("jquery"), asset("menu")],
+            "css": [asset("menu", "css")],
+        },
+        "island:Cart": {
+            "file": asset("Cart"),
+            "isIsland": True,
+            "imports": ["_shared"],
+            "css": [asset("Cart", "css")],
+        },
+        f"island:{ODD}": {"file": asset(f"{ODD} island"), "isIsland": True},
+        "calmjs:islands": {"file": asset("islands")},
+        "public:maps/pin.svg": {"file": asset("pin", "svg")},
     }
-    names = [name for chunk in manifest.values() for name in (chunk["file"], *chunk.get("css", []))]
+    names = [
+        name
+        for chunk in manifest.values()
+        for name in (chunk["file"], *chunk.get("css", []), *chunk.get("scripts", []))
+    ]
     files = {name: f"/* {name!a} */" for name in names}
     # Django's own rewriting takes the inner url() for a file, and fails.
     files[asset("look", "css")] = (
@@ -61,9 +84,24 @@ def elements(html):
 
     class Parser(HTMLParser):
         def handle_starttag(self, tag, pairs):
+            if tag not in ("link", "script"):
+                return
             it = dict(pairs)
             kind = it.get("rel") or it.get("type") or tag
             found.append({**it, "kind": kind, "url": it.get("href") or it.get("src")})
+
+    Parser().feed(html)
+    return found
+
+
+def islands(html):
+    """The attributes of each island, with its props parsed."""
+    found = []
+
+    class Parser(HTMLParser):
+        def handle_starttag(self, tag, pairs):
+            if tag == "calmjs-island":
+                found.append({**dict(pairs), "props": json.loads(dict(pairs)["props"])})
 
     Parser().feed(html)
     return found
@@ -81,3 +119,51 @@ HOME = [
     "modulepreload shared",
     "module home",
 ]
+CART = [
+    "module islands",
+    "preload shared",
+    "preload Cart",
+    "modulepreload deep",
+    "modulepreload shared",
+    "modulepreload Cart",
+]
+
+
+@contextmanager
+def answering(body, asked=None):
+    """A loopback server that gives this JSON, and adds each request's query to `asked`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            if asked is not None:
+                asked.append(self.path.removeprefix("/__calmjs__/entries"))
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(json.dumps(body).encode())
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+def write_dev_site(folder, token="t"):
+    """The files of `calmjs dev`. Gives its answer."""
+    text = (write_site(folder / f"dev-{token}", "live") / "manifest.json").read_text()
+    return {
+        "token": token,
+        "entries": {},
+        "names": {"entries": ["home", "look", "broken"], "islands": ["Cart"]},
+        "manifest": json.loads(text.replace('"assets/', f'"dev-{token}/assets/')),
+        "failure": None,
+    }
+
+
+def announce(folder, origin, token="t", **more):
+    content = {"format_version": 1, "origin": origin, "token": token, **more}
+    return write_tree(folder, {".calmjs-dev.json": json.dumps(content)}) / ".calmjs-dev.json"

@@ -1,17 +1,13 @@
 """`Site`, and the Jinja tag of Flask and Starlette."""
 
 import asyncio
-import json
 import sys
-import threading
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import unquote
 
 import flask
 import jinja2
 import pytest
-from built_site import HOME, ODD, elements, integrity, outline, write_site
+from built_site import HOME, ODD, announce, answering, elements, integrity, outline, write_site
 from calmjs_runtime import Site, SiteError
 from calmjs_runtime.flask import init_app
 from support import write_tree
@@ -88,26 +84,11 @@ def test_only_the_builds_own_files_are_offered(folder):
     assert [name for name in [*refused, "x" * 5000] if site.file(name)] == []
 
 
-@contextmanager
-def answering(body):
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(200)
-            self.end_headers()
-            self.wfile.write(json.dumps(body).encode())
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
 def test_only_the_announced_dev_server_is_believed(folder, monkeypatch):
     site = Site(folder, "/")
 
     def announced(origin, token="t"):
-        content = {"format_version": 1, "origin": origin, "token": token}
-        write_tree(folder, {".calmjs-dev.json": json.dumps(content)})
+        announce(folder, origin, token)
         return outline(site.tags("home"))
 
     entries = {"home": {"styles": ["/live.css"], "scripts": ['/live.js?"><b>']}}
@@ -117,7 +98,7 @@ def test_only_the_announced_dev_server_is_believed(folder, monkeypatch):
         assert outline(Site(folder, "/", dev=False).tags("home")) == HOME
         with pytest.raises(SiteError, match="`calmjs dev` has no entry 'look'"):
             site.tags("look")
-        assert announced(origin, "of a server that has died") == HOME
+        assert announced(origin, "of-a-server-that-has-died") == HOME
         assert announced(other) == HOME
         assert announced(None) == HOME
         assert announced(origin) != HOME
@@ -133,6 +114,10 @@ TEMPLATES = {
 }
 
 
+async def streamed(template):
+    return "".join([part async for part in template.generate_async()])
+
+
 @pytest.mark.parametrize("is_async", [False, True])
 def test_a_jinja_page_is_one_rendering(folder, is_async):
     app = flask.Flask("shop", root_path=str(folder.parents[1]))
@@ -145,6 +130,8 @@ def test_a_jinja_page_is_one_rendering(folder, is_async):
         pages = [flask.render_template("page.html") for _ in range(2)]
         template = app.jinja_env.get_template("page.html")
         pages += [asyncio.run(template.render_async()) if is_async else "".join(template.stream())]
+        if is_async:
+            pages.append(asyncio.run(streamed(template)))
     for page in pages:
         assert outline(page) == [*HOME, "module admin", "stylesheet look"]
         assert {(it["url"][:19], it["nonce"]) for it in elements(page)} == {

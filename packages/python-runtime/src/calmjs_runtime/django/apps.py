@@ -13,6 +13,7 @@ from .dev_tools import adapt_dev_tools
 from .engines import follow_renderings
 from .finders import ArtifactFinder, SiteFinder
 from .first_names import keep_first_names
+from .media import tell_entries_their_medium
 from .site import current_site
 
 _MIDDLEWARE = "calmjs_runtime.django.middleware.page_middleware"
@@ -44,6 +45,7 @@ class CalmjsConfig(AppConfig):
             settings.MIDDLEWARE = [*settings.MIDDLEWARE, _MIDDLEWARE]
         keep_first_names()
         follow_renderings()
+        tell_entries_their_medium()
         adapt_dev_tools()
         request_started.connect(_forget_templates)
         checks.register(check_site, "calmjs", checks.Tags.staticfiles)
