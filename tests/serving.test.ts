@@ -217,10 +217,10 @@ test('runserver serves a later build, then `calmjs dev` while that lives', async
   const port = await freePort();
   const dev = `-m django calmjs dev --port ${port} --settings settings`;
   const { child } = background(pythons.newest, dev.split(' '), { cwd, env });
-  await eventually(source).toContain(`:${port}/`);
+  await eventually(source).toMatch(/<script type="module" src="(?!\/static\/calmjs\/assets\/)/);
   const live = await visit(origin);
   expect(live.value).toEqual(WHOLE);
-  expect(live.urls.filter((url) => !url.includes(`:${port}/`))).toEqual([]);
+  expect(live.urls.filter((url) => url.includes('/static/calmjs/assets/'))).toEqual([]);
 
   const page = box.read('templates/page.html');
   box.write({ 'templates/page.html': `${page}edited` });
