@@ -9,11 +9,9 @@ export default defineConfig(({ mode }) => ({
       'packages/*/src/**/*.test.ts',
       ...(mode === 'quick' ? QUICK : ['*']).map((name) => `tests/${name}.test.ts`),
     ],
-    globalSetup: [
-      'tests/support/python-setup.ts',
-      ...(mode === 'quick' ? [] : ['tests/support/global-setup.ts']),
-    ],
-    server: { deps: { external: [/packages\/cli\/dist/] } },
+    globalSetup: 'tests/support/global-setup.ts',
+    // Node.js loads what is already built much faster than Vite does.
+    server: { deps: { external: [/packages\/[^/]+\/dist\//] } },
     testTimeout: 180_000,
     hookTimeout: 300_000,
     // Most of the work is in child processes, so one worker for each core, and no fewer than two.

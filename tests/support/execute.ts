@@ -2,9 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import vm from 'node:vm';
-import { findBrowser } from '@calmjs/testing';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
-import { chromium } from 'playwright-core';
 
 const REQUIREJS = createRequire(import.meta.url).resolve('requirejs/require.js');
 
@@ -38,6 +36,9 @@ export async function execute(box, { isAmd = false }, files, expression) {
 
 /** Opens a file in headless Chromium. An error in the page fails the test. */
 export async function inBrowser(file, work) {
+  // Slow to load, and most test files never get here.
+  const { chromium } = await import('playwright-core');
+  const { findBrowser } = await import('@calmjs/testing');
   const browser = await chromium.launch({ executablePath: findBrowser([], console) });
   try {
     const page = await browser.newPage();

@@ -12,9 +12,10 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { execa, execaSync } from 'execa';
+import { execa } from 'execa';
 import { test as base, expect, inject } from 'vitest';
 import { CALMJS, programIn, ROOT } from '../../scripts/setup.mjs';
+import { createVenv, installedFixtures } from './python-environments.js';
 
 export { CALMJS, ROOT };
 export const tool = (name) => programIn(path.join(ROOT, '.cache/tools'), name);
@@ -48,7 +49,7 @@ export class Sandbox {
   constructor() {
     mkdirSync(this.work);
     mkdirSync(this.temp);
-    execaSync(tool('python'), ['-m', 'venv', '--without-pip', this.venv]);
+    createVenv(this.venv);
   }
 
   /**
@@ -99,12 +100,7 @@ export class Sandbox {
 
   /** Puts the fixtures, as pip installed them, into this environment. */
   useFixtures() {
-    const site = path.join(
-      inject('shared'),
-      'fixtures-venv/lib',
-      inject('pythonFolder'),
-      'site-packages',
-    );
+    const site = installedFixtures();
     cpSync(site, this.site, {
       recursive: true,
       filter: (file) => file === site || path.relative(site, file).startsWith('example'),

@@ -1,7 +1,23 @@
+import os
+import shutil
 import sys
 
 import pytest
 from support import BACKENDS, ROOT, UV, copy_fixture, make_venv, oldest_python, run
+
+
+def pytest_configure():
+    """Spares the programs that the tests start some work, as tests/support/environment.ts does."""
+    # Python compiles a module when it is first imported: not before, and not again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ.update(
+        PIP_COMPILE="0",
+        PIP_DISABLE_PIP_VERSION_CHECK="1",
+        NPM_CONFIG_AUDIT="false",
+        NPM_CONFIG_FUND="false",
+        NPM_CONFIG_UPDATE_NOTIFIER="false",
+        CHROME_BIN=os.environ.get("CHROME_BIN") or shutil.which("chromium-headless-shell") or "",
+    )
 
 
 @pytest.fixture(scope="session")
