@@ -8,6 +8,7 @@ import { execa } from 'execa';
 import { parse as parseToml } from 'smol-toml';
 import { writeFiles } from '../../bench/stack.mjs';
 import { programIn, sitePackages } from '../../scripts/setup.mjs';
+import { recordSite } from './site.mjs';
 
 const PYTHON_NAMES = `import inspect, json, calmjs_bridge as bridge
 def spell(name):
@@ -17,6 +18,26 @@ def spell(name):
     fields = [*dir(item), *getattr(item, "__annotations__", ())]
     return [f"{name} is {base.__name__}" for base in item.__mro__] + [f"{name}.{key}" for key in fields if key[0] != "_" and not hasattr(Exception, key)]
 print(json.dumps([line for name in bridge.__all__ for line in spell(name)]))`;
+
+// A parameter that can be given by position has to keep its place too.
+const RUNTIME_NAMES = `import importlib, inspect, json, sys
+module = importlib.import_module(sys.argv[1])
+def spell(name, item):
+    yield name
+    if inspect.isfunction(item):
+        for index, (key, parameter) in enumerate(inspect.signature(item).parameters.items()):
+            yield f"{name}({'*' if parameter.kind is parameter.KEYWORD_ONLY else index}: {key})"
+    elif inspect.isclass(item):
+        yield from (f"{name} is {base.__name__}" for base in item.__mro__)
+        for key, member in vars(item).items():
+            if key[0] != "_" or key == "__init__":
+                yield from spell(f"{name}.{key}", member)
+print(json.dumps([line for name in sys.argv[2:] or module.__all__ for line in spell(name, getattr(module, name))]))`;
+const RUNTIME_MODULES = [
+  ['calmjs_runtime'],
+  ['calmjs_runtime.flask', 'init_app'],
+  ['calmjs_runtime.starlette', 'init_app'],
+];
 
 const run = (root, args, options) =>
   execa(process.execPath, [path.join(root, 'packages/cli/bin/calmjs.js'), ...args], options);
@@ -53,9 +74,12 @@ export async function describeRelease(root, python) {
   const PYTHONPATH = readdirSync(path.join(root, 'packages'))
     .map((name) => path.join(root, 'packages', name, 'src'))
     .join(path.delimiter);
-  offered['import calmjs_bridge'] = JSON.parse(
-    (await execa(python, ['-B', '-c', PYTHON_NAMES], { env: { PYTHONPATH } })).stdout,
-  );
+  const namesFrom = async (...program) =>
+    JSON.parse((await execa(python, ['-c', ...program], { env: { PYTHONPATH } })).stdout);
+  offered['import calmjs_bridge'] = await namesFrom(PYTHON_NAMES);
+  for (const [module, ...names] of RUNTIME_MODULES) {
+    offered[`import ${module}`] = await namesFrom(RUNTIME_NAMES, module, ...names);
+  }
   const { project } = parseToml(
     readFileSync(path.join(root, 'packages/python/pyproject.toml'), 'utf8'),
   );
@@ -95,4 +119,5 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   for (const name of ['calmjs_artifacts', 'calmjs_artifacts.json']) {
     cpSync(path.join(info, name), path.join(folder, 'stored', name), { recursive: true });
   }
+  await recordSite(root, cwd, path.join(folder, 'stored-site'));
 }

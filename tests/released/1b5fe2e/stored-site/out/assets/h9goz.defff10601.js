@@ -1,0 +1,1 @@
+export const __rspack_esm_ids=["h9goz"];export const __webpack_modules__={rh54u(_,e,o){o.d(e,{},{text:"lazy"})}};
