@@ -23,12 +23,21 @@ import { inPage, newPage, startServer } from './support/site.js';
 const SLOW = 600_000;
 const clone = mkdtempSync(path.join(tmpdir(), 'clone-'));
 // What `npm test` sets would point a nested npm back at this checkout.
-const env = Object.fromEntries(
-  Object.keys(process.env)
-    .filter((name) => /^npm_(?!config_(registry|cafile))/.test(name))
-    .map((name) => [name, undefined]),
-);
+const withoutNpm = Object.keys(process.env)
+  .filter((name) => /^npm_(?!config_(registry|cafile))/.test(name))
+  .map((name) => [name, undefined]);
+const env = {
+  ...Object.fromEntries(withoutNpm),
+  // The checkout has compiled the same sources, so Turborepo may replay that.
+  TURBO_CACHE_DIR: path.join(ROOT, '.turbo/cache'),
+  UV_NATIVE_TLS: 'true',
+};
 const inClone = execa({ cwd: clone, env });
+
+const installedFolders = () =>
+  ['.', ...readdirSync(path.join(ROOT, 'packages')).map((name) => `packages/${name}`)]
+    .map((folder) => `${folder}/node_modules`)
+    .filter((folder) => existsSync(path.join(ROOT, folder)));
 
 beforeAll(async () => {
   const { stdout } = await execa(
@@ -43,7 +52,10 @@ beforeAll(async () => {
   await inClone`git init --quiet`;
   await inClone`git add --all`;
   await inClone`git -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit --quiet --message test`;
-  await inClone`npm ci --ignore-scripts`;
+  // What `npm ci` made of the same lock file. The install from git runs npm itself.
+  for (const folder of installedFolders()) {
+    await execa('cp', ['-RP', path.join(ROOT, folder), path.join(clone, folder)]);
+  }
 }, SLOW);
 
 afterAll(() => rmSync(clone, { recursive: true, force: true }));
@@ -141,19 +153,23 @@ const wheelLike = (pattern) =>
     readdirSync(wheels).find((name) => pattern.test(name)),
   );
 
-async function pipFor(box) {
+/** uv unpacks a wheel once for all the tests, so pip is for the steps that are about pip. */
+async function installersFor(box) {
   packing ??= inClone`npm run pack:python`;
   await packing;
-  return (...args) =>
-    execa(tool('python'), ['-m', 'pip', '--python', box.python, ...args, '--find-links', wheels], {
-      env,
-    });
+  const from = ['--find-links', wheels];
+  const options = { cwd: box.work, env };
+  return {
+    pip: (...args) =>
+      execa(tool('python'), ['-m', 'pip', '--python', box.python, ...args, ...from], options),
+    uv: (...args) => execa(tool('uv'), [...args, '--python', box.python, ...from], options),
+  };
 }
 
 test('the wheel works without Node.js, and builds the fixtures in isolation', {
   timeout: SLOW,
 }, async ({ box }) => {
-  const pip = await pipFor(box);
+  const { pip, uv } = await installersFor(box);
   const wheel = wheelLike(/bridge.*-any/);
   const bare = { cwd: box.work, env: { ...env, PATH: box.temp, VIRTUAL_ENV: '/absent' } };
 
@@ -165,7 +181,7 @@ test('the wheel works without Node.js, and builds the fixtures in isolation', {
   ]);
 
   for (const name of ['example-widgets', 'example-app']) {
-    await pip('wheel', '--no-deps', '-w', wheels, path.join(clone, 'fixtures', name));
+    await uv('build', '--wheel', '--out-dir', wheels, path.join(clone, 'fixtures', name));
   }
   await pip('install', '--no-index', 'example.app');
   const locate =
@@ -175,7 +191,7 @@ test('the wheel works without Node.js, and builds the fixtures in isolation', {
     "((await load('example/app/main')).showAgenda(document.body), document.querySelector('h2').textContent)";
   expect(await executeInBrowser(box, {}, artifact, probe)).toBe('Sprint review');
 
-  await pip('install', `${wheel}[node]`);
+  await uv('pip', 'install', `${wheel}[node]`);
   await runMainJob(box, (args) => execa(box.python, ['-m', 'calmjs_bridge', ...args], bare));
   const tested = await execa(
     programIn(box.venv, 'calmjs'),
@@ -212,7 +228,7 @@ async function outputsOf(box, [program, ...start]) {
 test('pip picks the native wheel, and all give the same bytes', { timeout: SLOW }, async ({
   box,
 }) => {
-  const pip = await pipFor(box);
+  const { pip, uv } = await installersFor(box);
   box.install('app', {
     js: { 'index.ts': 'export class A { n: number = globalThis.x?.n ?? 2; }' },
     scss: { 'index.scss': '@use "sass:math"; a { b { top: math.div(1px, 3) } }' },
@@ -226,7 +242,7 @@ test('pip picks the native wheel, and all give the same bytes', { timeout: SLOW 
   const calmjs = programIn(box.venv, 'calmjs');
   const engines = path.join(box.site, 'calmjs_bridge/_cli/node_modules');
 
-  await pip('install', wheelLike(/bridge.*-any/));
+  await uv('pip', 'install', wheelLike(/bridge.*-any/));
   expect(await outputsOf(box, [calmjs])).toEqual(expected);
 
   await pip('install', '--force-reinstall', 'calmjs-bridge');
@@ -266,7 +282,7 @@ test.for([
 test("the manual's first page leads to a live page, and then to a production build", {
   timeout: SLOW,
 }, async ({ box }) => {
-  await pipFor(box);
+  await installersFor(box);
   const PATH = [path.dirname(tool('uv')), process.env.PATH].join(path.delimiter);
   const shell = {
     cwd: box.work,

@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { execa } from 'execa';
 import { describe, expect } from 'vitest';
+import { USERS_BROWSER } from './support/environment.js';
 import { processesMentioning } from './support/processes.js';
 import { eventually, test, tool } from './support/sandbox.js';
 
@@ -74,6 +75,7 @@ describe.for(['webpack', 'rjs'])('under %s', (toolchain) => {
     );
     const { stderr } = await box.ok(
       `karma -T --browser PhantomJS --junit out/junit.xml ${toolchain} app`,
+      { env: USERS_BROWSER },
     );
     expect(stderr).toMatch(/PhantomJS.*Chromium[\s\S]*2 passed, 1 skipped/);
     const names =
@@ -272,7 +274,7 @@ test('a hang, no tests and no browser each fail, and no browser outlives the com
   await box.fails('karma --grep other rjs app', ['no tests match']);
   await box.fails('karma rjs app', ['CHROME_BIN'], { env: { CHROME_BIN: '', PATH: box.temp } });
   for (const signal of ['SIGINT', 'SIGTERM']) {
-    const child = box.start('karma rjs app');
+    const child = box.start('karma rjs app', { env: USERS_BROWSER });
     for await (const line of child.iterable({ from: 'stderr' }))
       if (line.includes('spinning')) child.kill(signal);
     expect((await child).failed).toBe(true);
