@@ -37,3 +37,11 @@ export async function ensureBrowser() {
     return process.platform === 'linux' && process.arch === 'x64' ? fromNpm() : fromPlaywright();
   }
 }
+
+/** Sets CHROME_BIN unless the browser is on PATH, where the tests look for a quicker one first. */
+export async function offerBrowser() {
+  const browser = await ensureBrowser();
+  if (!(process.env.PATH ?? '').split(path.delimiter).includes(path.dirname(browser))) {
+    process.env.CHROME_BIN = browser;
+  }
+}

@@ -1,7 +1,9 @@
 // What the other scripts share. It runs on a fresh clone, so it uses only what Node.js has.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -16,6 +18,19 @@ export function run(command, args, options = {}) {
     `error: ${path.basename(command)} ${args[0]} failed${error ? `: ${error.message}` : ''}`,
   );
   process.exit(status ?? 1);
+}
+
+/** Runs a program beside others, so its output is held back until it ends. Its failure is ours. */
+export async function runAside(command, args) {
+  const child = spawn(command, args, { cwd: ROOT, stdio: ['ignore', 'pipe', 'pipe'] });
+  const [stdout, stderr, [status]] = await Promise.all([
+    text(child.stdout),
+    text(child.stderr),
+    once(child, 'close'),
+  ]);
+  process.stdout.write(stdout);
+  process.stderr.write(stderr);
+  if (status !== 0) process.exitCode = 1;
 }
 
 /** Through the npm that started us where there is one, since Windows cannot spawn npm.cmd. */
@@ -53,8 +68,18 @@ export function createVenv(venv, ...flags) {
   ]);
 }
 
+const withPip = (python, args) =>
+  run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...args]);
+
+function withUv(python, args) {
+  withPip(python, ['uv']);
+  run(python, ['-m', 'uv', 'pip', 'install', '--quiet', '--upgrade', '--python', python, ...args], {
+    env: { ...process.env, UV_NATIVE_TLS: 'true' },
+  });
+}
+
 /** Creates a virtual environment unless it is there, and installs into it unless that was done. */
-export function ensureVenv(venv, pipArguments, revision = '') {
+export function ensureVenv(venv, pipArguments, revision = '', install = withPip) {
   const stamp = path.join(venv, 'installed.json');
   const wanted = JSON.stringify([ROOT, pipArguments, revision]);
   const python = programIn(venv, 'python');
@@ -62,7 +87,7 @@ export function ensureVenv(venv, pipArguments, revision = '') {
     return venv;
   }
   createVenv(venv);
-  run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...pipArguments]);
+  install(python, pipArguments);
   writeFileSync(stamp, wanted);
   return venv;
 }
@@ -74,5 +99,16 @@ export function ensureTools() {
     path.join(ROOT, '.cache/tools'),
     ['pip', '-r', requirements],
     readFileSync(requirements, 'utf8'),
+    withUv,
   );
+}
+
+/** Installs and builds while Python's tools are being installed, and gives their environment. */
+export async function setUp() {
+  const program = `import { ensureTools } from ${JSON.stringify(import.meta.url)}; ensureTools();`;
+  const tools = runAside(process.execPath, ['--input-type=module', '--eval', program]);
+  installAndBuild();
+  await tools;
+  if (process.exitCode) process.exit();
+  return ensureTools();
 }

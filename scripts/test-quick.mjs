@@ -1,10 +1,9 @@
 // The tests that need no npm install and no Python build, for use while working.
-import { ensureBrowser } from './browser.mjs';
-import { ensureTools, installAndBuild, run } from './setup.mjs';
+import { offerBrowser } from './browser.mjs';
+import { run, setUp } from './setup.mjs';
 
-installAndBuild();
-ensureTools();
-process.env.CHROME_BIN = await ensureBrowser();
+await setUp();
+await offerBrowser();
 run(process.execPath, [
   'node_modules/vitest/vitest.mjs',
   'run',
