@@ -72,7 +72,7 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
   const built = await openSite(box, ['home']);
   await inPage(built.page, PAGE).toEqual(seen);
 
-  const live = await openLive((await startDev(box)).origin, ['home']);
+  const live = await openLive(await startDev(box), ['home']);
   await inPage(live.page, PAGE).toEqual(seen);
   box.write({ 'frontend/Setup.vue': VUE['Setup.vue'].replace("'Setup'", "'Edited'") });
   await inPage(live.page, "document.querySelector('p').textContent").toBe('Edited');

@@ -31,7 +31,7 @@ test('styles update in place, scripts reload, and an error shows and clears', as
     ['acme-ui'],
   );
   const dev = await startDev(box);
-  const { page, errors } = await openLive(dev.origin, ['look', 'home', 'cart']);
+  const { page, errors } = await openLive(dev, ['look', 'home', 'cart']);
   expect(
     await page.evaluate(
       '(async () => [v, mode, state === other, await job(), await widthOf(style().backgroundImage)])()',
@@ -50,8 +50,7 @@ test('styles update in place, scripts reload, and an error shows and clears', as
   await inPage(page, 'job().then((n) => [n, !!window.kept])').toEqual([43, false]);
   expect(errors).toEqual([]);
 
-  const overlay =
-    "document.querySelector('rsbuild-error-overlay')?.shadowRoot.textContent ?? 'none'";
+  const overlay = "document.querySelector('#calmjs-failure')?.textContent ?? 'none'";
   box.write({ 'frontend/entries/home.js': `\nimport '../later'; ${home(3)}` });
   await inPage(page, overlay).toContain("home.js:2: cannot resolve '../later'");
   expect(dev.output()).toContain("home.js:2: cannot resolve '../later'");
@@ -68,7 +67,7 @@ test('it follows new entries, installs and declarations with no restart', async 
   project(box, { 'entries/home.js': 'window.v = 1;' });
   box.write({ 'pyproject.toml': '[project]\nname = "shop"\n' });
   const dev = await startDev(box);
-  const { page } = await openLive(dev.origin, ['home', 'cart', 'ui/admin']);
+  const { page } = await openLive(dev, ['home', 'cart', 'ui/admin']);
   box.write({ 'frontend/entries/cart.js': 'window.cart = 1;' });
   await inPage(page, '[v, window.cart]').toEqual([1, 1]);
   library(box, 'ui', { 'entries/admin.js': 'window.admin = 1;' });
@@ -115,7 +114,7 @@ test('it follows its configuration and a moved folder, and says what needs a res
   });
   project(box, { 'entries/home.js': "import '../a.css'; window.size = SIZE;", 'a.css': '' });
   const dev = await startDev(box);
-  const { page } = await openLive(dev.origin, ['home']);
+  const { page } = await openLive(dev, ['home']);
   await inPage(page, '[size, style().top]').toEqual(['1em', '1px']);
   box.write({ 'postcss.config.js': postcss('2px'), 'calmjs.config.mjs': config(2) });
   await inPage(page, '[size, style().top]').toEqual(['2em', '2px']);
@@ -149,10 +148,7 @@ test('it answers only local hosts and origins, and serves nothing but the build'
       get(origin, { path: name, headers }, finish).on('upgrade', finish).on('error', reject);
     });
   const script = `/${token}/assets/home.js`;
-  const text =
-    (await (await fetch(`${origin}/${token}/assets/_runtime.js`)).text()) +
-    (await (await fetch(origin + script)).text());
-  const socket = `/${token}/updates?token=${/init\)?\(\s*'(\w+)'/.exec(text)?.[1]}`;
+  const socket = `/${token}/updates`;
   const upgrade = {
     connection: 'upgrade',
     upgrade: 'websocket',
@@ -223,6 +219,6 @@ test('after a kill at any moment, the next server shows what the files say', asy
   }
   edit(9);
   rmSync(box.path(`${OUT}/.calmjs-dev.json`), { force: true });
-  const { page } = await openLive((await startDev(box)).origin, ['home']);
+  const { page } = await openLive(await startDev(box), ['home']);
   expect(await page.evaluate('[v, style().top]')).toEqual([9, '9px']);
 });

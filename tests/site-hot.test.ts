@@ -1,20 +1,8 @@
-import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { eventually, test } from './support/sandbox.js';
 import { inPage, library, openLive, project, startDev, svg } from './support/site.js';
-
-// While the file `hold` exists, the compilation of the whole site cannot end.
-const HOLDING_PLUGIN = `import { existsSync } from 'node:fs';
-import path from 'node:path';
-export default { plugins: [{ postcssPlugin: 'hold', async Once(root, { result }) {
-  if (!result.opts.from.endsWith('home.css')) return;
-  result.messages.push({ type: 'dir-dependency', dir: path.resolve('frontend/parts') });
-  while (existsSync('hold')) await new Promise((done) => setTimeout(done, 10));
-} }] };`;
-
-const PREVIEWED = "document.querySelectorAll('link[href*=preview]').length";
 
 const counter = (label, more = '') => `import { useState } from 'react';
 import { star } from 'icons';
@@ -28,12 +16,9 @@ export function Counter() {
   return <button className={styles.wide} onClick={() => setN(n + 1)}>${label} {star}{n}{unit}{ending}</button>;
 }`;
 
-test('an edited component or stylesheet is shown before the site is linked, and runs once', async ({
-  box,
-}) => {
+test('an edited component or stylesheet updates in place, and runs once', async ({ box }) => {
   library(box, 'ui', { 'index.js': "export const unit = 'x';" });
   box.write({
-    'postcss.config.mjs': HOLDING_PLUGIN,
     'vendor/icons/package.json': {
       name: 'icons',
       version: '1.0.0',
@@ -70,58 +55,44 @@ test('an edited component or stylesheet is shown before the site is linked, and 
     ['acme-ui'],
   );
   const dev = await startDev(box);
-  const { page, errors } = await openLive(dev.origin, ['home']);
+  const { page, errors } = await openLive(dev, ['home']);
   await page.click('button');
   const shown = (selector) => inPage(page, `document.querySelector('${selector}').textContent`);
 
+  const edit = (name, text) => box.write({ [`frontend/parts/${name}`]: text });
   let round = 1;
   /** Waits until the page has all that the files say. */
   async function settle() {
-    rmSync(box.path('hold'), { force: true });
     box.write({ 'frontend/home.css': `body { top: ${++round}px }` });
-    await inPage(page, `[style().top, ${PREVIEWED}]`).toEqual([`${round}px`, 0]);
-    await sleep(300);
-  }
-  async function editHeld(name, text) {
-    await settle();
-    box.write({ hold: '' });
-    box.write({ [`frontend/parts/${name}`]: text });
+    await inPage(page, 'style().top').toBe(`${round}px`);
   }
 
-  await editHeld('Counter.tsx', counter('b'));
+  edit('Counter.tsx', counter('b'));
   await shown('button').toBe('b *1x.');
-  await editHeld('words.ts', "export const ending: string = '';");
+  edit('words.ts', "export const ending: string = '';");
   await shown('button').toBe('b *1x');
-  await editHeld('Counter.tsx', counter('c'));
+  edit('Counter.tsx', counter('c'));
   await shown('button').toBe('c *1x');
   await settle();
   expect(await page.evaluate("[runs.join(''), style('button').width]")).toEqual(['abbc', '77px']);
 
-  await editHeld('counter.module.css', '.wide { width: 78px; background: url(pin.svg) }');
+  edit('counter.module.css', '.wide { width: 78px; background: url(pin.svg) }');
   await inPage(page, "[style('button').width, style().top]").toEqual(['78px', `${round}px`]);
-  await editHeld('_gap.scss', '$gap: 2px;');
-  await inPage(page, 'style().left').toBe('2px');
-  await editHeld('_gap.scss', '$gap: 3px;');
-  await inPage(page, 'style().left').toBe('3px');
-  box.write({ 'frontend/parts/_gap.scss': '$gap: 2px;' });
-  await settle();
-  expect(
-    await page.evaluate(
-      "(async () => [style().left, await widthOf(style('button').backgroundImage), document.styleSheets.length])()",
-    ),
-  ).toEqual(['2px', 4, 1]);
+  for (const gap of ['2px', '3px', '2px']) {
+    edit('_gap.scss', `$gap: ${gap};`);
+    await inPage(page, 'style().left').toBe(gap);
+  }
+  await inPage(page, 'document.styleSheets.length').toBe(3);
+  expect(await page.evaluate("widthOf(style('button').backgroundImage)")).toBe(4);
 
-  // These need what the page does not have, so they wait for the site.
   for (const [label, more, value] of [
     ['d', "import { moon } from 'icons'; window.got = () => moon;", ')'],
     ['e', "window.got = () => import('icons/moon.js').then(({ moon }) => moon);", ')'],
     ['f', "window.got = () => import('icons/moon.js').then(({ moon }) => moon + moon);", '))'],
   ]) {
-    await editHeld('Counter.tsx', counter(label, more));
-    await sleep(200);
-    await settle();
-    expect(await page.evaluate('got()')).toBe(value);
+    edit('Counter.tsx', counter(label, more));
     await shown('button').toBe(`${label} *1x`);
+    expect(await page.evaluate('got()')).toBe(value);
   }
   expect(await page.evaluate('runs.join("")')).toBe('abbcdef');
   expect(errors).toEqual([]);
@@ -129,8 +100,8 @@ test('an edited component or stylesheet is shown before the site is linked, and 
   // Edits that overtake each other, undo each other or fail leave the page as the file is.
   box.write({ 'frontend/parts/Counter.tsx': counter('a') });
   await shown('button').toBe('a *1x');
-  const edit = fc.tuple(fc.constantFrom('a', 'b', '{'), fc.integer({ min: 0, max: 60 }));
-  for (const burst of fc.sample(fc.array(edit, { minLength: 1, maxLength: 4 }), {
+  const step = fc.tuple(fc.constantFrom('a', 'b', '{'), fc.integer({ min: 0, max: 60 }));
+  for (const burst of fc.sample(fc.array(step, { minLength: 1, maxLength: 4 }), {
     numRuns: 6,
     seed: 21,
   })) {
@@ -173,7 +144,7 @@ test('after each edit to the styles, the page looks as one that is opened anew',
     'part.module.css': '.wide { width: 1px }',
   });
   const dev = await startDev(box);
-  const { page, errors } = await openLive(dev.origin, ['look', 'home']);
+  const { page, errors } = await openLive(dev, ['look', 'home']);
   const look = `[...['top', 'left', 'right', 'bottom', 'zIndex'].map((name) => style()[name]), style('p').width]
     .map((value) => Number.parseInt(value) || 0).join('')`;
   await inPage(page, look).toBe('111011');

@@ -85,6 +85,7 @@ export async function serve(answer) {
       .writeHead(type ? 200 : 404, {
         'content-type': type ?? 'text/plain',
         'access-control-allow-origin': '*',
+        'cache-control': 'no-cache',
       })
       .end(body);
   });
@@ -107,16 +108,20 @@ const TYPES = {
   '.wasm': 'application/wasm',
 };
 
+function fileIn(folder, name) {
+  const file = path.join(folder, name);
+  return existsSync(file)
+    ? [TYPES[path.extname(file)] ?? 'application/octet-stream', readFileSync(file)]
+    : undefined;
+}
+
 /** Opens entries of the built site, from the manifest alone. The files are under a prefix on another origin. */
 export async function openSite(box, entries, { folder = OUT, body } = {}) {
   const manifest = box.json(`${folder}/manifest.json`);
   const cdn = await serve((name) => {
     if (name === '/static/admin.css') return ['text/css', 'body { right: 3px }'];
     if (name.startsWith('/static/')) return ['image/svg+xml', svg(99)];
-    const file = box.path(`${folder}/${name.replace('/some/prefix/', '')}`);
-    return existsSync(file)
-      ? [TYPES[path.extname(file)] ?? 'application/octet-stream', readFileSync(file)]
-      : undefined;
+    return fileIn(box.path(folder), name.replace('/some/prefix/', ''));
   });
   const urls = entries
     .flatMap((name) => [...(manifest[name].css ?? []), manifest[name].file])
@@ -159,7 +164,12 @@ export async function startDev(box, line = 'dev --port 0') {
   );
   expect(output).toContain('serving');
   await eventually(() => box.has(`${OUT}/.calmjs-dev.json`)).toBe(true);
-  return { child, output: () => output, ...box.json(`${OUT}/.calmjs-dev.json`) };
+  return {
+    child,
+    output: () => output,
+    folder: box.path(OUT),
+    ...box.json(`${OUT}/.calmjs-dev.json`),
+  };
 }
 
 /** Polls an expression in a page that may be reloading. */
@@ -191,21 +201,29 @@ export async function startServer(command, args, options, timeout = 60_000) {
   return { origin: `http://${address}`, stop };
 }
 
-/** A page whose tags come from the dev server, as those of calmjs-runtime do. */
-export async function openLive(origin, names) {
-  const site = await serve(async () => {
+/** What the tags of calmjs-runtime are told for these names. */
+export const askDev = (origin, names) =>
+  fetch(
+    `${origin}/__calmjs__/entries?${new URLSearchParams(names.map((name) => ['entry', name]))}`,
+  ).then(
+    (answer) => answer.json(),
     // A page may still be reloading when its test ends.
-    const { entries = {} } = await fetch(`${origin}/__calmjs__/entries`).then(
-      (answer) => answer.json(),
-      () => ({}),
-    );
-    const tags = names.flatMap((name) => entries[name] ?? []);
+    () => ({}),
+  );
+
+/** A page that gets its tags from `calmjs dev`, and its files from its own server, as with calmjs-runtime. */
+export async function openLive({ origin, folder }, names, { body, host = 'localhost' } = {}) {
+  const site = await serve(async (name) => {
+    if (name.startsWith('/static/')) return fileIn(folder, name.replace('/static/', ''));
+    const { manifest = {} } = await askDev(origin, names);
+    const chunks = names.flatMap((name) => manifest[name] ?? []);
     return pageWith(
-      tags.flatMap(({ styles }) => styles),
-      tags.flatMap(({ scripts }) => scripts),
+      chunks.flatMap(({ css = [] }) => css.map((file) => `/static/${file}`)),
+      chunks.map(({ file }) => `/static/${file}`),
+      body,
     );
   });
   const opened = await newPage();
-  await opened.page.goto(site.replace('127.0.0.1', 'localhost'));
+  await opened.page.goto(site.replace('127.0.0.1', host));
   return opened;
 }

@@ -27,35 +27,3 @@ export function literalText(node: Node | undefined): string | undefined {
   const isPlain = node?.type === 'TemplateLiteral' && node.expressions.length === 0;
   return isPlain ? node.quasis[0]?.value.cooked : undefined;
 }
-
-function nodesOf(program: Node): Node[] {
-  const nodes = [program];
-  for (const node of nodes) {
-    for (const value of Object.values(node)) {
-      for (const child of Array.isArray(value) ? value : [value])
-        if (typeof child?.type === 'string') nodes.push(child);
-    }
-  }
-  return nodes;
-}
-
-/** `extension` says which syntax it has. Undefined for a fault, which SWC then reports. */
-export async function parseScript(text: string, extension: string) {
-  const { parse } = await import('@babel/parser');
-  try {
-    const tree = parse(text, {
-      sourceType: 'module',
-      errorRecovery: true,
-      attachComment: false,
-      createImportExpressions: true,
-      plugins: [
-        ...(/\.([cm]?ts|tsx)$/.test(extension) ? (['typescript'] as const) : []),
-        ...(/\.[cm]?ts$/.test(extension) ? [] : (['jsx'] as const)),
-        ...(['decorators', 'decoratorAutoAccessors', 'deferredImportEvaluation'] as const),
-      ],
-    });
-    return { tree: tree as File, nodes: nodesOf(tree.program) };
-  } catch {
-    return undefined;
-  }
-}

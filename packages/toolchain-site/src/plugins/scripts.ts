@@ -8,7 +8,7 @@ import type { Site } from '../site/site.js';
 import { compileAs, loaderFor, type Transform } from './loader.js';
 import { rulesPlugin } from './plugin.js';
 import { AS_CODE } from './queries.js';
-import { parseScript, type ScriptPass } from './script.js';
+import type { ScriptPass } from './script.js';
 import { inStrictMode } from './script-kind.js';
 
 const SCRIPT = /\.([cm]?[jt]s|[jt]sx)$/;
@@ -16,7 +16,9 @@ export const IN_NPM = /[\\/]node_modules[\\/]/;
 
 async function runPasses(source: SourceFile, passes: readonly ScriptPass[]): Promise<string> {
   const wanted = passes.filter((pass) => pass.mayApply(source));
-  const parsed = wanted.length > 0 && (await parseScript(source.text, source.extension));
+  if (wanted.length === 0) return source.text;
+  const { parseScript } = await import('./parse-script.js');
+  const parsed = parseScript(source.text, source.extension);
   if (!parsed) return source.text;
   const script = { ...source, ...parsed, edits: new MagicString(source.text) };
   for (const pass of wanted) await pass.apply(script);
