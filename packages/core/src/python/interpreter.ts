@@ -1,6 +1,6 @@
 // node:child_process rather than execa: every command waits for the probe, and loading execa
 // takes longer than running it. Arguments are still an array, with no shell.
-import { execFile } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { CalmjsError, errorCode } from '../base/errors.js';
 import { isFile, isFolder } from '../files/paths.js';
@@ -24,7 +24,7 @@ export interface InterpreterOptions {
   readonly cwd?: string | undefined;
 }
 
-const PROBE_TIMEOUT_MS = 60_000;
+const PROBE = { timeout: 60_000, windowsHide: true, maxBuffer: 1 << 26 };
 const WAY_OUT =
   'Install Python 3.9 or later, activate a virtual environment, or pass --python PATH.';
 
@@ -58,13 +58,9 @@ function choose({ python, cwd = process.cwd() }: InterpreterOptions): [string[],
 
 function ask(command: string, script: string, args: readonly string[]): Promise<string[][]> {
   return new Promise((resolve, reject) => {
-    const options = { timeout: PROBE_TIMEOUT_MS, windowsHide: true, maxBuffer: 1 << 26 };
-    const child = execFile(command, ['-c', script, ...args], options, (error, stdout, stderr) => {
-      const hex = new RegExp(`^${ANSWER_MARK}([0-9a-f]*)`, 'm').exec(stdout)?.[1];
-      if (hex !== undefined) {
-        const rows = Buffer.from(hex, 'hex').toString().split('\x01');
-        return resolve(rows.map((row) => (row ? row.split('\0') : [])));
-      }
+    const child = execFile(command, ['-c', script, ...args], PROBE, (error, stdout, stderr) => {
+      const rows = answerIn(stdout);
+      if (rows) return resolve(rows);
       const reason =
         errorCode(error) === 'ENOENT'
           ? 'it was not found'
@@ -73,6 +69,13 @@ function ask(command: string, script: string, args: readonly string[]): Promise<
     });
     child.stdin?.end();
   });
+}
+
+function answerIn(stdout: string): string[][] | undefined {
+  const hex = new RegExp(`^${ANSWER_MARK}([0-9a-f]*)`, 'm').exec(stdout)?.[1];
+  if (hex === undefined) return undefined;
+  const rows = Buffer.from(hex, 'hex').toString().split('\x01');
+  return rows.map((row) => (row ? row.split('\0') : []));
 }
 
 /** Answers that were asked for ahead of their use. Each serves once. */
@@ -133,4 +136,15 @@ export async function askFinders(
     throw new CalmjsError(`${executable} could not locate ${modules.join(', ')}: ${error.message}`);
   });
   return new Map(modules.map((module, index) => [module, placesIn(rows[index])]));
+}
+
+/** The folders of each package, for a resolver, which cannot wait for a promise. */
+export function askFindersSync(
+  { executable }: Interpreter,
+  modules: readonly string[],
+): string[][] {
+  const { stdout } = spawnSync(executable, ['-c', LOCATE, ...modules], PROBE);
+  const rows = answerIn(String(stdout));
+  if (!rows) throw new CalmjsError(`${executable} could not locate ${modules.join(', ')}`);
+  return modules.map((_, index) => rows[index]?.filter(isFolder) ?? []);
 }
