@@ -47,7 +47,7 @@ export function follow(
     }
     case 'missing': {
       const opaque = resources.addOpaque(loaders, resource, importer);
-      if (opaque !== undefined || mayBeAbsent) return opaque;
+      if (!found.isRefused && (opaque !== undefined || mayBeAbsent)) return opaque;
       const [owner, line] = [resolver.ownerOf(importer), module.script.lineOf(site.node)];
       trace.missing.push({ request, importer, owner, line, hint: found.hint });
       return resources.addExternal(loaders, resource);

@@ -18,7 +18,7 @@ export function linkUrls(trace: Trace, module: ScriptModule): void {
   const { file: importer, script, urls } = module;
   for (const { specifier, node, isServiceWorker } of script.analysis.urls) {
     if (!namesFile(specifier)) continue;
-    const file = fileOfUrl(specifier, importer);
+    const file = fileOfUrl(build.resolver, specifier, importer);
     trace.probed.add(file);
     const place = () => placeOf(trace, module, node);
     if (!isFile(file)) {
@@ -34,8 +34,8 @@ export function linkUrls(trace: Trace, module: ScriptModule): void {
   }
   for (const node of script.analysis.computedUrls) {
     const texts = patternOf(node);
-    const { code, files, folder } = matchUrlPattern(texts, importer);
-    trace.listed.add(folder);
+    const { code, files, listed } = matchUrlPattern(build, texts, importer);
+    for (const folder of listed) trace.listed.add(folder);
     for (const file of files) trace.resources.embedded.add(file);
     urls.set(node.start, code);
     if (files.length > 0 || build.paths.isInstalled(importer)) continue;

@@ -8,16 +8,24 @@ function placeOf(span: SourceSpan | undefined, { fileOf }: Stylesheets): string 
   return span && file && `${file}:${span.start.line + 1}:${span.start.column + 1}`;
 }
 
-function hintFor(message: string, { packages, sources }: Build): string | undefined {
+function hintFor(
+  message: string,
+  span: SourceSpan | undefined,
+  file: string | undefined,
+  { resolver, sources }: Build,
+): string | undefined {
   const lacksMember = /^Undefined (variable|mixin|function)|not declared with !default/.test(
     message,
   );
   if (lacksMember && sources.some(({ role }) => role === 'external')) {
     return "With this --sourcepath-method, a dependency's stylesheet imports as empty. Use all if it comes from there.";
   }
-  if (!message.startsWith("Can't find stylesheet")) return undefined;
-  const names = packages.join(' ');
-  return `calmjs modules ${names} lists the names. For an npm package, declare it in package_json and run calmjs npm --install ${names}.`;
+  const request = /["']([^"']*)["']|(\S+)$/
+    .exec(span?.text ?? '')
+    ?.slice(1)
+    .join('');
+  if (!message.startsWith("Can't find stylesheet") || !request || !file) return undefined;
+  return resolver.explain(request, file, 'stylesheet');
 }
 
 export function explainFailure(error: unknown, build: Build, stylesheets: Stylesheets): unknown {
@@ -28,7 +36,10 @@ export function explainFailure(error: unknown, build: Build, stylesheets: Styles
   const line = span?.context?.split(/\r?\n/)[0];
   const frame = span && file && line ? `\n${pointAt(line, span.start.column)}` : '';
   const message = [owner, placeOf(span, stylesheets), sassMessage].filter(Boolean).join(': ');
-  return new CalmjsError(message + frame, { hint: hintFor(sassMessage, build), cause: error });
+  return new CalmjsError(message + frame, {
+    hint: hintFor(sassMessage, span, file, build),
+    cause: error,
+  });
 }
 
 /** Passes on `@warn` and `@debug`. Deprecations are only counted, unless the log is verbose. */

@@ -63,9 +63,7 @@ export function openStylesheets(build: Build): Stylesheets {
   }
 
   function byName(request: string, importer: string | undefined, fromImport = false) {
-    const named = request.startsWith('.')
-      ? undefined
-      : resolveStylesheet(request, importer, fromImport);
+    const named = resolveStylesheet(request, importer, fromImport);
     if (named || !importer || request.startsWith('pkg:')) return named;
     // A namespace package is spread over several folders.
     const joined = path.posix.join(build.paths.nameOf(importer), '..', request);
@@ -104,7 +102,9 @@ export function openStylesheets(build: Build): Stylesheets {
   };
 
   function find(request: string, from: string): StyleTarget | undefined {
-    const beside = findStylesheet(path.dirname(from), request, probed);
+    const beside =
+      (request.endsWith('.css') && build.resolver.resolveUrl(request, from)) ||
+      findStylesheet(path.dirname(from), request, probed);
     return beside ? withSource(beside) : byName(request, from);
   }
 

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { type Build, CalmjsError } from '@calmjs/core';
 import { atMost } from '@calmjs/core/internal/base';
 import { dataUrl, isFile, realPath } from '@calmjs/core/internal/files';
-import { nodeModulesAbove } from '@calmjs/core/internal/resolve';
+import { isPythonName, nodeModulesAbove } from '@calmjs/core/internal/resolve';
 import type { ScssOptions } from './options.js';
 import type { Origin } from './origins.js';
 import type { Reference } from './references.js';
@@ -33,6 +33,10 @@ export function createUrlHandler(build: Build<ScssOptions>, { texts, probed }: S
   /** `origins` are where its value and its property are written. */
   function locate(name: string, origins: readonly Origin[]): string | undefined {
     const folders = origins.map(({ file }) => path.dirname(file));
+    for (const { file } of origins) {
+      const found = build.resolver.resolveUrl(name, file);
+      if (found) return found;
+    }
     const inPackage = /^(?:~|pkg:)(.*)/s.exec(name)?.[1];
     if (inPackage) {
       const starts = [...folders.filter(build.paths.isInstalled), build.workingDir];
@@ -41,8 +45,6 @@ export function createUrlHandler(build: Build<ScssOptions>, { texts, probed }: S
         .map((folder) => path.join(folder, inPackage))
         .find(exists);
     }
-    const beside = folders.map((folder) => path.join(folder, name)).find(exists);
-    if (beside) return beside;
     // A mixin's argument is written in some other stylesheet, and Sass does not say in which.
     const elsewhere = new Set([...texts.keys()].map((file) => path.join(file, '..', name)));
     const [only, ...others] = [...elsewhere].filter(exists);
@@ -60,7 +62,8 @@ export function createUrlHandler(build: Build<ScssOptions>, { texts, probed }: S
     trace: () => Promise<Origin[]>,
   ): Promise<string | undefined> {
     const name = pathIn(url);
-    const inlines = build.options.urls === 'inline';
+    // No browser could follow one of these names.
+    const inlines = build.options.urls === 'inline' || isPythonName(build, name.replace(/^~/, ''));
     const isServed = isFile(path.join(build.targetDir, name));
     if (isServed && !inlines) return undefined;
     const origins = await trace();
@@ -71,9 +74,9 @@ export function createUrlHandler(build: Build<ScssOptions>, { texts, probed }: S
       const fragment = /#[\w.:-]+$/.exec(url)?.[0] ?? '';
       return `url("${dataUrl(file)}${file.endsWith('.svg') ? fragment : ''}")`;
     }
-    if (inlines && !origins.some((origin) => build.paths.isInstalled(origin.file))) {
+    if (inlines && !origins.some((origin) => build.paths.isThirdParty(origin.file))) {
       throw new CalmjsError(`${subject} names no file`, {
-        hint: 'Correct the path. A URL that the server answers starts with a slash.',
+        hint: build.resolver.explain(name, origins[0]?.file ?? build.workingDir, 'url'),
       });
     }
     if (!isServed && !warnings.has(name)) {

@@ -72,13 +72,15 @@ function isLeftToTest({ build }: Attempt, file: string, request: string): boolea
 function checkImports(attempt: Attempt): void {
   const { build, router } = attempt;
   const unique = new Map(router.missing.map((item) => [`${item.importer}\0${item.request}`, item]));
-  const unresolved = [...unique.values()].flatMap((item) => {
+  const unresolved = [...unique.values()].flatMap(({ found, ...item }) => {
     const sites = importsOf(attempt, item.importer).filter(
       ({ specifier }) => specifier === item.request,
     );
+    if (found.isRefused)
+      throw unresolvedError([{ ...item, hint: found.hint, line: sites[0]?.line }]);
     const needed = sites.find(({ optional }) => !optional);
     if (needed && isLeftToTest(attempt, item.importer, item.request)) return [];
-    return sites.length > 0 && !needed ? [] : [{ ...item, line: needed?.line }];
+    return sites.length > 0 && !needed ? [] : [{ ...item, hint: found.hint, line: needed?.line }];
   });
   if (unresolved.length > 0 && !build.options.skipValidateImports) {
     throw unresolvedError(unresolved);

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { type Build, CalmjsError, type Resolver, type Source } from '@calmjs/core';
+import { type Build, CalmjsError, type Resolution, type Resolver, type Source } from '@calmjs/core';
 import { withContext } from '@calmjs/core/internal/base';
 import { refuseCharacters } from '@calmjs/core/internal/build';
 import { isFile } from '@calmjs/core/internal/files';
@@ -20,7 +20,6 @@ import {
   splitLoaders,
   splitQuery,
   stringLiteral,
-  type UnresolvedImport,
 } from '@calmjs/core/internal/resolve';
 import { CONTEXT_ISSUER } from './compiler.js';
 import { type Entry, planEntry } from './exports.js';
@@ -43,6 +42,13 @@ import { AWKWARD, type StandIns, type Surroundings } from './stand-ins.js';
 import { createStarNarrower } from './star-conflicts.js';
 import { Stylesheets } from './stylesheets.js';
 
+interface MissingImport {
+  readonly request: string;
+  readonly importer: string;
+  readonly owner: string | undefined;
+  readonly found: Extract<Resolution, { kind: 'missing' }>;
+}
+
 /** Answers webpack's requests for one compilation, and notes what was read and what went wrong. */
 export class Router implements Surroundings {
   readonly resolver: Resolver;
@@ -54,7 +60,7 @@ export class Router implements Surroundings {
   readonly consulted = new Set<string>();
   readonly listed = new Set<string>();
   readonly mapComments = new Set<string>();
-  readonly missing: Omit<UnresolvedImport, 'line'>[] = [];
+  readonly missing: MissingImport[] = [];
   readonly warnings = new Set<string>();
   readonly failures: unknown[] = [];
   /** The files that went through real loaders, whose generated imports are left to webpack. */
@@ -118,7 +124,7 @@ export class Router implements Surroundings {
       return this.#generate('external', externalCode(question.name, question.from));
     }
     if (question.ask === 'url') {
-      const file = fileOfUrl(question.specifier, importer);
+      const file = fileOfUrl(resolver, question.specifier, importer);
       this.bundled.add(file);
       return isFile(file) ? embeddedUrl(file) : 'data:,';
     }
@@ -128,8 +134,8 @@ export class Router implements Surroundings {
       if (warning) this.warnings.add(warning);
     };
     if (ask === 'urls') {
-      const { code, files, folder } = matchUrlPattern(texts, importer);
-      this.listed.add(folder);
+      const { code, files, listed } = matchUrlPattern(build, texts, importer);
+      for (const folder of listed) this.listed.add(folder);
       for (const file of files) this.bundled.add(file);
       warnIfNone(files);
       return this.#generate('urls', `module.exports = ${code};\n`);
@@ -175,7 +181,7 @@ export class Router implements Surroundings {
       case 'external':
         return this.#external([...loaders, found.name].join('!'), found.from, issuer);
       case 'missing':
-        this.missing.push({ request, importer, owner: owner(importer), hint: found.hint });
+        this.missing.push({ request, importer, owner: owner(importer), found });
         return this.#external(request, 'global', issuer);
       default: {
         const { file, source, undeclared } = found;

@@ -29,10 +29,10 @@ export function checkScript(build: Build<WebpackOptions>, file: string, notes: N
     );
   }
   for (const { specifier, line, isServiceWorker } of urls) {
-    const [target, place] = [fileOfUrl(specifier, file), `${file}:${line}`];
+    const [target, place] = [fileOfUrl(build.resolver, specifier, file), `${file}:${line}`];
     if (!isFile(target)) {
       throw new CalmjsError(`${place}: ${specifier} names no file`, {
-        hint: 'Correct the path. A URL that the server answers starts with a slash.',
+        hint: build.resolver.explain(specifier, file, 'url'),
       });
     }
     const why =

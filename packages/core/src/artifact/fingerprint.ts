@@ -109,7 +109,7 @@ export function digestOfAll(inputs: Fingerprint): string {
   return hash('sha256', JSON.stringify(keys.map((key) => [key, inputs.get(key)])));
 }
 
-const SHOWN_AS_VALUES = new Set(['tool', 'python']);
+const SHOWN_AS_VALUES = new Set(['tool', 'python', 'files-of']);
 
 function describeChange(
   key: string,
@@ -117,7 +117,7 @@ function describeChange(
   now: string | undefined,
 ): string[] {
   const [kind = '', name = ''] = key.split(/:(.*)/s);
-  const subject = `${kind} ${name}`;
+  const subject = `${kind.replace('files-of', 'python')} ${name}`;
   if (kind === 'absent') {
     const still = now?.split('/') ?? [];
     const added = before?.split('/').filter((item) => !still.includes(item)) ?? [];

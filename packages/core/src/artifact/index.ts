@@ -10,7 +10,7 @@ export {
 export { describeContent } from './digests.js';
 export { createAssessor, summarizeReasons } from './freshness.js';
 
-export { packagesIn } from './licenses.js';
+export { distributionsIn, packagesIn } from './licenses.js';
 export {
   type BundledPackage,
   bundledPackages,
@@ -18,5 +18,9 @@ export {
   licenseNotices,
   versionsByName,
 } from './npm-packages.js';
-
+export {
+  type BundledDistribution,
+  bundledDistributions,
+  distributionNotices,
+} from './python-packages.js';
 export { readRecord, recordedEntry } from './record.js';

@@ -3,8 +3,10 @@ import path from 'node:path';
 import { isJsonObject } from '../files/json.js';
 import { isFile, isFolder, listFolder, realPath, statOf } from '../files/paths.js';
 import { readText } from '../files/text.js';
+import { distributionsOf } from '../graph/graph.js';
 import type { BuildContext } from '../plugin/context.js';
 import { nodeModulesAbove } from '../resolve/npm-names.js';
+import { STATIC_PREFIX } from '../resolve/python-names.js';
 import { createResolver } from '../resolve/scripts.js';
 import type { Inventory, Resolver } from '../resolve/types.js';
 import { type FileDigests, shortDigest } from './fingerprint.js';
@@ -77,7 +79,7 @@ export function createInputReader(
   inventory: Inventory,
   digestOf: FileDigests,
 ): InputReader {
-  const { workingDir, paths } = inventory;
+  const { workingDir, paths, pythonFiles } = inventory;
   const names = inputNames(inventory, context.projectDir);
   const { nameOf, placesOf } = names;
   let resolver: Resolver | undefined;
@@ -147,6 +149,15 @@ export function createInputReader(
         .map((style) => resolver?.resolve(request.join(ARROW), importer, style).kind)
         .join(' ');
     },
+    // Whichever folders there are then: what a name leads to, or the names under a folder.
+    static(rest) {
+      const name = STATIC_PREFIX + rest;
+      if (name.endsWith('/')) return shortDigest(pythonFiles.list(name).names.join('\0'));
+      const digests = pythonFiles.rivalsFor(name).map(({ file }) => digestOf(file));
+      return combined(digests) ?? 'absent';
+    },
+    'files-of': (name) =>
+      distributionsOf(context.graph).find((distribution) => distribution.name === name)?.version,
     'plugin-file'(edge) {
       const [number, way = ''] = edge.split(ARROW);
       const plugin = context.extensions.files[Number(number) - 1];

@@ -4,6 +4,7 @@ import { readText } from '../files/text.js';
 import { artifactLabel, type DeclaredArtifact } from './declared.js';
 import type { Assessment } from './freshness.js';
 import { type BundledPackage, bundledPackages } from './npm-packages.js';
+import { type BundledDistribution, bundledDistributions } from './python-packages.js';
 import { readRecord, recordedEntry } from './record.js';
 
 /** Under an alias, a package's folder has another name than it has in the registry. */
@@ -14,6 +15,24 @@ function withPublishedName(item: BundledPackage): BundledPackage {
     item.manifest,
   );
   return typeof name === 'string' && name ? { ...item, name } : item;
+}
+
+/** The Python distributions whose static or data files a built artifact has. */
+export function distributionsIn(
+  artifact: DeclaredArtifact,
+  { otherInputs, inventory }: Assessment,
+): BundledDistribution[] {
+  const { python } = recordedEntry(readRecord(artifact.distribution), artifact.name) ?? {};
+  if (!isJsonObject(python)) return [];
+  const installed = bundledDistributions(otherInputs(), inventory);
+  return Object.entries(python).map(([name, version]) => {
+    const found = installed.find((item) => item.name === name && item.version === version);
+    if (found) return found;
+    throw new CalmjsError(
+      `${artifactLabel(artifact)} bundles files of ${name} ${version}, which is not installed`,
+      { hint: `Run calmjs artifact build ${artifact.distribution.name}.` },
+    );
+  });
 }
 
 /** The npm packages that a built artifact has code from, as they are installed now. */

@@ -5,6 +5,7 @@ import type { Assessment } from './freshness.js';
 import { ARROW } from './input-values.js';
 import type { BundledPackage } from './npm-packages.js';
 import { probedInputs } from './probed-inputs.js';
+import { staticInputs } from './static-inputs.js';
 import { dependencyNames, pluginFileKeys, toolKeys } from './tool-inputs.js';
 
 export interface Observation {
@@ -66,13 +67,15 @@ export async function observedInputs(
     .filter((file) => path.basename(file) === 'package.json' && paths.isInstalled(file))
     .map((file) => path.dirname(file));
   const { projectDir, buildDir } = build;
-  const probes = { probed: output.probed ?? [], read, projectDir, buildDir };
+  const { probed, listed, keys: staticKeys } = staticInputs(output, build);
+  const probes = { probed, read, projectDir, buildDir };
   const { keys: probedKeys, absent } = probedInputs(probes, inventory, reader);
 
   const keys = new Set([
     ...[...read].filter((file) => !declared.has(file)).map((file) => `file:${reader.nameOf(file)}`),
     ...probedKeys,
-    ...realInputs(output.listed, build).map((folder) => `folder:${reader.nameOf(folder)}`),
+    ...realInputs(listed, build).map((folder) => `folder:${reader.nameOf(folder)}`),
+    ...staticKeys,
     ...(output.absent ?? []).map(
       ({ importer, request }) => `import:${paths.nameOf(importer)}${ARROW}${request}`,
     ),

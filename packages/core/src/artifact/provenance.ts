@@ -6,6 +6,7 @@ import { digestOfAll } from './fingerprint.js';
 import type { Assessment } from './freshness.js';
 import { bundledPackages, versionsByName } from './npm-packages.js';
 import { type Observation, observedInputs, realInputs } from './observed-inputs.js';
+import { bundledDistributions } from './python-packages.js';
 
 /** An entry of calmjs_artifacts.json; docs/artifacts.md describes its fields. */
 export async function describeArtifact(
@@ -18,8 +19,12 @@ export async function describeArtifact(
   const sources = new Set(build.sources.map(({ file }) => file));
   const bundled = realInputs(output.bundled, build).filter((file) => !sources.has(file));
   const packages = bundledPackages(bundled, build.paths);
+  const credited = bundledDistributions(bundled, build).map(
+    ({ name, version }) => [name, version] as const,
+  );
   const inputs = new Map([
     ...declared,
+    ...credited.map(([name, version]) => [`files-of:${name}`, version] as const),
     ...(await observedInputs(assessment, observation, packages)),
   ]);
 
@@ -36,6 +41,7 @@ export async function describeArtifact(
     toolchain_bin: toolchain.engine(build.options, context.workingDir),
     ...describeContent(output.code),
     npm: versionsByName(packages),
+    ...(credited.length > 0 && { python: Object.fromEntries(credited) }),
     inputs: Object.fromEntries(inputs),
     inputs_digest: digestOfAll(inputs),
   };

@@ -13,6 +13,7 @@ const ENTRY = 'imported by a script';
 export function createStylesheetCompiler(
   context: BuildContext,
   target: string,
+  { pythonFiles }: Inventory,
   session: () => BuildSession,
 ) {
   const outputs: Output[] = [];
@@ -42,7 +43,12 @@ export function createStylesheetCompiler(
       toolchain: TOOLCHAIN,
       options: { entryPointName: ENTRY, style: 'compressed', urls: 'inline' },
       target,
-      collect: () => ({ ...inventory, packages: [owner], sources: [entry, ...inventory.sources] }),
+      collect: () => ({
+        ...inventory,
+        pythonFiles,
+        packages: [owner],
+        sources: [entry, ...inventory.sources],
+      }),
       publish(output) {
         outputs.push(output);
         css = output.code.replace(/^\ufeff/, '').trimEnd();

@@ -16,6 +16,7 @@ import { frontendSources, withFolderExports } from '../registry/frontend-files.j
 import type { ExportedFolder, Family, Source } from '../registry/types.js';
 import { collectVendored, vendoredDeclarations } from '../registry/vendored.js';
 import { portablePaths } from '../resolve/portable-paths.js';
+import { PythonFiles } from '../resolve/python-files.js';
 import type { Inventory } from '../resolve/types.js';
 
 const asExportedFolder = ({ name, path }: Frontend): ExportedFolder => ({
@@ -62,6 +63,7 @@ export async function takeInventory(
   const folders = exports.flatMap((item) => item.folders);
   const frontends = new Set(graph.frontends.map((frontend) => frontend.path));
   const isLinkedIn = ({ file }: Source): boolean => !nearestAmong(frontends, file);
+  const pythonFiles = new PythonFiles(graph);
   return {
     packages: graph.named.map(({ distribution }) => distribution.name),
     sources,
@@ -73,9 +75,11 @@ export async function takeInventory(
       new Set(['node_modules', ...installFolders]),
       [...folders, ...graph.frontends.map(asExportedFolder)],
       [...collection.sources, ...inFolders.filter(isLinkedIn)],
+      pythonFiles,
     ),
     exportedFolders: [...folders, ...graph.frontends].map((folder) => folder.path),
     frontends: graph.frontends,
+    pythonFiles,
     incomplete: graph.lost?.map(({ owner }) => owner),
     emptyExports: exports
       .filter(

@@ -111,7 +111,7 @@ export function openSession(
       const sources = await call('afterCollect', inventory.sources);
       if (toolchain.family === 'script') refuseEmpty({ ...inventory, sources });
       const decoded = new Set<string>();
-      const stylesheets = createStylesheetCompiler(context, request.target, () => {
+      const stylesheets = createStylesheetCompiler(context, request.target, inventory, () => {
         forStylesheets ??= openSession({ watching: !!settings.watching });
         return forStylesheets;
       });

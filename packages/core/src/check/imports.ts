@@ -27,7 +27,7 @@ function checkFile(
     const { resource, loaders } = splitLoaders(request);
     if (!resource) return [];
     const found = resolver.resolve(resource, file, importStyle(kind));
-    if (found.kind === 'missing' && !optional) {
+    if (found.kind === 'missing' && (!optional || found.isRefused)) {
       const message = describeUnresolved({
         request,
         importer: file,

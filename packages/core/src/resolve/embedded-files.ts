@@ -4,7 +4,7 @@ import { unescape as unescapeUrl } from 'node:querystring';
 import { CalmjsError } from '../base/errors.js';
 import { dataUrl, mediaType } from '../files/data-url.js';
 import { isStylesheet } from '../registry/frontend-files.js';
-import type { PortablePaths } from './types.js';
+import type { PortablePaths, Resolver } from './types.js';
 
 /** A stylesheet is `applied` to the page, or only compiled to `css`. */
 export type Embedding = 'text' | 'url' | 'css' | 'applied';
@@ -53,9 +53,10 @@ const OTHER_TYPES = new Map([
   ['.wasm', 'application/wasm'],
 ]);
 
-/** The file that `new URL(specifier, import.meta.url)` names. */
-export function fileOfUrl(specifier: string, importer: string): string {
-  return path.resolve(path.dirname(importer), unescapeUrl(specifier.replace(/[?#].*/s, '')));
+/** The file that `new URL(specifier, import.meta.url)` names, or where it would be. */
+export function fileOfUrl(resolver: Resolver, specifier: string, importer: string): string {
+  const name = unescapeUrl(specifier.replace(/[?#].*/s, ''));
+  return resolver.resolveUrl(name, importer) ?? path.resolve(path.dirname(importer), name);
 }
 
 export function embeddedUrl(file: string): string {

@@ -18,6 +18,11 @@ export function describeUnresolved({ request, importer, line, owner }: Unresolve
   return `${describePlace(owner, importer, line)}: cannot resolve '${request}'`;
 }
 
+/** For a refused name in a stylesheet or a URL, whose resolvers have no other way to say why. */
+export function refusalError(request: string, importer: string | undefined, hint: string): Error {
+  return new CalmjsError(`${importer ? `${importer}: ` : ''}cannot resolve '${request}'`, { hint });
+}
+
 const SHOWN_AT_MOST = 20;
 
 /** One error for all of a build's unresolved imports. */

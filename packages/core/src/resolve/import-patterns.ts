@@ -4,6 +4,7 @@ import { filesUnder } from '../registry/frontend-files.js';
 import { embeddedUrl } from './embedded-files.js';
 import { foldersFor } from './frontend-names.js';
 import { npmPackageName } from './npm-names.js';
+import { isInStaticTree, isPythonName } from './python-requests.js';
 import { isRelative, isScript } from './requests.js';
 import type { ImportStyle, Inventory, Resolver } from './types.js';
 
@@ -20,7 +21,12 @@ type Searchable = Inventory & { readonly resolver: Resolver };
 const escaped = (text: string): string => text.replace(/[^\w/]/g, '\\$&');
 
 function foldersOf(build: Searchable, start: string, importer: string): string[] {
-  if (isRelative(start)) return [path.resolve(path.dirname(importer), start)];
+  if (isPythonName(build, start)) return build.pythonFiles.placesOf(start);
+  if (isRelative(start)) {
+    const folder = path.resolve(path.dirname(importer), start);
+    const merged = isInStaticTree(build, importer) && build.pythonFiles.staticAt(folder);
+    return merged ? build.pythonFiles.placesOf(merged.name) : [folder];
+  }
   const inFrontends = foldersFor(build, `${start}any`).map(({ folder, rest }) =>
     path.join(folder, rest, '..'),
   );
@@ -46,17 +52,21 @@ function readPattern(texts: readonly string[]): { start: string; pattern: RegExp
 }
 
 /** For a `new URL()` of a template: the code of a function from each name to its `data:` URL. */
-export function matchUrlPattern(texts: readonly string[], importer: string) {
+export function matchUrlPattern(build: Searchable, texts: readonly string[], importer: string) {
   const { start, pattern } = readPattern(texts);
-  const folder = path.resolve(path.dirname(importer), start);
-  const found = filesUnder(folder).filter(
-    ({ name }) => pattern.test(start + name) && !isScript(name),
-  );
-  const rows = found.map(({ name, file }) => [start + name, embeddedUrl(file)]);
+  const listed = foldersOf(build, isPythonName(build, start) ? start : `./${start}`, importer);
+  const names = listed.flatMap((folder) => filesUnder(folder, start)).map(({ name }) => name);
+  const found = [...new Set(names)]
+    .filter((name) => pattern.test(name) && !isScript(name))
+    .flatMap((name) => {
+      const file = build.resolver.resolveUrl(name, importer);
+      return file ? [{ name, file }] : [];
+    });
+  const rows = found.map(({ name, file }) => [name, embeddedUrl(file)]);
   return {
     code: `function (name) { return new Map(${JSON.stringify(rows)}).get(name) || name; }`,
     files: found.map(({ file }) => file),
-    folder,
+    listed,
   };
 }
 
@@ -84,7 +94,11 @@ export function matchPattern(
       )
       .flatMap(({ name }) => spellings(start + name))
       .filter((request) => pattern.test(request))
-      .filter((request) => resolver.resolve(request, importer, style).kind !== 'missing');
+      .filter((request) => {
+        const found = resolver.resolve(request, importer, style);
+        // A name that two packages dispute stays, so that importing it says so.
+        return found.kind !== 'missing' || found.isRefused;
+      });
   });
   return { requests: [...new Set(requests)].map((request) => request + query), listed };
 }

@@ -1,3 +1,4 @@
+export { editorPaths } from './editor-paths.js';
 export {
   appliedCode,
   type Embedding,
@@ -27,6 +28,15 @@ export {
   ownDependencyVersion,
 } from './npm-names.js';
 export { CONDITIONS, RESOLVE_OPTIONS } from './npm-resolver.js';
+export { type PythonFile, PythonFiles, type PythonLookup } from './python-files.js';
+export { hasPythonPrefix, PY_PREFIX, STATIC_PREFIX } from './python-names.js';
+export {
+  asScript,
+  asStylesheet,
+  findPythonFile,
+  isInStaticTree,
+  isPythonName,
+} from './python-requests.js';
 export { readInput, resourceModule, stringLiteral } from './read-input.js';
 export { importStyle, isRelative, isScript, splitLoaders } from './requests.js';
 export { createResolver } from './scripts.js';

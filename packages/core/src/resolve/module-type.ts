@@ -2,6 +2,7 @@ import path from 'node:path';
 import { parseJsonObject } from '../files/json.js';
 import { isFile } from '../files/paths.js';
 import { readText } from '../files/text.js';
+import { PY_PREFIX } from './python-names.js';
 import type { PortablePaths } from './types.js';
 
 /** Which files Node.js takes for ES modules by their name or their package.json. */
@@ -17,7 +18,7 @@ export class ModuleTypes {
     const folder = path.dirname(file);
     // A package.json that happens to lie above site-packages does not speak for its files.
     const depth = (): number => {
-      const parts = this.paths.nameOf(file).split('/');
+      const parts = this.paths.nameOf(file).replace(PY_PREFIX, '').split('/');
       return this.paths.isInstalled(file) || parts.includes('..') ? Infinity : parts.length - 1;
     };
     const isModule = this.#byFolder.get(folder) ?? this.#lookUp(folder, depth());

@@ -3,6 +3,8 @@ import path from 'node:path';
 import { isFile, listFolder, nearestAmong, realPath, toPosix } from '../files/paths.js';
 import { folderName } from '../registry/built-in.js';
 import type { ExportedFolder, Source } from '../registry/types.js';
+import type { PythonFiles } from './python-files.js';
+import { PY_PREFIX } from './python-names.js';
 import type { PortablePaths } from './types.js';
 
 interface Root {
@@ -47,6 +49,7 @@ export function portablePaths(
   installFolders: Iterable<string>,
   folders: readonly ExportedFolder[],
   sources: readonly Source[],
+  pythonFiles: PythonFiles,
 ): PortablePaths {
   const roots = new Map<string, Root>();
   const add = (root: Root): void => {
@@ -68,9 +71,32 @@ export function portablePaths(
   for (const name of installFolders) installedRoots(workingDir, name).forEach(add);
   const deepestFirst = [...roots.values()].sort((a, b) => b.folder.length - a.folder.length);
   const byFolder = new Map(deepestFirst.toReversed().map((root) => [root.folder, root]));
-  const rootOf = (file: string) => byFolder.get(nearestAmong(byFolder, file) ?? '');
+  const declaredRootOf = (file: string) => byFolder.get(nearestAmong(byFolder, file) ?? '');
+  const topOf = (name: string): string => name.split('/', 1)[0] ?? '';
+  const declaredTops = new Set(deepestFirst.flatMap((root) => root.packages.map(topOf)));
+  const { graph } = pythonFiles;
+
+  /** A dependency's package that declares nothing is named as `@py/` has it, wherever it lies. */
+  function undeclaredRootOf(file: string, declared: Root | undefined): Root | undefined {
+    if (declared?.isInstalled || declared?.prefix) return undefined;
+    const top = declared && file.slice(declared.folder.length + 1).split(path.sep, 1)[0];
+    const found = top && declaredTops.has(top) ? undefined : pythonFiles.packageAt(file);
+    if (!found || (graph.projectRoot && found.distribution.name === graph.name)) return undefined;
+    const prefix = `${PY_PREFIX}${found.name}/`;
+    return { folder: found.folder, prefix, isInstalled: false, packages: [] };
+  }
+
+  function rootOf(file: string): Root | undefined {
+    const declared = declaredRootOf(file);
+    return undeclaredRootOf(file, declared) ?? declared;
+  }
+
+  const isInstalled = (file: string): boolean =>
+    declaredRootOf(file)?.isInstalled ||
+    (file + path.sep).includes(`${path.sep}node_modules${path.sep}`);
 
   function placesOf(name: string, anyRoot = false): string[] {
+    if (name.startsWith(PY_PREFIX)) return pythonFiles.placesOf(name);
     const asFolder = `${name}/`;
     const fit = ({ packages }: Root): number =>
       anyRoot
@@ -91,8 +117,8 @@ export function portablePaths(
     placesOf,
     rootOf: (file) => rootOf(file)?.folder,
     importRoots: deepestFirst.filter((root) => !root.isInstalled).map((root) => root.folder),
-    isInstalled: (file) =>
-      rootOf(file)?.isInstalled || (file + path.sep).includes(`${path.sep}node_modules${path.sep}`),
+    isInstalled,
+    isThirdParty: (file) => isInstalled(file) || !!undeclaredRootOf(file, declaredRootOf(file)),
     nameOf(file) {
       const root = rootOf(file);
       if (root) return root.prefix + toPosix(file.slice(root.folder.length + 1));
@@ -103,6 +129,7 @@ export function portablePaths(
       return ways.reduce((best, way) => (way.length < best.length ? way : best));
     },
     fileOf: (name) =>
+      (name.startsWith(PY_PREFIX) ? placesOf(name).find(isFile) : undefined) ??
       [...deepestFirst, { folder: workingDir, prefix: '' }]
         .filter(({ prefix }) => name.startsWith(prefix))
         .map(({ folder, prefix }) => path.join(folder, name.slice(prefix.length)))

@@ -10,14 +10,14 @@ interface Reader {
   readonly log: Logger;
 }
 
-/** A file's text. Latin-1 is an error in the user's own files, and a warning in npm's. */
+/** A file's text. Latin-1 is an error in the user's own files, and a warning in others'. */
 export function readInput(
   { paths, log }: Reader,
   file: string,
   bytes: Buffer = readFileSync(file),
 ): string {
   const warn = (): void => log.warn(`${file} is not valid UTF-8, so it was read as Latin-1`);
-  return decodeText(bytes, file, paths.isInstalled(file) ? warn : undefined);
+  return decodeText(bytes, file, paths.isThirdParty(file) ? warn : undefined);
 }
 
 /** Escaping "<" keeps a page whole that holds the artifact inline. */

@@ -1,25 +1,29 @@
-import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { withContext } from '../base/errors.js';
-import { nearestName } from '../base/suggest.js';
-import { isFolder, joinInside, realPath } from '../files/paths.js';
+import { joinInside, realPath } from '../files/paths.js';
 import { FRONTEND_GROUP } from '../python/frontends.js';
 import type { Source } from '../registry/types.js';
 import type { Vendored } from '../registry/vendored.js';
 import { isEmbeddable } from './embedded-files.js';
 import { foldersFor, frontendAt } from './frontend-names.js';
+import { refusalError } from './import-messages.js';
 import { npmPackageName } from './npm-names.js';
 import { createNodeResolver } from './npm-resolver.js';
-import { isRelative, isScript, withoutExtension } from './requests.js';
+import type { PythonLookup } from './python-files.js';
+import { asScript, findInStaticTree, findPythonFile, isPythonName } from './python-requests.js';
+import { isRelative, withoutExtension } from './requests.js';
 import { createStyleResolver } from './stylesheets.js';
 import type {
   AbsentImport,
   ImportStyle,
   Inventory,
+  RequestKind,
   Resolution,
   Resolver,
   ResolverOptions,
 } from './types.js';
+import { hintFor } from './unresolved-hints.js';
+import { findUrl } from './urls.js';
 
 export function createResolver(inventory: Inventory, options: ResolverOptions = {}): Resolver {
   const { sources, npm, workingDir, paths, packages } = inventory;
@@ -44,6 +48,24 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
     source.role === 'external'
       ? { kind: 'external', name: source.name, from: 'modules' }
       : { kind: 'file', file: source.file, source };
+
+  const explain = (request: string, importer: string, kind: RequestKind): string =>
+    hintFor({ inventory, request, importer, kind, owner: ownerOf(importer), installHint });
+
+  /** The hint takes a search, which an optional import never needs. */
+  const missing = (request: string, importer: string): Resolution => ({
+    kind: 'missing',
+    get hint() {
+      return explain(request, importer, 'script');
+    },
+  });
+
+  function ofPythonFile(found: PythonLookup): Resolution | undefined {
+    if (!found) return undefined;
+    if ('refusal' in found) return { kind: 'missing', hint: found.refusal, isRefused: true };
+    const source = byFile.get(found.file);
+    return source ? ofSource(source) : { kind: 'file', file: found.file };
+  }
 
   function named(request: string): Resolution | undefined {
     const source = byName.get(request) ?? byName.get(withoutExtension(request) ?? '');
@@ -84,11 +106,9 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
       withoutExtension(request) !== undefined &&
       path.extname(byRegistry.file) !== path.extname(request);
     if (byRegistry && !isOtherFile) return byRegistry;
-    const found = onDisk(request, path.dirname(importer), style);
-    if (!(found instanceof Error)) return found;
-    return (
-      byRegistry ?? { kind: 'missing', hint: 'Check the path, and that the file is installed.' }
-    );
+    const merged = ofPythonFile(findInStaticTree(inventory, request, importer, asScript, probed));
+    const found = merged ?? onDisk(request, path.dirname(importer), style);
+    return found instanceof Error ? (byRegistry ?? missing(request, importer)) : found;
   }
 
   function vendoredFor(request: string): Vendored | undefined {
@@ -110,58 +130,27 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
     return found instanceof Error ? undefined : found;
   }
 
-  function manifestFor(importer: string): string {
-    const frontend = frontendAt(inventory, importer);
-    return frontend ? path.join(frontend.path, 'package.json') : 'package_json';
-  }
-
   const isIncomplete = (importer: string): boolean | undefined =>
     inventory.incomplete?.some((owner) => owner === ownerOf(importer));
-
-  function whyMissing(request: string, importer: string, failure: Error): string {
-    const name = npmPackageName(request);
-    if (npm.has(name)) {
-      return isFolder(path.join(workingDir, 'node_modules', name))
-        ? `The npm package ${name} does not offer it: ${failure.message.split('\n')[0]}`
-        : installHint;
-    }
-    const [inFolder] = foldersFor(inventory, request);
-    if (inFolder) {
-      const near = nearestName(
-        request,
-        sources.map((source) => source.name),
-      );
-      return near ? `Did you mean ${near}?` : `${inFolder.folder} has no ${inFolder.rest}.`;
-    }
-    if (isBuiltin(request)) return 'It is part of Node.js, which a browser does not have.';
-    if (isIncomplete(importer)) return 'Its declarations were lost in installing: mend that first.';
-    const near = nearestName(request, [
-      ...sources.map((source) => source.name),
-      ...inventory.frontends.map((item) => item.name),
-      ...vendored.keys(),
-      ...npm.keys(),
-    ]);
-    const isOurs = sources.some((source) => source.name.startsWith(`${name}/`));
-    const remedy = !isOurs
-      ? `Declare the npm package ${name} in ${manifestFor(importer)}, or depend on the Python package that exports it.`
-      : path.extname(request) && !isScript(request)
-        ? 'A file that is not JavaScript needs an entry point in [calmjs.module.loader] or [calmjs.module.webpackloader].'
-        : 'Only files directly in a package that is listed under [calmjs.module] are exported.';
-    return near ? `Did you mean ${near}? ${remedy}` : remedy;
-  }
 
   function fromPython(request: string, importer: string, style: ImportStyle): Resolution {
     const known =
       named(request) ?? inFrontend(request, importer, style) ?? throughExtras(request, style);
     if (known) return known;
+    const inPython =
+      isPythonName(inventory, request) &&
+      ofPythonFile(findPythonFile(inventory, request, asScript, probed, { importer }));
+    if (inPython) return inPython;
     const name = npmPackageName(request);
     if (npm.get(name)?.external) return { kind: 'external', name: request, from: 'global' };
     const found = onDisk(request, workingDir, style);
     if (found instanceof Error) {
       // A stylesheet or an image in a Python package needs no entry point.
-      const file = isEmbeddable(request) ? paths.fileOf(request) : undefined;
-      if (file) return { kind: 'file', file: realPath(file) };
-      return { kind: 'missing', hint: whyMissing(request, importer, found) };
+      const file =
+        isEmbeddable(request) && !isPythonName(inventory, request)
+          ? paths.fileOf(request)
+          : undefined;
+      return file ? { kind: 'file', file: realPath(file) } : missing(request, importer);
     }
     const isDeclared = npm.has(name) || isIncomplete(importer);
     return found.kind === 'file' && !isDeclared ? { ...found, undeclared: name } : found;
@@ -202,7 +191,7 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
     while (!ownerByFolder.has(folder) && folder !== path.dirname(folder)) {
       folder = path.dirname(folder);
     }
-    return ownerByFolder.get(folder);
+    return ownerByFolder.get(folder) ?? inventory.pythonFiles.ownerOf(file)?.name;
   }
 
   function resolve(request: string, importer: string, style: ImportStyle): Resolution {
@@ -211,7 +200,8 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
     if (/^(https?:)?\/\//i.test(request)) {
       return { kind: 'missing', hint: 'Only import() can load a URL, when the page runs.' };
     }
-    if (!joinInside(workingDir, request)) {
+    if (!joinInside(workingDir, request) && !isPythonName(inventory, request)) {
+      if (request.startsWith('/static/')) return missing(request, importer);
       return { kind: 'missing', hint: 'Import it by its module name or by a relative path.' };
     }
     return byFile.has(importer) || !paths.isInstalled(importer)
@@ -224,6 +214,13 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
     absent,
     probed,
     resolveStylesheet: createStyleResolver(inventory, probed),
+    resolveUrl(name, writtenIn) {
+      const found = findUrl(inventory, name, writtenIn, probed);
+      if (found && 'refusal' in found) throw refusalError(name, writtenIn, found.refusal);
+      return found?.file;
+    },
+    explain: (request, importer, kind) =>
+      explain(request.replace(/^(~(?!\/)|pkg:)/, ''), importer, kind),
     sourceAt: (file) => byFile.get(file),
     ownerOf,
     blaming(file, work) {

@@ -12,7 +12,7 @@ export function withPartial(name: string): string[] {
 }
 
 /** The files that Sass tries for a path, in rounds. A match ends the search. */
-function rounds(place: string, fromImport: boolean): string[][] {
+export function stylesheetRounds(place: string, fromImport: boolean): string[][] {
   const named = (stem: string, extensions: string[]): string[][] =>
     [...(fromImport ? [`${stem}.import`] : []), stem].flatMap((name) =>
       [
@@ -23,11 +23,15 @@ function rounds(place: string, fromImport: boolean): string[][] {
   const extension = path.extname(place);
   return hasStyleExtension(place)
     ? named(place.slice(0, -extension.length), [extension])
-    : [...named(place, EXTENSIONS), ...named(path.join(place, 'index'), EXTENSIONS)];
+    : [
+        ...named(place, EXTENSIONS),
+        ...named(`${place.replace(/[\\/]$/, '')}${path.sep}index`, EXTENSIONS),
+      ];
 }
 
 /** Every file that Sass may try for a path. */
-export const stylesheetCandidates = (place: string): string[] => rounds(place, true).flat();
+export const stylesheetCandidates = (place: string): string[] =>
+  stylesheetRounds(place, true).flat();
 
 /** The files that a path means to Sass. More than one is an ambiguity. */
 export function matchStylesheets(
@@ -35,7 +39,7 @@ export function matchStylesheets(
   probed?: Set<string>,
   fromImport = false,
 ): string[] {
-  for (const round of rounds(place, fromImport)) {
+  for (const round of stylesheetRounds(place, fromImport)) {
     for (const file of round) probed?.add(file);
     const found = round.filter(isFile);
     if (found.length > 0) return found;

@@ -2,8 +2,11 @@ import path from 'node:path';
 import { isFolder, joinInside } from '../files/paths.js';
 import { FRONTEND_GROUP } from '../python/frontends.js';
 import { foldersFor } from './frontend-names.js';
+import { refusalError } from './import-messages.js';
 import { nodeModulesAbove, npmPackageName } from './npm-names.js';
 import { packageStylesheet } from './package-stylesheets.js';
+import { asStylesheet, findInStaticTree, findPythonFile, isPythonName } from './python-requests.js';
+import { isRelative } from './requests.js';
 import { findStylesheet, withPartial } from './stylesheet-files.js';
 import type { Inventory, Resolver, StyleTarget } from './types.js';
 
@@ -57,7 +60,19 @@ export function createStyleResolver(
     return file ? { file } : undefined;
   }
 
+  /** By one of the two prefixes, or by a path from one static file to another. */
+  function fromPythonFiles(written: string, importer: string | undefined, fromImport: boolean) {
+    const [name, spellings] = [written.replace(/^~/, ''), asStylesheet(fromImport)];
+    const found = isPythonName(inventory, name)
+      ? findPythonFile(inventory, name, spellings, probed, { importer })
+      : importer && findInStaticTree(inventory, written, importer, spellings, probed);
+    if (found && 'refusal' in found) throw refusalError(written, importer, found.refusal);
+    return found ? { file: found.file } : undefined;
+  }
+
   return (written, importer, fromImport = false): StyleTarget | undefined => {
+    const inPython = fromPythonFiles(written, importer, fromImport);
+    if (inPython || isRelative(written)) return inPython;
     // webpack's ~ and Sass's pkg: both name an npm package.
     const request = path.posix.normalize(written.replace(/^(~|pkg:)/, ''));
     if (!joinInside(workingDir, request)) return undefined;

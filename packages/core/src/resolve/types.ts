@@ -1,6 +1,7 @@
 import type { Frontend } from '../python/frontends.js';
 import type { LoaderRule, Source } from '../registry/types.js';
 import type { Vendored } from '../registry/vendored.js';
+import type { PythonFiles } from './python-files.js';
 
 /** Names for files that are the same on every machine. */
 export interface PortablePaths {
@@ -16,6 +17,8 @@ export interface PortablePaths {
   readonly importRoots: readonly string[];
   /** Whether the file belongs to an npm or bower package. */
   isInstalled(file: string): boolean;
+  /** Whether it is not the user's to mend: npm's, or a file of a Python package that declares nothing. */
+  isThirdParty(file: string): boolean;
 }
 
 /** Everything that goes into an artifact. */
@@ -32,6 +35,8 @@ export interface Inventory {
   /** The folders that the sources are exported from. */
   readonly exportedFolders: readonly string[];
   readonly frontends: readonly Frontend[];
+  /** What `@static/…` and `@py/…` name. For calmjs's own toolchains: it may change in any release. */
+  readonly pythonFiles: PythonFiles;
   /** The distributions whose metadata lacks something that their project declares. */
   readonly incomplete?: readonly string[] | undefined;
   /** In words, the named packages' entry points that gave no source. */
@@ -54,7 +59,15 @@ export type Resolution =
   | { readonly kind: 'external'; readonly name: string; readonly from: 'modules' | 'global' }
   /** A package's `browser` field maps it to nothing. */
   | { readonly kind: 'empty' }
-  | { readonly kind: 'missing'; readonly hint: string };
+  | {
+      readonly kind: 'missing';
+      readonly hint: string;
+      /** The name is ambiguous or forbidden, which is an error even where an import is optional. */
+      readonly isRefused?: boolean;
+    };
+
+/** Where a name is written: in a script, in `@use` or `@import`, or in `url()` or `new URL()`. */
+export type RequestKind = 'script' | 'stylesheet' | 'url';
 
 export interface StyleTarget {
   readonly file: string;
@@ -77,18 +90,22 @@ export interface ResolverOptions {
 export interface Resolver {
   /** `request` is without its loader prefix; `importer` is a file. */
   resolve(request: string, importer: string, style: ImportStyle): Resolution;
-  /** What `@use`, `@forward` or `@import` means by a name that is not relative. */
+  /** What `@use`, `@forward` or `@import` means by a name that no neighbour on disk has. */
   resolveStylesheet(
     request: string,
     importer?: string,
     fromImport?: boolean,
   ): StyleTarget | undefined;
+  /** The file that a decoded path in `url()` or `new URL()` names. It looks in no npm package. */
+  resolveUrl(name: string, writtenIn: string): string | undefined;
+  /** For a name that leads nowhere: who has it, and what to write. */
+  explain(request: string, importer: string, kind: RequestKind): string;
   /** What `resolve` has not found so far. */
   readonly absent: readonly AbsentImport[];
   /** Every path that has been looked at so far, present or absent: files, folders and links. */
   readonly probed: ReadonlySet<string>;
   sourceAt(file: string): Source | undefined;
-  /** The distribution that a file comes from, when it is in an exported folder. */
+  /** The distribution that a file comes from, when it is in a Python package or a static folder. */
   ownerOf(file: string): string | undefined;
   /** Runs `work`, and puts the file's owner in front of a user error. */
   blaming<T>(file: string, work: () => T): T;
