@@ -1,6 +1,9 @@
 import {
+  type BundledDistribution,
   type BundledPackage,
   createAssessor,
+  distributionNotices,
+  distributionsIn,
   licenseNotices,
   packagesIn,
 } from '@calmjs/core/internal/artifact';
@@ -11,18 +14,21 @@ import { environmentFor } from '../steps/open.js';
 
 export const artifactLicensesCommand: Command = {
   name: 'licenses',
-  description: 'Print the licences of the npm packages that the built artifacts bundle',
+  description: 'Print the licences of the packages that the built artifacts bundle',
   operands: 'PACKAGE...',
   flags: { ...JSON_FLAG, ...WORKING_DIR_FLAG, ...GRAPH_FLAGS },
   examples: [['calmjs artifact licenses example.app > LICENSES.txt', 'With their full texts']],
   async run(args, terminal) {
     args.packages();
     const found = new Map<string, BundledPackage>();
+    const fromPython = new Map<string, BundledDistribution>();
     const source = { environment: await environmentFor(args) };
     const succeeded = await eachPackage(args, terminal, source, async ({ context, artifacts }) => {
       const assess = createAssessor(context);
       for (const artifact of artifacts) {
-        for (const item of packagesIn(artifact, await assess(artifact))) {
+        const assessment = await assess(artifact);
+        for (const item of distributionsIn(artifact, assessment)) fromPython.set(item.name, item);
+        for (const item of packagesIn(artifact, assessment)) {
           found.set(`${item.name} ${item.version}`, item);
         }
       }
@@ -30,14 +36,17 @@ export const artifactLicensesCommand: Command = {
     });
     if (!succeeded) return false;
     const packages = [...found.keys()].sort().flatMap((key) => found.get(key) ?? []);
+    const distributions = [...fromPython.values()];
+    const row = (
+      { name, version, license }: BundledPackage | BundledDistribution,
+      notice: string,
+    ) => ({ name, version, license: license ?? null, notice });
     if (args.flag('json')) {
-      terminal.json(
-        packages.map((item) => {
-          const { name, version, license = null } = item;
-          return { name, version, license, notice: licenseNotices([item]) };
-        }),
-      );
-    } else terminal.data(licenseNotices(packages));
+      terminal.json([
+        ...packages.map((item) => row(item, licenseNotices([item]))),
+        ...distributions.map((item) => row(item, distributionNotices([item]))),
+      ]);
+    } else terminal.data(licenseNotices(packages) + distributionNotices(distributions));
     return true;
   },
 };
