@@ -1,10 +1,12 @@
 import path from 'node:path';
-import { type Logger, openEnvironment, resolveGraph } from '@calmjs/core';
+import { CalmjsError, type Logger, openEnvironment, resolveGraph } from '@calmjs/core';
 import { takeInventory } from '@calmjs/core/internal/build';
 import { openContext } from '@calmjs/core/internal/plugin';
 import {
   createResolver,
   foldersFor,
+  isInStaticTree,
+  isPythonName,
   isRelative,
   resourceModule,
   splitLoaders,
@@ -23,7 +25,9 @@ export interface Resolved {
 export interface Names {
   /** Undefined leaves the request to the bundler. */
   script(request: string, importer: string | undefined): Resolved | undefined;
-  stylesheet(request: string): string | undefined;
+  stylesheet(request: string, importer?: string): string | undefined;
+  /** The file of a `url()` or a CSS `@import` that only calmjs can find, with its query and fragment. */
+  url(request: string, writtenIn: string | undefined): string | undefined;
   /** Whether the file is a Python package's, whose npm imports are in the project's node_modules. */
   isOurs(file: string): boolean;
   readonly folders: readonly string[];
@@ -59,11 +63,15 @@ export async function loadNames(
     if (style?.source) return { file: style.file, loaders };
     const isWanted = isRelative(resource)
       ? isOurs(from)
-      : offered.has(resource) ||
+      : isPythonName(scripts, resource) ||
+        offered.has(resource) ||
         foldersFor(scripts, resource).length > 0 ||
         offered.has(resource.replace(/\.\w+$/, '')) ||
         extras.some((name) => `${resource}/`.startsWith(`${name}/`));
     const found = isWanted ? resolver.resolve(resource, from, 'import') : undefined;
+    if (found?.kind === 'missing' && found.isRefused) {
+      throw new CalmjsError(`${from}: cannot resolve '${request}'. ${found.hint}`);
+    }
     if (found?.kind !== 'file') return undefined;
     const [loader] = loaders;
     if (loaders.length !== 1 || (loader !== 'text' && loader !== 'json')) {
@@ -76,9 +84,19 @@ export async function loadNames(
     };
   }
 
+  function url(request: string, writtenIn = path.join(context.workingDir, 'index.css')) {
+    const end = request.search(/[?#]|$/);
+    // css-loader makes every URL relative.
+    const name = request.slice(0, end).replace(/^(\.\/|~)(?=@)/, '');
+    if (!isPythonName(scripts, name) && !isInStaticTree(scripts, writtenIn)) return undefined;
+    const file = resolver.resolveUrl(name, writtenIn);
+    return file && file + request.slice(end);
+  }
+
   return {
     script,
-    stylesheet: (request) => resolveStyle(request)?.file,
+    url,
+    stylesheet: (request, importer) => resolveStyle(request, importer)?.file,
     isOurs,
     folders: [...scripts.exportedFolders, ...styles.exportedFolders],
     workingDir: context.workingDir,

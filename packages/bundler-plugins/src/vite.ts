@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { CanonicalizeContext } from 'sass';
 import type { Plugin } from 'vite';
 import { loadNames, type Names } from './names.js';
 import type { CalmjsOptions } from './options.js';
@@ -9,6 +10,8 @@ const RESOURCE = '\0calmjs-resource:';
 /** Lets a Vite project import the modules and stylesheets of Python packages by name. */
 export default function calmjs(options: CalmjsOptions): Plugin {
   let names: Names;
+  /** Lets the development server read a file, without opening its whole package to requests. */
+  let allowed = (file: string): string => file;
   const resources: { request: string; importer: string | undefined }[] = [];
   return {
     name: 'calmjs',
@@ -17,14 +20,30 @@ export default function calmjs(options: CalmjsOptions): Plugin {
       names = await loadNames(options, path.resolve(root), (message) =>
         console.warn(`calmjs: ${message}`),
       );
-      const findFileUrl = (request: string): URL | null => {
-        const file = names.stylesheet(decodeURIComponent(request));
+      const findFileUrl = (request: string, { containingUrl }: CanonicalizeContext): URL | null => {
+        const importer =
+          containingUrl?.protocol === 'file:' ? fileURLToPath(containingUrl) : undefined;
+        const file = names.stylesheet(decodeURIComponent(request), importer);
         return file ? pathToFileURL(file) : null;
       };
       return { css: { preprocessorOptions: { scss: { importers: [{ findFileUrl }] } } } };
     },
-    configResolved({ server }) {
+    configResolved({ server, resolve }) {
       server.fs.allow.push(...names.folders);
+      // For url() and @import, Vite asks its aliases and no plugin.
+      resolve.alias.push({
+        find: /^(?=@(static|py)\/)/,
+        replacement: '',
+        customResolver: (request, importer) => {
+          const file = names.url(request, importer);
+          return file ? allowed(file) : null;
+        },
+      });
+      allowed = (file) => {
+        const plain = file.replace(/[?#].*/s, '');
+        if (!server.fs.allow.includes(plain)) server.fs.allow.push(plain);
+        return file;
+      };
     },
     resolveId(request, importer) {
       const [, name = '', query = ''] = /^([^?]*)(\?.*)?$/s.exec(request) ?? [];
@@ -35,7 +54,7 @@ export default function calmjs(options: CalmjsOptions): Plugin {
         );
         return `${RESOURCE}${index < 0 ? resources.push({ request, importer }) - 1 : index}`;
       }
-      if (found) return found.file + query;
+      if (found) return allowed(found.file) + query;
       // site-packages has no node_modules above it.
       const isNpmImport =
         importer !== undefined &&

@@ -6,18 +6,21 @@ import type { CalmjsOptions } from './options.js';
 type Loader = Pick<LoaderContext<unknown>, 'getResolve'>;
 type Resolve = ReturnType<Loader['getResolve']>;
 
-/** sass-loader resolves through its loader context, where no resolve hook of a plugin is asked. */
+/** sass-loader and css-loader resolve through their loader context, where no resolve hook of a plugin is asked. */
 function offerStylesheets(loader: Loader, names: Names): void {
   const { getResolve } = loader;
   loader.getResolve = (options) => {
     const resolve = getResolve.call(loader, options);
-    if (options?.dependencyType !== 'sass') return resolve;
+    const kind = options?.dependencyType ?? '';
+    if (!['sass', 'css', 'url'].includes(kind)) return resolve;
     const withNames = (
       folder: string,
       request: string,
       callback: (error: Error | null, file?: string | false) => void,
     ) => {
-      const file = request.startsWith('.') ? undefined : names.stylesheet(request);
+      const importer = path.join(folder, '_');
+      const file =
+        kind === 'sass' ? names.stylesheet(request, importer) : names.url(request, importer);
       if (!file) return resolve(folder, request, callback);
       return callback ? callback(null, file) : Promise.resolve(file);
     };
@@ -50,15 +53,21 @@ export default class CalmjsPlugin {
     const resources = new Set<string>();
     compiler.hooks.normalModuleFactory.tap('calmjs', (factory) => {
       factory.hooks.beforeResolve.tap('calmjs', (data) => {
-        const found = /^-?!/.test(data.request)
-          ? undefined
-          : names?.script(data.request, data.contextInfo.issuer || undefined);
-        if (!found) return;
+        const importer = data.contextInfo.issuer || undefined;
+        if (/^-?!/.test(data.request)) return;
+        const end = data.request.includes('!')
+          ? data.request.length
+          : data.request.search(/(?!^)[?#]|$/);
+        const found = names?.script(data.request.slice(0, end), importer);
+        if (!found) {
+          data.request = names?.url(data.request, importer) ?? data.request;
+          return;
+        }
         if (found.value === undefined) {
           const loaders = found.loaders.map((name) =>
             /^\w+$/.test(name) ? `${name}-loader` : name,
           );
-          data.request = [...loaders, found.file].join('!');
+          data.request = [...loaders, found.file].join('!') + data.request.slice(end);
         } else {
           resources.add(found.file);
           data.request = `data:application/node;base64,${Buffer.from(`module.exports = ${found.value};`).toString('base64')}`;

@@ -3,8 +3,15 @@ import { isFolder, toPosix } from '@calmjs/core/internal/files';
 import { winners } from '@calmjs/core/internal/manifest';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { exportName, locateVendored, vendoredDeclarations } from '@calmjs/core/internal/registry';
-import { isScript } from '@calmjs/core/internal/resolve';
-import { type Arguments, type Command, choice, UsageError, value } from '../arguments/command.js';
+import { editorPaths, isScript, PythonFiles, STATIC_PREFIX } from '@calmjs/core/internal/resolve';
+import {
+  type Arguments,
+  type Command,
+  choice,
+  toggle,
+  UsageError,
+  value,
+} from '../arguments/command.js';
 import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
 import { REGISTRY_FLAG } from '../arguments/toolchain-flags.js';
 import { table } from '../output/format.js';
@@ -18,6 +25,8 @@ interface Row {
   readonly owner: string;
   readonly registry: string;
   readonly shadows: readonly { readonly file: string; readonly owner: string }[];
+  /** Why the name cannot be imported. */
+  readonly conflict?: string;
 }
 
 async function listRows(context: BuildContext, args: Arguments): Promise<Row[]> {
@@ -52,7 +61,19 @@ async function listRows(context: BuildContext, args: Arguments): Promise<Row[]> 
   return [...sources, ...extras.filter((extra) => !rivalOf(extra))];
 }
 
-function tsconfig(rows: readonly Row[], workingDir: string): object {
+function staticRows(pythonFiles: PythonFiles): Row[] {
+  return pythonFiles.list(STATIC_PREFIX).names.flatMap((name) => {
+    const found = pythonFiles.find(name);
+    const files = pythonFiles
+      .rivalsFor(name)
+      .map(({ file, distribution }) => ({ file, owner: distribution.name }));
+    const [first, ...shadows] = files;
+    const conflict = found && 'refusal' in found ? { conflict: found.refusal } : {};
+    return first ? [{ name, ...first, registry: 'static', shadows, ...conflict }] : [];
+  });
+}
+
+function tsconfig(rows: readonly Row[], { graph, workingDir }: BuildContext): object {
   const relative = (file: string): string => {
     const way = toPosix(path.relative(workingDir, file));
     return path.isAbsolute(way) || way.startsWith('../') ? way : `./${way}`;
@@ -63,14 +84,20 @@ function tsconfig(rows: readonly Row[], workingDir: string): object {
     }
     return isScript(file) && !name.includes('!') ? [[name, [relative(file)]]] : [];
   });
+  for (const [pattern, targets] of editorPaths(new PythonFiles(graph)))
+    paths.push([pattern, targets.map(relative)]);
   return { compilerOptions: { allowJs: true, paths: Object.fromEntries(paths) } };
 }
 
 function text(rows: readonly Row[]): string[] {
   return table(
-    rows.flatMap(({ name, file, owner, shadows }) => [
+    rows.flatMap(({ name, file, owner, shadows, conflict }) => [
       [name, owner, file],
-      ...shadows.map((other) => ['  shadows', other.owner, other.file]),
+      ...shadows.map((other) => [
+        conflict ? '  conflicts with' : '  shadows',
+        other.owner,
+        other.file,
+      ]),
     ]),
   );
 }
@@ -82,6 +109,7 @@ export const modulesCommand: Command = {
   flags: {
     format: choice('Default: text', ['text', 'json', 'tsconfig']),
     ...JSON_FLAG,
+    static: toggle('List the files that @static/ names instead'),
     artifact: value('List this webpack or AMD artifact instead, without running it'),
     ...REGISTRY_FLAG,
     ...WORKING_DIR_FLAG,
@@ -114,9 +142,12 @@ export const modulesCommand: Command = {
       args,
       terminal,
     );
-    const rows = await listRows(context, args);
+    const listsStatic = args.flag('static') && format !== 'tsconfig';
+    const rows = listsStatic
+      ? staticRows(new PythonFiles(context.graph))
+      : await listRows(context, args);
     if (format === 'text') terminal.lines(text(rows));
-    else terminal.json(format === 'json' ? rows : tsconfig(rows, context.workingDir));
+    else terminal.json(format === 'json' ? rows : tsconfig(rows, context));
     return true;
   },
 };

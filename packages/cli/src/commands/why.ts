@@ -8,6 +8,13 @@ import {
   settle,
 } from '@calmjs/core/internal/manifest';
 import { exportName, vendoredDeclarations } from '@calmjs/core/internal/registry';
+import {
+  asScript,
+  asStylesheet,
+  findPythonFile,
+  hasPythonPrefix,
+  PythonFiles,
+} from '@calmjs/core/internal/resolve';
 import { type Command, UsageError } from '../arguments/command.js';
 import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
 import { REGISTRY_FLAG } from '../arguments/toolchain-flags.js';
@@ -30,6 +37,8 @@ interface Account {
   readonly claims: readonly Claim[];
   /** The range that suits all the winners, when none of them spells it. */
   readonly combined?: string;
+  /** Why no claim wins. */
+  readonly conflict?: string;
 }
 
 function declaredAccounts(file: string, declarations: readonly Declaration[]): Account[] {
@@ -60,6 +69,36 @@ function declaredAccounts(file: string, declarations: readonly Declaration[]): A
   }));
 }
 
+const chainOf = (graph: Graph, owner: string): string[] =>
+  chainTo(graph.nodes.find(({ distribution }) => distribution.name === owner));
+
+/** For `@static/…` and `@py/…`. Where packages have different files, none wins. */
+function fileAccounts(graph: Graph, request: string): Account[] {
+  const pythonFiles = new PythonFiles(graph);
+  const spellings = (name: string) => [...asScript(name), ...asStylesheet(false)(name)];
+  const found = findPythonFile({ pythonFiles }, request, spellings);
+  const rivals =
+    spellings(request)
+      .flat()
+      .map((name) => pythonFiles.rivalsFor(name))
+      .find((files) => files.length > 0) ?? [];
+  const [first] = rivals;
+  if (found && 'refusal' in found && rivals.length < 2) {
+    throw new CalmjsError(`${request} cannot be imported`, { hint: found.refusal });
+  }
+  if (!found || !first) return [];
+  const claims = rivals.map(({ file, distribution: { name } }) => ({
+    package: name,
+    value: file,
+    chain: chainOf(graph, name),
+    wins: 'file' in found && found.file === file,
+  }));
+  const where = request.startsWith('@static/') ? 'the static folders' : 'the Python packages';
+  return [
+    { name: first.name, where, claims, ...('refusal' in found && { conflict: found.refusal }) },
+  ];
+}
+
 function sourceAccount(graph: Graph, source: Source, shadowed: readonly Source[]): Account {
   return {
     name: exportName(source),
@@ -67,20 +106,21 @@ function sourceAccount(graph: Graph, source: Source, shadowed: readonly Source[]
     claims: [...shadowed, source].map((item) => ({
       package: item.owner,
       value: item.file,
-      chain: chainTo(graph.nodes.find(({ distribution }) => distribution.name === item.owner)),
+      chain: chainOf(graph, item.owner),
       wins: item === source,
     })),
   };
 }
 
-function describe({ name, where, claims, combined }: Account): string[] {
+function describe({ name, where, claims, combined, conflict }: Account): string[] {
   const rows = claims.map((claim) => [
     `  ${claim.package}`,
     claim.value ?? '(removes it)',
-    claim.wins ? 'wins' : 'overridden',
+    claim.wins ? 'wins' : conflict ? 'conflicts' : 'overridden',
     claim.chain.length > 1 ? `via ${formatChain(claim.chain)}` : '',
   ]);
-  return [`${name}, in ${where}`, ...table(rows), ...(combined ? [`  together: ${combined}`] : [])];
+  const note = combined ? `together: ${combined}` : conflict;
+  return [`${name}, in ${where}`, ...table(rows), ...(note ? [`  ${note}`] : [])];
 }
 
 export const whyCommand: Command = {
@@ -117,18 +157,19 @@ export const whyCommand: Command = {
         .filter(({ source }) => isMeant(source))
         .map(({ source, shadows }) => sourceAccount(graph, source, shadows)),
     ];
+    if (accounts.length === 0 && hasPythonPrefix(name)) accounts.push(...fileAccounts(graph, name));
     if (accounts.length === 0) {
       const known = [...Object.values(declarations).flat(), ...sources.map(({ source }) => source)];
-      const near = nearestName(
-        name,
-        known.map((item) => item.name),
-      );
+      const files = hasPythonPrefix(name) ? new PythonFiles(graph).list('@static/').names : [];
+      const near = nearestName(name, [...known.map((item) => item.name), ...files]);
       throw new CalmjsError(
         `no package in the graph of ${graph.name} declares or exports ${name}`,
         {
           hint: near
             ? `Did you mean ${near}?`
-            : 'If another npm package needs it, npm explain says which.',
+            : hasPythonPrefix(name)
+              ? 'calmjs modules --static lists the static files.'
+              : 'If another npm package needs it, npm explain says which.',
         },
       );
     }
