@@ -1,5 +1,5 @@
 // npm run bench -- [--pairs 7] [--skip-peer] [--skip-large] [JOB...]
-// The jobs: build dev d3 npm webpack rspack rjs scss artifact
+// The jobs: build dev d3 minified npm webpack rspack rjs scss artifact
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import path from 'node:path';
@@ -7,6 +7,7 @@ import { parseArgs } from 'node:util';
 import { createVenv, programIn, ROOT, run } from '../scripts/setup.mjs';
 import { benchD3Size } from './d3-size.mjs';
 import { benchFiles, JOBS } from './files.mjs';
+import { benchMinified } from './minified.mjs';
 import { benchSites } from './sites.mjs';
 
 const { values: flags, positionals: chosen } = parseArgs({
@@ -46,6 +47,7 @@ if (wants('build') || wants('dev')) {
   await benchSites(scratch, wheel, { pairs, scales, skipsDev: !wants('dev') });
 }
 if (wants('d3')) await benchD3Size(scratch, wheel);
+if (wants('minified')) benchMinified(scratch, wheel, pairs);
 const jobs = JOBS.filter(({ name }) => wants(name));
 if (jobs.length > 0) {
   await benchFiles(scratch, wheel, {
