@@ -3,7 +3,7 @@ import { parseWith } from './parse.js';
 
 /** A comment that names a file's own source map, or the file. In an artifact it misleads. */
 export const MAP_COMMENT =
-  /\/\/[#@] ?source(?:Mapping)?URL=[^\s'"`]*(?=[ \t]*$)|\/\*[#@] ?source(?:Mapping)?URL=[^\s'"`*]* ?\*\//gm;
+  /\/\/[#@] ?source(?:Mapping)?URL=[^\s'"`#@]*(?:(?<!\/\/)[#@][^\s'"`#@]*)*(?=[ \t]*$)|\/\*[#@] ?source(?:Mapping)?URL=[^\s'"`*]* ?\*\//gm;
 
 /** Those that are comments, and not part of a string. Only a doubt makes it parse the code. */
 export function mapComments(code: string, file: string): { text: string; start: number }[] {

@@ -30,7 +30,8 @@ function loaderFor(file: string): 'js' | 'jsx' | 'ts' | 'tsx' {
 /** Whether esbuild has given a function or class a name that the source does not have. */
 function hasRenamed(source: string, result: string): boolean {
   const names = [...result.matchAll(/\b(?:class|function\*?) ([\w$]+\d|_[\w$]+)\b/g)];
-  return names.some(([, name = '']) => !source.includes(name));
+  const written = new Set(names.length > 0 ? source.match(/[\w$]+/g) : []);
+  return names.some(([, name = '']) => !written.has(name));
 }
 
 /** Turns TypeScript, JSX or newer syntax into JavaScript. Imports and exports stay as written. */

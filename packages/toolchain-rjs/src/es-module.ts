@@ -15,7 +15,7 @@ export interface EsPreamble {
 const member = (name: string): string =>
   /^[A-Za-z_$][\w$]*$/.test(name) ? `.${name}` : `[${quote(name)}]`;
 
-const GAP = String.raw`(?:\s|//.*|/\*[\s\S]*?\*/)*`;
+const GAP = String.raw`(?:\s|//.*(?!.)|/\*(?:[^*]|\*(?!/))*\*/)*`;
 const EXPORT_DEFAULT = new RegExp(`export${GAP}default`, 'y');
 const FUNCTION_HEAD = new RegExp(`(?:async${GAP})?function(?:${GAP}\\*)?`, 'y');
 

@@ -3,7 +3,13 @@ import type { Build, Linker, Output, Source } from '@calmjs/core';
 import { refuseCharacters, stageFile } from '@calmjs/core/internal/build';
 import { isPlainUtf8 } from '@calmjs/core/internal/files';
 import { describeUnresolved, readInput, unresolvedError } from '@calmjs/core/internal/resolve';
-import { fitsEdition, jsxPackageAmong, transpile } from '@calmjs/parse/internal';
+import {
+  fitsEdition,
+  jsxPackageAmong,
+  requireStackFor,
+  transpile,
+  withStackAsNeeded,
+} from '@calmjs/parse/internal';
 import type { Trace } from './follow.js';
 import { type AmdModule, defineCode, isScriptModule, neededIds } from './module.js';
 import {
@@ -96,6 +102,7 @@ export function createLinker(): Linker<RjsOptions> {
     const text = content ?? readInput(build, file);
     const key = `${name}\0${source?.name}\0${jsxPackageAmong(build.npm)}`;
     const known = scripts.get(key);
+    if (known?.text !== text) requireStackFor(text, name);
     const script = known?.text === text ? known.script : readScript(text, name, build);
     scripts.set(key, { text, script });
     return script;
@@ -158,5 +165,5 @@ export function createLinker(): Linker<RjsOptions> {
     };
   }
 
-  return { stage, link };
+  return { stage: (build) => withStackAsNeeded(() => stage(build)), link };
 }

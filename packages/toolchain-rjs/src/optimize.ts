@@ -81,7 +81,7 @@ function runOptimizer(buildDir: string, profile: Profile, callbacks: Callbacks):
     )
     .catch((cause: unknown) => {
       const message = errorMessage(cause)
-        .replace(/\n\s+at .*/g, '')
+        .replace(/\n[ \t]+at .*/g, '')
         .split(`${baseUrl}/`)
         .join('');
       throw new CalmjsError(`r.js failed: ${message.trim()}`, {

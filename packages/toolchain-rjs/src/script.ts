@@ -69,7 +69,7 @@ export function formatOf(
     return isModule() ? 'esm' : 'commonjs';
   }
   if (!usesCommonJs) return definesOthers(script, id) ? 'commonjs' : 'amd';
-  const isUmd = !requiresOutright && /typeof\s*\(?\s*(module|exports)\b/.test(script.code);
+  const isUmd = !requiresOutright && /typeof\s*(?:\(\s*)?(module|exports)\b/.test(script.code);
   if (!isUmd || defines.filter((define) => !define.id).length > 1) return 'commonjs';
   // The branches of a UMD file differ only if it has dependencies: a jQuery plugin may attach
   // itself in the AMD branch alone. Otherwise wrapping is tidier, since it sets no global.

@@ -20,10 +20,7 @@ function hintFor(
   if (lacksMember && sources.some(({ role }) => role === 'external')) {
     return "With this --sourcepath-method, a dependency's stylesheet imports as empty. Use all if it comes from there.";
   }
-  const request = /["']([^"']*)["']|(\S+)$/
-    .exec(span?.text ?? '')
-    ?.slice(1)
-    .join('');
+  const request = span?.text.split(/["']/)[1] ?? span?.text;
   if (!message.startsWith("Can't find stylesheet") || !request || !file) return undefined;
   return resolver.explain(request, file, 'stylesheet');
 }

@@ -14,6 +14,8 @@ const MODULE_HEAD = String.raw`\n(?:/\* (\d+) \*/\n/\*\*\*/|/\*\*\*/ (\d+)[:\n]|
 const IMPORT = String.raw`(?<=\n/\* (?:harmony )?import \*/ |\n// EXTERNAL MODULE: .*\n)var ([\w$]+) = __webpack_require__\((\d+)\);`;
 const HEAD_OR_IMPORT = new RegExp(`${MODULE_HEAD}|${IMPORT}`, 'g');
 
+const DEFAULT_GETTER = /__webpack_require__\.n\(([\w$]+)\)/g;
+
 const REQUIRE_FUNCTION = 'function __webpack_require__(moduleId)';
 
 const HELPER =
@@ -45,12 +47,13 @@ export function bindCyclesEarly(bundle: Transformed, sourceMap: boolean): Transf
   if (!code.includes('__webpack_require__.d(')) return bundle;
   const modules = importsByModule(code);
   const groups = cycleGroups(modules.keys(), (id) => modules.get(id)?.map((to) => to.id) ?? []);
+  const withDefault = new Set([...code.matchAll(DEFAULT_GETTER)].map(([, variable]) => variable));
   const edits = new MagicString(code);
   for (const [id, imports] of modules) {
     const first = imports.findIndex((to) => to.id !== id && groups.get(to.id) === groups.get(id));
     const waiting = first < 0 ? [] : imports.slice(first);
     const settings = waiting.map(({ variable, id: to }) => {
-      const hasDefault = code.includes(`__webpack_require__.n(${variable})`);
+      const hasDefault = withDefault.has(variable);
       const getter = `, ${variable}_default = () => __webpack_require__.n(__webpack_require__(${to}))()`;
       return `${variable} = __calmjs_early__(${to})${hasDefault ? getter : ''}`;
     });

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { dependencyVersion } from '@calmjs/core/internal/resolve';
+import { raiseNativeStack } from '@calmjs/parse/internal';
 import type webpack from 'webpack';
 import type { WebpackOptions } from './options.js';
 
@@ -19,6 +20,7 @@ export function findEngine(engine: WebpackOptions['engine'], workingDir: string)
     if (version === undefined) continue;
     const load = (): Engine => {
       try {
+        if (engine === 'rspack') raiseNativeStack();
         const loaded: Engine & { rspack?: Engine } = resolver(name);
         return loaded.rspack ?? loaded;
       } catch (error) {

@@ -34,8 +34,9 @@ function withoutLoaderPaths(bundle: Transformed, sourceMap: boolean): Transforme
  */
 function nameDefaults({ code, map }: Transformed): Transformed {
   const named =
-    '(typeof $1 === "function" && $1.name === "$1" ? Object.defineProperty($1, "name", { value: "default" }) : $1)';
-  const getter = /(?<=^ {2}"default": .*)(__rspack_default_export)(?=\)?,?$)/gm;
+    '$1(typeof $2 === "function" && $2.name === "$2" ? Object.defineProperty($2, "name", { value: "default" }) : $2)';
+  // Anchored and bounded, since a minified library is one very long line.
+  const getter = /^( {2}"default": .{0,80})(__rspack_default_export)(?=\)?,?$)/gm;
   return {
     code: code.includes('__rspack_default_export') ? code.replace(getter, named) : code,
     map,

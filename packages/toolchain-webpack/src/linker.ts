@@ -1,5 +1,6 @@
 import type { Build, Linker, Output } from '@calmjs/core';
 import { refuseCharacters, stageCopies } from '@calmjs/core/internal/build';
+import { withStackAsNeeded } from '@calmjs/parse/internal';
 import { finishBundle } from './finish.js';
 import type { WebpackOptions } from './options.js';
 import { checkEncodings, reportProblems } from './problems.js';
@@ -28,7 +29,7 @@ export function createLinker(watching: boolean): Linker<WebpackOptions> {
   return {
     // webpack reads the sources where they are; the copies are for the user to look at.
     stage: (build) => (build.keepsBuildDir ? stageCopies(build) : undefined),
-    link,
+    link: (build) => withStackAsNeeded(() => link(build)),
     close: () => session.close(),
   };
 }

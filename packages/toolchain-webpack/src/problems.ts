@@ -55,7 +55,7 @@ function describe(attempt: Attempt, problem: StatsError): string {
     .filter((line) => !/^[\s│]*at \S.*:\d+:\d+\)?$|^[\s│]*at .*\(<anonymous>\)$/.test(line))
     .join('\n')
     // Rspack's frame would show the stand-in.
-    .replace(file === compiledFile(problem) ? '' : /\n\s*╭─.*╰─+/s, '')
+    .replace(file === compiledFile(problem) ? '' : /\n *╭─[^╭╰]*╰─+/, '')
     .replace(/^\s*[×⚠] /, '')
     .trim();
   const line = file ? lineOf(attempt, problem) : undefined;

@@ -14,7 +14,7 @@ import type { StarLists } from './star-conflicts.js';
 
 const NOT_A_LITERAL = String.raw`(?!\(\s*(?:'[^'\\\n]*'|"[^"\\\n]*")\s*\))`;
 // A dependency list that is a name, or has something in it other than strings.
-const COMPUTED_LIST = String.raw`\(\s*(?:'[^']*'\s*,|"[^"]*"\s*,)?\s*(?:[\w$.]+\s*,|(?=\[)[^\]]*?(?:[+\x60]|[[,]\s*[\w$]))`;
+const COMPUTED_LIST = String.raw`\(\s*(?:(?:'[^'\n]*'|"[^"\n]*")\s*,\s*)?(?:[\w$.]+\s*,|(?=\[)[^\]]*?(?:[+\x60]|[[,]\s*[\w$]))`;
 /** Each pattern with a word that it needs: looking for that is many times faster. */
 const suspects = (patterns: Record<string, readonly string[]>) =>
   Object.entries(patterns).map(([word, list]) => ({ word, pattern: new RegExp(list.join('|')) }));

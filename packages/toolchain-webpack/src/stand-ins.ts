@@ -4,7 +4,7 @@ import type { Build, Source } from '@calmjs/core';
 import { stageFile } from '@calmjs/core/internal/build';
 import { hash, isPlainUtf8, parseJson, statOf } from '@calmjs/core/internal/files';
 import { type ModuleTypes, readInput } from '@calmjs/core/internal/resolve';
-import { jsxPackageAmong, type Transformed } from '@calmjs/parse/internal';
+import { jsxPackageAmong, requireStackFor, type Transformed } from '@calmjs/parse/internal';
 import type { StarLists } from './star-conflicts.js';
 import { type Notes, translate } from './translate.js';
 
@@ -135,6 +135,7 @@ export class StandIns {
     const { file, source, bytes, isModule } = script;
     const isGenerated = source?.content !== undefined;
     const text = readInput(build, file, bytes);
+    requireStackFor(text, file);
     const isReadable = !isGenerated && isPlainUtf8(bytes) && !isAwkward(file);
     const copy = { code: text, map: '' };
     if (file.endsWith('.json') && !isGenerated) {

@@ -83,7 +83,7 @@ export function translate(
   const isModule = script.isModule && !(text.includes('.json') && NAMES_FROM_JSON.test(text));
   const isOwn = source !== undefined || !paths.isInstalled(file);
   const stars = isOwn && hasTwoStars(text) ? narrowStars(file) : undefined;
-  const mayExport = !isOwn && /(^|[;}])\s*export\s*[{*]|^export /m.test(text);
+  const mayExport = !isOwn && /(^|[;}])[ \t]*export\s*[{*]|^export /m.test(text);
   const isDoubtful = isModule && MAY_BE_COMMONJS.test(text);
   const mayBeOdd =
     isOwn && text.includes(' as ') && / as ['"]?(__proto__|module\.exports)\b/.test(text);

@@ -21,7 +21,7 @@ async function checkStylesheets(context: BuildContext): Promise<Finding[]> {
   return [...(await rehearseToolchain(context, 'scss', 'imports', options)).findings];
 }
 
-const placesIn = (message: string): string[] => message.match(/[^\s:]+\.\w+:\d+/g) ?? [];
+const placesIn = (message: string): string[] => message.match(/(?<![^\s:])[^\s:]+\.\w+:\d+/g) ?? [];
 
 /**
  * Rehearses the builds. One stops at its first fault, so the scripts that none got through are
