@@ -8,18 +8,23 @@ function placeOf(span: SourceSpan | undefined, { fileOf }: Stylesheets): string 
   return span && file && `${file}:${span.start.line + 1}:${span.start.column + 1}`;
 }
 
-type Blamed = Pick<Build, 'packages' | 'sources' | 'resolver'>;
+type Blamed = Pick<Build, 'sources' | 'resolver'>;
 
-function hintFor(message: string, { packages, sources }: Blamed): string | undefined {
+function hintFor(
+  message: string,
+  span: SourceSpan | undefined,
+  file: string | undefined,
+  { resolver, sources }: Blamed,
+): string | undefined {
   const lacksMember = /^Undefined (variable|mixin|function)|not declared with !default/.test(
     message,
   );
   if (lacksMember && sources.some(({ role }) => role === 'external')) {
     return "With this --sourcepath-method, a dependency's stylesheet imports as empty. Use all if it comes from there.";
   }
-  if (!message.startsWith("Can't find stylesheet")) return undefined;
-  const names = packages.join(' ');
-  return `calmjs modules ${names} lists the names. For an npm package, declare it in package_json and run calmjs npm --install ${names}.`;
+  const request = span?.text.split(/["']/)[1] ?? span?.text;
+  if (!message.startsWith("Can't find stylesheet") || !request || !file) return undefined;
+  return resolver.explain(request, file, 'stylesheet');
 }
 
 export function explainFailure(error: unknown, build: Blamed, stylesheets: Stylesheets): unknown {
@@ -30,7 +35,10 @@ export function explainFailure(error: unknown, build: Blamed, stylesheets: Style
   const line = span?.context?.split(/\r?\n/)[0];
   const frame = span && file && line ? `\n${pointAt(line, span.start.column)}` : '';
   const message = [owner, placeOf(span, stylesheets), sassMessage].filter(Boolean).join(': ');
-  return new CalmjsError(message + frame, { hint: hintFor(sassMessage, build), cause: error });
+  return new CalmjsError(message + frame, {
+    hint: hintFor(sassMessage, span, file, build),
+    cause: error,
+  });
 }
 
 /** Passes on `@warn` and `@debug`. Deprecations are only counted, unless the log is verbose. */

@@ -29,7 +29,7 @@ export interface Stylesheets {
 const SYNTAXES: Readonly<Record<string, Syntax>> = { '.sass': 'indented', '.css': 'css' };
 
 export interface StyleSources extends Pick<Build, 'paths' | 'readText'> {
-  readonly resolver: Pick<Build['resolver'], 'resolveStylesheet' | 'sourceAt'>;
+  readonly resolver: Pick<Build['resolver'], 'resolveStylesheet' | 'resolveUrl' | 'sourceAt'>;
   /** The file that takes another's place for an importer, as a site's overrides do. */
   replace?(file: string, importer: string | undefined): string;
 }
@@ -69,9 +69,7 @@ export function openStylesheets(build: StyleSources): Stylesheets {
   }
 
   function byName(request: string, importer: string | undefined, fromImport = false) {
-    const named = request.startsWith('.')
-      ? undefined
-      : resolveStylesheet(request, importer, fromImport);
+    const named = resolveStylesheet(request, importer, fromImport);
     if (named || !importer || request.startsWith('pkg:')) return named;
     // A namespace package is spread over several folders.
     const joined = path.posix.join(build.paths.nameOf(importer), '..', request);
@@ -118,7 +116,9 @@ export function openStylesheets(build: StyleSources): Stylesheets {
   };
 
   function find(request: string, from: string): StyleTarget | undefined {
-    const beside = findStylesheet(path.dirname(from), request, probed);
+    const beside =
+      (request.endsWith('.css') && build.resolver.resolveUrl(request, from)) ||
+      findStylesheet(path.dirname(from), request, probed);
     return replaced(beside ? withSource(beside) : byName(request, from), from);
   }
 

@@ -23,7 +23,7 @@ export interface AdvisedJob {
   collect(): Awaitable<Inventory>;
   stage?(build: Build): Promise<void>;
   /** Compiles the stylesheets that scripts import, and tells what that read. */
-  readonly stylesheets?: {
+  stylesheetsFor?(inventory: Inventory): {
     compile(file: string, importer: string | undefined): Promise<string>;
     all(kind: InputKind): string[];
   };
@@ -46,7 +46,7 @@ export async function withAdvice<T>(
   work: (advised: AdvisedBuild) => Promise<T>,
 ): Promise<T> {
   const { workingDir, log } = context;
-  const { toolchain, options, target, sourceMap, buildDir, stylesheets } = job;
+  const { toolchain, options, target, sourceMap, buildDir } = job;
   const { call, consulted } = createAdvisor(chooseAdvice(context, toolchain), {
     toolchain: toolchain.name,
     packages: context.graph.named.map(({ distribution }) => distribution.name),
@@ -57,6 +57,7 @@ export async function withAdvice<T>(
     const collected = await job.collect();
     const inventory = { ...collected, sources: await call('afterCollect', collected.sources) };
     if (toolchain.family === 'script') refuseEmpty(inventory);
+    const stylesheets = job.stylesheetsFor?.(collected);
     const decoded = new Set<string>();
     const build: Build = {
       ...inventory,

@@ -111,10 +111,11 @@ export function openSession(
         const { stage = stageCopies } = await started();
         await step('stage', () => stage.call(linker, build));
       },
-      stylesheets: createStylesheetCompiler(context, request.target, () => {
-        forStylesheets ??= openSession({ watching: !!settings.watching });
-        return forStylesheets;
-      }),
+      stylesheetsFor: (inventory) =>
+        createStylesheetCompiler(context, request.target, inventory, () => {
+          forStylesheets ??= openSession({ watching: !!settings.watching });
+          return forStylesheets;
+        }),
     };
 
     return withAdvice(context, job, async (advice) => {
