@@ -4,7 +4,8 @@ export { formatManifest, manifestDeclarations, mergeManifest, npmPackages } from
 export { noteCopies } from './manifest-files.js';
 export { overrideFaults } from './override-faults.js';
 export { sectionOf } from './override-rules.js';
-export { PACKAGE_MANAGERS, type PackageManager, prepareInstall } from './package-managers.js';
+export { NPM, PACKAGE_MANAGERS, type PackageManager, prepareInstall } from './package-managers.js';
 export { unalias } from './ranges.js';
+export { runManager } from './run-manager.js';
 export { PACKAGE_SECTIONS } from './sections.js';
 export { settle } from './settle.js';

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { execa } from 'execa';
 import ini from 'ini';
-import { CalmjsError } from '../base/errors.js';
 import { parseJsonObject } from '../files/json.js';
 import { isFile } from '../files/paths.js';
 import { readText } from '../files/text.js';
+import { NPM } from '../manifest/package-managers.js';
+import { askManager } from '../manifest/run-manager.js';
 
 /** npm's settings by name, credentials included. */
 export type NpmConfig = ReadonlyMap<string, unknown>;
@@ -23,20 +23,11 @@ function readNpmrc(file: unknown): [string, unknown][] {
 
 /** npm says what is in force. It hides credentials, so those come from the files that it names. */
 export async function readNpmConfig(cwd: string): Promise<NpmConfig> {
-  const env = { npm_config_update_notifier: 'false' };
-  const npm = execa({ cwd, env, reject: false, stdin: 'ignore', timeout: 60_000 });
+  const npm = { ...NPM, howToGet: 'Put npm on PATH, or leave out --online.' };
   // In a member of a workspace npm goes by the root's .npmrc, and refuses to list its settings.
-  const root = (await npm('npm', ['prefix'])).stdout || cwd;
-  const listed = await npm('npm', ['config', 'list', '--json', '--no-workspaces'], { cwd: root });
-  if (listed.failed) {
-    throw new CalmjsError(
-      `cannot read npm's configuration: ${listed.stderr || listed.shortMessage}`,
-      {
-        hint: 'Put npm on PATH, or leave out --online.',
-      },
-    );
-  }
-  const shown = parseJsonObject(listed.stdout, 'npm config list');
+  const root = await askManager(npm, ['prefix'], cwd);
+  const listed = await askManager(npm, ['config', 'list', '--json', '--no-workspaces'], root);
+  const shown = parseJsonObject(listed, 'npm config list');
   const fromEnvironment = Object.entries(process.env)
     .filter(([name, value]) => value && /^npm_config_/i.test(name))
     .map(([name, value]): [string, unknown] => {

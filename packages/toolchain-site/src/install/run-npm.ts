@@ -3,6 +3,7 @@ import path from 'node:path';
 import { CalmjsError, type Logger } from '@calmjs/core';
 import { isFile } from '@calmjs/core/internal/files';
 import { OWN_FOLDER } from '@calmjs/core/internal/graph';
+import { NPM, runManager } from '@calmjs/core/internal/manifest';
 
 const ALWAYS = [
   // The lock file is shared between machines that use different mirrors.
@@ -66,7 +67,6 @@ export async function runNpm(
   args: readonly string[],
   { cwd, root, what, log }: NpmRun,
 ): Promise<void> {
-  const { execa } = await import('execa');
   const npmrc = path.join(cwd, '.npmrc');
   const settings = npmrcFiles(root)
     .filter(isFile)
@@ -76,17 +76,8 @@ export async function runNpm(
     .replace(/^(\s*cafile\s*=\s*)(?=[\w.])(?![A-Z]:)/gim, (key) => `${key}${root}${path.sep}`);
   writeFileSync(npmrc, settings, { mode: 0o600 });
   try {
-    const result = await execa('npm', [...args, ...ALWAYS], {
-      cwd,
-      reject: false,
-      stdin: 'ignore',
-    });
-    if (result.code === 'ENOENT') {
-      throw new CalmjsError(`cannot install ${what}: npm is not on PATH`, {
-        hint: 'npm comes with Node.js: install that, and put it on PATH.',
-      });
-    }
-    if (result.failed) throw failure(result.stderr || result.shortMessage || '', what);
+    const result = await runManager(NPM, [...args, ...ALWAYS], { cwd });
+    if (result.failure) throw failure(result.stderr || result.failure, what);
     if (result.stderr) log.info(result.stderr);
   } finally {
     rmSync(npmrc, { force: true });
