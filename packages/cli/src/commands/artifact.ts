@@ -1,5 +1,6 @@
 import type { Command } from '../arguments/command.js';
 import { artifactBuildCommand } from './artifact-build.js';
+import { artifactInstallCommand } from './artifact-install.js';
 import { artifactKarmaCommand } from './artifact-karma.js';
 import { artifactLicensesCommand } from './artifact-licenses.js';
 import { artifactListCommand } from './artifact-list.js';
@@ -14,6 +15,7 @@ export const artifactCommand: Command = {
     artifactVerifyCommand,
     artifactListCommand,
     artifactLicensesCommand,
+    artifactInstallCommand,
     artifactKarmaCommand,
   ],
 };

@@ -29,6 +29,8 @@ export interface InstallOptions {
   readonly readOnlyLock?: boolean | undefined;
   /** Leave the lock file alone if it would only lose packages, as while a branch is being switched. */
   readonly keepsPins?: boolean | undefined;
+  /** A folder to install into in place of the state folder. */
+  readonly into?: string | undefined;
 }
 
 export interface InstallJob extends InstallOptions {
@@ -141,7 +143,7 @@ export async function install(job: InstallJob): Promise<string> {
       hint: `Run calmjs build without --locked, and commit ${LOCK_FILE}.`,
     });
   }
-  const cwd = createStateFolder(root);
+  const cwd = job.into ?? createStateFolder(root);
   const [modules, npmLock, unfinished] = ['node_modules', NPM_LOCK_FILE, 'installing'].map((name) =>
     path.join(cwd, name),
   ) as [string, string, string];
@@ -150,13 +152,14 @@ export async function install(job: InstallJob): Promise<string> {
   if (isFile(unfinished)) rmSync(modules, { recursive: true, force: true });
   for (const { name } of dependencies.locals)
     rmSync(path.join(modules, name), { recursive: true, force: true });
-  for (const stale of [stampFile(root), npmLock]) rmSync(stale, { force: true });
+  for (const stale of job.into ? [] : [stampFile(root), npmLock]) rmSync(stale, { force: true });
   writeIfChanged(path.join(cwd, 'package.json'), formatLock(dependencies.manifest));
-  if (followed) writeIfChanged(npmLock, formatLock(toPrivate(followed, root, dependencies.locals)));
+  if (followed)
+    writeIfChanged(npmLock, formatLock(toPrivate(followed, root, cwd, dependencies.locals)));
 
   const npm = async (...args: string[]): Promise<JsonObject> => {
     await runNpm(args, { cwd, root, log, what: 'the npm dependencies' });
-    return toPortable(readLock(npmLock) ?? {}, root, dependencies.locals);
+    return toPortable(readLock(npmLock) ?? {}, root, cwd, dependencies.locals);
   };
   // First on paper, so that nothing is fetched or run that the lock does not have.
   if (job.locked)
@@ -167,15 +170,19 @@ export async function install(job: InstallJob): Promise<string> {
     : npm('install')
   ).finally(() => rmSync(unfinished, { force: true }));
 
-  const changes = lockChanges(before, after);
+  const changes = lockChanges(job.readOnlyLock ? followed : before, after);
   const due = changes.filter((change) => !(job.keepsPins && change.endsWith('-> none')));
   const writesLock = !job.readOnlyLock && !job.locked && due.length > 0;
   if (writesLock) replaceFiles([[file, formatLock(after)]]);
   if (before) for (const change of changes) log.info(change);
-  writeIfChanged(
-    stampFile(root),
-    JSON.stringify({ stamp: stampOf(job), isLocked: writesLock || changes.length === 0 }),
-  );
+  const departures = changes.filter((change) => !/^the range|-> none$/.test(change));
+  if (followed && job.readOnlyLock && departures.length > 0)
+    log.warn(`the build departs from the lock file: ${departures.slice(0, 5).join('; ')}`);
+  if (!job.into)
+    writeIfChanged(
+      stampFile(root),
+      JSON.stringify({ stamp: stampOf(job), isLocked: writesLock || changes.length === 0 }),
+    );
   const count = lockEntries(after).filter(([key]) => isFolder(path.join(cwd, key))).length - 1;
   return `${count} npm package${count === 1 ? '' : 's'}${writesLock ? `, and wrote ${LOCK_FILE}` : ''}`;
 }

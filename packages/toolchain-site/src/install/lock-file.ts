@@ -10,7 +10,6 @@ import {
   toPosix,
 } from '@calmjs/core/internal/files';
 import { PACKAGE_SECTIONS, sectionOf } from '@calmjs/core/internal/manifest';
-import { stateFolder } from '../state.js';
 import { absoluteRanges, LOCK_NAME, type LocalPackage, withRanges } from './dependencies.js';
 
 export const LOCK_FILE = 'calmjs-lock.json';
@@ -59,19 +58,21 @@ function relocate(
 export function toPortable(
   lock: JsonObject,
   root: string,
+  folder: string,
   locals: readonly LocalPackage[],
 ): JsonObject {
   const written = new Map(locals.map((item) => [item.name, item.written]));
-  return relocate(lock, written, stateFolder(root), root);
+  return relocate(lock, written, folder, root);
 }
 
 /** The lock as npm needs it in the state folder. Local packages are left for npm to read anew. */
 export function toPrivate(
   lock: JsonObject,
   root: string,
+  folder: string,
   locals: readonly LocalPackage[],
 ): JsonObject {
-  const moved = relocate(lock, absoluteRanges(locals), root, stateFolder(root));
+  const moved = relocate(lock, absoluteRanges(locals), root, folder);
   if (!moved.packages) return moved;
   const isLocal = ([key, entry]: [string, JsonObject]): boolean =>
     key !== '' &&

@@ -87,6 +87,11 @@ export async function openWorkspace(
   let npmDir = await installedFolder(job);
   if (options.readOnly) return { root, npmDir: npmDir ?? root, dependencies };
 
+  if (options.into) {
+    if (npmDir === root) return { root, npmDir, dependencies };
+    log.info(await install(job));
+    return { root, npmDir: options.into, dependencies };
+  }
   if (!npmDir || !(job.noInstall || findRsbuild(root))) {
     npmDir = await exclusively(root, log, async () => {
       // The run that held the lock may have done the work.

@@ -18,9 +18,7 @@ from .artifact_options import BUNDLE_BUILDER
 from .declarations import lookup, read_pyproject
 from .licenses import LICENSES_FILE, SBOM_FILE, BundledPackage, license_files
 from .node_modules import copy_settings, working_directory
-from .npm_lock import warn_unless_followed
 from .project import ARTIFACT_GROUP, Project, format_entry_points
-from .sources import STATE_FOLDER
 from .stage import Stage
 
 # The scratch folder stands in for the project's, so this name must be none of the project's.
@@ -110,14 +108,10 @@ def _build_bundles(stage: Stage, metadata: Path, artifacts: dict[str, str]) -> l
     is_flat = any((root / name.split("/")[0]).is_dir() for name in stage.sources)
     is_in_the_way = is_flat and not os.path.lexists(root / "node_modules")
     try:
-        bundled = _build(stage, metadata, artifacts, root)
+        return _build(stage, metadata, artifacts, root)
     finally:
         if is_in_the_way:
             shutil.rmtree(root / "node_modules", ignore_errors=True)
-    if bundled and (root / STATE_FOLDER / "node_modules").is_dir():
-        names = [item.name for item in bundled]
-        warn_unless_followed(root, root / STATE_FOLDER, names)
-    return bundled
 
 
 def _refuse_overlap(metadata: Path) -> None:

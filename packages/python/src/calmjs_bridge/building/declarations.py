@@ -23,8 +23,8 @@ KEYWORDS = (*FILE_NAMES, "build_calmjs_artifacts")
 _OF_SITES = ("entries", "extras", "frontend_dir", "frontends", "groups", "ignore", "static_dirs")
 SETTINGS = ("artifacts", "backend", "editable_artifacts", "npm_install", "python_only", *_OF_SITES)
 
-PACKAGE_SECTIONS = ("dependencies", "devDependencies", "peerDependencies", "optionalDependencies")
-MERGED_SECTIONS = (*PACKAGE_SECTIONS, "overrides", "resolutions")
+_PACKAGE_SECTIONS = ("dependencies", "devDependencies", "peerDependencies", "optionalDependencies")
+_MERGED_SECTIONS = (*_PACKAGE_SECTIONS, "overrides", "resolutions")
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def _json_text(keyword: str, value: object) -> str:
             raise BridgeError(f"{keyword} must be a dict, or a JSON object as a string")
         checked = {
             name: _section(keyword, name, item)
-            if keyword in EXTRAS or name in MERGED_SECTIONS
+            if keyword in EXTRAS or name in _MERGED_SECTIONS
             else item
             for name, item in sorted(content.items())
         }

@@ -16,9 +16,8 @@ STATE_FOLDER = ".calmjs"
 LOCK_FILES = ("calmjs-lock.json", "package-lock.json")
 """The first that exists is followed."""
 
-_POSTCSS_CONFIGS = ("postcss.config.*", ".postcssrc", ".postcssrc.*")
 _TOOL_CONFIGS = (
-    *_POSTCSS_CONFIGS,
+    *("postcss.config.*", ".postcssrc", ".postcssrc.*"),
     *("calmjs.config.mjs", "tailwind.config.*", "svelte.config.*", "babel.config.*", ".babelrc"),
     *(".browserslistrc", "browserslist", "tsconfig.json", "jsconfig.json"),
 )
@@ -82,10 +81,6 @@ def _in_root(root: Path, patterns: tuple[str, ...]) -> list[Path]:
     # The bundle builder reads a site's settings, which may be in its own folder.
     found = (folder.glob(pattern) for folder in (root, root / "frontend") for pattern in patterns)
     return sorted(file for files in found for file in files if file.is_file())
-
-
-def has_postcss_config(root: Path) -> bool:
-    return bool(_in_root(root, _POSTCSS_CONFIGS))
 
 
 def tool_configs(root: Path) -> list[Path]:

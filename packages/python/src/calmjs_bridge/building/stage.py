@@ -87,11 +87,11 @@ class Stage:
             text = text.replace(copy + os.sep, self._origins[copy] + os.sep)
         return text.replace(f"{self.site}{os.sep}", "")
 
-    def run(self, *arguments: str, accept: tuple[int, ...] = (0,), package: str = "") -> str:
+    def run(self, *arguments: str) -> str:
         """Runs a command on the project, passes its messages on, and gives its output."""
         installs = str(int(self.project.declarations.may_install))
         result = subprocess.run(
-            [*self.launcher.command, *arguments, package or self.project.name],
+            [*self.launcher.command, *arguments, self.project.name],
             env={**self.launcher.environment, "CALMJS_NPM_INSTALL": installs, "CALMJS_STAGED": "1"},
             cwd=self.project.root,
             stdin=subprocess.DEVNULL,
@@ -102,7 +102,7 @@ class Stage:
         )
         # A missing dependency has either been excused, or has stopped the build before.
         messages = self._in_source_paths(_MISSING_WARNING.sub("", result.stderr))
-        if result.returncode not in accept or (result.returncode and not result.stdout):
+        if result.returncode != 0:
             raise BridgeError(f"calmjs {arguments[0]} failed for {self.project.name}:\n{messages}")
         sys.stderr.write(messages)
         return result.stdout

@@ -1,0 +1,2 @@
+// What the command line uses of installing.
+export { installForArtifacts } from './for-artifacts.js';
