@@ -39,6 +39,8 @@ export interface Graph {
   readonly projectRoot?: string | undefined;
   /** Those of that project. */
   readonly settings?: ProjectSettings | undefined;
+  /** By import name, how to bring in a package of an extra or a group that is not chosen. */
+  readonly leftOut?: ReadonlyMap<string, string> | undefined;
 }
 
 /** The own front-end folder of the project in `root`, whether or not it exists. */

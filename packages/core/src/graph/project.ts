@@ -2,14 +2,20 @@ import path from 'node:path';
 import { CalmjsError } from '../base/errors.js';
 import { isFile, isFolder, realPath } from '../files/paths.js';
 import type { Distribution } from '../python/distribution.js';
-import { parseAt } from '../python/entry-points.js';
 import { allDistributions, type Environment } from '../python/environment.js';
 import { checkFrontendName, FRONTEND_GROUP, type Frontend } from '../python/frontends.js';
+import { evaluateMarker } from '../python/marker.js';
 import { isStandIn, normalizeName } from '../python/names.js';
 import { type Pyproject, readPyproject } from '../python/pyproject.js';
 import { parseRequirement, type Requirement } from '../python/requirement.js';
 import type { Graph } from './graph.js';
-import { OWN_FOLDER, readProjectSettings } from './project-settings.js';
+import { adviceOnLeftOut, leniently } from './left-out.js';
+import {
+  listNamed,
+  type ProjectRequirements,
+  readProjectRequirements,
+} from './project-requirements.js';
+import { OWN_FOLDER, type ProjectSettings, readProjectSettings } from './project-settings.js';
 import { type ResolveOptions, resolveGraph } from './resolve-graph.js';
 
 export const isProject = (folder: string): boolean =>
@@ -20,26 +26,53 @@ export const declaresSomething = ({ name, entryPoints, metadataPath }: Distribut
   (entryPoints.some(({ group }) => group.startsWith('calmjs.')) ||
     isFile(path.join(metadataPath, 'package.json')));
 
-async function requirementsOf(
+async function declaringDistributions(environment: Environment): Promise<Requirement[]> {
+  return (await allDistributions(environment))
+    .filter(declaresSomething)
+    .map(({ key }) => key)
+    .sort()
+    .map(parseRequirement);
+}
+
+/** As installed metadata has it, so that `shop[web]` means the same wherever it is written. */
+function underExtra(extra: string, requirement: Requirement): Requirement {
+  const condition = { left: { variable: 'extra' }, operator: '==', right: { text: extra } };
+  const { marker } = requirement;
+  return {
+    ...requirement,
+    marker: marker ? { join: 'and', terms: [marker, condition] } : condition,
+  };
+}
+
+async function asMetadata(
   pyproject: Pyproject,
+  { always, extras, groups }: ProjectRequirements,
+  settings: ProjectSettings,
   environment: Environment,
-): Promise<Requirement[]> {
-  const listed = pyproject.value('project', 'dependencies');
-  if (listed === undefined) {
-    const declaring = (await allDistributions(environment)).filter(declaresSomething);
-    return declaring
-      .map(({ key }) => key)
-      .sort()
-      .map(parseRequirement);
-  }
-  if (!Array.isArray(listed) || listed.some((item) => typeof item !== 'string')) {
-    throw new CalmjsError(
-      `${pyproject.placeOf('dependencies')}: expected project.dependencies to be a list of strings`,
+  installed: Distribution | undefined,
+): Promise<Pick<Distribution, 'extras' | 'requirements'>> {
+  const requirements = [...(always ?? (await declaringDistributions(environment)))];
+  // A build backend may compute the extras, and then only the installed project has them.
+  const names = extras.size === 0 && installed ? installed.extras.map(normalizeName) : [];
+  if (names.length > 0) {
+    const values = { ...environment.interpreter.markers, extra: '' };
+    const optional = installed?.requirements.filter(
+      ({ marker }) => marker && !evaluateMarker(marker, values),
     );
+    requirements.push(...(optional ?? []));
   }
-  return listed.map((text: string) =>
-    parseAt(pyproject.placeOf(text), () => parseRequirement(text.trim())),
-  );
+  for (const [extra, read] of extras) {
+    const list = await leniently(read);
+    if (list) names.push(extra);
+    requirements.push(...(list ?? []).map((item) => underExtra(extra, item)));
+  }
+  for (const extra of settings.extras.filter((item) => !names.includes(normalizeName(item))))
+    listNamed(extras, 'extra', extra, pyproject.placeOf('extras'));
+  for (const group of settings.groups)
+    requirements.push(
+      ...listNamed(groups, 'dependency group', group, pyproject.placeOf('groups =')),
+    );
+  return { extras: names, requirements };
 }
 
 /** A project without a name is called after its folder, but never as something installed is. */
@@ -108,6 +141,7 @@ export async function resolveProject(
   const key = normalizeName(name);
   const installed = await environment.find(name);
   const packaged = packagedFolders(pyproject, root, name, installed);
+  const listed = readProjectRequirements(pyproject, environment.names);
   const project: Distribution = {
     version: String(pyproject.value('project', 'version') ?? installed?.version ?? '0'),
     name,
@@ -115,8 +149,7 @@ export async function resolveProject(
     location: installed?.location ?? root,
     metadataPath: installed?.metadataPath ?? path.join(root, `${key}.dist-info`),
     archive: installed?.archive,
-    extras: installed?.extras ?? [],
-    requirements: await requirementsOf(pyproject, environment),
+    ...(await asMetadata(pyproject, listed, settings, environment, installed)),
     entryPoints: (installed?.entryPoints ?? []).filter(
       (entry) =>
         entry.group !== FRONTEND_GROUP || !packaged.some((item) => item.name === entry.name),
@@ -124,7 +157,11 @@ export async function resolveProject(
   };
   const find: Environment['find'] = async (wanted) =>
     normalizeName(wanted) === key ? project : environment.find(wanted);
-  const graph = await resolveGraph({ ...environment, find }, [name], options);
+  const graph = await resolveGraph(
+    { ...environment, find },
+    [`${name}[${settings.extras.join(',')}]`],
+    { ...options, mayBeMissing: settings.ignore },
+  );
   const own = settings.frontendDir;
   const frontends = [
     ...graph.frontends,
@@ -132,5 +169,11 @@ export async function resolveProject(
     ...appFolders(pyproject, root, name),
     ...(isFolder(own) ? [{ name: '', path: realPath(own), owner: name }] : []),
   ];
-  return { ...graph, frontends, projectRoot: root, settings };
+  return {
+    ...graph,
+    frontends,
+    projectRoot: root,
+    settings,
+    leftOut: await adviceOnLeftOut(graph, listed),
+  };
 }

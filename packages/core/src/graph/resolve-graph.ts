@@ -21,6 +21,8 @@ import { overrideOrder } from './order.js';
 export interface ResolveOptions {
   /** Warn of a requirement that is not installed, instead of failing. */
   readonly ignoreMissing?: boolean | undefined;
+  /** A project's `ignore`: packages that need not be installed. */
+  readonly mayBeMissing?: readonly string[] | undefined;
   readonly log?: Logger | undefined;
 }
 
@@ -64,8 +66,12 @@ function report(unmet: readonly UnmetRequirement[], options: ResolveOptions): vo
   const missing = unmet.filter(({ installedVersion }) => installedVersion === undefined);
   if (missing.length > 0 && !options.ignoreMissing) {
     const wanted = [...new Set(missing.map(({ requirement }) => `"${requirement}"`))];
+    const names = [...new Set(missing.map(({ name }) => `"${name}"`))].join(', ');
+    const excuse = options.mayBeMissing
+      ? ` If the front end never needs it, add ignore = [${names}] under [tool.calmjs].`
+      : '';
     throw new CalmjsError(missing.map(describeUnmet).join('\n'), {
-      hint: `Run pip install ${wanted.join(' ')}, or pass --ignore-missing to go on without.`,
+      hint: `Run pip install ${wanted.join(' ')}, or pass --ignore-missing to go on without.${excuse}`,
     });
   }
   for (const requirement of unmet) options.log?.warn(describeUnmet(requirement));
@@ -81,10 +87,12 @@ export async function resolveGraph(
   const nodes = new Map<Distribution, OpenNode>();
   const pending: { node: OpenNode; extra: string }[] = [];
   const unmet: UnmetRequirement[] = [];
+  const excused = new Set(options.mayBeMissing?.map(normalizeName));
   const applies = ({ marker }: Requirement, extra: string): boolean =>
     !marker || evaluateMarker(marker, { ...environment.interpreter.markers, extra });
 
   function reach(requirement: Requirement, found: Distribution | undefined, neededBy?: OpenNode) {
+    if (!found && excused.has(normalizeName(requirement.name))) return undefined;
     if (!found || !requirement.specifiers.every((clause) => satisfies(found.version, clause))) {
       const [text, chain] = [formatRequirement(requirement), chainTo(neededBy)];
       unmet.push({
