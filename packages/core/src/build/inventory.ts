@@ -84,6 +84,7 @@ export async function takeInventory(
       )
       .map(describeEmptyExport),
     loaderRules: loaderRules(graph, registries),
+    leftOut: graph.leftOut,
   };
 }
 

@@ -133,6 +133,8 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
       );
       return near ? `Did you mean ${near}?` : `${inFolder.folder} has no ${inFolder.rest}.`;
     }
+    const advice = inventory.leftOut?.get(name);
+    if (advice) return advice;
     if (isBuiltin(request)) return 'It is part of Node.js, which a browser does not have.';
     if (isIncomplete(importer)) return 'Its declarations were lost in installing: mend that first.';
     const near = nearestName(request, [

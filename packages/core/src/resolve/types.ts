@@ -37,6 +37,8 @@ export interface Inventory {
   /** In words, the named packages' entry points that gave no source. */
   readonly emptyExports?: readonly string[];
   readonly loaderRules?: readonly LoaderRule[];
+  /** By import name, how to bring in a package that the project has not chosen. */
+  readonly leftOut?: ReadonlyMap<string, string> | undefined;
 }
 
 /** Which condition of a package's `exports` applies. */
