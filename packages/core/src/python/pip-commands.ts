@@ -28,6 +28,10 @@ export function pipCommand(
     uninstall: ['uninstall'],
   }[action];
   const pip = names.includes('pip') ? [executable, '-m', 'pip'] : ['pip', '--python', executable];
-  const start = isFromUv(like) ? ['uv', 'pip', ...verb, '--python', executable] : [...pip, ...verb];
+  // An older pip would run setup.py develop, which setuptools 80 hands to a pip that does isolate.
+  const modern = operands.includes('--no-build-isolation') ? ['--use-pep517'] : [];
+  const start = isFromUv(like)
+    ? ['uv', 'pip', ...verb, '--python', executable]
+    : [...pip, ...verb, ...modern];
   return [...start, ...operands].map(quote).join(' ');
 }
