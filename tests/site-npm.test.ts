@@ -62,6 +62,7 @@ test('the lock file is followed, and changes only as far as the declarations dem
 
   await box.ok('build --upgrade');
   expect(await visit(box, 'v')).toBe('clock@1.1.0 tick@1.1.0');
+  expect(box.json('calmjs-lock.json').packages[''].dependencies).toEqual({ clock: '^1' });
   await box.ok('build --locked');
   // As after a pull that brings an older lock.
   box.write({ 'calmjs-lock.json': lock, 'package.json': mine });
@@ -80,7 +81,7 @@ test('the lock file is followed, and changes only as far as the declarations dem
   expect(box.read('calmjs-lock.json')).toBe(lock);
 });
 
-test("npm's own lock file is taken over, and a person's node_modules is left alone", async ({
+test("a lone package-lock.json is taken over, and a person's node_modules is left alone", async ({
   box,
 }) => {
   const registry = await startRegistry(box);
@@ -88,6 +89,7 @@ test("npm's own lock file is taken over, and a person's node_modules is left alo
   declare(box, { clock: '^1' });
   project(box, HOME, ['acme-dates']);
   await box.ok('npm --install');
+  rmSync(box.path('package.json'));
   const theirs = box.read('package-lock.json');
   registry.publish('clock', '1.1.0');
   await box.ok('build');

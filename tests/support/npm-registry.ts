@@ -1,14 +1,25 @@
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import path from 'node:path';
-import { execaSync } from 'execa';
+import { create } from 'tar';
+import { onTestFinished } from 'vitest';
 import { writeTree } from './sandbox.js';
-import { serve } from './site.js';
 
-/** A registry on loopback, which the project's .npmrc names. */
-export async function startRegistry(box) {
+/** A registry on loopback, which the project's .npmrc names unless it is not `isDefault`. */
+export async function startRegistry(box, { isDefault = true } = {}) {
   const [packages, tarballs, requests] = [{}, new Map(), []];
-  const origin = await serve((name) => {
+  const server = createServer(({ url }, response) => {
+    const [type, body] = answer(decodeURIComponent(url)) ?? ['application/json', '{}'];
+    const headers = { 'content-type': type, 'cache-control': 'max-age=0', vary: 'accept' };
+    response.writeHead(body === '{}' ? 404 : 200, headers).end(body);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const stop = () => server.close().closeAllConnections();
+  onTestFinished(stop);
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  function answer(name) {
     requests.push(name);
     if (tarballs.has(name)) return ['application/octet-stream', tarballs.get(name)];
     const versions = packages[name.slice(1)];
@@ -19,11 +30,11 @@ export async function startRegistry(box) {
         JSON.stringify({ name: name.slice(1), versions, 'dist-tags': { latest } }),
       ]
     );
-  });
-  box.write({ '.npmrc': `registry=${origin}/\n` });
+  }
+  if (isDefault) box.write({ '.npmrc': `registry=${origin}/\n` });
   // The environment outranks .npmrc, and `npm test` puts its own settings there.
   for (const name of Object.keys(process.env))
-    if (/^npm_config_/i.test(name)) box.env[name] = undefined;
+    if (/^npm_config_(?!audit|fund|update)/i.test(name)) box.env[name] = undefined;
   box.env.npm_config_cache = path.join(box.root, 'npm-cache');
 
   /** Its module exports `name@version`, and what its dependencies export. */
@@ -36,10 +47,10 @@ export async function startRegistry(box) {
     const manifest = { name, version, license: 'MIT', ...fields };
     writeTree(folder, {
       'package/package.json': manifest,
-      'package/index.js': `module.exports = [${parts}].join(' '); globalThis['${name}s'] = (globalThis['${name}s'] ?? 0) + 1;`,
+      'package/index.js': `module.exports = [${parts}].join(' ');\nglobalThis['${name}s'] = (globalThis['${name}s'] ?? 0) + 1;\n`,
       'package/LICENSE': `The licence of ${name}`,
     });
-    execaSync('tar', ['czf', 'out.tgz', 'package'], { cwd: folder });
+    create({ sync: true, gzip: true, cwd: folder, file: `${folder}/out.tgz` }, ['package']);
     const [file, bytes] = [
       `/${name}/-/${path.basename(name)}-${version}.tgz`,
       readFileSync(`${folder}/out.tgz`),
@@ -51,5 +62,5 @@ export async function startRegistry(box) {
       [version]: { ...manifest, dist: { tarball: origin + file, integrity } },
     };
   }
-  return { origin, publish, requests };
+  return { origin, publish, requests, stop };
 }

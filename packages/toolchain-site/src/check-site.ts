@@ -4,9 +4,7 @@ import type { Finding } from '@calmjs/core/internal/check';
 import { listFolder } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { createJob } from './engine/job.js';
-import { installedFolder } from './install/install.js';
-import { findRsbuild } from './install/rsbuild.js';
-import { openWorkspace } from './install/workspace.js';
+import { isReady, openWorkspace } from './install/index.js';
 import { MANIFEST_FILE } from './output/manifest.js';
 import { findEntries } from './plan/entries.js';
 import { planSite } from './plan/plan.js';
@@ -30,7 +28,7 @@ export async function checkSite(context: BuildContext): Promise<Finding[]> {
       findings.push({ level: 'warning', check, message, fix: 'Correct the file that is named.' }),
   };
   const workspace = await openWorkspace(graph, root, log, { readOnly: true });
-  if (!findRsbuild(root) || !(await installedFolder({ ...workspace, log, readOnlyLock: true }))) {
+  if (!(await isReady(workspace, log))) {
     const message = 'the entries were not compiled, since what they need from npm is not in place';
     return [{ level: 'warning', check, message, fix: 'Run calmjs build, which installs it.' }];
   }

@@ -2,6 +2,7 @@ import { PACKAGE_MANAGERS } from '@calmjs/core/internal/manifest';
 import { setUpPlugins } from '@calmjs/core/internal/plugin';
 import type { Command } from '../arguments/command.js';
 import { BUILT_IN_PLUGINS } from '../steps/open.js';
+import { addCommand, removeCommand } from './add-remove.js';
 import { artifactCommand } from './artifact.js';
 import { checkCommand } from './check.js';
 import { crimpCommand } from './crimp.js';
@@ -20,6 +21,8 @@ export async function builtInCommands(): Promise<Command[]> {
   const builtIn = toolchains.map(({ toolchain }) => toolchain);
   return [
     ...SITE_COMMANDS,
+    addCommand,
+    removeCommand,
     ...PACKAGE_MANAGERS.map(packageManagerCommand),
     ...builtIn.map((toolchain) => toolchainCommand(toolchain)),
     artifactCommand,

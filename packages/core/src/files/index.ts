@@ -6,6 +6,7 @@ export {
   formatJson,
   isJsonObject,
   type JsonObject,
+  lineOfValue,
   parseJson,
   parseJsonObject,
 } from './json.js';

@@ -1,4 +1,4 @@
-import { readlinkSync, rmSync } from 'node:fs';
+import { readlinkSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
 import { isInside, listFolder } from '../files/paths.js';
 
@@ -12,6 +12,6 @@ export function removeEditorLinks(cwd: string, folder = path.join(cwd, 'node_mod
     if (item.isDirectory() && item.name.startsWith('@')) removeEditorLinks(cwd, place);
     if (!item.isSymbolicLink()) continue;
     const target = path.resolve(folder, readlinkSync(place));
-    if (isInside(path.join(cwd, '.calmjs'), target)) rmSync(place);
+    if (isInside(path.join(cwd, '.calmjs'), target)) unlinkSync(place);
   }
 }

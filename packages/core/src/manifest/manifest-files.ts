@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isJsonObject, type JsonObject } from '../files/json.js';
+import { isJsonObject, type Json, type JsonObject } from '../files/json.js';
 import { toPosix } from '../files/paths.js';
 import type { Graph, GraphNode } from '../graph/graph.js';
 import { readDeclaredJson } from '../python/distribution.js';
@@ -33,14 +33,22 @@ export const manifestFiles = (graph: Graph, node: GraphNode): string[] => [
 export function withPathFrom(base: string, declaration: Declaration): Declaration {
   const { node, file, value } = declaration;
   const folder = path.dirname(file);
-  const local = /^(?:(file:|link:|portal:)(?![/~])|(?=\.\.?(?:\/|$)))(.*)$/s.exec(String(value));
-  if (!local || folder === base || folder === node.distribution.metadataPath) return declaration;
-  const [, protocol = 'file:', written = ''] = local;
-  const way = toPosix(path.relative(base, path.resolve(folder, written)));
-  return { ...declaration, value: protocol + (way || '.') };
+  if (folder === base || folder === node.distribution.metadataPath) return declaration;
+  function respell(item: Json): Json {
+    if (isJsonObject(item))
+      return Object.fromEntries(Object.entries(item).map(([key, inner]) => [key, respell(inner)]));
+    const local =
+      /^(?:(file:|link:|portal:)(?![/~])|(?=\.\.?(?:\/|$)|[^:/~][^:]*\.(?:tgz|tar\.gz)$))(.*)$/s.exec(
+        String(item),
+      );
+    if (!local) return item;
+    const [, protocol = 'file:', written = ''] = local;
+    return protocol + (toPosix(path.relative(base, path.resolve(folder, written))) || '.');
+  }
+  return { ...declaration, value: respell(value) };
 }
 
-const COPIES_KEY = 'calmjsCopied';
+export const COPIES_KEY = 'calmjsCopied';
 
 /**
  * The package.json beside pyproject.toml is read as the project's own. When calmjs writes it, it

@@ -1,4 +1,4 @@
-export { entryPointsIn } from './distribution.js';
+export { entryPointsIn, readDeclaredJson } from './distribution.js';
 export { allDistributions, environmentOf } from './environment.js';
 
 export { FRONTEND_GROUP } from './frontends.js';

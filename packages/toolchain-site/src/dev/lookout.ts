@@ -4,22 +4,20 @@ import path from 'node:path';
 import { listFolder } from '@calmjs/core/internal/files';
 import { distributionsOf } from '@calmjs/core/internal/graph';
 import { firstChange, type Snapshot, takeSnapshot } from '../freshness/snapshot.js';
-import { localFiles } from '../install/install.js';
-import { LOCK_FILE } from '../install/lock-file.js';
-import { npmrcFiles } from '../install/run-npm.js';
+import { installInputs } from '../install/index.js';
 import type { Plan } from '../plan/plan.js';
 import { isTemplate, listTemplates, templateRoots } from '../plan/templates.js';
 import { digest } from '../state.js';
 
 /** The files whose change calls for a new engine, even if the plan comes out the same. */
-export function installationFiles({ graph, root, npmDir, dependencies }: Plan): string[] {
+export function installationFiles(plan: Plan): string[] {
+  const { lockFiles, installed } = installInputs(plan);
   return [
-    ...distributionsOf(graph).flatMap(({ metadataPath }) =>
+    ...distributionsOf(plan.graph).flatMap(({ metadataPath }) =>
       ['RECORD', 'entry_points.txt'].map((name) => path.join(metadataPath, name)),
     ),
-    path.join(root, LOCK_FILE),
-    path.join(npmDir, 'node_modules/.package-lock.json'),
-    ...localFiles(dependencies),
+    ...lockFiles,
+    ...installed,
   ];
 }
 
@@ -42,7 +40,7 @@ function declarationFiles(plan: Plan): string[] {
     ),
     ...installationFiles(plan),
     ...settings.files,
-    ...npmrcFiles(root),
+    ...installInputs(plan).settings,
   ];
 }
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { isFile, isInside, listFolder, toPosix } from '@calmjs/core/internal/files';
 import { sectionOf } from '@calmjs/core/internal/manifest';
 import { npmPackageName } from '@calmjs/core/internal/resolve';
-import { readNote, stateFolder } from '../state.js';
+import { linkTarget, readNote, stateFolder } from '../state.js';
 
 /** In each package that calmjs has copied, with the install that it is from. */
 const MARK_FILE = '.calmjs-copy';
@@ -56,7 +56,9 @@ export function copyForEditors(root: string, stamp: string | undefined): void {
   }
   for (const name of stamp ? packagesIn(installed) : []) {
     const copy = path.join(shown, name);
-    if (lstatSync(copy, { throwIfNoEntry: false })) continue;
+    // A link leads to the project's own install, which editors find by themselves.
+    if (lstatSync(copy, { throwIfNoEntry: false }) || linkTarget(path.join(installed, name)))
+      continue;
     mkdirSync(copy, { recursive: true });
     // Marked from the start, so that what a killed run leaves is replaced.
     writeFileSync(path.join(copy, MARK_FILE), '{}');

@@ -1,11 +1,11 @@
-import { lstatSync, rmSync } from 'node:fs';
+import { lstatSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
 import type { Logger } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { isFolder, isInside } from '@calmjs/core/internal/files';
 import { linkFolder, linkTarget, stateFolder, writeIfChanged } from '../state.js';
 import { copyForEditors, packagesIn } from './editor-copies.js';
-import { installStamp } from './install.js';
+import { installStamp } from './install-record.js';
 
 /** The named folders as the last run linked them. */
 export function linkedFolders(root: string): Map<string, string> {
@@ -30,9 +30,9 @@ function updateLinks(root: string, npmDir: string, folders: ReadonlyMap<string, 
 
   const isOurs = (link: string): boolean => isInside(state, linkTarget(link) ?? root);
   for (const name of packagesIn(shown)) {
-    if (!links.has(name) && isOurs(path.join(shown, name))) rmSync(path.join(shown, name));
+    if (!links.has(name) && isOurs(path.join(shown, name))) unlinkSync(path.join(shown, name));
   }
-  const stamp = npmDir === state ? installStamp(root) : undefined;
+  const stamp = npmDir === state ? installStamp(state) : undefined;
   if ((stamp || links.size > 0) && !isFolder(shown))
     writeIfChanged(path.join(shown, '.gitignore'), '*\n');
   copyForEditors(root, stamp);

@@ -1,7 +1,12 @@
+import { homedir } from 'node:os';
 import path from 'node:path';
-import { localFiles } from './install.js';
-import { LOCK_FILE, NPM_LOCK_FILE } from './lock-file.js';
-import { npmrcFiles } from './run-npm.js';
+import { stateFolder } from '../state.js';
+import { localFiles } from './dependencies.js';
+import { patchFiles } from './fields.js';
+import { ownSettingFiles, stateFiles } from './install-record.js';
+import { LOCK_FILE } from './lock-file.js';
+import { npmrcFiles } from './npm-settings.js';
+import { foldersUpFrom, lockFilesIn, manifestIn, PNPM_WORKSPACE_FILE } from './own-installs.js';
 import type { Workspace } from './workspace.js';
 
 export interface InstallInputs {
@@ -12,11 +17,33 @@ export interface InstallInputs {
   readonly installed: readonly string[];
 }
 
+const distinct = (files: readonly string[]): string[] => [...new Set(files)];
+
 /** The files on which a workspace's npm packages depend, present or not. */
 export function installInputs({ root, npmDir, dependencies }: Workspace): InstallInputs {
+  const { packageFolders, installRoots, ownInstalls, manifests } = dependencies;
+  const withLocks = [...packageFolders, ...installRoots.map(({ folder }) => folder)];
+  // Any of these could become the root of a workspace.
+  const above = packageFolders.flatMap(foldersUpFrom);
   return {
-    lockFiles: [LOCK_FILE, NPM_LOCK_FILE].map((name) => path.join(root, name)),
-    settings: npmrcFiles(root),
-    installed: [path.join(npmDir, 'node_modules/.package-lock.json'), ...localFiles(dependencies)],
+    lockFiles: distinct([
+      path.join(root, LOCK_FILE),
+      ...withLocks.flatMap((folder) => lockFilesIn(folder)),
+    ]),
+    settings: distinct([
+      ...manifests.map(({ file }) => file),
+      ...above.flatMap((folder) => [manifestIn(folder), path.join(folder, PNPM_WORKSPACE_FILE)]),
+      ...npmrcFiles(dependencies),
+      path.join(homedir(), '.npmrc'),
+      ...ownSettingFiles(root, stateFolder(root), dependencies),
+    ]),
+    installed: distinct([
+      ...['.package-lock.json', '.calmjs-installed'].map((name) =>
+        path.join(npmDir, 'node_modules', name),
+      ),
+      ...ownInstalls.flatMap(stateFiles),
+      ...patchFiles(dependencies),
+      ...localFiles(dependencies),
+    ]),
   };
 }

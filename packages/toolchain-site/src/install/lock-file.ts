@@ -10,10 +10,21 @@ import {
   toPosix,
 } from '@calmjs/core/internal/files';
 import { PACKAGE_SECTIONS, sectionOf } from '@calmjs/core/internal/manifest';
-import { absoluteRanges, LOCK_NAME, type LocalPackage, withRanges } from './dependencies.js';
+import { type LocalPackage, mapRanges } from './manifests.js';
 
 export const LOCK_FILE = 'calmjs-lock.json';
 export const NPM_LOCK_FILE = 'package-lock.json';
+// Not the project's name, which may come from its folder and so differ between checkouts.
+export const LOCK_NAME = 'calmjs-site';
+/** Marks a lock file that has only what the project's own lacks. */
+export const SUPPLEMENTS = 'supplementsOwnLock';
+/** Without any lock file, npm would take what is in node_modules, and know no hash of it. */
+export const EMPTY_LOCK: JsonObject = {
+  name: LOCK_NAME,
+  lockfileVersion: 3,
+  requires: true,
+  packages: {},
+};
 
 export function readLock(file: string): JsonObject | undefined {
   if (!isFile(file)) return undefined;
@@ -36,53 +47,52 @@ export function lockEntries(lock: JsonObject | undefined): [string, JsonObject][
   return Object.keys(packages).map((key) => [key, sectionOf(packages, key)]);
 }
 
-function relocate(
+/** The name that an entry is installed under. */
+export const nameAt = (key: string): string => key.split('node_modules/').at(-1) ?? key;
+
+export const localPlace = ({ resolved }: JsonObject): string | undefined =>
+  /^file:(.*)/.exec(String(resolved))?.[1];
+
+export function filterLock(
   lock: JsonObject,
-  ranges: ReadonlyMap<string, string>,
-  from: string,
-  to: string,
+  keeps: (key: string, entry: JsonObject) => boolean,
 ): JsonObject {
   if (!lock.packages) return lock;
-  const entries = lockEntries(lock).map(([key, entry]) => {
-    if (key === '') return [key, withRanges({ ...entry, name: LOCK_NAME }, ranges)];
-    const place = /^file:(.*)/.exec(String(entry.resolved))?.[1];
-    if (place === undefined) return [key, entry];
-    const shifted = `file:${toPosix(path.relative(to, path.resolve(from, place)))}`;
-    const declared = ranges.get(key.slice('node_modules/'.length));
-    return [key, { ...entry, resolved: declared?.replace(/^(file:)?/, 'file:') ?? shifted }];
-  });
-  return { ...lock, name: LOCK_NAME, packages: Object.fromEntries(entries) };
+  const entries = lockEntries(lock).filter(([key, entry]) => keeps(key, entry));
+  return { ...lock, packages: Object.fromEntries(entries) };
 }
 
-/** npm's lock from the state folder, with local packages named as their declarations name them. */
+/** npm's lock from `folder`, with local packages named as their declarations name them. */
 export function toPortable(
   lock: JsonObject,
   root: string,
   folder: string,
   locals: readonly LocalPackage[],
 ): JsonObject {
-  const written = new Map(locals.map((item) => [item.name, item.written]));
-  return relocate(lock, written, folder, root);
+  function written(way: string, name: string): string | undefined {
+    const there = locals.filter((item) => item.path === path.resolve(folder, way));
+    return (there.find((item) => item.name === name) ?? there[0])?.written;
+  }
+  const respell = (name: string, range: string): string =>
+    (range.startsWith('file:') && written(range.slice('file:'.length), name)) || range;
+  const entries = lockEntries(lock).map(([key, entry]) => {
+    if (key === '') return [key, mapRanges({ ...entry, name: LOCK_NAME }, respell)];
+    const way = localPlace(entry);
+    if (way === undefined) return [key, entry];
+    const place =
+      written(way, nameAt(key)) ?? toPosix(path.relative(root, path.resolve(folder, way)));
+    return [key, { ...entry, resolved: place.replace(/^(file:)?/, 'file:') }];
+  });
+  return { ...lock, name: LOCK_NAME, packages: Object.fromEntries(entries) };
 }
 
-/** The lock as npm needs it in the state folder. Local packages are left for npm to read anew. */
-export function toPrivate(
-  lock: JsonObject,
-  root: string,
-  folder: string,
-  locals: readonly LocalPackage[],
-): JsonObject {
-  const moved = relocate(lock, absoluteRanges(locals), root, folder);
-  if (!moved.packages) return moved;
-  const isLocal = ([key, entry]: [string, JsonObject]): boolean =>
-    key !== '' &&
-    (!key.startsWith('node_modules/') ||
-      !!entry.link ||
-      String(entry.resolved).startsWith('file:'));
-  return {
-    ...moved,
-    packages: Object.fromEntries(lockEntries(moved).filter((item) => !isLocal(item))),
-  };
+/** The lock as npm needs it in a folder of calmjs's. Local packages are left for it to read anew. */
+export function toPrivate({ [SUPPLEMENTS]: _, ...lock }: JsonObject): JsonObject {
+  return filterLock(
+    { ...lock, name: LOCK_NAME },
+    (key, entry) =>
+      key.startsWith('node_modules/') && !entry.link && localPlace(entry) === undefined,
+  );
 }
 
 /** In words, how two locks differ. Versions of npm disagree over the other fields. */
@@ -97,7 +107,9 @@ export function lockChanges(
           const origin = /^(git|file)/.test(String(entry.resolved))
             ? ` from ${entry.resolved}`
             : '';
-          return [[key.replace('node_modules/', ''), `${entry.version}${origin}`]];
+          const { integrity } = sectionOf(entry, 'patched');
+          const patch = integrity ? ` with the patch ${String(integrity).slice(0, 19)}` : '';
+          return [[key.replace('node_modules/', ''), `${entry.version}${origin}${patch}`]];
         }
         return PACKAGE_SECTIONS.flatMap((section) =>
           Object.entries(sectionOf(entry, section)).map(([name, range]): [string, string] => [
@@ -112,5 +124,3 @@ export function lockChanges(
     .filter((key) => old.get(key) !== now.get(key))
     .map((key) => `${key}: ${old.get(key) ?? 'none'} -> ${now.get(key) ?? 'none'}`);
 }
-
-export const formatLock = (lock: JsonObject): string => `${JSON.stringify(lock, null, 2)}\n`;

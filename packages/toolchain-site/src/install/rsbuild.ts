@@ -1,12 +1,14 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { CalmjsError, type Logger } from '@calmjs/core';
+import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { realPath } from '@calmjs/core/internal/files';
 import { dependencyFolder, installedVersion } from '@calmjs/core/internal/resolve';
 import type * as Rsbuild from '@rsbuild/core';
 import { createStateFolder, readNote, stateFolder, writeIfChanged } from '../state.js';
+import type { InstallJob } from './install-job.js';
+import { readNpmSettings } from './npm-settings.js';
 import { RSBUILD_VERSIONS } from './rsbuild-version.js';
 import { runNpm } from './run-npm.js';
 
@@ -31,7 +33,7 @@ export function findRsbuild(root: string): string | undefined {
 }
 
 /** For an installation without native code. The engine stays out of the project's lock file. */
-export async function fetchRsbuild(root: string, log: Logger): Promise<void> {
+export async function fetchRsbuild({ root, dependencies, log }: InstallJob): Promise<void> {
   createStateFolder(root);
   const cwd = fetchedFolder(root);
   writeIfChanged(
@@ -40,7 +42,7 @@ export async function fetchRsbuild(root: string, log: Logger): Promise<void> {
   );
   await runNpm(['install', '--ignore-scripts'], {
     cwd,
-    root,
+    settings: await readNpmSettings(dependencies),
     log,
     what: 'the build engine, Rsbuild',
   });

@@ -1,27 +1,21 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError, type Logger } from '@calmjs/core';
-import { isFile } from '@calmjs/core/internal/files';
-import { OWN_FOLDER } from '@calmjs/core/internal/graph';
 import { NPM, runManager } from '@calmjs/core/internal/manifest';
+import { onExit } from 'signal-exit';
+import type { NpmSettings } from './npm-settings.js';
+import { QUIET, REALLY_INSTALL } from './own-managers.js';
 
-const ALWAYS = [
+const IN_PRIVATE_FOLDER = [
   // The lock file is shared between machines that use different mirrors.
   '--omit-lockfile-registry-resolved',
   '--lockfile-version=3',
   '--package-lock',
-  '--include=dev',
+  '--no-package-lock-only',
+  '--save',
   '--include=optional',
   // A linked folder's own dependencies would not be installed.
   '--install-links',
-  '--no-audit',
-  '--no-fund',
-  '--no-update-notifier',
-  '--no-color',
-  '--loglevel=warn',
-  // By default npm waits more than a minute before it admits that there is no network.
-  '--fetch-retry-mintimeout=500',
-  '--fetch-retry-maxtimeout=3000',
 ];
 
 const NO_NETWORK =
@@ -29,7 +23,7 @@ const NO_NETWORK =
 const CHATTER =
   /complete log|log files|^(code|errno|syscall) |^\s*at |^\s*$|^\s*(\w+: .*|\}.*)$(?<!found.*)/i;
 
-function failure(stderr: string, what: string): CalmjsError {
+export function npmFailure(stderr: string, what: string): CalmjsError {
   const lines = stderr
     .split('\n')
     .flatMap((line) => /^npm (?:error|ERR!) ?(.*)/.exec(line)?.[1] ?? []);
@@ -50,36 +44,40 @@ function failure(stderr: string, what: string): CalmjsError {
   });
 }
 
-export const npmrcFiles = (root: string): string[] =>
-  [root, path.join(root, OWN_FOLDER)].map((folder) => path.join(folder, '.npmrc'));
-
-interface NpmRun {
-  /** A folder of calmjs's own. */
+export interface NpmRun {
   readonly cwd: string;
-  /** The project whose .npmrc counts. */
-  readonly root: string;
+  /** For a folder of calmjs's own, the project's settings. */
+  readonly settings?: NpmSettings;
+  readonly env?: Readonly<Record<string, string>>;
   /** For messages. */
   readonly what: string;
   readonly log: Logger;
 }
 
+/** Gives what npm prints. The flags among `args` outrank the usual ones. */
 export async function runNpm(
-  args: readonly string[],
-  { cwd, root, what, log }: NpmRun,
-): Promise<void> {
+  [command = '', ...args]: readonly string[],
+  { cwd, settings, env, what, log }: NpmRun,
+): Promise<string> {
   const npmrc = path.join(cwd, '.npmrc');
-  const settings = npmrcFiles(root)
-    .filter(isFile)
-    .map((file) => readFileSync(file, 'utf8'))
-    .join('\n')
-    // npm reads this path from the folder in which it runs.
-    .replace(/^(\s*cafile\s*=\s*)(?=[\w.])(?![A-Z]:)/gim, (key) => `${key}${root}${path.sep}`);
-  writeFileSync(npmrc, settings, { mode: 0o600 });
+  // It may hold tokens.
+  const removeSettings = (): void => settings && rmSync(npmrc, { force: true });
+  const forget = onExit(removeSettings);
   try {
-    const result = await runManager(NPM, [...args, ...ALWAYS], { cwd });
-    if (result.failure) throw failure(result.stderr || result.failure, what);
-    if (result.stderr) log.info(result.stderr);
+    if (settings) {
+      const { default: ini } = await import('ini');
+      writeFileSync(npmrc, ini.stringify(settings), { mode: 0o600 });
+    }
+    const usual = [...REALLY_INSTALL, ...QUIET, ...(settings ? IN_PRIVATE_FOLDER : [])];
+    const { failure, stdout, stderr } = await runManager(NPM, [command, ...usual, ...args], {
+      cwd,
+      env,
+    });
+    if (failure) throw npmFailure(stderr || failure, what);
+    if (stderr) log.info(stderr);
+    return stdout;
   } finally {
-    rmSync(npmrc, { force: true });
+    removeSettings();
+    forget();
   }
 }

@@ -1,24 +1,23 @@
 import path from 'node:path';
-import { flattenManifest, type Graph, type Logger } from '@calmjs/core';
+import type { Graph, Logger } from '@calmjs/core';
 import { isFile, isFolder, withLock } from '@calmjs/core/internal/files';
-import { OWN_FOLDER } from '@calmjs/core/internal/graph';
+import { ownFolder } from '@calmjs/core/internal/graph';
 import { manifestDeclarations, overrideFaults, warnOrFail } from '@calmjs/core/internal/manifest';
 import { normalizeName, readPyproject } from '@calmjs/core/internal/python';
-import { CONFIG_FILE, createStateFolder, linkFolder } from '../state.js';
-import { type Adapters, findDependencies, type NpmDependencies } from './dependencies.js';
+import { CONFIG_FILE, createStateFolder, linkFolder, stateFolder } from '../state.js';
+import { findDependencies, type NpmDependencies } from './dependencies.js';
 import { linkedFolders, linkForEditors } from './editor-links.js';
-import { type InstallOptions, install, installedFolder, shortfalls } from './install.js';
+import { install, installedFolder, linkOwnInstalls, shortfalls } from './install.js';
+import { foldersInInstall, type InstallJob, type InstallOptions } from './install-job.js';
+import { isInstalled } from './install-record.js';
 import { LOCK_FILE } from './lock-file.js';
 import { fetchRsbuild, findRsbuild, packageFolder } from './rsbuild.js';
 
 export interface WorkspaceOptions extends InstallOptions {
   /** Gets the line that says what was installed. */
   readonly onInstall?: ((summary: string) => void) | undefined;
-  readonly adapters?: Adapters | undefined;
   /** Change nothing on disk. */
   readonly readOnly?: boolean | undefined;
-  /** The packages are copies that last for one build of a wheel, so no link may lead to them. */
-  readonly isStaged?: boolean | undefined;
 }
 
 /** A project with its npm packages in place. */
@@ -33,6 +32,7 @@ const HOUR_MS = 3_600_000;
 
 /** Runs `work` while no other calmjs installs or builds in this project. */
 export function exclusively<T>(root: string, log: Logger, work: () => Promise<T>): Promise<T> {
+  if (foldersInInstall().includes(root)) return work();
   return withLock(path.join(createStateFolder(root), 'build'), work, {
     patienceMs: HOUR_MS,
     onWait: () => log.info('waiting for another build of this project'),
@@ -53,11 +53,61 @@ function namedFolders({ frontends }: Graph, root: string, isStaged = false): Map
 }
 
 /** Whether other packages are built in a project's folder. The lock file there is the project's. */
-async function isGuest({ projectRoot, named }: Graph, root: string): Promise<boolean> {
-  if (projectRoot || !isFile(path.join(root, LOCK_FILE)) || !isFolder(path.join(root, OWN_FOLDER)))
+async function isGuest(graph: Graph, root: string): Promise<boolean> {
+  const { projectRoot, named } = graph;
+  if (projectRoot || !isFile(path.join(root, LOCK_FILE)) || !isFolder(ownFolder(graph, root)))
     return false;
   const name = (await readPyproject(path.join(root, 'pyproject.toml'))).value('project', 'name');
   return !named.some(({ distribution }) => distribution.key === normalizeName(String(name)));
+}
+
+export async function planInstall(
+  graph: Graph,
+  root: string,
+  log: Logger,
+  options: WorkspaceOptions,
+): Promise<InstallJob> {
+  const dependencies = await findDependencies(graph, root, options);
+  if (!options.readOnly && dependencies.ownInstalls.length === 0) {
+    const declarations = manifestDeclarations(graph, { workingDir: root });
+    warnOrFail(overrideFaults(dependencies.manifest, declarations, 'npm'), log);
+  }
+  return {
+    ...options,
+    noInstall: options.noInstall || options.readOnly,
+    readOnlyLock: options.readOnlyLock || (await isGuest(graph, root)),
+    root,
+    folder: stateFolder(root),
+    dependencies,
+    log,
+  };
+}
+
+/** Gives the folder to build from, and the line that says what was installed. */
+export async function installIfNeeded(
+  job: InstallJob,
+): Promise<{ npmDir: string; summary?: string | undefined }> {
+  const { root, folder, dependencies, log } = job;
+  if (job.noInstall && dependencies.ownInstalls.length > 0 && !isInstalled(job))
+    await linkOwnInstalls(job);
+  const ready = await installedFolder(job);
+  const summary = ready ? undefined : await install(job);
+  const npmDir = ready ?? (dependencies.isEmpty ? root : folder);
+  if (job.noInstall) for (const shortfall of await shortfalls(npmDir, job)) log.warn(shortfall);
+  return { npmDir, summary };
+}
+
+export function linkBowerComponents(root: string, npmDir: string): void {
+  const bower = path.join(root, 'bower_components');
+  if (npmDir !== root && isFolder(bower)) linkFolder(path.join(npmDir, 'bower_components'), bower);
+}
+
+export function showToEditors(
+  graph: Graph,
+  { root, isStaged, log }: InstallJob,
+  npmDir: string,
+): void {
+  linkForEditors(root, npmDir, namedFolders(graph, root, isStaged), log);
 }
 
 /** Installs what is not in place. */
@@ -67,56 +117,32 @@ export async function openWorkspace(
   log: Logger,
   options: WorkspaceOptions,
 ): Promise<Workspace> {
-  const dependencies = await findDependencies(graph, root, options.adapters);
-  if (!options.readOnly) {
-    const declarations = manifestDeclarations(graph, { workingDir: root });
-    warnOrFail(
-      overrideFaults(flattenManifest(graph, { workingDir: root }), declarations, 'npm'),
-      log,
-    );
-  }
-  const readOnlyLock = options.readOnlyLock || (await isGuest(graph, root));
-  const job = {
-    ...options,
-    noInstall: options.noInstall || options.readOnly,
-    readOnlyLock,
-    root,
-    dependencies,
-    log,
-  };
-  let npmDir = await installedFolder(job);
-  if (options.readOnly) return { root, npmDir: npmDir ?? root, dependencies };
+  const job = await planInstall(graph, root, log, options);
+  const { dependencies } = job;
+  const ready = await installedFolder(job);
+  if (options.readOnly) return { root, npmDir: ready ?? root, dependencies };
 
-  if (options.into) {
-    if (npmDir === root) return { root, npmDir, dependencies };
-    log.info(await install(job));
-    return { root, npmDir: options.into, dependencies };
+  async function installAll(): Promise<string> {
+    const { npmDir, summary } = await installIfNeeded(job);
+    const parts = summary ? [summary] : [];
+    if (!job.noInstall && !findRsbuild(root)) {
+      job.onInstallStart?.('the build engine');
+      await fetchRsbuild(job);
+      parts.unshift('the build engine');
+    }
+    if (parts.length > 0) (options.onInstall ?? log.info.bind(log))(parts.join(' and '));
+    return npmDir;
   }
-  if (!npmDir || !(job.noInstall || findRsbuild(root))) {
-    npmDir = await exclusively(root, log, async () => {
-      // The run that held the lock may have done the work.
-      const parts = (await installedFolder(job)) ? [] : [await install(job)];
-      if (!findRsbuild(root)) {
-        await fetchRsbuild(root, log);
-        parts.unshift('the build engine');
-      }
-      if (parts.length > 0) (options.onInstall ?? log.info.bind(log))(parts.join(' and '));
-      return (await installedFolder({ ...job, upgrade: false, noInstall: true })) ?? root;
-    });
-  }
-  if (job.noInstall) for (const shortfall of await shortfalls(npmDir, job)) log.warn(shortfall);
-
   createStateFolder(root);
-  const bower = path.join(root, 'bower_components');
-  if (npmDir !== root && isFolder(bower)) linkFolder(path.join(npmDir, 'bower_components'), bower);
-  linkForEditors(root, npmDir, namedFolders(graph, root, options.isStaged), log);
+  const isInPlace = ready && !job.noInstall && findRsbuild(root);
+  const npmDir = isInPlace ? ready : await exclusively(root, log, installAll);
+  linkBowerComponents(root, npmDir);
+  showToEditors(graph, job, npmDir);
   return { root, npmDir, dependencies };
 }
 
 /** Whether a workspace that was opened read-only can be built from as it is. */
-export async function isReady(workspace: Workspace, log: Logger): Promise<boolean> {
-  return (
-    !!findRsbuild(workspace.root) &&
-    !!(await installedFolder({ ...workspace, log, readOnlyLock: true }))
-  );
+export async function isReady({ root, dependencies }: Workspace, log: Logger): Promise<boolean> {
+  const job = { root, folder: stateFolder(root), dependencies, log, readOnlyLock: true };
+  return !!findRsbuild(root) && !!(await installedFolder(job));
 }

@@ -1,0 +1,137 @@
+// How to make a project's own package manager install what its lock file says.
+import { NPM, PNPM, type Program, YARN } from '@calmjs/core/internal/manifest';
+
+/** Follow the lock file or fail; change it as far as package.json demands; or take the newest. */
+export type LockMode = 'frozen' | 'update' | 'upgrade';
+
+export interface ManagerRun {
+  readonly major: number;
+  readonly mode: LockMode;
+  readonly ignoresScripts: boolean;
+  /** An earlier install has come to its end here. */
+  readonly isInstalled: boolean;
+}
+
+export interface OwnManager extends Program {
+  readonly lockFiles: readonly string[];
+  /** What it keeps in node_modules about the last install. */
+  readonly stateFiles: readonly string[];
+  /** How it says that the lock file does not fit package.json. */
+  readonly outOfDate: RegExp;
+  /** The fields of package.json that it reads, among those that change what is installed. */
+  reads(major: number): readonly string[];
+  /** Whether it runs an install script that nobody has approved. */
+  runsAnyScript(major: number): boolean;
+  /** The commands to run, in turn. */
+  commands(run: ManagerRun): string[][];
+}
+
+/** Settings in .npmrc that would make npm install elsewhere, or not at all. */
+export const REALLY_INSTALL = [
+  '--no-dry-run',
+  '--no-global',
+  '--location=project',
+  '--include=dev',
+];
+export const QUIET = [
+  '--no-audit',
+  '--no-fund',
+  '--no-update-notifier',
+  '--no-color',
+  '--loglevel=warn',
+  // By default npm waits more than a minute before it admits that there is no network.
+  '--fetch-retry-mintimeout=500',
+  '--fetch-retry-maxtimeout=3000',
+];
+
+const scriptFlags = ({ ignoresScripts }: ManagerRun, flag = '--ignore-scripts'): string[] =>
+  ignoresScripts ? [flag] : [];
+
+export const OWN_NPM: OwnManager = {
+  ...NPM,
+  lockFiles: ['npm-shrinkwrap.json', 'package-lock.json'],
+  stateFiles: ['.package-lock.json'],
+  outOfDate: /are in sync/,
+  reads: (major) => [
+    'overrides',
+    ...(major < 12 ? [] : ['patchedDependencies', 'packageExtensions']),
+  ],
+  runsAnyScript: (major) => major < 12,
+  commands(run) {
+    const flags = [...REALLY_INSTALL, '--no-package-lock-only', ...QUIET, ...scriptFlags(run)];
+    if (run.mode === 'update') return [['install', '--save', ...flags]];
+    if (run.mode === 'upgrade') return [['update', '--no-save', '--prefer-online', ...flags]];
+    if (!run.isInstalled) return [['ci', ...flags]];
+    // npm ci would first delete all that is there.
+    return [
+      ['ci', ...flags, '--dry-run', '--ignore-scripts'],
+      ['install', '--no-save', '--package-lock', ...flags],
+    ];
+  },
+};
+
+export const OWN_YARN: OwnManager = {
+  ...YARN,
+  howToGet: 'Run corepack enable, or npm install --global yarn.',
+  lockFiles: ['yarn.lock'],
+  stateFiles: ['.yarn-integrity', '.yarn-state.yml'],
+  outOfDate: /lockfile needs to be updated|YN0028/,
+  reads: () => ['resolutions'],
+  runsAnyScript: (major) => major < 2,
+  commands(run) {
+    if (run.major < 2) {
+      const start = {
+        frozen: ['install', '--frozen-lockfile'],
+        update: ['install'],
+        upgrade: ['upgrade'],
+      };
+      return [[...start[run.mode], '--production=false', '--non-interactive', ...scriptFlags(run)]];
+    }
+    const start = {
+      frozen: ['install', '--immutable'],
+      update: ['install', '--no-immutable'],
+      upgrade: ['up', '--recursive', '*', '@*/*'],
+    };
+    return [[...start[run.mode], ...scriptFlags(run, '--mode=skip-build')]];
+  },
+};
+
+export const OWN_PNPM: OwnManager = {
+  ...PNPM,
+  howToGet: 'Run corepack enable, or npm install --global pnpm.',
+  lockFiles: ['pnpm-lock.yaml'],
+  stateFiles: ['.pnpm/lock.yaml'],
+  outOfDate: /ERR_PNPM_(OUTDATED_LOCKFILE|LOCKFILE_CONFIG_MISMATCH)/,
+  reads: (major) => (major < 11 ? ['resolutions', 'pnpm'] : ['resolutions']),
+  runsAnyScript: (major) => major < 10,
+  commands(run) {
+    const start = {
+      frozen: ['install', '--frozen-lockfile'],
+      update: ['install', '--no-frozen-lockfile'],
+      upgrade: ['update', '--recursive', '--no-save'],
+    };
+    const development = run.major < 11 ? ['--config.production=false'] : [];
+    const noPrompt = '--config.confirm-modules-purge=false';
+    return [[...start[run.mode], ...development, noPrompt, ...scriptFlags(run)]];
+  },
+};
+
+const OWN_BUN: OwnManager = {
+  name: 'bun',
+  howToGet: 'Run npm install --global bun.',
+  lockFiles: ['bun.lock', 'bun.lockb'],
+  stateFiles: [],
+  outOfDate: /lockfile is frozen/,
+  reads: () => ['overrides', 'resolutions', 'patchedDependencies'],
+  runsAnyScript: () => false,
+  commands(run) {
+    const start = {
+      frozen: ['install', '--frozen-lockfile'],
+      update: ['install'],
+      upgrade: ['update'],
+    };
+    return [[...start[run.mode], ...scriptFlags(run)]];
+  },
+};
+
+export const OWN_MANAGERS = [OWN_NPM, OWN_YARN, OWN_PNPM, OWN_BUN];

@@ -1,0 +1,189 @@
+// Installs with npm into a folder of calmjs's own, by calmjs-lock.json.
+import { rmSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { CalmjsError, type JsonObject } from '@calmjs/core';
+import { errorMessage } from '@calmjs/core/internal/base';
+import { isFile, isFolder, isInside } from '@calmjs/core/internal/files';
+import { majorVersion, NPM, PACKAGE_SECTIONS } from '@calmjs/core/internal/manifest';
+import { writeIfChanged } from '../state.js';
+import { type ManifestFile, mainManifest, ownManifests } from './dependencies.js';
+import { furtherFields, refuseForeignRules } from './fields.js';
+import type { InstallJob } from './install-job.js';
+import { refuseUnstoppableScripts, runInstallScripts, type ScriptJob } from './install-scripts.js';
+import {
+  filterLock,
+  localPlace,
+  lockEntries,
+  NPM_LOCK_FILE,
+  readLock,
+  toPortable,
+  toPrivate,
+} from './lock-file.js';
+import { formatJsonFile } from './manifests.js';
+import { readNpmSettings } from './npm-settings.js';
+import { preferringNpm, subjectOf } from './overrides.js';
+import { manifestIn } from './own-installs.js';
+import {
+  edgesOf,
+  fromDisk,
+  fromLock,
+  isPlain,
+  type TreeStart,
+  walkPackages,
+} from './package-tree.js';
+import { linkProvided, unlinkProvided } from './provided.js';
+import { type NpmRun, runNpm } from './run-npm.js';
+import { readScriptRules } from './script-policy.js';
+import {
+  rulesBeside,
+  type Supplement,
+  sharedWith,
+  withoutShared,
+  withoutStandIns,
+  withStandIns,
+} from './supplement.js';
+
+export interface PrivateInstall {
+  /** The versions to keep where the ranges allow. */
+  readonly start: JsonObject;
+  /** Those whose fields count. */
+  readonly manifests: readonly ManifestFile[];
+  readonly supplement?: Supplement | undefined;
+  /** Sees the new lock before anything is fetched or run. */
+  readonly review?: ((lock: JsonObject) => void) | undefined;
+}
+
+/** The adapters are not in it: they work without their scripts. */
+function treeStart({ folder, dependencies }: InstallJob, manifest: JsonObject): TreeStart {
+  const { declared, overrides } = dependencies;
+  const own = ownManifests(dependencies).map(({ file }) => path.dirname(file));
+  const edges = edgesOf(folder, manifest, PACKAGE_SECTIONS);
+  const replacing = overrides.filter(
+    (rule) =>
+      !own.includes(path.dirname(rule.file)) &&
+      !isPlain(subjectOf(rule), rule.value) &&
+      rule.value[0] !== '$',
+  );
+  const replaced = new Map(replacing.map((rule) => [subjectOf(rule), rule.value]));
+  const isChosen = (name: string): boolean => !!declared.get(name)?.isOwn && !replaced.has(name);
+  return {
+    chosen: edges.filter(({ name }) => isChosen(name)),
+    others: edges.filter(({ name }) => declared.has(name) && !isChosen(name)),
+    replaced,
+  };
+}
+
+/** What npm would take for up to date, and is not. */
+function removeStalePackages({ folder }: InstallJob, unfinished: string): void {
+  unlinkProvided(folder);
+  const modules = path.join(folder, 'node_modules');
+  // A killed npm leaves half packages.
+  if (isFile(unfinished)) rmSync(modules, { recursive: true, force: true });
+  for (const [key, entry] of lockEntries(readLock(path.join(folder, NPM_LOCK_FILE)))) {
+    const place = path.join(folder, key);
+    if (localPlace(entry) !== undefined && isInside(modules, place))
+      rmSync(place, { recursive: true, force: true });
+  }
+}
+
+/** Gives the lock to store, and how many packages there are. The caller holds the project's lock. */
+export async function installPrivately(
+  job: InstallJob,
+  { start, manifests, supplement, review }: PrivateInstall,
+): Promise<{ lock: JsonObject; count: number }> {
+  const { root, folder, dependencies, log } = job;
+  const [lockFile, unfinished] = [
+    path.join(folder, NPM_LOCK_FILE),
+    path.join(folder, 'installing'),
+  ];
+  let major: Promise<number> | undefined;
+  const npmMajor = (): Promise<number> => (major ??= majorVersion(NPM, folder));
+  const rules = readScriptRules(ownManifests(dependencies));
+  const fields = await furtherFields(manifests, folder, npmMajor);
+  const shared = new Set(supplement && [...supplement.shared, ...sharedWith(start, supplement)]);
+  refuseForeignRules(
+    supplement ? rulesBeside(supplement, shared) : preferringNpm(dependencies.overrides),
+  );
+  const npm: NpmRun = {
+    cwd: folder,
+    settings: await readNpmSettings(dependencies),
+    log,
+    what: 'the npm dependencies',
+  };
+
+  async function resolve(from: JsonObject, ...flags: string[]): Promise<JsonObject> {
+    const manifest = supplement ? withStandIns(supplement, shared, folder) : dependencies.manifest;
+    const known = supplement ? withoutShared(from, supplement, shared) : from;
+    writeIfChanged(manifestIn(folder), formatJsonFile({ ...manifest, ...fields }));
+    writeIfChanged(lockFile, formatJsonFile(toPrivate(known)));
+    const args = ['install', '--ignore-scripts', ...flags];
+    // The variable also reaches the npm that npm starts for a Git dependency.
+    const run = (...more: string[]) =>
+      runNpm([...args, ...more], { ...npm, env: { npm_config_ignore_scripts: 'true' } });
+    if (job.upgrade) await run('--prefer-online');
+    else if (!job.locked) await run();
+    else {
+      // What is cached of the registry may be older than the lock file.
+      await run('--prefer-offline').catch((error: unknown) => {
+        if (!errorMessage(error).includes('No matching version')) throw error;
+        return run();
+      });
+    }
+    const lock = readLock(lockFile);
+    if (lockEntries(lock).some(([key]) => key === '') && lock) return lock;
+    throw new CalmjsError('npm wrote no lock file', {
+      hint: 'Look in .npmrc and the npm_config_ variables for a setting that stops it.',
+    });
+  }
+  const toStored = (lock: JsonObject): JsonObject =>
+    toPortable(
+      supplement ? withoutStandIns(lock, shared) : lock,
+      root,
+      folder,
+      dependencies.locals,
+    );
+  const scripts = (lock: JsonObject): ScriptJob => ({
+    npm,
+    rules,
+    lock,
+    npmMajor,
+    approveIn: mainManifest(dependencies),
+    runsChosen: async () => (await npmMajor()) < 12,
+  });
+
+  job.onInstallStart?.('npm packages with npm');
+  removeStalePackages(job, unfinished);
+  const tree = treeStart(job, supplement?.manifest ?? dependencies.manifest);
+  const mayHoldBack =
+    tree.others.length > 0 || !!tree.replaced?.size || rules.some(({ allows }) => !allows);
+  const isUnstoppable = mayHoldBack && (await npmMajor()) < 11;
+  let planned = start;
+  // On paper, until no further package turns out to be among the project's own.
+  for (let known = -1; (review || supplement || isUnstoppable) && known < shared.size; ) {
+    known = shared.size;
+    planned = await resolve(planned, '--package-lock-only');
+    for (const name of supplement ? sharedWith(planned, supplement) : []) shared.add(name);
+  }
+  review?.(toStored(planned));
+  if (isUnstoppable)
+    refuseUnstoppableScripts(walkPackages(tree, fromLock(planned, folder)), scripts(planned));
+
+  writeFileSync(unfinished, '');
+  const lock = await resolve(planned).catch((error: unknown) => {
+    // When npm fails by itself it undoes its work. Only a signal leaves half of it.
+    if (!/\bSIG[A-Z]+$/.test(errorMessage(error))) rmSync(unfinished, { force: true });
+    throw error;
+  });
+  const stored = toStored(lock);
+  if (supplement) linkProvided(folder, supplement.provided, shared);
+  const modules = path.join(folder, 'node_modules');
+  const installed = walkPackages(tree, (place) => {
+    const found = isInside(modules, place) ? fromDisk(place) : undefined;
+    return found && isInside(modules, found.folder) ? found : undefined;
+  });
+  // If a script fails, the mark stays: the package may be half built.
+  await runInstallScripts(installed, scripts(lock));
+  rmSync(unfinished, { force: true });
+  const present = filterLock(stored, (key) => key !== '' && isFolder(path.join(folder, key)));
+  return { lock: stored, count: lockEntries(present).length };
+}

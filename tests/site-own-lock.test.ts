@@ -1,0 +1,190 @@
+// Projects that have a lock file or a workspace of their own.
+import { rmSync } from 'node:fs';
+import { expect } from 'vitest';
+import { startRegistry } from './support/npm-registry.js';
+import {
+  builtValue,
+  entryOf,
+  freshClone,
+  registrySettings,
+  useManager,
+} from './support/package-managers.js';
+import { test } from './support/sandbox.js';
+import { library, project } from './support/site.js';
+
+const LOCKS = { npm: 'package-lock.json', yarn: 'yarn.lock', pnpm: 'pnpm-lock.yaml' };
+const NO_PROGRAMS = { env: { PATH: '' } };
+
+test.for(['npm', 'yarn 1', 'yarn 4', 'pnpm 10'])(
+  'a member of a workspace under %s gets its lock file, members and registries, and one copy of each package',
+  async (manager, { box }) => {
+    const open = await startRegistry(box, { isDefault: false });
+    const closed = await startRegistry(box, { isDefault: false });
+    const run = await useManager(box, manager);
+    const lock = `../../${LOCKS[manager.split(' ')[0]]}`;
+    open.publish('tick', '1.0.0');
+    open.publish('clock', '1.0.0', { dependencies: { tick: '^1' } });
+    open.publish('sibling', '1.0.0');
+    closed.publish('@corp/ui', '1.0.0');
+    closed.publish('@corp/dial', '1.0.0', { dependencies: { tick: '^1', clock: '^1' } });
+    const isModern = /yarn 4|pnpm/.test(manager);
+    const dependencies = { '@corp/ui': '1', clock: '^1', sibling: isModern ? 'workspace:*' : '^1' };
+    box.write({
+      ...registrySettings(manager, open.origin, { corp: closed.origin }),
+      'package.json': { name: 'all', private: true, workspaces: ['apps/*', 'libs/*'] },
+      ...(manager === 'pnpm 10' && { 'pnpm-workspace.yaml': 'packages: [apps/*, libs/*]' }),
+      'libs/sibling/package.json': { name: 'sibling', version: '1.0.0' },
+      'libs/sibling/index.js': "module.exports = 'member';",
+      'apps/shop/package.json': { name: 'shop', version: '1.0.0', dependencies },
+    });
+    await run('install');
+    rmSync(box.path('node_modules'), { recursive: true, force: true });
+    box.work = box.path('apps/shop');
+    freshClone(box);
+    library(box, 'dial', {
+      'package.json': { dependencies: { '@corp/dial': '^1', tick: '^1' } },
+      'index.js': "import 'tick'; import v from '@corp/dial'; export default [v, ticks, clocks];",
+    });
+    project(box, entryOf('sibling', '@corp/ui', 'clock', 'dial'), ['acme-dial']);
+    open.publish('tick', '1.1.0');
+    open.publish('clock', '1.1.0', { dependencies: { tick: '^1' } });
+    const ownFiles = () => [lock, 'package.json', '../../package.json'].map(box.read);
+    const before = ownFiles();
+
+    expect((await box.ok('build')).stderr).toMatch(
+      `installed the packages of ${lock} and 1 more npm package, and wrote calmjs-lock.json\nbuilt`,
+    );
+    const expected = [
+      'member',
+      '@corp/ui@1.0.0',
+      'clock@1.0.0 tick@1.0.0',
+      ['@corp/dial@1.0.0 tick@1.0.0 clock@1.0.0 tick@1.0.0', 1, 1],
+    ];
+    expect(await builtValue(box)).toEqual(expected);
+    expect(Object.keys(box.json('calmjs-lock.json').packages)).toEqual([
+      '',
+      'node_modules/@corp/dial',
+    ]);
+    expect(open.requests.filter((name) => /corp|sibling/.test(name))).toEqual([]);
+    expect(ownFiles()).toEqual(before);
+    expect(box.has('../../.pnp.cjs')).toBe(manager === 'yarn 4');
+    expect((await box.ok('build --locked', NO_PROGRAMS)).stderr).toMatch(/^up to date/);
+
+    box.write({
+      'package.json': {
+        name: 'shop',
+        version: '1.0.0',
+        dependencies: { ...dependencies, clock: '^1.1' },
+      },
+    });
+    await box.fails('build --locked', [`${lock.slice(6)} would have to change`]);
+    expect(box.read(lock)).toBe(before[0]);
+    closed.publish('@corp/dial', '1.1.0');
+    expect((await box.ok('build')).stderr).toContain(`and wrote ${lock}\n`);
+    expect((await builtValue(box))[3][0]).toMatch(/^@corp.dial@1.0.0 .* clock@1.1.0/);
+  },
+);
+
+test('the lock file in frontend/ is followed with its scripts, and changed only on request', async ({
+  box,
+}) => {
+  const registry = await startRegistry(box);
+  const npm = await useManager(box, 'npm');
+  registry.publish('clock', '1.0.0');
+  registry.publish('tick', '1.0.0');
+  const scripts = { postinstall: 'node patch.cjs' };
+  project(box, {
+    ...entryOf('clock'),
+    'package.json': { dependencies: { clock: '^1' }, scripts },
+    'patch.cjs':
+      "require('fs').appendFileSync('node_modules/clock/index.js', 'module.exports = module.exports.toUpperCase();')",
+  });
+  await npm(
+    `install --package-lock-only --ignore-scripts --registry ${registry.origin}`,
+    'frontend',
+  );
+  registry.publish('clock', '1.1.0');
+  const lock = box.read('frontend/package-lock.json');
+  await box.ok('build --locked', { env: { NODE_ENV: 'production' } });
+  expect([await builtValue(box), box.read('frontend/package-lock.json')]).toEqual([
+    ['CLOCK@1.0.0'],
+    lock,
+  ]);
+
+  await box.fails('add absent@1', ['absent', '404']);
+  expect(box.read('frontend/package-lock.json')).toBe(lock);
+  await box.ok('add -D tick@1');
+  expect(box.json('frontend/package-lock.json').packages['node_modules/tick'].dev).toBe(true);
+  const manifest = box.read('frontend/package.json');
+  await box.ok('build --upgrade');
+  expect([await builtValue(box), box.read('frontend/package.json')]).toEqual([
+    ['CLOCK@1.1.0'],
+    manifest,
+  ]);
+  expect(box.has('calmjs-lock.json')).toBe(false);
+});
+
+test("a Python package's other range and calmjs's adapters go beside the project's install", async ({
+  box,
+}) => {
+  const registry = await startRegistry(box);
+  const npm = await useManager(box, 'npm');
+  for (const version of ['1.0.0', '2.0.0']) registry.publish('tick', version);
+  registry.publish('vue', '3.0.0', { dependencies: { tick: '^1' } });
+  registry.publish('rspack-vue-loader', '17.7.0', { peerDependencies: { vue: '^3' } });
+  box.write({ 'package.json': { dependencies: { vue: '^3' } } });
+  await npm('install');
+  registry.publish('vue', '3.1.0');
+  library(box, 'dial', { 'package.json': { dependencies: { tick: '^2' } } });
+  project(box, {}, ['acme-dial']);
+  await box.ok('add vue@^3');
+  const versionOf = (name) => box.json(`.calmjs/node_modules/${name}/package.json`).version;
+  expect(['tick', 'vue', 'rspack-vue-loader'].map(versionOf)).toEqual(['2.0.0', '3.0.0', '17.7.0']);
+  expect(Object.keys(box.json('package-lock.json').packages)).toEqual([
+    '',
+    'node_modules/tick',
+    'node_modules/vue',
+  ]);
+  expect(Object.keys(box.json('calmjs-lock.json').packages)).toEqual([
+    '',
+    'node_modules/rspack-vue-loader',
+    'node_modules/tick',
+  ]);
+
+  library(box, 'dial', { 'package.json': { overrides: { tick: '2.0.0' } } });
+  await box.fails('add vue@^3', [
+    'package.json:1: "overrides" has a rule for tick',
+    'tick 1.0.0, which npm installs',
+  ]);
+  library(box, 'dial', { 'package.json': {} });
+  await box.ok('remove vue');
+  expect(box.has('calmjs-lock.json')).toBe(false);
+});
+
+test('what cannot be followed is refused by name', async ({ box }) => {
+  await startRegistry(box);
+  await useManager(box, 'yarn 1');
+  project(box, entryOf('clock'));
+  const declare = (fields) =>
+    box.write({ 'package.json': { dependencies: { clock: '1' }, ...fields } });
+  declare({ overrides: { tick: '1' } });
+  box.write({ 'yarn.lock': '__metadata:\n  version: 8\n' });
+  await box.fails('build', [
+    'package.json:1: "overrides" has a rule for tick that yarn 1 ignores',
+    '"resolutions"',
+  ]);
+  declare();
+  await box.fails('build', ['yarn.lock was written by another major version than Yarn 1']);
+  await box.fails('build', ['yarn is not on PATH'], NO_PROGRAMS);
+  box.write({ 'package-lock.json': '{\n<<<<<<<' });
+  await box.fails('build', ['several lock files: package-lock.json, yarn.lock', 'packageManager']);
+  declare({ packageManager: 'npm@11.0.0' });
+  await box.fails('build', ['package-lock.json:2', 'version control']);
+
+  declare({ workspaces: ['libs/*'] });
+  box.write({
+    'libs/clock/package.json': { name: 'clock', version: '1.0.0' },
+    'calmjs-lock.json': { lockfileVersion: 3, packages: {} },
+  });
+  await box.fails('build', ['clock is the member', 'Delete calmjs-lock.json']);
+});
