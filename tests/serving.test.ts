@@ -56,7 +56,7 @@ elif "CSP" in os.environ:
     CONTENT_SECURITY_POLICY = {"DIRECTIVES": {"default-src": None, "script-src": [NONCE, "'strict-dynamic'"], "style-src": [NONCE]}}
 if "VITE" in os.environ:
     INSTALLED_APPS[1] = "django_vite"
-    STATIC_URL, STATICFILES_DIRS = "static/", [BASE_DIR / "build/calmjs"]
+    STATIC_URL, STATICFILES_DIRS = "static/", [("assets", BASE_DIR / "build/calmjs/assets")]
     DJANGO_VITE = {"default": {"manifest_path": BASE_DIR / "build/calmjs/manifest.json"}}
 `,
   'urls.py': `
@@ -196,6 +196,7 @@ test('django-vite reads the manifest', async ({ box }) => {
   });
   const origin = await serve(pythons.newest, RUNSERVER, { cwd: box.work, env: { VITE: '1' } });
   expect((await visit(origin)).value).toEqual(WHOLE);
+  expect((await fetch(`${origin}/static/calmjs_artifacts.json`)).status).toBe(404);
 });
 
 test('runserver serves a later build, then `calmjs dev` while that lives', async ({ box }) => {
@@ -216,10 +217,10 @@ test('runserver serves a later build, then `calmjs dev` while that lives', async
   const port = await freePort();
   const dev = `-m django calmjs dev --port ${port} --settings settings`;
   const { child } = background(pythons.newest, dev.split(' '), { cwd, env });
-  await eventually(source).toContain(`:${port}/`);
+  await eventually(source).toMatch(/<script type="module" src="(?!\/static\/calmjs\/assets\/)/);
   const live = await visit(origin);
   expect(live.value).toEqual(WHOLE);
-  expect(live.urls.filter((url) => !url.includes(`:${port}/`))).toEqual([]);
+  expect(live.urls.filter((url) => url.includes('/static/calmjs/assets/'))).toEqual([]);
 
   const page = box.read('templates/page.html');
   box.write({ 'templates/page.html': `${page}edited` });
