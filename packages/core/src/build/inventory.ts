@@ -88,6 +88,7 @@ export async function takeInventory(
       )
       .map(describeEmptyExport),
     loaderRules: loaderRules(graph, registries),
+    leftOut: graph.leftOut,
   };
 }
 

@@ -118,6 +118,9 @@ const nearby: Hint = (unresolved) => {
   return `That file is in ${start}. Write ${way}, since a name with no ./ is a package's.`;
 };
 
+const inLeftOutExtra: Hint = ({ inventory, request }) =>
+  inventory.leftOut?.get(npmPackageName(request));
+
 const builtIn: Hint = ({ request, kind }) =>
   kind === 'script' &&
   isBuiltin(request) &&
@@ -255,6 +258,7 @@ const HINTS: readonly Hint[] = [
   inDeclaredNpmPackage,
   nearby,
   notInFrontend,
+  inLeftOutExtra,
   builtIn,
   withoutPrefix,
   outsideTheGraph,
