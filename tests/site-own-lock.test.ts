@@ -122,6 +122,14 @@ test('the lock file in frontend/ is followed with its scripts, and changed only 
     manifest,
   ]);
   expect(box.has('calmjs-lock.json')).toBe(false);
+
+  // This leaves npm believing that it has installed that version.
+  await npm(
+    `install --package-lock-only --ignore-scripts --registry ${registry.origin} clock@1.0.0`,
+    'frontend',
+  );
+  await box.ok('build --locked');
+  expect(await builtValue(box)).toEqual(['CLOCK@1.0.0']);
 });
 
 test("a Python package's other range and calmjs's adapters go beside the project's install", async ({

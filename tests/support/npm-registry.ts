@@ -23,11 +23,13 @@ export async function startRegistry(box, { isDefault = true } = {}) {
     requests.push(name);
     if (tarballs.has(name)) return ['application/octet-stream', tarballs.get(name)];
     const versions = packages[name.slice(1)];
+    // Yarn holds back what may be new.
+    const time = Object.fromEntries(Object.keys(versions ?? {}).map((key) => [key, '2020-01-01']));
     const latest = Object.keys(versions ?? {}).at(-1);
     return (
       versions && [
         'application/json',
-        JSON.stringify({ name: name.slice(1), versions, 'dist-tags': { latest } }),
+        JSON.stringify({ name: name.slice(1), versions, time, 'dist-tags': { latest } }),
       ]
     );
   }

@@ -62,7 +62,6 @@ export function registrySettings(manager, origin, scopes = {}) {
         npmScopes,
         unsafeHttpWhitelist: ['127.0.0.1'],
         enableTelemetry: false,
-        npmMinimalAgeGate: 0,
       },
     };
   }

@@ -6,7 +6,7 @@ import { type Arguments, type Command, toggle, UsageError, value } from '../argu
 import { GRAPH_FLAGS } from '../arguments/common-flags.js';
 import { shortPath } from '../output/format.js';
 import type { Terminal } from '../output/terminal.js';
-import { environmentFor, graphFor } from '../steps/open.js';
+import { contextFor, environmentFor, graphFor } from '../steps/open.js';
 
 const FLAGS = { 'working-dir': value("The project's folder (default: this one)"), ...GRAPH_FLAGS };
 
@@ -19,10 +19,13 @@ async function editOptions(args: Arguments, terminal: Terminal): Promise<EditOpt
     });
   }
   const environment = await environmentFor(args);
+  const openGraph = () => graphFor(args, terminal, { packages: [], environment });
+  const { languageAdapters } = await import('@calmjs/toolchain-site/adapters');
   return {
     root,
     log: terminal,
-    openGraph: () => graphFor(args, terminal, { packages: [], environment }),
+    openGraph,
+    adapters: languageAdapters(await contextFor(await openGraph(), args, terminal)),
     onInstall: (summary) => terminal.done('installed', summary),
   };
 }

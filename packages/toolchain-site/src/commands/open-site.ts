@@ -7,8 +7,8 @@ import { languagesOf } from '../languages/index.js';
 import { MANIFEST_FILE } from '../output/manifest.js';
 import { refuseOutDir } from '../output/publish.js';
 import { findEntries, noEntries } from '../site/entries.js';
-import { adaptersOf } from '../site/language.js';
 import { type Mode, resolveSite, type Site } from '../site/site.js';
+import { languageAdapters } from './adapters.js';
 
 export interface SiteOptions extends WorkspaceOptions {
   /** From the working directory. Default: build/calmjs. */
@@ -31,7 +31,7 @@ export function installFor(context: BuildContext, options: WorkspaceOptions): Pr
   return openWorkspace(graph, workingDir, log, {
     ...options,
     adapters: async (declared) => ({
-      ...(await adaptersOf(languagesOf(context), declared)),
+      ...(await languageAdapters(context)(declared)),
       ...(await options.adapters?.(declared)),
     }),
   });

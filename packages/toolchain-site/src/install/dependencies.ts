@@ -73,28 +73,12 @@ export interface NpmDependencies {
 /** Gives the packages through which calmjs runs the languages that are declared, with their ranges. */
 export type Adapters = (declared: ReadonlyMap<string, string>) => Promise<Record<string, string>>;
 
-export const builtInAdapters: Adapters = async (declared) => {
-  const adapters: Record<string, string> = {};
-  if (declared.has('vue')) adapters['rspack-vue-loader'] = '^17.7.0';
-  const tailwind = declared.get('tailwindcss');
-  if (tailwind !== undefined) {
-    const { default: semver } = await import('semver');
-    // They are released together, and the compiler should be that of the declared version.
-    const range = semver.validRange(tailwind) ? tailwind : '^4.0.0';
-    if (semver.intersects(range, '>=4.0.0')) {
-      adapters['@tailwindcss/node'] = range;
-      adapters['@tailwindcss/oxide'] = range;
-    }
-  }
-  return adapters;
-};
-
 /** What the project declares itself is its choice, and no adapter. */
 export async function askForAdapters(
   adapters: Adapters | undefined,
   declared: ReadonlyMap<string, string>,
 ): Promise<Record<string, string>> {
-  const wanted = Object.entries(await (adapters ?? builtInAdapters)(declared));
+  const wanted = Object.entries((await adapters?.(declared)) ?? {});
   return Object.fromEntries(wanted.filter(([name]) => !declared.has(name)));
 }
 

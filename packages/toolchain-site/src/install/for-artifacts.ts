@@ -19,7 +19,6 @@ export async function installForArtifacts(
 ): Promise<string> {
   // The package.json in the project has the tools of its configuration files.
   const job = await planInstall({ ...graph, projectRoot: root }, root, log, {
-    adapters: async () => ({}),
     noInstall,
     readOnlyLock: true,
     isStaged: process.env.CALMJS_STAGED === '1',

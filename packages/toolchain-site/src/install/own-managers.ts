@@ -60,13 +60,14 @@ export const OWN_NPM: OwnManager = {
   commands(run) {
     const flags = [...REALLY_INSTALL, '--no-package-lock-only', ...QUIET, ...scriptFlags(run)];
     if (run.mode === 'update') return [['install', '--save', ...flags]];
-    if (run.mode === 'upgrade') return [['update', '--no-save', '--prefer-online', ...flags]];
-    if (!run.isInstalled) return [['ci', ...flags]];
+    const install = ['install', '--no-save', '--package-lock', ...flags];
+    // An update does not run the project's own scripts, which may apply patches.
+    if (run.mode === 'upgrade')
+      return [['update', '--no-save', '--prefer-online', ...flags], install];
     // npm ci would first delete all that is there.
-    return [
-      ['ci', ...flags, '--dry-run', '--ignore-scripts'],
-      ['install', '--no-save', '--package-lock', ...flags],
-    ];
+    return run.isInstalled
+      ? [['ci', ...flags, '--dry-run', '--ignore-scripts'], install]
+      : [['ci', ...flags]];
   },
 };
 
@@ -80,12 +81,13 @@ export const OWN_YARN: OwnManager = {
   runsAnyScript: (major) => major < 2,
   commands(run) {
     if (run.major < 2) {
-      const start = {
-        frozen: ['install', '--frozen-lockfile'],
-        update: ['install'],
-        upgrade: ['upgrade'],
-      };
-      return [[...start[run.mode], '--production=false', '--non-interactive', ...scriptFlags(run)]];
+      const flags = ['--production=false', '--non-interactive', ...scriptFlags(run)];
+      const install = [
+        'install',
+        ...(run.mode === 'frozen' ? ['--frozen-lockfile'] : []),
+        ...flags,
+      ];
+      return run.mode === 'upgrade' ? [['upgrade', ...flags], install] : [install];
     }
     const start = {
       frozen: ['install', '--immutable'],

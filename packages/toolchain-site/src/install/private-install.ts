@@ -8,6 +8,7 @@ import { majorVersion, NPM, PACKAGE_SECTIONS } from '@calmjs/core/internal/manif
 import { writeIfChanged } from '../state.js';
 import { type ManifestFile, mainManifest, ownManifests } from './dependencies.js';
 import { furtherFields, refuseForeignRules } from './fields.js';
+import { isHiddenLockTrue, onPaper } from './hidden-lock.js';
 import type { InstallJob } from './install-job.js';
 import { refuseUnstoppableScripts, runInstallScripts, type ScriptJob } from './install-scripts.js';
 import {
@@ -21,6 +22,7 @@ import {
 } from './lock-file.js';
 import { formatJsonFile } from './manifests.js';
 import { readNpmSettings } from './npm-settings.js';
+import { lacksOptionalPackage, withAddresses } from './offline.js';
 import { preferringNpm, subjectOf } from './overrides.js';
 import { manifestIn } from './own-installs.js';
 import {
@@ -78,7 +80,8 @@ function removeStalePackages({ folder }: InstallJob, unfinished: string): void {
   unlinkProvided(folder);
   const modules = path.join(folder, 'node_modules');
   // A killed npm leaves half packages.
-  if (isFile(unfinished)) rmSync(modules, { recursive: true, force: true });
+  if (isFile(unfinished) || !isHiddenLockTrue(folder))
+    rmSync(modules, { recursive: true, force: true });
   for (const [key, entry] of lockEntries(readLock(path.join(folder, NPM_LOCK_FILE)))) {
     const place = path.join(folder, key);
     if (localPlace(entry) !== undefined && isInside(modules, place))
@@ -116,24 +119,29 @@ export async function installPrivately(
     const known = supplement ? withoutShared(from, supplement, shared) : from;
     writeIfChanged(manifestIn(folder), formatJsonFile({ ...manifest, ...fields }));
     writeIfChanged(lockFile, formatJsonFile(toPrivate(known)));
-    const args = ['install', '--ignore-scripts', ...flags];
     // The variable also reaches the npm that npm starts for a Git dependency.
-    const run = (...more: string[]) =>
-      runNpm([...args, ...more], { ...npm, env: { npm_config_ignore_scripts: 'true' } });
-    if (job.upgrade) await run('--prefer-online');
-    else if (!job.locked) await run();
-    else {
-      // What is cached of the registry may be older than the lock file.
-      await run('--prefer-offline').catch((error: unknown) => {
-        if (!errorMessage(error).includes('No matching version')) throw error;
-        return run();
-      });
-    }
+    const env = { npm_config_ignore_scripts: 'true' };
+    const freshness = job.upgrade ? ['--prefer-online'] : [];
+    await runNpm(['install', '--ignore-scripts', ...freshness, ...flags], { ...npm, env });
     const lock = readLock(lockFile);
     if (lockEntries(lock).some(([key]) => key === '') && lock) return lock;
     throw new CalmjsError('npm wrote no lock file', {
       hint: 'Look in .npmrc and the npm_config_ variables for a setting that stops it.',
     });
+  }
+  async function fromCache(lock: JsonObject): Promise<JsonObject | undefined> {
+    const installed = await resolve(withAddresses(lock), '--offline').catch(() => undefined);
+    return installed && !lacksOptionalPackage(installed, folder) ? installed : undefined;
+  }
+  async function fetch(lock: JsonObject): Promise<JsonObject> {
+    writeFileSync(unfinished, '');
+    try {
+      return (job.locked && review && (await fromCache(lock))) || (await resolve(lock));
+    } catch (error) {
+      // When npm fails by itself it undoes its work. Only a signal leaves half of it.
+      if (!/\bSIG[A-Z]+$/.test(errorMessage(error))) rmSync(unfinished, { force: true });
+      throw error;
+    }
   }
   const toStored = (lock: JsonObject): JsonObject =>
     toPortable(
@@ -161,19 +169,15 @@ export async function installPrivately(
   // On paper, until no further package turns out to be among the project's own.
   for (let known = -1; (review || supplement || isUnstoppable) && known < shared.size; ) {
     known = shared.size;
-    planned = await resolve(planned, '--package-lock-only');
+    const flags = ['--package-lock-only', ...(job.locked ? ['--prefer-offline'] : [])];
+    planned = await onPaper(folder, () => resolve(planned, ...flags));
     for (const name of supplement ? sharedWith(planned, supplement) : []) shared.add(name);
   }
   review?.(toStored(planned));
   if (isUnstoppable)
     refuseUnstoppableScripts(walkPackages(tree, fromLock(planned, folder)), scripts(planned));
 
-  writeFileSync(unfinished, '');
-  const lock = await resolve(planned).catch((error: unknown) => {
-    // When npm fails by itself it undoes its work. Only a signal leaves half of it.
-    if (!/\bSIG[A-Z]+$/.test(errorMessage(error))) rmSync(unfinished, { force: true });
-    throw error;
-  });
+  const lock = await fetch(planned);
   const stored = toStored(lock);
   if (supplement) linkProvided(folder, supplement.provided, shared);
   const modules = path.join(folder, 'node_modules');

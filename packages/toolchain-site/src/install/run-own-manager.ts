@@ -1,4 +1,5 @@
 // Lets the project's own package manager install, where it would if the user ran it.
+import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { CalmjsError } from '@calmjs/core';
@@ -17,6 +18,7 @@ import {
 import { mainManifest, ownManifests } from './dependencies.js';
 import { copyForEditors } from './editor-copies.js';
 import { npmExtensionIn, refuseIgnoredByOwn } from './fields.js';
+import { isHiddenLockTrue, onPaper } from './hidden-lock.js';
 import { foldersInInstall, INSTALLING, type InstallJob } from './install-job.js';
 import { stateFiles } from './install-record.js';
 import { runInstallScripts } from './install-scripts.js';
@@ -170,9 +172,16 @@ async function run(session: Session, mode: LockMode): Promise<void> {
       hint: `Use npm 12 or later, and keep "allowScripts" in ${manifestIn(folder)} alone.`,
     });
   }
-  const isInstalled = !session.wasInterrupted && stateFiles(own).some(isFile);
+  const isSound = !session.wasInterrupted && isHiddenLockTrue(folder);
+  // Without its note, npm looks at what is really there.
+  if (manager === OWN_NPM && !isSound)
+    for (const file of stateFiles(own)) rmSync(file, { force: true });
+  const isInstalled = stateFiles(own).some(isFile);
   for (const args of manager.commands({ major, mode, ignoresScripts, isInstalled })) {
-    const { failure, stdout, stderr } = await runManager(manager, args, { cwd: folder, env });
+    const start = () => runManager(manager, args, { cwd: folder, env });
+    const { failure, stdout, stderr } = await (args.includes('--dry-run')
+      ? onPaper(folder, start)
+      : start());
     const said = stripVTControlCharacters(`${stdout}\n${stderr}`).trim();
     if (said) job.log.info(said);
     if (!failure) continue;

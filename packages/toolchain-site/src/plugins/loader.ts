@@ -54,9 +54,7 @@ function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buffer): So
   return {
     ...siteContext(site),
     ...{ file, text, texts, loader, state },
-    extension: path
-      .extname(matchResource?.replace(/\?.*/s, '') ?? file)
-      .toLowerCase(),
+    extension: path.extname(matchResource?.replace(/\?.*/s, '') ?? file).toLowerCase(),
     findStylesheet(request, folder) {
       const importer = [...texts.keys()].findLast((read) => path.dirname(read) === folder);
       const found = state.resolver.stylesheet(request, importer ?? path.join(folder, '_'));
