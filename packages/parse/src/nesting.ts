@@ -3,13 +3,13 @@
 import { JavaScriptError, LINE_BREAK } from './errors.js';
 
 /** In links of a chain, such as the terms of a sum. */
-const LIMIT = 20_000;
+const LIMIT = 10_000;
 /** How many links take as much stack as one pair of brackets. */
-const BRACKET = 5;
+const BRACKET = 2;
 /** What a function takes beyond its braces. */
-const FUNCTION = 3;
+const FUNCTION = 2;
 /** What webpack and acorn are sure to manage on the stack that Node.js starts with. */
-const USUAL_LIMIT = 1500;
+const USUAL_LIMIT = 1000;
 
 export const NESTING_LIMITS = { brackets: LIMIT / BRACKET, terms: LIMIT } as const;
 
