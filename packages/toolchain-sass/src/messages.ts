@@ -28,6 +28,11 @@ function hintFor(
 export function explainFailure(error: unknown, build: Build, stylesheets: Stylesheets): unknown {
   const { sassMessage, span } = error as { sassMessage?: string; span?: SourceSpan };
   if (sassMessage === undefined) return error;
+  if (sassMessage === 'Stack Overflow' && !stylesheets.fileOf(span?.url)) {
+    // Sass names no place. It was parsing the file that it had read last.
+    const last = [...stylesheets.texts.keys()].at(-1);
+    return new CalmjsError(`${last}: it is nested too deeply for Sass`, { cause: error });
+  }
   const file = stylesheets.fileOf(span?.url);
   const owner = file && build.resolver.ownerOf(file);
   const line = span?.context?.split(/\r?\n/)[0];
