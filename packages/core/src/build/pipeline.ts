@@ -11,6 +11,7 @@ import { checkOutput } from '../plugin/output-shape.js';
 import type { Build, Linker, Output, Toolchain, ToolchainOptions } from '../plugin/types.js';
 import { withArchivePaths } from '../python/environment.js';
 import type { SourceChoice } from '../registry/choose-registries.js';
+import type { PythonFiles } from '../resolve/python-files.js';
 import { readInput } from '../resolve/read-input.js';
 import { createResolver } from '../resolve/scripts.js';
 import type { Inventory } from '../resolve/types.js';
@@ -102,10 +103,12 @@ export function openSession(
       }
     };
 
+    let pythonFiles: PythonFiles | undefined;
     try {
       await call('beforeCollect', undefined);
       const inventory = await (request.collect?.() ??
         takeInventory(context, toolchain.family, request));
+      ({ pythonFiles } = inventory);
       for (const folder of inventory.exportedFolders) folders.add(folder);
       if (keepsBuildDir) refuseOverlap(buildDir, inventory);
       const sources = await call('afterCollect', inventory.sources);
@@ -175,6 +178,8 @@ export function openSession(
     } catch (error) {
       throw withArchivePaths(error, distributionsOf(context.graph));
     } finally {
+      if (pythonFiles?.usesStatic)
+        for (const { folder } of pythonFiles.staticRoots()) folders.add(folder);
       await call('cleanup', undefined).catch((error: unknown) => log.warn(errorMessage(error)));
     }
   }

@@ -1,6 +1,7 @@
 import { readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { isFile, listFolder, nearestAmong, realPath, toPosix } from '../files/paths.js';
+import { declaresSomething } from '../graph/project.js';
 import { folderName } from '../registry/built-in.js';
 import type { ExportedFolder, Source } from '../registry/types.js';
 import type { PythonFiles } from './python-files.js';
@@ -118,7 +119,11 @@ export function portablePaths(
     rootOf: (file) => rootOf(file)?.folder,
     importRoots: deepestFirst.filter((root) => !root.isInstalled).map((root) => root.folder),
     isInstalled,
-    isThirdParty: (file) => isInstalled(file) || !!undeclaredRootOf(file, declaredRootOf(file)),
+    isThirdParty(file) {
+      if (isInstalled(file)) return true;
+      const owner = undeclaredRootOf(file, declaredRootOf(file)) && pythonFiles.ownerOf(file);
+      return !!owner && !declaresSomething(owner);
+    },
     nameOf(file) {
       const root = rootOf(file);
       if (root) return root.prefix + toPosix(file.slice(root.folder.length + 1));

@@ -227,13 +227,7 @@ export class PythonFiles {
 
   /** The package that a file is in. In a shared namespace, the installer's list decides. */
   packageAt(file: string): PackageRoot | undefined {
-    const { searchPath } = this.graph.environment.interpreter;
-    const mayBe =
-      this.#packages ||
-      this.#mayBeStatic(file) ||
-      searchPath.some(
-        (entry) => isInside(entry, path.dirname(file)) && entry !== path.dirname(file),
-      );
+    const mayBe = this.#packages || this.#mayBeStatic(file) || this.#mayBeImported(file);
     const roots = mayBe ? deepest(this.packageRoots(), file) : [];
     return (
       roots.find((root) => root.files?.has(`${root.name}/${below(root.folder, file)}`)) ?? roots[0]
@@ -244,6 +238,17 @@ export class PythonFiles {
   importNameOf(file: string): string | undefined {
     const root = this.packageAt(file);
     return root && PY_PREFIX + path.posix.join(root.name, below(root.folder, file));
+  }
+
+  /** Cheap, and false for the paths that an ordinary build looks at. */
+  #mayBeImported(file: string): boolean {
+    const folder = path.dirname(file);
+    return (
+      !file.includes(`${path.sep}node_modules${path.sep}`) &&
+      this.graph.environment.interpreter.searchPath.some(
+        (entry) => entry !== folder && isInside(entry, folder),
+      )
+    );
   }
 
   #mayBeStatic(file: string): boolean {

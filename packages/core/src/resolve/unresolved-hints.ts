@@ -213,7 +213,8 @@ const notExported: Hint = (unresolved) => {
     kind === 'script' && path.extname(request) && !isScript(request)
       ? 'A file that is not JavaScript needs an entry point in [calmjs.module.loader] or [calmjs.module.webpackloader].'
       : `Only files directly in a package that is listed under [${group}] are exported.`;
-  return didYouMean(nearestKnown(unresolved)) + rule;
+  const near = nearestKnown(unresolved);
+  return near ? didYouMean(near) + rule : `${rule} calmjs modules lists the names.`;
 };
 
 const nearMiss: Hint = (unresolved) => {
