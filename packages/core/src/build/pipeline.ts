@@ -9,6 +9,7 @@ import { pluginFailure } from '../plugin/load.js';
 import { checkOutput } from '../plugin/output-shape.js';
 import type { Build, Linker, Output, Toolchain, ToolchainOptions } from '../plugin/types.js';
 import type { SourceChoice } from '../registry/choose-registries.js';
+import type { PythonFiles } from '../resolve/python-files.js';
 import type { Inventory } from '../resolve/types.js';
 import { type AdvisedJob, withAdvice } from './advised-build.js';
 import { createStylesheetCompiler } from './imported-stylesheets.js';
@@ -95,6 +96,7 @@ export function openSession(
     const started = async (): Promise<Linker> =>
       (linker ??= await step('start', () => toolchain.start({ watching: !!settings.watching })));
     let own: string[] = [];
+    let pythonFiles: PythonFiles | undefined;
     const job: AdvisedJob = {
       ...{ toolchain, options, buildDir, keepsBuildDir },
       target: request.target,
@@ -102,6 +104,7 @@ export function openSession(
       async collect() {
         const inventory = await (request.collect?.() ??
           takeInventory(context, toolchain.family, request));
+        ({ pythonFiles } = inventory);
         for (const folder of inventory.exportedFolders) folders.add(folder);
         if (keepsBuildDir) refuseOverlap(buildDir, inventory);
         own = inventory.sources.filter(({ role }) => role !== 'external').map(({ file }) => file);
@@ -133,6 +136,9 @@ export function openSession(
       const inputs = [...read].filter((file) => !isInside(buildDir, file));
       const files = placeFiles(request.target, output).map(([file]) => file);
       return { target: request.target, size: Buffer.byteLength(output.code), files, inputs };
+    }).finally(() => {
+      if (!pythonFiles?.usesStatic) return;
+      for (const { folder } of pythonFiles.staticRoots()) folders.add(folder);
     });
   }
 
