@@ -2,7 +2,6 @@
 // packages/python/tests/conftest.py has the same for pytest.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { execaSync } from 'execa';
 
 /** Chromium without its user interface opens a page in a quarter of the time. */
 function headlessShell() {
@@ -15,16 +14,7 @@ function headlessShell() {
 /** For a test that wants the whole browser, as calmjs finds it on a user's machine. */
 export const USERS_BROWSER = process.env.CHROME_BIN === headlessShell() ? { CHROME_BIN: '' } : {};
 
-/** Node.js reads these at every start. Only package managers need them, and may have them anyway. */
-function leaveCertificatesToNpm() {
-  const file = process.env.NODE_EXTRA_CA_CERTS;
-  if (!file || execaSync`npm config get cafile`.stdout !== file) return;
-  delete process.env.NODE_EXTRA_CA_CERTS;
-  process.env.NPM_CONFIG_CAFILE = file;
-}
-
 export function prepareEnvironment() {
-  leaveCertificatesToNpm();
   // Python compiles a module when it is first imported: not before, and not again.
   delete process.env.PYTHONDONTWRITEBYTECODE;
   Object.assign(process.env, {

@@ -8,10 +8,6 @@ from support import BACKENDS, ROOT, UV, copy_fixture, make_venv, oldest_python, 
 
 def pytest_configure():
     """Spares the programs that the tests start some work, as tests/support/environment.ts does."""
-    # Node.js reads these at every start. Only package managers need them, and may have them anyway.
-    certificates = os.environ.get("NODE_EXTRA_CA_CERTS")
-    if certificates and run("npm", "config", "get", "cafile").strip() == certificates:
-        os.environ["NPM_CONFIG_CAFILE"] = os.environ.pop("NODE_EXTRA_CA_CERTS")
     # Python compiles a module when it is first imported: not before, and not again.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     os.environ.update(
