@@ -275,7 +275,7 @@ test.for([
   const owners = files.map((file) => /node_modules\/((@[^/]+\/)?[^/]+)/.exec(file)[1]);
   const own = expect.stringContaining(`${platform.os}-${platform.cpu}`);
   expect([...new Set(owners)]).toEqual([own, own, own]);
-  const manual = readFileSync(path.join(ROOT, 'docs/installing.md'), 'utf8');
+  const manual = readFileSync(path.join(ROOT, 'docs/guides/installing.md'), 'utf8');
   expect(manual).toContain(`\`${platformTag(platform, files)}\``);
 });
 
@@ -291,7 +291,7 @@ test("the manual's first page leads to a live page, and then to a production bui
   const { page, errors } = await newPage();
   const edit = (name, old, now) => box.write({ [name]: box.read(name).replace(old, now) });
   const serving = (line) => startServer('bash', (address) => ['-c', `${line} ${address}`], shell);
-  const guide = readFileSync(path.join(ROOT, 'docs/sites.md'), 'utf8');
+  const guide = readFileSync(path.join(ROOT, 'docs/guides/first-site.md'), 'utf8');
   expect(guide.split('\n## ').map((part) => part.match(/^\*\*\d/gm)?.length ?? 0)).toEqual([
     0, 5, 2, 0,
   ]);

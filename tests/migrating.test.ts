@@ -7,9 +7,9 @@ import { expect } from 'vitest';
 import { execute } from './support/execute.js';
 import { CALMJS, ROOT, test, tool } from './support/sandbox.js';
 
-test('the steps of docs/migrating.md move a package over', { timeout: 600_000 }, async ({
-  box,
-}) => {
+test('the steps of docs/guides/from-python-calmjs.md move a package over', {
+  timeout: 600_000,
+}, async ({ box }) => {
   const dist = path.join(box.root, 'dist');
   // Without the command line inside, which tests/installation.test.ts covers.
   for (const name of ['python-runtime', 'python']) {
@@ -34,7 +34,7 @@ test('the steps of docs/migrating.md move a package over', { timeout: 600_000 },
     { check: 'python-calmjs', message: expect.stringContaining('calmjs.dev 2.2.0') },
   ]);
 
-  const guide = readFileSync(path.join(ROOT, 'docs/migrating.md'), 'utf8');
+  const guide = readFileSync(path.join(ROOT, 'docs/guides/from-python-calmjs.md'), 'utf8');
   const blocks = [...guide.matchAll(/^ {3}```(sh|toml)\n([\s\S]*?)^ {3}```/gm)];
   expect(blocks.length).toBeGreaterThan(4);
   for (const [index, [, language, text]] of blocks.entries()) {

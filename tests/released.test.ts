@@ -1,4 +1,4 @@
-// Each folder of released/ has what one released commit offered and stored. docs/architecture.md
+// Each folder of released/ has what one released commit offered and stored. docs/internals/architecture.md
 // says how to add one.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';

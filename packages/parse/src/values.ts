@@ -41,7 +41,7 @@ function partsOf(node: Node): readonly (Node | null | undefined)[] {
 
 const isStatement = ({ type }: Node): boolean => /(Statement|Declaration|SwitchCase)$/.test(type);
 
-/** What a program assigns, as data, without running it. docs/parse.md has the rules. */
+/** What a program assigns, as data, without running it. docs/reference/parse.md has the rules. */
 export function extractValues(code: string, options: ExtractOptions = {}): Values {
   const { file = UNNAMED, fold = false } = options;
   const evaluate = createEvaluator({

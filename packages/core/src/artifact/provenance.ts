@@ -8,7 +8,7 @@ import { bundledPackages, versionsByName } from './npm-packages.js';
 import { type Observation, observedInputs, realInputs } from './observed-inputs.js';
 import { bundledDistributions } from './python-packages.js';
 
-/** An entry of calmjs_artifacts.json; docs/artifacts.md describes its fields. */
+/** An entry of calmjs_artifacts.json; docs/reference/artifacts.md describes its fields. */
 export async function describeArtifact(
   assessment: Assessment,
   observation: Observation,

@@ -80,7 +80,7 @@ export function unknownObject(what: string, object: string, owner: string, place
     {
       hint:
         `Use a built-in one, or write a plugin that claims "${object}" and ship it under ` +
-        '[calmjs.plugins] or pass it with --plugin (see docs/plugins.md).',
+        '[calmjs.plugins] or pass it with --plugin (see docs/reference/plugins.md).',
     },
   );
 }
