@@ -2,7 +2,7 @@ import { CalmjsError, type OptionSpec, type Plugin, type PrepareContext } from '
 import { openContext } from '@calmjs/core/internal/plugin';
 import type { BundleOptions } from './commands/bundle.js';
 import type { Workspace } from './install/index.js';
-import { RSBUILD_VERSIONS } from './install/rsbuild-version.js';
+import { RSBUILD_VERSIONS } from './rsbuild-version.js';
 
 const OPTIONS: Record<keyof BundleOptions, OptionSpec> = {
   entry: {

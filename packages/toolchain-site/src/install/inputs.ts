@@ -1,12 +1,12 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { stateFolder } from '../state.js';
-import { localFiles } from './dependencies.js';
-import { patchFiles } from './fields.js';
+import { localFiles } from './declared/dependencies.js';
+import { patchFiles } from './declared/fields.js';
 import { ownSettingFiles, stateFiles } from './install-record.js';
-import { LOCK_FILE } from './lock-file.js';
-import { npmrcFiles } from './npm-settings.js';
-import { foldersUpFrom, lockFilesIn, manifestIn, PNPM_WORKSPACE_FILE } from './own-installs.js';
+import { LOCK_FILE } from './npm/lock-file.js';
+import { npmrcFiles } from './npm/npm-settings.js';
+import { foldersUpFrom, lockFilesIn, manifestIn, PNPM_WORKSPACE_FILE } from './own/own-installs.js';
 import type { Workspace } from './workspace.js';
 
 export interface InstallInputs {

@@ -1,5 +1,5 @@
 import type { Logger } from '@calmjs/core';
-import type { DependencyOptions, NpmDependencies } from './dependencies.js';
+import type { DependencyOptions, NpmDependencies } from './declared/dependencies.js';
 
 export interface InstallOptions extends DependencyOptions {
   /** Fail rather than change a lock file. */

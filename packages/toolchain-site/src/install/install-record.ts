@@ -5,13 +5,13 @@ import type { JsonObject } from '@calmjs/core';
 import { hash, isFile, statOf } from '@calmjs/core/internal/files';
 import { sectionOf } from '@calmjs/core/internal/manifest';
 import { digest, readNote, writeIfChanged } from '../state.js';
-import { localFiles, type NpmDependencies, ownManifests } from './dependencies.js';
-import { INSTALL_FIELDS, patchFiles } from './fields.js';
+import { localFiles, type NpmDependencies, ownManifests } from './declared/dependencies.js';
+import { INSTALL_FIELDS, patchFiles } from './declared/fields.js';
+import { mapRanges } from './declared/manifests.js';
 import type { InstallJob } from './install-job.js';
-import { LOCK_FILE, NPM_LOCK_FILE } from './lock-file.js';
-import { mapRanges } from './manifests.js';
-import { npmrcFiles, yarnrcFiles } from './npm-settings.js';
-import { manifestIn, type OwnInstall, PNPM_WORKSPACE_FILE } from './own-installs.js';
+import { LOCK_FILE, NPM_LOCK_FILE } from './npm/lock-file.js';
+import { npmrcFiles, yarnrcFiles } from './npm/npm-settings.js';
+import { manifestIn, type OwnInstall, PNPM_WORKSPACE_FILE } from './own/own-installs.js';
 
 const recordFile = (folder: string): string =>
   path.join(folder, 'node_modules', '.calmjs-installed');

@@ -5,6 +5,8 @@ import { CalmjsError, type JsonObject } from '@calmjs/core';
 import { isFile, isFolder, isInside, replaceFiles, toPosix } from '@calmjs/core/internal/files';
 import { isRange, unalias } from '@calmjs/core/internal/manifest';
 import { installedVersion } from '@calmjs/core/internal/resolve';
+import { entriesIn, formatJsonFile } from './declared/manifests.js';
+import { reportUnusedTools } from './declared/unused-tools.js';
 import { copiesIn } from './editor-copies.js';
 import type { InstallJob } from './install-job.js';
 import {
@@ -25,12 +27,10 @@ import {
   NPM_LOCK_FILE,
   nameAt,
   readLock,
-} from './lock-file.js';
-import { entriesIn, formatJsonFile } from './manifests.js';
-import { listMembers, lockFilesIn, manifestIn, readManifest } from './own-installs.js';
-import { linkProvided, listProvided, unlinkProvided } from './provided.js';
-import type { Supplement } from './supplement.js';
-import { reportUnusedTools } from './unused-tools.js';
+} from './npm/lock-file.js';
+import { listMembers, lockFilesIn, manifestIn, readManifest } from './own/own-installs.js';
+import { linkProvided, listProvided, unlinkProvided } from './own/provided.js';
+import type { Supplement } from './own/supplement.js';
 
 const RELOCK = `Run calmjs build without --locked, and commit ${LOCK_FILE}.`;
 
@@ -157,7 +157,7 @@ async function installOwn(
     .every((name) => isFile(manifestIn(path.join(folder, 'node_modules', name))));
   if (folders.length === 0 || (!job.upgrade && !job.isEdited && isWhole && isOwnInstalled(job)))
     return undefined;
-  const { runOwnManager } = await import('./run-own-manager.js');
+  const { runOwnManager } = await import('./own/run-own-manager.js');
   const [wasInterrupted, written] = [wasOwnInterrupted(job), [] as string[]];
   recordOwnInstall(job, folders.flat(), false);
   for (const [index, own] of dependencies.ownInstalls.entries()) {
@@ -234,7 +234,7 @@ async function installRest(
           key.split('/node_modules/')[0]?.slice('node_modules/'.length) ?? '',
         ),
     );
-  const { installPrivately } = await import('./private-install.js');
+  const { installPrivately } = await import('./npm/private-install.js');
   const result = await installPrivately(job, {
     start: job.upgrade ? EMPTY_LOCK : pins,
     manifests: dependencies.manifests.filter((item) => !managed.includes(path.dirname(item.file))),
@@ -260,7 +260,7 @@ export async function install(job: InstallJob): Promise<string | undefined> {
   forgetInstall(job);
 
   const ownLocks = await installOwn(job, folders);
-  const { planSupplement } = await import('./supplement.js');
+  const { planSupplement } = await import('./own/supplement.js');
   const supplement =
     managed.length > 0 ? await planSupplement(job, managed, listProvided(job, managed)) : undefined;
   const { lock, count } = await installRest(job, managed, supplement);

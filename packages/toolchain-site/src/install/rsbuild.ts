@@ -6,11 +6,11 @@ import { errorMessage } from '@calmjs/core/internal/base';
 import { realPath } from '@calmjs/core/internal/files';
 import { dependencyFolder, installedVersion } from '@calmjs/core/internal/resolve';
 import type * as Rsbuild from '@rsbuild/core';
+import { RSBUILD_VERSIONS } from '../rsbuild-version.js';
 import { createStateFolder, readNote, stateFolder, writeIfChanged } from '../state.js';
 import type { InstallJob } from './install-job.js';
-import { readNpmSettings } from './npm-settings.js';
-import { RSBUILD_VERSIONS } from './rsbuild-version.js';
-import { runNpm } from './run-npm.js';
+import { readNpmSettings } from './npm/npm-settings.js';
+import { runNpm } from './npm/run-npm.js';
 
 export type Engine = typeof Rsbuild;
 

@@ -5,12 +5,12 @@ import { ownFolder } from '@calmjs/core/internal/graph';
 import { manifestDeclarations, overrideFaults, warnOrFail } from '@calmjs/core/internal/manifest';
 import { normalizeName, readPyproject } from '@calmjs/core/internal/python';
 import { CONFIG_FILE, createStateFolder, linkFolder, stateFolder } from '../state.js';
-import { findDependencies, type NpmDependencies } from './dependencies.js';
+import { findDependencies, type NpmDependencies } from './declared/dependencies.js';
 import { linkedFolders, linkForEditors } from './editor-links.js';
 import { install, installedFolder, linkOwnInstalls, shortfalls } from './install.js';
 import { foldersInInstall, type InstallJob, type InstallOptions } from './install-job.js';
 import { isInstalled } from './install-record.js';
-import { LOCK_FILE } from './lock-file.js';
+import { LOCK_FILE } from './npm/lock-file.js';
 import { fetchRsbuild, findRsbuild, packageFolder } from './rsbuild.js';
 
 export interface WorkspaceOptions extends InstallOptions {

@@ -18,7 +18,7 @@ import {
   toPosix,
 } from '@calmjs/core/internal/files';
 import { graphVersions } from '@calmjs/core/internal/graph';
-import { RSBUILD_VERSIONS } from '../install/rsbuild-version.js';
+import { RSBUILD_VERSIONS } from '../rsbuild-version.js';
 import type { Site } from '../site/site.js';
 import { MANIFEST_FILE } from './manifest.js';
 import { LICENSES_FILE, RECORD_FILE } from './publish.js';

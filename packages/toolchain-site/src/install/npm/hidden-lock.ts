@@ -3,7 +3,7 @@ import { renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { isFile } from '@calmjs/core/internal/files';
 import { installedVersion } from '@calmjs/core/internal/resolve';
-import { readNote } from '../state.js';
+import { readNote } from '../../state.js';
 import { lockEntries } from './lock-file.js';
 
 const hiddenLockIn = (folder: string): string =>

@@ -12,10 +12,10 @@ import {
 } from '@calmjs/core/internal/files';
 import { COPIES_KEY, sectionOf } from '@calmjs/core/internal/manifest';
 import { filesUnder } from '@calmjs/core/internal/registry';
+import { LOCK_FILE } from '../npm/lock-file.js';
+import { manifestIn, type OwnInstall } from '../own/own-installs.js';
 import type { ManifestFile, NpmDependencies } from './dependencies.js';
-import { LOCK_FILE } from './lock-file.js';
 import { type OverrideRule, rulesIn, subjectOf } from './overrides.js';
-import { manifestIn, type OwnInstall } from './own-installs.js';
 
 /** npm 12 brought these. */
 const REPAIRS = ['patchedDependencies', 'packageExtensions'];

@@ -12,21 +12,21 @@ import {
   PACKAGE_SECTIONS,
   settle,
 } from '@calmjs/core/internal/manifest';
-import { mainManifest } from './dependencies.js';
-import { withDependency, withoutDependency } from './edit-manifest.js';
-import type { InstallJob } from './install-job.js';
-import { LOCK_FILE } from './lock-file.js';
-import { entriesIn } from './manifests.js';
-import { manifestIn, readManifest } from './own-installs.js';
-import { resolveSpec } from './resolve-specs.js';
-import { restoringFiles } from './restore-files.js';
+import { mainManifest } from '../declared/dependencies.js';
+import { entriesIn } from '../declared/manifests.js';
+import type { InstallJob } from '../install-job.js';
+import { LOCK_FILE } from '../npm/lock-file.js';
+import { manifestIn, readManifest } from '../own/own-installs.js';
+import { restoringFiles } from '../restore-files.js';
 import {
   exclusively,
   installIfNeeded,
   planInstall,
   showToEditors,
   type WorkspaceOptions,
-} from './workspace.js';
+} from '../workspace.js';
+import { withDependency, withoutDependency } from './edit-manifest.js';
+import { resolveSpec } from './resolve-specs.js';
 
 export interface EditOptions
   extends Pick<WorkspaceOptions, 'adapters' | 'onInstall' | 'onInstallStart'> {

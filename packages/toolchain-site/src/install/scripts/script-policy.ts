@@ -2,9 +2,9 @@
 import path from 'node:path';
 import { isJsonObject, toPosix } from '@calmjs/core/internal/files';
 import { inRange, unalias } from '@calmjs/core/internal/manifest';
-import type { ManifestFile } from './dependencies.js';
-import { refuseField } from './fields.js';
-import { localPath, splitSpec, withAbsolutePath } from './overrides.js';
+import type { ManifestFile } from '../declared/dependencies.js';
+import { refuseField } from '../declared/fields.js';
+import { localPath, splitSpec, withAbsolutePath } from '../declared/overrides.js';
 import type { InstalledPackage } from './package-tree.js';
 
 export interface ScriptRule {

@@ -10,7 +10,7 @@ import {
   toPosix,
 } from '@calmjs/core/internal/files';
 import { PACKAGE_SECTIONS, sectionOf } from '@calmjs/core/internal/manifest';
-import { type LocalPackage, mapRanges } from './manifests.js';
+import { type LocalPackage, mapRanges } from '../declared/manifests.js';
 
 export const LOCK_FILE = 'calmjs-lock.json';
 export const NPM_LOCK_FILE = 'package-lock.json';

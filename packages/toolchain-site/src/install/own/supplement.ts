@@ -3,12 +3,10 @@
 import path from 'node:path';
 import type { JsonObject } from '@calmjs/core';
 import { COPIES_KEY, inRange, sectionOf, unalias } from '@calmjs/core/internal/manifest';
-import { writeIfChanged } from '../state.js';
-import { askForAdapters, type NpmDependencies } from './dependencies.js';
-import { refuseRule } from './fields.js';
-import type { InstallJob } from './install-job.js';
-import { filterLock, lockEntries, nameAt, SUPPLEMENTS } from './lock-file.js';
-import { entriesIn, mapRanges } from './manifests.js';
+import { writeIfChanged } from '../../state.js';
+import { askForAdapters, type NpmDependencies } from '../declared/dependencies.js';
+import { refuseRule } from '../declared/fields.js';
+import { entriesIn, mapRanges } from '../declared/manifests.js';
 import {
   localPath,
   type OverrideRule,
@@ -16,7 +14,9 @@ import {
   splitSpec,
   subjectOf,
   toOverrides,
-} from './overrides.js';
+} from '../declared/overrides.js';
+import type { InstallJob } from '../install-job.js';
+import { filterLock, lockEntries, nameAt, SUPPLEMENTS } from '../npm/lock-file.js';
 import { manifestIn, readManifest } from './own-installs.js';
 import type { Provided } from './provided.js';
 

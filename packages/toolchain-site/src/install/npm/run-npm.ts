@@ -3,8 +3,8 @@ import path from 'node:path';
 import { CalmjsError, type Logger } from '@calmjs/core';
 import { NPM, runManager } from '@calmjs/core/internal/manifest';
 import { onExit } from 'signal-exit';
+import { QUIET, REALLY_INSTALL } from '../own/own-managers.js';
 import type { NpmSettings } from './npm-settings.js';
-import { QUIET, REALLY_INSTALL } from './own-managers.js';
 
 const IN_PRIVATE_FOLDER = [
   // The lock file is shared between machines that use different mirrors.

@@ -4,9 +4,9 @@ import path from 'node:path';
 import type { JsonObject } from '@calmjs/core';
 import { isFile, readText, splitLines } from '@calmjs/core/internal/files';
 import { sectionOf } from '@calmjs/core/internal/manifest';
-import type { NpmDependencies } from './dependencies.js';
-import { foldersUpFrom, type OwnInstall, readYaml } from './own-installs.js';
-import { OWN_PNPM, OWN_YARN } from './own-managers.js';
+import type { NpmDependencies } from '../declared/dependencies.js';
+import { foldersUpFrom, type OwnInstall, readYaml } from '../own/own-installs.js';
+import { OWN_PNPM, OWN_YARN } from '../own/own-managers.js';
 
 export type NpmSettings = Readonly<Record<string, unknown>>;
 type Setting = readonly [key: string, value: unknown];

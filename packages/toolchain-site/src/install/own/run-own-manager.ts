@@ -15,17 +15,27 @@ import {
   runManager,
   sectionOf,
 } from '@calmjs/core/internal/manifest';
-import { mainManifest, ownManifests } from './dependencies.js';
-import { copyForEditors } from './editor-copies.js';
-import { npmExtensionIn, refuseIgnoredByOwn } from './fields.js';
-import { isHiddenLockTrue, onPaper } from './hidden-lock.js';
-import { foldersInInstall, INSTALLING, type InstallJob } from './install-job.js';
-import { stateFiles } from './install-record.js';
-import { runInstallScripts } from './install-scripts.js';
-import { readLock } from './lock-file.js';
-import { entriesIn } from './manifests.js';
-import { registryVariables } from './npm-settings.js';
-import { splitSpec } from './overrides.js';
+import { mainManifest, ownManifests } from '../declared/dependencies.js';
+import { npmExtensionIn, refuseIgnoredByOwn } from '../declared/fields.js';
+import { entriesIn } from '../declared/manifests.js';
+import { splitSpec } from '../declared/overrides.js';
+import { copyForEditors } from '../editor-copies.js';
+import { foldersInInstall, INSTALLING, type InstallJob } from '../install-job.js';
+import { stateFiles } from '../install-record.js';
+import { isHiddenLockTrue, onPaper } from '../npm/hidden-lock.js';
+import { readLock } from '../npm/lock-file.js';
+import { registryVariables } from '../npm/npm-settings.js';
+import { npmFailure } from '../npm/run-npm.js';
+import { restoringFiles } from '../restore-files.js';
+import { runInstallScripts } from '../scripts/install-scripts.js';
+import {
+  type Edge,
+  edgesOf,
+  fromDisk,
+  type TreeStart,
+  walkPackages,
+} from '../scripts/package-tree.js';
+import { readScriptRules } from '../scripts/script-policy.js';
 import {
   lockFilesIn,
   manifestIn,
@@ -34,14 +44,10 @@ import {
   readManifest,
 } from './own-installs.js';
 import { type LockMode, OWN_NPM, OWN_YARN } from './own-managers.js';
-import { type Edge, edgesOf, fromDisk, type TreeStart, walkPackages } from './package-tree.js';
-import { restoringFiles } from './restore-files.js';
-import { npmFailure } from './run-npm.js';
-import { readScriptRules } from './script-policy.js';
 
 const HOUR_MS = 3_600_000;
 /** Yarn deletes these when it makes a node_modules. */
-const PLUG_N_PLAY_FILES = ['.pnp.cjs', '.pnp.js', '.pnp.loader.mjs', '.pnp.data.json'];
+const PLUG_N_PLAY_FILES = ['.pnp.cjs', '../.pnp.js', '.pnp.loader.mjs', '.pnp.data.json'];
 
 interface Session {
   readonly job: InstallJob;

@@ -5,12 +5,37 @@ import { CalmjsError, type JsonObject } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { isFile, isFolder, isInside } from '@calmjs/core/internal/files';
 import { majorVersion, NPM, PACKAGE_SECTIONS } from '@calmjs/core/internal/manifest';
-import { writeIfChanged } from '../state.js';
-import { type ManifestFile, mainManifest, ownManifests } from './dependencies.js';
-import { furtherFields, refuseForeignRules } from './fields.js';
+import { writeIfChanged } from '../../state.js';
+import { type ManifestFile, mainManifest, ownManifests } from '../declared/dependencies.js';
+import { furtherFields, refuseForeignRules } from '../declared/fields.js';
+import { formatJsonFile } from '../declared/manifests.js';
+import { preferringNpm, subjectOf } from '../declared/overrides.js';
+import type { InstallJob } from '../install-job.js';
+import { manifestIn } from '../own/own-installs.js';
+import { linkProvided, unlinkProvided } from '../own/provided.js';
+import {
+  rulesBeside,
+  type Supplement,
+  sharedWith,
+  withoutShared,
+  withoutStandIns,
+  withStandIns,
+} from '../own/supplement.js';
+import {
+  refuseUnstoppableScripts,
+  runInstallScripts,
+  type ScriptJob,
+} from '../scripts/install-scripts.js';
+import {
+  edgesOf,
+  fromDisk,
+  fromLock,
+  isPlain,
+  type TreeStart,
+  walkPackages,
+} from '../scripts/package-tree.js';
+import { readScriptRules } from '../scripts/script-policy.js';
 import { isHiddenLockTrue, onPaper } from './hidden-lock.js';
-import type { InstallJob } from './install-job.js';
-import { refuseUnstoppableScripts, runInstallScripts, type ScriptJob } from './install-scripts.js';
 import {
   filterLock,
   localPlace,
@@ -20,30 +45,9 @@ import {
   toPortable,
   toPrivate,
 } from './lock-file.js';
-import { formatJsonFile } from './manifests.js';
 import { readNpmSettings } from './npm-settings.js';
 import { lacksOptionalPackage, withAddresses } from './offline.js';
-import { preferringNpm, subjectOf } from './overrides.js';
-import { manifestIn } from './own-installs.js';
-import {
-  edgesOf,
-  fromDisk,
-  fromLock,
-  isPlain,
-  type TreeStart,
-  walkPackages,
-} from './package-tree.js';
-import { linkProvided, unlinkProvided } from './provided.js';
 import { type NpmRun, runNpm } from './run-npm.js';
-import { readScriptRules } from './script-policy.js';
-import {
-  rulesBeside,
-  type Supplement,
-  sharedWith,
-  withoutShared,
-  withoutStandIns,
-  withStandIns,
-} from './supplement.js';
 
 export interface PrivateInstall {
   /** The versions to keep where the ranges allow. */

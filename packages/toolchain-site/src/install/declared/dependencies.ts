@@ -11,7 +11,16 @@ import {
 } from '@calmjs/core/internal/manifest';
 import { readDeclaredJson } from '@calmjs/core/internal/python';
 import { filesUnder } from '@calmjs/core/internal/registry';
-import { LOCK_FILE, LOCK_NAME, readLock, SUPPLEMENTS } from './lock-file.js';
+import { LOCK_FILE, LOCK_NAME, readLock, SUPPLEMENTS } from '../npm/lock-file.js';
+import {
+  findInstallRoots,
+  type InstallRoot,
+  manifestIn,
+  type OwnInstall,
+  PNPM_WORKSPACE_FILE,
+  readManifest,
+  withManager,
+} from '../own/own-installs.js';
 import { type LocalPackage, withRanges } from './manifests.js';
 import {
   localPath,
@@ -22,15 +31,6 @@ import {
   subjectOf,
   toOverrides,
 } from './overrides.js';
-import {
-  findInstallRoots,
-  type InstallRoot,
-  manifestIn,
-  type OwnInstall,
-  PNPM_WORKSPACE_FILE,
-  readManifest,
-  withManager,
-} from './own-installs.js';
 
 /** A package.json that has a say in what is installed. It need not exist. */
 export interface ManifestFile {

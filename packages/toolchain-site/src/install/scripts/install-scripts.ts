@@ -11,10 +11,10 @@ import {
   toPosix,
 } from '@calmjs/core/internal/files';
 import { sectionOf } from '@calmjs/core/internal/manifest';
-import { localPlace, lockEntries } from './lock-file.js';
-import { readManifest } from './own-installs.js';
+import { localPlace, lockEntries } from '../npm/lock-file.js';
+import { type NpmRun, runNpm } from '../npm/run-npm.js';
+import { readManifest } from '../own/own-installs.js';
 import type { InstalledPackage } from './package-tree.js';
-import { type NpmRun, runNpm } from './run-npm.js';
 import { keyFor, type ScriptRule, verdictOn } from './script-policy.js';
 
 /** In a package whose scripts have run. It goes when the package is replaced. */
