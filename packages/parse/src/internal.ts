@@ -1,5 +1,6 @@
 // Shared with the other packages of this workspace only. It may change in any release.
 export type { DefineCall } from './define-calls.js';
+export { directivesOf } from './directives.js';
 export { refusingDeepNesting } from './errors.js';
 export { createStarResolver, type StarExports } from './es-exports.js';
 export {
@@ -18,6 +19,7 @@ export { analyzeModule, type ModuleAnalysis, type SuppliedName } from './module-
 export { NESTING_LIMITS, refuseDeepScript, refuseDeepStylesheet } from './nesting.js';
 export { fitsEdition, parseLean } from './parse.js';
 export { type ParsedModule, readModule, whyNotStandalone } from './read-module.js';
+export { commonJsExport, freeUses, lostGlobals } from './script-globals.js';
 export { applyEdits, chainMaps, remapSources } from './source-maps.js';
 export { raiseNativeStack, requireStackFor, withStackAsNeeded } from './stack.js';
 export { literalText } from './syntax.js';

@@ -24,7 +24,7 @@ import { type PublishedSite, withAdvisedSite } from './open-site.js';
 /** Compiles a site's pages in memory. The output's `code` is the manifest. */
 export const compilePages = (site: Site, plugins: RsbuildPlugins = []) =>
   compile(site, [pagePlugins(site), plugins], (compilation) => {
-    const manifest = manifestOf(compilation, site.entries);
+    const manifest = manifestOf(site, compilation);
     return { code: formatJson(manifest), files: filesFor(compilation, site.entries, manifest) };
   });
 

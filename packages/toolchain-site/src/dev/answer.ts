@@ -5,11 +5,12 @@ import { devFolderName } from './output-folder.js';
 
 function inFolder(chunk: ManifestChunk, folder: string): ManifestChunk {
   const placed = (file: string): string => `${folder}/${file}`;
-  const { file, css, assets } = chunk;
+  const { file, css, assets, scripts } = chunk;
   return {
     ...chunk,
     file: placed(file),
     ...(css && { css: css.map(placed) }),
+    ...(scripts && { scripts: scripts.map(placed) }),
     ...(assets && { assets: assets.map(placed) }),
   };
 }

@@ -2,7 +2,8 @@ import { promisify } from 'node:util';
 import { takeSnapshot } from '@calmjs/core/internal/watch';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { type Manifest, manifestOf } from '../output/manifest.js';
-import { DEV_RUNTIME } from '../plugins/chunks.js';
+import { DEV_CLIENT, DEV_RUNTIME } from '../plugins/chunks.js';
+import { classicScriptsOf } from '../plugins/classic-scripts.js';
 import { lazyGroupsOf, styleChunksOf } from '../plugins/css-order.js';
 import { ASSET_FOLDER } from '../plugins/output-names.js';
 import { configPlugin } from '../plugins/plugin.js';
@@ -49,13 +50,10 @@ export interface WatchingCompiler {
   close(): Promise<void>;
 }
 
-/** An entry with nothing but the client, for pages that have no other module. */
-export const CLIENT_ENTRY = '_client';
-
 function pluginHot(site: Site, { folder, polls, isOpen }: WatchOptions): RsbuildPlugin {
   const client = generatedFile(site.root, 'client.js', CLIENT);
   return configPlugin('hot', {
-    source: { preEntry: client, entry: { [CLIENT_ENTRY]: client } },
+    source: { preEntry: client, entry: { [DEV_CLIENT]: client } },
     output: { distPath: { root: folder } },
     dev: { hmr: true, lazyCompilation: false },
     tools: {
@@ -84,13 +82,16 @@ function isInWorker({ chunks, chunkGraph, compiler }: Rspack.Compilation): boole
     .some((module) => compiler.modifiedFiles?.has(module.nameForCondition() ?? ''));
 }
 
-/** The chunks of each entry and lazy import. A hot update cannot add one in its place, or reorder them. */
+/** The files of each entry and lazy import. A hot update cannot add one in its place, or reorder them. */
 function layoutOf(compilation: Rspack.Compilation): Map<unknown, string> {
   const entries = [...compilation.entrypoints.values()];
   return new Map(
     [...entries, ...lazyGroupsOf(entries)].map((group) => {
       const chunks = [...styleChunksOf(compilation, group), ...group.chunks];
-      return [group.chunks.at(-1)?.id, chunks.map(({ id }) => id).join()];
+      return [
+        group.chunks.at(-1)?.id,
+        [chunks.map(({ id }) => id), classicScriptsOf(compilation, group)].join(),
+      ];
     }),
   );
 }
@@ -118,7 +119,7 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
     const entries = site.entries.filter(({ chunkName }) => compiled.has(chunkName));
     return {
       hash: compilation.hash ?? '',
-      manifest: manifestOf(compilation, entries, true),
+      manifest: manifestOf({ ...site, entries }, compilation),
       error: errors.length > 0 ? errorFor(errors) : undefined,
       warnings,
       needsReload: hasMoved || isInWorker(compilation),

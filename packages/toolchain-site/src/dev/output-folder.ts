@@ -37,7 +37,8 @@ export const servedFileSystem = {
   writeFile(file: string, content: Buffer, ...rest: unknown[]) {
     const done = rest.at(-1) as (error?: unknown) => void;
     try {
-      writeServed(file, content);
+      // An asset's name has the fragment that it was asked for with.
+      writeServed(file.replace(/#[^\\/]*$/, ''), content);
     } catch (error) {
       return done(error);
     }

@@ -2,9 +2,13 @@ import path from 'node:path';
 import { CalmjsError, type JsonObject, type OutputFile } from '@calmjs/core';
 import { compareText, hash } from '@calmjs/core/internal/files';
 import type { Rspack } from '@rsbuild/core';
+import { DEV_CLIENT } from '../plugins/chunks.js';
+import { classicScriptsOf } from '../plugins/classic-scripts.js';
 import { styleChunksOf } from '../plugins/css-order.js';
 import { ASSET_FOLDER } from '../plugins/output-names.js';
+import { PUBLIC_ENTRY, publishedNames } from '../plugins/public-files.js';
 import type { Entry } from '../site/entries.js';
+import type { Site } from '../site/site.js';
 
 export const MANIFEST_FILE = 'manifest.json';
 
@@ -15,6 +19,9 @@ export type ManifestChunk = {
   readonly src?: string;
   readonly isEntry?: true;
   readonly isDynamicEntry?: true;
+  /** Its `scripts` are for script elements. Its `file` adds them, for a server that does not know that. */
+  readonly isClassic?: true;
+  readonly scripts?: readonly string[];
   readonly imports?: readonly string[];
   readonly dynamicImports?: readonly string[];
   readonly css?: readonly string[];
@@ -44,12 +51,8 @@ export const scriptOf = (chunk: Rspack.Chunk): string | undefined => filesOf(chu
 
 const EMPTY_HASH = hash('sha256', '').slice(0, 10);
 
-/** With `isHot`, a stylesheet entry is its script, which updates the stylesheet. */
-export function manifestOf(
-  compilation: Rspack.Compilation,
-  entries: readonly Entry[],
-  isHot = false,
-): Manifest {
+export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifest {
+  const client = compilation.entrypoints.get(DEV_CLIENT)?.getEntrypointChunk();
   const manifest = new Map<string, ManifestChunk>();
   const seen = new Set<Rspack.ChunkGroup>();
 
@@ -77,10 +80,15 @@ export function manifestOf(
     return { file, ...filled(lists) };
   }
 
-  for (const { name, chunkName, kind } of entries) {
+  // What a page has to load beside the scripts of a classic entry.
+  const beside = [client && scriptOf(client)].flatMap((file) =>
+    file && manifest.set(keyOf(file), { file }) ? keyOf(file) : [],
+  );
+  for (const { name, chunkName, kind } of site.entries) {
     const group = compilation.entrypoints.get(chunkName);
     if (!group) throw new CalmjsError(`Rspack made nothing of the entry ${name}`);
-    const isStylesheet = kind === 'stylesheet' && !isHot;
+    // Under `dev` a stylesheet entry is its script, which updates the stylesheet.
+    const isStylesheet = kind === 'stylesheet' && site.mode === 'production';
     const file =
       (isStylesheet
         ? stylesheetsOf(compilation, group)[0]
@@ -88,8 +96,10 @@ export function manifestOf(
       `${ASSET_FOLDER}/${chunkName}.${EMPTY_HASH}.${isStylesheet ? 'css' : 'js'}`;
     const described = describe(group, file);
     const { assets } = described;
+    const scripts = classicScriptsOf(compilation, group);
     manifest.set(name, {
       ...(isStylesheet ? { file, ...(assets && { assets }) } : described),
+      ...(scripts.length > 0 && { isClassic: true, scripts, imports: beside }),
       name,
       src: name,
       isEntry: true,
@@ -101,6 +111,8 @@ export function manifestOf(
   )) {
     manifest.set(key, { file: manifest.get(key)?.file ?? '' });
   }
+  for (const [name, file] of publishedNames(site, compilation))
+    manifest.set(`public:${name}`, { file });
   return Object.fromEntries(manifest);
 }
 
@@ -116,7 +128,8 @@ export function filesFor(
       .getAssets()
       .map(({ name, source }) => [withoutFragment(name), source.buffer()] as const),
   ]);
-  for (const { chunkName } of entries.filter(({ kind }) => kind === 'stylesheet')) {
+  const stylesheets = entries.filter(({ kind }) => kind === 'stylesheet');
+  for (const chunkName of [PUBLIC_ENTRY, ...stylesheets.map((entry) => entry.chunkName)]) {
     const chunk = compilation.entrypoints.get(chunkName)?.getEntrypointChunk();
     const script = chunk && scriptOf(chunk);
     for (const unused of [`${script}`, `${script}.map`]) contents.delete(unused);

@@ -16,8 +16,8 @@ export async function firstLoads(
   const zipped = new Map<string, Promise<Buffer>>();
   const entries = Object.entries(manifest).filter(([, { isEntry }]) => isEntry);
   return Promise.all(
-    entries.map(async ([name, { file, imports = [], css = [] }]) => {
-      const loaded = [file, ...css, ...imports.map((key) => manifest[key]?.file ?? '')];
+    entries.map(async ([name, { file, scripts = [file], imports = [], css = [] }]) => {
+      const loaded = [...scripts, ...css, ...imports.map((key) => manifest[key]?.file ?? '')];
       for (const part of loaded)
         if (!zipped.has(part)) zipped.set(part, gzip(contents.get(part) ?? ''));
       const sum = (parts: readonly (string | Uint8Array | undefined)[]): number =>

@@ -7,6 +7,8 @@ import { IN_NPM } from './scripts.js';
 type CacheGroups = Record<string, Rspack.OptimizationSplitChunksCacheGroup>;
 
 export const DEV_RUNTIME = '_runtime';
+/** Under `dev`, an entry with nothing but the client, for pages that have no other module. */
+export const DEV_CLIENT = '_client';
 
 /** Of source. The minifier takes a chunk on one core, in more than linear time, and again after any edit to it. */
 const PIECE_BYTES = 450_000;

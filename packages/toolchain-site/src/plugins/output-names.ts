@@ -22,19 +22,23 @@ export function assetName({ filename = '' }: Rspack.PathData): string {
 type MapSource = { absoluteResourcePath?: string; resourcePath: string };
 
 /** A source map names a file as an import would, and has no path of this machine. */
-function mapName({ root, links, scripts: { paths } }: Site, info: MapSource): string {
-  const written = info.absoluteResourcePath ?? '';
-  // The script that a CSS module becomes is named by its type and a relative path.
-  const sheet = /^css (.*)/s.exec(written)?.[1];
-  const file = sheet ? `${path.resolve(root, sheet)}.js` : written;
-  if (!path.isAbsolute(file))
-    return `calmjs:///${toPosix(info.resourcePath)
-      .replace(/^.*[!|]/s, '')
-      .slice(0, 100)}`;
+export function sourceName({ root, links, scripts: { paths } }: Site, file: string): string {
   const real = links.real(file);
   const isOwn = real === file && !paths.isInstalled(file) && file.startsWith(root);
   const name = isOwn ? toPosix(path.relative(root, file)) : paths.nameOf(real);
   return `calmjs:///${name.replace(/^\..*?(?=node_modules\/)/, '')}`;
+}
+
+function mapName(site: Site, info: MapSource): string {
+  const written = info.absoluteResourcePath ?? '';
+  // The script that a CSS module becomes is named by its type and a relative path.
+  const sheet = /^css (.*)/s.exec(written)?.[1];
+  const file = sheet ? `${path.resolve(site.root, sheet)}.js` : written;
+  if (!path.isAbsolute(file))
+    return `calmjs:///${toPosix(info.resourcePath)
+      .replace(/^.*[!|]/s, '')
+      .slice(0, 100)}`;
+  return sourceName(site, file);
 }
 
 /** Puts every file directly in assets/, under a name that changes with its content. */

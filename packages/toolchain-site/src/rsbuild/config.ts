@@ -5,6 +5,7 @@ import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import type { RsbuildConfig, RsbuildInstance, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { loadRsbuild } from '../install/index.js';
 import { pluginChunks } from '../plugins/chunks.js';
+import { pluginClassicScripts } from '../plugins/classic-scripts.js';
 import { pluginCss } from '../plugins/css.js';
 import { pluginCssOrder } from '../plugins/css-order.js';
 import { computedNames, pluginNpmDynamicImports } from '../plugins/dynamic-imports.js';
@@ -13,8 +14,10 @@ import { pluginLeaflet } from '../plugins/leaflet.js';
 import { siteContext } from '../plugins/loader.js';
 import { pluginManifestDecoding } from '../plugins/manifest-decoding.js';
 import { pluginOutputNames } from '../plugins/output-names.js';
+import { pluginPublicFiles } from '../plugins/public-files.js';
 import { pluginQueries } from '../plugins/queries.js';
 import { escapePath, pluginResolve } from '../plugins/resolve.js';
+import { lostGlobalsWarning, pluginJQuery } from '../plugins/script-globals.js';
 import { topLevelAwait } from '../plugins/script-kind.js';
 import { pluginScripts } from '../plugins/scripts.js';
 import { pluginSharedModules } from '../plugins/shared-modules.js';
@@ -25,7 +28,14 @@ import { stateFolder } from '../state.js';
 
 const USUAL_BROWSERS = ['chrome >= 107', 'edge >= 107', 'firefox >= 104', 'safari >= 16'];
 
-const SCRIPT_PASSES = [topLevelAwait, computedNames, wasmAddresses, jsxPragma, jsxWithoutLibrary];
+const SCRIPT_PASSES = [
+  topLevelAwait,
+  computedNames,
+  wasmAddresses,
+  jsxPragma,
+  jsxWithoutLibrary,
+  lostGlobalsWarning,
+];
 
 /** What imports mean, in a site and in a bundle alike. */
 const sourcePlugins = (site: Site): RsbuildPlugins => [
@@ -36,6 +46,7 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginScripts(site, SCRIPT_PASSES),
   pluginCss(site),
   pluginQueries(site),
+  pluginJQuery(site),
   pluginLeaflet(site),
   pluginNpmDynamicImports(),
   pluginManifestDecoding(site),
@@ -48,6 +59,8 @@ export const pagePlugins = (site: Site): RsbuildPlugins => [
   pluginCssOrder(),
   pluginSharedModules(site.mode === 'development'),
   pluginWorkers(),
+  pluginClassicScripts(site),
+  pluginPublicFiles(site),
 ];
 
 function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {

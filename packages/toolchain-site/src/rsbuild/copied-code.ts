@@ -5,6 +5,7 @@ import { findReferences, isLocal } from '@calmjs/toolchain-sass/internal';
 import type { Rspack } from '@rsbuild/core';
 import { originAmong } from '../plugins/css-references.js';
 import { staticImports } from '../plugins/script-kind.js';
+import { stateOf } from '../site/compilation-state.js';
 import { componentPattern, type Problem } from '../site/language.js';
 import type { Site } from '../site/site.js';
 
@@ -18,11 +19,10 @@ function whyBroken(file: string, bytes: Buffer): string | undefined {
   return hasNeeds ? 'without the files that it refers to' : undefined;
 }
 
-/** `?url` and `new URL()` copy a file as it is, which for most code would fail in the page. */
-export function copiedCode(
-  { root, links, files, languages }: Site,
-  compilation: Rspack.Compilation,
-): Problem[] {
+/** `?url`, `new URL()` and public/ copy a file as it is, which for most code would fail in the page. */
+export function copiedCode(site: Site, compilation: Rspack.Compilation): Problem[] {
+  const { root, links, files, languages, publicFiles } = site;
+  const { warnings } = stateOf(site, compilation.compiler);
   return compilation.getAssets().flatMap((asset) => {
     // Asking for an asset's source copies it, so only these few are asked.
     const name = (asset.info.sourceFilename ?? '').replace(/\?.*/s, '');
@@ -30,6 +30,12 @@ export function copiedCode(
     const why =
       /\.(s?[ac]ss|less|[cm]?[jt]sx?)$/.test(name) && whyBroken(file, asset.source.buffer());
     if (!why) return [];
+    if ([...publicFiles.values()].includes(file)) {
+      warnings.add(
+        `public/ publishes ${file} ${why}. Move it out of that folder, and import it or make it an entry.`,
+      );
+      return [];
+    }
     const scripts = files.filter(
       (other) =>
         other !== file &&

@@ -106,7 +106,9 @@ function describe(
   const asked = /Can't resolve '(.*)' in '|Cannot find module '(.*)' for matched alias/.exec(
     message,
   );
-  const request = (asked?.[1] ?? asked?.[2])?.replace(NODE_PREFIX, 'node:');
+  const request = (asked?.[1] ?? asked?.[2])
+    ?.replace(NODE_PREFIX, 'node:')
+    .replace(/\?calmjs=.*/, '');
   if (request !== undefined && file) return missingImport(resolver, file, request);
   const isStylesheet = stylesheetPattern(site.knownLanguages).test(file);
   const isKnown = !file || isScript(file) || isStylesheet || /\.(json|wasm)$/.test(file);

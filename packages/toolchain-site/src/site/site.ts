@@ -15,6 +15,7 @@ import type { Entry } from './entries.js';
 import { findJsxLibraries, type JsxLibraries } from './jsx-libraries.js';
 import type { SiteLanguage } from './language.js';
 import { type OwnedFolder, PackageLinks } from './package-links.js';
+import { findPublicFiles } from './public-files.js';
 import { readSettings, type Settings } from './settings.js';
 
 export type Mode = 'production' | 'development';
@@ -40,6 +41,8 @@ export interface Site extends Workspace, SiteChoices {
   readonly files: readonly string[];
   /** Each replaced file, with the file that takes its place. */
   readonly overrides: ReadonlyMap<string, string>;
+  /** By the name that `calmjs_url` takes. */
+  readonly publicFiles: ReadonlyMap<string, string>;
   /** Those that are switched on. */
   readonly languages: readonly SiteLanguage[];
   readonly jsx: JsxLibraries;
@@ -91,6 +94,7 @@ export async function resolveSite(
     ...entry,
     file: overrides.get(entry.file) ?? entry.file,
   }));
+  const publicFiles = findPublicFiles(graph, overrides);
   const languages = choices.knownLanguages.filter(
     (language) => !language.package || dependencies.required.has(language.package),
   );
@@ -105,7 +109,7 @@ export async function resolveSite(
       graph.settings?.staticDirs,
       scripts.vendored,
       styles.vendored,
-      [...overrides],
+      [...overrides, ...publicFiles],
     ],
     sources.filter(({ registry }) => registry !== FRONTEND_GROUP).map(describe),
     context.extensions.files.map((file) => [file, statSync(file).ctimeMs]),
@@ -118,7 +122,7 @@ export async function resolveSite(
   return {
     ...workspace,
     ...choices,
-    ...{ graph, log, scripts, styles, files, overrides, entries },
+    ...{ graph, log, scripts, styles, files, overrides, entries, publicFiles },
     ...{ languages, jsx, settings, links, key },
   };
 }

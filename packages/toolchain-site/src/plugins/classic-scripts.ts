@@ -1,0 +1,156 @@
+// Each script of a classic entry stays a file with an element of its own. Joined, they would share
+// their strictness, their hoisted names and their first error.
+import path from 'node:path';
+import { CalmjsError, type Compiled } from '@calmjs/core';
+import { hash, isFile, parseJson, readText } from '@calmjs/core/internal/files';
+import { nodeModulesAbove } from '@calmjs/core/internal/resolve';
+import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
+import { plainName } from '../site/entries.js';
+import { type SourceFile, stylesheetPattern } from '../site/language.js';
+import type { Site } from '../site/site.js';
+import { isClassic, readRow, requireClassicScript } from './classic-row.js';
+import { loaderFor, pack, type Transform } from './loader.js';
+import { ASSET_FOLDER, sourceName } from './output-names.js';
+import { rspackPlugin, rulesPlugin } from './plugin.js';
+import { AS_CODE } from './queries.js';
+
+const QUERY = '?calmjs=classic';
+
+const requestOf = ({ site }: SourceFile, file: string): string =>
+  site.links.place(file).replaceAll('#', '\0#');
+
+/** A name in an npm package means what it does on a CDN: `exports` is for modules. */
+function fileInNpm({ site }: SourceFile, request: string): string | undefined {
+  const [, name = '', rest] = /^((?:@[^/]+\/)?[^/]+)(?:\/(.+))?$/.exec(request) ?? [];
+  if (!site.dependencies.required.has(name)) return undefined;
+  const manifest = nodeModulesAbove(site.npmDir)
+    .map((folder) => path.join(folder, name, 'package.json'))
+    .find(isFile);
+  if (!manifest) return undefined;
+  const { unpkg, jsdelivr, main } = Object(parseJson(readText(manifest), manifest));
+  const file = path.join(manifest, '..', String(rest ?? unpkg ?? jsdelivr ?? main));
+  return [file, `${file}.js`].find((place) => place.endsWith('.js') && isFile(place));
+}
+
+function requireRow(source: SourceFile): Compiled {
+  const { site, file, text } = source;
+  const stylesheet = stylesheetPattern(site.knownLanguages);
+  const requests = readRow(file, text).map((item, index) => {
+    if ('code' in item) return `${requestOf(source, file)}${QUERY}&part=${index}`;
+    if (stylesheet.test(item.request)) return item.request;
+    const inNpm = fileInNpm(source, item.request);
+    return (inNpm ? requestOf(source, inNpm) : item.request) + QUERY;
+  });
+  return { code: requests.map((request) => `require(${JSON.stringify(request)});\n`).join('') };
+}
+
+async function minify({ site, file, loader }: SourceFile, code: string) {
+  const result = await loader._compiler.rspack.experiments.swc.minify(code, {
+    module: false,
+    compress: false,
+    mangle: { toplevel: false },
+    // A script is read in the encoding of its page.
+    format: { asciiOnly: true, comments: false },
+    sourceMap: !!site.sourceMap,
+  });
+  const sources = [sourceName(site, site.links.place(file))];
+  const map = result.map && { ...JSON.parse(result.map), sources, sourcesContent: [code] };
+  return { code: result.code, map: map && JSON.stringify(map) };
+}
+
+/** The module that is left adds the element, for a server that knows only the entry's own file. */
+async function emitScript(source: SourceFile, text: string): Promise<Compiled> {
+  const { site, file, loader } = source;
+  requireClassicScript(file, text);
+  const { code, map } =
+    site.mode === 'production' ? await minify(source, text) : { code: text, map: undefined };
+  const stem = plainName(path.parse(file).name) || 'script';
+  const base = `${stem}.${hash('sha256', code + (map ?? '')).slice(0, 10)}.js`;
+  const name = `${ASSET_FOLDER}/${base}`;
+  const emit = (to: string, content: string) =>
+    loader.emitFile(to, content, undefined, { minimized: true });
+  emit(name, map ? `${code}\n//# sourceMappingURL=${base}.map` : code);
+  if (map) emit(`${name}.map`, map);
+  loader._module.buildInfo.classicScript = name;
+  return {
+    code: `document.head.append(Object.assign(document.createElement('script'), {
+  src: __webpack_public_path__ + ${JSON.stringify(name)},
+  async: false,
+  nonce: document.querySelector('script[nonce]')?.nonce ?? '',
+}));`,
+  };
+}
+
+const classicModule: Transform = (source) => {
+  const { file, text, loader } = source;
+  if (isClassic(text)) {
+    const part = new URLSearchParams(loader.resourceQuery).get('part');
+    const item = part === null ? undefined : readRow(file, text)[Number(part)];
+    return item && 'code' in item ? emitScript(source, item.code) : requireRow(source);
+  }
+  if (/\.[cm]?js$/.test(file)) return emitScript(source, text);
+  throw new CalmjsError(`${file} is not plain JavaScript, and a classic entry imports it`, {
+    hint: 'Import it from an ordinary entry.',
+  });
+};
+
+const entryModule: Transform = (source) => {
+  const { file, text, loader } = source;
+  if (!isClassic(text)) return { code: text };
+  loader._module.buildInfo.isClassicEntry = true;
+  return { code: `import ${JSON.stringify(requestOf(source, file) + QUERY)};` };
+};
+
+/** Its scripts would run after the module that imports it. */
+function refuseImportedEntries({ links }: Site, compilation: Rspack.Compilation): void {
+  const { entries, moduleGraph } = compilation;
+  for (const dependency of [...entries.values()].flatMap((entry) => entry.dependencies)) {
+    const module = moduleGraph.getModule(dependency);
+    if (!module?.buildInfo.isClassicEntry) continue;
+    const [entry, importer] = [
+      module,
+      moduleGraph.getIncomingConnections(module).find((item) => item.originModule)?.originModule,
+    ].map((item) => item && links.real(item.nameForCondition() ?? ''));
+    const hint = 'Give each its own tag in the template, with the classic entry first.';
+    if (importer)
+      compilation.errors.push(
+        pack({ message: `${importer} is a module, and imports the classic entry ${entry}`, hint }),
+      );
+  }
+}
+
+/** The files for an entry's script elements, in order. An ordinary entry has none. */
+export function classicScriptsOf({ chunkGraph }: Rspack.Compilation, group: Rspack.ChunkGroup) {
+  return group.chunks
+    .filter((chunk) => [...chunk.auxiliaryFiles].some((name) => name.endsWith('.js')))
+    .flatMap((chunk) => chunkGraph.getChunkModules(chunk))
+    .filter((module) => module.buildInfo.classicScript)
+    .sort(
+      (a, b) => (group.getModulePostOrderIndex(a) ?? 0) - (group.getModulePostOrderIndex(b) ?? 0),
+    )
+    .map((module) => String(module.buildInfo.classicScript));
+}
+
+export const pluginClassicScripts = (site: Site): RsbuildPlugins => [
+  rulesPlugin('classic-scripts', () => [
+    {
+      ...AS_CODE,
+      include: site.entries.flatMap(({ kind, file }) =>
+        kind === 'script' ? site.links.place(file) : [],
+      ),
+      enforce: 'pre',
+      use: [loaderFor(site, 'entry', entryModule)],
+    },
+    {
+      resourceQuery: /^\?calmjs=classic/,
+      type: 'javascript/auto',
+      sideEffects: true,
+      use: [loaderFor(site, 'classic', classicModule)],
+    },
+  ]),
+  rspackPlugin('classic-entries', (compiler) =>
+    compiler.hooks.finishMake.tap('calmjs', (compilation) =>
+      refuseImportedEntries(site, compilation),
+    ),
+  ),
+];

@@ -1,0 +1,33 @@
+import path from 'node:path';
+import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import type { Site } from '../site/site.js';
+import { digest, generatedFile, stateFolder } from '../state.js';
+import { configPlugin } from './plugin.js';
+import { escapePath } from './resolve.js';
+
+/** Imports every public file, which makes each an asset like any other. No page loads it. */
+export const PUBLIC_ENTRY = '_public';
+
+export function pluginPublicFiles({ root, mode, links, publicFiles }: Site): RsbuildPlugin | false {
+  if (publicFiles.size === 0) return false;
+  const folder = path.join(stateFolder(root), 'generated');
+  // An asset's name keeps the fragment, which tells two files of one content apart.
+  const requests = [...publicFiles].map(([name, file]) => {
+    const request = `${escapePath(links.requestFor(file, folder))}?url#${digest(name)}`;
+    return `require(${JSON.stringify(request)})`;
+  });
+  const entry = generatedFile(root, `public.${mode}.js`, `self.files = [${requests.join()}];\n`);
+  return configPlugin('public-files', { source: { entry: { [PUBLIC_ENTRY]: escapePath(entry) } } });
+}
+
+/** Each public file's name in the output, by its own. */
+export function publishedNames({ publicFiles }: Site, compilation: Rspack.Compilation) {
+  const assets = compilation.entrypoints.get(PUBLIC_ENTRY)?.getEntrypointChunk().auxiliaryFiles;
+  const byMark = new Map(
+    [...(assets ?? [])].map((name) => name.split('#')).map(([file, mark]) => [mark, file]),
+  );
+  return [...publicFiles.keys()].flatMap((name) => {
+    const file = byMark.get(digest(name));
+    return file ? [[name, file] as const] : [];
+  });
+}

@@ -1,0 +1,69 @@
+// A script that was written for a script element, when an ordinary entry imports it.
+import { atMost } from '@calmjs/core/internal/base';
+import { isStylesheet } from '@calmjs/core/internal/registry';
+import { freeUses, lostGlobals, parseLean } from '@calmjs/parse/internal';
+import type { RsbuildPlugin } from '@rsbuild/core';
+import type { Site } from '../site/site.js';
+import { loaderFor, type Transform } from './loader.js';
+import { rulesPlugin } from './plugin.js';
+import { AS_CODE } from './queries.js';
+import type { Script, ScriptPass } from './script.js';
+import { hasModuleSyntax } from './script-kind.js';
+
+const PLAIN_SCRIPT = /\.c?js$/;
+
+/** Undefined for a module, and for a fault, which Rspack reports. */
+function parseOlderScript(file: string, text: string) {
+  try {
+    const program = hasModuleSyntax(text) ? undefined : parseLean(text, file);
+    return program?.sourceType === 'script' ? program : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function globalsLostBy({ site, file, state, readText }: Script, written: string): string[] {
+  const request = state.resolver.aliased(written);
+  if (!request || isStylesheet(request) || /[?!]/.test(request)) return [];
+  const found = state.resolver.script(request, file, 'import');
+  if (found.kind !== 'file' || !PLAIN_SCRIPT.test(found.file)) return [];
+  const program = parseOlderScript(found.file, readText(found.file));
+  const { names = [], isUmd = false } = program ? lostGlobals(program) : {};
+  // A UMD file on npm was published for bundlers, and a bare import is how many are meant to be used.
+  return isUmd && site.scripts.paths.isInstalled(found.file) ? [] : names;
+}
+
+export const lostGlobalsWarning: ScriptPass = {
+  mayApply: ({ text }) => /\bimport\s*(\/|(['"])(?![^'"\n]{0,300}\.(s?css|less)\2))/.test(text),
+  apply(script) {
+    for (const node of script.tree.program.body) {
+      if (node.type !== 'ImportDeclaration' || node.specifiers.length > 0) continue;
+      const names = globalsLostBy(script, node.source.value);
+      if (names.length === 0) continue;
+      script.warn(
+        `${script.file}:${node.loc?.start.line}: ${node.source.value} is imported as a module, so the page ` +
+          `does not get its globals: ${atMost(8, names).join(', ')}. To run it as a script element ` +
+          "would, import it from an entry that starts with 'use classic'.",
+      );
+    }
+  },
+};
+
+const supplyJQuery: Transform = ({ file, text }) => {
+  const program = text.includes('jQuery') ? parseOlderScript(file, text) : undefined;
+  if (!program || freeUses(program, ['jQuery']).length === 0) return { code: text };
+  const { start } = program.body.find((item) => !('directive' in item)) ?? program;
+  return { code: `${text.slice(0, start)};var jQuery = require('jquery');${text.slice(start)}` };
+};
+
+/** A plugin's free `jQuery` is the declared one. In an ES module it stays the page's. */
+export const pluginJQuery = (site: Site): RsbuildPlugin | false =>
+  site.dependencies.required.has('jquery') &&
+  rulesPlugin('jquery', () => [
+    {
+      ...AS_CODE,
+      test: PLAIN_SCRIPT,
+      exclude: /[\\/]node_modules[\\/]jquery[\\/]/,
+      use: [loaderFor(site, 'jquery', supplyJQuery)],
+    },
+  ]);
