@@ -4,6 +4,7 @@ import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync } f
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { stageCommandLine } from './pack/command-line.mjs';
+import { declareLicenses } from './pack/licenses.mjs';
 import { PLATFORMS, platformTag, thisPlatform } from './pack/platforms.mjs';
 import { ensureVenv, installAndBuild, programIn, ROOT, run } from './setup.mjs';
 
@@ -27,7 +28,7 @@ const [stage, built] = ['stage', 'built'].map((name) => path.join(temporary, nam
 
 function buildWheel(folder, complete = () => {}) {
   rmSync(stage, { recursive: true, force: true });
-  for (const name of ['src', 'pyproject.toml']) {
+  for (const name of ['src', 'pyproject.toml', 'README.md']) {
     cpSync(path.join(ROOT, 'packages', folder, name), path.join(stage, name), {
       recursive: true,
       filter: (file) => !file.endsWith('__pycache__'),
@@ -42,7 +43,9 @@ function buildWheel(folder, complete = () => {}) {
 }
 
 function addCommandLine(platform) {
-  const binaries = stageCommandLine(path.join(stage, 'src/calmjs_bridge/_cli'), platform, python);
+  const commandLine = path.join(stage, 'src/calmjs_bridge/_cli');
+  const binaries = stageCommandLine(commandLine, platform, python);
+  declareLicenses(stage, commandLine, python);
   if (!platform) return;
   cpSync(path.join(ROOT, 'scripts/pack/hatch_build.py'), path.join(stage, 'hatch_build.py'));
   appendFileSync(

@@ -53,6 +53,7 @@ const notices = [...libraries].sort().flatMap((folder) =>
     ),
 );
 writeFileSync('dist/THIRD_PARTY_LICENSES.txt', notices.join('\n\n----\n\n'));
+writeFileSync('dist/bundled-packages.json', JSON.stringify([...libraries].sort()));
 
 // An installed calmjs has no @calmjs packages, so the declarations import each other by path.
 function writeDeclaration(name, text) {
