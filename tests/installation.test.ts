@@ -247,6 +247,12 @@ test('pip picks the native wheel, and all give the same bytes', { timeout: SLOW 
 
   await pip('install', '--force-reinstall', 'calmjs-bridge');
   expect(existsSync(path.join(engines, 'esbuild/esbuild.wasm'))).toBe(false);
+  const metadata = (name) => box.read(path.join(box.site, 'calmjs_bridge-0.1.0.dist-info', name));
+  const listed = JSON.parse(metadata('sboms/calmjs.cdx.json')).components.map(({ name }) => name);
+  // One beside the command, one inside its bundle, and one that Rsbuild has bundled.
+  expect(listed).toEqual(expect.arrayContaining(['webpack', 'yargs', 'css-loader']));
+  expect(metadata('licenses/calmjs/THIRD-PARTY-LICENSES.txt')).toContain('JS Foundation');
+  expect(metadata('METADATA')).toMatch(/License-Expression: Apache-2.0 AND [\s\S]*calmjs build/);
   // Sass would fall back on this in silence.
   rmSync(path.join(engines, 'sass/sass.dart.js'));
   expect(await outputsOf(box, [calmjs])).toEqual(expected);

@@ -14,12 +14,15 @@ notices.parent.mkdir()
 notices.write_bytes(files[LICENSES_FILE])
 Path("sbom.json").write_bytes(files[SBOM_FILE])
 
-named = {item.license for item in packages} - {"MIT"}
-terms = ["MIT", *sorted(f"({name.strip('()')})" if " " in name else name for name in named)]
+terms = {"MIT"}
+for item in packages:
+    named = item.license
+    terms.update([f"({named})"] if " OR " in named else named.strip("()").split(" AND "))
 pyproject = Path("pyproject.toml")
 text = pyproject.read_text("utf-8").replace(
     'license = "MIT"',
-    f'license = "{" AND ".join(terms)}"\nlicense-files = ["LICENSE", "{notices.as_posix()}"]',
+    f'license = "{" AND ".join(sorted(terms))}"\n'
+    f'license-files = ["LICENSE", "{notices.as_posix()}"]',
 )
 (version,) = re.findall(r'(?m)^version = "(.*)"', text)
 pyproject.write_text(
