@@ -2,7 +2,6 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isFile } from '@calmjs/core/internal/files';
-import { isScript } from '@calmjs/core/internal/resolve';
 import { parse } from '@calmjs/parse';
 import convert from 'ast-v8-to-istanbul';
 import libCoverage, { type CoverageMap, type CoverageMapData } from 'istanbul-lib-coverage';
@@ -27,7 +26,8 @@ export interface CoverageSettings {
 }
 
 async function measure(served: Served, { functions }: ScriptCoverage): Promise<CoverageMapData> {
-  const { content: code, map, file = '/bundle.js' } = served;
+  const { content, map, file = '/bundle.js' } = served;
+  const code = content.toString();
   const sources =
     map?.sources.map((source) => pathToFileURL(path.resolve('/', source ?? 'generated')).href) ??
     [];
@@ -60,9 +60,7 @@ export async function collectCoverage(
     if (!served || !(served.map ?? served.file) || (served.isArtifact && !artifacts)) continue;
     const part = libCoverage.createCoverageMap(await measure(served, script));
     part.filter(
-      (file) =>
-        isFile(file) &&
-        ((served.isArtifact && file === served.file) || (isScript(file) && keeps(file))),
+      (file) => isFile(file) && ((served.isArtifact && file === served.file) || keeps(file)),
     );
     total.merge(part);
   }

@@ -3,6 +3,9 @@
 /** The function through which the page reports, in JSON. */
 export const BINDING = '__calmjsReport';
 
+/** The module that lists the test files, each with a function that loads it. */
+export const INDEX_NAME = 'calmjs-tests';
+
 /** What the page reports. */
 export type PageEvent =
   | { readonly type: 'progress'; readonly doing?: string; readonly allowMs?: number }
@@ -29,7 +32,8 @@ export interface PageResult {
 
 export interface PageSettings {
   readonly isAmd: boolean;
-  readonly indexName: string;
+  /** For a site: the ES module that leaves the index in a global. */
+  readonly moduleUrl?: string;
   /** Under RequireJS: the modules to load before the tests, as webpack's are. */
   readonly sources: readonly string[];
   readonly grep: string | undefined;
@@ -93,7 +97,9 @@ export const REQUIREJS_SCRIPT = `(() => {
 })();
 `;
 
-export const runnerScript = (settings: PageSettings): string => `(async function (settings) {
+export const runnerScript = (
+  settings: PageSettings,
+): string => `(async function (settings, indexName) {
   const { send, pause } = window.__calmjsPage;
   const describeError = (error) => ({
     message: error && error.message ? (error.name || 'Error') + ': ' + error.message : String(error),
@@ -105,9 +111,10 @@ export const runnerScript = (settings: PageSettings): string => `(async function
   });
   const loadAmd = (names) => new Promise((resolve, reject) => requirejs(names, resolve, reject));
   const loadIndex = async () => {
-    if (!settings.isAmd) return window.__calmjs__.require(settings.indexName);
+    if (settings.moduleUrl) return import(settings.moduleUrl).then(() => window[indexName]);
+    if (!settings.isAmd) return window.__calmjs__.require(indexName);
     window.__calmjsPage.stopNotingDefines();
-    const index = await loadAmd([settings.indexName]);
+    const index = await loadAmd([indexName]);
     await loadAmd(settings.sources.filter((source) => requirejs.specified(source)));
     return index;
   };
@@ -119,7 +126,7 @@ export const runnerScript = (settings: PageSettings): string => `(async function
     do await pause(settings.isAmd ? 10 : 0); while (isRequiring());
   };
 
-  let name = settings.indexName;
+  let name = indexName;
   try {
     for (const [next, load] of await loadIndex()) {
       name = next;
@@ -160,5 +167,5 @@ export const runnerScript = (settings: PageSettings): string => `(async function
     addEventListener('error', ({ error }) => stray(error));
     pause(10).then(() => send({ type: 'end' }));
   });
-})(${JSON.stringify(settings)});
+})(${JSON.stringify(settings)}, '${INDEX_NAME}');
 `;

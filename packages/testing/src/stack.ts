@@ -23,7 +23,7 @@ export function createStackMapper(site: readonly Served[]): (stack: string) => s
     return isUsers ? [`${source}:${original.line}:${(original.column ?? 0) + 1}`] : [];
   }
   return (stack) =>
-    [...stack.matchAll(/http:\/\/127\.0\.0\.1:\d+(\/[\w.-]+):(\d+):(\d+)/g)].flatMap(
+    [...stack.matchAll(/http:\/\/127\.0\.0\.1:\d+(\/[^\s:]+):(\d+):(\d+)/g)].flatMap(
       ([, url, line, column]) => {
         const served = site.find((file) => file.url === url);
         return served ? locate(served, Number(line), Number(column)) : [];

@@ -6,10 +6,8 @@ import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type SourceChoice, TEST_REGISTRY } from '@calmjs/core/internal/registry';
 import type { Inventory } from '@calmjs/core/internal/resolve';
 import { analyzeModule, needsTranspiling, parseLean } from '@calmjs/parse/internal';
+import { INDEX_NAME } from './page-script.js';
 import type { TestSources } from './test-sources.js';
-
-/** The module that lists the test files, each with a function that loads it. */
-export const INDEX_NAME = 'calmjs-tests';
 
 export interface BundleRequest extends SourceChoice {
   readonly toolchain: string;

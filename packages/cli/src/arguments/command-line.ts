@@ -33,7 +33,7 @@ function read(argv: readonly string[], flags: Flags): parser.Arguments {
 /** The global flags and the command's name. `known` keeps the `h` of `-Opath` from asking for help. */
 export function skim(argv: readonly string[], known: readonly Command[]): Arguments {
   const top = findCommand(known, read(argv, GLOBAL_FLAGS)._[0]);
-  const own = [top, ...(top?.subcommands ?? [])].flatMap((command) =>
+  const own = [top, top?.fallback, ...(top?.subcommands ?? [])].flatMap((command) =>
     Object.entries(command?.flags ?? {}),
   );
   const values = read(
@@ -108,6 +108,7 @@ export function readCommandLine(
   });
   const readAs = (command: Command) => read(spellOut(argv, flagsOf(command)), flagsOf(command));
   const nested = subcommands.find((command) => findCommand([command], readAs(command)._[1]));
+  if (top.fallback && !nested) return readCommandLine(argv, top.fallback);
   if (subcommands.length > 0 && !nested) {
     throw unknownCommand(read(argv, flagsOf(top))._.map(String)[1], subcommands);
   }

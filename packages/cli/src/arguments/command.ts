@@ -63,6 +63,8 @@ export interface Command {
   /** A command line and what it does. */
   readonly examples: readonly (readonly [string, string])[];
   readonly subcommands?: readonly Command[];
+  /** Runs when no subcommand is named. It takes only its own flags. */
+  readonly fallback?: Command;
   /** Whether what follows `--` is for a child process rather than more operands. */
   readonly passesOn?: boolean;
   /** Gives false when it has reported a failure itself. */

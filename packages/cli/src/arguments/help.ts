@@ -9,10 +9,12 @@ function register(parser: Argv, command: Command, parents: readonly string[]): v
   const { name, aliases = [], description, operands = '', flags = {}, subcommands = [] } = command;
   const words = [...parents, name];
   parser.command([name, ...aliases], description, (inner) => {
-    const rest = subcommands.length > 0 ? 'COMMAND' : operands;
+    const rest = command.fallback?.operands ?? (subcommands.length > 0 ? 'COMMAND' : operands);
     inner
       .usage(`Usage: calmjs ${words.join(' ')} [options] ${rest}\n\n${description}`)
       .options(flags);
+    for (const [flag, options] of Object.entries(command.fallback?.flags ?? {}))
+      if (!(flag in flags)) inner.option(flag, { ...options, global: false });
     for (const [line, effect] of command.examples) inner.example(line, effect);
     for (const subcommand of subcommands) register(inner, subcommand, words);
   });

@@ -12,6 +12,7 @@ import { modulesCommand } from './modules.js';
 import { packageManagerCommand } from './package-manager.js';
 import { parseCommand } from './parse.js';
 import { SITE_COMMANDS } from './site-commands.js';
+import { testCommand } from './test.js';
 import { toolchainCommand } from './toolchain.js';
 import { whyCommand } from './why.js';
 
@@ -19,6 +20,7 @@ import { whyCommand } from './why.js';
 export async function builtInCommands(): Promise<Command[]> {
   const { toolchains } = await setUpPlugins(BUILT_IN_PLUGINS.map((plugin) => ({ plugin })));
   const builtIn = toolchains.map(({ toolchain }) => toolchain);
+  const karma = karmaCommand(builtIn.filter(({ family }) => family === 'script'));
   return [
     ...SITE_COMMANDS,
     addCommand,
@@ -26,7 +28,8 @@ export async function builtInCommands(): Promise<Command[]> {
     ...PACKAGE_MANAGERS.map(packageManagerCommand),
     ...builtIn.map((toolchain) => toolchainCommand(toolchain)),
     artifactCommand,
-    karmaCommand(builtIn.filter(({ family }) => family === 'script')),
+    testCommand(karma),
+    karma,
     checkCommand,
     whyCommand,
     graphCommand,

@@ -112,7 +112,6 @@ function testArtifacts(known: readonly string[]): Command {
 export function karmaCommand(toolchains: readonly Toolchain[]): Command {
   return {
     name: 'karma',
-    aliases: ['test'],
     description: "Run a package's JavaScript tests in a browser",
     flags: { 'only-test': toggle('Write no artifact', 'T'), ...TEST_FLAGS },
     examples: [['calmjs karma webpack -w example.app', 'Test, then write example.app.js']],

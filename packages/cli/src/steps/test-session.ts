@@ -5,6 +5,8 @@ import type { BuildContext } from '@calmjs/core/internal/plugin';
 import type {
   CoverageSettings,
   ReportType,
+  RunOutcome,
+  RunRequest,
   TestRequest,
   TestResult,
   TestRun,
@@ -22,14 +24,9 @@ import type { Terminal } from '../output/terminal.js';
 
 const DEFAULT_TIMEOUT_SECONDS = 20;
 
-export const TEST_FLAGS: Flags = {
+/** How tests run and are reported, whatever has built them. */
+export const RUN_FLAGS: Flags = {
   'ignore-errors': toggle('Go on, and succeed, even if tests fail', 'I'),
-  'test-with-package': value(
-    'Take the tests from these packages instead',
-    'u',
-    'test-with-packages',
-  ),
-  'test-registry': value('Take the tests from these registries', 'test-registries'),
   artifact: value('Load this file before the tests; may be repeated'),
   browser: value('Chromium or Chrome; it runs headless'),
   grep: value('Run the tests whose full title matches this regular expression'),
@@ -37,11 +34,6 @@ export const TEST_FLAGS: Flags = {
   timeout: value(
     `Seconds without progress that count as a hang (default: ${DEFAULT_TIMEOUT_SECONDS})`,
   ),
-  'no-wrap-tests': toggle(
-    'Load test files that import nothing as classic scripts',
-    'disable-wrap-tests',
-  ),
-  'extra-frameworks': { ...value("Karma's; ignored"), hidden: true },
   coverage: toggle('Measure coverage', 'c'),
   'cover-report-dir': value('Where the reports go (default: coverage)'),
   'cover-report-file': value('The name of a single json, lcovonly or text report in there'),
@@ -55,6 +47,21 @@ export const TEST_FLAGS: Flags = {
   'cover-test': toggle('Measure the test files too'),
   'cover-artifact': toggle('Measure the artifacts too'),
   'cover-bundle': toggle('Measure the files from npm too'),
+};
+
+export const TEST_FLAGS: Flags = {
+  'test-with-package': value(
+    'Take the tests from these packages instead',
+    'u',
+    'test-with-packages',
+  ),
+  'test-registry': value('Take the tests from these registries', 'test-registries'),
+  'no-wrap-tests': toggle(
+    'Load test files that import nothing as classic scripts',
+    'disable-wrap-tests',
+  ),
+  'extra-frameworks': { ...value("Karma's; ignored"), hidden: true },
+  ...RUN_FLAGS,
 };
 
 function coverageSettings(args: Arguments): CoverageSettings | undefined {
@@ -127,35 +134,48 @@ export async function openTestSession(args: Arguments, terminal: Terminal) {
   const runs: TestRun[] = [];
   const coverage: Parameters<typeof reportCoverage>[0][number][] = [];
 
-  return {
-    /** Whether the command may go on. */
-    async run(context: BuildContext, label: string, subject: Subject): Promise<boolean> {
-      const start = performance.now();
-      const request: TestRequest = {
-        ...subject,
-        ...shared,
-        artifacts: [...artifactFiles(args), ...(subject.artifacts ?? [])],
-        onResult({ state, titles }) {
-          if (state === 'failed' || args.text('quiet') === '0') {
-            terminal.lines([`${marks[state]} ${titles.join(' > ')}`]);
-          }
-        },
-        onConsole: (text) => terminal.done('console:', text),
-      };
-      const outcome = await terminal.during(`testing ${label}`, () => runTests(context, request));
-      const { results } = outcome;
-      runs.push({ label, results });
-      if (outcome.coverage) coverage.push(outcome.coverage);
+  /** Runs and reports. Says whether the command may go on. */
+  async function runWith(
+    label: string,
+    runner: (request: RunRequest) => Promise<RunOutcome>,
+  ): Promise<boolean> {
+    const start = performance.now();
+    const request: RunRequest = {
+      ...shared,
+      artifacts: artifactFiles(args),
+      onResult({ state, titles }) {
+        if (state === 'failed' || args.text('quiet') === '0') {
+          terminal.lines([`${marks[state]} ${titles.join(' > ')}`]);
+        }
+      },
+      onConsole: (text) => terminal.done('console:', text),
+    };
+    const outcome = await terminal.during(`testing ${label}`, () => runner(request));
+    const { results } = outcome;
+    runs.push({ label, results });
+    if (outcome.coverage) coverage.push(outcome.coverage);
 
-      const having = (state: TestResult['state']) =>
-        results.filter((result) => result.state === state);
-      for (const failure of having('failed')) terminal.say(describeFailure(failure));
-      const counts = (['passed', 'failed', 'skipped'] as const)
-        .filter((state) => state === 'passed' || having(state).length > 0)
-        .map((state) => `${having(state).length} ${state}`);
-      terminal.done('tested', `${label}: ${counts.join(', ')} in ${secondsSince(start)}`);
-      return having('failed').length === 0 || args.flag('ignore-errors');
-    },
+    const having = (state: TestResult['state']) =>
+      results.filter((result) => result.state === state);
+    for (const failure of having('failed')) terminal.say(describeFailure(failure));
+    const counts = (['passed', 'failed', 'skipped'] as const)
+      .filter((state) => state === 'passed' || having(state).length > 0)
+      .map((state) => `${having(state).length} ${state}`);
+    terminal.done('tested', `${label}: ${counts.join(', ')} in ${secondsSince(start)}`);
+    return having('failed').length === 0 || args.flag('ignore-errors');
+  }
+
+  return {
+    runWith,
+
+    /** The tests that Python packages declare. */
+    run: (context: BuildContext, label: string, subject: Subject): Promise<boolean> =>
+      runWith(label, (request) =>
+        runTests(context, {
+          ...{ ...subject, ...shared, ...request },
+          artifacts: [...request.artifacts, ...(subject.artifacts ?? [])],
+        }),
+      ),
 
     async writeReports(): Promise<void> {
       const junit = args.text('junit');

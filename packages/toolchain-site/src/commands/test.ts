@@ -1,0 +1,93 @@
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import { type Look, snapshotOfRead, takeSnapshot } from '@calmjs/core/internal/watch';
+import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { languagesOf } from '../languages/index.js';
+import { scriptOf } from '../output/manifest.js';
+import { configPlugin } from '../plugins/plugin.js';
+import { escapePath } from '../plugins/resolve.js';
+import { mapOf, pluginSourcePaths } from '../plugins/source-paths.js';
+import { compile } from '../rsbuild/compile.js';
+import { pagePlugins } from '../rsbuild/config.js';
+import { entryOf, findEntries } from '../site/entries.js';
+import { lookAtDeclarations } from '../site/inputs.js';
+import { SiteResolver } from '../site/resolver.js';
+import { resolveSite, type Site } from '../site/site.js';
+import { findTests } from '../site/test-files.js';
+import { digest, generatedFile } from '../state.js';
+import { installFor, type SiteOptions, withAdvisedSite } from './open-site.js';
+
+export interface TestOptions extends SiteOptions {
+  /** Absolute files and folders. None stands for all the project's tests. */
+  readonly named: readonly string[];
+  /** The global through which the page's runner gets each test file, with a function that loads it. */
+  readonly indexName: string;
+}
+
+const CHUNK = 'tests';
+const FRAMEWORKS = { chai: 'window.chai', sinon: 'window.sinon', mocha: 'window' };
+
+/** `import { expect } from 'chai'` gets the page's own, unless the project declares another. */
+function pluginFrameworks({ root, dependencies }: Site): RsbuildPlugin {
+  const aliases = Object.entries(FRAMEWORKS)
+    .filter(([name]) => name === 'mocha' || !dependencies.required.has(name))
+    .map(([name, value]) => [
+      `${name}$`,
+      generatedFile(root, `${name}.cjs`, `module.exports = ${value};\n`),
+    ]);
+  return configPlugin('test-frameworks', { resolve: { alias: Object.fromEntries(aliases) } });
+}
+
+function writeIndex({ root }: Site, tests: readonly string[], indexName: string): string {
+  const rows = tests.map(
+    (file) => `[${JSON.stringify(file)}, () => import(${JSON.stringify(escapePath(file))})]`,
+  );
+  const code = `window[${JSON.stringify(indexName)}] = [\n${rows.join(',\n')}\n];\n`;
+  // Two runs may be under way, each with its own files.
+  return generatedFile(root, `tests-${digest(code)}.js`, code);
+}
+
+function takeFiles(compilation: Rspack.Compilation) {
+  const files = compilation
+    .getAssets()
+    .filter(({ name }) => !name.endsWith('.map'))
+    .map(({ name, source }) => ({
+      name: name.replace(/[?#].*/s, ''),
+      content: source.buffer(),
+      map: name.endsWith('.js') ? mapOf(compilation, name) : undefined,
+    }));
+  const entry = compilation.entrypoints.get(CHUNK)?.getEntrypointChunk();
+  return { files, script: (entry && scriptOf(entry)) ?? '' };
+}
+
+/**
+ * Compiles the project's tests in memory, as `dev` compiles its pages: libraries keep their test
+ * helpers, such as React's `act`, for that mode.
+ */
+export async function compileTests(context: BuildContext, options: TestOptions) {
+  const { graph, workingDir: root, log } = context;
+  const since = Date.now();
+  const tests = findTests(graph, root, options.named);
+  const knownLanguages = languagesOf(context);
+  const entries = findEntries(graph, knownLanguages, log);
+  const choices = { mode: 'development', entries, knownLanguages } as const;
+  const opened = await resolveSite(context, await installFor(context, options), choices);
+  const index = entryOf(CHUNK, writeIndex(opened, tests, options.indexName));
+  const { files, script, consulted, probed, listed } = await withAdvisedSite(
+    context,
+    { ...opened, entries: [index] },
+    (site) =>
+      compile(
+        site,
+        [pagePlugins(site), pluginSourcePaths(site), pluginFrameworks(site)],
+        takeFiles,
+      ),
+  );
+  const folders = [...listed, ...options.named].map((folder) => `${folder}/`);
+  const look: Look = (from) => ({
+    ...lookAtDeclarations(opened, from),
+    ...takeSnapshot([...probed, ...folders], from),
+    ...(from ? snapshotOfRead(consulted, since) : takeSnapshot(consulted)),
+  });
+  const resolver = new SiteResolver(opened, {});
+  return { tests, files, script, look, isOwn: (file: string) => resolver.isOwn(file) };
+}
