@@ -41,5 +41,5 @@ export { readInput, resourceModule, stringLiteral } from './read-input.js';
 export { importStyle, isRelative, isScript, splitLoaders } from './requests.js';
 export { createResolver } from './scripts.js';
 export { findStylesheet, matchStylesheets, stylesheetCandidates } from './stylesheet-files.js';
-export type { Inventory, StyleTarget } from './types.js';
+export type { Inventory, RequestKind, StyleTarget } from './types.js';
 export { npmModulesOfExternals, vendoredModules } from './vendored-modules.js';

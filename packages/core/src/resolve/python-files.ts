@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { hash } from '../files/hash.js';
 import { compareText } from '../files/json.js';
 import { isFile, isFolder, isInside, joinInside, realPath, toPosix } from '../files/paths.js';
 import { distributionsOf, type Graph } from '../graph/graph.js';
@@ -43,6 +44,18 @@ interface Place {
 const rankOf = ({ root }: Place): number => ('rank' in root ? root.rank : 0);
 const below = (folder: string, file: string): string => toPosix(path.relative(folder, file));
 
+const isSameFile = (a: Place, b: Place): boolean =>
+  readFileSync(a.path).equals(readFileSync(b.path));
+
+/** All that decides which file a name means: who has one, and whether equals in rank agree. */
+const describePlaces = (places: readonly Place[]): string =>
+  places
+    .map((place) => {
+      const first = places.find((other) => rankOf(other) === rankOf(place)) ?? place;
+      return realPath(place.path) + (first === place || isSameFile(first, place) ? '' : ' differs');
+    })
+    .join('\n');
+
 function deepest<T extends { folder: string }>(roots: readonly T[], file: string): T[] {
   return roots
     .filter(({ folder }) => isInside(folder, file))
@@ -60,6 +73,8 @@ export class PythonFiles {
   /** What the roots themselves depend on, and who has been told. */
   readonly #searched = new Set<string>();
   readonly #told = new WeakMap<Set<string>, number>();
+  /** For each name that was given to `find` or `list`, what `answerTo` said of it then. */
+  readonly answers = new Map<string, string>();
 
   constructor(
     readonly graph: Graph,
@@ -184,6 +199,8 @@ export class PythonFiles {
     const refused = refuseName(name.rest);
     if (refused) return refused;
     const all = this.#existing(name, probed);
+    const whole = name.prefix + name.rest;
+    if (!this.answers.has(whole) && name.rest) this.answers.set(whole, describePlaces(all));
     const own = all.findIndex((place) => realPath(place.path) === importer);
     const isOverride = own === 0 && all.some((place) => rankOf(place) > rankOf(all[0] ?? place));
     const places = isOverride ? all.slice(1) : all;
@@ -194,7 +211,7 @@ export class PythonFiles {
     const isAgreed =
       atHome ||
       name.prefix === PY_PREFIX ||
-      equals.slice(1).every((other) => readFileSync(other.path).equals(readFileSync(winner.path)));
+      equals.slice(1).every((other) => isSameFile(other, winner));
     if (!isAgreed) return this.#ambiguity(name, equals);
     return refuseLink(winner.path, winner.root.folder) ?? this.#fileAt(name, winner);
   }
@@ -215,14 +232,28 @@ export class PythonFiles {
   list(request: string, probed?: Set<string>): { names: string[]; listed: string[] } {
     const name = readPythonName(request);
     if ('refusal' in name) return { names: [], listed: [] };
-    const listed = this.placesOf(request, probed);
     const start = name.prefix + (name.rest ? `${name.rest}/` : '');
+    if (!this.answers.has(start)) this.answers.set(start, this.answerTo(start));
+    return this.#list(start, probed);
+  }
+
+  #list(start: string, probed?: Set<string>): { names: string[]; listed: string[] } {
+    const listed = this.placesOf(start, probed);
     const names = listed
       .filter(isFolder)
       .flatMap((folder) => filesUnder(folder, start))
       .filter((item) => !refuseName(item.name) && !refuseName(path.basename(item.file)))
       .map((item) => item.name);
     return { names: [...new Set(names)].sort(compareText), listed };
+  }
+
+  /** A text that changes when a name may mean another file. A folder's name ends in a slash. */
+  answerTo(request: string): string {
+    const name = readPythonName(request);
+    if ('refusal' in name) return '';
+    if (!request.endsWith('/')) return describePlaces(this.#existing(name));
+    const { names, listed } = this.#list(request);
+    return hash('sha256', [...listed.filter(isFolder), ...names].join('\n'));
   }
 
   /** The package that a file is in. In a shared namespace, the installer's list decides. */

@@ -137,19 +137,16 @@ export function createResolver(inventory: Inventory, options: ResolverOptions = 
     const known =
       named(request) ?? inFrontend(request, importer, style) ?? throughExtras(request, style);
     if (known) return known;
-    const inPython =
-      isPythonName(inventory, request) &&
-      ofPythonFile(findPythonFile(inventory, request, asScript, probed, { importer }));
-    if (inPython) return inPython;
+    if (isPythonName(inventory, request)) {
+      const inPython = findPythonFile(inventory, request, asScript, probed, { importer });
+      return ofPythonFile(inPython) ?? missing(request, importer);
+    }
     const name = npmPackageName(request);
     if (npm.get(name)?.external) return { kind: 'external', name: request, from: 'global' };
     const found = onDisk(request, workingDir, style);
     if (found instanceof Error) {
       // A stylesheet or an image in a Python package needs no entry point.
-      const file =
-        isEmbeddable(request) && !isPythonName(inventory, request)
-          ? paths.fileOf(request)
-          : undefined;
+      const file = isEmbeddable(request) ? paths.fileOf(request) : undefined;
       return file ? { kind: 'file', file: realPath(file) } : missing(request, importer);
     }
     const isDeclared = npm.has(name) || isIncomplete(importer);

@@ -5,6 +5,7 @@ import { nearestName } from '../base/suggest.js';
 import { isFile, isFolder, listFolder, toPosix } from '../files/paths.js';
 import type { Distribution } from '../python/distribution.js';
 import { FRONTEND_GROUP } from '../python/frontends.js';
+import { isStylesheet } from '../registry/frontend-files.js';
 import { otherDistributions } from '../registry/other-distributions.js';
 import { isEmbeddable } from './embedded-files.js';
 import { foldersFor, frontendAt } from './frontend-names.js';
@@ -245,9 +246,9 @@ function unknown(unresolved: Unresolved): string {
     return 'No such file is there. A path starts at the file in which it is written, and a URL that the server answers starts with a slash.';
   }
   // Some packages are called like a script or a stylesheet, as chart.js is. None is an image.
-  const isMedia = name === request && isEmbeddable(name) && !name.endsWith('.css');
+  const isMedia = isEmbeddable(request) && !isStylesheet(request);
   if (isMedia || !NPM_NAME.test(name)) {
-    return 'No file or package has this name. The path of a file starts with ./ or ../, and an alias has to be configured.';
+    return 'No file or declared package has this name. The path of a file starts with ./ or ../, and an alias has to be configured.';
   }
   return `Nothing that is declared or installed has this name; calmjs modules lists the names. If you mean an npm package, make sure that ${name} on npm is the one that you want, and then ${declarationFor(unresolved, name)}.`;
 }

@@ -9,6 +9,7 @@ import { type Address, type DevServer, startServer } from '../dev/server.js';
 import { DevSession } from '../dev/session.js';
 import { searchAgain } from '../output/last-build.js';
 import { installationFiles, lookAtDeclarations } from '../site/inputs.js';
+import { changedLookups } from '../site/static-lookups.js';
 import { isTemplate, listTemplates, templateRoots } from '../site/templates.js';
 import { digest } from '../state.js';
 import { openSite, type PublishedSite, type SiteOptions, withAdvisedSite } from './open-site.js';
@@ -86,7 +87,10 @@ async function follow(
     const before = current;
     current = await resolve({ ...options, upgrade: false }, code);
     const isSame =
-      current.key === before.key && isFolder(server.folder) && (await session.isRunning());
+      current.key === before.key &&
+      Object.keys(changedLookups(before.site)).length === 0 &&
+      isFolder(server.folder) &&
+      (await session.isRunning());
     const unused = isSame ? current : before;
     if (isSame) current = before;
     // A new file may be what an import now means.

@@ -19,6 +19,7 @@ import { openCache } from '../rsbuild/cache.js';
 import { compile } from '../rsbuild/compile.js';
 import { pagePlugins } from '../rsbuild/config.js';
 import type { Site } from '../site/site.js';
+import { lookupsOf } from '../site/static-lookups.js';
 import { type PublishedSite, withAdvisedSite } from './open-site.js';
 
 /** Compiles a site's pages in memory. The output's `code` is the manifest. */
@@ -76,7 +77,7 @@ async function buildAndPublish(site: PublishedSite, advice: AdvisedBuild, task: 
     ...snapshotOfRead(unseen(output.bundled, output.consulted, read, searched, advised), since),
     ...compiled,
   };
-  return { ...published, inputs, listings: searches.map(listingOf) };
+  return { ...published, inputs, listings: searches.map(listingOf), lookups: lookupsOf(site) };
 }
 
 /** Builds the site, and notes what the next build has to look at. The caller holds the project's lock. */

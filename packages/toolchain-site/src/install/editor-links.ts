@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { Logger } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { isFolder, isInside } from '@calmjs/core/internal/files';
+import { hasPythonPrefix } from '@calmjs/core/internal/resolve';
 import { linkFolder, linkTarget, stateFolder, writeIfChanged } from '../state.js';
 import { copyForEditors, packagesIn } from './editor-copies.js';
 import { installStamp } from './install-record.js';
@@ -30,7 +31,9 @@ function updateLinks(root: string, npmDir: string, folders: ReadonlyMap<string, 
 
   const isOurs = (link: string): boolean => isInside(state, linkTarget(link) ?? root);
   for (const name of packagesIn(shown)) {
-    if (!links.has(name) && isOurs(path.join(shown, name))) unlinkSync(path.join(shown, name));
+    // A build that uses `@static/` or `@py/` keeps those up to date.
+    if (links.has(name) || hasPythonPrefix(name)) continue;
+    if (isOurs(path.join(shown, name))) unlinkSync(path.join(shown, name));
   }
   const stamp = npmDir === state ? installStamp(state) : undefined;
   if ((stamp || links.size > 0) && !isFolder(shown))

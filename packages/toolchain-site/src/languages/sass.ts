@@ -1,4 +1,4 @@
-import { CalmjsError, type Compiled, type Source } from '@calmjs/core';
+import type { Compiled, Source } from '@calmjs/core';
 import {
   type Engine,
   explainFailure,
@@ -48,13 +48,9 @@ function loggerFor({ state, file, warn }: SourceFile, { fileOf }: Stylesheets): 
 }
 
 function explain(error: unknown, { site, state }: SourceFile, sheets: Stylesheets): unknown {
-  const blamed = { ...site.styles, resolver: state.resolver.styles };
-  const failure = sheets.failures[0] ?? explainFailure(error, blamed, sheets);
-  if (!(failure instanceof CalmjsError) || !failure.message.includes("Can't find stylesheet"))
-    return failure;
-  return new CalmjsError(failure.message, {
-    hint: 'Check the path; calmjs modules lists the names. For an npm package, declare it in package.json.',
-  });
+  const { resolver } = state;
+  const blamed = { ...resolver.styles, explain: resolver.explain.bind(resolver) };
+  return sheets.failures[0] ?? explainFailure(error, { ...site.styles, resolver: blamed }, sheets);
 }
 
 /** Sass leaves a `url()` as it is written, and does not say in which file that was. */

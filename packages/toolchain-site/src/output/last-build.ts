@@ -5,6 +5,7 @@ import { replaceFiles } from '@calmjs/core/internal/files';
 import { firstChange, type Snapshot } from '@calmjs/core/internal/watch';
 import type { Search } from '../site/compilation-state.js';
 import type { Site } from '../site/site.js';
+import { type Lookups, resumeLookups } from '../site/static-lookups.js';
 import { listTemplates } from '../site/templates.js';
 import { digest, readNote, stateFolder } from '../state.js';
 import type { FirstLoad } from './sizes.js';
@@ -18,6 +19,7 @@ export type LastBuild = {
   readonly inputs: Snapshot;
   readonly outputs: Snapshot;
   readonly listings: readonly Listing[];
+  readonly lookups: Lookups;
   readonly sizes: readonly FirstLoad[];
   readonly warnings: readonly string[];
 };
@@ -56,8 +58,8 @@ export function whyStale(site: Site, last: LastBuild | undefined, key: string): 
   const moved = last.listings.find(
     (listing) => digest(searchAgain(site, listing).toSorted()) !== listing.digest,
   );
-  return (
-    moved &&
-    `a ${moved.language ? `file that ${moved.language} reads` : 'template'} was added or removed`
-  );
+  if (moved)
+    return `a ${moved.language ? `file that ${moved.language} reads` : 'template'} was added or removed`;
+  const name = resumeLookups(site, last.lookups);
+  return name && `${name} means another file`;
 }

@@ -2,8 +2,10 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Output, OutputFile } from '@calmjs/core';
 import {
+  bundledDistributions,
   bundledPackages,
   describeContent,
+  distributionNotices,
   licenseFiles,
   licenseNotices,
   versionsByName,
@@ -28,15 +30,21 @@ const isLegal = (comment: string): boolean => /^\/\*!|@(license|preserve)/.test(
 
 /** The output's files with the licences and the provenance, and the files read for those. */
 export function withRecord(
-  { graph, root, scripts: { paths } }: Site,
+  { graph, root, links, scripts, styles }: Site,
   { code, files = [], bundled = [] }: Output,
 ): { files: OutputFile[]; read: string[] } {
+  const { paths } = scripts;
   const packages = bundledPackages(bundled, paths);
-  const own = graph.frontends.filter(({ owner }) => graph.projectRoot && owner === graph.name);
+  const sources = [...scripts.sources, ...styles.sources];
+  // A file that Rspack sees through no link is the project's.
+  const isOwn = (file: string): boolean =>
+    !!graph.projectRoot && isInside(root, file) && links.place(file) === file;
+  const distributions = bundledDistributions(
+    bundled.filter((file) => !isOwn(file) || scripts.pythonFiles.answers.size > 0),
+    { ...scripts, sources },
+  );
   const nameOf = (file: string): string =>
-    own.some((item) => isInside(item.path, file))
-      ? toPosix(path.relative(root, file))
-      : paths.nameOf(file);
+    isOwn(file) ? toPosix(path.relative(root, file)) : paths.nameOf(file);
   // An npm package's version stands for its files.
   const contents = bundled
     .filter((file) => !paths.isInstalled(file) && isFile(file))
@@ -58,7 +66,10 @@ export function withRecord(
   });
   const all = [
     ...files,
-    { name: LICENSES_FILE, content: licenseNotices(packages) + notices.join('') },
+    {
+      name: LICENSES_FILE,
+      content: licenseNotices(packages) + distributionNotices(distributions) + notices.join(''),
+    },
   ];
   const entry = {
     builder: 'calmjs build',
@@ -66,6 +77,9 @@ export function withRecord(
     toolchain_bin: ['rsbuild', RSBUILD_VERSIONS['@rsbuild/core']],
     ...describeContent(code),
     npm: versionsByName(packages),
+    ...(distributions.length > 0 && {
+      python: Object.fromEntries(distributions.map(({ name, version }) => [name, version])),
+    }),
     inputs: Object.fromEntries(inputs),
     files: Object.fromEntries(all.map(({ name, content }) => [name, describeContent(content)])),
   };
@@ -76,6 +90,9 @@ export function withRecord(
   };
   return {
     files: [...all, { name: RECORD_FILE, content: formatJson(record) }],
-    read: packages.flatMap((item) => [item.manifest ?? [], licenseFiles(item)].flat()),
+    read: [
+      ...packages.flatMap((item) => [item.manifest ?? [], licenseFiles(item)].flat()),
+      ...distributions.flatMap((item) => item.licenseFiles),
+    ],
   };
 }

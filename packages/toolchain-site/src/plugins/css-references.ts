@@ -31,10 +31,7 @@ export function unresolved(
   const place = describePlace(resolver.ownerOf(file), file, line);
   const subject = kind === 'url' ? `url(${url})` : `@import '${url}'`;
   return new CalmjsError(`${place}: cannot resolve ${subject}`, {
-    hint:
-      kind === 'url'
-        ? 'A path starts at the file in which it is written. A URL that the server answers starts with a slash.'
-        : 'Check the path. For an npm package, declare it in package.json.',
+    hint: resolver.explain(pathIn(url), file, kind === 'url' ? 'url' : 'stylesheet'),
   });
 }
 

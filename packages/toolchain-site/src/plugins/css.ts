@@ -1,7 +1,8 @@
 import path from 'node:path';
 import { CalmjsError, type Compiled } from '@calmjs/core';
 import { errorMessage, pointAt } from '@calmjs/core/internal/base';
-import { readText, splitLines } from '@calmjs/core/internal/files';
+import { readText, splitLines, toPosix } from '@calmjs/core/internal/files';
+import { isInStaticTree } from '@calmjs/core/internal/resolve';
 import { pathIn, type Reference } from '@calmjs/toolchain-sass/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import type { CssSyntaxError } from 'postcss';
@@ -35,7 +36,7 @@ export async function preprocess(source: SourceFile): Promise<Compiled> {
   const { site, file, text, extension } = source;
   const language = languageOf(site.knownLanguages, extension);
   if (!language) {
-    if (!site.scripts.paths.isInstalled(file)) await checkSyntax(text, file);
+    if (!site.scripts.paths.isThirdParty(file)) await checkSyntax(text, file);
     return { code: text };
   }
   if (!site.languages.includes(language)) {
@@ -72,7 +73,22 @@ function findTarget(reference: Reference, css: string, source: SourceFile): stri
   // Less and Tailwind make a path that they take in relative, even if it starts with a package's name.
   const way = path.relative(path.dirname(file), path.dirname(origin?.file ?? file));
   const asWritten = way && name.slice(way.length + 1).replace(/^\/+/, '');
+  // From a static file, such a path leads into the merged tree.
+  const fromOrigin =
+    way && isInStaticTree(source.site.scripts, origin?.file ?? file)
+      ? targetOf(
+          {
+            ...reference,
+            url: toPosix(
+              path.relative(path.resolve(file, '..', way), path.resolve(file, '..', name)),
+            ),
+          },
+          origin?.file ?? file,
+          state,
+        )
+      : undefined;
   const target =
+    fromOrigin ??
     targetOf(reference, file, state) ??
     (asWritten
       ? targetOf({ ...reference, url: asWritten }, origin?.file ?? file, state)

@@ -49,17 +49,22 @@ function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buffer): So
   const file = site.links.real(loader.resourcePath ?? '');
   const text = readInput(reader, file, bytes);
   const texts = new Map([[file, text]]);
+  const missed: SourceFile['missed'] = [];
   const { matchResource } = loader._module as Rspack.NormalModule;
   const state = stateOf(site, loader._compiler);
   return {
     ...siteContext(site),
-    ...{ file, text, texts, loader, state },
+    ...{ file, text, texts, missed, loader, state },
     extension: path.extname(matchResource?.replace(/\?.*/s, '') ?? file).toLowerCase(),
     findStylesheet(request, folder) {
-      const importer = [...texts.keys()].findLast((read) => path.dirname(read) === folder);
-      const found = state.resolver.stylesheet(request, importer ?? path.join(folder, '_'));
-      if (!found) loader.addMissingDependency(path.resolve(folder, request));
-      return found;
+      const importer =
+        [...texts.keys()].findLast((read) => path.dirname(read) === folder) ??
+        path.join(folder, '_');
+      const found = state.resolver.stylesheet(request, importer);
+      if (found) return found;
+      loader.addMissingDependency(path.resolve(folder, request));
+      missed.push({ request, importer });
+      return undefined;
     },
     readText(other) {
       loader.addDependency(site.links.place(other));
@@ -86,6 +91,14 @@ export function loaderFor(
   return { loader, ident: `calmjs-${name}`, options: { run } };
 }
 
+/** For a compiler's error that names an import which it was not given. It may have added its extension. */
+function hintForMissed({ missed, extension, state }: SourceFile, message: string) {
+  const miss = missed.find(({ request }) =>
+    [request, request.replace(extension, '')].some((name) => message.includes(`'${name}'`)),
+  );
+  return miss && state.resolver.explain(miss.request, miss.importer, 'stylesheet');
+}
+
 /** Runs a language's compiler, if it has one, and says where an error of it lies. */
 export async function compileAs(
   language: SiteLanguage | undefined,
@@ -97,10 +110,12 @@ export async function compileAs(
     const placed = sources?.map((file: string) => source.site.links.place(file));
     return placed ? { ...compiled, map: { ...compiled.map, sources: placed } } : compiled;
   } catch (cause) {
-    if (isUserError(cause)) throw cause;
+    const hint = hintForMissed(source, Object(cause).message ?? '');
+    if (isUserError(cause))
+      throw hint && !cause.hint ? new CalmjsError(cause.message, { hint, cause }) : cause;
     const { filename, line, message = errorMessage(cause) } = Object(cause);
     const file = source.texts.has(filename) ? filename : source.file;
     const place = describePlace(source.state.resolver.ownerOf(file), file, line ?? undefined);
-    throw new CalmjsError(`${place}: ${message}`, { cause });
+    throw new CalmjsError(`${place}: ${message}`, { hint, cause });
   }
 }

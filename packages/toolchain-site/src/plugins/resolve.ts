@@ -5,12 +5,13 @@ import { errorMessage, isUserError } from '@calmjs/core/internal/base';
 import { refuseCharacters } from '@calmjs/core/internal/build';
 import { isInside, nearestAmong } from '@calmjs/core/internal/files';
 import { filesUnder, isStylesheet } from '@calmjs/core/internal/registry';
-import { isRelative, splitLoaders } from '@calmjs/core/internal/resolve';
+import { isRelative, PY_PREFIX, STATIC_PREFIX, splitLoaders } from '@calmjs/core/internal/resolve';
 import { builtInLoader, findLoader } from '@calmjs/toolchain-webpack/loaders';
 import type { RsbuildPlugins } from '@rsbuild/core';
 import { type CompilationState, forgetState, stateOf } from '../site/compilation-state.js';
 import type { ImportStyle } from '../site/resolver.js';
 import type { Site } from '../site/site.js';
+import { showToEditors } from '../site/static-mirror.js';
 import { digest } from '../state.js';
 import { styleOf } from './import-style.js';
 import { loaderFor, pack, unpack, writtenIn } from './loader.js';
@@ -23,8 +24,14 @@ const STYLE_LOADERS = /^(style|css|sass|scss|postcss|require-css\/css)(-loader)?
 /** The type of a module that stands for a refused request, and fails with the reason. */
 const REFUSAL = 'text/x-calmjs-refusal';
 
-/** Stands for `node:`, which Rspack would report without its importer. */
-export const NODE_PREFIX = 'calmjs-node/';
+/** In front of a name that Rspack must fail to find, and report with its importer. */
+const UNRESOLVED = 'calmjs-unresolved/';
+
+/** The name as it was written, from one that Rspack reports. */
+export const writtenName = (request: string): string =>
+  request.startsWith(UNRESOLVED)
+    ? Buffer.from(request.slice(UNRESOLVED.length), 'hex').toString()
+    : request;
 
 const generated = (code: string): string => `data:text/javascript,${encodeURIComponent(code)}`;
 
@@ -119,7 +126,11 @@ function route(site: Site, state: CompilationState, asked: Asked): string {
   // Rspack can require a package that offers only an ES module.
   const found = first.kind === 'missing' && style === 'require' ? as('import') : first;
   // Rspack gets its turn, since it knows which imports are optional.
-  if (found.kind === 'missing') return name.replace(/^node:/, NODE_PREFIX) + suffix;
+  if (found.kind === 'missing') {
+    const isFinal = found.isRefused || name.startsWith('node:') || resolver.isPythonName(name);
+    // Rspack would follow a `..` out of the prefix.
+    return isFinal ? UNRESOLVED + Buffer.from(name + suffix).toString('hex') : name + suffix;
+  }
   if (found.kind === 'empty') return generated('');
   if (found.kind === 'external')
     return generated(`module.exports = globalThis[${JSON.stringify(found.name)}];`);
@@ -134,12 +145,28 @@ function route(site: Site, state: CompilationState, asked: Asked): string {
     : throughLoaders(site, state, target, isApplied ? [] : loaders, found);
 }
 
+/** Once the sources have used a prefix. `check` changes nothing, and so has no output folder. */
+function showUsedTrees(site: Site, shown: Set<string>): void {
+  const names = site.outDir ? [...site.scripts.pythonFiles.answers.keys()] : [];
+  for (const prefix of [STATIC_PREFIX, PY_PREFIX]) {
+    if (shown.has(prefix) || !names.some((name) => name.startsWith(prefix))) continue;
+    shown.add(prefix);
+    try {
+      showToEditors(site, prefix);
+    } catch (error) {
+      site.log.warn(`editors may not find the files of ${prefix}: ${errorMessage(error)}`);
+    }
+  }
+}
+
 /** Answers Rspack's requests with the site's resolver: Python packages' names, aliases and overrides. */
 export const pluginResolve = (site: Site): RsbuildPlugins => [
   rspackPlugin('resolve', (compiler) => {
     const { links } = site;
     const plain = plainFolders(site);
     compiler.hooks.thisCompilation.tap('calmjs', () => forgetState(compiler));
+    const shown = new Set<string>();
+    compiler.hooks.afterCompile.tap('calmjs', () => showUsedTrees(site, shown));
     // The folder that an import() template searches.
     compiler.hooks.contextModuleFactory.tap('calmjs', (factory) => {
       factory.hooks.beforeResolve.tap('calmjs', (data) => {

@@ -5,6 +5,7 @@ import { firstChange, type Snapshot } from '@calmjs/core/internal/watch';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import { configPlugin } from '../plugins/plugin.js';
 import type { Site } from '../site/site.js';
+import { type Lookups, lookupsOf, resumeLookups } from '../site/static-lookups.js';
 import { digest, readNote, stateFolder, writeIfChanged } from '../state.js';
 
 export interface BuildCache {
@@ -29,11 +30,20 @@ export function openCache(site: Site, force: boolean): BuildCache {
     (statOf(file)?.mtimeMs ?? Number.POSITIVE_INFINITY) <= Number(note?.time) ||
     scripts.paths.isInstalled(file);
   rmSync(noteFile, { force: true });
-  if (force || note?.key !== key || firstChange((note.inputs ?? {}) as Snapshot, isUnnoticed)) {
+  if (
+    force ||
+    note?.key !== key ||
+    firstChange((note.inputs ?? {}) as Snapshot, isUnnoticed) ||
+    resumeLookups(site, note.lookups as Lookups)
+  ) {
     rmSync(cacheDirectory, { recursive: true, force: true });
   }
   return {
     plugin: configPlugin('cache', { performance: { buildCache: { cacheDirectory } } }),
-    keep: (inputs) => writeIfChanged(noteFile, JSON.stringify({ key, inputs, time: Date.now() })),
+    keep: (inputs) =>
+      writeIfChanged(
+        noteFile,
+        JSON.stringify({ key, inputs, lookups: lookupsOf(site), time: Date.now() }),
+      ),
   };
 }

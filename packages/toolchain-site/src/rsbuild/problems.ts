@@ -6,7 +6,7 @@ import { compareText, isFile, parseJson, readText, splitLines } from '@calmjs/co
 import { describePlace, describeUnresolved, isScript } from '@calmjs/core/internal/resolve';
 import type { Rspack } from '@rsbuild/core';
 import { unpack, writtenIn } from '../plugins/loader.js';
-import { NODE_PREFIX } from '../plugins/resolve.js';
+import { writtenName } from '../plugins/resolve.js';
 import { stateOf } from '../site/compilation-state.js';
 import { languageOf, type Problem, stylesheetPattern } from '../site/language.js';
 import type { SiteResolver } from '../site/resolver.js';
@@ -47,12 +47,30 @@ function placed(resolver: SiteResolver, file: string, line: number | undefined, 
   return file ? `${describePlace(resolver.ownerOf(file), file, line)}: ${text}` : text;
 }
 
+/** The request that a report says was not found. */
+function missingRequest(message: string): string | undefined {
+  const asked = /Can't resolve '(.*)' in '|Cannot find module '(.*)' for matched alias/.exec(
+    message,
+  );
+  const request = asked?.[1] ?? asked?.[2];
+  return request && writtenName(request).replace(/\?calmjs=.*/, '');
+}
+
+const withoutQuery = (request: string): string => request.replace(/(?<=.)[?#].*/s, '');
+
+/** An ambiguous or forbidden name is an error even where the import is optional. */
+function isRefused(resolver: SiteResolver, { message, file }: Report): boolean {
+  const request = missingRequest(message);
+  if (!request || !file) return false;
+  const found = resolver.script(withoutQuery(request), file, 'import');
+  return found.kind === 'missing' && !!found.isRefused;
+}
+
 function missingImport(resolver: SiteResolver, file: string, request: string): Problem {
-  const name = request.replace(/(?<=.)[?#].*/s, '');
-  const found = resolver.script(name, file, 'import');
+  const name = withoutQuery(request);
   const line = lineWith(file, `'${request}'`, `${name}'`, name, name.replace(/\.css$/, ''));
   const owner = resolver.ownerOf(file);
-  const hint = found.kind === 'missing' ? found.hint : 'Check the path.';
+  const hint = resolver.explain(name, file, 'script');
   return { message: describeUnresolved({ request, importer: file, line, owner, hint }), hint };
 }
 
@@ -103,12 +121,7 @@ function describe(
 ): Problem {
   const packed = unpack(message);
   if (packed) return packed;
-  const asked = /Can't resolve '(.*)' in '|Cannot find module '(.*)' for matched alias/.exec(
-    message,
-  );
-  const request = (asked?.[1] ?? asked?.[2])
-    ?.replace(NODE_PREFIX, 'node:')
-    .replace(/\?calmjs=.*/, '');
+  const request = missingRequest(message);
   if (request !== undefined && file) return missingImport(resolver, file, request);
   const isStylesheet = stylesheetPattern(site.knownLanguages).test(file);
   const isKnown = !file || isScript(file) || isStylesheet || /\.(json|wasm)$/.test(file);
@@ -156,19 +169,20 @@ export function problemsOf(
   const stats = isClean
     ? {}
     : compilation.getStats().toJson({ all: false, errors: true, warnings: true });
-  const reports = (stats.errors ?? []).map((item) => reportOf(site, item));
+  const mild = (stats.warnings ?? []).map((item) => reportOf(site, item));
+  const refused = mild.filter((report) => isRefused(resolver, report));
+  const reports = [...(stats.errors ?? []).map((item) => reportOf(site, item)), ...refused];
   const all = reports.map(({ message }) => message);
   const errors = reports.flatMap((report) => {
     const reworded = languageOf(site.languages, report.file)?.explain?.(report.message, all);
     return reworded === null ? [] : describe(site, resolver, { ...report, reworded });
   });
-  const warnings = (stats.warnings ?? []).flatMap((item) => {
-    const report = reportOf(site, item);
+  const warnings = mild.flatMap((report) => {
     const { message } = describe(site, resolver, report);
-    // An import inside `try` is meant to be optional, and npm's code is not the user's to mend.
+    // An import inside `try` is meant to be optional, and others' code is not the user's to mend.
     const isIdle =
       /Can't resolve|Cannot find module/.test(report.message) ||
-      site.scripts.paths.isInstalled(report.file);
+      site.scripts.paths.isThirdParty(report.file);
     if (!isIdle || unpack(report.message))
       return message.replace(/Dynamic module path.*?(?=\n {4}|$)/s, COMPUTED_NAME);
     site.log.info(message);

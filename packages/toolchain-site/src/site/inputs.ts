@@ -5,6 +5,7 @@ import { distributionsOf, ownFolder } from '@calmjs/core/internal/graph';
 import { type Snapshot, takeSnapshot } from '@calmjs/core/internal/watch';
 import { installInputs } from '../install/index.js';
 import type { Site } from './site.js';
+import { changedLookups } from './static-lookups.js';
 
 const METADATA = [
   'package.json',
@@ -42,5 +43,9 @@ export function lookAtDeclarations(site: Site, since?: number): Snapshot {
     ...installInputs(site).settings,
     ...settings.files,
   ];
-  return { ...Object.fromEntries(distributions), ...takeSnapshot(files, since) };
+  return {
+    ...Object.fromEntries(distributions),
+    ...takeSnapshot(files, since),
+    ...changedLookups(site, since),
+  };
 }

@@ -20,6 +20,8 @@ export interface SourceFile extends LanguageFile, SiteContext {
   readonly state: CompilationState;
   /** The text of each file that has been read for this one, and its own. */
   readonly texts: Map<string, string>;
+  /** What `findStylesheet` has not found for it. */
+  readonly missed: { readonly request: string; readonly importer: string }[];
 }
 
 export interface SiteLanguage extends Language<SourceFile, SiteContext> {

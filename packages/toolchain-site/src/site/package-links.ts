@@ -1,8 +1,13 @@
 import path from 'node:path';
-import type { Graph } from '@calmjs/core';
 import { isFile, isInside, listFolder, nearestAmong, toPosix } from '@calmjs/core/internal/files';
-import { installedVersion } from '@calmjs/core/internal/resolve';
-import { createStateFolder, linkFolder, stateFolder, writeIfChanged } from '../state.js';
+import { installedVersion, type PythonFiles } from '@calmjs/core/internal/resolve';
+import {
+  createStateFolder,
+  linkFolder,
+  linkTarget,
+  stateFolder,
+  writeIfChanged,
+} from '../state.js';
 import { plainName } from './entries.js';
 
 /** The top-most Python package around a folder of front-end files; else the folder itself. */
@@ -19,6 +24,9 @@ export function enclosingPackage(folder: string): string {
   while (isPackage(path.dirname(top)) && top !== path.dirname(top)) top = path.dirname(top);
   return top;
 }
+
+/** No distribution's plain name starts so. */
+const ADOPTED = '_py';
 
 export interface OwnedFolder {
   readonly path: string;
@@ -38,7 +46,7 @@ export class PackageLinks {
 
   constructor(
     private readonly root: string,
-    private readonly graph: Graph,
+    private readonly pythonFiles: PythonFiles,
     private readonly folders: () => readonly OwnedFolder[],
   ) {
     this.folder = path.join(stateFolder(root), 'packages');
@@ -46,7 +54,8 @@ export class PackageLinks {
 
   /** Before Rsbuild starts. A build that is skipped needs no links. */
   create(): void {
-    const { root, graph } = this;
+    const { root } = this;
+    const { graph } = this.pythonFiles;
     createStateFolder(root);
     // Or the project's own package.json would decide what kind of module a package's file is.
     writeIfChanged(path.join(this.folder, 'package.json'), '{}\n');
@@ -68,8 +77,30 @@ export class PackageLinks {
     this.#anchors.set(anchor, link);
   }
 
+  /** A package that declares nothing is linked when the first of its files is used. */
+  #adoptPython(file: string): void {
+    // The way to one of the project's own folders is the same everywhere.
+    if (isInside(this.root, file) && !/[\\/](site|dist)-packages[\\/]/.test(file)) return;
+    if (!this.pythonFiles.packageAt(file)) return;
+    const [outermost] = this.pythonFiles
+      .packageRoots()
+      .filter(({ folder }) => isInside(folder, file) && !isInside(folder, this.root))
+      .sort((a, b) => a.folder.length - b.folder.length);
+    if (!outermost) return;
+    const { folder, distribution, name } = outermost;
+    this.#add(folder, `${ADOPTED}/${plainName(distribution.name)}/${plainName(name)}`);
+  }
+
+  /** Rspack's cache has paths through the links that an earlier build made. */
+  #recall(placed: string): string | undefined {
+    const parts = path.relative(this.folder, placed).split(path.sep).slice(0, 3);
+    const target = parts[0] === ADOPTED && linkTarget(path.join(this.folder, ...parts));
+    if (target) this.#add(target, parts.join('/'));
+    return this.#translate(placed, this.#targets);
+  }
+
   /** An npm package from outside the project, such as SWC's helpers. */
-  #adopt(file: string): void {
+  #adoptNpm(file: string): void {
     const found = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(toPosix(file));
     if (!found) return;
     const folder = path.normalize(found[0]);
@@ -89,7 +120,8 @@ export class PackageLinks {
       path.join(stateFolder(this.root), 'node_modules'),
     ].some((folder) => isInside(folder, file));
     if (!placed && !isOwn) {
-      this.#adopt(file);
+      this.#adoptPython(file);
+      if (!nearestAmong(this.#anchors, file)) this.#adoptNpm(file);
       placed = this.#translate(file, this.#anchors);
     }
     this.#placed.set(file, placed ?? file);
@@ -99,7 +131,8 @@ export class PackageLinks {
   real(escaped: string): string {
     // Rspack marks a # that is part of a name.
     const placed = escaped.replaceAll('\u200b#', '#');
-    return (placed.startsWith(this.folder) && this.#translate(placed, this.#targets)) || placed;
+    if (!placed.startsWith(this.folder)) return placed;
+    return this.#translate(placed, this.#targets) ?? this.#recall(placed) ?? placed;
   }
 
   /** The request by which Rspack gets from one of its folders to a real file. */

@@ -1,27 +1,46 @@
 import path from 'node:path';
 import type { Resolution, Resolver } from '@calmjs/core';
+import { isUserError } from '@calmjs/core/internal/base';
 import { isFile, isFolder, isInside, realPath, toPosix } from '@calmjs/core/internal/files';
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import {
   createResolver,
   findStylesheet,
   foldersFor,
+  type Inventory,
+  isInStaticTree,
+  isPythonName,
   isRelative,
   nodeModulesAbove,
+  type RequestKind,
   readInput,
 } from '@calmjs/core/internal/resolve';
 import { openStylesheets, type Stylesheets } from '@calmjs/toolchain-sass/internal';
 import { withoutEditorCopy } from '../install/index.js';
 import type { Site } from './site.js';
+import { mirroredName, mirrorOf } from './static-mirror.js';
 
 const INSTALL_HINT = 'It is declared, but not installed. Run calmjs build without --no-install.';
 
 export type ImportStyle = 'import' | 'require';
 
+const withoutScheme = (request: string): string => request.replace(/^(~(?!\/)|pkg:)/, '');
+
+/** Null for a name that is ambiguous or forbidden. The caller knows the line, and `explain` the reason. */
+function unlessRefused<T>(find: () => T): T | null {
+  try {
+    return find();
+  } catch (error) {
+    if (isUserError(error)) return null;
+    throw error;
+  }
+}
+
 /** What names mean in a site: core's resolver, with aliases and overrides laid over it. */
 export class SiteResolver {
   readonly scripts: Resolver;
   readonly styles: Resolver;
+  readonly #inventory: Inventory;
   readonly #probed = new Set<string>();
   readonly #originals: ReadonlyMap<string, string>;
 
@@ -35,11 +54,9 @@ export class SiteResolver {
       ...site.scripts.npm,
     ]);
     const conditions = [site.mode, ...site.languages.flatMap((item) => item.conditions ?? [])];
-    this.scripts = createResolver(
-      { ...site.scripts, npm },
-      { conditions, installHint: INSTALL_HINT },
-    );
-    this.styles = createResolver(site.styles);
+    this.#inventory = { ...site.scripts, npm };
+    this.scripts = createResolver(this.#inventory, { conditions, installHint: INSTALL_HINT });
+    this.styles = createResolver({ ...site.styles, npm }, { installHint: INSTALL_HINT });
   }
 
   /** Every path that has been looked at, present or not. */
@@ -58,6 +75,11 @@ export class SiteResolver {
     return !scripts.paths.isInstalled(file) && (this.ownerOf(file) ?? graph.name) === graph.name;
   }
 
+  /** Whether it is `@static/…` or `@py/…`, and no declared npm package's name. */
+  isPythonName(request: string): boolean {
+    return isPythonName(this.#inventory, request);
+  }
+
   /** An override that imports what it replaces gets the original, as a template that extends. */
   overridden(file: string, importer?: string): string {
     const other = this.site.overrides.get(file);
@@ -74,24 +96,49 @@ export class SiteResolver {
     return request;
   }
 
+  /** `paths` that spell out the static folders for an editor must not settle a dispute between them. */
+  #onlyRepeats(request: string, place: string): boolean {
+    if (!this.isPythonName(request)) return false;
+    const { root, scripts } = this.site;
+    const names = [
+      mirroredName(root, place),
+      scripts.pythonFiles.staticAt(place)?.name,
+      scripts.pythonFiles.importNameOf(place),
+    ];
+    return names.includes(path.posix.normalize(request));
+  }
+
   /** The places that an alias or tsconfig.json's `paths` give a name. */
   #mapped(request: string): string[] {
     if (isRelative(request)) return [];
     if (path.isAbsolute(request)) return [this.site.links.real(request)];
     const { root, npmDir, settings } = this.site;
     return (settings.tsconfig?.placesOf(request) ?? []).flatMap((place) => {
+      if (this.#onlyRepeats(request, place)) return [];
       // Its author expects the npm packages beside a package.json.
       const inNpm = isInside(root, place) && /[\\/]node_modules[\\/].*/s.exec(place)?.[0];
       return inNpm ? [npmDir + inNpm, place] : [place];
     });
   }
 
+  #mergedFolder(name: string): string | undefined {
+    const { pythonFiles } = this.site.scripts;
+    const isThere = pythonFiles.list(name).listed.some(isFolder);
+    return isThere ? mirrorOf(this.site.root, pythonFiles, name) : undefined;
+  }
+
   /** The folder that a name such as `maps/locales` means in the user's own code. */
   folder(written: string, from: string): string | undefined {
     const { scripts, npmDir } = this.site;
-    if (isRelative(written) || path.isAbsolute(written) || scripts.paths.isInstalled(from))
-      return undefined;
+    if (path.isAbsolute(written) || scripts.paths.isInstalled(from)) return undefined;
+    if (isRelative(written)) {
+      const isStatic = isInStaticTree(scripts, path.join(from, '_'));
+      const name = isStatic && scripts.pythonFiles.staticAt(path.join(from, written))?.name;
+      return name ? this.#mergedFolder(name) : undefined;
+    }
     const request = this.aliased(written) ?? written;
+    if (this.isPythonName(request))
+      return this.#mapped(request).find(isFolder) ?? this.#mergedFolder(request);
     const named = foldersFor(scripts, path.posix.join(request, '_')).map(({ folder, rest }) =>
       path.join(folder, rest, '..'),
     );
@@ -113,18 +160,22 @@ export class SiteResolver {
     const isOwn = this.isOwn(importer);
     const mapped = isOwn ? this.#mappedScript(request, importer, style) : undefined;
     const found = mapped ?? this.scripts.resolve(request, importer, style);
-    if (found.kind !== 'missing') return found;
+    if (found.kind !== 'missing' || found.isRefused) return found;
     const original = this.#originals.get(importer);
     if (isRelative(request))
       return original ? this.scripts.resolve(request, original, style) : found;
-    const sheet = isStylesheet(request) && this.styles.resolveStylesheet(request, importer);
+    const sheet =
+      isStylesheet(request) &&
+      unlessRefused(() => this.styles.resolveStylesheet(request, importer));
     if (sheet) return { kind: 'file', ...sheet };
     return (isOwn ? undefined : this.#mappedScript(request, importer, style)) ?? found;
   }
 
   /** `request` has been through `aliased`. */
   script(request: string, importer: string, style: ImportStyle): Resolution {
-    const found = this.#script(request, importer, style);
+    const mirrored =
+      isRelative(request) && mirroredName(this.site.root, path.resolve(importer, '..', request));
+    const found = this.#script(mirrored || request, importer, style);
     if (found.kind !== 'file') return found;
     const file = this.overridden(withoutEditorCopy(this.site, found.file), importer);
     if (file === found.file) return found;
@@ -146,10 +197,12 @@ export class SiteResolver {
         if (file) return { file };
       }
       const request = aliased === bare ? written : aliased;
-      return this.styles.resolveStylesheet(request, importer, fromImport);
+      const find = () => this.styles.resolveStylesheet(request, importer, fromImport);
+      return unlessRefused(find) ?? undefined;
     };
     return openStylesheets({
-      resolver: { ...this.styles, resolveStylesheet },
+      // `stylesheet` has asked for a path already, and has looked at the aliases.
+      resolver: { ...this.styles, resolveStylesheet, resolveUrl: () => undefined },
       readText: (file) => readInput({ ...styles, log }, file),
       replace: (file, importer) => (file === root ? file : this.overridden(file, importer)),
       // An override has the neighbours of the file that it replaces.
@@ -165,14 +218,20 @@ export class SiteResolver {
     return found && realPath(found);
   }
 
-  #beside(name: string, writtenIn: string, importer?: string): string | undefined {
-    const origins = [writtenIn, this.#originals.get(writtenIn) ?? writtenIn];
-    const found = this.#firstFile(origins.map((origin) => path.resolve(origin, '..', name)));
+  /** Null for a name that is refused. */
+  #beside(name: string, writtenIn: string, importer?: string): string | null | undefined {
+    if (this.isPythonName(withoutScheme(name))) return undefined;
+    const original = this.#originals.get(writtenIn);
+    const found = unlessRefused(
+      () =>
+        this.styles.resolveUrl(name, writtenIn) ??
+        (original && this.styles.resolveUrl(name, original)),
+    );
     return found && this.overridden(found, importer);
   }
 
   #named(written: string, writtenIn: string): string | undefined {
-    const bare = written.replace(/^(~(?!\/)|pkg:)/, '');
+    const bare = withoutScheme(written);
     if (isRelative(bare)) return undefined;
     const name = this.aliased(bare) ?? bare;
     const found = path.isAbsolute(name)
@@ -180,6 +239,7 @@ export class SiteResolver {
       : this.script(name, writtenIn, 'import');
     if (found?.kind === 'file' && path.extname(found.file) === path.extname(name))
       return found.file;
+    if (this.isPythonName(name)) return undefined;
     // A package's `exports` seldom lists its fonts.
     return this.#firstFile(
       nodeModulesAbove(this.site.npmDir).map((folder) => path.join(folder, name)),
@@ -188,15 +248,36 @@ export class SiteResolver {
 
   /** The file that a `url()` names: beside its stylesheet, or by a name as in an import. */
   asset(name: string, writtenIn: string): string | undefined {
-    return this.#beside(name, writtenIn) ?? this.#named(name, writtenIn);
+    const beside = this.#beside(name, writtenIn);
+    return beside === null ? undefined : (beside ?? this.#named(name, writtenIn));
   }
 
   /** The file that an `@import` names, in any style language but Sass. */
   stylesheet(name: string, importer: string): string | undefined {
+    const beside = this.#beside(name, importer, importer);
+    if (beside === null) return undefined;
     return (
-      this.#beside(name, importer, importer) ??
-      this.stylesheets(importer).find(name, importer)?.file ??
-      this.#named(name, importer)
+      beside ?? this.stylesheets(importer).find(name, importer)?.file ?? this.#named(name, importer)
     );
+  }
+
+  /** For a name that leads nowhere: who has it, and what to write. */
+  explain(written: string, importer: string, kind: RequestKind): string {
+    const bare = withoutScheme(written);
+    const request = this.aliased(bare) ?? bare;
+    const { settings } = this.site;
+    if (path.isAbsolute(request) && request !== bare)
+      return `The alias leads to ${request}, and no such file is there.`;
+    // With `baseUrl` or a bare `*`, every name has a place, though nothing lies on the way to it.
+    const [first = ''] = request.split('/');
+    const isAlias = (place: string): boolean =>
+      !toPosix(place).endsWith(`/${request}`) ||
+      isFolder(place.slice(0, place.length - request.length + first.length));
+    const place =
+      !path.isAbsolute(request) && this.isOwn(importer) && this.#mapped(request).find(isAlias);
+    if (place) return `${settings.tsconfig?.file} leads it to ${place}, and no such file is there.`;
+    if (kind !== 'script') return this.styles.explain(request, importer, kind);
+    const found = this.script(request, importer, 'import');
+    return found.kind === 'missing' ? found.hint : 'Check the path.';
   }
 }

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Graph, Logger, Source } from '@calmjs/core';
 import { VERSION } from '@calmjs/core/internal/base';
 import { refuseCharacters, takeInventory } from '@calmjs/core/internal/build';
-import { ownFolder } from '@calmjs/core/internal/graph';
+import { distributionsOf, ownFolder } from '@calmjs/core/internal/graph';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { FRONTEND_GROUP } from '@calmjs/core/internal/python';
 import { filesUnder, findOverrides } from '@calmjs/core/internal/registry';
@@ -85,7 +85,8 @@ export async function resolveSite(
   refuseCharacters(root, '?', 'Rspack');
   const installed = { ...context, workingDir: npmDir };
   const scripts = collected ?? (await takeInventory(installed, 'script'));
-  const styles = await takeInventory(installed, 'style');
+  // One record of what has been looked up.
+  const styles = { ...(await takeInventory(installed, 'style')), pythonFiles: scripts.pythonFiles };
   const sources = [...scripts.sources, ...styles.sources];
   const overrides = findOverrides(graph, sources, log);
   const unnamed = graph.frontends.flatMap((item) => (item.name ? [] : filesUnder(item.path)));
@@ -100,13 +101,16 @@ export async function resolveSite(
   );
   const settings = await readSettings(root, ownFolder(graph, root), choices);
   const jsx = findJsxLibraries(graph, root, languages, settings.tsconfig);
-  const links = new PackageLinks(root, graph, () => ownedFolders(graph, [scripts, styles]));
+  const links = new PackageLinks(root, scripts.pythonFiles, () =>
+    ownedFolders(graph, [scripts, styles]),
+  );
   const key = digest([
     [VERSION, statSync(fileURLToPath(import.meta.url)).mtimeMs, choices.mode, !!choices.sourceMap],
     [root, npmDir, dependencies.manifest, settings.key, jsx],
     [
       graph.frontends,
       graph.settings?.staticDirs,
+      distributionsOf(graph).map(({ metadataPath }) => metadataPath),
       scripts.vendored,
       styles.vendored,
       [...overrides, ...publicFiles],
