@@ -39,7 +39,8 @@ type Hint = (unresolved: Unresolved) => string | undefined | false;
 
 const SPELLINGS: Record<RequestKind, Spellings> = {
   script: asScript,
-  stylesheet: asStylesheet(true),
+  // Less and its like name a file whole.
+  stylesheet: (request) => [...asStylesheet(true)(request), [request]],
   url: asWritten,
 };
 

@@ -104,14 +104,14 @@ async function compile(input: SourceFile): Promise<Compiled> {
     });
 
   let traced: Promise<Origin[][]> | undefined;
-  const code = await rewriteReferences(css, input, (reference, index) =>
+  const edits = await rewriteReferences(css, input, (reference, index) =>
     findTarget(reference, input, sheets, async () => {
       traced ??= traceReferences(engine, root, sheets);
       return (await traced)[index] ?? [];
     }),
   );
   const sources = sourceMap?.sources.map((url) => sheets.fileOf(url) ?? file);
-  return { code, map: sourceMap && { ...sourceMap, sources } };
+  return { code: edits.toString(), map: sourceMap && { ...sourceMap, sources } };
 }
 
 export const sass: SiteLanguage = {

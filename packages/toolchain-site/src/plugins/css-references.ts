@@ -54,7 +54,7 @@ export async function rewriteReferences(
   css: string,
   { file, loader, site: { links } }: SourceFile,
   find: (reference: Reference, index: number) => string | Promise<string>,
-): Promise<string> {
+): Promise<MagicString> {
   const edits = new MagicString(css);
   for (const [index, reference] of findReferences(css).entries()) {
     const { kind, url, start, end, conditions } = reference;
@@ -67,7 +67,7 @@ export async function rewriteReferences(
     const rule = `@import ${[address, conditions].join(' ').trim()};`;
     edits.update(start, end, kind === 'url' ? `url(${address})` : rule);
   }
-  return edits.toString();
+  return edits;
 }
 
 /** Rspack would take `/static/a.png` for a path on this machine. */

@@ -106,9 +106,21 @@ const compileStylesheet: Transform = async (source) => {
     if (language.family === 'style' && !language.extensions)
       css = (await compileAs(language, { ...source, text: css })).code;
   }
+  const edits = await rewriteReferences(css, source, (reference) =>
+    findTarget(reference, css, source),
+  );
+  // The map shows the references as they were written. The new ones say where the environment is.
+  const { loader } = source;
+  const ownMap = () =>
+    loader.sourceMap && edits.hasChanged()
+      ? {
+          ...edits.generateMap({ hires: 'boundary', includeContent: true }),
+          sources: [loader.resourcePath],
+        }
+      : undefined;
   return {
-    code: await rewriteReferences(css, source, (reference) => findTarget(reference, css, source)),
-    map: css === plain.code ? plain.map : undefined,
+    code: edits.toString(),
+    map: css === source.text ? ownMap() : css === plain.code ? plain.map : undefined,
   };
 };
 
