@@ -1,12 +1,15 @@
 """What a wheel is built from, and what it says about that."""
 
 import json
+import os
+import re
 
 import pytest
 from cyclonedx.schema import SchemaVersion
 from cyclonedx.validation.json import JsonStrictValidator
 from private_registry import TOKEN, private_registry
 from support import (
+    ROOT,
     build,
     call_hook,
     evaluate,
@@ -73,6 +76,50 @@ def test_the_lock_file_is_followed_also_through_the_sdist(tmp_path, backends, en
     unpacked = without_artifacts(sdist, tmp_path / "b")
     (unpacked / "calmjs-lock.json").unlink()
     assert result_of(build(backends, unpacked, "wheel", env)[0]) == "1.11.4"
+
+
+@pytest.mark.parametrize(
+    ("builder", "manager", "folder"),
+    [(WEBPACK, "yarn", "."), (BUNDLE, "pnpm", "frontend")],
+    ids=["webpack", "bundle"],
+)
+def test_the_projects_own_package_manager_installs(
+    tmp_path, backends, env, builder, manager, folder
+):
+    tools = os.pathsep.join([str(ROOT / "node_modules/.bin"), os.environ["PATH"]])
+    env = {**env, "PATH": tools, "MARK": str(tmp_path / "ran")}
+    scripts = {"postinstall": 'touch "$MARK"'}
+    manifest = {
+        "dependencies": {"dayjs": "^1.11", "denied": "file:./vendor"},
+        "allowScripts": {"denied": False},
+    }
+    files = {
+        **DAYJS,
+        f"{folder}/package.json": json.dumps(manifest).replace("^1.11", "1.11.5"),
+        f"{folder}/vendor/package.json": json.dumps(
+            {"name": "denied", "version": "1.0.0", "scripts": scripts}
+        ),
+    }
+    project = make_project(tmp_path, files, {"dayjs": "^1"}, "flit_core", builder)
+    registry = run("npm", "config", "get", "registry").strip()
+    run(
+        manager,
+        "install",
+        "--ignore-scripts",
+        "--registry",
+        registry,
+        cwd=project / folder,
+        env=env,
+    )
+    # The range would now allow a newer version than the lock file has.
+    (lock,) = (project / folder).glob("*lock*")
+    pinned = re.sub(r"(dayjs@|specifier: )1\.11\.5(:\n  v|\n)", r"\1^1.11\2", lock.read_text())
+    write_tree(project / folder, {lock.name: pinned, "package.json": json.dumps(manifest)})
+
+    sdist, _ = build(backends, project, "sdist", env)
+    wheel, _ = build(backends, without_artifacts(sdist, tmp_path / "a"), "wheel", env)
+    assert (result_of(wheel), lock.read_text()) == ("1.11.5", pinned)
+    assert not (tmp_path / "ran").exists()
 
 
 @EACH_BUILDER

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .sources import LOCK_FILES
+from .sources import LOCK_FILES, OTHER_MANAGERS_FILES
 
 # A list of what is safe, since a credential can stand under many names.
 _PUBLIC_SETTING = re.compile(
@@ -28,14 +28,15 @@ def _public_setting(line: str) -> str:
 def may_hold_credentials(name: str) -> bool:
     """`name` is a path in an sdist or a wheel. What a package declares is left as it is."""
     is_own_manifest = name in ("package.json", "frontend/package.json")
-    return is_own_manifest or name.rpartition("/")[2] in (".npmrc", *LOCK_FILES)
+    has_addresses = name.rpartition("/")[2] in (".npmrc", *LOCK_FILES, *OTHER_MANAGERS_FILES)
+    return is_own_manifest or has_addresses
 
 
 def without_credentials(name: str, content: bytes) -> bytes:
     """The content of the file `name`. Applying this twice changes nothing more."""
     if not may_hold_credentials(name):
         return content
-    if name.endswith(".json"):
+    if not name.endswith(".npmrc"):
         return _USER_INFO.sub(r"\1", content.decode("latin-1")).encode("latin-1")
     is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
     text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace")

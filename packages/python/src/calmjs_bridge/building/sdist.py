@@ -12,7 +12,7 @@ from .build_artifacts import Built, build_artifacts, scratch_site
 from .credentials import may_hold_credentials, without_credentials
 from .prebuilt import PREBUILT_FOLDER, build_inputs, prebuilt_members, read_prebuilt
 from .project import ARTIFACT_GROUP, Project, warn
-from .sources import STATE_FOLDER, package_files
+from .sources import STATE_FOLDER, own_install_files, package_files
 
 # hatchling packs all that the project's own .gitignore does not name.
 _GENERATED_FOLDERS = (PREBUILT_FOLDER, STATE_FOLDER)
@@ -42,7 +42,8 @@ def _sources_and_artifacts(
 ) -> tuple[set[Path], dict[str, bytes]]:
     if not project.entry_points.get(ARTIFACT_GROUP):
         return set(package_files(project).values()), {}
-    sources = build_inputs(project)
+    # The second are not among the first, as an older sdist has them but no record of them.
+    sources = {*build_inputs(project), *own_install_files(project)}
     if not project.builds():
         return sources, {}
     try:

@@ -14,7 +14,10 @@ from .references import SCRIPT_SUFFIXES, reached_files, web_files
 FRONTEND_GROUP = "calmjs.frontend"
 STATE_FOLDER = ".calmjs"
 LOCK_FILES = ("calmjs-lock.json", "package-lock.json")
-"""The first that exists is followed."""
+OTHER_MANAGERS_FILES = (
+    *("npm-shrinkwrap.json", "yarn.lock", "bun.lock"),
+    *("pnpm-lock.yaml", "pnpm-workspace.yaml"),
+)
 
 _TOOL_CONFIGS = (
     *("postcss.config.*", ".postcssrc", ".postcssrc.*"),
@@ -93,8 +96,8 @@ def npm_files(root: Path) -> list[Path]:
     return _in_root(root, (".npmrc", "package.json", *LOCK_FILES))
 
 
-def local_packages(project: Project) -> Iterator[Path]:
-    """The files of the npm packages that `file:` ranges name inside the project."""
+def _named_in_manifests(project: Project, pattern: str) -> Iterator[Path]:
+    """What is inside the project, among the values of its package.json files that match."""
     root = project.root
     folders = (root, root / "frontend", *map(project.folder_of, frontend_packages(project)))
     manifests = [(root, project.declarations.files.get("package.json", ""))] + [
@@ -103,7 +106,20 @@ def local_packages(project: Project) -> Iterator[Path]:
         if (folder / "package.json").is_file()
     ]
     for folder, text in manifests:
-        for way in re.findall(r':\s*"file:([^"]+)"', text):
+        for way in re.findall(rf':\s*"{pattern}"', text):
             place = Path(os.path.normpath(folder / way))
             if root in place.parents:
-                yield from [place] if place.is_file() else web_files(place)
+                yield place
+
+
+def local_packages(project: Project) -> Iterator[Path]:
+    """The files of the npm packages that `file:` ranges name."""
+    for place in _named_in_manifests(project, r'file:([^"]+)'):
+        yield from [place] if place.is_file() else web_files(place)
+
+
+def own_install_files(project: Project) -> list[Path]:
+    """The patches, and what a package manager other than npm follows."""
+    patches = ("patches/**/*.patch", ".yarn/patches/*.patch")
+    named = filter(Path.is_file, _named_in_manifests(project, r'([^"]+\.(?:patch|diff))'))
+    return [*_in_root(project.root, (*OTHER_MANAGERS_FILES, *patches)), *named]
