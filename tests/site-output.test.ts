@@ -229,7 +229,7 @@ test('bad input gets one message, from build and from check, and the last build 
   for (const [files, words, isChecked] of [
     [entry("import 'ui/broken';"), ['acme-ui', 'broken.js:3', "cannot resolve './gone'"], true],
     [entry("import 'ui/brokn';"), ['home.js:2', 'Did you mean ui/broken?']],
-    [entry("import 'left-pad';"), ['home.js:2', 'frontend/package.json']],
+    [entry("import 'left-pad';"), ['home.js:2', 'calmjs add left-pad']],
     [entry("import fs from 'node:fs'; fs;"), ['home.js:2', 'Node.js']],
     [entry("import 'ui/a.scss';"), ['acme-ui', '_b.scss:3', 'url(gone.png)'], true],
     [entry("new URL('./gone.png', import.meta.url);"), ['home.js:2', 'gone.png']],
@@ -364,4 +364,29 @@ test('a build that is killed, raced or out of room leaves a working site', async
   expect(
     Object.keys(written(box)).filter((name) => name.startsWith('assets/') || name.endsWith('.tmp')),
   ).toHaveLength(4);
+});
+
+test('a large asset is published whole, however it is asked for', async ({ box }) => {
+  const large = (letter) => letter.repeat(9 << 20);
+  project(box, {
+    'entries/home.js': `import a from '../a.mp4'; import b from '../b.bin?url';
+      window.v = [a, b, new URL('../c.zip', import.meta.url).href];`,
+    'a.mp4': large('a'),
+    'b.bin': large('b'),
+    'c.zip': large('c'),
+    'public/d.pdf': large('d'),
+  });
+  const fetched = `Promise.all(v.map(async (url) => {
+    const text = await (await fetch(url)).text();
+    return text[0] + text.length;
+  }))`;
+  const whole = (letters) => [...letters].map((letter) => letter + (9 << 20));
+  await box.ok('build');
+  expect(await visit(box, fetched)).toEqual(whole('abc'));
+  box.write({ 'frontend/a.mp4': large('e') });
+  await box.ok('build');
+  expect(await visit(box, fetched)).toEqual(whole('ebc'));
+  const { file } = box.json(`${OUT}/manifest.json`)['public:d.pdf'];
+  const { files } = box.json(`${OUT}/calmjs_artifacts.json`).calmjs_artifacts['manifest.json'];
+  expect([box.read(`${OUT}/${file}`) === large('d'), files[file].size]).toEqual([true, 9 << 20]);
 });

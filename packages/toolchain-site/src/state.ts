@@ -1,11 +1,14 @@
 import { lstatSync, mkdirSync, readFileSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import {
+  type Content,
   hash,
+  isCopy,
   isFile,
   isJsonObject,
   type JsonObject,
   replaceFiles,
+  sha256OfFile,
 } from '@calmjs/core/internal/files';
 
 export const CONFIG_FILE = 'calmjs.config.mjs';
@@ -23,8 +26,11 @@ export function createStateFolder(root: string): string {
 export const digest = (value: unknown): string =>
   hash('sha256', JSON.stringify(value)).slice(0, 16);
 
-export function holds(file: string, content: string | Uint8Array): boolean {
-  return isFile(file) && readFileSync(file).equals(Buffer.from(content));
+export function holds(file: string, content: Content): boolean {
+  if (!isFile(file)) return false;
+  return isCopy(content)
+    ? sha256OfFile(file) === sha256OfFile(content.copyOf)
+    : readFileSync(file).equals(Buffer.from(content));
 }
 
 export function writeIfChanged(file: string, content: string): void {

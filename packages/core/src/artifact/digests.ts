@@ -1,16 +1,20 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
-import type { FileContent } from '../files/atomic.js';
-import { hash } from '../files/hash.js';
+import { type Content, type FileContent, isCopy } from '../files/atomic.js';
+import { hash, hashFile } from '../files/hash.js';
 import { isJsonObject, type JsonObject } from '../files/json.js';
 import { isFile, joinInside, toPosix } from '../files/paths.js';
 
 /** How the record describes the content of one file. */
-export function describeContent(content: string | Uint8Array): JsonObject {
+export function describeContent(content: Content): JsonObject {
+  const digest = (algorithm: 'sha256' | 'sha384', encoding: 'hex' | 'base64'): string =>
+    isCopy(content)
+      ? hashFile(algorithm, content.copyOf, encoding)
+      : hash(algorithm, content, encoding);
   return {
-    sha256: hash('sha256', content),
-    integrity: `sha384-${hash('sha384', content, 'base64')}`,
-    size: Buffer.byteLength(content),
+    sha256: digest('sha256', 'hex'),
+    integrity: `sha384-${digest('sha384', 'base64')}`,
+    size: isCopy(content) ? statSync(content.copyOf).size : Buffer.byteLength(content),
   };
 }
 

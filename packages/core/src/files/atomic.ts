@@ -2,10 +2,13 @@ import {
   accessSync,
   closeSync,
   constants,
+  copyFileSync,
   fchmodSync,
+  fstatSync,
   fsyncSync,
   mkdirSync,
   openSync,
+  readFileSync,
   renameSync,
   rmSync,
   writeFileSync,
@@ -14,6 +17,13 @@ import path from 'node:path';
 import { onExit } from 'signal-exit';
 import { CalmjsError, errorCode, errorMessage } from '../base/errors.js';
 import { listFolder, realPath, statOf } from './paths.js';
+
+/** Stands for a file that is too large to hold in memory. */
+export type CopyOf = { readonly copyOf: string };
+export type Content = string | Uint8Array | CopyOf;
+
+export const isCopy = (content: Content): content is CopyOf =>
+  typeof content === 'object' && 'copyOf' in content;
 
 /** A path, and what it is to hold. */
 export type FileContent = readonly [string, string | Uint8Array];
@@ -56,7 +66,7 @@ function placeToWrite(file: string): string {
   return INSTALLED.test(place) ? place : realPath(file);
 }
 
-function writeDraft(draft: string, target: string, content: string | Uint8Array): void {
+function writeDraft(draft: string, target: string, content: Content): void {
   const existing = realPath(target) === target ? statOf(target) : undefined;
   if (existing?.isDirectory()) throw Object.assign(new Error(target), { code: 'EISDIR' });
   // A rename would go through a read-only file without a word.
@@ -64,8 +74,10 @@ function writeDraft(draft: string, target: string, content: string | Uint8Array)
   mkdirSync(path.dirname(draft), { recursive: true });
   const descriptor = openSync(draft, 'w');
   try {
-    if (existing) fchmodSync(descriptor, existing.mode);
-    writeFileSync(descriptor, content);
+    const { mode } = existing ?? fstatSync(descriptor);
+    if (isCopy(content)) copyFileSync(content.copyOf, draft);
+    else writeFileSync(descriptor, content);
+    if (existing || isCopy(content)) fchmodSync(descriptor, mode);
     fsyncSync(descriptor);
   } finally {
     closeSync(descriptor);
@@ -76,7 +88,7 @@ function writeDraft(draft: string, target: string, content: string | Uint8Array)
  * Writes every file beside its target and only then renames them, so that a failed write
  * changes nothing and a reader never sees half a file.
  */
-export function replaceFiles(files: Iterable<FileContent>): void {
+export function replaceFiles(files: Iterable<readonly [string, Content]>): void {
   const drafts = new Map<string, string>();
   const swept = new Set<string>();
   const discard = (): void => {
@@ -91,7 +103,9 @@ export function replaceFiles(files: Iterable<FileContent>): void {
       const isStream = /^\/dev\/(std|fd\/)/.test(file);
       if (isStream || (existing && !existing.isFile() && !existing.isDirectory())) {
         // A device or pipe, such as /dev/stdout, must be written to and not replaced.
-        writeFileSync(file, content, { flag: 'a' });
+        writeFileSync(file, isCopy(content) ? readFileSync(content.copyOf) : content, {
+          flag: 'a',
+        });
         continue;
       }
       const target = placeToWrite(file);

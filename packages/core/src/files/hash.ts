@@ -12,8 +12,12 @@ export function hash(
 
 let piece: Buffer | undefined;
 
-/** In hexadecimal. One buffer serves every file, which halves the time for hundreds of them. */
-export function sha256OfFile(file: string): string {
+/** One buffer serves every file, which halves the time for hundreds of them. */
+export function hashFile(
+  algorithm: 'sha256' | 'sha384',
+  file: string,
+  encoding: BinaryToTextEncoding = 'hex',
+): string {
   piece ??= Buffer.allocUnsafeSlow(1 << 17);
   const descriptor = openSync(file, 'r');
   try {
@@ -23,10 +27,10 @@ export function sha256OfFile(file: string): string {
       length += count;
       if (count === 0) {
         const rest = piece.subarray(0, length);
-        return whole ? whole.update(rest).digest('hex') : hash('sha256', rest);
+        return whole ? whole.update(rest).digest(encoding) : hash(algorithm, rest, encoding);
       }
       if (length < piece.length) continue;
-      whole ??= process.getBuiltinModule('node:crypto').createHash('sha256');
+      whole ??= process.getBuiltinModule('node:crypto').createHash(algorithm);
       whole.update(piece);
       length = 0;
     }
@@ -34,3 +38,5 @@ export function sha256OfFile(file: string): string {
     closeSync(descriptor);
   }
 }
+
+export const sha256OfFile = (file: string): string => hashFile('sha256', file);

@@ -1,6 +1,6 @@
-export { type FileContent, replaceFiles } from './atomic.js';
+export { type Content, type CopyOf, type FileContent, isCopy, replaceFiles } from './atomic.js';
 export { dataUrl, mediaType } from './data-url.js';
-export { hash } from './hash.js';
+export { hash, sha256OfFile } from './hash.js';
 export {
   compareText,
   formatJson,

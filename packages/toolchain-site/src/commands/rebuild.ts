@@ -26,7 +26,7 @@ import { type PublishedSite, withAdvisedSite } from './open-site.js';
 export const compilePages = (site: Site, plugins: RsbuildPlugins = []) =>
   compile(site, [pagePlugins(site), plugins], (compilation) => {
     const manifest = manifestOf(site, compilation);
-    return { code: formatJson(manifest), files: filesFor(compilation, site.entries, manifest) };
+    return { code: formatJson(manifest), files: filesFor(site, compilation, manifest) };
   });
 
 /** `output` is as advice left it. */

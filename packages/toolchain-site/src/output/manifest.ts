@@ -5,9 +5,9 @@ import type { Rspack } from '@rsbuild/core';
 import { DEV_CLIENT } from '../plugins/chunks.js';
 import { classicScriptsOf } from '../plugins/classic-scripts.js';
 import { styleChunksOf } from '../plugins/css-order.js';
+import { outputFileOf } from '../plugins/large-assets.js';
 import { ASSET_FOLDER } from '../plugins/output-names.js';
 import { PUBLIC_ENTRY, publishedNames } from '../plugins/public-files.js';
-import type { Entry } from '../site/entries.js';
 import type { Site } from '../site/site.js';
 
 export const MANIFEST_FILE = 'manifest.json';
@@ -118,22 +118,22 @@ export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifes
 
 /** The files that a manifest names, and those that they load. */
 export function filesFor(
+  site: Site,
   compilation: Rspack.Compilation,
-  entries: readonly Entry[],
   manifest: Manifest,
 ): OutputFile[] {
-  const contents = new Map<string, string | Uint8Array>([
-    ...Object.values(manifest).map(({ file }) => [file, ''] as const),
-    ...compilation
-      .getAssets()
-      .map(({ name, source }) => [withoutFragment(name), source.buffer()] as const),
-  ]);
-  const stylesheets = entries.filter(({ kind }) => kind === 'stylesheet');
+  const empty = Object.values(manifest).map(({ file }) => ({ name: file, content: '' }));
+  const made = compilation
+    .getAssets()
+    .map((asset) => outputFileOf(site, withoutFragment(asset.name), asset));
+  const contents = new Map<string, OutputFile>(
+    [...empty, ...made].map((file) => [file.name, file]),
+  );
+  const stylesheets = site.entries.filter(({ kind }) => kind === 'stylesheet');
   for (const chunkName of [PUBLIC_ENTRY, ...stylesheets.map((entry) => entry.chunkName)]) {
     const chunk = compilation.entrypoints.get(chunkName)?.getEntrypointChunk();
     const script = chunk && scriptOf(chunk);
     for (const unused of [`${script}`, `${script}.map`]) contents.delete(unused);
   }
-  const files = [...contents].map(([name, content]) => ({ name, content }));
-  return files.sort((a, b) => compareText(a.name, b.name));
+  return [...contents.values()].sort((a, b) => compareText(a.name, b.name));
 }

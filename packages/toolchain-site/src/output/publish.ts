@@ -2,6 +2,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError, type OutputFile } from '@calmjs/core';
 import {
+  type Content,
   type FileContent,
   formatJson,
   hash,
@@ -12,6 +13,7 @@ import {
   replaceFiles,
   statOf,
 } from '@calmjs/core/internal/files';
+import { contentOf } from '../plugins/large-assets.js';
 import type { Site } from '../site/site.js';
 import { holds, readNote, stateFolder } from '../state.js';
 import { MANIFEST_FILE } from './manifest.js';
@@ -85,9 +87,9 @@ export function publishSite(
   const wanted = new Set(kept.flatMap((item) => item.files));
   const obsolete = known.flatMap((item) => item.files).filter((name) => !wanted.has(name));
 
-  const isNew = ([file, content]: FileContent): boolean => !holds(file, content);
+  const isNew = ([file, content]: readonly [string, Content]): boolean => !holds(file, content);
   const changed = [
-    ...files.map(({ name, content }): FileContent => [path.join(outDir, name), content]),
+    ...files.map((file) => [path.join(outDir, file.name), contentOf(file)] as const),
     [manifestFile, manifest] as const,
   ].filter(isNew);
   // The ledger goes first, so that a killed build leaves no file unlisted.

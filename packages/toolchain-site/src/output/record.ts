@@ -14,12 +14,13 @@ import { VERSION } from '@calmjs/core/internal/base';
 import {
   compareText,
   formatJson,
-  hash,
   isFile,
   isInside,
+  sha256OfFile,
   toPosix,
 } from '@calmjs/core/internal/files';
 import { graphVersions } from '@calmjs/core/internal/graph';
+import { contentOf } from '../plugins/large-assets.js';
 import { RSBUILD_VERSIONS } from '../rsbuild-version.js';
 import type { Site } from '../site/site.js';
 import { MANIFEST_FILE } from './manifest.js';
@@ -46,20 +47,16 @@ export function withRecord(
   const nameOf = (file: string): string =>
     isOwn(file) ? toPosix(path.relative(root, file)) : paths.nameOf(file);
   // An npm package's version stands for its files.
-  const contents = bundled
+  const sources = bundled
     .filter((file) => !paths.isInstalled(file) && isFile(file))
-    .map((file) => [nameOf(file), readFileSync(file)] as const)
+    .map((file) => [nameOf(file), file] as const)
     .sort(([a], [b]) => compareText(a, b));
-  const inputs = contents.map(([name, bytes]) => [
-    `file:${name}`,
-    hash('sha256', bytes).slice(0, 16),
-  ]);
+  const inputs = sources.map(([name, file]) => [`file:${name}`, sha256OfFile(file).slice(0, 16)]);
   // A vendored library has its notice in a comment, which minifying removes.
-  const notices = contents.flatMap(([name, bytes]) => {
+  const notices = sources.flatMap(([name, file]) => {
     const comments =
-      bytes.includes('/*') &&
       /\.([cm]?[jt]sx?|s?css|less)$/.test(name) &&
-      bytes.toString().match(COMMENT)?.filter(isLegal);
+      readFileSync(file, 'utf8').match(COMMENT)?.filter(isLegal);
     return comments && comments.length > 0
       ? [`\n${'-'.repeat(72)}\n\n${name}\n\n${comments.join('\n')}\n`]
       : [];
@@ -81,7 +78,7 @@ export function withRecord(
       python: Object.fromEntries(distributions.map(({ name, version }) => [name, version])),
     }),
     inputs: Object.fromEntries(inputs),
-    files: Object.fromEntries(all.map(({ name, content }) => [name, describeContent(content)])),
+    files: Object.fromEntries(all.map((file) => [file.name, describeContent(contentOf(file))])),
   };
   const record = {
     format_version: 1,

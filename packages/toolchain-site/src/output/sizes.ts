@@ -12,18 +12,18 @@ export async function firstLoads(
   manifest: Manifest,
   files: readonly OutputFile[],
 ): Promise<FirstLoad[]> {
-  const contents = new Map(files.map(({ name, content }) => [name, content]));
+  const contents = new Map(files.map((file) => [file.name, file]));
   const zipped = new Map<string, Promise<Buffer>>();
   const entries = Object.entries(manifest).filter(([, { isEntry }]) => isEntry);
   return Promise.all(
     entries.map(async ([name, { file, scripts = [file], imports = [], css = [] }]) => {
       const loaded = [...scripts, ...css, ...imports.map((key) => manifest[key]?.file ?? '')];
       for (const part of loaded)
-        if (!zipped.has(part)) zipped.set(part, gzip(contents.get(part) ?? ''));
+        if (!zipped.has(part)) zipped.set(part, gzip(contents.get(part)?.content ?? ''));
       const sum = (parts: readonly (string | Uint8Array | undefined)[]): number =>
         parts.reduce((total, part) => total + Buffer.byteLength(part ?? ''), 0);
       const gzipped = sum(await Promise.all(loaded.map((part) => zipped.get(part))));
-      return { name, plain: sum(loaded.map((part) => contents.get(part))), gzipped };
+      return { name, plain: sum(loaded.map((part) => contents.get(part)?.content)), gzipped };
     }),
   );
 }

@@ -10,6 +10,7 @@ import { pluginCss } from '../plugins/css.js';
 import { pluginCssOrder } from '../plugins/css-order.js';
 import { computedNames, pluginNpmDynamicImports } from '../plugins/dynamic-imports.js';
 import { jsxPragma, jsxWithoutLibrary } from '../plugins/jsx.js';
+import { pluginLargeAssets } from '../plugins/large-assets.js';
 import { pluginLeaflet } from '../plugins/leaflet.js';
 import { siteContext } from '../plugins/loader.js';
 import { pluginManifestDecoding } from '../plugins/manifest-decoding.js';
@@ -61,6 +62,7 @@ export const pagePlugins = (site: Site): RsbuildPlugins => [
   pluginWorkers(),
   pluginClassicScripts(site),
   pluginPublicFiles(site),
+  pluginLargeAssets(site),
 ];
 
 function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {
