@@ -36,13 +36,14 @@ export function withRecord(
 ): { files: OutputFile[]; read: string[] } {
   const { paths } = scripts;
   const packages = bundledPackages(bundled, paths);
-  const sources = [...scripts.sources, ...styles.sources];
   // A file that Rspack sees through no link is the project's.
   const isOwn = (file: string): boolean =>
     !!graph.projectRoot && isInside(root, file) && links.place(file) === file;
+  // An editable dependency may lie in the project's folder, and is then imported by its name.
+  const usesNames = scripts.pythonFiles.answers.size > 0;
   const distributions = bundledDistributions(
-    bundled.filter((file) => !isOwn(file) || scripts.pythonFiles.answers.size > 0),
-    { ...scripts, sources },
+    bundled.filter((file) => usesNames || !isOwn(file)),
+    { ...scripts, sources: [...scripts.sources, ...styles.sources] },
   );
   const nameOf = (file: string): string =>
     isOwn(file) ? toPosix(path.relative(root, file)) : paths.nameOf(file);
