@@ -1,20 +1,23 @@
-// npm run bench -- [--pairs 7] [--skip-peer] [--skip-large] [JOB...]
-// The jobs: build dev d3 minified npm webpack rspack rjs scss artifact
+// npm run bench -- [--pairs 7] [--skip-peer] [--skip-large] [--skip-dev] [JOB...]
+// The jobs: react pages hot d3 minified npm webpack rspack rjs scss artifact
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { ensureBrowser } from '../scripts/browser.mjs';
 import { createVenv, programIn, ROOT, run } from '../scripts/setup.mjs';
 import { benchD3Size } from './d3-size.mjs';
 import { benchFiles, JOBS } from './files.mjs';
+import { benchHotUpdates } from './hot-updates.mjs';
 import { benchMinified } from './minified.mjs';
-import { benchSites } from './sites.mjs';
+import { benchSites, SITES } from './sites.mjs';
 
 const { values: flags, positionals: chosen } = parseArgs({
   allowPositionals: true,
   options: {
     pairs: { type: 'string', default: '7' },
     'skip-peer': { type: 'boolean' },
+    'skip-dev': { type: 'boolean' },
     'skip-large': { type: 'boolean' },
   },
 });
@@ -42,10 +45,15 @@ run(wheel.python, [
 console.log(
   `${cpus().length} x ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node.js ${process.version}; ${pairs} pairs`,
 );
-if (wants('build') || wants('dev')) {
-  const scales = flags['skip-large'] ? [0, 1] : [0, 1, 10];
-  await benchSites(scratch, wheel, { pairs, scales, skipsDev: !wants('dev') });
+const { chromium } = await import('playwright-core');
+const browser = await chromium.launch({ executablePath: await ensureBrowser() });
+for (const [name, all] of Object.entries(SITES)) {
+  const sites = all.filter(({ isLarge }) => !(isLarge && flags['skip-large']));
+  if (wants(name))
+    await benchSites(scratch, wheel, sites, { pairs, browser: !flags['skip-dev'] && browser });
 }
+if (wants('hot')) await benchHotUpdates(scratch, wheel, browser, Math.min(pairs, 3));
+await browser.close();
 if (wants('d3')) await benchD3Size(scratch, wheel);
 if (wants('minified')) benchMinified(scratch, wheel, pairs);
 const jobs = JOBS.filter(({ name }) => wants(name));

@@ -1,6 +1,6 @@
-// Generates the sites that the benchmark builds: two pages on React, d3, a lazy Chart.js, Leaflet
-// and bootstrap-icons. A scale above 0 adds that many times 600 modules, in 30 packages each.
+// Generates the sites that the benchmark builds. Vite gets the same files.
 import path from 'node:path';
+import { hasHeight, showsText } from './dev-loop.mjs';
 import { count, distribution, reports, writeFiles } from './stack.mjs';
 
 export const DEPENDENCIES = {
@@ -20,7 +20,7 @@ export function Counter() {
 }
 `;
 
-export const commonStyles = (height) =>
+const commonStyles = (height) =>
   `body { margin: 0 auto; max-width: 60rem; font-family: system-ui }\n#map { height: ${height}px }\n`;
 
 const PAGES = {
@@ -62,8 +62,23 @@ function script(label, imports) {
   return `${heads}${own}\nexport const all = [${count(12).map((n) => `report${n}`)}, ${parts}];\n`;
 }
 
-/** Writes the project and its packages. Vite gets the same files, by aliases. */
-export function writeSite(project, site, scale) {
+const viteConfig = (root, input, alias = {}) => ({
+  root,
+  resolve: { alias },
+  server: { cors: true, fs: { strict: false } },
+  build: {
+    manifest: true,
+    outDir: 'build/vite',
+    chunkSizeWarningLimit: 1e6,
+    rollupOptions: { input },
+  },
+});
+
+/**
+ * Two pages on React, d3, a lazy Chart.js, Leaflet and bootstrap-icons. A scale above 0 adds that
+ * many times 600 modules, in 30 packages each.
+ */
+export function writeReactSite(project, site, scale) {
   const libraries = count(30 * scale).map((n) => `lib${n}`);
   for (const name of libraries) {
     const files = count(20).map((m) => [
@@ -79,17 +94,6 @@ export function writeSite(project, site, scale) {
   const alias = Object.fromEntries(
     libraries.map((name) => [name, path.join(site, name, 'frontend')]),
   );
-  const vite = {
-    root: project,
-    resolve: { alias },
-    server: { cors: true, fs: { strict: false } },
-    build: {
-      manifest: true,
-      outDir: 'build/vite',
-      chunkSizeWarningLimit: 1e6,
-      rollupOptions: { input: ['frontend/entries/home.tsx', 'frontend/entries/report.tsx'] },
-    },
-  };
   writeFiles(project, {
     'pyproject.toml': `[project]\nname = "site"\nversion = "1"\ndependencies = ${JSON.stringify(libraries)}\n`,
     'frontend/package.json': JSON.stringify({ dependencies: DEPENDENCIES }),
@@ -99,5 +103,74 @@ export function writeSite(project, site, scale) {
       libraries.map((name) => `${name}/m0`),
     )}export { all as libraries };\n`,
   });
-  return vite;
+  return {
+    vite: viteConfig(project, ['frontend/entries/home.tsx', 'frontend/entries/report.tsx'], alias),
+    page: 'home.tsx',
+    edits: {
+      script: (n) => [{ 'frontend/Counter.tsx': counter(`edit ${n}`) }, showsText(`edit ${n}`)],
+      stylesheet: (n) => [{ 'frontend/common.css': commonStyles(100 + n) }, hasHeight(100 + n)],
+    },
+  };
+}
+
+const widget = (n, label = 'ready') => `import './w${n}.css';
+
+export function mount(parent) {
+  const element = document.createElement('section');
+  element.className = 'w${n}';
+  element.textContent = '${label}';
+  element.addEventListener('click', () => element.classList.toggle('w${n}-open'));
+  for (const [index, name] of ['title', 'body', 'foot'].entries()) {
+    element.dataset[name] = [name, index * ${n}, parent.childElementCount].join('-');
+  }
+  return parent.appendChild(element);
+}
+`;
+
+const widgetStyles = (n) =>
+  count(8)
+    .map(
+      (rule) => `.w${n}-${rule} { margin: ${rule}px ${n}px; color: #${100 + n}; display: flex }\n`,
+    )
+    .join('');
+
+/** Each page imports 12 of 600 small modules, chosen by a fixed sequence. Each has a stylesheet. */
+export function writeSiteOfPages(project, pages) {
+  let state = 1;
+  const draw = () => {
+    state = (state * 48271) % 2147483647;
+    return state % 600;
+  };
+  const chosen = count(pages).map(() => {
+    const widgets = new Set();
+    while (widgets.size < 12) widgets.add(draw());
+    return [...widgets];
+  });
+  const entries = chosen.map((widgets, page) => [
+    `frontend/entries/page${page}.js`,
+    `${widgets.map((n) => `import { mount as w${n} } from '../widgets/w${n}.js';\n`).join('')}
+[${widgets.map((n) => `w${n}`)}].map((mount) => mount(document.querySelector('main')))[0].id = 'counter';\n`,
+  ]);
+  writeFiles(project, {
+    'pyproject.toml': '[project]\nname = "site"\nversion = "1"\n',
+    ...Object.fromEntries(entries),
+    ...Object.fromEntries(count(600).map((n) => [`frontend/widgets/w${n}.js`, widget(n)])),
+    ...Object.fromEntries(count(600).map((n) => [`frontend/widgets/w${n}.css`, widgetStyles(n)])),
+  });
+  const [[first]] = chosen;
+  const edited = `frontend/widgets/w${first}`;
+  return {
+    vite: viteConfig(
+      project,
+      entries.map(([file]) => file),
+    ),
+    page: 'page0.js',
+    edits: {
+      script: (n) => [{ [`${edited}.js`]: widget(first, `edit ${n}`) }, showsText(`edit ${n}`)],
+      stylesheet: (n) => [
+        { [`${edited}.css`]: widgetStyles(first) + commonStyles(100 + n) },
+        hasHeight(100 + n),
+      ],
+    },
+  };
 }

@@ -2,14 +2,28 @@
 import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { ensureBrowser } from '../scripts/browser.mjs';
 import { npm, run, sitePackages } from '../scripts/setup.mjs';
-import { calmjsTags, measureDev, viteTags } from './dev-loop.mjs';
-import { measure, measurePairs, median } from './measure.mjs';
-import { against, printTable, seconds } from './report.mjs';
-import { counter, writeSite } from './site-sources.mjs';
+import { calmjsTags, compareDev, viteTags } from './dev-loop.mjs';
+import { measure, measurePairs } from './measure.mjs';
+import { against, comparisonCells, printTable } from './report.mjs';
+import { writeReactSite, writeSiteOfPages } from './site-sources.mjs';
+import { writeFiles } from './stack.mjs';
 
-const NAMES = { 0: 'Two pages', 1: 'With 601 modules', 10: 'With 6001 modules' };
+const react = (scale) => (cwd, python) => writeReactSite(cwd, sitePackages(python), scale);
+const pages = (number) => (cwd) => writeSiteOfPages(cwd, number);
+
+/** `forced` and `bytes` are targets, as multiples of Vite's. */
+export const SITES = {
+  react: [
+    { name: 'Two pages', write: react(0), forced: 1.15, bytes: 1.05 },
+    { name: 'With 601 modules', write: react(1), forced: 1.15, bytes: 1.05 },
+    { name: 'With 6001 modules', write: react(10), forced: 1.15, bytes: 1.05, isLarge: true },
+  ],
+  pages: [
+    { name: '30 pages', write: pages(30), forced: 1.5, bytes: 1.25 },
+    { name: '300 pages', write: pages(300), forced: 1.5, bytes: 1.25 },
+  ],
+};
 
 function installVite(folder) {
   mkdirSync(folder, { recursive: true });
@@ -25,36 +39,25 @@ function installVite(folder) {
   };
 }
 
-/** The JavaScript of a build: all of it, and what each of the two pages loads at first. */
-function scriptBytes(folder, name) {
-  const manifest = JSON.parse(readFileSync(path.join(folder, name), 'utf8'));
-  const sum = (keys) =>
-    [...new Set([...keys].map((key) => manifest[key].file))]
-      .filter((file) => file.endsWith('.js'))
-      .reduce((total, file) => total + statSync(path.join(folder, file)).size, 0);
-  const firstLoad = (page) => {
-    const keys = new Set(
-      Object.keys(manifest).filter((key) => manifest[key].isEntry && manifest[key].name === page),
-    );
-    for (const key of keys) for (const other of manifest[key].imports ?? []) keys.add(other);
-    return sum(keys);
-  };
-  return {
-    'in all': sum(Object.keys(manifest)),
-    'first load of home': firstLoad('home'),
-    'first load of report': firstLoad('report'),
-  };
+/** The scripts and stylesheets that a page fetches before it runs. */
+function firstLoad(folder, manifestFile, page) {
+  const manifest = JSON.parse(readFileSync(path.join(folder, manifestFile), 'utf8'));
+  const chunks = new Set(Object.values(manifest).filter((it) => it.isEntry && it.name === page));
+  for (const { imports = [] } of chunks) for (const key of imports) chunks.add(manifest[key]);
+  const files = new Set([...chunks].flatMap(({ file, css = [] }) => [file, ...css]));
+  const sizes = [...files].map((file) => statSync(path.join(folder, file)).size);
+  return { files: files.size, bytes: sizes.reduce((sum, size) => sum + size) };
 }
 
-function buildRows({ options, calmjs, vite, python }, pairs) {
+function buildRows({ options, calmjs, vite, python, edits, forced }, pairs) {
   const time = (...command) => measure(python, command, options);
-  let edits = 0;
+  let number = 100;
   const edited = () => {
-    writeFileSync(path.join(options.cwd, 'frontend/Counter.tsx'), counter(`build ${edits++}`));
+    writeFiles(options.cwd, edits.script(number++)[0]);
     return time(calmjs, 'build');
   };
   return [
-    ['`calmjs build --force`', 1.3, () => time(calmjs, 'build', '--force')],
+    ['`calmjs build --force`', forced, () => time(calmjs, 'build', '--force')],
     ['`calmjs build`, one file edited', 0.7, edited],
     ['`calmjs build`, nothing changed', 0.25, () => time(calmjs, 'build')],
   ].map(([job, target, ours]) => ({
@@ -64,92 +67,73 @@ function buildRows({ options, calmjs, vite, python }, pairs) {
   }));
 }
 
-async function devRows({ options, calmjs, vite }, browser, pairs) {
-  const runs = [];
-  for (let pair = 0; pair <= pairs; pair++) {
-    runs.push([
-      await measureDev(browser, [calmjs, 'dev'], calmjsTags, options),
-      await measureDev(browser, [...vite.command, '--host', '127.0.0.1'], viteTags, options),
-    ]);
-  }
+async function devRows({ options, calmjs, vite, edits, page }, browser, pairs) {
+  const servers = [
+    { command: [calmjs, 'dev'], tagsOf: calmjsTags(path.parse(page).name) },
+    { command: [...vite.command, '--host', '127.0.0.1'], tagsOf: viteTags(page) },
+  ];
+  const { ready, script, stylesheet } = await compareDev(browser, servers, edits, options, pairs);
   return [
-    ['`calmjs dev`, start to a working page', 1, 'ready'],
-    ['`calmjs dev`, a component edited', 1.5, 'edit'],
-    ['`calmjs dev`, a stylesheet edited', 1.5, 'restyle'],
-  ].map(([job, target, key]) => {
-    const times = runs.slice(1).map((pair) => pair.map((one) => one[key]));
-    const ratios = times.map(([ours, theirs]) => ours / theirs);
-    const [ours, theirs] = [0, 1].map((side) => median(times.map((pair) => pair[side])));
-    return {
-      job,
-      target,
-      seconds: ours,
-      floorSeconds: theirs,
-      ratio: median(ratios),
-      spread: [Math.min(...ratios), Math.max(...ratios)],
-    };
-  });
+    { job: '`calmjs dev`, start to a working page', target: 1, ...ready },
+    { job: '`calmjs dev`, a script edited', ...script },
+    { job: '`calmjs dev`, a stylesheet edited', ...stylesheet },
+  ];
 }
 
-/** `wheel` is an environment with this platform's wheel installed. */
-export async function benchSites(scratch, { python, calmjs }, { pairs, scales, skipsDev }) {
+function printSite({ name, options: { cwd }, page, bytes }, rows) {
+  printTable(
+    [name, 'Time', 'Vite', 'Ratio', 'Target', 'Range of ratios', 'Peak memory'],
+    rows.map((row) => [
+      ...[row.job, ...comparisonCells(row, row.target)],
+      row.mebibytes ? `${Math.round(row.mebibytes)} MiB` : '',
+    ]),
+  );
+  const entry = path.parse(page).name;
+  const ours = firstLoad(path.join(cwd, 'build/calmjs'), 'manifest.json', entry);
+  const theirs = firstLoad(path.join(cwd, 'build/vite'), '.vite/manifest.json', entry);
+  const sizes = [ours, theirs].map((load) => `${load.bytes} B in ${load.files} files`);
+  printTable(
+    ['First load', 'calmjs', 'Vite', 'Ratio', 'Target'],
+    [[entry, ...sizes, ...against(ours.bytes / theirs.bytes, bytes)]],
+  );
+}
+
+/** Each of `sites` is up to ten times the one before. Without a `browser`, `dev` is left out. */
+export async function benchSites(scratch, { python, calmjs }, sites, { pairs, browser }) {
   const vite = installVite(path.join(scratch, 'vite'));
-  const { chromium } = await import('playwright-core');
-  const browser = await chromium.launch({ executablePath: await ensureBrowser() });
-  const forced = {};
-  for (const scale of scales) {
-    const cwd = path.join(scratch, `site-${scale}`);
-    const config = JSON.stringify(writeSite(cwd, sitePackages(python), scale));
+  const measured = [];
+  for (const { write, ...chosen } of sites) {
+    const cwd = path.join(scratch, chosen.name.replaceAll(' ', '-'));
+    const { vite: config, ...written } = write(cwd, python);
+    const plugins = written.page.endsWith('x') ? '[react()]' : '[]';
     writeFileSync(
       path.join(cwd, 'vite.config.mjs'),
-      `import react from '${vite.plugin}';\nexport default { ...${config}, plugins: [react()] };\n`,
+      `import react from '${vite.plugin}';\nexport default { ...${JSON.stringify(config)}, plugins: ${plugins} };\n`,
     );
     run(calmjs, ['build', '--quiet'], { cwd });
-    const options = { cwd, env: process.env };
-    const site = { options, calmjs, vite, python };
+    const site = {
+      ...chosen,
+      ...written,
+      options: { cwd, env: process.env },
+      calmjs,
+      vite,
+      python,
+    };
     const fewer = Math.min(pairs, 3);
     const rows = [
-      ...buildRows(site, scale > 1 ? fewer : pairs),
-      ...(skipsDev ? [] : await devRows(site, browser, scale > 1 ? 1 : fewer)),
+      ...buildRows(site, site.isLarge ? fewer : pairs),
+      ...(browser ? await devRows(site, browser, site.isLarge ? 1 : fewer) : []),
     ];
-    forced[scale] = rows[0];
-    printTable(
-      [NAMES[scale], 'Time', 'Peak memory', 'Vite', 'Ratio', 'Target', 'Range of ratios'],
-      rows.map((row) => [
-        ...[
-          row.job,
-          seconds(row.seconds),
-          row.mebibytes ? `${Math.round(row.mebibytes)} MiB` : '',
-          seconds(row.floorSeconds),
-        ],
-        ...against(row.ratio, row.target),
-        row.spread.map((ratio) => ratio.toFixed(2)).join(' to '),
-      ]),
-    );
-    const theirs = scriptBytes(path.join(cwd, 'build/vite'), '.vite/manifest.json');
-    printTable(
-      ['JavaScript', 'Bytes', 'Vite', 'Ratio', 'Target'],
-      Object.entries(scriptBytes(path.join(cwd, 'build/calmjs'), 'manifest.json')).map(
-        ([part, bytes]) => [part, bytes, theirs[part], ...against(bytes / theirs[part], 1.05)],
-      ),
-    );
+    printSite(site, rows);
+    measured.push(rows);
   }
-  await browser.close();
-  if (forced[10] && forced[1]) {
-    printTable(
-      [
-        'Ten times the modules',
-        'Peak memory (target: under 1536 MiB)',
-        'Of the time with 601',
-        'Target',
-      ],
-      [
-        [
-          forced[10].job,
-          `${Math.round(forced[10].mebibytes)} MiB`,
-          ...against(forced[10].seconds / forced[1].seconds, 10, 1),
-        ],
-      ],
-    );
-  }
+  const [smaller, larger] = measured.slice(-2);
+  const growth = (index, target) =>
+    larger[index]
+      ? [[larger[index].job, ...against(larger[index].seconds / smaller[index].seconds, target, 1)]]
+      : [];
+  printTable(
+    [`${sites.at(-1).name}, against ${sites.at(-2).name.toLowerCase()}`, 'Ratio', 'Target'],
+    [...growth(0, 10), ...growth(4, 2), ...growth(5, 2)],
+  );
 }
