@@ -164,3 +164,32 @@ test('under dev, a page follows its classic scripts and public files', async ({ 
   expect(read({ file: manifest.old.scripts[0] })).toBe('var v = 2;');
   expect(manifest.old.imports).toHaveLength(1);
 });
+
+test('a path from the root means a public file, or gets the line to write', async ({ box }) => {
+  library(box, 'maps', {
+    'public/logo.svg': svg(3),
+    'index.js': "export { default } from '/logo.svg';",
+  });
+  project(
+    box,
+    {
+      'public/logo.svg': svg(7),
+      'public/data/price-list.txt': 'cheap',
+      'a.scss': 'body { background: url(/logo.svg) } main { background: url(/static/other.svg) }',
+      'entries/home.js': `import logo from '/logo.svg'; import theirs from 'maps'; import '../a.scss'; // '/logo.svg'
+        import list from '/data/price-list.txt?url'; import '../old.js';
+        window.v = [logo, theirs, new URL('/logo.svg', import.meta.url).href]; window.list = list;`,
+      'old.js':
+        '\nwindow.html = `<use href="/logo.svg#a">`;\nwindow.get = () => fetch(\'/data/price-list.txt?v=1\');',
+    },
+    ['acme-maps'],
+  );
+  const { stderr } = await box.ok('build');
+  expect(stderr.match(/warning: .*/g)).toEqual([
+    expect.stringMatching(/old.js:2: .* import logoUrl from '\/logo.svg' /),
+    expect.stringMatching(/old.js:3: .* import priceListUrl from '\/data\/price-list.txt\?url' /),
+  ]);
+  const seen = `[await Promise.all([...v, style().backgroundImage].map(widthOf)),
+    await (await fetch(list)).text(), style('main').backgroundImage.endsWith('/static/other.svg")')]`;
+  expect(await visit(box, seen)).toEqual([[7, 3, 7, 7], 'cheap', true]);
+});

@@ -52,14 +52,16 @@ const encodePath = (name: string): string => name.replace(/[%?#"\\\n]/g, encodeU
 /** Makes each reference a plain path from the module to the file that `find` gives for it. */
 export async function rewriteReferences(
   css: string,
-  { file, loader, site: { links } }: SourceFile,
+  { file, loader, state, site: { links } }: SourceFile,
   find: (reference: Reference, index: number) => string | Promise<string>,
 ): Promise<MagicString> {
   const edits = new MagicString(css);
   for (const [index, reference] of findReferences(css).entries()) {
     const { kind, url, start, end, conditions } = reference;
-    if (!isLocal(url)) continue;
-    const target = await find(reference, index);
+    const target = isLocal(url)
+      ? await find(reference, index)
+      : state.resolver.publicFile(pathIn(url), file);
+    if (!target) continue;
     loader.addDependency(links.place(target));
     const way = toPosix(path.relative(path.dirname(file), target)).replace(/^(?!\.\.\/)/, './');
     // A query is there to defeat caches, which the hash now does.

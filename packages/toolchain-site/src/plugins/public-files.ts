@@ -1,15 +1,17 @@
 import path from 'node:path';
-import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
 import type { Site } from '../site/site.js';
 import { digest, generatedFile, stateFolder } from '../state.js';
 import { configPlugin } from './plugin.js';
+import { pluginPublicAddresses } from './public-addresses.js';
 import { escapePath } from './resolve.js';
 
 /** Imports every public file, which makes each an asset like any other. No page loads it. */
 export const PUBLIC_ENTRY = '_public';
 
-export function pluginPublicFiles({ root, mode, links, publicFiles }: Site): RsbuildPlugin | false {
-  if (publicFiles.size === 0) return false;
+export function pluginPublicFiles(site: Site): RsbuildPlugins {
+  const { root, mode, links, publicFiles } = site;
+  if (publicFiles.size === 0) return [];
   const folder = path.join(stateFolder(root), 'generated');
   // An asset's name keeps the fragment, which tells two files of one content apart.
   const requests = [...publicFiles].map(([name, file]) => {
@@ -17,7 +19,10 @@ export function pluginPublicFiles({ root, mode, links, publicFiles }: Site): Rsb
     return `require(${JSON.stringify(request)})`;
   });
   const entry = generatedFile(root, `public.${mode}.js`, `self.files = [${requests.join()}];\n`);
-  return configPlugin('public-files', { source: { entry: { [PUBLIC_ENTRY]: escapePath(entry) } } });
+  return [
+    configPlugin('public-files', { source: { entry: { [PUBLIC_ENTRY]: escapePath(entry) } } }),
+    pluginPublicAddresses(site),
+  ];
 }
 
 /** Each public file's name in the output, by its own. */

@@ -111,13 +111,14 @@ function route(site: Site, state: CompilationState, asked: Asked): string {
   const [, plain = '', suffix = ''] = /^(#?(?:[\0\u200b].|[^?#])*)(.*)$/s.exec(resource) ?? [];
   const request = resolver.aliased(plain.replace(/[\0\u200b]/g, ''));
   if (!request) return written;
-  if (path.isAbsolute(request)) return escapePath(links.place(links.real(request))) + suffix;
-
   // An element of a folder that an import() template covers has no issuer.
   const { issuer } = contextInfo;
   const importer = links.real(
     issuer && path.dirname(issuer) === context ? issuer : path.join(context, '_'),
   );
+  if (path.isAbsolute(request) && !resolver.publicFile(request, importer))
+    return escapePath(links.place(links.real(request))) + suffix;
+
   const isApplied = loaders.length > 0 && loaders.every((loader) => STYLE_LOADERS.test(loader));
   const name = isApplied && !isStylesheet(request) ? `${request}.css` : request;
   const as = (style: ImportStyle) => resolver.script(name, importer, style);

@@ -80,6 +80,15 @@ export class SiteResolver {
     return isPythonName(this.#inventory, request);
   }
 
+  /** The file of public/ that a path such as `/logo.svg` means. A library's own comes first. */
+  publicFile(address: string, writtenIn: string): string | undefined {
+    const { publicFiles, graph } = this.site;
+    if (publicFiles.size === 0 || !/^\/[^/]/.test(address)) return undefined;
+    const library = graph.frontends.findLast((item) => isInside(item.path, writtenIn))?.name;
+    const name = address.slice(1).normalize();
+    return (library && publicFiles.get(`${library}/${name}`)) || publicFiles.get(name);
+  }
+
   /** An override that imports what it replaces gets the original, as a template that extends. */
   overridden(file: string, importer?: string): string {
     const other = this.site.overrides.get(file);
@@ -157,6 +166,8 @@ export class SiteResolver {
   }
 
   #script(request: string, importer: string, style: ImportStyle): Resolution {
+    const published = this.publicFile(request, importer);
+    if (published) return { kind: 'file', file: published };
     const isOwn = this.isOwn(importer);
     const mapped = isOwn ? this.#mappedScript(request, importer, style) : undefined;
     const found = mapped ?? this.scripts.resolve(request, importer, style);
@@ -220,6 +231,7 @@ export class SiteResolver {
 
   /** Null for a name that is refused. */
   #beside(name: string, writtenIn: string, importer?: string): string | null | undefined {
+    if (name.startsWith('/')) return this.publicFile(name, writtenIn) ?? this.#firstFile([name]);
     if (this.isPythonName(withoutScheme(name))) return undefined;
     const original = this.#originals.get(writtenIn);
     const found = unlessRefused(
