@@ -1,7 +1,9 @@
+import type { BuildContext } from '@calmjs/core/internal/plugin';
 import type { Look } from '@calmjs/core/internal/watch';
-import type { SiteResult } from '@calmjs/toolchain-site/build';
+import type { SiteOptions, SiteResult } from '@calmjs/toolchain-site/build';
 import { type Command, toggle } from '../arguments/command.js';
 import { WATCH_FLAG } from '../arguments/common-flags.js';
+import { describeAnalysis } from '../output/analysis.js';
 import { formatSize, secondsSince, shortPath, table } from '../output/format.js';
 import type { Terminal } from '../output/terminal.js';
 import { SITE_FLAGS, siteContext, siteOptions } from '../steps/open-site.js';
@@ -20,12 +22,22 @@ function report(
   terminal.done(hasWritten ? 'built' : 'up to date:', [summary, ...table(rows)].join('\n'));
 }
 
+async function analyze(context: BuildContext, options: SiteOptions, terminal: Terminal) {
+  const { analyzeSite } = await import('@calmjs/toolchain-site/analyze');
+  const analysis = await terminal.during('measuring the parts', () =>
+    analyzeSite(context, options),
+  );
+  terminal.lines(describeAnalysis(analysis));
+  terminal.done('wrote', `${shortPath(analysis.treemapFile)}; open it in a browser`);
+}
+
 export const buildCommand: Command = {
   name: 'build',
   description: 'Build the site: every entry of the project and of its packages',
   operands: '[PACKAGE...]',
   flags: {
     'source-map': toggle('Also write source maps'),
+    analyze: toggle("List each entry's largest parts, and write a treemap of them"),
     force: toggle('Ignore every cache', 'f'),
     ...WATCH_FLAG,
     ...SITE_FLAGS,
@@ -33,6 +45,7 @@ export const buildCommand: Command = {
   examples: [
     ['calmjs build', 'Write build/calmjs for the project in this folder'],
     ['calmjs build --locked', 'The same in CI, where the lock file must not change'],
+    ['calmjs build --analyze', 'See what makes a page large'],
   ],
   async run(args, terminal) {
     const options = { ...siteOptions(args, terminal), sourceMap: args.flag('source-map') };
@@ -51,6 +64,7 @@ export const buildCommand: Command = {
       );
       look = result.look;
       report(result, terminal, start);
+      if (args.flag('analyze')) await analyze(context, options, terminal);
       return true;
     }
     if (!args.flag('watch')) return build();

@@ -1,19 +1,32 @@
+import type { Graph } from '@calmjs/core';
 import { silentLogger } from '@calmjs/core/internal/base';
 import type { Finding } from '@calmjs/core/internal/check';
-import { type Command, toggle } from '../arguments/command.js';
+import { type Arguments, type Command, toggle } from '../arguments/command.js';
 import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
 import { plural } from '../output/format.js';
 import type { Terminal } from '../output/terminal.js';
 import {
+  contextFor,
   contextOptions,
   environmentFor,
   packagesOrProject,
   resolveOperands,
 } from '../steps/open.js';
+import { siteOptions } from '../steps/open-site.js';
 
 function describe({ level, message, fix }: Finding, { colors }: Terminal): string[] {
   const paint = { fault: colors.red, warning: colors.yellow, note: colors.cyan }[level];
-  return [`${paint(`${level}:`)} ${message}`, `  fix: ${fix}`];
+  return [`${paint(`${level}:`)} ${message}`, ...(fix ? [`  fix: ${fix}`] : [])];
+}
+
+async function checkTypes(graph: Graph, args: Arguments, terminal: Terminal): Promise<Finding[]> {
+  const { guarded } = await import('@calmjs/core/internal/check');
+  const site = await import('@calmjs/toolchain-site/types');
+  return terminal.during(`checking the types of ${graph.name}`, () =>
+    guarded('types', async () =>
+      site.checkTypes(await contextFor(graph, args, silentLogger), siteOptions(args, terminal)),
+    ),
+  );
 }
 
 export const checkCommand: Command = {
@@ -21,12 +34,16 @@ export const checkCommand: Command = {
   description: 'Look for what would break a build, and say how to fix it',
   operands: '[PACKAGE...]',
   flags: {
+    types: toggle("Also check the types in the project's TypeScript, Vue and Svelte files"),
     online: toggle('Also ask the npm registry about each range'),
     ...JSON_FLAG,
     ...WORKING_DIR_FLAG,
     ...GRAPH_FLAGS,
   },
-  examples: [['calmjs check --online example.app', 'Also report deprecated and newer versions']],
+  examples: [
+    ['calmjs check --online example.app', 'Also report deprecated and newer versions'],
+    ['calmjs check --types', 'Also run the type checker'],
+  ],
   async run(args, terminal) {
     const packages = packagesOrProject(args);
     const environment = await environmentFor(args);
@@ -36,7 +53,9 @@ export const checkCommand: Command = {
     });
     const { runChecks } = await import('@calmjs/core/internal/check');
     const { checkSite, isSite } = await import('@calmjs/toolchain-site/check');
-    const findings = await terminal.during(`checking ${graph.name}`, () =>
+    // First, since it installs what the other checks need to compile the site.
+    const typeFindings = args.flag('types') ? await checkTypes(graph, args, terminal) : [];
+    const others = await terminal.during(`checking ${graph.name}`, () =>
       runChecks(graph, {
         ...contextOptions(args),
         packages,
@@ -47,6 +66,7 @@ export const checkCommand: Command = {
         further: checkSite,
       }),
     );
+    const findings = [...others, ...typeFindings];
     const count = (level: Finding['level']): number =>
       findings.filter((item) => item.level === level).length;
     const { executable, version, chosenBy } = environment.interpreter;

@@ -1,6 +1,6 @@
 import { errorMessage } from '@calmjs/core/internal/base';
 import { type Command, UsageError, value } from '../arguments/command.js';
-import { secondsSince } from '../output/format.js';
+import { secondsSince, shortPath } from '../output/format.js';
 import { SITE_FLAGS, siteContext, siteOptions } from '../steps/open-site.js';
 
 function readOrigin(text: string | undefined): string | undefined {
@@ -38,12 +38,16 @@ export const devCommand: Command = {
     let [isStarting, hadWarnings] = [true, false];
     let failure: string | undefined;
     const { develop } = await import('@calmjs/toolchain-site/dev');
+    terminal.begin('starting');
     await develop({
       ...siteOptions(args, terminal),
       ...{ port, origin, host: args.text('host') },
       signal: stop.signal,
       open: () => siteContext(args, terminal),
+      onTsconfig: (file) =>
+        terminal.done('wrote', `${shortPath(file)}, which gives your editor the site's types`),
       report({ origin: address, entries, warnings, error }) {
+        terminal.end();
         if (isStarting) {
           // From now on there is a cache to save. A second Ctrl-C does not wait for that.
           for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stop.abort());
@@ -63,7 +67,7 @@ export const devCommand: Command = {
         else if (said && !error) terminal.done('mended:', 'the site compiles again');
         isStarting = false;
       },
-    });
+    }).finally(() => terminal.end());
     // A compilation that was under way may still start a child process.
     return process.exit(0);
   },

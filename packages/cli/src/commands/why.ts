@@ -1,5 +1,5 @@
 import { CalmjsError, type Graph, type Source } from '@calmjs/core';
-import { nearestName } from '@calmjs/core/internal/base';
+import { isUserError, nearestName } from '@calmjs/core/internal/base';
 import { chainTo, formatChain } from '@calmjs/core/internal/graph';
 import {
   type Declaration,
@@ -7,6 +7,7 @@ import {
   manifestDeclarations,
   settle,
 } from '@calmjs/core/internal/manifest';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { exportName, vendoredDeclarations } from '@calmjs/core/internal/registry';
 import {
   asScript,
@@ -15,10 +16,13 @@ import {
   hasPythonPrefix,
   PythonFiles,
 } from '@calmjs/core/internal/resolve';
+import type { ImportChain } from '@calmjs/toolchain-site/analyze';
 import { type Command, UsageError } from '../arguments/command.js';
 import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
 import { REGISTRY_FLAG } from '../arguments/toolchain-flags.js';
+import { describeChain } from '../output/analysis.js';
 import { table } from '../output/format.js';
+import type { Terminal } from '../output/terminal.js';
 import { listSources } from '../steps/list-sources.js';
 import { contextFor, graphFor, packagesOrProject } from '../steps/open.js';
 
@@ -39,6 +43,8 @@ interface Account {
   readonly combined?: string;
   /** Why no claim wins. */
   readonly conflict?: string;
+  /** In the account of a site, which has no claims. */
+  readonly imports?: readonly ImportChain[];
 }
 
 function declaredAccounts(file: string, declarations: readonly Declaration[]): Account[] {
@@ -112,7 +118,21 @@ function sourceAccount(graph: Graph, source: Source, shadowed: readonly Source[]
   };
 }
 
-function describe({ name, where, claims, combined, conflict }: Account): string[] {
+/** Undefined when there is no site, or it cannot be compiled now. The declarations still answer. */
+async function findImports(context: BuildContext, name: string, terminal: Terminal) {
+  const { chainsTo, isSite } = await import('@calmjs/toolchain-site/analyze');
+  if (!isSite(context.graph)) return undefined;
+  try {
+    return await terminal.during('following the imports', () => chainsTo(context, name));
+  } catch (error) {
+    if (!isUserError(error)) throw error;
+    terminal.warn(`the imports of the site cannot be followed: ${error.message}`);
+    return undefined;
+  }
+}
+
+function describe({ name, where, claims, combined, conflict, imports }: Account): string[] {
+  if (imports) return imports.flatMap(describeChain);
   const rows = claims.map((claim) => [
     `  ${claim.package}`,
     claim.value ?? '(removes it)',
@@ -125,17 +145,21 @@ function describe({ name, where, claims, combined, conflict }: Account): string[
 
 export const whyCommand: Command = {
   name: 'why',
-  description: 'Say who declared an npm package or a module name, and what won',
+  description: 'Say who declared an npm package or a module name, and which imports lead to it',
   operands: 'NAME [PACKAGE...]',
   flags: { ...JSON_FLAG, ...REGISTRY_FLAG, ...WORKING_DIR_FLAG, ...GRAPH_FLAGS },
-  examples: [['calmjs why dayjs example.app', 'Which range is installed, and who else asked']],
+  examples: [
+    ['calmjs why dayjs example.app', 'Which range is installed, and who else asked'],
+    ['calmjs why moment', 'In a site, also the chain of imports from each entry'],
+  ],
   async run(args, terminal) {
     const [name] = args.positionals;
     if (name === undefined) {
       throw new UsageError('name an npm package or a module');
     }
     const graph = await graphFor(args, terminal, { packages: packagesOrProject(args, 1) });
-    const sources = await listSources(await contextFor(graph, args, terminal), args);
+    const context = await contextFor(graph, args, terminal);
+    const sources = await listSources(context, args);
     const declarations = {
       'package.json': manifestDeclarations(graph),
       'bower.json': manifestDeclarations(graph, { file: 'bower.json' }),
@@ -158,12 +182,14 @@ export const whyCommand: Command = {
         .map(({ source, shadows }) => sourceAccount(graph, source, shadows)),
     ];
     if (accounts.length === 0 && hasPythonPrefix(name)) accounts.push(...fileAccounts(graph, name));
+    const imports = await findImports(context, name, terminal);
+    if (imports?.length) accounts.push({ name, where: 'the site', claims: [], imports });
     if (accounts.length === 0) {
       const known = [...Object.values(declarations).flat(), ...sources.map(({ source }) => source)];
       const files = hasPythonPrefix(name) ? new PythonFiles(graph).list('@static/').names : [];
       const near = nearestName(name, [...known.map((item) => item.name), ...files]);
       throw new CalmjsError(
-        `no package in the graph of ${graph.name} declares or exports ${name}`,
+        `no package in the graph of ${graph.name} declares or exports ${name}${imports ? ', and no entry imports it' : ''}`,
         {
           hint: near
             ? `Did you mean ${near}?`
@@ -174,7 +200,10 @@ export const whyCommand: Command = {
       );
     }
     if (args.flag('json')) terminal.json(accounts);
-    else terminal.lines(accounts.flatMap(describe));
+    else {
+      const unused = imports?.length === 0 ? ['No entry of the site imports it.'] : [];
+      terminal.lines([...accounts.flatMap(describe), ...unused]);
+    }
     return true;
   },
 };

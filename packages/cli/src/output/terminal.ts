@@ -1,14 +1,12 @@
 import type { Logger } from '@calmjs/core';
 import { errorCode, errorMessage, isUserError } from '@calmjs/core/internal/base';
 import picocolors from 'picocolors';
+import { Progress } from './progress.js';
 
 type Colors = ReturnType<typeof picocolors.createColors>;
 
 const colorsFor = (stream: NodeJS.WriteStream): Colors =>
   picocolors.createColors(!!stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb');
-
-const SPINNER = '-\\|/';
-const CLEAR_LINE = '\r\x1b[K';
 
 function explain(error: unknown): { message: string; hint: string | undefined } {
   if (isUserError(error)) return { message: error.message, hint: error.hint };
@@ -32,7 +30,10 @@ export class Terminal implements Logger {
   readonly colors = colorsFor(process.stdout);
   readonly #paint = colorsFor(process.stderr);
   readonly #said = new Set<string>();
-  #showsProgress = false;
+  readonly #progress = new Progress(
+    process.stderr,
+    !!process.stderr.isTTY && process.env.TERM !== 'dumb',
+  );
   #isRetrying = false;
 
   constructor(
@@ -42,16 +43,11 @@ export class Terminal implements Logger {
     this.verbose = level > 0;
   }
 
-  #clearProgress(): void {
-    if (this.#showsProgress) process.stderr.write(CLEAR_LINE);
-    this.#showsProgress = false;
-  }
-
   /** A message that even `-q` lets through. */
   say(text: string): void {
     if (this.#isRetrying && this.#said.has(text)) return;
     this.#said.add(text);
-    this.#clearProgress();
+    this.#progress.clear();
     process.stderr.write(`${text}\n`);
   }
 
@@ -60,7 +56,7 @@ export class Terminal implements Logger {
   }
 
   data(text: string | Uint8Array): void {
-    this.#clearProgress();
+    this.#progress.clear();
     process.stdout.write(text);
   }
 
@@ -82,10 +78,12 @@ export class Terminal implements Logger {
 
   /** The line that a successful command ends with. */
   done(verb: string, rest: string): void {
+    this.step();
     if (this.level >= 0) this.say(`${this.#paint.green(verb)} ${rest}`);
   }
 
   error(error: unknown): void {
+    this.step();
     const { message, hint } = explain(error);
     this.say(`${this.#paint.red('error:')} ${message}`);
     if (hint) this.say(`${this.#paint.cyan('hint:')} ${hint}`);
@@ -100,22 +98,25 @@ export class Terminal implements Logger {
     this.#isRetrying = !hasChanged;
   }
 
-  /** Shows a spinner on a terminal for as long as the work takes. */
-  async during<T>(label: string, work: () => Promise<T>): Promise<T> {
-    if (!process.stderr.isTTY || process.env.TERM === 'dumb' || this.level < 0) return work();
-    let frame = 0;
-    const draw = (): void => {
-      const line = `${SPINNER[frame++ % SPINNER.length]} ${label}`;
-      process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
-      this.#showsProgress = true;
-    };
-    draw();
-    const timer = setInterval(draw, 100);
-    try {
-      return await work();
-    } finally {
-      clearInterval(timer);
-      this.#clearProgress();
-    }
+  /** Shows that some work is under way, until `end`. */
+  begin(label: string): void {
+    if (this.level >= 0) this.#progress.show('work', label);
+  }
+
+  end(): void {
+    this.step();
+    this.#progress.show('work');
+  }
+
+  during<T>(label: string, work: () => Promise<T>): Promise<T> {
+    this.begin(label);
+    return Promise.resolve()
+      .then(work)
+      .finally(() => this.end());
+  }
+
+  /** Shows a slow part of the work, until the next result or error. */
+  step(label?: string): void {
+    if (this.level >= 0) this.#progress.show('step', label);
   }
 }

@@ -24,7 +24,8 @@ export function siteOptions(args: Arguments, terminal: Terminal): SiteOptions {
     throw new UsageError(`--upgrade cannot go with ${locked ? '--locked' : '--no-install'}`);
   }
   const onInstall = (summary: string): void => terminal.done('installed', summary);
-  return { locked, upgrade, noInstall, onInstall, outDir: args.text('out-dir') };
+  const onInstallStart = (what: string): void => terminal.step(`installing ${what}`);
+  return { locked, upgrade, noInstall, onInstall, onInstallStart, outDir: args.text('out-dir') };
 }
 
 export async function siteContext(

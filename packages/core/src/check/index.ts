@@ -1,2 +1,2 @@
-export type { Finding } from './finding.js';
+export { type Finding, guarded } from './finding.js';
 export { runChecks } from './run-checks.js';

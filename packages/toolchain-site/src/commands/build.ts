@@ -7,6 +7,7 @@ import type { FirstLoad } from '../output/sizes.js';
 import { lookAtDeclarations } from '../site/inputs.js';
 import type { Site } from '../site/site.js';
 import { digest } from '../state.js';
+import { showTypesToEditors } from '../types/index.js';
 import { openSite, type SiteOptions } from './open-site.js';
 
 export type { SiteOptions };
@@ -54,6 +55,7 @@ export async function buildSite(context: BuildContext, options: BuildOptions): P
     return { outDir, hasWritten: false, sizes: last.sizes, look: lookAtInputs(site, last) };
   }
   log.info(`building, because: ${reason}`);
+  await showTypesToEditors(site);
   const { rebuild } = await import('./rebuild.js');
   const built = await exclusively(root, log, () => rebuild(context, site, key, force));
   return {

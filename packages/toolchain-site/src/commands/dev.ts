@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
 import { isFolder } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Snapshot, takeSnapshot, Watcher } from '@calmjs/core/internal/watch';
@@ -12,6 +14,8 @@ import { installationFiles, lookAtDeclarations } from '../site/inputs.js';
 import { changedLookups } from '../site/static-lookups.js';
 import { isTemplate, listTemplates, templateRoots } from '../site/templates.js';
 import { digest } from '../state.js';
+import { showTypesToEditors } from '../types/index.js';
+import { missingTsconfig, tsconfigIn } from '../types/typed-files.js';
 import { openSite, type PublishedSite, type SiteOptions, withAdvisedSite } from './open-site.js';
 
 export interface DevOptions extends SiteOptions, Address {
@@ -19,6 +23,8 @@ export interface DevOptions extends SiteOptions, Address {
   readonly signal: AbortSignal;
   /** Reads the environment and the project as they are now. */
   open(): Promise<BuildContext>;
+  /** It has written this file, for editors. */
+  onTsconfig(file: string): void;
   /** After each compilation, and each failure to set one up. */
   report(outcome: {
     origin: string;
@@ -36,9 +42,23 @@ interface Resolved {
   readonly key: string;
 }
 
+/** An editor finds the types by no other way. A build never writes among the sources. */
+function addTsconfig({ graph, workingDir: root }: BuildContext, options: DevOptions): void {
+  const file = missingTsconfig(graph, root);
+  if (!file) return;
+  try {
+    writeFileSync(file, tsconfigIn(path.dirname(file), root), { flag: 'wx' });
+    options.onTsconfig(file);
+  } catch {
+    // The sources may be mounted read-only, and the site needs no such file.
+  }
+}
+
 async function resolve(options: DevOptions, code: LoadedCode): Promise<Resolved> {
   const context = await options.open();
+  addTsconfig(context, options);
   const opened = await openSite(context, 'development', { ...options, keepsPins: true });
+  await showTypesToEditors(opened);
   code.refuseChanges([...context.extensions.files, ...opened.settings.imported]);
   return withAdvisedSite(context, opened, async (site, advice) => ({
     site,

@@ -12,6 +12,8 @@ import {
 import { OWN_FOLDER } from '@calmjs/core/internal/graph';
 import { FRONTEND_GROUP, type Pyproject, readPyproject } from '@calmjs/core/internal/python';
 import { STATE_FOLDER } from '../state.js';
+import { startEditorConfig } from '../types/editor-config.js';
+import { tsconfigIn } from '../types/typed-files.js';
 
 /** What the user still has to write: where, and the lines. */
 export type NextStep = readonly [string, readonly string[]];
@@ -22,26 +24,6 @@ export interface Initialised {
 }
 
 const json = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
-
-const COMMON_FILES = {
-  'package.json': json({ private: true, dependencies: {} }),
-  'tsconfig.json': json({
-    compilerOptions: {
-      target: 'esnext',
-      module: 'preserve',
-      jsx: 'preserve',
-      allowJs: true,
-      strict: true,
-      noEmit: true,
-    },
-  }),
-  'imports.d.ts': `// Tells the editor what these imports are. The build needs neither this file nor tsconfig.json.
-${['module.css', 'module.scss'].map((ending) => `declare module '*.${ending}' { const names: Record<string, string>; export default names; }`).join('\n')}
-declare module '*.css';
-declare module '*.scss';
-${['.svg', '.png', '.jpg', '.webp', '?url', '?raw'].map((ending) => `declare module '*${ending}' { const text: string; export default text; }`).join('\n')}
-`,
-};
 
 const PROJECT_FILES = {
   'entries/home.ts':
@@ -148,15 +130,19 @@ export async function initialise(root: string, isLibrary: boolean): Promise<Init
   const folder = path.join(library?.folder ?? root, OWN_FOLDER);
   const hasEntries = listFolder(path.join(folder, 'entries')).length > 0;
   const exists = (file: string): boolean => !!lstatSync(file, { throwIfNoEntry: false });
+  const typed = library ? root : folder;
   const files = Object.entries({
     ...(hasEntries ? {} : library ? LIBRARY_FILES : PROJECT_FILES),
-    ...COMMON_FILES,
+    'package.json': json({ private: true, dependencies: {} }),
+    // A library's would go into its wheel, where it has nothing to extend.
+    [path.relative(folder, path.join(typed, 'tsconfig.json'))]: tsconfigIn(typed, root),
   })
     // The project's own would be hidden by one in the folder.
     .filter(([name]) => library || !exists(path.join(root, name)) || !name.endsWith('.json'))
     .map(([name, text]) => [path.join(folder, name), text] as const)
     .filter(([file]) => !exists(file));
   replaceFiles(files);
+  startEditorConfig(root, folder);
   const written = [
     ...files.map(([file]) => file),
     ...(ignoreBuiltFiles(root) ? [path.join(root, '.gitignore')] : []),

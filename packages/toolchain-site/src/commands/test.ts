@@ -1,3 +1,4 @@
+import { isFile, isInside, readText } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Look, snapshotOfRead, takeSnapshot } from '@calmjs/core/internal/watch';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
@@ -5,7 +6,7 @@ import { languagesOf } from '../languages/index.js';
 import { scriptOf } from '../output/manifest.js';
 import { configPlugin } from '../plugins/plugin.js';
 import { escapePath } from '../plugins/resolve.js';
-import { mapOf, pluginSourcePaths } from '../plugins/source-paths.js';
+import { type EmittedMap, mapOf, pluginSourcePaths } from '../plugins/source-paths.js';
 import { compile } from '../rsbuild/compile.js';
 import { pagePlugins } from '../rsbuild/config.js';
 import { entryOf, findEntries } from '../site/entries.js';
@@ -13,7 +14,8 @@ import { lookAtDeclarations } from '../site/inputs.js';
 import { SiteResolver } from '../site/resolver.js';
 import { resolveSite, type Site } from '../site/site.js';
 import { findTests } from '../site/test-files.js';
-import { digest, generatedFile } from '../state.js';
+import { digest, generatedFile, stateFolder } from '../state.js';
+import { showTypesToEditors } from '../types/index.js';
 import { installFor, type SiteOptions, withAdvisedSite } from './open-site.js';
 
 export interface TestOptions extends SiteOptions {
@@ -46,6 +48,15 @@ function writeIndex({ root }: Site, tests: readonly string[], indexName: string)
   return generatedFile(root, `tests-${digest(code)}.js`, code);
 }
 
+/** Vue's loader writes modules of its own under a component's name, with lines that the file lacks. */
+function withoutStandIns(map: EmittedMap | undefined): EmittedMap | undefined {
+  const isStandIn = (file: string, index: number): boolean =>
+    file.endsWith('.vue') &&
+    isFile(file) &&
+    map?.sourcesContent?.[index] !== readText(file, () => {});
+  return map && { ...map, sources: map.sources.map((file, i) => (isStandIn(file, i) ? '' : file)) };
+}
+
 function takeFiles(compilation: Rspack.Compilation) {
   const files = compilation
     .getAssets()
@@ -53,7 +64,7 @@ function takeFiles(compilation: Rspack.Compilation) {
     .map(({ name, source }) => ({
       name: name.replace(/[?#].*/s, ''),
       content: source.buffer(),
-      map: name.endsWith('.js') ? mapOf(compilation, name) : undefined,
+      map: name.endsWith('.js') ? withoutStandIns(mapOf(compilation, name)) : undefined,
     }));
   const entry = compilation.entrypoints.get(CHUNK)?.getEntrypointChunk();
   return { files, script: (entry && scriptOf(entry)) ?? '' };
@@ -71,6 +82,7 @@ export async function compileTests(context: BuildContext, options: TestOptions) 
   const entries = findEntries(graph, knownLanguages, log);
   const choices = { mode: 'development', entries, knownLanguages } as const;
   const opened = await resolveSite(context, await installFor(context, options), choices);
+  await showTypesToEditors(opened);
   const index = entryOf(CHUNK, writeIndex(opened, tests, options.indexName));
   const { files, script, consulted, probed, listed } = await withAdvisedSite(
     context,
@@ -89,5 +101,7 @@ export async function compileTests(context: BuildContext, options: TestOptions) 
     ...(from ? snapshotOfRead(consulted, since) : takeSnapshot(consulted)),
   });
   const resolver = new SiteResolver(opened, {});
-  return { tests, files, script, look, isOwn: (file: string) => resolver.isOwn(file) };
+  const isOwn = (file: string): boolean =>
+    resolver.isOwn(file) && !isInside(stateFolder(root), file);
+  return { tests, files, script, look, isOwn };
 }

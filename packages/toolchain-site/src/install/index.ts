@@ -10,6 +10,7 @@ export { withoutEditorCopy } from './editor-copies.js';
 export { installForArtifacts } from './for-artifacts.js';
 export { installInputs } from './inputs.js';
 export { loadRsbuild } from './rsbuild.js';
+export { installTools } from './tools.js';
 export {
   exclusively,
   isReady,

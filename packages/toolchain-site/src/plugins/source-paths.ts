@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { isFile } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import type { Site } from '../site/site.js';
 import { writtenIn } from './loader.js';
@@ -6,8 +7,8 @@ import { configPlugin } from './plugin.js';
 
 /** The real file behind a name of Rspack's. Undefined for code that has none. */
 export function fileBehind({ links }: Site, name: string | undefined): string | undefined {
-  const file = name?.replace(/\?.*/s, '') ?? '';
-  return path.isAbsolute(file) ? writtenIn(links.real(file)) : undefined;
+  const file = writtenIn(links.real(name?.replace(/\?.*/s, '') ?? ''));
+  return path.isAbsolute(file) && isFile(file) ? file : undefined;
 }
 
 /**

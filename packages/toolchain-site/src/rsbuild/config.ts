@@ -23,6 +23,7 @@ import { topLevelAwait } from '../plugins/script-kind.js';
 import { pluginScripts } from '../plugins/scripts.js';
 import { pluginSharedModules } from '../plugins/shared-modules.js';
 import { wasmAddresses } from '../plugins/wasm.js';
+import { pluginWithoutTests } from '../plugins/without-tests.js';
 import { pluginWorkers } from '../plugins/workers.js';
 import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
@@ -47,6 +48,7 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginScripts(site, SCRIPT_PASSES),
   pluginCss(site),
   pluginQueries(site),
+  pluginWithoutTests(),
   pluginJQuery(site),
   pluginLeaflet(site),
   pluginNpmDynamicImports(),

@@ -3,6 +3,11 @@ import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { isFile, readText } from '@calmjs/core/internal/files';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
+import { stateFolder } from '../state.js';
+
+/** What calmjs writes for editors, and a project's tsconfig.json may extend. */
+export const editorConfigFile = (root: string): string =>
+  path.join(stateFolder(root), 'types', 'tsconfig.json');
 
 /** The settings that hold for the project's own sources. */
 export interface Tsconfig {
@@ -12,13 +17,22 @@ export interface Tsconfig {
   placesOf(request: string): string[];
   /** Every file that was read for it. */
   readonly files: readonly string[];
+  readonly extendsOurs: boolean;
 }
+
+const OUR_FILE = /^(\w+):(.*[\\/]\.calmjs[\\/]types[\\/]tsconfig\.json)(:utf8)?$/s;
 
 /** The library reads through this cache, which lets us decode each file and learn its name. */
 class Reads extends Map<string, string> {
   readonly files = new Set<string>();
+  hasReadOurs = false;
 
   override get(key: string): string | undefined {
+    // The editors' file follows from the site, so it counts as empty. A fresh clone lacks it.
+    const [, call, ours] = OUR_FILE.exec(key) ?? [];
+    this.hasReadOurs ||= !!call;
+    const answers = { existsSync: true, statSync: { isFile: () => true }, realpathSync: ours };
+    if (call) return Object(answers)[call] ?? '{}';
     const file = /^readFileSync:(.*):utf8$/s.exec(key)?.[1];
     if (!file || !isFile(file)) return super.get(key);
     this.files.add(path.resolve(file));
@@ -57,6 +71,7 @@ export async function readTsconfig(file: string, sources: readonly string[]): Pr
       placesOf: (request) =>
         matchers.flatMap((match) => match?.(request) ?? []).map((place) => path.resolve(place)),
       files: [...reads.files],
+      extendsOurs: reads.hasReadOurs,
     };
   } catch (cause) {
     throw new CalmjsError(`${file}: ${errorMessage(cause)}`, {

@@ -1,0 +1,75 @@
+import { isFile } from '@calmjs/core/internal/files';
+import type { Rspack } from '@rsbuild/core';
+import { fileBehind } from '../plugins/source-paths.js';
+import type { Site } from '../site/site.js';
+
+/** For each file, those that it imports, and whether each is loaded only on demand. */
+export type ImportGraph = ReadonlyMap<string, ReadonlyMap<string, boolean>>;
+
+/** One file in a chain of imports. */
+export interface Step {
+  readonly file: string;
+  /** The file before it loads it on demand: by `import()`, or as a worker. */
+  readonly isLazy: boolean;
+}
+
+const ON_DEMAND = /^(import\(\)|new Worker)|\|lazy/;
+
+/** The imports as they are written, so call it before Rspack optimises them. */
+export function readImports(site: Site, compilation: Rspack.Compilation): ImportGraph {
+  const graph = new Map<string, Map<string, boolean>>();
+  const fileOf = (module: Rspack.Module) => fileBehind(site, module.nameForCondition());
+
+  function importsOf(module: Rspack.Module): Step[] {
+    return compilation.moduleGraph
+      .getOutgoingConnections(module)
+      .flatMap(({ module: target, dependency }) => {
+        if (!target) return [];
+        const isLazy = ON_DEMAND.test(dependency.type);
+        const file = fileOf(target);
+        if (file) return { file, isLazy };
+        // A glob is a module with no file, which stands between the importer and what it finds.
+        const found = fileOf(module) ? importsOf(target) : [];
+        return found.map((step) => ({ ...step, isLazy: target.blocks.length > 0 }));
+      });
+  }
+
+  for (const module of compilation.modules) {
+    const from = fileOf(module);
+    if (!from) continue;
+    const edges = graph.get(from) ?? new Map<string, boolean>();
+    graph.set(from, edges);
+    // Sass has followed its own imports.
+    const read = module.type.startsWith('css') ? (module.buildInfo.fileDependencies ?? []) : [];
+    const partials = [...read]
+      .map((name) => ({ file: site.links.real(name), isLazy: false }))
+      .filter(({ file }) => /\.(css|s[ac]ss|less)$/.test(file) && isFile(file));
+    for (const { file, isLazy } of [...importsOf(module), ...partials])
+      if (file !== from) edges.set(file, isLazy && (edges.get(file) ?? true));
+  }
+  return graph;
+}
+
+/**
+ * A chain to each file that `start` leads to, with the nearest files first. It avoids lazy imports
+ * where it can, and then the files of which nothing is left in the output.
+ */
+export function chainsFrom(
+  graph: ImportGraph,
+  start: string,
+  isKept: (file: string) => boolean,
+): Map<string, readonly Step[]> {
+  const chains = new Map<string, readonly Step[]>();
+  const [direct, shaken, lazy]: [Step[][], Step[][], Step[][]] = [[], [], []];
+  let chain: Step[] | undefined = [{ file: start, isLazy: false }];
+  for (; chain; chain = direct.shift() ?? shaken.shift() ?? lazy.shift()) {
+    const from = chain.at(-1)?.file ?? '';
+    if (chains.has(from)) continue;
+    chains.set(from, chain);
+    for (const [file, isLazy] of graph.get(from) ?? []) {
+      const queue = isLazy ? lazy : isKept(file) ? direct : shaken;
+      if (!chains.has(file)) queue.push([...chain, { file, isLazy }]);
+    }
+  }
+  return chains;
+}

@@ -1,0 +1,132 @@
+import path from 'node:path';
+import type { Finding } from '@calmjs/core/internal/check';
+import { isInside, realPath } from '@calmjs/core/internal/files';
+import type { BuildContext } from '@calmjs/core/internal/plugin';
+import { installedVersion, npmPackageName } from '@calmjs/core/internal/resolve';
+import { installTools } from '../install/index.js';
+import { languagesOf } from '../languages/index.js';
+import { findEntries } from '../site/entries.js';
+import { SiteResolver } from '../site/resolver.js';
+import { resolveSite, type Site } from '../site/site.js';
+import { editorConfigFile } from '../site/tsconfig.js';
+import { stateFolder } from '../state.js';
+import { sentinelFile, writeCheckConfig } from '../types/check-config.js';
+import {
+  type Checker,
+  type Diagnostic,
+  runChecker,
+  SVELTE_CHECK,
+  TSC,
+  VUE_TSC,
+} from '../types/checkers.js';
+import { projectFiles, TYPED_FILE, wayFrom } from '../types/typed-files.js';
+import { installFor, type SiteOptions } from './open-site.js';
+
+const check = 'types';
+/** A package, or the JSX of one, has no types. */
+const UNTYPED = /^TS(7016|7026)$/;
+
+/** The later one has the say on its own kind of file. */
+function checkersFor(files: readonly string[]): Checker[] {
+  const has = (ending: string): boolean => files.some((file) => file.endsWith(ending));
+  const checkers = [...(has('.vue') ? [VUE_TSC] : []), ...(has('.svelte') ? [SVELTE_CHECK] : [])];
+  return checkers.length > 0 ? checkers : [TSC];
+}
+
+/** Takes the project's own tools where they will do, and installs the others. */
+async function openTools(site: Site, checkers: readonly Checker[], options: SiteOptions) {
+  const folderIn = (place: string, name: string): string => path.join(place, 'node_modules', name);
+  const isDeclared = ({ name }: Checker): boolean => site.dependencies.required.has(name);
+  const own = isDeclared(TSC) ? installedVersion(folderIn(site.npmDir, TSC.name)) : undefined;
+  const { default: semver } = await import('semver');
+  const range = checkers.includes(TSC) ? '>=5.4' : '>=5.4 <7';
+  const isUsable = !!own && semver.satisfies(own, range, { includePrerelease: true });
+  // A checker runs the TypeScript beside it, so without the project's none of its others will do.
+  const lacking = [TSC, ...checkers].filter((checker) => !isUsable || !isDeclared(checker));
+  const versions = Object.fromEntries(lacking.map(({ name, version }) => [name, version]));
+  const tools = await installTools(site, versions, site.log, options);
+  const passedOver = [...new Set(lacking.filter(isDeclared))];
+  return {
+    major: semver.major(isUsable ? own : TSC.version),
+    folderOf: (checker: Checker) =>
+      folderIn(lacking.includes(checker) ? tools : site.npmDir, checker.name),
+    notes: passedOver.map(
+      ({ name, version }): Finding => ({
+        ...{ level: 'note', check },
+        message: `the types were checked with ${name} ${version}, and not with the project's own`,
+        fix: `To use the project's, declare typescript in a version within ${range}.`,
+      }),
+    ),
+  };
+}
+
+function describe(site: Site, { file, line, column, code, message }: Diagnostic): Finding {
+  const place = file ? `${path.relative(process.cwd(), file)}:${line}:${column}: ` : '';
+  if (!UNTYPED.test(code))
+    return { level: 'fault', check, message: `${place}${message} (${code})`, fix: '' };
+  const name = npmPackageName(/module '([^']+)'/.exec(message)?.[1] ?? site.jsx.usual ?? 'react');
+  return {
+    // Whoever has written no tsconfig.json has not asked for every package to be typed.
+    level: site.settings.tsconfig ? 'fault' : 'warning',
+    check,
+    message: `${place}${name} comes without types (${code})`,
+    fix: `Run calmjs add -D @types/${name.replace(/^@(.*)\//, '$1__')}. If there is no such package, write declare module '${name}'; in a .d.ts file.`,
+  };
+}
+
+function report(site: Site, diagnostics: readonly Diagnostic[]): Finding[] {
+  const { root } = site;
+  const resolver = new SiteResolver(site, {});
+  const isOwn = ({ file }: Diagnostic): boolean =>
+    !file || file.endsWith('.json') || (resolver.isOwn(file) && !isInside(stateFolder(root), file));
+  const others = diagnostics.filter(({ file }) => file !== sentinelFile(root));
+  const own = others.filter(isOwn);
+  const hasStopped = others.length === diagnostics.length;
+  const findings = (hasStopped && own.length === 0 ? others : own).map((item) => {
+    const finding = describe(site, item);
+    const fix = 'It is not your file, but TypeScript checks nothing while it cannot read it.';
+    return isOwn(item) ? finding : { ...finding, fix };
+  });
+  // A package without types is named once, however often it is used.
+  return findings.filter(
+    ({ fix }, index) =>
+      !fix.startsWith('Run') || findings.findIndex((other) => other.fix === fix) === index,
+  );
+}
+
+function editorNotes({ root, settings: { tsconfig } }: Site): Finding[] {
+  if (!tsconfig || tsconfig.extendsOurs || tsconfig.options.types?.includes('vite/client'))
+    return [];
+  const way = wayFrom(path.dirname(tsconfig.file), editorConfigFile(root));
+  const message = `an editor that reads ${tsconfig.file} lacks the types of assets and import.meta`;
+  return [{ level: 'note', check, message, fix: `Add ${JSON.stringify(way)} to its "extends".` }];
+}
+
+/** Checks the project's TypeScript, Vue and Svelte files. It installs, and leaves the lock file alone. */
+export async function checkTypes(context: BuildContext, options: SiteOptions): Promise<Finding[]> {
+  const { graph, log } = context;
+  const knownLanguages = languagesOf(context);
+  const entries = findEntries(graph, knownLanguages, log);
+  const workspace = await installFor(context, { ...options, readOnlyLock: true });
+  const site = await resolveSite(context, workspace, {
+    mode: 'production',
+    entries,
+    knownLanguages,
+  });
+  const files = projectFiles(graph);
+  if (!site.settings.tsconfig && !files.some((file) => TYPED_FILE.test(file))) {
+    const message = `${graph.name} has no TypeScript, Vue or Svelte files`;
+    const fix = 'To check JavaScript, set "checkJs" in a tsconfig.json.';
+    return [{ level: 'note', check, message, fix }];
+  }
+  const checkers = checkersFor(files);
+  const { major, folderOf, notes } = await openTools(site, checkers, options);
+  const tsconfig = writeCheckConfig(site, major);
+  const runs = await Promise.all(
+    checkers.map((checker) => runChecker(checker, folderOf(checker), tsconfig, site.root)),
+  );
+  const diagnostics = runs
+    .flatMap((run, index) => run.filter(({ file }) => index === 0 || file?.endsWith('.svelte')))
+    .map((item) => ({ ...item, file: item.file && realPath(item.file) }));
+  return [...notes, ...editorNotes(site), ...report(site, diagnostics)];
+}

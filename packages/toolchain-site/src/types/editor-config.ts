@@ -1,0 +1,110 @@
+// What editors and `check --types` both start from: the site, as TypeScript has to be told of it.
+import path from 'node:path';
+import { isFile, isFolder, isInside } from '@calmjs/core/internal/files';
+import { FRONTEND_GROUP } from '@calmjs/core/internal/python';
+import { editorPaths, PythonFiles } from '@calmjs/core/internal/resolve';
+import type { Site } from '../site/site.js';
+import { projectFolders } from '../site/test-files.js';
+import { editorConfigFile } from '../site/tsconfig.js';
+import { createStateFolder, stateFolder, writeIfChanged } from '../state.js';
+import { declarationsFor } from './declarations.js';
+import { wayFrom } from './typed-files.js';
+
+/** With absolute paths. */
+export interface EditorConfig {
+  readonly declared: ReadonlySet<string>;
+  readonly paths: ReadonlyMap<string, readonly string[]>;
+  /** Folders whose files import one another as neighbours. */
+  readonly rootDirs: readonly string[];
+  readonly folders: readonly string[];
+  readonly jsxImportSource?: string | undefined;
+}
+
+/** Each follows from how a build treats the sources. */
+const OPTIONS = {
+  target: 'esnext',
+  module: 'preserve',
+  moduleDetection: 'force',
+  jsx: 'preserve',
+  allowJs: true,
+  allowImportingTsExtensions: true,
+  isolatedModules: true,
+  noEmit: true,
+  skipLibCheck: true,
+};
+
+function namesIn(site: Site): Map<string, readonly string[]> {
+  const { root, graph, scripts, settings } = site;
+  const paths = new Map<string, readonly string[]>(editorPaths(new PythonFiles(graph)));
+  function addFolder(name: string, place: string): void {
+    paths.set(name, [place]);
+    if (isFolder(place)) paths.set(`${name}/*`, [path.join(place, '*')]);
+  }
+  for (const { name, file, kind, registry } of scripts.sources)
+    if (kind === 'module' && registry !== FRONTEND_GROUP) paths.set(name, [file]);
+  for (const { name, path: place } of scripts.vendored) addFolder(name, place);
+  for (const { name, path: folder, owner } of graph.frontends.filter((item) => item.name)) {
+    // From behind its link, a package finds the site's npm packages wherever Python has put it.
+    const link = path.join(stateFolder(root), 'names', name);
+    addFolder(name, owner === graph.name || !isFolder(link) ? folder : link);
+  }
+  for (const [name, target] of Object.entries(settings.custom.resolve?.alias ?? {})) {
+    if (typeof target === 'string' && (path.isAbsolute(target) || target.startsWith('.')))
+      addFolder(name.replace(/\$$/, ''), path.resolve(root, target));
+  }
+  return paths;
+}
+
+export function editorConfigOf(site: Site): EditorConfig {
+  const { root, graph, dependencies, jsx, overrides } = site;
+  const folders = projectFolders(graph);
+  const overriding = folders
+    .map((folder) => path.join(folder, 'overrides'))
+    .filter((folder) => [...overrides.values()].some((file) => isInside(folder, file)));
+  return {
+    declared: new Set(dependencies.required.keys()),
+    paths: namesIn(site),
+    rootDirs: overriding.length > 0 ? [...overriding, path.join(stateFolder(root), 'names')] : [],
+    folders,
+    jsxImportSource: jsx.usual,
+  };
+}
+
+/** Writes it with its declaration files, and gives its content. Its paths hold in a container and outside. */
+export function writeEditorConfig(root: string, config: EditorConfig) {
+  const { declared, folders, rootDirs, jsxImportSource } = config;
+  createStateFolder(root);
+  const here = path.dirname(editorConfigFile(root));
+  const way = (target: string): string => wayFrom(here, target);
+  const files = Object.entries(declarationsFor(declared)).map(([name, text]) => {
+    const file = path.join(here, `${path.basename(name)}.d.ts`);
+    writeIfChanged(file, text);
+    return [name, way(file)] as const;
+  });
+  const paths = [
+    ...files.filter(([name]) => name.includes('sinon')).map(([name, file]) => [name, [file]]),
+    ...[...config.paths].map(([name, targets]) => [name, targets.map(way)]),
+  ];
+  const content = {
+    compilerOptions: {
+      ...OPTIONS,
+      jsxImportSource,
+      types: [...declared].flatMap((name) => /^@types\/(.+)/.exec(name)?.[1] ?? []),
+      paths: Object.fromEntries(paths) as Record<string, string[]>,
+      ...(rootDirs.length > 0 && { rootDirs: rootDirs.map(way) }),
+    },
+    files: files.map(([, file]) => file),
+    include: folders.map((folder) => `${way(folder)}/**/*`),
+    // Neither runs as a module of the site.
+    exclude: folders.flatMap((folder) => [`${way(folder)}/public`, `${way(folder)}/*.config.*`]),
+  };
+  writeIfChanged(editorConfigFile(root), JSON.stringify(content, null, 2));
+  return content;
+}
+
+/** For a project that has not been built yet, so that its tsconfig.json has something to extend. */
+export function startEditorConfig(root: string, folder: string): void {
+  if (isFile(editorConfigFile(root))) return;
+  const config = { declared: new Set<string>(), paths: new Map(), rootDirs: [], folders: [folder] };
+  writeEditorConfig(root, config);
+}
