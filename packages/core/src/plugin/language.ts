@@ -30,6 +30,18 @@ export interface Compiled {
   readonly css?: string | undefined;
 }
 
+/** How a template's island shows a component. */
+interface IslandSupport {
+  /**
+   * The source of an ES module, in which `Component` is the island's default export. Its own default
+   * export is a function `(element, props, fail)` that mounts it and returns `{ unmount, update }`.
+   * Without `update`, new props mount it anew. `fail(error)` is for a fault that leaves nothing to show.
+   */
+  readonly mount: string;
+  /** The npm packages that `mount` imports, each with the range of versions that will do. */
+  readonly needs?: Readonly<Record<string, string>>;
+}
+
 /** A language or framework that sites can be written in. */
 export interface Language<File = LanguageFile, Context = LanguageContext> {
   /** It replaces an earlier language of this name. */
@@ -45,6 +57,8 @@ export interface Language<File = LanguageFile, Context = LanguageContext> {
   readonly hasJsx?: boolean;
   /** Further conditions for the `exports` of npm packages. */
   readonly conditions?: readonly string[];
+  /** Without it, the language's files cannot be islands. */
+  readonly island?: IslandSupport;
   /** An error that it throws may have the `line` of the fault, and the `filename` if that is another. */
   compile?(file: File): Awaitable<Compiled>;
   /** An Rsbuild plugin, for all that `compile` cannot do. */

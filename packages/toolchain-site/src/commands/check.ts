@@ -3,7 +3,7 @@ import type { Finding } from '@calmjs/core/internal/check';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { isReady } from '../install/index.js';
 import { languagesOf } from '../languages/index.js';
-import { findEntries } from '../site/entries.js';
+import { findEntriesAndIslands } from '../site/islands.js';
 import { resolveSite } from '../site/site.js';
 import { installFor, withAdvisedSite } from './open-site.js';
 import { compilePages } from './rebuild.js';
@@ -23,7 +23,7 @@ export async function checkSite(given: BuildContext): Promise<Finding[]> {
   };
   const context = { ...given, log };
   const knownLanguages = languagesOf(context);
-  const entries = findEntries(context.graph, knownLanguages, log);
+  const entries = findEntriesAndIslands(context.graph, knownLanguages, log);
   if (entries.length === 0) return findings;
   const workspace = await installFor(context, { readOnly: true });
   if (!(await isReady(workspace, log))) {

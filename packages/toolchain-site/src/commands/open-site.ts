@@ -6,7 +6,8 @@ import { openWorkspace, type Workspace, type WorkspaceOptions } from '../install
 import { languagesOf } from '../languages/index.js';
 import { MANIFEST_FILE } from '../output/manifest.js';
 import { refuseOutDir } from '../output/publish.js';
-import { findEntries, noEntries } from '../site/entries.js';
+import { noEntries } from '../site/entries.js';
+import { findEntriesAndIslands } from '../site/islands.js';
 import { type Mode, resolveSite, type Site } from '../site/site.js';
 import { languageAdapters } from './adapters.js';
 
@@ -45,7 +46,7 @@ export async function openSite(
 ): Promise<PublishedSite> {
   const { graph, workingDir: root, log } = context;
   const knownLanguages = languagesOf(context);
-  const entries = findEntries(graph, knownLanguages, log);
+  const entries = findEntriesAndIslands(graph, knownLanguages, log);
   if (entries.length === 0) throw noEntries(graph);
   const outDir = followLinks(path.resolve(root, options.outDir ?? 'build/calmjs'));
   const choices = { mode, entries, knownLanguages, outDir, sourceMap: options.sourceMap };

@@ -1,5 +1,6 @@
 import type { Manifest, ManifestChunk } from '../output/manifest.js';
 import type { Entry } from '../site/entries.js';
+import { islandNames } from '../site/islands.js';
 import type { Announcement } from './announcement.js';
 import { devFolderName } from './output-folder.js';
 
@@ -38,7 +39,10 @@ export function answerFor(
   return {
     token,
     entries: Object.fromEntries(entries),
-    names: { entries: all.map(({ name }) => name), islands: [] },
+    names: {
+      entries: all.flatMap(({ name, kind }) => (kind === 'island' ? [] : name)),
+      islands: islandNames(all),
+    },
     manifest: Object.fromEntries(
       [...stylesheets, ...chunks].map(([key, chunk]) => [
         key,

@@ -4,6 +4,7 @@ import type { Manifest } from '../output/manifest.js';
 import { ASSET_FOLDER } from '../plugins/output-names.js';
 import type { Search } from '../site/compilation-state.js';
 import type { Entry } from '../site/entries.js';
+import { ISLAND_PREFIX } from '../site/islands.js';
 import type { Site } from '../site/site.js';
 import { answerFor } from './answer.js';
 import { STATE_FILE } from './client.js';
@@ -52,7 +53,8 @@ export class DevSession {
     const compiler = await this.#compiler;
     const closed = this.#entries.filter((entry) => !this.#isOpen(entry));
     this.#hasAskedForAll ||= !query;
-    for (const name of query?.values() ?? []) this.#asked.add(name);
+    for (const [kind, name] of query ?? [])
+      this.#asked.add(kind === 'island' ? ISLAND_PREFIX + name : name);
     if (closed.some(this.#isOpen)) {
       await compiler?.recompile();
       // A page that fetches a fragment is about to run the new entry, on the chunks that it has.

@@ -38,10 +38,23 @@ const fastRefresh = (site: Site): RsbuildPlugin => ({
   },
 });
 
+/** The first rendering is not left for later, or the page would be blank in between. */
+const MOUNT = `import { createElement } from 'react';
+import { flushSync } from 'react-dom';
+import { createRoot } from 'react-dom/client';
+
+export default function mount(element, props, fail) {
+  const root = createRoot(element, { onUncaughtError: fail });
+  const update = (next) => flushSync(() => root.render(createElement(Component, next)));
+  update(props);
+  return { update, unmount: () => root.unmount() };
+}`;
+
 export const react: SiteLanguage = {
   name: 'React',
   family: 'script',
   package: 'react',
   hasJsx: true,
+  island: { mount: MOUNT, needs: { 'react-dom': '>=18' } },
   plugin: ({ site }) => fastRefresh(site),
 };

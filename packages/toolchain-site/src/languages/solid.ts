@@ -5,11 +5,20 @@ interface Babel {
   transformAsync(code: string, options: object): Promise<Compiled>;
 }
 
+const MOUNT = `import { createComponent, createSignal, mergeProps } from 'solid-js';
+import { render } from 'solid-js/web';
+
+export default function mount(element, props) {
+  const [current, update] = createSignal(props);
+  return { update, unmount: render(() => createComponent(Component, mergeProps(current)), element) };
+}`;
+
 export const solid: Language = {
   name: 'Solid',
   family: 'script',
   package: 'solid-js',
   hasJsx: true,
+  island: { mount: MOUNT },
   adapters: () => ({
     '@babel/core': '^7.26.0',
     'babel-preset-solid': '^1.9.0',
@@ -24,8 +33,13 @@ export const solid: Language = {
       presets: [requireNpm('babel-preset-solid')],
       plugins: mode === 'development' ? [refresh()] : [],
       // The types stay, for SWC to remove.
-      parserOpts: { plugins: file.endsWith('.tsx') ? ['typescript'] : [] },
+      parserOpts: { plugins: file.endsWith('.tsx') ? ['jsx', 'typescript'] : ['jsx'] },
       retainLines: true,
+      highlightCode: false,
+    }).catch((error: Error & { loc?: { line: number } }) => {
+      // Babel starts its message with the file's name.
+      error.message = error.message.replace(`${file}: `, '');
+      throw Object.assign(error, { line: error.loc?.line });
     });
     return { code };
   },

@@ -80,12 +80,30 @@ const runeModules = ({ site }: SiteContext): RsbuildPlugin => ({
   },
 });
 
+/** A deep `$state` would hand the component proxies, which Chart.js and `structuredClone` refuse. */
+const MOUNT = `import { flushSync, mount, unmount } from 'svelte';
+import { fromStore, writable } from 'svelte/store';
+
+export default function mountIsland(target, first) {
+  const store = writable(first), state = fromStore(store);
+  const props = new Proxy({}, {
+    get: (_, key) => state.current[key],
+    has: (_, key) => key in state.current,
+    ownKeys: () => Object.keys(state.current),
+    getOwnPropertyDescriptor: (_, key) => Object.getOwnPropertyDescriptor(state.current, key),
+  });
+  const instance = mount(Component, { target, props });
+  flushSync();
+  return { update: store.set, unmount: () => unmount(instance) };
+}`;
+
 export const svelte: SiteLanguage = {
   name: 'Svelte',
   family: 'script',
   package: 'svelte',
   extensions: ['.svelte'],
   conditions: ['svelte'],
+  island: { mount: MOUNT, needs: { svelte: '>=5' } },
   compile,
   plugin: runeModules,
 };

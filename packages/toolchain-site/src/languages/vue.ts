@@ -43,12 +43,29 @@ const plugin = ({ site, requireNpm }: SiteContext): RsbuildPlugin => ({
   },
 });
 
+/** A component with a top-level `await` shows only inside Suspense. */
+const MOUNT = `import { createApp, h, shallowRef, Suspense } from 'vue';
+
+export default function mount(element, props, fail) {
+  const current = shallowRef(props);
+  const render = () => h(Component, current.value);
+  const isAsync = Component.setup?.[Symbol.toStringTag] == 'AsyncFunction';
+  const app = createApp({ render: isAsync ? () => h(Suspense, null, render) : render });
+  app.config.idPrefix = element.id;
+  app.config.errorHandler = fail;
+  app.mount(element);
+  // A later error, as in a click's handler, leaves the component standing.
+  app.config.errorHandler = (error) => reportError(error);
+  return { update: (next) => { current.value = next; }, unmount: () => app.unmount() };
+}`;
+
 export const vue: SiteLanguage = {
   name: 'Vue',
   family: 'script',
   package: 'vue',
   extensions: ['.vue'],
   adapters: () => ({ [LOADER]: '^17.7.0' }),
+  island: { mount: MOUNT, needs: { vue: '>=3' } },
   plugin,
   explain(message, all) {
     // The loader reports a script's fault, and then trips over the missing script.

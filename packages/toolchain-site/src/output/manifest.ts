@@ -6,6 +6,7 @@ import { DEV_CLIENT } from '../plugins/chunks.js';
 import { classicScriptsOf } from '../plugins/classic-scripts.js';
 import { styleChunksOf } from '../plugins/css-order.js';
 import { outputFileOf } from '../plugins/large-assets.js';
+import { ISLAND_LOADER } from '../plugins/islands.js';
 import { ASSET_FOLDER } from '../plugins/output-names.js';
 import { PUBLIC_ENTRY, publishedNames } from '../plugins/public-files.js';
 import type { Site } from '../site/site.js';
@@ -18,6 +19,7 @@ export type ManifestChunk = {
   readonly name?: string;
   readonly src?: string;
   readonly isEntry?: true;
+  readonly isIsland?: true;
   readonly isDynamicEntry?: true;
   /** Its `scripts` are for script elements. Its `file` adds them, for a server that does not know that. */
   readonly isClassic?: true;
@@ -102,12 +104,14 @@ export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifes
       ...(scripts.length > 0 && { isClassic: true, scripts, imports: beside }),
       name,
       src: name,
-      isEntry: true,
+      ...(kind === 'island' ? { isIsland: true } : { isEntry: true }),
     });
   }
+  const loader = compilation.entrypoints.get(ISLAND_LOADER)?.getEntrypointChunk();
+  if (loader) manifest.set('calmjs:islands', { file: scriptOf(loader) ?? '' });
   // A page preloads an entry's imports, and what a lazy part of another page needs is not among them.
   for (const key of [...manifest.values()].flatMap(
-    (item) => (item.isEntry && item.imports) || [],
+    (item) => ((item.isEntry || item.isIsland) && item.imports) || [],
   )) {
     manifest.set(key, { file: manifest.get(key)?.file ?? '' });
   }

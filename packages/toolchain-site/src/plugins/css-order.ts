@@ -81,12 +81,12 @@ export function styleCacheGroup(
  * The source of a function that applies a stylesheet after all that the page has, unless it has
  * that one. Entries and islands wait for one another's through the element.
  */
-export const APPLY_STYLESHEET = `(address) => {
+export const APPLY_STYLESHEET = `(address, nonce = document.querySelector('script[nonce]')?.nonce) => {
   var href = new URL(address).href, links = [...document.querySelectorAll('link[rel=stylesheet]')];
   var link = links.find((other) => other.href.split('?')[0] == href), last = links.pop();
   if (link) return link.calmjsLoaded;
   link = Object.assign(document.createElement('link'), { rel: 'stylesheet', crossOrigin: '', href });
-  link.nonce = document.querySelector('script[nonce]')?.nonce ?? '';
+  link.nonce = nonce ?? '';
   last && !document.head.contains(last) ? document.documentElement.append(link) : document.head.append(link);
   return link.calmjsLoaded = new Promise((done, fail) => {
     link.onload = done;

@@ -5,7 +5,7 @@ import type { Site } from '../site/site.js';
 import { digest } from '../state.js';
 import { loaderFor, type Transform } from './loader.js';
 
-export const OWN_QUERIES = /[?&](raw|url)(&|=|$)|[?&]calmjs=(module|text|json|classic)/;
+export const OWN_QUERIES = /[?&](raw|url)(&|=|$)|[?&]calmjs=(module|text|json|classic|island)/;
 export const URL_QUERY = /[?&]url(&|=|$)/;
 
 /** The condition of a rule for files that are compiled, and not copied or quoted. */

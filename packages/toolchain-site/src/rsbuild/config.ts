@@ -9,6 +9,7 @@ import { pluginClassicScripts } from '../plugins/classic-scripts.js';
 import { pluginCss } from '../plugins/css.js';
 import { pluginCssOrder } from '../plugins/css-order.js';
 import { computedNames, pluginNpmDynamicImports } from '../plugins/dynamic-imports.js';
+import { pluginIslands } from '../plugins/islands.js';
 import { jsxPragma, jsxWithoutLibrary } from '../plugins/jsx.js';
 import { pluginLargeAssets } from '../plugins/large-assets.js';
 import { pluginLeaflet } from '../plugins/leaflet.js';
@@ -65,6 +66,7 @@ export const pagePlugins = (site: Site): RsbuildPlugins => [
   pluginClassicScripts(site),
   pluginPublicFiles(site),
   pluginLargeAssets(site),
+  pluginIslands(site),
 ];
 
 function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {

@@ -12,7 +12,7 @@ export interface Entry {
   /** Rspack writes this into code and file names unescaped, so it is plain ASCII. */
   readonly chunkName: string;
   readonly file: string;
-  readonly kind: 'script' | 'stylesheet';
+  readonly kind: 'script' | 'stylesheet' | 'island';
 }
 
 /** Unicode's tables take milliseconds to load, and most names have no need of them. */
@@ -132,13 +132,15 @@ export function findEntries(
 
 export const isSite = ({ frontends, settings }: Graph): boolean =>
   !!settings?.entries.size ||
-  frontends.some((item) => listFolder(path.join(item.path, 'entries')).length > 0);
+  frontends.some((item) =>
+    ['entries', 'islands'].some((name) => listFolder(path.join(item.path, name)).length > 0),
+  );
 
 export function noEntries(graph: Graph): CalmjsError {
   const own = graph.projectRoot && ownFolder(graph, graph.projectRoot);
-  return new CalmjsError(`${graph.name} has no entries to build`, {
+  return new CalmjsError(`${graph.name} has no entries to build, and no islands`, {
     hint: own
-      ? `Put a script or stylesheet in ${path.join(own, 'entries')}, or run calmjs init.`
+      ? `Put a script or stylesheet in ${path.join(own, 'entries')} or a component in ${path.join(own, 'islands')}, or run calmjs init.`
       : 'An entry is a script or stylesheet in entries/ of a folder that is declared under calmjs.frontend.',
   });
 }

@@ -2,12 +2,13 @@ import type { Graph } from '@calmjs/core';
 import { isInside } from '@calmjs/core/internal/files';
 import { manifestDeclarations } from '@calmjs/core/internal/manifest';
 import type { SiteLanguage } from './language.js';
+import type { Site } from './site.js';
 import type { Tsconfig } from './tsconfig.js';
 
 /** The npm packages that give JSX its meaning. One site may mix a React package with a Solid one. */
 export interface JsxLibraries {
   readonly usual: string | undefined;
-  /** The front-end folders whose Python package declares another. */
+  /** The front-end folders whose Python package declares another, and the overrides of their files. */
   readonly others: readonly (readonly [folder: string, library: string])[];
 }
 
@@ -16,6 +17,7 @@ export function findJsxLibraries(
   root: string,
   languages: readonly SiteLanguage[],
   tsconfig: Tsconfig | undefined,
+  overrides: ReadonlyMap<string, string>,
 ): JsxLibraries {
   const libraries = languages.flatMap((language) => (language.hasJsx && language.package) || []);
   const declarations = manifestDeclarations(graph, { workingDir: root }).filter(({ name }) =>
@@ -30,7 +32,10 @@ export function findJsxLibraries(
     const library = owner === graph.name ? undefined : declaredBy(owner);
     return library && library !== usual ? [[path, library] as const] : [];
   });
-  return { usual, others };
+  const replacing = [...overrides].flatMap(([original, file]) =>
+    others.flatMap(([folder, library]) => (isInside(folder, original) ? [[file, library] as const] : [])),
+  );
+  return { usual, others: [...others, ...replacing] };
 }
 
 const LEADING_COMMENTS = /\s*(\/\/.*|\/\*[\s\S]*?\*\/)/gy;
@@ -51,3 +56,15 @@ export const jsxLibraryOf = (
   pragmaIn(code, 'jsxImportSource') ??
   others.find(([folder]) => isInside(folder, file))?.[1] ??
   usual;
+
+/** The language of a file's components. An import source such as Emotion's is none, and wraps one. */
+export function jsxLanguageOf(
+  { jsx, languages }: Pick<Site, 'jsx' | 'languages'>,
+  file: string,
+  code: string,
+): SiteLanguage | undefined {
+  const withJsx = languages.filter(({ hasJsx }) => hasJsx);
+  const providing = (source = '') =>
+    withJsx.find((language) => `${source}/`.startsWith(`${language.package}/`));
+  return providing(jsxLibraryOf(jsx, file, code)) ?? providing(jsxLibraryOf(jsx, file, '')) ?? withJsx[0];
+}

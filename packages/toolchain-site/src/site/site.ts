@@ -100,7 +100,7 @@ export async function resolveSite(
     (language) => !language.package || dependencies.required.has(language.package),
   );
   const settings = await readSettings(root, ownFolder(graph, root), choices);
-  const jsx = findJsxLibraries(graph, root, languages, settings.tsconfig);
+  const jsx = findJsxLibraries(graph, root, languages, settings.tsconfig, overrides);
   const links = new PackageLinks(root, scripts.pythonFiles, () =>
     ownedFolders(graph, [scripts, styles]),
   );

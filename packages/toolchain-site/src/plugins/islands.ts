@@ -1,0 +1,123 @@
+// An island is an entry of Rspack's that exports a function to mount its component.
+import path from 'node:path';
+import { CalmjsError } from '@calmjs/core';
+import { installedVersion, isScript } from '@calmjs/core/internal/resolve';
+import type { RsbuildPlugin, RsbuildPlugins, Rspack } from '@rsbuild/core';
+import { islandNames } from '../site/islands.js';
+import { jsxLanguageOf } from '../site/jsx-libraries.js';
+import { languageOf, type SiteLanguage, type SourceFile } from '../site/language.js';
+import type { Site } from '../site/site.js';
+import { generatedFile } from '../state.js';
+import { ISLAND_ELEMENT } from './island-element.js';
+import { loaderFor, type Transform } from './loader.js';
+import { configPlugin, rulesPlugin } from './plugin.js';
+import { escapePath } from './resolve.js';
+
+/** The chunk of the loader. */
+export const ISLAND_LOADER = '_islands';
+
+/** Each call gets a new element, since many libraries refuse one that they have had. */
+const MOUNT_FUNCTION = `export default function mount(root, props) {
+  const result = Component(root.appendChild(document.createElement('div')), props);
+  const mounted = (cleanUp) => ({ unmount: () => typeof cleanUp == 'function' && cleanUp() });
+  return result instanceof Promise ? result.then(mounted) : mounted(result);
+}`;
+
+/** For an edit that the component's framework does not take by itself. */
+const remountOnEdit = (request: string, names: readonly string[]): string => `
+import.meta.webpackHot.accept(${request}, () => {
+  for (const island of document.querySelectorAll('calmjs-island'))
+    if (${JSON.stringify(names)}.includes(island.getAttribute('name'))) island.restart();
+});`;
+
+const NO_ISLAND = 'If it is no island, start its name with _ or move it out of islands/.';
+
+async function refuseWithoutDefault({ file, text, extension }: SourceFile): Promise<void> {
+  const { parseScript } = await import('./parse-script.js');
+  const exportsDefault = parseScript(text, extension)?.nodes.some(
+    (node) =>
+      node.type === 'ExportDefaultDeclaration' ||
+      (node.type === 'ExportSpecifier' &&
+        (node.exported.type === 'Identifier' ? node.exported.name : node.exported.value) ===
+          'default'),
+  );
+  if (exportsDefault !== false) return;
+  throw new CalmjsError(`${file} is an island, and has no default export`, {
+    hint: `Write export default before its component or function. ${NO_ISLAND}`,
+  });
+}
+
+async function refuseUnmetNeeds({ site, file }: SourceFile, { name, island }: SiteLanguage) {
+  const { default: semver } = await import('semver');
+  for (const [needed, range] of Object.entries(island?.needs ?? {})) {
+    const version = installedVersion(path.join(site.npmDir, 'node_modules', needed));
+    if (version && semver.satisfies(version, range, { includePrerelease: true })) continue;
+    const found = version ? `, not ${version}` : '';
+    throw new CalmjsError(`${file}: an island in ${name} needs ${needed} ${range}${found}`, {
+      hint: `Run calmjs add ${needed}@latest, or mount the component from a function in a .js island.`,
+    });
+  }
+}
+
+async function mountCodeFor(source: SourceFile): Promise<string> {
+  const { site, file, text, extension } = source;
+  const isJsx = /^\.[jt]sx$/.test(extension);
+  if (isScript(file)) await refuseWithoutDefault(source);
+  if (isScript(file) && !isJsx) return MOUNT_FUNCTION;
+  const language = isJsx ? jsxLanguageOf(site, file, text) : languageOf(site.languages, file);
+  if (!language) {
+    const needed = languageOf(site.knownLanguages, file)?.package ?? 'react, preact or solid-js';
+    throw new CalmjsError(`${file} is an island, but no package.json declares ${needed}`, {
+      hint: `Declare it in package.json. ${NO_ISLAND}`,
+    });
+  }
+  if (!language.island) {
+    throw new CalmjsError(`${file} cannot be an island, since ${language.name} has no way to mount one`, {
+      hint: `Mount it from a function in a .js island. ${NO_ISLAND}`,
+    });
+  }
+  await refuseUnmetNeeds(source, language);
+  return language.island.mount;
+}
+
+/** It stands at the component's own path, so it gets the same copy of the framework, and errors name that file. */
+const mountingModule: Transform = async (source) => {
+  const { site, file, loader } = source;
+  const request = JSON.stringify(escapePath(`./${path.basename(loader.resourcePath)}`));
+  const names = islandNames(site.entries.filter((entry) => entry.file === file));
+  const hot = site.mode === 'development' ? remountOnEdit(request, names) : '';
+  return { code: `import Component from ${request};\n${await mountCodeFor(source)}${hot}` };
+};
+
+const QUERY = '?calmjs=island';
+
+export function pluginIslands(site: Site): RsbuildPlugins {
+  const islands = site.entries.filter(({ kind }) => kind === 'island');
+  if (islands.length === 0) return [];
+  const loader = generatedFile(site.root, 'islands.mjs', ISLAND_ELEMENT);
+  const exporting: RsbuildPlugin = {
+    name: 'calmjs:island-exports',
+    setup: (api) =>
+      api.modifyRspackConfig((config) => {
+        const entries = config.entry as Rspack.EntryObject;
+        for (const { chunkName } of islands) {
+          const requests = [entries[chunkName]].flat().map(String);
+          entries[chunkName] = {
+            import: requests.with(-1, requests.at(-1) + QUERY),
+            library: { type: 'module' },
+          };
+        }
+      }),
+  };
+  return [
+    configPlugin('island-loader', { source: { entry: { [ISLAND_LOADER]: escapePath(loader) } } }),
+    exporting,
+    rulesPlugin('islands', () => [
+      {
+        resourceQuery: QUERY,
+        type: 'javascript/esm',
+        use: [loaderFor(site, 'island', mountingModule)],
+      },
+    ]),
+  ];
+}
