@@ -6,7 +6,10 @@ import { inPage, library, newPage, project, startDev } from './support/site.js';
 
 // Each shows its label and a count of clicks, notes its unmounting, and throws for the label "bad".
 const CHECK = "if (props.label === 'bad') throw new Error('bad label');";
-const withHooks = (from, name) => `import { useEffect, useState } from '${from}'; import { log } from 'plain/log';
+const withHooks = (
+  from,
+  name,
+) => `import { useEffect, useState } from '${from}'; import { log } from 'plain/log';
 export default function Counter(props: { label: string }) { ${CHECK}
   const [count, setCount] = useState(0);
   useEffect(() => () => { log.push('${name}'); }, []);
@@ -56,7 +59,8 @@ const COUNTERS = {
 };
 const KINDS = Object.keys(COUNTERS);
 const COUNTER_TAGS = KINDS.map(
-  (kind) => `{% calmjs_island_block "${kind}s/Counter" label=label %}<button>wait</button>{% endcalmjs_island_block %}`,
+  (kind) =>
+    `{% calmjs_island_block "${kind}s/Counter" label=label %}<button>wait</button>{% endcalmjs_island_block %}`,
 ).join('');
 const BUTTONS = "[...document.querySelectorAll('main button')].map((it) => it.textContent)";
 const each = (text) => KINDS.map(() => text);
@@ -103,7 +107,8 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
       'entries/htmx.js': `import htmx from 'htmx.org'; import 'idiomorph/htmx'; import morphdom from 'morphdom';
         ${shared} Object.assign(window, { htmx, morphdom });`,
       'entries/turbo.js': `import '@hotwired/turbo'; ${shared}`,
-      'islands/Html.jsx': 'export default ({ html }) => <p dangerouslySetInnerHTML={{ __html: html }} />;',
+      'islands/Html.jsx':
+        'export default ({ html }) => <p dangerouslySetInnerHTML={{ __html: html }} />;',
       'islands/Awaiting.vue':
         '<script setup>const text = await Promise.resolve("awaited");</script><template><b>{{ text }}</b></template>',
       'overrides/solids/islands/Badge.tsx':
@@ -113,12 +118,18 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   );
   box.write({
     'templates/part.html': COUNTER_TAGS,
-    'templates/htmx.html': layout('htmx', '<main hx-ext="morph" hx-history-elt></main><a hx-get="/part/?label=pushed" hx-target="main" hx-push-url="true">go</a>'),
+    'templates/htmx.html': layout(
+      'htmx',
+      '<main hx-ext="morph" hx-history-elt></main><a hx-get="/part/?label=pushed" hx-target="main" hx-push-url="true">go</a>',
+    ),
     'templates/turbo.html': layout(
       'turbo',
       `<main>${COUNTER_TAGS}</main><a href="/other/">go</a><div id="kept" data-turbo-permanent>{% calmjs_island "Html" html="kept" %}</div>`,
     ),
-    'templates/other.html': layout('turbo', '<h1>other</h1><div id="kept" data-turbo-permanent></div>'),
+    'templates/other.html': layout(
+      'turbo',
+      '<h1>other</h1><div id="kept" data-turbo-permanent></div>',
+    ),
     'templates/nested.html': layout(
       'htmx',
       `{% calmjs_island "reacts/Counter" label="inner" as inner %}<main>{% calmjs_island "Html" html=inner %}</main>
@@ -128,8 +139,11 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   expect((await box.ok('build')).stderr).not.toContain('warning');
   const origin = await serveTemplates(box);
   const swap = (page, label, how) =>
-    page.evaluate(`htmx.ajax('GET', '/part/?label=${label}', { source: 'main', target: 'main', swap: '${how}' })`);
-  const unmounted = (page) => inPage(page, `log.length < ${KINDS.length} || log.splice(0)`).toEqual(KINDS);
+    page.evaluate(
+      `htmx.ajax('GET', '/part/?label=${label}', { source: 'main', target: 'main', swap: '${how}' })`,
+    );
+  const unmounted = (page) =>
+    inPage(page, `log.length < ${KINDS.length} || log.splice(0)`).toEqual(KINDS);
 
   // The page has no island, so the loader comes with the fragment.
   const htmx = await open(`${origin}/htmx/`);
@@ -139,11 +153,17 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   await htmx.page.focus('#vue');
   await swap(htmx.page, 'two', 'morph:innerHTML');
   await inPage(htmx.page, BUTTONS).toEqual(updated('two', 1));
-  expect(await htmx.page.evaluate('[document.activeElement.id, log.splice(0)]')).toEqual(['vue', ['plain']]);
+  expect(await htmx.page.evaluate('[document.activeElement.id, log.splice(0)]')).toEqual([
+    'vue',
+    ['plain'],
+  ]);
   await htmx.page.evaluate(`fetch('/part/?label=three').then((answer) => answer.text())
     .then((html) => void morphdom(document.querySelector('main'), '<main>' + html + '</main>', { childrenOnly: true }))`);
   await inPage(htmx.page, BUTTONS).toEqual(updated('three', 1));
-  expect(await htmx.page.evaluate('[document.activeElement.id, log.splice(0)]')).toEqual(['vue', ['plain']]);
+  expect(await htmx.page.evaluate('[document.activeElement.id, log.splice(0)]')).toEqual([
+    'vue',
+    ['plain'],
+  ]);
   await htmx.page.click('a');
   await inPage(htmx.page, BUTTONS).toEqual(each('pushed:0'));
   await unmounted(htmx.page);
@@ -154,7 +174,9 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   expect(htmx.errors).toEqual([]);
 
   await swap(htmx.page, 'bad', 'innerHTML');
-  await expect.poll(() => htmx.errors.toSorted()).toEqual(KINDS.map((kind) => `island ${kind}s/Counter: Error: bad label`).sort());
+  await expect
+    .poll(() => htmx.errors.toSorted())
+    .toEqual(KINDS.map((kind) => `island ${kind}s/Counter: Error: bad label`).sort());
   await inPage(htmx.page, BUTTONS).toEqual(each('wait'));
   await swap(htmx.page, 'mended', 'morph:innerHTML');
   await inPage(htmx.page, BUTTONS).toEqual(each('mended:0'));
@@ -165,9 +187,14 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   await clickAll(turbo.page);
   await turbo.page.focus('#react');
   box.write({ 'values.json': { label: 'two' } });
-  await turbo.page.evaluate("document.querySelector('#kept p').kept = true; Turbo.visit(location.href, { action: 'replace' })");
+  await turbo.page.evaluate(
+    "document.querySelector('#kept p').kept = true; Turbo.visit(location.href, { action: 'replace' })",
+  );
   await inPage(turbo.page, BUTTONS).toEqual(updated('two', 1));
-  expect(await turbo.page.evaluate('[document.activeElement.id, log.splice(0)]')).toEqual(['react', ['plain']]);
+  expect(await turbo.page.evaluate('[document.activeElement.id, log.splice(0)]')).toEqual([
+    'react',
+    ['plain'],
+  ]);
   await turbo.page.click('a');
   await unmounted(turbo.page);
   await turbo.page.goBack();
@@ -176,10 +203,16 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   await inPage(turbo.page, BUTTONS).toEqual(each('two:1'));
   await turbo.page.goForward();
   await unmounted(turbo.page);
-  expect([await turbo.page.evaluate("document.querySelector('#kept p').kept"), turbo.errors]).toEqual([true, []]);
+  expect([
+    await turbo.page.evaluate("document.querySelector('#kept p').kept"),
+    turbo.errors,
+  ]).toEqual([true, []]);
 
   const nested = await open(`${origin}/nested/`);
-  await inPage(nested.page, "['#react', 'i', 'b'].map((it) => document.querySelector(it).textContent)").toEqual(['inner:0', 'ours', 'awaited']);
+  await inPage(
+    nested.page,
+    "['#react', 'i', 'b'].map((it) => document.querySelector(it).textContent)",
+  ).toEqual(['inner:0', 'ours', 'awaited']);
   await nested.page.evaluate("document.querySelector('main').remove()");
   await inPage(nested.page, 'log').toEqual(['react']);
   expect(nested.errors).toEqual([]);
@@ -213,7 +246,10 @@ test('an island loads when it should, only what it should, and fails alone', asy
     'islands/deep/show.css': 'div { top: 1px }',
     'islands/_parts/helper.js': 'export const helper = 1;',
     ...Object.fromEntries(
-      ['Far', 'Idle', 'Lost', 'Slow', 'Unused'].map((name) => [`islands/${name}.js`, `// ${name}\n${SHOW}`]),
+      ['Far', 'Idle', 'Lost', 'Slow', 'Unused'].map((name) => [
+        `islands/${name}.js`,
+        `// ${name}\n${SHOW}`,
+      ]),
     ),
     'islands/Throws.js': "throw new Error('at once'); export default () => {};",
     'islands/Late.js': `await 0; export default async (element) => {
@@ -238,12 +274,18 @@ test('an island loads when it should, only what it should, and fails alone', asy
   await page.route(/Lost\./, (route) => route.abort());
   await page.route(/Slow\./, (route) => released.then(() => route.continue()));
   await page.goto(`${origin}/page/`, { waitUntil: 'commit' });
-  const sections = "Object.fromEntries([...document.querySelectorAll('section')].map((it) => [it.id, it.innerText]))";
+  const sections =
+    "Object.fromEntries([...document.querySelectorAll('section')].map((it) => [it.id, it.innerText]))";
   await inPage(page, `window.finish && mounts.length == 2 && ${sections}`).toEqual({
     ...{ Throws: 'wait', Lost: 'wait', Slow: 'wait', Late: 'wait', Idle: 'shown', Far: 'wait' },
   });
-  expect(JSON.parse(await page.evaluate('JSON.stringify(mounts.find(([props]) => props.text))'))).toEqual([{ text }, '1px']);
-  expect(errors.splice(0).sort()).toEqual([expect.stringMatching(/^island Lost: .*fetch/), 'island Throws: Error: at once']);
+  expect(
+    JSON.parse(await page.evaluate('JSON.stringify(mounts.find(([props]) => props.text))')),
+  ).toEqual([{ text }, '1px']);
+  expect(errors.splice(0).sort()).toEqual([
+    expect.stringMatching(/^island Lost: .*fetch/),
+    'island Throws: Error: at once',
+  ]);
   expect(fetched.join()).not.toMatch(/Far|Unused/);
 
   await page.evaluate("mounts.length = 0; document.querySelector('#Slow').remove(); finish()");
@@ -257,10 +299,22 @@ test('an island loads when it should, only what it should, and fails alone', asy
 
   const requests = [];
   page.on('request', (request) => requests.push(request.url()));
-  const outside = [`${origin}/up.js`, '/up.js', '../up.js', '..%2fup.js', '..\\up.css', 'data:text/javascript,1', '..'];
+  const outside = [
+    `${origin}/up.js`,
+    '/up.js',
+    '../up.js',
+    '..%2fup.js',
+    '..\\up.css',
+    'data:text/javascript,1',
+    '..',
+  ];
   await page.evaluate((names) => {
-    document.body.innerHTML = names.map((name) => `<calmjs-island name="Far" props="{}" files="${name}"></calmjs-island>`).join('');
+    document.body.innerHTML = names
+      .map((name) => `<calmjs-island name="Far" props="{}" files="${name}"></calmjs-island>`)
+      .join('');
   }, outside);
-  await expect.poll(() => errors).toEqual(outside.map((name) => `island Far: Error: no file of this build: ${name}`));
+  await expect
+    .poll(() => errors)
+    .toEqual(outside.map((name) => `island Far: Error: no file of this build: ${name}`));
   expect(requests).toEqual([]);
 });

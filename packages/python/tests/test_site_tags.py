@@ -5,6 +5,7 @@ import datetime
 import decimal
 import random
 import re
+import types
 
 import jinja2
 import pytest
@@ -182,6 +183,29 @@ def test_jinja_has_a_block_form(site, is_async):
         {"caller": "me", "context": 1},
     ]
     assert "<i>&lt;</i><calmjs-island" in html
+
+
+def test_a_stylesheet_outlasts_the_fallback_that_it_was_written_in(site):
+    block = '{% call calmjs_island("Cart") %}<p>TAG</p>{% endcall %}{{ calmjs("look") }}'
+    html = render(site, block.replace("TAG", '{{ calmjs("look") }}'))
+    assert (html.count("/look."), html.index("/look.") < html.index("<calmjs-island")) == (1, True)
+    inert = render(site, block.replace("TAG", '<noscript>{{ calmjs("look") }}</noscript>'))
+    assert ("<noscript><link" in inert, inert.count("/look.")) == (True, 2)
+
+
+@pytest.mark.parametrize(
+    ("headers", "nonce", "is_preloaded"),
+    [
+        ({"Sec-Fetch-Dest": "document"}, "n", True),
+        ({"Sec-Fetch-Dest": "empty"}, "n", False),
+        ({"HX-Request": "true"}, "n", False),
+        ({"HX-Request": "true"}, None, True),
+    ],
+)
+def test_a_fragment_has_no_preload_that_its_page_would_refuse(site, headers, nonce, is_preloaded):
+    request = types.SimpleNamespace(headers=headers)
+    html = render(site, '{{ calmjs_island("Cart") }}', request=request, csp_nonce=nonce)
+    assert outline(html) == (CART if is_preloaded else CART[:1])
 
 
 @pytest.mark.parametrize(

@@ -118,17 +118,15 @@ def install(environment: Environment, prepare: Prepare) -> None:
         nonce, caller = keywords.pop("nonce", None), keywords.get("caller")
         if isinstance(caller, Macro):  # {% call %} gives its body so.
             del keywords["caller"]
-        loading, start, end = writer.island(
-            name, props, keywords, usual if nonce is None else nonce
-        )
+        markup = writer.island(name, props, keywords, usual if nonce is None else nonce)
         fallback: object = caller() if isinstance(caller, Macro) else ""
 
         async def later(body: Awaitable[object]) -> Markup:
-            return Markup(f"{loading}{start}{await body}{end}")
+            return Markup(markup.around(str(await body)))
 
         if fallback and isawaitable(fallback):
             return later(fallback)
-        return Markup(f"{loading}{start}{fallback}{end}")
+        return Markup(markup.around(str(fallback)))
 
     environment.globals.update(calmjs=calmjs, calmjs_url=calmjs_url, calmjs_island=calmjs_island)
     own = environment.template_class

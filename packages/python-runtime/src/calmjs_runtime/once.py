@@ -13,6 +13,7 @@ from .markup import MARK
 # These read only what `markup.element` writes, in which every value is escaped and quoted.
 _ELEMENT = rf"(?:link|script) [^<>]* {MARK}>(?:</script>)?"
 _ELEMENTS = re.compile(f"<{_ELEMENT}")
+_STYLESHEETS = re.compile(f'<link rel="stylesheet" [^<>]* {MARK}>')
 _ATTRIBUTES = re.compile(r' ([^ =>]+)(?:="([^"]*)")?')
 _PARTS = re.compile(
     rf"<(?:(?P<row>{_ELEMENT}(?:\n?<{_ELEMENT})*)"
@@ -65,3 +66,24 @@ class Written:
 def without_repeats(page: str) -> str:
     """The same object, if it has nothing of ours."""
     return Written().without_repeats(page) if MARK in page else page
+
+
+def take_stylesheets(html: str) -> tuple[str, str]:
+    """Our links to stylesheets, and the HTML without them. Those that do not load stay in it."""
+    if MARK not in html:
+        return "", html
+    taken: list[str] = []
+    depth = 0
+
+    def take(match: re.Match[str]) -> str:
+        nonlocal depth
+        text = match[0]
+        if match.lastgroup == "inert":
+            depth = max(depth - 1, 0) if text[1] == "/" else depth + 1
+        elif match.lastgroup == "row" and not depth:
+            taken.extend(_STYLESHEETS.findall(text))
+            return _STYLESHEETS.sub("", text)
+        return text
+
+    rest = _PARTS.sub(take, html)
+    return "".join(taken), rest

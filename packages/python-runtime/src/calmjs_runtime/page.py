@@ -40,9 +40,9 @@ class Page:
         `load` is "now", "idle" or "visible". Any other keyword is a prop.
         """
         chosen = self._nonce if nonce is None else nonce
-        loading, start, end = self._writer.island(name, props, keywords, chosen)
+        markup = self._writer.island(name, props, keywords, chosen)
         inner = fallback.__html__() if hasattr(fallback, "__html__") else escape(str(fallback))
-        return Html(f"{self._written.without_repeats(loading)}{start}{inner}{end}")
+        return markup._replace(loading=self._written.without_repeats(markup.loading)).around(inner)
 
     def url(self, name: str) -> str:
         """The address of a public file, or of an entry's own file."""

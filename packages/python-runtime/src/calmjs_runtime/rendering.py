@@ -58,4 +58,5 @@ class Rendering:
         self.tag_count += 1
         if key not in self._writers:
             self._writers[key] = make()
+            self._writers[key].request = next(self.values("request"), None)
         return self._writers[key]

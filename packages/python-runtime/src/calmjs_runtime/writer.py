@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from html import escape
+from typing import NamedTuple
 
 from .attributes import attributes_for, parse_attributes
 from .catalogs import Catalog, Island
 from .errors import SiteError
 from .markup import Html, Tag, element, in_order, nonce_text
+from .once import take_stylesheets
 from .props import encode_props
 
 FindCatalog = Callable[[Sequence[str], Sequence[str]], Catalog]
@@ -20,6 +22,25 @@ def _name(value: object) -> str:
     return value if type(value) is str else str(value)
 
 
+def _is_from_script(request: object) -> bool:
+    """Whether the answer will go into a page that is open, as with htmx or Turbo."""
+    header = getattr(getattr(request, "headers", None), "get", None)
+    return callable(header) and bool(
+        header("Sec-Fetch-Dest") == "empty" or header("HX-Request") or header("X-Turbo-Request-Id")
+    )
+
+
+class IslandMarkup(NamedTuple):
+    loading: str
+    start: str
+    end: str
+
+    def around(self, fallback: str) -> Html:
+        """The fallback will be removed, and a stylesheet in it may be the page's only one."""
+        stylesheets, rest = take_stylesheets(fallback)
+        return Html(f"{stylesheets}{self.loading}{self.start}{rest}{self.end}")
+
+
 class Writer:
     """Serves one page, and looks each name up once. With no `find` it is the stub for tests.
 
@@ -27,6 +48,7 @@ class Writer:
     """
 
     def __init__(self, find: FindCatalog | None) -> None:
+        self.request: object = None
         self._find = find
         self._entries: dict[str, list[Tag]] = {}
         self._islands: dict[str, Island] = {}
@@ -74,8 +96,8 @@ class Writer:
 
     def island(
         self, island: object, props: object, keywords: dict[str, object], nonce: object
-    ) -> tuple[str, str, str]:
-        """The elements that load it, its start tag and its end tag. `keywords` may hold `load`."""
+    ) -> IslandMarkup:
+        """`keywords` may hold `load`."""
         name, load = _name(island), keywords.pop("load", "now")
         if load not in ("now", "idle", "visible"):
             raise SiteError(
@@ -84,13 +106,15 @@ class Writer:
             )
         encoded = encode_props(name, props, keywords)
         if self._find is None:
-            return "", "", ""
+            return IslandMarkup("", "", "")
         key = (name, load, nonce_text(nonce))
         if key not in self._openings:
             if name not in self._islands:
                 self._islands[name] = self._find((), [name]).island(name)
             loader, preloads, files = self._islands[name]
-            tags = [loader, *preloads] if load == "now" else [loader]
+            # An open page would refuse this request's nonce, and htmx and Turbo mend only a script's.
+            is_refused = key[2] and _is_from_script(self.request)
+            tags = [loader, *preloads] if load == "now" and not is_refused else [loader]
             self._openings[key] = (
                 # With no white space, which would show in the middle of a sentence.
                 "".join(element(tag, key[2]) for tag in tags),
@@ -98,4 +122,4 @@ class Writer:
                 f'" files="{files}">',
             )
         loading, before, after = self._openings[key]
-        return loading, f"{before}{escape(encoded)}{after}", "</calmjs-island>"
+        return IslandMarkup(loading, f"{before}{escape(encoded)}{after}", "</calmjs-island>")

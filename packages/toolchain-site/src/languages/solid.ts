@@ -26,21 +26,23 @@ export const solid: Language = {
   }),
   async compile({ file, text, mode, requireNpm }) {
     const refresh = () => [requireNpm('solid-refresh/babel'), { bundler: 'rspack-esm' }];
-    const { code } = await (requireNpm('@babel/core') as Babel).transformAsync(text, {
-      filename: file,
-      babelrc: false,
-      configFile: false,
-      presets: [requireNpm('babel-preset-solid')],
-      plugins: mode === 'development' ? [refresh()] : [],
-      // The types stay, for SWC to remove.
-      parserOpts: { plugins: file.endsWith('.tsx') ? ['jsx', 'typescript'] : ['jsx'] },
-      retainLines: true,
-      highlightCode: false,
-    }).catch((error: Error & { loc?: { line: number } }) => {
-      // Babel starts its message with the file's name.
-      error.message = error.message.replace(`${file}: `, '');
-      throw Object.assign(error, { line: error.loc?.line });
-    });
+    const { code } = await (requireNpm('@babel/core') as Babel)
+      .transformAsync(text, {
+        filename: file,
+        babelrc: false,
+        configFile: false,
+        presets: [requireNpm('babel-preset-solid')],
+        plugins: mode === 'development' ? [refresh()] : [],
+        // The types stay, for SWC to remove.
+        parserOpts: { plugins: file.endsWith('.tsx') ? ['jsx', 'typescript'] : ['jsx'] },
+        retainLines: true,
+        highlightCode: false,
+      })
+      .catch((error: Error & { loc?: { line: number } }) => {
+        // Babel starts its message with the file's name.
+        error.message = error.message.replace(`${file}: `, '');
+        throw Object.assign(error, { line: error.loc?.line });
+      });
     return { code };
   },
 };

@@ -72,9 +72,12 @@ async function mountCodeFor(source: SourceFile): Promise<string> {
     });
   }
   if (!language.island) {
-    throw new CalmjsError(`${file} cannot be an island, since ${language.name} has no way to mount one`, {
-      hint: `Mount it from a function in a .js island. ${NO_ISLAND}`,
-    });
+    throw new CalmjsError(
+      `${file} cannot be an island, since ${language.name} has no way to mount one`,
+      {
+        hint: `Mount it from a function in a .js island. ${NO_ISLAND}`,
+      },
+    );
   }
   await refuseUnmetNeeds(source, language);
   return language.island.mount;

@@ -33,7 +33,9 @@ export function findJsxLibraries(
     return library && library !== usual ? [[path, library] as const] : [];
   });
   const replacing = [...overrides].flatMap(([original, file]) =>
-    others.flatMap(([folder, library]) => (isInside(folder, original) ? [[file, library] as const] : [])),
+    others.flatMap(([folder, library]) =>
+      isInside(folder, original) ? [[file, library] as const] : [],
+    ),
   );
   return { usual, others: [...others, ...replacing] };
 }
@@ -66,5 +68,7 @@ export function jsxLanguageOf(
   const withJsx = languages.filter(({ hasJsx }) => hasJsx);
   const providing = (source = '') =>
     withJsx.find((language) => `${source}/`.startsWith(`${language.package}/`));
-  return providing(jsxLibraryOf(jsx, file, code)) ?? providing(jsxLibraryOf(jsx, file, '')) ?? withJsx[0];
+  return (
+    providing(jsxLibraryOf(jsx, file, code)) ?? providing(jsxLibraryOf(jsx, file, '')) ?? withJsx[0]
+  );
 }

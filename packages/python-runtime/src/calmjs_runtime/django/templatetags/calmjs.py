@@ -72,8 +72,7 @@ def _entries(context: Context, names: list[object], keywords: dict[str, object],
 def _island(context: Context, given: list[object], keywords: dict[str, object], body: str) -> str:
     """{% calmjs_island "Cart" props items=items load="visible" %}"""
     props = given[1] if len(given) > 1 else None
-    loading, start, end = page_writer().island(given[0], props, keywords, _nonce(context, keywords))
-    return Html(f"{loading}{start}{body}{end}")
+    return page_writer().island(given[0], props, keywords, _nonce(context, keywords)).around(body)
 
 
 def _url(context: Context, names: list[object], keywords: dict[str, object], _: str) -> str:
