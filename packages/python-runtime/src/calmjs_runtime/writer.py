@@ -112,7 +112,7 @@ class Writer:
             if name not in self._islands:
                 self._islands[name] = self._find((), [name]).island(name)
             loader, preloads, files = self._islands[name]
-            # An open page would refuse this request's nonce, and htmx and Turbo mend only a script's.
+            # An open page refuses this request's nonce, and htmx and Turbo mend only a script's.
             is_refused = key[2] and _is_from_script(self.request)
             tags = [loader, *preloads] if load == "now" and not is_refused else [loader]
             self._openings[key] = (
