@@ -7,7 +7,9 @@ import { APPLY_STYLESHEET } from './css-order.js';
  * A component lives in a `<calmjs-root>` inside it. The server never writes one, so a morph has
  * nothing to match it with and leaves its content alone.
  */
-export const ISLAND_ELEMENT = `const nonce = document.querySelector('script[nonce]')?.nonce;
+export const islandElement = (
+  isDev: boolean,
+): string => `const nonce = document.querySelector('script[nonce]')?.nonce;
 
 /** Only a plain name is taken, so markup cannot reach beyond the folder of this file. */
 async function fetchFile(name) {
@@ -72,7 +74,8 @@ class Island extends HTMLElement {
   }
 
   /** Reports an error, and brings the fallback back unless the island has moved on. */
-  #failure(turn = this.#turn) {
+  #failure() {
+    const turn = this.#turn;
     return async (cause) => {
       this.#report(cause);
       // A framework cannot unmount while it renders.
@@ -101,8 +104,9 @@ class Island extends HTMLElement {
     });
     if (turn != this.#turn) return;
     const modules = await Promise.all(files.split(' ').map(fetchFile));
+    const module = ${isDev ? "await __webpack_require__.calmjsIslands.get(this.getAttribute('name'))()" : 'modules.pop()'};
     if (turn != this.#turn) return;
-    this.#module = modules.pop();
+    this.#module = module;
     this.#schedule();
   }
 
@@ -143,7 +147,7 @@ class Island extends HTMLElement {
 
   /** For a hot update of its component. */
   restart() {
-    this.#unmount();
+    this.#module = null;
     this.#schedule();
   }
 }

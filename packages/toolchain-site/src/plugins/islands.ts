@@ -8,7 +8,7 @@ import { jsxLanguageOf } from '../site/jsx-libraries.js';
 import { languageOf, type SiteLanguage, type SourceFile } from '../site/language.js';
 import type { Site } from '../site/site.js';
 import { generatedFile } from '../state.js';
-import { ISLAND_ELEMENT } from './island-element.js';
+import { islandElement } from './island-element.js';
 import { loaderFor, type Transform } from './loader.js';
 import { configPlugin, rulesPlugin } from './plugin.js';
 import { escapePath } from './resolve.js';
@@ -22,13 +22,6 @@ const MOUNT_FUNCTION = `export default function mount(root, props) {
   const mounted = (cleanUp) => ({ unmount: () => typeof cleanUp == 'function' && cleanUp() });
   return result instanceof Promise ? result.then(mounted) : mounted(result);
 }`;
-
-/** For an edit that the component's framework does not take by itself. */
-const remountOnEdit = (request: string, names: readonly string[]): string => `
-import.meta.webpackHot.accept(${request}, () => {
-  for (const island of document.querySelectorAll('calmjs-island'))
-    if (${JSON.stringify(names)}.includes(island.getAttribute('name'))) island.restart();
-});`;
 
 const NO_ISLAND = 'If it is no island, start its name with _ or move it out of islands/.';
 
@@ -83,43 +76,69 @@ async function mountCodeFor(source: SourceFile): Promise<string> {
   return language.island.mount;
 }
 
-/** It stands at the component's own path, so it gets the same copy of the framework, and errors name that file. */
-const mountingModule: Transform = async (source) => {
-  const { site, file, loader } = source;
-  const request = JSON.stringify(escapePath(`./${path.basename(loader.resourcePath)}`));
-  const names = islandNames(site.entries.filter((entry) => entry.file === file));
-  const hot = site.mode === 'development' ? remountOnEdit(request, names) : '';
-  return { code: `import Component from ${request};\n${await mountCodeFor(source)}${hot}` };
-};
+const MOUNT_QUERY = '?calmjs=island';
+const HOT_QUERY = '?calmjs=island&hot';
 
-const QUERY = '?calmjs=island';
+const ownRequest = ({ loader }: SourceFile, query = ''): string =>
+  JSON.stringify(escapePath(`./${path.basename(loader.resourcePath)}`) + query);
+
+/** It stands at the component's own path, so it gets the same copy of the framework, and errors name that file. */
+const mountingModule: Transform = async (source) => ({
+  code: `import Component from ${ownRequest(source)};\n${await mountCodeFor(source)}`,
+});
+
+/**
+ * Under `dev` the entries have one runtime, and Rspack then drops their exports. This hands them
+ * over, and mounts the island anew after an edit that its framework does not take by itself.
+ */
+const hotModule: Transform = (source) => {
+  const { site, file } = source;
+  const names = islandNames(site.entries.filter((entry) => entry.file === file));
+  const request = ownRequest(source, MOUNT_QUERY);
+  return {
+    code: `const names = ${JSON.stringify(names)};
+for (const name of names) (__webpack_require__.calmjsIslands ??= new Map()).set(name, () => require(${request}));
+module.hot.accept(${request}, () => {
+  for (const island of document.querySelectorAll('calmjs-island'))
+    if (names.includes(island.getAttribute('name'))) island.restart();
+});`,
+  };
+};
 
 export function pluginIslands(site: Site): RsbuildPlugins {
   const islands = site.entries.filter(({ kind }) => kind === 'island');
   if (islands.length === 0) return [];
-  const loader = generatedFile(site.root, 'islands.mjs', ISLAND_ELEMENT);
-  const exporting: RsbuildPlugin = {
-    name: 'calmjs:island-exports',
+  const isDev = site.mode === 'development';
+  const loader = generatedFile(site.root, `islands.${site.mode}.mjs`, islandElement(isDev));
+  const wrapping: RsbuildPlugin = {
+    name: 'calmjs:island-entries',
     setup: (api) =>
       api.modifyRspackConfig((config) => {
         const entries = config.entry as Rspack.EntryObject;
         for (const { chunkName } of islands) {
+          // Those before it are `source.preEntry`.
           const requests = [entries[chunkName]].flat().map(String);
-          entries[chunkName] = {
-            import: requests.with(-1, requests.at(-1) + QUERY),
-            library: { type: 'module' },
-          };
+          const file = requests.pop();
+          entries[chunkName] = isDev
+            ? [...requests, file + HOT_QUERY]
+            : { import: [...requests, file + MOUNT_QUERY], library: { type: 'module' } };
         }
       }),
   };
   return [
     configPlugin('island-loader', { source: { entry: { [ISLAND_LOADER]: escapePath(loader) } } }),
-    exporting,
+    wrapping,
     rulesPlugin('islands', () => [
       {
-        resourceQuery: QUERY,
+        resourceQuery: /^\?calmjs=island$/,
         type: 'javascript/esm',
         use: [loaderFor(site, 'island', mountingModule)],
+      },
+      {
+        resourceQuery: HOT_QUERY,
+        type: 'javascript/auto',
+        sideEffects: true,
+        use: [loaderFor(site, 'hot-island', hotModule)],
       },
     ]),
   ];
