@@ -4,7 +4,7 @@ import { isFolder } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Snapshot, takeSnapshot, Watcher } from '@calmjs/core/internal/watch';
 import { onExit } from 'signal-exit';
-import { announce, refuseSecondServer, withdraw } from '../dev/announcement.js';
+import { announce, HEARTBEAT_MS, refuseSecondServer, withdraw } from '../dev/announcement.js';
 import { LoadedCode } from '../dev/loaded-code.js';
 import { removeFolder, removeOldFolders } from '../dev/output-folder.js';
 import { type Address, type DevServer, startServer } from '../dev/server.js';
@@ -70,7 +70,6 @@ async function resolve(options: DevOptions, code: LoadedCode): Promise<Resolved>
   }));
 }
 
-const HEARTBEAT_MS = 1000;
 const RETRY_MS = 3000;
 /** An edited module is for Rspack to take first. */
 const SETTLE_MS = 150;

@@ -1,7 +1,8 @@
 import { rmSync, utimesSync } from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { CalmjsError } from '@calmjs/core';
-import { formatJson, isJsonObject } from '@calmjs/core/internal/files';
+import { formatJson, isJsonObject, statOf } from '@calmjs/core/internal/files';
 import { readNote, writeIfChanged } from '../state.js';
 
 /** How the tags find the server. They check that it answers, so a killed one may leave it behind. */
@@ -17,15 +18,32 @@ export interface Announcement {
   readonly shared: boolean;
 }
 
-export async function refuseSecondServer(outDir: string): Promise<void> {
-  const { origin, local = origin, token } = readNote(path.join(outDir, DEV_FILE)) ?? {};
-  if (typeof local !== 'string' || !/^http:\/\/(127\.0\.0\.1|\[::1\]):\d+$/.test(local)) return;
-  const answer: unknown = await fetch(`${local}/__calmjs__/entries?lazy`, {
+/** How often a server renews its announcement. */
+export const HEARTBEAT_MS = 1000;
+
+async function answers(address: unknown, token: unknown): Promise<boolean> {
+  if (typeof address !== 'string' || !/^http:\/\/(127\.0\.0\.1|\[::1\]):\d+$/.test(address))
+    return false;
+  const answer: unknown = await fetch(`${address}/__calmjs__/entries?lazy`, {
     signal: AbortSignal.timeout(5000),
   })
     .then((response) => response.json())
     .catch(() => undefined);
-  if (!isJsonObject(answer) || answer.token !== token) return;
+  return isJsonObject(answer) && answer.token === token;
+}
+
+/** A server in another container shows only by touching the file. */
+async function isBeating(file: string): Promise<boolean> {
+  const before = statOf(file)?.mtimeMs ?? 0;
+  if (Date.now() - before > 10 * HEARTBEAT_MS) return false;
+  await sleep(2.5 * HEARTBEAT_MS);
+  return (statOf(file)?.mtimeMs ?? before) !== before;
+}
+
+export async function refuseSecondServer(outDir: string): Promise<void> {
+  const file = path.join(outDir, DEV_FILE);
+  const { origin, local = origin, token, shared } = readNote(file) ?? {};
+  if (!(await answers(local, token)) && !(shared && (await isBeating(file)))) return;
   throw new CalmjsError(`calmjs dev is already running for ${outDir}, at ${origin}`, {
     hint: 'Stop that one first.',
   });

@@ -10,6 +10,8 @@ export type PageState = {
 /** Beside the assets, for pages that cannot open the socket. */
 export const STATE_FILE = 'state.json';
 
+const POLL_MS = 700;
+
 /** Runs first in every entry under `dev`. It applies hot updates, and shows errors. */
 export const CLIENT = `const hot = import.meta.webpackHot;
 const base = new URL(__webpack_public_path__).href;
@@ -52,20 +54,19 @@ __webpack_require__.hmrC.css = (_ids, _chunks, _modules, promises, _handlers, _u
 };
 
 // The files come through the application, so this works under any host name and security policy.
+// It also takes over when the socket is slow to open, or is cut.
 async function poll() {
-  if (!document.hidden) {
+  if (!document.hidden && socket?.readyState !== WebSocket.OPEN) {
     const answer = await fetch(base + 'assets/${STATE_FILE}', { cache: 'no-store' }).catch(() => {});
     if (answer?.status === 404) return;
     await answer?.json().then(receive, () => {});
   }
-  setTimeout(poll, 700);
+  setTimeout(poll, ${POLL_MS});
 }
 
 try {
   socket = new WebSocket(__webpack_require__.calmjsSocket);
   socket.onmessage = ({ data }) => receive(JSON.parse(data));
-  socket.onerror = () => state || poll();
-} catch {
-  poll();
-}
+} catch {}
+setTimeout(poll, ${POLL_MS});
 `;

@@ -14,7 +14,9 @@ export async function firstLoads(
 ): Promise<FirstLoad[]> {
   const contents = new Map(files.map((file) => [file.name, file]));
   const zipped = new Map<string, Promise<Buffer>>();
-  const entries = Object.entries(manifest).filter(([, { isEntry, isIsland }]) => isEntry || isIsland);
+  const entries = Object.entries(manifest).filter(
+    ([, { isEntry, isIsland }]) => isEntry || isIsland,
+  );
   return Promise.all(
     entries.map(async ([name, { file, scripts = [file], imports = [], css = [] }]) => {
       const loaded = [...scripts, ...css, ...imports.map((key) => manifest[key]?.file ?? '')];
