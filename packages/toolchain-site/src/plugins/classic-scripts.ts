@@ -34,6 +34,7 @@ function fileInNpm({ site }: SourceFile, request: string): string | undefined {
 
 function requireRow(source: SourceFile): Compiled {
   const { site, file, text } = source;
+  source.loader._module.buildInfo.isClassicRow = true;
   const stylesheet = stylesheetPattern(site.knownLanguages);
   const requests = readRow(file, text).map((item, index) => {
     if ('code' in item) return `${requestOf(source, file)}${QUERY}&part=${index}`;
@@ -120,15 +121,23 @@ function refuseImportedEntries({ links }: Site, compilation: Rspack.Compilation)
 }
 
 /** The files for an entry's script elements, in order. An ordinary entry has none. */
-export function classicScriptsOf({ chunkGraph }: Rspack.Compilation, group: Rspack.ChunkGroup) {
-  return group.chunks
-    .filter((chunk) => [...chunk.auxiliaryFiles].some((name) => name.endsWith('.js')))
-    .flatMap((chunk) => chunkGraph.getChunkModules(chunk))
-    .filter((module) => module.buildInfo.classicScript)
-    .sort(
-      (a, b) => (group.getModulePostOrderIndex(a) ?? 0) - (group.getModulePostOrderIndex(b) ?? 0),
-    )
-    .map((module) => String(module.buildInfo.classicScript));
+export function classicScriptsOf(compilation: Rspack.Compilation, group: Rspack.ChunkGroup) {
+  const { entries, moduleGraph } = compilation;
+  const seen = new Set<Rspack.Module>();
+  // By the imports, since a chunk may also hold the scripts of other entries.
+  function scriptsOf(module: Rspack.Module | null): string[] {
+    if (!module || seen.has(module)) return [];
+    seen.add(module);
+    const { classicScript, isClassicRow } = module.buildInfo;
+    if (!isClassicRow) return classicScript ? [String(classicScript)] : [];
+    return moduleGraph
+      .getOutgoingConnectionsInOrder(module)
+      .flatMap((item) => scriptsOf(item.module));
+  }
+  return (entries.get(group.name ?? '')?.dependencies ?? [])
+    .flatMap((dependency) => moduleGraph.getModule(dependency) ?? [])
+    .flatMap((module) => moduleGraph.getOutgoingConnections(module))
+    .flatMap((item) => scriptsOf(item.module));
 }
 
 export const pluginClassicScripts = (site: Site): RsbuildPlugins => [
