@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { expect } from 'vitest';
 import { ROOT, test, tool } from './support/sandbox.js';
@@ -43,4 +44,41 @@ test('init --library writes a folder that a wheel carries to a site', async ({ b
   );
   await box.ok('build');
   expect(await visit(box, 'v', ['home', 'acme_hello/main'])).toBe('Hello, site');
+});
+
+test('init names the guide for an earlier set-up, and runs none of its files', async ({ box }) => {
+  const ran = "require('node:fs').writeFileSync('ran', '')";
+  box.write({
+    'pyproject.toml': '[project]\nname = "shop"',
+    'node_modules/any/vite.config.js': ran,
+    'shop/etl.py': 'PIPELINE = []',
+  });
+  expect((await box.ok('init')).stdout).not.toContain('guide');
+  box.write({
+    'assets/vite.config.cjs': ran,
+    'webpack/common.config.js': ran,
+    'shop/templates/base.html': '{% load compress %}{% compress js %}{% endcompress %}',
+    'config/settings/base.py': 'open("ran", "w")\nPIPELINE = {}',
+  });
+  const named = [...(await box.ok('init')).stdout.matchAll(/^(\S+) .*follow "(.*?)".*\((.*)\)/gm)];
+  expect(named.map(([, file]) => file)).toEqual([
+    'assets/vite.config.cjs',
+    'webpack/common.config.js',
+    'shop/templates/base.html',
+    'config/settings/base.py',
+  ]);
+  for (const [, , section, guide] of named)
+    expect(readFileSync(`${ROOT}/${guide}`, 'utf8')).toContain(`\n## ${section}\n`);
+  expect(box.has('ran')).toBe(false);
+});
+
+test('init adds no sample to a project that lists its entries', async ({ box }) => {
+  const settings = '[tool.calmjs]\nfrontend-dir = "assets"\nentries.main = "assets/main.js"';
+  box.write({ 'pyproject.toml': `[project]\nname = "shop"\n${settings}`, 'assets/main.js': '' });
+  await box.ok('init');
+  expect(['assets/package.json', 'assets/entries', 'frontend'].map(box.has)).toEqual([
+    true,
+    false,
+    false,
+  ]);
 });

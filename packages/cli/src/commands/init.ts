@@ -17,7 +17,7 @@ export const initCommand: Command = {
     if (args.positionals.length > 0)
       throw new UsageError('init takes no operands; --working-dir names another folder');
     const { initialise } = await import('@calmjs/toolchain-site/init');
-    const { written, steps } = await initialise(
+    const { written, steps, earlier } = await initialise(
       workingDirectory(args.text('working-dir')),
       args.flag('library'),
     );
@@ -29,6 +29,7 @@ export const initCommand: Command = {
         ...lines.map((line) => line && `    ${line}`),
       ]),
       'Then run calmjs dev while you edit, and calmjs build to deploy.',
+      ...earlier,
     ]);
     return true;
   },

@@ -14,6 +14,7 @@ import { FRONTEND_GROUP, type Pyproject, readPyproject } from '@calmjs/core/inte
 import { STATE_FOLDER } from '../state.js';
 import { startEditorConfig } from '../types/editor-config.js';
 import { tsconfigIn } from '../types/typed-files.js';
+import { describeEarlierSetUps } from './earlier-set-ups.js';
 
 /** What the user still has to write: where, and the lines. */
 export type NextStep = readonly [string, readonly string[]];
@@ -21,6 +22,8 @@ export type NextStep = readonly [string, readonly string[]];
 export interface Initialised {
   readonly written: readonly string[];
   readonly steps: readonly NextStep[];
+  /** What the project has used so far, and which guide moves it. */
+  readonly earlier: readonly string[];
 }
 
 const json = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
@@ -127,8 +130,13 @@ function ignoreBuiltFiles(root: string): boolean {
 export async function initialise(root: string, isLibrary: boolean): Promise<Initialised> {
   const pyproject = await readPyproject(path.join(root, 'pyproject.toml'));
   const library = isLibrary ? findPackage(root, pyproject) : undefined;
-  const folder = path.join(library?.folder ?? root, OWN_FOLDER);
-  const hasEntries = listFolder(path.join(folder, 'entries')).length > 0;
+  const chosen = pyproject.value('tool', 'calmjs', 'frontend-dir');
+  const folder = library
+    ? path.join(library.folder, OWN_FOLDER)
+    : path.resolve(root, typeof chosen === 'string' ? chosen : OWN_FOLDER);
+  const hasEntries =
+    listFolder(path.join(folder, 'entries')).length > 0 ||
+    (!library && !!pyproject.value('tool', 'calmjs', 'entries'));
   const exists = (file: string): boolean => !!lstatSync(file, { throwIfNoEntry: false });
   const typed = library ? root : folder;
   const files = Object.entries({
@@ -149,6 +157,7 @@ export async function initialise(root: string, isLibrary: boolean): Promise<Init
   ];
   return {
     written,
+    earlier: describeEarlierSetUps(root),
     steps: library ? librarySteps(library.module, pyproject) : projectSteps(root, pyproject),
   };
 }
