@@ -47,6 +47,39 @@ export function originAmong(name: string, texts: ReadonlyMap<string, string>): O
   return undefined;
 }
 
+type Spelling = Origin & { readonly url: string };
+
+/** The files that were read for a source and have a name in them, as `spell` says each would write it. */
+const spellingsIn = ({ texts }: SourceFile, spell: (file: string) => string): Spelling[] =>
+  [...texts].flatMap(([file, text]) => {
+    const url = spell(file);
+    const origin = originAmong(url, new Map([[file, text]]));
+    return origin ? { ...origin, url: encodePath(url) } : [];
+  });
+
+/** The file that a reference in the compiled `css` of this source names. */
+export function findTarget(reference: Reference, css: string, source: SourceFile): string {
+  const { file, texts, loader, state } = source;
+  const name = pathIn(reference.url);
+  const place = path.resolve(file, '..', name);
+  const isAsWritten = css === texts.get(file);
+  const among = (spell: (file: string) => string) =>
+    isAsWritten ? [] : spellingsIn(source, spell);
+  // Less and Tailwind put the way to a file before each path in it, even before an alias.
+  const rebased = among((other) => toPosix(path.relative(path.dirname(other), place)));
+  const unchanged = among(() => name);
+  for (const { file: writtenIn, url } of [...rebased, { file, url: reference.url }, ...unchanged]) {
+    const target = targetOf({ ...reference, url }, writtenIn, state);
+    if (target) return target;
+  }
+  loader.addMissingDependency(place);
+  const origin = isAsWritten
+    ? { file, line: splitLines(css.slice(0, reference.start)).length }
+    : (rebased[0] ?? unchanged[0] ?? originAmong(path.posix.basename(name), texts));
+  const url = rebased[0]?.url ?? reference.url;
+  throw unresolved({ ...reference, url }, origin ?? { file, line: 1 }, state);
+}
+
 const encodePath = (name: string): string => name.replace(/[%?#"\\\n]/g, encodeURIComponent);
 
 /** Makes each reference a plain path from the module to the file that `find` gives for it. */

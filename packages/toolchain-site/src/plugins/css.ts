@@ -1,20 +1,12 @@
-import path from 'node:path';
 import { CalmjsError, type Compiled } from '@calmjs/core';
 import { errorMessage, pointAt } from '@calmjs/core/internal/base';
-import { readText, splitLines, toPosix } from '@calmjs/core/internal/files';
-import { isInStaticTree } from '@calmjs/core/internal/resolve';
-import { pathIn, type Reference } from '@calmjs/toolchain-sass/internal';
+import { readText, splitLines } from '@calmjs/core/internal/files';
+import { refuseDeepStylesheet } from '@calmjs/parse/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import type { CssSyntaxError } from 'postcss';
 import { languageOf, type SourceFile, stylesheetPattern } from '../site/language.js';
 import type { Site } from '../site/site.js';
-import {
-  leaveServerUrls,
-  originAmong,
-  rewriteReferences,
-  targetOf,
-  unresolved,
-} from './css-references.js';
+import { findTarget, leaveServerUrls, originAmong, rewriteReferences } from './css-references.js';
 import { compileAs, loaderFor, type Transform } from './loader.js';
 
 /** After an unclosed block or a lost semicolon, Rspack would drop rules without a word. */
@@ -34,6 +26,7 @@ async function checkSyntax(css: string, file: string): Promise<void> {
 /** Compiles a stylesheet, or a component's style block, from the language of its `extension`. */
 export async function preprocess(source: SourceFile): Promise<Compiled> {
   const { site, file, text, extension } = source;
+  refuseDeepStylesheet(text, file);
   const language = languageOf(site.knownLanguages, extension);
   if (!language) {
     if (!site.scripts.paths.isThirdParty(file)) await checkSyntax(text, file);
@@ -61,41 +54,6 @@ async function toCss(source: SourceFile): Promise<Compiled> {
   texts.set(file, block);
   const lang = new URLSearchParams(loader.resourceQuery).get('lang') ?? 'css';
   return preprocess({ ...source, text: block, extension: `.${lang}` });
-}
-
-function findTarget(reference: Reference, css: string, source: SourceFile): string {
-  const { file, texts, loader, state } = source;
-  const name = pathIn(reference.url);
-  const isAsWritten = css === texts.get(file);
-  const origin = isAsWritten
-    ? { file, line: splitLines(css.slice(0, reference.start)).length }
-    : (originAmong(name, texts) ?? originAmong(path.posix.basename(name), texts));
-  // Less and Tailwind make a path that they take in relative, even if it starts with a package's name.
-  const way = path.relative(path.dirname(file), path.dirname(origin?.file ?? file));
-  const asWritten = way && name.slice(way.length + 1).replace(/^\/+/, '');
-  // From a static file, such a path leads into the merged tree.
-  const fromOrigin =
-    way && isInStaticTree(source.site.scripts, origin?.file ?? file)
-      ? targetOf(
-          {
-            ...reference,
-            url: toPosix(
-              path.relative(path.resolve(file, '..', way), path.resolve(file, '..', name)),
-            ),
-          },
-          origin?.file ?? file,
-          state,
-        )
-      : undefined;
-  const target =
-    fromOrigin ??
-    targetOf(reference, file, state) ??
-    (asWritten
-      ? targetOf({ ...reference, url: asWritten }, origin?.file ?? file, state)
-      : undefined);
-  if (target) return target;
-  loader.addMissingDependency(path.resolve(origin?.file ?? file, '..', name));
-  throw unresolved(reference, origin ?? { file, line: 1 }, state);
 }
 
 /** Runs first on every stylesheet: its own language, then those of all CSS, then the references. */

@@ -2,7 +2,7 @@
 import type { Node } from '@babel/types';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { runtimeModulePlugin } from './runtime-module.js';
-import { literalText, rangeOf, type ScriptPass, textOf } from './script.js';
+import { isChain, literalText, rangeOf, type Script, type ScriptPass } from './script.js';
 
 /** The fixed text that a template or a sum starts with. */
 function startOf(node: Node): string {
@@ -14,6 +14,16 @@ function startOf(node: Node): string {
 /** Whether it starts as the path to a folder, whose files Rspack then bundles. */
 const isSearchable = (name: Node): boolean => /^(\.\.?|[@~#\w][\w.-]*)\//.test(startOf(name));
 
+/** Whether a comment between the start of the call and the name tells Vite to leave it alone. */
+const isIgnored = ({ tree }: Script, call: Node, name: Node): boolean =>
+  !!tree.comments?.some(
+    ({ value, start = 0 }) =>
+      value.trim() === '@vite-ignore' && rangeOf(call)[0] < start && start < rangeOf(name)[0],
+  );
+
+/** A folder is no file to copy. */
+const FOLDER = /^\.{0,2}$|\/\.{0,2}$/;
+
 /** For any other name, Rspack would search the importer's whole folder. */
 export const computedNames: ScriptPass = {
   mayApply: ({ text }) => /import\s*[(./]/.test(text),
@@ -21,15 +31,20 @@ export const computedNames: ScriptPass = {
     const { nodes, edits } = script;
     for (const node of nodes) {
       if (node.type === 'ImportExpression') {
-        if (literalText(node.source) === undefined && !isSearchable(node.source))
-          edits.appendLeft(rangeOf(node.source)[0], '/* webpackIgnore: true */');
-      } else if (node.type === 'NewExpression' && textOf(script, node.callee) === 'URL') {
+        const { source: name } = node;
+        if (literalText(name) !== undefined) continue;
+        if (!isSearchable(name) || isIgnored(script, node, name))
+          edits.appendLeft(rangeOf(name)[0], '/* webpackIgnore: true */');
+      } else if (node.type === 'NewExpression' && isChain(node.callee, 'URL')) {
         const [name, base] = node.arguments;
-        if (!name || !base || literalText(name) !== undefined) continue;
-        if (textOf(script, base) !== 'import.meta.url') continue;
+        if (!name || !base || !isChain(base, 'import.meta.url')) continue;
+        const literal = literalText(name);
+        const isLeft = literal === undefined ? !isSearchable(name) : FOLDER.test(literal);
+        if (isLeft || isIgnored(script, node, name))
+          edits.appendLeft(rangeOf(base)[0], 'String(').appendRight(rangeOf(base)[1], ')');
         // For a name that it searches for, Rspack gives a string where a URL is due.
-        const [start, end] = rangeOf(isSearchable(name) ? node : base);
-        edits.appendLeft(start, isSearchable(name) ? 'new URL(' : 'String(').appendRight(end, ')');
+        else if (literal === undefined)
+          edits.appendLeft(rangeOf(node)[0], 'new URL(').appendRight(rangeOf(node)[1], ')');
       }
     }
   },

@@ -3,9 +3,16 @@ import { CalmjsError, type Compiled } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
 import { isFile } from '@calmjs/core/internal/files';
 import { describePlace, readInput } from '@calmjs/core/internal/resolve';
+import { refuseDeepStylesheet } from '@calmjs/parse/internal';
 import type { Rspack } from '@rsbuild/core';
 import { stateOf } from '../site/compilation-state.js';
-import type { Problem, SiteContext, SiteLanguage, SourceFile } from '../site/language.js';
+import {
+  type Problem,
+  type SiteContext,
+  type SiteLanguage,
+  type SourceFile,
+  stylesheetPattern,
+} from '../site/language.js';
 import { requireNpm } from '../site/require-npm.js';
 import type { Site } from '../site/site.js';
 import { generatedFile } from '../state.js';
@@ -29,9 +36,18 @@ export const pack = ({ message, hint }: Problem): Error =>
     `calmjs-problem:${Buffer.from(JSON.stringify({ message, hint })).toString('base64url')}`,
   );
 
+/** Runs a loader's work, and packs an error that is for the user. */
+export async function packed<T>(work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw isUserError(error) ? pack(error) : error;
+  }
+}
+
 export function unpack(text: string): Problem | undefined {
-  const packed = PACKED.exec(text)?.[1];
-  return packed ? JSON.parse(Buffer.from(packed, 'base64url').toString()) : undefined;
+  const code = PACKED.exec(text)?.[1];
+  return code ? JSON.parse(Buffer.from(code, 'base64url').toString()) : undefined;
 }
 
 /** A component's block is named as a file with one more extension: that of its language. */
@@ -44,7 +60,7 @@ export const siteContext = (site: Site): SiteContext => ({
   requireNpm: (name) => requireNpm(site, name),
 });
 
-function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buffer): SourceFile {
+export function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buffer): SourceFile {
   const reader = { paths: site.scripts.paths, log: site.log };
   const file = site.links.real(loader.resourcePath ?? '');
   const text = readInput(reader, file, bytes);
@@ -68,28 +84,44 @@ function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buffer): So
     },
     readText(other) {
       loader.addDependency(site.links.place(other));
-      return texts.set(other, readInput(reader, other)).get(other) ?? '';
+      const read = readInput(reader, other);
+      if (stylesheetPattern(site.knownLanguages).test(other)) refuseDeepStylesheet(read, other);
+      texts.set(other, read);
+      return read;
     },
     warn: (message) => loader.emitWarning(pack({ message })),
   };
 }
 
-/** Makes a function a loader. Its input is decoded: UTF-16 is read, and a legacy code page refused. */
-export function loaderFor(
-  site: Site,
-  name: string,
-  transform: Transform,
-): Rspack.RuleSetLoaderWithOptions {
-  async function run(loader: Rspack.LoaderContext, bytes: Buffer): Promise<Compiled> {
-    try {
-      return await transform(openSource(site, loader, bytes));
-    } catch (error) {
-      throw isUserError(error) ? pack(error) : error;
-    }
-  }
-  const loader = generatedFile(site.root, 'loader.cjs', LOADER).replaceAll('#', '\u200b#');
+type Run = (loader: Rspack.LoaderContext, bytes: Buffer) => Compiled | Promise<Compiled>;
+
+function rawLoader({ root }: Site, name: string, work: Run): Rspack.RuleSetLoaderWithOptions {
+  const run: Run = (loader, bytes) => packed(() => work(loader, bytes));
+  const loader = generatedFile(root, 'loader.cjs', LOADER).replaceAll('#', '\u200b#');
   return { loader, ident: `calmjs-${name}`, options: { run } };
 }
+
+/** Makes a function a loader. Its input is decoded: UTF-16 is read, and a legacy code page refused. */
+export const loaderFor = (site: Site, name: string, transform: Transform) =>
+  rawLoader(site, name, (loader, bytes) => transform(openSource(site, loader, bytes)));
+
+/** The request by which a module gets at its own file. */
+export const ownRequest = (file: string): string =>
+  `./${path.basename(file).replaceAll('#', '\0#')}`;
+
+/** The part of a rule that puts a module of ours in a file's place, whatever the file holds. */
+export const standIn = (
+  site: Site,
+  name: string,
+  codeFor: (request: string, query: URLSearchParams) => string,
+): Rspack.RuleSetRule => ({
+  type: 'javascript/esm',
+  use: [
+    rawLoader(site, name, ({ resourcePath, resourceQuery }) => ({
+      code: codeFor(ownRequest(resourcePath), new URLSearchParams(resourceQuery)),
+    })),
+  ],
+});
 
 /** For a compiler's error that names an import which it was not given. It may have added its extension. */
 function hintForMissed({ missed, extension, state }: SourceFile, message: string) {

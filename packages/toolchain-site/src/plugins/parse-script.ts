@@ -29,7 +29,7 @@ export function parseScript(text: string, extension: string) {
     });
     return { tree: tree as File, nodes: nodesOf(tree.program) };
   } catch (error) {
-    if (error instanceof SyntaxError || error instanceof RangeError) return undefined;
+    if (error instanceof SyntaxError) return undefined;
     throw error;
   }
 }

@@ -1,12 +1,15 @@
 // Imports that ask for a file otherwise than as its type would be handled: ?raw, ?url, text! and json!.
-import { resourceModule } from '@calmjs/core/internal/resolve';
+import { isScript, resourceModule } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin } from '@rsbuild/core';
+import { componentPattern, stylesheetPattern } from '../site/language.js';
 import type { Site } from '../site/site.js';
 import { digest } from '../state.js';
 import { loaderFor, type Transform } from './loader.js';
 
-export const OWN_QUERIES = /[?&](raw|url)(&|=|$)|[?&]calmjs=(module|text|json|classic|island)/;
-export const URL_QUERY = /[?&]url(&|=|$)/;
+export const OWN_QUERIES =
+  /[?&](raw|url|init|sharedworker)(&|=|$)|[?&]calmjs=(module|text|json|classic|island)/;
+export const URL_QUERY = /^(?!.*[?&](shared)?worker(&|=|$)).*[?&]url(&|=|$)/;
+const INLINE_QUERY = /[?&]inline(&|=|$)/;
 
 /** The condition of a rule for files that are compiled, and not copied or quoted. */
 export const AS_CODE = { resourceQuery: { not: OWN_QUERIES }, dependency: { not: 'url' } };
@@ -37,6 +40,17 @@ export const pluginQueries = (site: Site): RsbuildPlugin => ({
     api.modifyRspackConfig((config) => {
       config.module.rules?.push(
         { resourceQuery: URL_QUERY, type: 'asset/resource' },
+        { resourceQuery: { and: [URL_QUERY, INLINE_QUERY] }, type: 'asset/inline' },
+        {
+          resourceQuery: { and: [INLINE_QUERY], not: OWN_QUERIES },
+          exclude: [
+            stylesheetPattern(site.knownLanguages),
+            componentPattern(site.languages),
+            isScript,
+            /\.json$/,
+          ],
+          type: 'asset/inline',
+        },
         {
           resourceQuery: /[?&]raw(&|=|$)/,
           type: 'javascript/esm',

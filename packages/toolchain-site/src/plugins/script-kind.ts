@@ -1,10 +1,15 @@
 // Whether a file is an ES module or an older script is for the language's grammar to say.
+import type { Node } from '@babel/types';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { toStrict } from '@calmjs/parse/internal';
 import { initSync, parse as lex } from 'es-module-lexer';
 import type { SourceFile } from '../site/language.js';
-import type { ScriptPass } from './script.js';
+import { isOverflow, warnOfDepth } from './nesting.js';
+import { addAtTop, rangeOf, type ScriptPass } from './script.js';
+
+const AS_CLASSIC =
+  "An entry runs as ES modules. Mend this, or import the file from an entry that starts with 'use classic'.";
 
 /** Undefined for what the lexer cannot read, such as some JSX. */
 function tryLex(text: string) {
@@ -22,25 +27,43 @@ export const hasModuleSyntax = (text: string): boolean => tryLex(text)?.[3] ?? f
 export const staticImports = (text: string): string[] =>
   (tryLex(text)?.[0] ?? []).flatMap(({ n, d }) => (n && d === -1 ? n : []));
 
-/** Every chunk is in strict mode, and an older script may count on not being. */
-export function inStrictMode({ file, text }: Pick<SourceFile, 'file' | 'text'>): string {
+/** An older script that has none of this does the same in strict mode. */
+const MAY_BE_SLOPPY = /\b(this|for)\b|(^|[;,(){}\n])[ \t]*[\w$]+\s*=/;
+
+/** Every chunk is an ES module, and so in strict mode. An older script may count on not being. */
+export function inStrictMode(source: SourceFile): string {
+  const { file, text } = source;
   if (!/\.c?js$/.test(file) || hasModuleSyntax(text)) return text;
   try {
     return toStrict(text, file);
   } catch (error) {
+    if (isOverflow(error) && MAY_BE_SLOPPY.test(text)) warnOfDepth(source);
     // Any other fault may be JSX, which is for SWC to judge.
     if (!/strict mode|Invalid number/.test(errorMessage(error))) return text;
-    throw new CalmjsError(errorMessage(error), {
-      hint: "An entry runs as ES modules. Mend this, or import the file from an entry that starts with 'use classic'.",
-    });
+    throw new CalmjsError(errorMessage(error), { hint: AS_CLASSIC });
   }
 }
 
-/** Rspack knows an ES module by `import` and `export` alone. */
+const isAwait = (node: Node): boolean =>
+  node.type === 'AwaitExpression' ||
+  (node.type === 'ForOfStatement' && node.await) ||
+  (node.type === 'VariableDeclaration' && node.kind === 'await using');
+
+export function hasTopLevelAwait(nodes: readonly Node[]): boolean {
+  const functions = nodes.filter((node) => 'async' in node && node.async).map(rangeOf);
+  return nodes
+    .filter(isAwait)
+    .map(rangeOf)
+    .some(([at]) => !functions.some(([start, end]) => start <= at && at < end));
+}
+
+/** Rspack knows an ES module by `import` and `export` alone, and at a `for await` only by those before it. */
 export const topLevelAwait: ScriptPass = {
   mayApply: ({ file, text }) =>
-    text.includes('await') && !/\.c[jt]s$/.test(file) && !hasModuleSyntax(text),
-  apply({ tree, edits }) {
-    if (tree.program.extra?.topLevelAwait) edits.append('\nexport {};');
+    text.includes('await') &&
+    !/\.c[jt]s$/.test(file) &&
+    (/\bfor\s+await\b/.test(text) || !hasModuleSyntax(text)),
+  apply(script) {
+    if (hasTopLevelAwait(script.nodes)) addAtTop(script, 'export {};');
   },
 };

@@ -1,11 +1,12 @@
-import path from 'node:path';
 import type { Compiled } from '@calmjs/core';
+import { refuseDeepScript } from '@calmjs/parse/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import MagicString from 'magic-string';
 import { jsxLibraryOf } from '../site/jsx-libraries.js';
 import { componentPattern, languageOf, type SourceFile } from '../site/language.js';
 import type { Site } from '../site/site.js';
-import { compileAs, loaderFor, type Transform } from './loader.js';
+import { compileAs, loaderFor, ownRequest, type Transform } from './loader.js';
+import { depthGuard, unlessTooDeep } from './nesting.js';
 import { rulesPlugin } from './plugin.js';
 import { AS_CODE } from './queries.js';
 import type { ScriptPass } from './script.js';
@@ -18,7 +19,7 @@ async function runPasses(source: SourceFile, passes: readonly ScriptPass[]): Pro
   const wanted = passes.filter((pass) => pass.mayApply(source));
   if (wanted.length === 0) return source.text;
   const { parseScript } = await import('./parse-script.js');
-  const parsed = parseScript(source.text, source.extension);
+  const parsed = unlessTooDeep(source, () => parseScript(source.text, source.extension));
   if (!parsed) return source.text;
   const script = { ...source, ...parsed, edits: new MagicString(source.text) };
   for (const pass of wanted) await pass.apply(script);
@@ -29,7 +30,7 @@ async function compileComponent(source: SourceFile): Promise<Compiled> {
   const { site, file } = source;
   const { code, map, css } = await compileAs(languageOf(site.languages, file), source);
   // The CSS rule takes the file for a stylesheet, and asks the language for its styles.
-  const name = `./${path.basename(file).replaceAll('#', '\0#')}`;
+  const name = ownRequest(file);
   return { code: css ? `${code}\nimport ${JSON.stringify(`${name}.css!=!${name}`)};` : code, map };
 }
 
@@ -37,6 +38,7 @@ async function compileComponent(source: SourceFile): Promise<Compiled> {
 export function pluginScripts(site: Site, passes: readonly ScriptPass[]): RsbuildPlugin {
   const script: Transform = async (source) => {
     const { file } = source;
+    refuseDeepScript(source.text, file);
     const text = await runPasses({ ...source, text: inStrictMode(source) }, passes);
     const library = /\.[jt]sx$/.test(file) && jsxLibraryOf(site.jsx, file, text);
     const language = site.languages.find((item) => item.hasJsx && item.package === library);
@@ -62,6 +64,7 @@ export function pluginScripts(site: Site, passes: readonly ScriptPass[]): Rsbuil
     { ...AS_CODE, test: /\.js$/, descriptionData: { type: 'commonjs' }, type: 'javascript/auto' },
     // No loader has looked at their `new URL()`, and Rspack would search the whole folder.
     { test: SCRIPT, exclude: isOurs, parser: { dynamicUrl: false } },
+    { ...AS_CODE, test: SCRIPT, exclude: isOurs, rules: [depthGuard(site)] },
     { ...AS_CODE, test: SCRIPT, include: isOurs, use: [loaderFor(site, 'script', script)] },
     {
       ...AS_CODE,

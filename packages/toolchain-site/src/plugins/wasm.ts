@@ -1,3 +1,7 @@
+import type { RsbuildPlugin } from '@rsbuild/core';
+import type { Site } from '../site/site.js';
+import { standIn } from './loader.js';
+import { rulesPlugin } from './plugin.js';
 import { rangeOf, type ScriptPass } from './script.js';
 
 /** `import url from './a.wasm'` means the file; named imports mean the module's exports. */
@@ -11,3 +15,19 @@ export const wasmAddresses: ScriptPass = {
     }
   },
 };
+
+/** Streaming is refused unless the server knows the type of a .wasm file. */
+const initializer = (file: string): string => `import url from ${JSON.stringify(`${file}?url`)};
+export default async function init(imports) {
+  const answer = await fetch(url);
+  const result = answer.headers.get('content-type') === 'application/wasm'
+    ? await WebAssembly.instantiateStreaming(answer, imports)
+    : await WebAssembly.instantiate(await answer.arrayBuffer(), imports);
+  return result.instance;
+}`;
+
+/** `import init from './a.wasm?init'` gives a function that makes an instance. */
+export const pluginWasm = (site: Site): RsbuildPlugin =>
+  rulesPlugin('wasm', () => [
+    { test: /\.wasm$/, resourceQuery: /[?&]init(&|$)/, ...standIn(site, 'wasm', initializer) },
+  ]);

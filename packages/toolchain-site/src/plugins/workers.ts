@@ -1,5 +1,7 @@
-import type { RsbuildPlugins } from '@rsbuild/core';
-import { configPlugin } from './plugin.js';
+import type { RsbuildPlugin, RsbuildPlugins } from '@rsbuild/core';
+import type { Site } from '../site/site.js';
+import { standIn } from './loader.js';
+import { configPlugin, rulesPlugin } from './plugin.js';
 import { runtimeModulePlugin } from './runtime-module.js';
 
 /**
@@ -17,3 +19,21 @@ export const pluginWorkers = (): RsbuildPlugins => [
     needs('createScriptUrl') ? START_FROM_ANY_ORIGIN : '',
   ),
 ];
+
+function workerModule(file: string, query: URLSearchParams): string {
+  const url = `new URL(${JSON.stringify(file)}, import.meta.url)`;
+  return query.has('url')
+    ? `export default String(${url});`
+    : `export default function (options) { return new SharedWorker(${url}, { ...options }); }`;
+}
+
+/** The forms of `?worker` that Rsbuild lacks: a shared one, and the compiled worker's address. */
+export const pluginWorkerQueries = (site: Site): RsbuildPlugin =>
+  rulesPlugin('worker-queries', () => [
+    {
+      resourceQuery: [/[?&]sharedworker(&|$)/, { and: [/[?&]worker(&|$)/, /[?&]url(&|$)/] }],
+      // Rspack compiles a worker for the address that is given to one of these.
+      parser: { worker: ['String()', '...'] },
+      ...standIn(site, 'worker', workerModule),
+    },
+  ]);

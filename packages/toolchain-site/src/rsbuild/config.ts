@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { realPath } from '@calmjs/core/internal/files';
 import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
+import { raiseNativeStack } from '@calmjs/parse/internal';
 import type { RsbuildConfig, RsbuildInstance, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { loadRsbuild } from '../install/index.js';
 import { pluginChunks } from '../plugins/chunks.js';
@@ -9,6 +10,11 @@ import { pluginClassicScripts } from '../plugins/classic-scripts.js';
 import { pluginCss } from '../plugins/css.js';
 import { pluginCssOrder } from '../plugins/css-order.js';
 import { computedNames, pluginNpmDynamicImports } from '../plugins/dynamic-imports.js';
+import { emptyImports } from '../plugins/empty-imports.js';
+import { pluginEnv, undefinedVariables } from '../plugins/env.js';
+import { globImports } from '../plugins/glob.js';
+import { hotModules, pluginHot } from '../plugins/hot.js';
+import { pluginInlineCss } from '../plugins/inline-css.js';
 import { pluginIslands } from '../plugins/islands.js';
 import { jsxPragma, jsxWithoutLibrary } from '../plugins/jsx.js';
 import { pluginLargeAssets } from '../plugins/large-assets.js';
@@ -16,6 +22,7 @@ import { pluginLeaflet } from '../plugins/leaflet.js';
 import { siteContext } from '../plugins/loader.js';
 import { pluginManifestDecoding } from '../plugins/manifest-decoding.js';
 import { pluginOutputNames } from '../plugins/output-names.js';
+import { pluginPostcssImport } from '../plugins/postcss-import.js';
 import { pluginPublicFiles } from '../plugins/public-files.js';
 import { pluginQueries } from '../plugins/queries.js';
 import { escapePath, pluginResolve } from '../plugins/resolve.js';
@@ -23,9 +30,10 @@ import { lostGlobalsWarning, pluginJQuery } from '../plugins/script-globals.js';
 import { topLevelAwait } from '../plugins/script-kind.js';
 import { pluginScripts } from '../plugins/scripts.js';
 import { pluginSharedModules } from '../plugins/shared-modules.js';
-import { wasmAddresses } from '../plugins/wasm.js';
+import { unknownQueries } from '../plugins/unknown-queries.js';
+import { pluginWasm, wasmAddresses } from '../plugins/wasm.js';
 import { pluginWithoutTests } from '../plugins/without-tests.js';
-import { pluginWorkers } from '../plugins/workers.js';
+import { pluginWorkerQueries, pluginWorkers } from '../plugins/workers.js';
 import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
 
@@ -34,6 +42,11 @@ const USUAL_BROWSERS = ['chrome >= 107', 'edge >= 107', 'firefox >= 104', 'safar
 const SCRIPT_PASSES = [
   topLevelAwait,
   computedNames,
+  globImports,
+  hotModules,
+  undefinedVariables,
+  unknownQueries,
+  emptyImports,
   wasmAddresses,
   jsxPragma,
   jsxWithoutLibrary,
@@ -48,7 +61,13 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginResolve(site),
   pluginScripts(site, SCRIPT_PASSES),
   pluginCss(site),
+  pluginInlineCss(site),
+  pluginPostcssImport(site),
   pluginQueries(site),
+  pluginWorkerQueries(site),
+  pluginWasm(site),
+  pluginEnv(site),
+  pluginHot(),
   pluginWithoutTests(),
   pluginJQuery(site),
   pluginLeaflet(site),
@@ -113,7 +132,13 @@ function defaults(site: Site): RsbuildConfig {
       },
     },
     // With this strategy Rspack leaves tsconfig.json to the site's resolver.
-    resolve: { extensions, mainFields, aliasStrategy: 'prefer-alias' },
+    resolve: {
+      extensions,
+      mainFields,
+      aliasStrategy: 'prefer-alias',
+      // django-vite's guide has every entry import it, and a browser without it only loads later.
+      alias: { 'vite/modulepreload-polyfill$': false },
+    },
     css: { modules: { namedExports: false, exportsConvention: 'camel-case' } },
     tools: {
       // One from above the project would be an input that nothing watches.
@@ -186,6 +211,7 @@ export async function createRsbuild(site: Site, plugins: RsbuildPlugins): Promis
   // PostCSS plugins and some loaders go by it.
   process.env.NODE_ENV = site.mode;
   site.links.create();
+  raiseNativeStack();
   const { engine: rsbuild, folder } = await loadRsbuild(site.root);
   const helpers = createRequire(path.join(folder, 'index.js')).resolve('@swc/helpers/package.json');
   const layers = toRsbuildConfig(site, plugins, path.dirname(realPath(helpers)));

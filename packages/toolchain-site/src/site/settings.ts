@@ -4,10 +4,12 @@ import { pathToFileURL } from 'node:url';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { isFile, isInside, isJsonObject, readText, realPath } from '@calmjs/core/internal/files';
+import { raiseNativeStack } from '@calmjs/parse/internal';
 import type { RsbuildConfig } from '@rsbuild/core';
 import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
 import { parse as parseLeniently } from 'jsonc-parser';
 import { CONFIG_FILE, digest } from '../state.js';
+import { findEnvFiles } from './env-files.js';
 import type { SiteChoices } from './site.js';
 import { readTsconfig, type Tsconfig } from './tsconfig.js';
 
@@ -26,6 +28,8 @@ export interface Settings {
   readonly browserslist: string[] | undefined;
   readonly tsconfig: Tsconfig | undefined;
   readonly custom: RsbuildConfig;
+  /** Where `.env` files that name a public variable are, the nearest first. */
+  readonly envFolders: readonly string[];
   /** The files whose content or absence counts. */
   readonly files: readonly string[];
   /** The modules that a configuration imports. */
@@ -59,6 +63,8 @@ async function importCustom(file: string, version: string, mode: string): Promis
   if (!isFile(file)) return {};
   const hint =
     'It is an ES module whose default export is an Rsbuild configuration, such as { plugins: [] }.';
+  // It may load Rspack.
+  raiseNativeStack();
   let config: unknown;
   try {
     const loaded: { default?: unknown } = await import(`${pathToFileURL(file).href}?${version}`);
@@ -108,7 +114,7 @@ const foldersUpTo = (root: string, folder: string): string[] =>
 export async function readSettings(
   root: string,
   frontendDir: string,
-  { mode, entries }: Pick<SiteChoices, 'mode' | 'entries'>,
+  { mode, entries, outDir }: Pick<SiteChoices, 'mode' | 'entries' | 'outDir'>,
 ): Promise<Settings> {
   const folders = foldersUpTo(root, frontendDir);
   const inFolders = (...names: string[]): string[] =>
@@ -134,16 +140,20 @@ export async function readSettings(
   for (const file of scripts) delete createRequire(file).cache[realPath(file)];
   const custom = await importCustom(configFile, digest(texts), mode);
 
+  // A bundle goes into a wheel, which must not depend on its builder's files.
+  const env = findEnvFiles(outDir ? folders : [], mode);
   const browserslist = folders.map((folder) => browserslistIn(folder, mode)).find(Boolean);
   return {
     postcssFolder: postcssFile && path.dirname(postcssFile),
     browserslist,
     tsconfig,
     custom,
+    envFolders: env.folders,
     files: [
       ...new Set([
         ...candidates,
         ...read,
+        ...env.files,
         ...(tsconfig?.files ?? []),
         ...inFolders('package.json', '.browserslistrc', 'browserslist'),
       ]),
@@ -153,6 +163,7 @@ export async function readSettings(
       read,
       texts,
       variables,
+      env.key,
       fields,
       browserslist,
       [tsconfig?.file, tsconfig?.files.map(textOf)],

@@ -1,0 +1,119 @@
+// The files that the patterns of import.meta.glob match, under the keys that Vite gives them.
+import path from 'node:path';
+import { CalmjsError } from '@calmjs/core';
+import {
+  compareText,
+  isFile,
+  isFolder,
+  isInside,
+  realPath,
+  toPosix,
+} from '@calmjs/core/internal/files';
+import { ownFolder } from '@calmjs/core/internal/graph';
+import { isRelative } from '@calmjs/core/internal/resolve';
+import picomatch from 'picomatch';
+import { globSync } from 'tinyglobby';
+import type { SourceFile } from '../site/language.js';
+import type { Site } from '../site/site.js';
+import type { GlobCall } from './glob-call.js';
+
+/** A pattern, split where its wildcards begin. */
+interface Pattern {
+  /** As it is written, with a slash at its end. */
+  readonly start: string;
+  readonly rest: string;
+  /** Those that `start` names. Several static folders have one name. */
+  readonly folders: readonly string[];
+}
+
+/** The folder that a path with a leading slash starts at, likeliest first: Vite's root. */
+function rootsOf({ graph, root }: Site): string[] {
+  const own = ownFolder(graph, root);
+  const hasManifest = (folder: string): boolean => isFile(path.join(folder, 'package.json'));
+  return hasManifest(root) && !hasManifest(own) ? [root, own] : [own, root];
+}
+
+const isPythonName = (name: string): boolean => /^@(static|py)\//.test(name);
+const isPath = (name: string): boolean => isRelative(name) || name.startsWith('/');
+
+function foldersOf(start: string, from: string, { site, state }: SourceFile): string[] {
+  if (isRelative(start)) return [path.resolve(from, start)];
+  if (start.startsWith('/')) {
+    const places = rootsOf(site).map((root) => path.resolve(root, `.${start}`));
+    return [places.find(isFolder) ?? places[0] ?? start];
+  }
+  const places = isPythonName(start) ? site.scripts.pythonFiles.placesOf(start) : [];
+  const folders = places.length > 0 ? places : [state.resolver.folder(start, from) ?? []].flat();
+  if (folders.length > 0) return folders.map((folder) => path.resolve(folder));
+  throw new CalmjsError(`import.meta.glob cannot find the folder ${start}`, {
+    hint: "A pattern starts with ./, ../, an alias or a package's name.",
+  });
+}
+
+function readPattern(text: string, from: string, source: SourceFile): Pattern {
+  // The last name goes with the rest, even if it has no wildcard.
+  const [, fixed = '', rest = ''] = /^((?:[^*?[{(\\]*\/)?)(.*)$/s.exec(text) ?? [];
+  const start = fixed || (rest.startsWith('**') ? '/' : './');
+  return { start, rest, folders: foldersOf(start, from, source) };
+}
+
+/** A negated pattern that starts with `**` holds everywhere, and any other from its own folder. */
+function excluder(text: string, from: string, source: SourceFile, nocase: boolean) {
+  const { rest, folders } = text.startsWith('**')
+    ? { rest: text, folders: [path.parse(from).root] }
+    : readPattern(text, from, source);
+  const isMatch = picomatch([rest, `${rest}/**`], { dot: true, nocase });
+  return (file: string): boolean =>
+    folders.some(
+      (folder) => isInside(folder, file) && isMatch(toPosix(path.relative(folder, file))),
+    );
+}
+
+const wayTo = (file: string, from: string): string =>
+  toPosix(path.relative(from, file)).replace(/^(?!\.\.\/)/, './');
+
+/** The request for each key, in the order of the keys. */
+export function findGlobFiles(call: GlobCall, source: SourceFile): Map<string, string> {
+  const { site, state, loader, file: importer } = source;
+  const here = path.dirname(importer);
+  const [from = here] = call.base ? foldersOf(call.base.replace(/\/?$/, '/'), here, source) : [];
+  const isExcluded = call.patterns
+    .filter((text) => text.startsWith('!'))
+    .map((text) => excluder(text.slice(1), from, source, !call.caseSensitive));
+  const patterns = call.patterns
+    .filter((text) => !text.startsWith('!'))
+    .map((text) => readPattern(text, from, source));
+  const hasRelativeKeys = call.base || patterns.every(({ start }) => isRelative(start));
+
+  function keyOf(file: string, start: string, name: string): string {
+    if (hasRelativeKeys) return wayTo(file, from);
+    const isOwn = !isPythonName(start) && state.resolver.isOwn(file);
+    const root = isOwn && rootsOf(site).find((folder) => isInside(folder, file));
+    // A path into the environment would mean nothing to the page.
+    return root ? wayTo(file, root).slice(1) : start + name;
+  }
+
+  const found = patterns.flatMap(({ start, rest, folders }) =>
+    folders.flatMap((cwd) => {
+      if (isFolder(cwd)) loader.addContextDependency(site.links.place(cwd));
+      else loader.addMissingDependency(cwd);
+      const names = globSync(rest, {
+        cwd,
+        dot: call.exhaustive,
+        caseSensitiveMatch: call.caseSensitive,
+        expandDirectories: false,
+        ignore: [...(call.exhaustive ? [] : ['**/node_modules']), '**/__pycache__', '**/*.py'],
+      });
+      return names.flatMap((name) => {
+        const file = path.join(cwd, name);
+        const isLeftOut =
+          realPath(file) === importer ||
+          (site.outDir && isInside(site.outDir, file)) ||
+          isExcluded.some((excludes) => excludes(file));
+        const request = isPath(start) ? wayTo(file, here) : start + name;
+        return isLeftOut ? [] : [[keyOf(file, start, name), request] as const];
+      });
+    }),
+  );
+  return new Map(found.sort(([a], [b]) => compareText(a, b)));
+}
