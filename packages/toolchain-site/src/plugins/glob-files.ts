@@ -33,7 +33,6 @@ function rootsOf({ graph, root }: Site): string[] {
   return hasManifest(root) && !hasManifest(own) ? [root, own] : [own, root];
 }
 
-const isPythonName = (name: string): boolean => /^@(static|py)\//.test(name);
 const isPath = (name: string): boolean => isRelative(name) || name.startsWith('/');
 
 function foldersOf(start: string, from: string, { site, state }: SourceFile): string[] {
@@ -42,7 +41,7 @@ function foldersOf(start: string, from: string, { site, state }: SourceFile): st
     const places = rootsOf(site).map((root) => path.resolve(root, `.${start}`));
     return [places.find(isFolder) ?? places[0] ?? start];
   }
-  const places = isPythonName(start) ? site.scripts.pythonFiles.placesOf(start) : [];
+  const places = state.resolver.isPythonName(start) ? site.scripts.pythonFiles.placesOf(start) : [];
   const folders = places.length > 0 ? places : [state.resolver.folder(start, from) ?? []].flat();
   if (folders.length > 0) return folders.map((folder) => path.resolve(folder));
   throw new CalmjsError(`import.meta.glob cannot find the folder ${start}`, {
@@ -87,7 +86,7 @@ export function findGlobFiles(call: GlobCall, source: SourceFile): Map<string, s
 
   function keyOf(file: string, start: string, name: string): string {
     if (hasRelativeKeys) return wayTo(file, from);
-    const isOwn = !isPythonName(start) && state.resolver.isOwn(file);
+    const isOwn = !state.resolver.isPythonName(start) && state.resolver.isOwn(file);
     const root = isOwn && rootsOf(site).find((folder) => isInside(folder, file));
     // A path into the environment would mean nothing to the page.
     return root ? wayTo(file, root).slice(1) : start + name;

@@ -26,7 +26,7 @@ async function load(file: string, into: SourceFile): Promise<string> {
     texts: new Map([[file, text]]),
   };
   const { code } = await preprocess(source);
-  return rewriteReferences(code, into, (reference) => findTarget(reference, code, source));
+  return String(await rewriteReferences(code, into, (item) => findTarget(item, code, source)));
 }
 
 /** The project's own then finds nothing left to take in. */
