@@ -15,6 +15,7 @@ import picomatch from 'picomatch';
 import { globSync } from 'tinyglobby';
 import type { SourceFile } from '../site/language.js';
 import type { Site } from '../site/site.js';
+import { TEST_FILE } from '../site/test-files.js';
 import type { GlobCall } from './glob-call.js';
 
 /** A pattern, split where its wildcards begin. */
@@ -107,6 +108,7 @@ export function findGlobFiles(call: GlobCall, source: SourceFile): Map<string, s
         const file = path.join(cwd, name);
         const isLeftOut =
           realPath(file) === importer ||
+          TEST_FILE.test(name) ||
           (site.outDir && isInside(site.outDir, file)) ||
           isExcluded.some((excludes) => excludes(file));
         const request = isPath(start) ? wayTo(file, here) : start + name;

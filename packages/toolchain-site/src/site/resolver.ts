@@ -151,9 +151,9 @@ export class SiteResolver {
     const named = foldersFor(scripts, path.posix.join(request, '_')).map(({ folder, rest }) =>
       path.join(folder, rest, '..'),
     );
-    return [...this.#mapped(request), ...named, path.join(npmDir, 'node_modules', request)].find(
-      isFolder,
-    );
+    // Rspack asks for `@/` without its slash, which a pattern such as `@/*` needs.
+    const mapped = [request, `${request}/`].flatMap((name) => this.#mapped(name));
+    return [...mapped, ...named, path.join(npmDir, 'node_modules', request)].find(isFolder);
   }
 
   #mappedScript(request: string, importer: string, style: ImportStyle): Resolution | undefined {
