@@ -54,7 +54,9 @@ export const scriptOf = (chunk: Rspack.Chunk): string | undefined => filesOf(chu
 const EMPTY_HASH = hash('sha256', '').slice(0, 10);
 
 export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifest {
-  const client = compilation.entrypoints.get(DEV_CLIENT)?.getEntrypointChunk();
+  // Rspack makes the whole table anew at each reading.
+  const { entrypoints } = compilation;
+  const client = entrypoints.get(DEV_CLIENT)?.getEntrypointChunk();
   const manifest = new Map<string, ManifestChunk>();
   const seen = new Set<Rspack.ChunkGroup>();
 
@@ -87,7 +89,7 @@ export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifes
     file && manifest.set(keyOf(file), { file }) ? keyOf(file) : [],
   );
   for (const { name, chunkName, kind } of site.entries) {
-    const group = compilation.entrypoints.get(chunkName);
+    const group = entrypoints.get(chunkName);
     if (!group) throw new CalmjsError(`Rspack made nothing of the entry ${name}`);
     // Under `dev` a stylesheet entry is its script, which updates the stylesheet.
     const isStylesheet = kind === 'stylesheet' && site.mode === 'production';
@@ -126,6 +128,7 @@ export function filesFor(
   compilation: Rspack.Compilation,
   manifest: Manifest,
 ): OutputFile[] {
+  const { entrypoints } = compilation;
   const empty = Object.values(manifest).map(({ file }) => ({ name: file, content: '' }));
   const made = compilation
     .getAssets()
@@ -135,7 +138,7 @@ export function filesFor(
   );
   const stylesheets = site.entries.filter(({ kind }) => kind === 'stylesheet');
   for (const chunkName of [PUBLIC_ENTRY, ...stylesheets.map((entry) => entry.chunkName)]) {
-    const chunk = compilation.entrypoints.get(chunkName)?.getEntrypointChunk();
+    const chunk = entrypoints.get(chunkName)?.getEntrypointChunk();
     const script = chunk && scriptOf(chunk);
     for (const unused of [`${script}`, `${script}.map`]) contents.delete(unused);
   }

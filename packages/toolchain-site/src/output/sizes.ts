@@ -3,7 +3,9 @@ import zlib from 'node:zlib';
 import type { OutputFile } from '@calmjs/core';
 import type { Manifest } from './manifest.js';
 
-const gzip = promisify(zlib.gzip);
+/** Another thread is worth its setting up only for a large file. */
+const gzip = (content: string | Uint8Array): Buffer | Promise<Buffer> =>
+  content.length < 50_000 ? zlib.gzipSync(content) : promisify(zlib.gzip)(content);
 
 /** What a page fetches for an entry before it runs, in bytes. */
 export type FirstLoad = { readonly name: string; readonly plain: number; readonly gzipped: number };
@@ -13,7 +15,7 @@ export async function firstLoads(
   files: readonly OutputFile[],
 ): Promise<FirstLoad[]> {
   const contents = new Map(files.map((file) => [file.name, file]));
-  const zipped = new Map<string, Promise<Buffer>>();
+  const zipped = new Map<string, Buffer | Promise<Buffer>>();
   const entries = Object.entries(manifest).filter(
     ([, { isEntry, isIsland }]) => isEntry || isIsland,
   );
