@@ -1,4 +1,6 @@
-import { cpSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { init, parse } from 'es-module-lexer';
 import { execa } from 'execa';
 import { expect } from 'vitest';
 import { ROOT, test } from './support/sandbox.js';
@@ -30,4 +32,34 @@ test('lint refuses an import that points the wrong way', async ({ box }) => {
     ([, name]) => name,
   );
   expect(refused.sort()).toEqual(Object.keys(wrong).sort());
+});
+
+const SITE_FLOW = [
+  'install',
+  'site',
+  'plugins',
+  'languages',
+  'rsbuild',
+  'output',
+  'types',
+  'analysis',
+  'dev',
+  'commands',
+];
+
+test('no folder of the site toolchain imports one that comes later in the flow', async () => {
+  await init;
+  const source = `${ROOT}/packages/toolchain-site/src`;
+  const rankOf = (file) => SITE_FLOW.indexOf(path.relative(source, file).split(path.sep)[0]);
+  const folders = readdirSync(source, { withFileTypes: true }).filter((item) => item.isDirectory());
+  expect(folders.map(({ name }) => name).sort()).toEqual(SITE_FLOW.toSorted());
+  const backwards = readdirSync(source, { recursive: true })
+    .filter((name) => name.endsWith('.ts') && name !== 'index.ts')
+    .map((name) => path.join(source, name))
+    .flatMap((file) =>
+      parse(readFileSync(file, 'utf8'))[0]
+        .filter(({ n }) => n?.startsWith('.') && rankOf(path.resolve(file, '..', n)) > rankOf(file))
+        .map(({ n }) => `${file} imports ${n}`),
+    );
+  expect(backwards).toEqual([]);
 });

@@ -65,11 +65,18 @@ function plainFolders({ graph, scripts, overrides, links, files }: Site): Set<st
   return new Set(plain.map((folder) => links.place(folder)));
 }
 
-function isPlain(request: string, context: string, plain: ReadonlySet<string>): boolean {
+function isPlain(
+  { request, context, contextInfo }: Asked,
+  plain: ReadonlySet<string>,
+  root: string,
+): boolean {
   if (!isRelative(request) || /[!?]/.test(request)) return false;
   if (context.includes(`${path.sep}node_modules${path.sep}`)) return true;
-  const folder = nearestAmong(plain, context);
-  return folder !== undefined && isInside(folder, path.join(context, request));
+  const folder = nearestAmong(plain, path.join(context, request));
+  // An entry has no importer.
+  return (
+    folder !== undefined && (isInside(folder, context) || (!contextInfo.issuer && context === root))
+  );
 }
 
 /** A file's request, with the loaders that its importer or its package's rules name. */
@@ -180,8 +187,8 @@ export const pluginResolve = (site: Site): RsbuildPlugins => [
     compiler.hooks.normalModuleFactory.tap('calmjs', (factory) => {
       // After externals have had their say.
       factory.hooks.resolve.tap('calmjs', (data) => {
-        const { request, context } = data;
-        if (isPlain(request, context, plain) || ELSEWHERE.test(request)) return;
+        const { request } = data;
+        if (isPlain(data, plain, site.root) || ELSEWHERE.test(request)) return;
         if (LOADER_SYNTAX.test(request)) return;
         try {
           data.request = route(site, stateOf(site, compiler), data);
