@@ -31,7 +31,7 @@ export function describeChain({ entry, firstBytes, laterBytes, steps }: ImportCh
     ...(laterBytes > 0 ? [`${formatSize(laterBytes)} loaded later`] : []),
   ];
   return [
-    `the entry ${entry} imports it (${sizes.join(', and ') || 'it adds no code of its own'})`,
+    `${entry} imports it (${sizes.join(', and ') || 'it adds no code of its own'})`,
     ...steps.map(({ name, pythonPackage, isLazy }, index) => {
       const notes = [pythonPackage && `from ${pythonPackage}`, isLazy && 'on demand'];
       const note = notes.filter(Boolean).join(', ');

@@ -3,6 +3,7 @@ import { readText } from '@calmjs/core/internal/files';
 import type { Rspack } from '@rsbuild/core';
 import { parse as parseLeniently } from 'jsonc-parser';
 import { filesFor, type Manifest, manifestOf } from '../output/manifest.js';
+import { firstFiles } from '../output/sizes.js';
 import { rspackPlugin } from '../plugins/plugin.js';
 import { fileBehind, mapOf, pluginSourcePaths } from '../plugins/source-paths.js';
 import { compile } from '../rsbuild/compile.js';
@@ -60,11 +61,6 @@ function measureFiles(site: Site, compilation: Rspack.Compilation, manifest: Man
       return [name, sharesOf(code, map, jsonSizesIn(site, compilation, name))];
     }),
   );
-}
-
-function firstFiles(manifest: Manifest, key: string): string[] {
-  const { file = '', scripts = [file], imports = [], css = [] } = manifest[key] ?? {};
-  return [...scripts, ...css, ...imports.map((other) => manifest[other]?.file ?? '')];
 }
 
 function everyFile(manifest: Manifest, name: string): string[] {

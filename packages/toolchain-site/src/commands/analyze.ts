@@ -6,12 +6,10 @@ import { type Measurement, measure } from '../analysis/measure.js';
 import { originsIn } from '../analysis/origins.js';
 import { type Part, partsOf } from '../analysis/parts.js';
 import { isReady } from '../install/index.js';
-import { languagesOf } from '../languages/index.js';
-import { findEntries } from '../site/entries.js';
 import { SiteResolver } from '../site/resolver.js';
-import { resolveSite, type Site } from '../site/site.js';
+import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
-import { installFor, openSite, type SiteOptions, withAdvisedSite } from './open-site.js';
+import { installFor, openSite, type SiteOptions, siteIn, withAdvisedSite } from './open-site.js';
 
 export { isSite } from '../site/entries.js';
 export type { Part };
@@ -78,14 +76,10 @@ function meantBy(site: Site, name: string, originOf: ReturnType<typeof originsIn
 
 /** Installs nothing. */
 export async function chainsTo(context: BuildContext, name: string): Promise<ImportChain[]> {
-  const { graph, log } = context;
-  const knownLanguages = languagesOf(context);
-  const entries = findEntries(graph, knownLanguages, log);
   const workspace = await installFor(context, { readOnly: true });
-  if (!(await isReady(workspace, log)))
+  if (!(await isReady(workspace, context.log)))
     throw new CalmjsError('its npm packages are not installed. Run calmjs build first.');
-  const choices = { mode: 'production', entries, knownLanguages } as const;
-  const site = await resolveSite(context, workspace, choices);
+  const site = await siteIn(context, workspace, 'production');
   const measurement = await measureQuietly(context, site);
   const originOf = originsIn(site);
   const isMeant = meantBy(site, name, originOf);

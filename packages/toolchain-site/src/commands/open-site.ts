@@ -55,6 +55,13 @@ export async function openSite(
   return { ...site, outDir };
 }
 
+/** For a command that publishes nothing, and can do without entries. */
+export function siteIn(context: BuildContext, workspace: Workspace, mode: Mode): Promise<Site> {
+  const knownLanguages = languagesOf(context);
+  const entries = findEntriesAndIslands(context.graph, knownLanguages, context.log);
+  return resolveSite(context, workspace, { mode, entries, knownLanguages });
+}
+
 const TOOLCHAIN = { name: 'site', family: 'script', collectsLike: 'webpack' } as const;
 
 /** Runs `work` on the site as advice leaves it. Only a caller that publishes fires the hooks of that step. */

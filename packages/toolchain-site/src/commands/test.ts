@@ -2,21 +2,20 @@ import { isFile, isInside, readText } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Look, snapshotOfRead, takeSnapshot } from '@calmjs/core/internal/watch';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
-import { languagesOf } from '../languages/index.js';
 import { scriptOf } from '../output/manifest.js';
 import { configPlugin } from '../plugins/plugin.js';
 import { escapePath } from '../plugins/resolve.js';
 import { type EmittedMap, mapOf, pluginSourcePaths } from '../plugins/source-paths.js';
 import { compile } from '../rsbuild/compile.js';
 import { pagePlugins } from '../rsbuild/config.js';
-import { entryOf, findEntries } from '../site/entries.js';
+import { entryOf } from '../site/entries.js';
 import { lookAtDeclarations } from '../site/inputs.js';
 import { SiteResolver } from '../site/resolver.js';
-import { resolveSite, type Site } from '../site/site.js';
+import type { Site } from '../site/site.js';
 import { findTests } from '../site/test-files.js';
 import { digest, generatedFile, stateFolder } from '../state.js';
 import { showTypesToEditors } from '../types/index.js';
-import { installFor, type SiteOptions, withAdvisedSite } from './open-site.js';
+import { installFor, type SiteOptions, siteIn, withAdvisedSite } from './open-site.js';
 
 export interface TestOptions extends SiteOptions {
   /** Absolute files and folders. None stands for all the project's tests. */
@@ -75,13 +74,10 @@ function takeFiles(compilation: Rspack.Compilation) {
  * helpers, such as React's `act`, for that mode.
  */
 export async function compileTests(context: BuildContext, options: TestOptions) {
-  const { graph, workingDir: root, log } = context;
+  const { graph, workingDir: root } = context;
   const since = Date.now();
   const tests = findTests(graph, root, options.named);
-  const knownLanguages = languagesOf(context);
-  const entries = findEntries(graph, knownLanguages, log);
-  const choices = { mode: 'development', entries, knownLanguages } as const;
-  const opened = await resolveSite(context, await installFor(context, options), choices);
+  const opened = await siteIn(context, await installFor(context, options), 'development');
   await showTypesToEditors(opened);
   const index = entryOf(CHUNK, writeIndex(opened, tests, options.indexName));
   const { files, script, consulted, probed, listed } = await withAdvisedSite(

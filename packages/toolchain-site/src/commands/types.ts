@@ -4,10 +4,8 @@ import { isInside, realPath } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { installedVersion, npmPackageName } from '@calmjs/core/internal/resolve';
 import { installTools } from '../install/index.js';
-import { languagesOf } from '../languages/index.js';
-import { findEntries } from '../site/entries.js';
 import { SiteResolver } from '../site/resolver.js';
-import { resolveSite, type Site } from '../site/site.js';
+import type { Site } from '../site/site.js';
 import { editorConfigFile } from '../site/tsconfig.js';
 import { stateFolder } from '../state.js';
 import { sentinelFile, writeCheckConfig } from '../types/check-config.js';
@@ -20,7 +18,7 @@ import {
   VUE_TSC,
 } from '../types/checkers.js';
 import { projectFiles, TYPED_FILE, wayFrom } from '../types/typed-files.js';
-import { installFor, type SiteOptions } from './open-site.js';
+import { installFor, type SiteOptions, siteIn } from './open-site.js';
 
 const check = 'types';
 /** A package, or the JSX of one, has no types. */
@@ -104,15 +102,9 @@ function editorNotes({ root, settings: { tsconfig } }: Site): Finding[] {
 
 /** Checks the project's TypeScript, Vue and Svelte files. It installs, and leaves the lock file alone. */
 export async function checkTypes(context: BuildContext, options: SiteOptions): Promise<Finding[]> {
-  const { graph, log } = context;
-  const knownLanguages = languagesOf(context);
-  const entries = findEntries(graph, knownLanguages, log);
+  const { graph } = context;
   const workspace = await installFor(context, { ...options, readOnlyLock: true });
-  const site = await resolveSite(context, workspace, {
-    mode: 'production',
-    entries,
-    knownLanguages,
-  });
+  const site = await siteIn(context, workspace, 'production');
   const files = projectFiles(graph);
   if (!site.settings.tsconfig && !files.some((file) => TYPED_FILE.test(file))) {
     const message = `${graph.name} has no TypeScript, Vue or Svelte files`;

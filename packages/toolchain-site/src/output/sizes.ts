@@ -10,6 +10,12 @@ const gzip = (content: string | Uint8Array): Buffer | Promise<Buffer> =>
 /** What a page fetches for an entry before it runs, in bytes. */
 export type FirstLoad = { readonly name: string; readonly plain: number; readonly gzipped: number };
 
+/** The files that a page loads for one key of the manifest. */
+export function firstFiles(manifest: Manifest, key: string): string[] {
+  const { file = '', scripts = [file], imports = [], css = [] } = manifest[key] ?? {};
+  return [...scripts, ...css, ...imports.map((other) => manifest[other]?.file ?? '')];
+}
+
 export async function firstLoads(
   manifest: Manifest,
   files: readonly OutputFile[],
@@ -20,8 +26,8 @@ export async function firstLoads(
     ([, { isEntry, isIsland }]) => isEntry || isIsland,
   );
   return Promise.all(
-    entries.map(async ([name, { file, scripts = [file], imports = [], css = [] }]) => {
-      const loaded = [...scripts, ...css, ...imports.map((key) => manifest[key]?.file ?? '')];
+    entries.map(async ([name]) => {
+      const loaded = firstFiles(manifest, name);
       for (const part of loaded)
         if (!zipped.has(part)) zipped.set(part, gzip(contents.get(part)?.content ?? ''));
       const sum = (parts: readonly (string | Uint8Array | undefined)[]): number =>
