@@ -17,7 +17,8 @@ import { stageCommandLine } from '../scripts/pack/command-line.mjs';
 import { platformTag } from '../scripts/pack/platforms.mjs';
 import { programIn } from '../scripts/setup.mjs';
 import { execute, executeInBrowser } from './support/execute.js';
-import { CALMJS, eventually, ROOT, test, tool } from './support/sandbox.js';
+import { Reader } from './support/guides.js';
+import { CALMJS, ROOT, test, tool } from './support/sandbox.js';
 import { inPage, newPage, startServer } from './support/site.js';
 
 const SLOW = 600_000;
@@ -281,7 +282,7 @@ test.for([
   const owners = files.map((file) => /node_modules\/((@[^/]+\/)?[^/]+)/.exec(file)[1]);
   const own = expect.stringContaining(`${platform.os}-${platform.cpu}`);
   expect([...new Set(owners)]).toEqual([own, own, own]);
-  const manual = readFileSync(path.join(ROOT, 'docs/guides/installing.md'), 'utf8');
+  const manual = readFileSync(path.join(ROOT, 'docs/reference/environments.md'), 'utf8');
   expect(manual).toContain(`\`${platformTag(platform, files)}\``);
 });
 
@@ -289,54 +290,31 @@ test("the manual's first page leads to a live page, and then to a production bui
   timeout: SLOW,
 }, async ({ box }) => {
   await installersFor(box);
-  const PATH = [path.dirname(tool('uv')), process.env.PATH].join(path.delimiter);
-  const shell = {
-    cwd: box.work,
-    env: { ...env, ...box.env, PATH, VIRTUAL_ENV: undefined, DIST: wheels, UV_FIND_LINKS: wheels },
-  };
+  const reader = new Reader(box, { ...env, DIST: wheels });
   const { page, errors } = await newPage();
-  const edit = (name, old, now) => box.write({ [name]: box.read(name).replace(old, now) });
-  const serving = (line) => startServer('bash', (address) => ['-c', `${line} ${address}`], shell);
+  const edit = (name, old, now) => reader.write({ [name]: reader.read(name).replace(old, now) });
   const guide = readFileSync(path.join(ROOT, 'docs/guides/first-site.md'), 'utf8');
   expect(guide.split('\n## ').map((part) => part.match(/^\*\*\d/gm)?.length ?? 0)).toEqual([
     0, 5, 2, 0,
   ]);
 
-  for (const [, lead, language, code] of guide.matchAll(/(.*)\n\n```(\w+)\n([^`]*)```/g)) {
-    const lines = code.trim().split('\n');
-    if (language !== 'sh') {
-      const name = /`([^`]+)`:$/.exec(lead)[1];
-      box.write({ [name]: (box.has(name) ? box.read(name) : '') + code });
-    } else if (code.includes('calmjs dev')) {
-      const dev = await startServer(
-        'bash',
-        (address) => ['-c', `${lines[0]} --port ${address.split(':')[1]}`],
-        shell,
-      );
-      await eventually(() => box.has('build/calmjs/.calmjs-dev.json')).toBe(true);
-      const django = await serving(lines[1]);
-      await page.goto(django.origin);
-      await page.evaluate('window.kept = true');
-      edit('frontend/home.css', 'system-ui, sans-serif', 'monospace');
-      await inPage(page, '[style().fontFamily, window.kept]').toEqual(['monospace', true]);
-      edit('templates/home.html', 'Hello', 'Edited');
-      await inPage(page, "document.querySelector('h1').textContent").toBe('Edited');
-      edit('frontend/entries/home.ts', 'console.log', 'window.ran = String');
-      await inPage(page, 'window.ran').toContain('Hello');
-      await page.goto('about:blank');
-      await Promise.all([dev.stop(), django.stop()]);
-    } else if (code.includes('gunicorn shop')) {
-      await execa('bash', ['-ec', lines.slice(0, -1).join('\n')], shell);
-      await page.goto((await serving(`${lines.at(-1)} --bind`)).origin);
-    } else await execa('bash', ['-ec', code], shell);
-  }
+  await reader.follow('first-site.md', async (origin, heading) => {
+    await page.goto(origin);
+    if (heading === 'A production build') {
+      const address = await page.evaluate("document.querySelector('script[integrity]').src");
+      expect((await page.request.get(address)).headers()['cache-control']).toContain('immutable');
+      return;
+    }
+    await page.evaluate('window.kept = true');
+    edit('frontend/home.css', 'system-ui, sans-serif', 'monospace');
+    await inPage(page, '[style().fontFamily, window.kept]').toEqual(['monospace', true]);
+    edit('templates/home.html', 'Hello', 'Edited');
+    await inPage(page, "document.querySelector('h1').textContent").toBe('Edited');
+    edit('frontend/entries/home.ts', 'console.log', 'window.ran = String');
+    await inPage(page, 'window.ran').toContain('Hello');
+    await page.goto('about:blank');
+  });
   expect(await page.evaluate('[style().fontFamily, !!window.ran]')).toEqual(['monospace', true]);
-  const script = await page.request.get(
-    await page.evaluate("document.querySelector('script[integrity]').src"),
-  );
-  expect([errors, script.headers()['cache-control']]).toEqual([
-    [],
-    expect.stringContaining('immutable'),
-  ]);
-  expect(box.read('.gitignore')).toBe('.calmjs/\nnode_modules/\nbuild/calmjs/\n');
+  expect(errors).toEqual([]);
+  expect(reader.read('.gitignore')).toBe('.calmjs/\nnode_modules/\nbuild/calmjs/\n');
 });

@@ -5,18 +5,14 @@ import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { expect } from 'vitest';
 import { execute } from './support/execute.js';
+import { buildLightWheels } from './support/guides.js';
 import { CALMJS, ROOT, test, tool } from './support/sandbox.js';
 
 test('the steps of docs/guides/from-python-calmjs.md move a package over', {
   timeout: 600_000,
 }, async ({ box }) => {
   const dist = path.join(box.root, 'dist');
-  // Without the command line inside, which tests/installation.test.ts covers.
-  for (const name of ['python-runtime', 'python']) {
-    await execa(tool('python'), ['-m', 'hatchling', 'build', '-t', 'wheel', '-d', dist], {
-      cwd: path.join(ROOT, 'packages', name),
-    });
-  }
+  await buildLightWheels(dist);
   await execa(tool('python'), [path.join(ROOT, 'scripts/pack/stand_ins.py'), `${dist}/stand-ins`]);
   await execa(tool('uv'), ['pip', 'install', 'pip'], { env: box.env });
   cpSync(path.join(ROOT, 'fixtures/example-legacy'), box.work, { recursive: true });

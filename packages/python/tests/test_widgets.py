@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from guides import follow, steps_of
+from guides import follow, library_files
 from support import (
     BACKENDS,
     HOOKS,
@@ -116,8 +116,9 @@ def test_the_guide_to_widgets(tmp_path, env):
 
 
 def test_the_guide_to_publishing(tmp_path, env):
-    project = tmp_path / "project"
-    follow("packaging.md", project, env)
+    project = write_tree(tmp_path / "project", library_files())
+    run(UV, "build", "--wheel", cwd=project)
+    follow("publishing.md", project, env)
     plain, built = sorted(project.glob("dist/*.whl"))
 
     def weekday(module):
@@ -137,7 +138,7 @@ def test_the_guide_to_publishing(tmp_path, env):
 
 def test_a_front_end_folder_needs_no_bridge_under_any_backend(tmp_path):
     python = make_venv(tmp_path / "venv", *BACKENDS)
-    files = dict(steps_of("packaging.md")[:4])
+    files = library_files()
     text = files["pyproject.toml"].replace("[project]", '[project]\ndescription = "Dates"')
     text += '[tool.setuptools.package-data]\n"*" = ["frontend/**/*"]'
     for name, module in BACKENDS.items():
