@@ -59,9 +59,10 @@ export async function startRegistry(box, { isDefault = true } = {}) {
     ];
     tarballs.set(file, bytes);
     const integrity = `sha512-${createHash('sha512').update(bytes).digest('base64')}`;
+    const shasum = createHash('sha1').update(bytes).digest('hex');
     packages[name] = {
       ...packages[name],
-      [version]: { ...manifest, dist: { tarball: origin + file, integrity } },
+      [version]: { ...manifest, dist: { tarball: origin + file, integrity, shasum } },
     };
   }
   return { origin, publish, requests, stop };

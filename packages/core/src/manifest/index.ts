@@ -17,6 +17,7 @@ export {
 export { commonRange, inRange, isRange, unalias } from './ranges.js';
 export {
   askManager,
+  KilledError,
   majorVersion,
   type Program,
   type RunResult,

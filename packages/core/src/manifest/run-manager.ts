@@ -19,6 +19,9 @@ export interface RunResult {
   readonly stderr: string;
 }
 
+/** A signal has ended the package manager, perhaps in the middle of its work. */
+export class KilledError extends CalmjsError {}
+
 /** The one place where a package manager is started. */
 export async function runManager(
   { name, howToGet }: Program,
@@ -37,7 +40,8 @@ export async function runManager(
   });
   if (result.code === 'ENOENT')
     throw new CalmjsError(`cannot run ${name}: ${name} is not on PATH`, { hint: howToGet });
-  const ending = result.signal ?? result.code ?? `exit code ${result.exitCode}`;
+  if (result.signal) throw new KilledError(`${name} ${args[0]} failed with ${result.signal}`);
+  const ending = result.code ?? `exit code ${result.exitCode}`;
   return {
     failure: result.failed ? ending : undefined,
     stdout: String(result.stdout ?? ''),

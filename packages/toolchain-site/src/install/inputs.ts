@@ -3,10 +3,11 @@ import path from 'node:path';
 import { stateFolder } from '../state.js';
 import { localFiles } from './declared/dependencies.js';
 import { patchFiles } from './declared/fields.js';
+import { manifestIn } from './declared/manifests.js';
 import { ownSettingFiles, stateFiles } from './install-record.js';
 import { LOCK_FILE } from './npm/lock-file.js';
 import { npmrcFiles } from './npm/npm-settings.js';
-import { foldersUpFrom, lockFilesIn, manifestIn, PNPM_WORKSPACE_FILE } from './own/own-installs.js';
+import { foldersUpFrom, lockFilesIn, PNPM_WORKSPACE_FILE } from './own/own-installs.js';
 import type { Workspace } from './workspace.js';
 
 export interface InstallInputs {

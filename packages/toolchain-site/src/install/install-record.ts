@@ -7,11 +7,11 @@ import { sectionOf } from '@calmjs/core/internal/manifest';
 import { digest, readNote, writeIfChanged } from '../state.js';
 import { localFiles, type NpmDependencies, ownManifests } from './declared/dependencies.js';
 import { INSTALL_FIELDS, patchFiles } from './declared/fields.js';
-import { mapRanges } from './declared/manifests.js';
+import { manifestIn, mapRanges } from './declared/manifests.js';
 import type { InstallJob } from './install-job.js';
 import { LOCK_FILE, NPM_LOCK_FILE } from './npm/lock-file.js';
 import { npmrcFiles, yarnrcFiles } from './npm/npm-settings.js';
-import { manifestIn, type OwnInstall, PNPM_WORKSPACE_FILE } from './own/own-installs.js';
+import { type OwnInstall, PNPM_WORKSPACE_FILE } from './own/own-installs.js';
 
 const recordFile = (folder: string): string =>
   path.join(folder, 'node_modules', '.calmjs-installed');
@@ -78,10 +78,6 @@ function ownStamp(job: InstallJob): string {
 /** Whether the project's own package manager would find nothing to do. */
 export const isOwnInstalled = (job: InstallJob): boolean =>
   readNote(ownRecordFile(job.folder))?.stamp === ownStamp(job);
-
-/** Whether it was killed or failed, and may have left half a package. */
-export const wasOwnInterrupted = ({ folder }: InstallJob): boolean =>
-  readNote(ownRecordFile(folder))?.stamp === '';
 
 export function recordOwnInstall(
   job: InstallJob,

@@ -5,7 +5,7 @@ import { CalmjsError, type JsonObject } from '@calmjs/core';
 import { isFile, isFolder, isInside, replaceFiles, toPosix } from '@calmjs/core/internal/files';
 import { isRange, unalias } from '@calmjs/core/internal/manifest';
 import { installedVersion } from '@calmjs/core/internal/resolve';
-import { entriesIn, formatJsonFile } from './declared/manifests.js';
+import { entriesIn, formatJsonFile, manifestIn, readManifest } from './declared/manifests.js';
 import { reportUnusedTools } from './declared/unused-tools.js';
 import { copiesIn } from './editor-copies.js';
 import type { InstallJob } from './install-job.js';
@@ -16,7 +16,6 @@ import {
   recordInstall,
   recordOwnInstall,
   standingRecord,
-  wasOwnInterrupted,
 } from './install-record.js';
 import {
   EMPTY_LOCK,
@@ -28,7 +27,7 @@ import {
   nameAt,
   readLock,
 } from './npm/lock-file.js';
-import { listMembers, lockFilesIn, manifestIn, readManifest } from './own/own-installs.js';
+import { listMembers, lockFilesIn } from './own/own-installs.js';
 import { linkProvided, listProvided, unlinkProvided } from './own/provided.js';
 import type { Supplement } from './own/supplement.js';
 
@@ -89,7 +88,9 @@ export async function installedFolder(job: InstallJob): Promise<string | undefin
 
 async function managedFolders({ dependencies }: InstallJob): Promise<string[][]> {
   return Promise.all(
-    dependencies.ownInstalls.map(async (own) => [own.folder, ...(await listMembers(own))]),
+    dependencies.ownInstalls.map(async (own) => [
+      ...new Set([own.folder, ...(await listMembers(own))]),
+    ]),
   );
 }
 
@@ -158,10 +159,10 @@ async function installOwn(
   if (folders.length === 0 || (!job.upgrade && !job.isEdited && isWhole && isOwnInstalled(job)))
     return undefined;
   const { runOwnManager } = await import('./own/run-own-manager.js');
-  const [wasInterrupted, written] = [wasOwnInterrupted(job), [] as string[]];
+  const written: string[] = [];
   recordOwnInstall(job, folders.flat(), false);
   for (const [index, own] of dependencies.ownInstalls.entries()) {
-    if (await runOwnManager(job, own, folders[index]?.slice(1) ?? [], wasInterrupted))
+    if (await runOwnManager(job, own, folders[index] ?? []))
       written.push(toPosix(path.relative(root, own.lockFile)));
   }
   recordOwnInstall(job, folders.flat(), true);

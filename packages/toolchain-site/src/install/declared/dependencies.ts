@@ -15,13 +15,11 @@ import { LOCK_FILE, LOCK_NAME, readLock, SUPPLEMENTS } from '../npm/lock-file.js
 import {
   findInstallRoots,
   type InstallRoot,
-  manifestIn,
   type OwnInstall,
   PNPM_WORKSPACE_FILE,
-  readManifest,
   withManager,
 } from '../own/own-installs.js';
-import { type LocalPackage, withRanges } from './manifests.js';
+import { type LocalPackage, manifestIn, readManifest, withRanges } from './manifests.js';
 import {
   localPath,
   type OverrideRule,
@@ -213,11 +211,7 @@ export async function findDependencies(
   const flat = flattenManifest(graph, { workingDir: root });
   const inGraph = listManifests(graph, root, options.isStaged);
   const packageFolders = [...new Set([realPath(ownFolder(graph, root)), root])];
-  const installRoots = await findInstallRoots(
-    packageFolders.filter(
-      (folder) => folder === root || inGraph.some(({ file }) => file === manifestIn(folder)),
-    ),
-  );
+  const installRoots = await findInstallRoots(graph.projectRoot ? packageFolders : [root]);
   const lockFile = path.join(root, LOCK_FILE);
   const followsOwn =
     installRoots.length > 0 && (!isFile(lockFile) || readLock(lockFile)?.[SUPPLEMENTS]);

@@ -13,8 +13,9 @@ import {
 import { COPIES_KEY, sectionOf } from '@calmjs/core/internal/manifest';
 import { filesUnder } from '@calmjs/core/internal/registry';
 import { LOCK_FILE } from '../npm/lock-file.js';
-import { manifestIn, type OwnInstall } from '../own/own-installs.js';
+import type { OwnInstall } from '../own/own-installs.js';
 import type { ManifestFile, NpmDependencies } from './dependencies.js';
+import { manifestIn } from './manifests.js';
 import { type OverrideRule, rulesIn, subjectOf } from './overrides.js';
 
 /** npm 12 brought these. */

@@ -1,4 +1,6 @@
+import path from 'node:path';
 import type { JsonObject } from '@calmjs/core';
+import { isFile, parseJsonObject, readText } from '@calmjs/core/internal/files';
 import { PACKAGE_SECTIONS, sectionOf } from '@calmjs/core/internal/manifest';
 
 /** A dependency that is a folder or a tarball on this machine. */
@@ -9,6 +11,18 @@ export interface LocalPackage {
   readonly written: string;
   /** A dependency, and not an override. */
   readonly isDirect: boolean;
+}
+
+export const manifestIn = (folder: string): string => path.join(folder, 'package.json');
+
+export function readManifest(folder: string): JsonObject {
+  const file = manifestIn(folder);
+  return isFile(file)
+    ? parseJsonObject(
+        readText(file, () => {}),
+        file,
+      )
+    : {};
 }
 
 type Entry = readonly [name: string, range: string];

@@ -13,11 +13,10 @@ import {
   settle,
 } from '@calmjs/core/internal/manifest';
 import { mainManifest } from '../declared/dependencies.js';
-import { entriesIn } from '../declared/manifests.js';
+import { entriesIn, manifestIn, readManifest } from '../declared/manifests.js';
 import type { InstallJob } from '../install-job.js';
+import { restoringFiles } from '../interruptions.js';
 import { LOCK_FILE } from '../npm/lock-file.js';
-import { manifestIn, readManifest } from '../own/own-installs.js';
-import { restoringFiles } from '../restore-files.js';
 import {
   exclusively,
   installIfNeeded,

@@ -4,12 +4,12 @@ import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { temporaryFolder, toPosix } from '@calmjs/core/internal/files';
 import { isRange, majorVersion, unalias } from '@calmjs/core/internal/manifest';
-import { entriesIn } from '../declared/manifests.js';
+import { entriesIn, manifestIn, readManifest } from '../declared/manifests.js';
 import { localPath, splitSpec } from '../declared/overrides.js';
 import type { InstallJob } from '../install-job.js';
 import { readNpmSettings } from '../npm/npm-settings.js';
 import { runNpm } from '../npm/run-npm.js';
-import { listMembers, manifestIn, readManifest } from '../own/own-installs.js';
+import { listMembers } from '../own/own-installs.js';
 import { OWN_NPM, OWN_YARN } from '../own/own-managers.js';
 
 type Dependency = readonly [name: string, range: string];

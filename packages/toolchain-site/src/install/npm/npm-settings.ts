@@ -101,7 +101,8 @@ export async function readNpmSettings(dependencies: NpmDependencies): Promise<Np
     ...npmrcFiles(dependencies).map(readNpmrc),
     ...dependencies.ownInstalls.map(registriesOf),
   ]);
-  return Object.fromEntries(lists.flat());
+  // That folder is no workspace.
+  return Object.fromEntries(lists.flat().filter(([key]) => !/^workspaces?$/.test(key)));
 }
 
 /**

@@ -4,15 +4,15 @@ import type { JsonObject } from '@calmjs/core';
 import { isFolder } from '@calmjs/core/internal/files';
 import { lockEntries, nameAt } from './lock-file.js';
 
-/** In a lock file, npm reads this host as whichever registry is configured. */
-const ANY_REGISTRY = 'https://registry.npmjs.org';
+const ANY_REGISTRY = 'registry.invalid';
+/** With these, npm finds each package by its hash, and takes that host for its registry. */
+export const OFFLINE = ['--offline', `--replace-registry-host=${ANY_REGISTRY}`];
 
-/** Only for `npm install --offline`, which finds each package by its hash and visits no address. */
 export function withAddresses(lock: JsonObject): JsonObject {
   const entries = lockEntries(lock).map(([key, entry]) => {
     if (entry.resolved || !entry.integrity) return [key, entry];
     const name = String(entry.name ?? nameAt(key));
-    const resolved = `${ANY_REGISTRY}/${name}/-/${path.posix.basename(name)}-${entry.version}.tgz`;
+    const resolved = `https://${ANY_REGISTRY}/${name}/-/${path.posix.basename(name)}-${entry.version}.tgz`;
     return [key, { ...entry, resolved }];
   });
   return { ...lock, packages: Object.fromEntries(entries) };

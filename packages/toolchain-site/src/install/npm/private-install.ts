@@ -1,17 +1,16 @@
 // Installs with npm into a folder of calmjs's own, by calmjs-lock.json.
-import { rmSync, writeFileSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError, type JsonObject } from '@calmjs/core';
-import { errorMessage } from '@calmjs/core/internal/base';
-import { isFile, isFolder, isInside } from '@calmjs/core/internal/files';
-import { majorVersion, NPM, PACKAGE_SECTIONS } from '@calmjs/core/internal/manifest';
+import { isFolder, isInside } from '@calmjs/core/internal/files';
+import { KilledError, majorVersion, NPM, PACKAGE_SECTIONS } from '@calmjs/core/internal/manifest';
 import { writeIfChanged } from '../../state.js';
 import { type ManifestFile, mainManifest, ownManifests } from '../declared/dependencies.js';
 import { furtherFields, refuseForeignRules } from '../declared/fields.js';
-import { formatJsonFile } from '../declared/manifests.js';
+import { formatJsonFile, manifestIn } from '../declared/manifests.js';
 import { preferringNpm, subjectOf } from '../declared/overrides.js';
 import type { InstallJob } from '../install-job.js';
-import { manifestIn } from '../own/own-installs.js';
+import { changingPackages } from '../interruptions.js';
 import { linkProvided, unlinkProvided } from '../own/provided.js';
 import {
   rulesBeside,
@@ -31,6 +30,7 @@ import {
   fromDisk,
   fromLock,
   isPlain,
+  type PackageReader,
   type TreeStart,
   walkPackages,
 } from '../scripts/package-tree.js';
@@ -46,7 +46,7 @@ import {
   toPrivate,
 } from './lock-file.js';
 import { readNpmSettings } from './npm-settings.js';
-import { lacksOptionalPackage, withAddresses } from './offline.js';
+import { lacksOptionalPackage, OFFLINE, withAddresses } from './offline.js';
 import { type NpmRun, runNpm } from './run-npm.js';
 
 export interface PrivateInstall {
@@ -80,12 +80,9 @@ function treeStart({ folder, dependencies }: InstallJob, manifest: JsonObject): 
 }
 
 /** What npm would take for up to date, and is not. */
-function removeStalePackages({ folder }: InstallJob, unfinished: string): void {
-  unlinkProvided(folder);
+function removeStalePackages(folder: string): void {
   const modules = path.join(folder, 'node_modules');
-  // A killed npm leaves half packages.
-  if (isFile(unfinished) || !isHiddenLockTrue(folder))
-    rmSync(modules, { recursive: true, force: true });
+  if (!isHiddenLockTrue(folder)) rmSync(modules, { recursive: true, force: true });
   for (const [key, entry] of lockEntries(readLock(path.join(folder, NPM_LOCK_FILE)))) {
     const place = path.join(folder, key);
     if (localPlace(entry) !== undefined && isInside(modules, place))
@@ -99,10 +96,7 @@ export async function installPrivately(
   { start, manifests, supplement, review }: PrivateInstall,
 ): Promise<{ lock: JsonObject; count: number }> {
   const { root, folder, dependencies, log } = job;
-  const [lockFile, unfinished] = [
-    path.join(folder, NPM_LOCK_FILE),
-    path.join(folder, 'installing'),
-  ];
+  const lockFile = path.join(folder, NPM_LOCK_FILE);
   let major: Promise<number> | undefined;
   const npmMajor = (): Promise<number> => (major ??= majorVersion(NPM, folder));
   const rules = readScriptRules(ownManifests(dependencies));
@@ -134,18 +128,10 @@ export async function installPrivately(
     });
   }
   async function fromCache(lock: JsonObject): Promise<JsonObject | undefined> {
-    const installed = await resolve(withAddresses(lock), '--offline').catch(() => undefined);
+    const installed = await resolve(withAddresses(lock), ...OFFLINE).catch((error: unknown) => {
+      if (error instanceof KilledError) throw error;
+    });
     return installed && !lacksOptionalPackage(installed, folder) ? installed : undefined;
-  }
-  async function fetch(lock: JsonObject): Promise<JsonObject> {
-    writeFileSync(unfinished, '');
-    try {
-      return (job.locked && review && (await fromCache(lock))) || (await resolve(lock));
-    } catch (error) {
-      // When npm fails by itself it undoes its work. Only a signal leaves half of it.
-      if (!/\bSIG[A-Z]+$/.test(errorMessage(error))) rmSync(unfinished, { force: true });
-      throw error;
-    }
   }
   const toStored = (lock: JsonObject): JsonObject =>
     toPortable(
@@ -164,7 +150,8 @@ export async function installPrivately(
   });
 
   job.onInstallStart?.('npm packages with npm');
-  removeStalePackages(job, unfinished);
+  unlinkProvided(folder);
+  removeStalePackages(folder);
   const tree = treeStart(job, supplement?.manifest ?? dependencies.manifest);
   const mayHoldBack =
     tree.others.length > 0 || !!tree.replaced?.size || rules.some(({ allows }) => !allows);
@@ -181,17 +168,17 @@ export async function installPrivately(
   if (isUnstoppable)
     refuseUnstoppableScripts(walkPackages(tree, fromLock(planned, folder)), scripts(planned));
 
-  const lock = await fetch(planned);
-  const stored = toStored(lock);
-  if (supplement) linkProvided(folder, supplement.provided, shared);
   const modules = path.join(folder, 'node_modules');
-  const installed = walkPackages(tree, (place) => {
+  const inModules: PackageReader = (place) => {
     const found = isInside(modules, place) ? fromDisk(place) : undefined;
     return found && isInside(modules, found.folder) ? found : undefined;
+  };
+  const stored = await changingPackages(path.join(folder, 'installing'), [folder], async () => {
+    const lock = (review && (await fromCache(planned))) || (await resolve(planned));
+    if (supplement) linkProvided(folder, supplement.provided, shared);
+    await runInstallScripts(walkPackages(tree, inModules), scripts(lock));
+    return toStored(lock);
   });
-  // If a script fails, the mark stays: the package may be half built.
-  await runInstallScripts(installed, scripts(lock));
-  rmSync(unfinished, { force: true });
   const present = filterLock(stored, (key) => key !== '' && isFolder(path.join(folder, key)));
   return { lock: stored, count: lockEntries(present).length };
 }

@@ -2,13 +2,8 @@
 import path from 'node:path';
 import { CalmjsError, type JsonObject } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
-import {
-  isFile,
-  isJsonObject,
-  parseJsonObject,
-  readText,
-  toPosix,
-} from '@calmjs/core/internal/files';
+import { isFile, isJsonObject, readText, toPosix } from '@calmjs/core/internal/files';
+import { manifestIn, readManifest } from '../declared/manifests.js';
 import { OWN_MANAGERS, OWN_NPM, OWN_PNPM, OWN_YARN, type OwnManager } from './own-managers.js';
 
 export const PNPM_WORKSPACE_FILE = 'pnpm-workspace.yaml';
@@ -27,18 +22,6 @@ export interface OwnInstall extends InstallRoot {
   readonly manager: OwnManager;
   /** A workspace may not have it yet. */
   readonly lockFile: string;
-}
-
-export const manifestIn = (folder: string): string => path.join(folder, 'package.json');
-
-export function readManifest(folder: string): JsonObject {
-  const file = manifestIn(folder);
-  return isFile(file)
-    ? parseJsonObject(
-        readText(file, () => {}),
-        file,
-      )
-    : {};
 }
 
 export async function readYaml(file: string): Promise<JsonObject | undefined> {

@@ -107,14 +107,15 @@ export const OWN_PNPM: OwnManager = {
   reads: (major) => (major < 11 ? ['resolutions', 'pnpm'] : ['resolutions']),
   runsAnyScript: (major) => major < 10,
   commands(run) {
-    const start = {
-      frozen: ['install', '--frozen-lockfile'],
-      update: ['install', '--no-frozen-lockfile'],
-      upgrade: ['update', '--recursive', '--no-save'],
-    };
-    const development = run.major < 11 ? ['--config.production=false'] : [];
-    const noPrompt = '--config.confirm-modules-purge=false';
-    return [[...start[run.mode], ...development, noPrompt, ...scriptFlags(run)]];
+    const flags = ['--config.confirm-modules-purge=false', ...scriptFlags(run)];
+    const install = [
+      'install',
+      run.mode === 'update' ? '--no-frozen-lockfile' : '--frozen-lockfile',
+      ...(run.major < 11 ? ['--config.production=false'] : []),
+      ...flags,
+    ];
+    const upgrade = ['update', '--recursive', '--no-save', '--lockfile-only', ...flags];
+    return run.mode === 'upgrade' ? [upgrade, install] : [install];
   },
 };
 

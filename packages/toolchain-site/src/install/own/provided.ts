@@ -5,10 +5,9 @@ import type { JsonObject } from '@calmjs/core';
 import { isFile, isFolder, isInside, realPath } from '@calmjs/core/internal/files';
 import { nodeModulesAbove } from '@calmjs/core/internal/resolve';
 import { linkFolder, linkTarget, STATE_FOLDER } from '../../state.js';
-import { entriesIn } from '../declared/manifests.js';
+import { entriesIn, manifestIn, readManifest } from '../declared/manifests.js';
 import { copiesIn, packagesIn } from '../editor-copies.js';
 import type { InstallJob } from '../install-job.js';
-import { manifestIn, readManifest } from './own-installs.js';
 
 export interface ProvidedPackage {
   readonly folder: string;

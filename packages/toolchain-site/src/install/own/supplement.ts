@@ -6,7 +6,7 @@ import { COPIES_KEY, inRange, sectionOf, unalias } from '@calmjs/core/internal/m
 import { writeIfChanged } from '../../state.js';
 import { askForAdapters, type NpmDependencies } from '../declared/dependencies.js';
 import { refuseRule } from '../declared/fields.js';
-import { entriesIn, mapRanges } from '../declared/manifests.js';
+import { entriesIn, manifestIn, mapRanges, readManifest } from '../declared/manifests.js';
 import {
   localPath,
   type OverrideRule,
@@ -17,7 +17,6 @@ import {
 } from '../declared/overrides.js';
 import type { InstallJob } from '../install-job.js';
 import { filterLock, lockEntries, nameAt, SUPPLEMENTS } from '../npm/lock-file.js';
-import { manifestIn, readManifest } from './own-installs.js';
 import type { Provided } from './provided.js';
 
 export interface Supplement {

@@ -11,9 +11,9 @@ import {
   toPosix,
 } from '@calmjs/core/internal/files';
 import { sectionOf } from '@calmjs/core/internal/manifest';
+import { readManifest } from '../declared/manifests.js';
 import { localPlace, lockEntries } from '../npm/lock-file.js';
 import { type NpmRun, runNpm } from '../npm/run-npm.js';
-import { readManifest } from '../own/own-installs.js';
 import type { InstalledPackage } from './package-tree.js';
 import { keyFor, type ScriptRule, verdictOn } from './script-policy.js';
 

@@ -4,9 +4,8 @@ import type { JsonObject } from '@calmjs/core';
 import { isFile, realPath } from '@calmjs/core/internal/files';
 import { isRange, sectionOf, unalias } from '@calmjs/core/internal/manifest';
 import { nodeModulesAbove } from '@calmjs/core/internal/resolve';
-import { entriesIn } from '../declared/manifests.js';
+import { entriesIn, manifestIn, readManifest } from '../declared/manifests.js';
 import { lockEntries } from '../npm/lock-file.js';
-import { manifestIn, readManifest } from '../own/own-installs.js';
 
 export interface Edge {
   /** The folder of the package that asks. */
