@@ -49,7 +49,7 @@ export function createHot(hot, id) {
     const isReplaced = !hot.isInvalid;
     afterUpdate.push(async () => {
       if (!current()) return prune?.(data);
-      if (isReplaced) for (const callback of accepting) await callback(await __webpack_require__(id));
+      if (isReplaced) for (const callback of accepting) await callback(await current().exports);
     });
   });
   function acceptSelf(callback) {

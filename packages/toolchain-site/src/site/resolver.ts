@@ -151,8 +151,11 @@ export class SiteResolver {
     const named = foldersFor(scripts, path.posix.join(request, '_')).map(({ folder, rest }) =>
       path.join(folder, rest, '..'),
     );
-    // Rspack asks for `@/` without its slash, which a pattern such as `@/*` needs.
-    const mapped = [request, `${request}/`].flatMap((name) => this.#mapped(name));
+    // A pattern such as `@/*` matches only a name in the folder.
+    const mapped = [
+      ...this.#mapped(request),
+      ...this.#mapped(path.posix.join(request, '_')).map(path.dirname),
+    ];
     return [...mapped, ...named, path.join(npmDir, 'node_modules', request)].find(isFolder);
   }
 
