@@ -48,7 +48,10 @@ export const buildCommand: Command = {
     ['calmjs build --analyze', 'See what makes a page large'],
   ],
   async run(args, terminal) {
-    const options = { ...siteOptions(args, terminal), sourceMap: args.flag('source-map') };
+    let options: SiteOptions = {
+      ...siteOptions(args, terminal),
+      sourceMap: args.flag('source-map'),
+    };
     let [isFirst, look] = [true, (() => ({})) as Look];
 
     async function build(): Promise<boolean> {
@@ -69,6 +72,8 @@ export const buildCommand: Command = {
     }
     if (!args.flag('watch')) return build();
     const { repeat } = await import('../steps/watch.js');
+    const { LoadedCode } = await import('@calmjs/toolchain-site/build');
+    options = { ...options, loadedCode: new LoadedCode() };
     return repeat(terminal, (since) => look(since), build);
   },
 };

@@ -46,6 +46,8 @@ const testProject: Command = {
     }
     if (!args.flag('watch')) return test();
     const { repeat } = await import('../steps/watch.js');
+    const { LoadedCode } = await import('@calmjs/toolchain-site/build');
+    options = { ...options, loadedCode: new LoadedCode() };
     // A test that fails is not tried again until something has changed.
     return repeat(
       terminal,

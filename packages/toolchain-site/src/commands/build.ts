@@ -10,6 +10,7 @@ import { digest } from '../state.js';
 import { showTypesToEditors } from '../types/index.js';
 import { openSite, type SiteOptions } from './open-site.js';
 
+export { LoadedCode } from '../site/loaded-code.js';
 export type { SiteOptions };
 
 export interface BuildOptions extends SiteOptions {

@@ -5,12 +5,12 @@ import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Snapshot, takeSnapshot, Watcher } from '@calmjs/core/internal/watch';
 import { onExit } from 'signal-exit';
 import { announce, HEARTBEAT_MS, refuseSecondServer, withdraw } from '../dev/announcement.js';
-import { LoadedCode } from '../dev/loaded-code.js';
 import { removeFolder, removeOldFolders } from '../dev/output-folder.js';
 import { type Address, type DevServer, startServer } from '../dev/server.js';
 import { DevSession } from '../dev/session.js';
 import { searchAgain } from '../output/last-build.js';
 import { installationFiles, lookAtDeclarations } from '../site/inputs.js';
+import { LoadedCode } from '../site/loaded-code.js';
 import { changedLookups } from '../site/static-lookups.js';
 import { isTemplate, listTemplates, templateRoots } from '../site/templates.js';
 import { digest } from '../state.js';
@@ -57,9 +57,12 @@ function addTsconfig({ graph, workingDir: root }: BuildContext, options: DevOpti
 async function resolve(options: DevOptions, code: LoadedCode): Promise<Resolved> {
   const context = await options.open();
   addTsconfig(context, options);
-  const opened = await openSite(context, 'development', { ...options, keepsPins: true });
+  const opened = await openSite(context, 'development', {
+    ...options,
+    keepsPins: true,
+    loadedCode: code,
+  });
   await showTypesToEditors(opened);
-  code.refuseChanges([...context.extensions.files, ...opened.settings.imported]);
   return withAdvisedSite(context, opened, async (site, advice) => ({
     site,
     consulted: [...(advice.withInputs({ code: '' }).consulted ?? []), ...context.extensions.files],

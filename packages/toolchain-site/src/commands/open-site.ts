@@ -8,6 +8,7 @@ import { MANIFEST_FILE } from '../output/manifest.js';
 import { refuseOutDir } from '../output/publish.js';
 import { noEntries } from '../site/entries.js';
 import { findEntriesAndIslands } from '../site/islands.js';
+import type { LoadedCode } from '../site/loaded-code.js';
 import { type Mode, resolveSite, type Site } from '../site/site.js';
 import { languageAdapters } from './adapters.js';
 
@@ -15,6 +16,8 @@ export interface SiteOptions extends WorkspaceOptions {
   /** From the working directory. Default: build/calmjs. */
   readonly outDir?: string | undefined;
   readonly sourceMap?: boolean | undefined;
+  /** For a process that opens the site again and again. */
+  readonly loadedCode?: LoadedCode | undefined;
 }
 
 /** A site that has somewhere to go. */
@@ -52,6 +55,7 @@ export async function openSite(
   const choices = { mode, entries, knownLanguages, outDir, sourceMap: options.sourceMap };
   const site = await resolveSite(context, await installFor(context, options), choices);
   refuseOutDir(outDir, site);
+  options.loadedCode?.refuseChanges(context, site);
   return { ...site, outDir };
 }
 

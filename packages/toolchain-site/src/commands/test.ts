@@ -8,7 +8,7 @@ import { escapePath } from '../plugins/resolve.js';
 import { type EmittedMap, mapOf, pluginSourcePaths } from '../plugins/source-paths.js';
 import { compile } from '../rsbuild/compile.js';
 import { pagePlugins } from '../rsbuild/config.js';
-import { entryOf } from '../site/entries.js';
+import { entryOf, plainName } from '../site/entries.js';
 import { lookAtDeclarations } from '../site/inputs.js';
 import { SiteResolver } from '../site/resolver.js';
 import type { Site } from '../site/site.js';
@@ -25,16 +25,24 @@ export interface TestOptions extends SiteOptions {
 }
 
 const CHUNK = 'tests';
-const FRAMEWORKS = { chai: 'window.chai', sinon: 'window.sinon', mocha: 'window' };
+
+const refusal = (name: string): string =>
+  `throw new Error("calmjs test does not run ${name}. It has Mocha's describe and it, and Chai's expect, with no import.");`;
+
+/** The modules that stand for test frameworks. */
+const FRAMEWORKS = {
+  chai: 'module.exports = window.chai;',
+  sinon: 'module.exports = window.sinon;',
+  mocha: 'module.exports = window;',
+  vitest: refusal('Vitest'),
+  '@jest/globals': refusal('Jest'),
+};
 
 /** `import { expect } from 'chai'` gets the page's own, unless the project declares another. */
 function pluginFrameworks({ root, dependencies }: Site): RsbuildPlugin {
   const aliases = Object.entries(FRAMEWORKS)
-    .filter(([name]) => name === 'mocha' || !dependencies.required.has(name))
-    .map(([name, value]) => [
-      `${name}$`,
-      generatedFile(root, `${name}.cjs`, `module.exports = ${value};\n`),
-    ]);
+    .filter(([name]) => !(/^(chai|sinon)$/.test(name) && dependencies.required.has(name)))
+    .map(([name, code]) => [`${name}$`, generatedFile(root, `${plainName(name)}.cjs`, code)]);
   return configPlugin('test-frameworks', { resolve: { alias: Object.fromEntries(aliases) } });
 }
 
@@ -78,6 +86,7 @@ export async function compileTests(context: BuildContext, options: TestOptions) 
   const since = Date.now();
   const tests = findTests(graph, root, options.named);
   const opened = await siteIn(context, await installFor(context, options), 'development');
+  options.loadedCode?.refuseChanges(context, opened);
   await showTypesToEditors(opened);
   const index = entryOf(CHUNK, writeIndex(opened, tests, options.indexName));
   const { files, script, consulted, probed, listed } = await withAdvisedSite(

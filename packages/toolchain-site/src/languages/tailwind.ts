@@ -9,6 +9,7 @@ import type { SiteLanguage, SourceFile } from '../site/language.js';
 import { requireNpm, resolveNpm } from '../site/require-npm.js';
 import type { Site } from '../site/site.js';
 import { listTemplates, templateRoots } from '../site/templates.js';
+import { TEST_FILE } from '../site/test-files.js';
 
 /** What an `@source` rule says. */
 type Pattern = { readonly base: string; readonly pattern: string; readonly negated?: boolean };
@@ -80,7 +81,7 @@ function candidatesFor({ root, sources }: Compiler, { site, state, loader }: Sou
   const files = listTemplates(roots, site.outDir);
   state.searches.push({ query: roots, files });
   const found = files.flatMap((file) =>
-    isExcluded(file, sources) ? [] : candidatesIn(site, file),
+    TEST_FILE.test(file) || isExcluded(file, sources) ? [] : candidatesIn(site, file),
   );
   if (sources.every(({ negated }) => negated)) return [...new Set(found)];
 

@@ -7,7 +7,7 @@ import sinon from 'types-of-sinon/index.d.ts?text' with { type: 'text' };
 
 const STYLES = ['css', 'pcss', 'postcss', 'scss', 'sass', 'less'];
 const ASSETS = `apng avif bmp cur gif ico jfif jpeg jpg jxl pjp pjpeg png svg tif tiff webp
-  eot otf ttc ttf woff woff2 aac flac m4a mov mp3 mp4 ogg opus vtt wav webm`.split(/\s+/);
+  eot otf ttc ttf woff woff2 aac flac m4a mov mp3 mp4 ogg opus vtt wav webm pdf`.split(/\s+/);
 
 const exporting = (type: string, patterns: readonly string[]): string[] =>
   patterns.map(
@@ -16,9 +16,15 @@ const exporting = (type: string, patterns: readonly string[]): string[] =>
 
 // Of two patterns that start alike, TypeScript takes the first.
 const IMPORTS = [
-  ...exporting('string', ['text!*', '*?url', '*?raw', '*?inline']),
   ...exporting('any', ['json!*']),
-  ...exporting('new (options?: WorkerOptions) => Worker', ['*?worker']),
+  ...exporting('string', ['text!*', '*?raw', '*?url', '*&url', '*?inline', '*?no-inline']),
+  ...exporting('string', ['*?url&inline', '*?url&no-inline']),
+  ...exporting('new (options?: WorkerOptions) => Worker', ['*?worker', '*?worker&inline']),
+  ...exporting('new (options?: WorkerOptions) => SharedWorker', [
+    '*?sharedworker',
+    '*?sharedworker&inline',
+  ]),
+  ...exporting('(imports?: WebAssembly.Imports) => Promise<WebAssembly.Instance>', ['*.wasm?init']),
   ...exporting(
     '{ readonly [name: string]: string }',
     STYLES.map((ending) => `*.module.${ending}`),
@@ -40,7 +46,9 @@ const IMPORT_META = `interface ImportMetaEnv {
 }
 
 interface ImportMetaGlobOptions {
+  as?: string;
   import?: string;
+  caseSensitive?: boolean;
   query?: string | Record<string, string | number | boolean>;
   base?: string;
   exhaustive?: boolean;
@@ -51,7 +59,11 @@ interface ImportMetaHot {
   accept(onUpdate?: (module: any) => void): void;
   accept(imports: string | readonly string[], onUpdate?: (modules: any) => void): void;
   dispose(cleanUp: (data: any) => void): void;
+  prune(cleanUp: (data: any) => void): void;
+  acceptExports(names: string | readonly string[], onUpdate?: (module: any) => void): void;
   invalidate(message?: string): void;
+  on(event: string, listener: (payload: any) => void): void;
+  off(event: string, listener: (payload: any) => void): void;
 }
 
 interface ImportMeta {
