@@ -20,6 +20,8 @@ export interface SiteOptions extends WorkspaceOptions {
   readonly loadedCode?: LoadedCode | undefined;
 }
 
+const USUAL_OUT_DIR = 'build/calmjs';
+
 /** A site that has somewhere to go. */
 export type PublishedSite = Site & { readonly outDir: string };
 
@@ -51,7 +53,7 @@ export async function openSite(
   const knownLanguages = languagesOf(context);
   const entries = findEntriesAndIslands(graph, knownLanguages, log);
   if (entries.length === 0) throw noEntries(graph);
-  const outDir = followLinks(path.resolve(root, options.outDir ?? 'build/calmjs'));
+  const outDir = followLinks(path.resolve(root, options.outDir ?? USUAL_OUT_DIR));
   const choices = { mode, entries, knownLanguages, outDir, sourceMap: options.sourceMap };
   const site = await resolveSite(context, await installFor(context, options), choices);
   refuseOutDir(outDir, site);
@@ -63,7 +65,9 @@ export async function openSite(
 export function siteIn(context: BuildContext, workspace: Workspace, mode: Mode): Promise<Site> {
   const knownLanguages = languagesOf(context);
   const entries = findEntriesAndIslands(context.graph, knownLanguages, context.log);
-  return resolveSite(context, workspace, { mode, entries, knownLanguages });
+  // With one it is a site, which reads .env files, and no bundle.
+  const outDir = path.join(workspace.root, USUAL_OUT_DIR);
+  return resolveSite(context, workspace, { mode, entries, knownLanguages, outDir });
 }
 
 const TOOLCHAIN = { name: 'site', family: 'script', collectsLike: 'webpack' } as const;

@@ -1,6 +1,9 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import type { SiteContext, SiteLanguage } from '../site/language.js';
-import { resolveNpm } from '../site/require-npm.js';
+import { requireNpm, resolveNpm } from '../site/require-npm.js';
+import type { Site } from '../site/site.js';
 
 const LOADER = 'rspack-vue-loader';
 const FLAGS = {
@@ -21,12 +24,20 @@ const moduleStyles: Rspack.RspackPluginFunction = (compiler) =>
     }),
   );
 
-const plugin = ({ site, requireNpm }: SiteContext): RsbuildPlugin => ({
+/** It numbers its rules with a counter of its own. Module ids follow, so a second build's bytes would differ. */
+function loadPluginAnew(site: Site) {
+  const main = resolveNpm(site, LOADER);
+  const { cache } = createRequire(main);
+  for (const file of [main, path.join(main, '../plugin.js')]) delete cache[file];
+  type Loader = { VueLoaderPlugin: new () => Rspack.RspackPluginInstance };
+  return (requireNpm(site, LOADER) as Loader).VueLoaderPlugin;
+}
+
+const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
   name: 'calmjs:vue',
   setup(api) {
     api.modifyBundlerChain((chain, { rspack }) => {
-      type Loader = { VueLoaderPlugin: new () => Rspack.RspackPluginInstance };
-      const { VueLoaderPlugin } = requireNpm(LOADER) as Loader;
+      const VueLoaderPlugin = loadPluginAnew(site);
       chain.module
         .rule('vue')
         .test(/\.vue$/)
