@@ -200,11 +200,14 @@ test('what would be dropped is reported with its file and line', async ({ box })
     'entries/home.ts': `import styles from '../a.css';
       window.a = [styles, process.env.API_URL, process.env.NODE_ENV];
       const { VITE_KEY } = (import.meta as any).env;
-      window.b = [VITE_KEY, import.meta.glob('../absent/*.js'), import('../b.js?again')];`,
+      window.b = [VITE_KEY, import.meta.glob('../absent/*.js'), import('../b.js?again')];
+      window.c = import.meta.env.BASE_URL + 'logo.svg';`,
+    'public/logo.svg': svg(1),
     'entries/parts/a.js': '',
     'entries/notes.txt': '',
     'a.css': '',
     'b.js': '',
+    'job.js': 'postMessage(import.meta.env.MODE);',
     'a.svg': svg(1),
     'a.yaml': 'a: 1',
   });
@@ -215,6 +218,7 @@ test('what would be dropped is reported with its file and line', async ({ box })
     'home.ts:3: nothing defines import.meta.env.VITE_KEY',
     'home.ts:4: ?again has no meaning for ../b.js',
     'home.ts:4: import.meta.glob finds no file for ../absent/*.js',
+    'home.ts:5: BASE_URL does not lead to logo.svg',
   ]);
   expect(stderr.match(/[\w.]+(?= is no entry)/g)).toEqual(['notes.txt', 'parts']);
 
@@ -222,6 +226,7 @@ test('what would be dropped is reported with its file and line', async ({ box })
     query: "import Icon from '../a.svg?react';",
     data: "import data from '../a.yaml';",
     computed: "import.meta.glob(name + '/*.js');",
+    copied: "window.url = new URL('../job.js', import.meta.url);",
     option: "import.meta.glob('../*.js', { eagre: true });",
     folder: "import.meta.glob('nowhere/*.js');",
   };
@@ -234,6 +239,7 @@ test('what would be dropped is reported with its file and line', async ({ box })
     'query.js:2: ?react has no meaning',
     'data.js:2: ../a.yaml is not a script',
     'computed.js:2: import.meta.glob has an argument that is computed',
+    'copied.js:2: its address would publish',
     'option.js:2: import.meta.glob has no option eagre',
     'folder.js:2: import.meta.glob cannot find the folder nowhere/',
   ]);
@@ -310,34 +316,56 @@ test('names hold in Less, Sass, CSS and postcss-import, and tsconfig.json is rea
     'vendor/base/lib/_n.scss': '$n: 9px;',
   });
   const paths = { '@/*': ['./src/*'], 'base/*': ['./node_modules/acme-base/lib/*'] };
-  project(box, {
-    'package.json': {
-      devDependencies: { less: '^4', 'postcss-import': '^16', 'acme-base': 'file:../vendor/base' },
-    },
-    'tsconfig.json': {
-      files: [],
-      references: [{ path: './tsconfig.node.json' }, { path: './tsconfig.app.json' }],
-    },
-    'tsconfig.node.json': { include: ['vite.config.ts'] },
-    'tsconfig.app.json': {
-      extends: 'acme-base/base.json',
-      include: ['src'],
-      compilerOptions: { experimentalDecorators: true, paths },
-    },
-    'entries/home.js': "import '@/main'; import '@/a.less'; import '@/b.scss'; import '@/c.css';",
-    'src/main.ts': `import n from 'base/n';
+  project(
+    box,
+    {
+      'package.json': {
+        devDependencies: {
+          less: '^4',
+          'postcss-import': '^16',
+          'acme-base': 'file:../vendor/base',
+        },
+      },
+      'tsconfig.json': {
+        files: [],
+        references: [{ path: './tsconfig.node.json' }, { path: './tsconfig.app.json' }],
+      },
+      'tsconfig.node.json': { include: ['vite.config.ts'] },
+      'tsconfig.app.json': {
+        extends: 'acme-base/base.json',
+        include: ['src'],
+        compilerOptions: {
+          experimentalDecorators: true,
+          verbatimModuleSyntax: true,
+          jsxFactory: 'make',
+          jsxFragmentFactory: 'ALL',
+          paths,
+        },
+      },
+      'entries/home.js': "import '@/main'; import '@/a.less'; import '@/b.scss'; import '@/c.css';",
+      'src/side.ts': 'export class Side {} window.side = 2;',
+      'src/main.tsx': `import n from 'base/n';
+      import { Side } from './side';
+      import 'ui';
+      const [ALL, make] = ['all', (tag: string, _: Side, ...inner: string[]) => [tag, ...inner].join()];
       const note = (...given: unknown[]) => { window.legacy = given.length === 3; };
       class A { v = 1; @note m() {} } class B extends A { v!: number }
-      window.v = [new B().v, n];`,
-    'src/a.less':
-      '@import "brand/gaps"; @import "@/parts/a"; @import (optional) "absent"; body { top: @gap }',
-    'src/parts/a.less':
-      '.less { background: url(i.svg) } .aliased { background: url("brand/logo.svg") }',
-    'src/b.scss': '@use "brand/gaps"; @use "base/n"; body { left: gaps.$gap; right: n.$n }',
-    'src/c.css': '@import "@/parts/c.css";',
-    'src/parts/c.css': '@import "brand/plain.css"; .joined { background: url(i.svg) }',
-    'src/parts/i.svg': svg(4),
-    'src/i.svg': svg(99),
+      window.v = [new B().v, n, side, <><p /></>];`,
+      'src/a.less':
+        '@import "brand/gaps"; @import "@/parts/a"; @import (optional) "absent"; body { top: @gap }',
+      'src/parts/a.less':
+        '.less { background: url(i.svg) } .aliased { background: url("brand/logo.svg") }',
+      'src/b.scss': '@use "brand/gaps"; @use "base/n"; body { left: gaps.$gap; right: n.$n }',
+      'src/c.css': '@import "/static/admin.css"; @import "@/parts/c.css";',
+      'src/parts/c.css': '@import "brand/plain.css"; .joined { background: url(i.svg) }',
+      'src/parts/i.svg': svg(4),
+      'src/i.svg': svg(99),
+    },
+    ['acme-ui'],
+  );
+  library(box, 'ui', {
+    'index.ts': "import { Shape } from './types'; export const a: Shape = 1;",
+    'types.d.ts': '',
   });
   expect((await box.ok('build')).stderr).not.toContain('warning');
   const classes = ['less', 'aliased', 'joined', 'nested'];
@@ -347,7 +375,7 @@ test('names hold in Less, Sass, CSS and postcss-import, and tsconfig.json is rea
     await visit(box, `[v, legacy, style().top, style().left, style().right, ${widths}]`, ['home'], {
       body,
     }),
-  ).toEqual([[1, 8], true, '1px', '2px', '9px', [4, 3, 4, 3]]);
+  ).toEqual([[1, 8, 2, 'all,p'], true, '1px', '2px', '9px', [4, 3, 4, 3]]);
 
   box.write({
     'frontend/src/parts/a.less': '\n.a { top: @absent }',
@@ -358,6 +386,8 @@ test('names hold in Less, Sass, CSS and postcss-import, and tsconfig.json is rea
     '@absent',
     'parts/c.css:3: cannot resolve url(absent.svg)',
   ]);
+  box.write({ 'vendor/base/base.json': '{\n"compilerOptions": { "target" "es5" } }' });
+  await box.fails('build', ['base.json:2: this is not valid JSON']);
 });
 
 test('generated code builds, and what is too deep is named', async ({ box }) => {

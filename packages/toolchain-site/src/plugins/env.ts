@@ -6,7 +6,7 @@ import { loadRsbuild } from '../install/index.js';
 import { isPublic, readPublicVariables } from '../site/env-files.js';
 import type { Site } from '../site/site.js';
 import { CONFIG_FILE } from '../state.js';
-import { isChain, isMember, nameIn, placeOf, type ScriptPass } from './script.js';
+import { isChain, isMember, literalText, nameIn, placeOf, type ScriptPass } from './script.js';
 
 const HOLDERS = ['import.meta.env', 'process.env'] as const;
 
@@ -69,9 +69,8 @@ const mindsProcess = (node: Node): boolean =>
 
 /** Each variable that a script reads and does not set, by its whole name. */
 export function variablesRead(nodes: readonly Node[]): { name: string; node: Node }[] {
-  const holders = HOLDERS.slice(0, nodes.some(mindsProcess) ? 1 : undefined);
   const read = (object: Node, node: Node) => {
-    const [holder, key] = [holders.find((chain) => isChain(object, chain)), nameIn(node)];
+    const [holder, key] = [HOLDERS.find((chain) => isChain(object, chain)), nameIn(node)];
     return holder && key && !(key in {}) ? [{ name: `${holder}.${key}`, node }] : [];
   };
   const assigned = nodes.flatMap((node) =>
@@ -85,7 +84,8 @@ export function variablesRead(nodes: readonly Node[]): { name: string; node: Nod
       if (node.type !== 'VariableDeclarator' || node.id.type !== 'ObjectPattern') return [];
       return node.id.properties.flatMap((property) => (node.init ? read(node.init, property) : []));
     })
-    .filter(({ name }) => !assigned.some((other) => other.name === name));
+    .filter(({ name }) => !assigned.some((other) => other.name === name))
+    .filter(({ name }) => !name.startsWith('process.') || !nodes.some(mindsProcess));
 }
 
 function cureFor(name: string, { outDir }: Site): string {
@@ -107,6 +107,36 @@ export const undefinedVariables: ScriptPass = {
     for (const { name, node } of read.filter((item) => !defined?.has(item.name))) {
       script.warn(
         `${placeOf(script, node)}: nothing defines ${name}, so it is undefined in the page. ${cureFor(name, script.site)}`,
+      );
+    }
+  },
+};
+
+/** The fixed text that comes after a node in a sum or a template. */
+function textAfter(isWanted: (node: Node) => boolean, node: Node): string | undefined {
+  if (node.type === 'BinaryExpression')
+    return isWanted(node.left) ? literalText(node.right) : undefined;
+  if (node.type !== 'TemplateLiteral') return undefined;
+  const at = node.expressions.findIndex(isWanted);
+  return at < 0 ? undefined : node.quasis[at + 1]?.value.raw;
+}
+
+/** In Vite, BASE_URL and a file's name make its address. Here that name has a hash in it. */
+export const baseUrlAddresses: ScriptPass = {
+  mayApply: ({ site, text }) => site.publicFiles.size > 0 && text.includes('BASE_URL'),
+  apply(script) {
+    const names = [...script.site.publicFiles.keys()];
+    for (const node of script.nodes) {
+      const start = textAfter((item) => isChain(item, 'import.meta.env.BASE_URL'), node)?.replace(
+        /^\//,
+        '',
+      );
+      const name =
+        start &&
+        names.find((item) => item === start || (start.endsWith('/') && item.startsWith(start)));
+      if (!name) continue;
+      script.warn(
+        `${placeOf(script, node)}: BASE_URL does not lead to ${name}, since a file of public/ gets a hashed name. Write import url from '/${name}?url' and use url in its place.`,
       );
     }
   },

@@ -1,25 +1,39 @@
 import { jsxLibraryOf, pragmaIn } from '../site/jsx-libraries.js';
+import type { SourceFile } from '../site/language.js';
 import type { ScriptPass } from './script.js';
 
 const isJsx = (file: string): boolean => /\.[jt]sx$/.test(file);
 
+/** The pragmas for the function that tsconfig.json has the project's elements call, if it names one. */
+function factoryPragmas({ site, file, state }: SourceFile): string | undefined {
+  const { jsx, jsxFactory, jsxFragmentFactory } = site.settings.tsconfig?.options ?? {};
+  const isClassic = jsx === 'react' || !site.jsx.usual;
+  if (!jsxFactory || !isClassic || !state.resolver.isOwn(file)) return undefined;
+  const fragment = jsxFragmentFactory ? ` @jsxFrag ${jsxFragmentFactory}` : '';
+  return `@jsxRuntime classic @jsx ${jsxFactory}${fragment}`;
+}
+
+function pragmasFor(source: SourceFile): string | undefined {
+  const { site, file, text } = source;
+  if (pragmaIn(text, 'jsxRuntime') ?? pragmaIn(text, 'jsxImportSource')) return undefined;
+  if (pragmaIn(text, 'jsx')) return '@jsxRuntime classic';
+  const library = jsxLibraryOf(site.jsx, file, text);
+  return library === site.jsx.usual ? factoryPragmas(source) : `@jsxImportSource ${library}`;
+}
+
 /** SWC is set up for the site's usual library, and is told of any other by a pragma. */
 export const jsxPragma: ScriptPass = {
-  mayApply: ({ site, file, text }) =>
-    isJsx(file) && (jsxLibraryOf(site.jsx, file, '') !== site.jsx.usual || !!pragmaIn(text, 'jsx')),
-  apply({ site, file, text, edits }) {
-    if (pragmaIn(text, 'jsxRuntime') ?? pragmaIn(text, 'jsxImportSource')) return;
-    const pragma = pragmaIn(text, 'jsx')
-      ? '@jsxRuntime classic'
-      : `@jsxImportSource ${jsxLibraryOf(site.jsx, file, text)}`;
-    edits.prepend(`/** ${pragma} */`);
-  },
+  mayApply: (source) => isJsx(source.file) && !!pragmasFor(source),
+  apply: (script) => void script.edits.prepend(`/** ${pragmasFor(script)} */`),
 };
 
 /** With no JSX library declared, an element compiles to a call on a global `React`. */
 export const jsxWithoutLibrary: ScriptPass = {
-  mayApply: ({ site, file, text }) =>
-    isJsx(file) && !jsxLibraryOf(site.jsx, file, text) && !pragmaIn(text, 'jsx'),
+  mayApply(source) {
+    const { site, file, text } = source;
+    if (!isJsx(file) || jsxLibraryOf(site.jsx, file, text)) return false;
+    return !pragmaIn(text, 'jsx') && !factoryPragmas(source);
+  },
   apply({ file, nodes, warn }) {
     const namesReact = nodes.some((node) => node.type === 'Identifier' && node.name === 'React');
     if (namesReact || !nodes.some(({ type }) => type.startsWith('JSX'))) return;

@@ -29,8 +29,8 @@ async function load(file: string, into: SourceFile): Promise<string> {
   return String(await rewriteReferences(code, into, (item) => findTarget(item, code, source)));
 }
 
-/** The project's own then finds nothing left to take in. */
-function withOursFirst(site: Site, options: Options, loader: Rspack.LoaderContext): Options {
+/** Replaces the project's instance, whose options cannot be amended. */
+function withOurResolver(site: Site, options: Options, loader: Rspack.LoaderContext): Options {
   const plugins = options.plugins ?? [];
   const at = plugins.findIndex((plugin) => Object(plugin).postcssPlugin === NAME);
   if (at < 0) return options;
@@ -40,7 +40,7 @@ function withOursFirst(site: Site, options: Options, loader: Rspack.LoaderContex
     resolve: (url: string) => path.resolve(into.file, '..', pathIn(url)),
     load: (file: string) => packed(() => load(file, into)),
   });
-  return { ...options, plugins: plugins.toSpliced(at, 0, ours) };
+  return { ...options, plugins: plugins.with(at, ours) };
 }
 
 export const pluginPostcssImport = (site: Site): RsbuildPlugin => ({
@@ -51,7 +51,11 @@ export const pluginPostcssImport = (site: Site): RsbuildPlugin => ({
         uses.get(USE.POSTCSS)?.tap((options) => {
           const setting: Setting = Object(options).postcssOptions;
           const postcssOptions = (loader: Rspack.LoaderContext) =>
-            withOursFirst(site, typeof setting === 'function' ? setting(loader) : setting, loader);
+            withOurResolver(
+              site,
+              typeof setting === 'function' ? setting(loader) : setting,
+              loader,
+            );
           return {
             ...Object(options),
             postcssOptions: Object.assign(postcssOptions, { config: false }),

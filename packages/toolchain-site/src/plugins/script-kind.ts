@@ -27,6 +27,12 @@ export const hasModuleSyntax = (text: string): boolean => tryLex(text)?.[3] ?? f
 export const staticImports = (text: string): string[] =>
   (tryLex(text)?.[0] ?? []).flatMap(({ n, d }) => (n && d === -1 ? n : []));
 
+/** Whether it reads what only a bundler puts in `import.meta`. With `?.` it is ready for nothing. */
+export const usesViteMeta = (text: string): boolean =>
+  !!tryLex(text)?.[0].some(
+    ({ d, e }) => d === -2 && /^\.(env\.|glob\()/.test(text.slice(e, e + 6)),
+  );
+
 /** An older script that has none of this does the same in strict mode. */
 const MAY_BE_SLOPPY = /\b(this|for)\b|(^|[;,(){}\n])[ \t]*[\w$]+\s*=/;
 

@@ -80,8 +80,7 @@ function requestIn(node: Node): string | undefined {
 }
 
 export const unknownQueries: ScriptPass = {
-  // Its name is a string with a question mark, and then no space.
-  mayApply: ({ text }) => /\?[^\s'"`?]+['"`]/.test(text),
+  mayApply: ({ text }) => /(from|import|import\s*\(|\*\/)\s*['"`][^'"`\n?]*\?/.test(text),
   apply(script) {
     for (const node of script.nodes) {
       const request = requestIn(node);

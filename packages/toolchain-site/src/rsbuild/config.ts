@@ -11,7 +11,7 @@ import { pluginCss } from '../plugins/css.js';
 import { pluginCssOrder } from '../plugins/css-order.js';
 import { computedNames, pluginNpmDynamicImports } from '../plugins/dynamic-imports.js';
 import { emptyImports } from '../plugins/empty-imports.js';
-import { pluginEnv, undefinedVariables } from '../plugins/env.js';
+import { baseUrlAddresses, pluginEnv, undefinedVariables } from '../plugins/env.js';
 import { globImports } from '../plugins/glob.js';
 import { hotModules, pluginHot } from '../plugins/hot.js';
 import { pluginInlineCss } from '../plugins/inline-css.js';
@@ -30,6 +30,7 @@ import { lostGlobalsWarning, pluginJQuery } from '../plugins/script-globals.js';
 import { topLevelAwait } from '../plugins/script-kind.js';
 import { pluginScripts } from '../plugins/scripts.js';
 import { pluginSharedModules } from '../plugins/shared-modules.js';
+import { definesClassFields, pluginVerbatimImports } from '../plugins/typescript.js';
 import { unknownQueries } from '../plugins/unknown-queries.js';
 import { pluginWasm, wasmAddresses } from '../plugins/wasm.js';
 import { pluginWithoutTests } from '../plugins/without-tests.js';
@@ -45,6 +46,7 @@ const SCRIPT_PASSES = [
   globImports,
   hotModules,
   undefinedVariables,
+  baseUrlAddresses,
   unknownQueries,
   emptyImports,
   wasmAddresses,
@@ -60,6 +62,7 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   ),
   pluginResolve(site),
   pluginScripts(site, SCRIPT_PASSES),
+  pluginVerbatimImports(site),
   pluginCss(site),
   pluginInlineCss(site),
   pluginPostcssImport(site),
@@ -89,8 +92,7 @@ export const pagePlugins = (site: Site): RsbuildPlugins => [
 ];
 
 function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {
-  const { target = 'esnext', useDefineForClassFields = /^es(next|202[2-9])$/i.test(target) } =
-    settings.tsconfig?.options ?? {};
+  const useDefineForClassFields = definesClassFields(settings.tsconfig?.options ?? {});
   return {
     // Inlining a plain enum's members breaks the look-up of a name by its number.
     collectTypeScriptInfo: { exportedEnum: 'const-only' },
@@ -101,7 +103,7 @@ function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {
         react: jsx.usual
           ? { runtime: 'automatic', importSource: jsx.usual, development: mode === 'development' }
           : {},
-        ...(!useDefineForClassFields && { useDefineForClassFields }),
+        ...(useDefineForClassFields !== undefined && { useDefineForClassFields }),
       },
     },
   };

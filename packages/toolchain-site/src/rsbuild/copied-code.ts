@@ -4,7 +4,7 @@ import { isScript } from '@calmjs/core/internal/resolve';
 import { findReferences, isLocal } from '@calmjs/toolchain-sass/internal';
 import type { Rspack } from '@rsbuild/core';
 import { originAmong } from '../plugins/css-references.js';
-import { staticImports } from '../plugins/script-kind.js';
+import { staticImports, usesViteMeta } from '../plugins/script-kind.js';
 import { stateOf } from '../site/compilation-state.js';
 import { componentPattern, type Problem } from '../site/language.js';
 import type { Site } from '../site/site.js';
@@ -13,6 +13,7 @@ function whyBroken(file: string, bytes: Buffer): string | undefined {
   // A video may also end in .ts.
   if (!isPlainUtf8(bytes)) return undefined;
   if (/\.(s[ac]ss|less|[cm]?ts|[jt]sx)$/.test(file)) return 'uncompiled';
+  if (/\.m?js$/.test(file) && usesViteMeta(bytes.toString())) return 'uncompiled';
   const hasNeeds = file.endsWith('.css')
     ? findReferences(bytes.toString()).some(({ url }) => isLocal(url))
     : staticImports(bytes.toString()).some(isLocal);

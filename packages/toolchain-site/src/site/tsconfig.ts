@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { errorMessage } from '@calmjs/core/internal/base';
-import { isFile, readText } from '@calmjs/core/internal/files';
+import { errorMessage, isUserError } from '@calmjs/core/internal/base';
+import { isFile, readText, splitLines } from '@calmjs/core/internal/files';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
+import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
 import { stateFolder } from '../state.js';
 
 /** What calmjs writes for editors, and a project's tsconfig.json may extend. */
@@ -21,6 +22,19 @@ export interface Tsconfig {
 }
 
 const OUR_FILE = /^(\w+):(.*[\\/]\.calmjs[\\/]types[\\/]tsconfig\.json)(:utf8)?$/s;
+
+/** The library reads on past a fault, and loses settings without a word. */
+function refuseMalformed(file: string): void {
+  const text = readText(file, () => {});
+  const faults: ParseError[] = [];
+  parse(text, faults, { allowTrailingComma: true, allowEmptyContent: true });
+  const [fault] = faults;
+  if (!fault) return;
+  const line = splitLines(text.slice(0, fault.offset)).length;
+  throw new CalmjsError(
+    `${file}:${line}: this is not valid JSON (${printParseErrorCode(fault.error)})`,
+  );
+}
 
 /** The library reads through this cache, which lets us decode each file and learn its name. */
 class Reads extends Map<string, string> {
@@ -58,6 +72,7 @@ export async function readTsconfig(file: string, sources: readonly string[]): Pr
       .map((place) => (place.endsWith('.json') ? place : path.join(place, 'tsconfig.json')))
       .filter(isFile)
       .map(read);
+    reads.files.forEach(refuseMalformed);
     const covers = (tsconfig: TsConfigResult): boolean => {
       const matches = createFilesMatcher(tsconfig);
       // A JavaScript entry imports the TypeScript beside it.
@@ -74,6 +89,7 @@ export async function readTsconfig(file: string, sources: readonly string[]): Pr
       extendsOurs: reads.hasReadOurs,
     };
   } catch (cause) {
+    if (isUserError(cause)) throw cause;
     throw new CalmjsError(`${file}: ${errorMessage(cause)}`, {
       hint: 'Correct it. If it extends an npm package, declare that in package.json.',
       cause,
