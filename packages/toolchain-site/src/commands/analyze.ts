@@ -1,15 +1,23 @@
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { isFile, realPath, replaceFiles } from '@calmjs/core/internal/files';
+import { isFile, realPath, replaceFiles, toPosix } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Measurement, measure } from '../analysis/measure.js';
 import { originsIn } from '../analysis/origins.js';
 import { type Part, partsOf } from '../analysis/parts.js';
 import { isReady } from '../install/index.js';
+import { readLastBuild } from '../output/last-build.js';
 import { SiteResolver } from '../site/resolver.js';
 import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
-import { installFor, openSite, type SiteOptions, siteIn, withAdvisedSite } from './open-site.js';
+import {
+  installFor,
+  openSite,
+  type PublishedSite,
+  type SiteOptions,
+  siteIn,
+  withAdvisedSite,
+} from './open-site.js';
 
 export { isSite } from '../site/entries.js';
 export type { Part };
@@ -27,14 +35,31 @@ export interface Analysis {
 const measureQuietly = (context: BuildContext, site: Site): Promise<Measurement> =>
   withAdvisedSite(context, { ...site, log: { verbose: false, info() {}, warn() {} } }, measure);
 
+/** With a source map the minifier may choose other letters, which changes a file's hash. */
+function underPublishedNames({ root, outDir }: PublishedSite, files: Measurement['files']) {
+  const unhashed = (name: string): string => name.replace(/\.[0-9a-f]{10}(?=\.\w+$)/, '');
+  const others = Object.keys(readLastBuild(root)?.outputs ?? {})
+    .map((file) => toPosix(path.relative(outDir, file)))
+    .filter((name) => !files.has(name));
+  return new Map(
+    [...files].map(([name, shares]) => [
+      (!isFile(path.join(outDir, name)) &&
+        others.find((other) => unhashed(other) === unhashed(name))) ||
+        name,
+      shares,
+    ]),
+  );
+}
+
 /** Says what each entry is made of, and writes the treemap. */
 export async function analyzeSite(context: BuildContext, options: SiteOptions): Promise<Analysis> {
   const site = await openSite(context, 'production', { ...options, upgrade: false });
   const measurement = await measureQuietly(context, site);
   const originOf = originsIn(site);
   const { treemapPage } = await import('../analysis/treemap.js');
+  const files = underPublishedNames(site, measurement.files);
   const treemapFile = path.join(stateFolder(site.root), 'treemap.html');
-  replaceFiles([[treemapFile, treemapPage(measurement, originOf)]]);
+  replaceFiles([[treemapFile, treemapPage({ ...measurement, files }, originOf)]]);
   const entries = measurement.entries.map((entry) => ({
     name: entry.name,
     first: partsOf(entry.first, entry, originOf),

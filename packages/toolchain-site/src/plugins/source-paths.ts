@@ -13,7 +13,7 @@ export function fileBehind({ links }: Site, name: string | undefined): string | 
 
 /**
  * Source maps for calmjs itself to read, which are never published. They name each file by its
- * path, and change no byte of the code.
+ * path, and add no comment to the code.
  */
 export function pluginSourcePaths(site: Site): RsbuildPlugin {
   function nameOf({ absoluteResourcePath: name = '' }): string {
