@@ -18,6 +18,8 @@ export interface MeasuredEntry {
   readonly first: Shares;
   /** What it may fetch after that: lazy imports, images and fonts. */
   readonly later: Shares;
+  /** The names of the output files that hold both. */
+  readonly outputs: readonly string[];
   readonly chains: ReadonlyMap<string, readonly Step[]>;
 }
 
@@ -106,7 +108,7 @@ export async function measure(site: Site): Promise<Measurement> {
     const later = [...everyFile(manifest, name), ...workers].filter(
       (item) => !first.includes(item),
     );
-    return { name, first: sum(first), later: sum(later), chains };
+    return { name, first: sum(first), later: sum(later), outputs: [...first, ...later], chains };
   });
   return { files, entries, imports };
 }

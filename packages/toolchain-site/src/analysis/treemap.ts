@@ -1,13 +1,22 @@
 // The page is drawn by rollup-plugin-visualizer's treemap, from data in that plugin's format 2.
+import { atMost } from '@calmjs/core/internal/base';
 import style from 'rollup-plugin-visualizer/dist/lib/treemap.css?text' with { type: 'text' };
 import script from 'rollup-plugin-visualizer/dist/lib/treemap.js?text' with { type: 'text' };
 import type { Measurement } from './measure.js';
 import type { Origin } from './origins.js';
+import { partsOf } from './parts.js';
 
 type Leaf = { readonly name: string; readonly uid: string };
 type Branch = { readonly name: string; readonly children: (Branch | Leaf)[] };
 
-const LABELS = { npm: ' (npm)', python: ' (Python)', project: '', calmjs: '' };
+type Names<T> = (file: string) => T;
+
+function packageLabel({ kind, owner }: Origin, via: readonly string[] = []): string {
+  const through = via.length > 0 ? `, through ${via[0]}` : '';
+  return kind === 'npm' || kind === 'python'
+    ? `${owner} (${kind === 'npm' ? 'npm' : 'Python'}${through})`
+    : owner;
+}
 
 function branchIn({ children }: Branch, name: string): Branch {
   const found = children.find((item): item is Branch => item.name === name && 'children' in item);
@@ -18,7 +27,11 @@ function branchIn({ children }: Branch, name: string): Branch {
 }
 
 /** Output files hold packages, which hold their source files. */
-function treemapData({ files, imports }: Measurement, originOf: (file: string) => Origin) {
+function treemapData(
+  { files, imports, entries }: Measurement,
+  originOf: Names<Origin>,
+  publishedName: Names<string>,
+) {
   const tree: Branch = { name: 'build', children: [] };
   const nodeParts: Record<string, object> = {};
   const metas = new Map<
@@ -33,11 +46,22 @@ function treemapData({ files, imports }: Measurement, originOf: (file: string) =
   }
   let count = 0;
   for (const [output, shares] of files) {
+    const users = entries.filter(({ outputs }) => outputs.includes(output));
+    const loadedBy =
+      users.length > 0
+        ? ` for ${atMost(
+            3,
+            users.map(({ name }) => name),
+          ).join(', ')}`
+        : '';
+    const branch = branchIn(tree, publishedName(output) + loadedBy);
+    const parts = users[0] ? partsOf(shares, users[0], originOf) : [];
     for (const [file, renderedLength] of shares) {
-      const { kind, owner, name } = originOf(file);
+      const { owner, name } = originOf(file);
+      const label = packageLabel(originOf(file), parts.find((part) => part.name === owner)?.via);
       const uid = String(count++);
       const inPackage = name.startsWith(`${owner}/`) ? name.slice(owner.length + 1) : name;
-      branchIn(branchIn(tree, output), owner + LABELS[kind]).children.push({
+      branchIn(branch, label).children.push({
         name: inPackage,
         uid,
       });
@@ -52,8 +76,15 @@ function treemapData({ files, imports }: Measurement, originOf: (file: string) =
 }
 
 /** One file that needs no other. */
-export function treemapPage(measurement: Measurement, originOf: (file: string) => Origin): string {
-  const data = JSON.stringify(treemapData(measurement, originOf)).replaceAll('<', '\\u003c');
+export function treemapPage(
+  measurement: Measurement,
+  originOf: Names<Origin>,
+  publishedName: Names<string>,
+): string {
+  const data = JSON.stringify(treemapData(measurement, originOf, publishedName)).replaceAll(
+    '<',
+    '\\u003c',
+  );
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

@@ -36,19 +36,16 @@ const measureQuietly = (context: BuildContext, site: Site): Promise<Measurement>
   withAdvisedSite(context, { ...site, log: { verbose: false, info() {}, warn() {} } }, measure);
 
 /** With a source map the minifier may choose other letters, which changes a file's hash. */
-function underPublishedNames({ root, outDir }: PublishedSite, files: Measurement['files']) {
+function publishedNames({ root, outDir }: PublishedSite, { files }: Measurement) {
   const unhashed = (name: string): string => name.replace(/\.[0-9a-f]{10}(?=\.\w+$)/, '');
-  const others = Object.keys(readLastBuild(root)?.outputs ?? {})
-    .map((file) => toPosix(path.relative(outDir, file)))
-    .filter((name) => !files.has(name));
-  return new Map(
-    [...files].map(([name, shares]) => [
-      (!isFile(path.join(outDir, name)) &&
-        others.find((other) => unhashed(other) === unhashed(name))) ||
-        name,
-      shares,
-    ]),
+  const published = Object.keys(readLastBuild(root)?.outputs ?? {}).map((file) =>
+    toPosix(path.relative(outDir, file)),
   );
+  const unmatched = published.filter((name) => !files.has(name));
+  return (name: string): string =>
+    published.includes(name)
+      ? name
+      : (unmatched.find((other) => unhashed(other) === unhashed(name)) ?? name);
 }
 
 /** Says what each entry is made of, and writes the treemap. */
@@ -57,9 +54,9 @@ export async function analyzeSite(context: BuildContext, options: SiteOptions): 
   const measurement = await measureQuietly(context, site);
   const originOf = originsIn(site);
   const { treemapPage } = await import('../analysis/treemap.js');
-  const files = underPublishedNames(site, measurement.files);
+  const page = treemapPage(measurement, originOf, publishedNames(site, measurement));
   const treemapFile = path.join(stateFolder(site.root), 'treemap.html');
-  replaceFiles([[treemapFile, treemapPage({ ...measurement, files }, originOf)]]);
+  replaceFiles([[treemapFile, page]]);
   const entries = measurement.entries.map((entry) => ({
     name: entry.name,
     first: partsOf(entry.first, entry, originOf),

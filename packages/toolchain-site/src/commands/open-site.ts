@@ -58,7 +58,7 @@ export async function openSite(
   const site = await resolveSite(context, await installFor(context, options), choices);
   refuseOutDir(outDir, site);
   options.loadedCode?.refuseChanges(context, site);
-  return { ...site, outDir };
+  return { ...site, outDir, isWatched: !!options.loadedCode };
 }
 
 /** For a command that publishes nothing, and can do without entries. */

@@ -91,7 +91,7 @@ export async function compileTests(context: BuildContext, options: TestOptions) 
   const index = entryOf(CHUNK, writeIndex(opened, tests, options.indexName));
   const { files, script, consulted, probed, listed } = await withAdvisedSite(
     context,
-    { ...opened, entries: [index] },
+    { ...opened, entries: [index], isWatched: !!options.loadedCode },
     (site) =>
       compile(
         site,

@@ -87,7 +87,7 @@ export async function compile<T extends object>(
   const compiler = await createCompiler(site, plugins);
   try {
     // The process ends soon, and freeing Rspack's memory piece by piece takes long.
-    compiler.unsafeFastDrop = site.outDir !== undefined;
+    compiler.unsafeFastDrop = site.outDir !== undefined && !site.isWatched;
     compiler.hooks.shouldEmit.tap('calmjs', () => false);
     const { compilation } = (await promisify(compiler.run).call(compiler)) as Rspack.Stats;
     const { errors, warnings } = problemsOf(site, compilation);

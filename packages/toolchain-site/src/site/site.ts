@@ -29,6 +29,8 @@ export interface SiteChoices {
   readonly sourceMap?: boolean | undefined;
   /** Absent when nothing is published as a site. */
   readonly outDir?: string | undefined;
+  /** The process goes on to compile it again. */
+  readonly isWatched?: boolean;
 }
 
 /** All that is known of a site before Rsbuild starts. */
