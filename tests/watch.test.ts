@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import { BUNDLERS, execute } from './support/execute.js';
 import { eventually, test } from './support/sandbox.js';
+import { library, project, visit } from './support/site.js';
 
 function watch(box, line) {
   const child = box.start(`${line} --watch`);
@@ -126,4 +127,40 @@ test('artifact build rebuilds only what an edit makes stale', async ({ box }) =>
   await eventually(built).toEqual(['a.css', 'a.css', 'a.js']);
   await watcher.interrupt();
   await box.ok('artifact verify app');
+});
+
+test("a site is built again after each change, and a fault leaves the last build's files", async ({
+  box,
+}) => {
+  library(box, 'ui', { 'index.js': 'export default 1;', '_gap.scss': '$gap: 1px;' });
+  const home = "import n from 'ui'; import '../a.scss'; window.v = n;";
+  project(
+    box,
+    { 'entries/home.js': 'const = ;', 'a.scss': '@use "ui/gap"; body { top: gap.$gap }' },
+    ['acme-ui'],
+  );
+  box.write({
+    'calmjs.config.mjs': "export { default } from './settings.mjs';",
+    'settings.mjs': 'export default {};',
+  });
+  const { messages, interrupt } = watch(box, 'build');
+  async function after(change, words = 'built') {
+    const { length } = messages();
+    change();
+    await eventually(() => messages().slice(length)).toContain(words);
+  }
+  const shown = (entries) => visit(box, '[v, style().top]', entries);
+  await eventually(messages).toMatch(/home.js:1[\s\S]*watching/);
+  await after(() => box.write({ 'frontend/entries/home.js': home }));
+  await after(() => box.edit({ 'acme_ui/frontend/_gap.scss': '$gap: 2px;' }));
+  await after(
+    () => box.edit({ 'acme_ui/frontend/index.js': "export { default } from './n';" }),
+    "'./n'",
+  );
+  expect(await shown()).toEqual([1, '2px']);
+  await after(() => box.edit({ 'acme_ui/frontend/n.js': 'export default 2;' }));
+  await after(() => box.write({ 'frontend/entries/cart.js': 'window.v += 1;' }), 'cart');
+  expect(await shown(['home', 'cart'])).toEqual([3, '2px']);
+  await after(() => box.write({ 'settings.mjs': 'export default { a: 1 };' }), 'start it again');
+  await interrupt();
 });
