@@ -78,3 +78,45 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
   await inPage(live.page, "document.querySelector('p').textContent").toBe('Edited');
   expect([...built.errors, ...live.errors]).toEqual([]);
 });
+
+const counter = (label) => `import { createSignal } from 'solid-js';
+  export default function Counter(props: { end: string }) {
+    const [count, setCount] = createSignal(0);
+    return <button onClick={() => setCount(count() + 1)}>${label}{count()}{props.end}</button>;
+  }`;
+
+test('Solid 2 builds, and updates in place', async ({ box }) => {
+  project(box, {
+    'package.json': { type: 'module', dependencies: { 'solid-js': '2', '@solidjs/web': '2' } },
+    'Counter.tsx': counter('a'),
+    'entries/home.jsx': `import { render } from '@solidjs/web'; import Counter from '../Counter';
+      render(() => <Counter end="!" />, document.querySelector('main'));`,
+  });
+  const text = "document.querySelector('button').textContent";
+  await box.ok('build');
+  const built = await openSite(box, ['home']);
+  await built.page.click('button');
+  await inPage(built.page, text).toBe('a1!');
+
+  const { page, errors } = await openLive(await startDev(box), ['home']);
+  await page.evaluate('window.kept = true');
+  box.write({ 'frontend/Counter.tsx': counter('b') });
+  await inPage(page, `[${text}, window.kept]`).toEqual(['b0!', true]);
+  expect(errors).toEqual([]);
+});
+
+test('a Qwik component builds, and takes events', async ({ box }) => {
+  project(box, {
+    'package.json': { dependencies: { '@builder.io/qwik': '1' } },
+    // Its peer, Vite, is not needed.
+    '../.npmrc': 'legacy-peer-deps=true',
+    'entries/home.tsx': `import '@builder.io/qwik/qwikloader.js';
+      import { component$, render, useSignal } from '@builder.io/qwik';
+      const App = component$(() => { const n = useSignal<number>(0); return <button onClick$={() => n.value++}>{n.value}</button>; });
+      render(document.querySelector('main')!, <App />);`,
+  });
+  await box.ok('build');
+  const { page } = await openSite(box, ['home']);
+  await page.click('button');
+  await inPage(page, "document.querySelector('button').textContent").toBe('1');
+});
