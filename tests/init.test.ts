@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { expect } from 'vitest';
+import { serveTemplates } from './support/islands.js';
 import { ROOT, test, tool } from './support/sandbox.js';
-import { project, visit } from './support/site.js';
+import { inPage, newPage, project, visit } from './support/site.js';
 
 test('init writes a folder that builds and type-checks, and replaces nothing', async ({ box }) => {
   box.write({
@@ -44,6 +45,10 @@ test('init --library writes a folder that a wheel carries to a site', async ({ b
   );
   await box.ok('build');
   expect(await visit(box, 'v', ['home', 'acme_hello/main'])).toBe('Hello, site');
+  box.write({ 'templates/page.html': stdout.split('to its <body>:')[1] });
+  const { page } = await newPage();
+  await page.goto(`${await serveTemplates(box)}/page/`);
+  await inPage(page, 'document.body.innerText').toContain('Hello, world');
 });
 
 test('init names the guide for an earlier set-up, and runs none of its files', async ({ box }) => {

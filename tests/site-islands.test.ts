@@ -228,7 +228,7 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   for (const [index, [kind, [extension, , code]]] of Object.entries(COUNTERS).entries()) {
     const edited = code.replace('plain/log', 'plains/log').replace('}:', '}=');
     box.edit({ [`acme_${kind}s/frontend/islands/Counter.${extension}`]: edited });
-    shown[index] = /^(react|vue)$/.test(kind) ? 'live=1' : 'live=0';
+    shown[index] = /^(react|solid|vue)$/.test(kind) ? 'live=1' : 'live=0';
     await inPage(live.page, BUTTONS).toEqual(shown);
   }
   expect([await live.page.evaluate('window.kept'), live.errors]).toEqual([true, []]);

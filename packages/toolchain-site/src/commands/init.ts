@@ -37,6 +37,12 @@ const PROJECT_FILES = {
 const LIBRARY_FILES = {
   'index.ts': "export function greet(name: string): string {\n  return 'Hello, ' + name;\n}\n",
   'entries/main.ts': "import { greet } from '../index';\n\nconsole.log(greet('page'));\n",
+  'islands/Greeting.ts': `import { greet } from '../index';
+
+export default function Greeting(element: HTMLElement, props: { name: string }): void {
+  element.textContent = greet(props.name);
+}
+`,
 };
 
 function projectSteps(root: string, pyproject: Pyproject): NextStep[] {
@@ -109,6 +115,7 @@ function librarySteps(module: string, pyproject: Pyproject): NextStep[] {
   return [
     ['to pyproject.toml', [...entryPoint, ...data]],
     ['to the <head> of a template', [`{% load calmjs %}{% calmjs "${name}/main" %}`]],
+    ['to its <body>', [`{% calmjs_island "${name}/Greeting" name="world" %}`]],
   ];
 }
 
@@ -135,7 +142,7 @@ export async function initialise(root: string, isLibrary: boolean): Promise<Init
     ? path.join(library.folder, OWN_FOLDER)
     : path.resolve(root, typeof chosen === 'string' ? chosen : OWN_FOLDER);
   const hasEntries =
-    listFolder(path.join(folder, 'entries')).length > 0 ||
+    ['entries', 'islands'].some((name) => listFolder(path.join(folder, name)).length > 0) ||
     (!library && !!pyproject.value('tool', 'calmjs', 'entries'));
   const exists = (file: string): boolean => !!lstatSync(file, { throwIfNoEntry: false });
   const typed = library ? root : folder;

@@ -1,6 +1,6 @@
 import type { Manifest, ManifestChunk } from '../output/manifest.js';
 import type { Entry } from '../site/entries.js';
-import { islandNames } from '../site/islands.js';
+import { entryNames, islandNames } from '../site/islands.js';
 import type { Announcement } from './announcement.js';
 import { devFolderName } from './output-folder.js';
 
@@ -40,7 +40,7 @@ export function answerFor(
     token,
     entries: Object.fromEntries(entries),
     names: {
-      entries: all.flatMap(({ name, kind }) => (kind === 'island' ? [] : name)),
+      entries: entryNames(all),
       islands: islandNames(all),
     },
     manifest: Object.fromEntries(

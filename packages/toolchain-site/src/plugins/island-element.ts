@@ -1,5 +1,8 @@
 import { APPLY_STYLESHEET } from './css-order.js';
 
+/** Under `dev`, a map from each loaded island's name to a function that gives its module. */
+export const HOT_ISLANDS = "globalThis[Symbol.for('calmjs.islands')]";
+
 /**
  * The source of the loader, which defines `<calmjs-island name load props files>`. It is on every
  * page that has an island, so bench/islands.mjs watches its size.
@@ -104,7 +107,7 @@ class Island extends HTMLElement {
     });
     if (turn != this.#turn) return;
     const modules = await Promise.all(files.split(' ').map(fetchFile));
-    const module = ${isDev ? "await __webpack_require__.calmjsIslands.get(this.getAttribute('name'))()" : 'modules.pop()'};
+    const module = ${isDev ? `await ${HOT_ISLANDS}.get(this.getAttribute('name'))()` : 'modules.pop()'};
     if (turn != this.#turn) return;
     this.#module = module;
     this.#schedule();

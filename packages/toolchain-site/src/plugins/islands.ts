@@ -8,7 +8,7 @@ import { jsxLanguageOf } from '../site/jsx-libraries.js';
 import { languageOf, type SiteLanguage, type SourceFile } from '../site/language.js';
 import type { Site } from '../site/site.js';
 import { generatedFile } from '../state.js';
-import { islandElement } from './island-element.js';
+import { HOT_ISLANDS, islandElement } from './island-element.js';
 import { loaderFor, type Transform } from './loader.js';
 import { configPlugin, rulesPlugin } from './plugin.js';
 import { escapePath } from './resolve.js';
@@ -97,7 +97,7 @@ const hotModule: Transform = (source) => {
   const request = ownRequest(source, MOUNT_QUERY);
   return {
     code: `const names = ${JSON.stringify(names)};
-for (const name of names) (__webpack_require__.calmjsIslands ??= new Map()).set(name, () => require(${request}));
+for (const name of names) (${HOT_ISLANDS} ??= new Map()).set(name, () => require(${request}));
 module.hot.accept(${request}, () => {
   for (const island of document.querySelectorAll('calmjs-island'))
     if (names.includes(island.getAttribute('name'))) island.restart();

@@ -1,5 +1,5 @@
-import { jsxLibraryOf, pragmaIn } from '../site/jsx-libraries.js';
 import type { SourceFile } from '../site/language.js';
+import { jsxLanguageOf, jsxLibraryOf, pragmaIn } from '../site/jsx-libraries.js';
 import type { ScriptPass } from './script.js';
 
 const isJsx = (file: string): boolean => /\.[jt]sx$/.test(file);
@@ -25,6 +25,25 @@ function pragmasFor(source: SourceFile): string | undefined {
 export const jsxPragma: ScriptPass = {
   mayApply: (source) => isJsx(source.file) && !!pragmasFor(source),
   apply: (script) => void script.edits.prepend(`/** ${pragmasFor(script)} */`),
+};
+
+/** Compiled for the wrong library, a component would show once and never update. */
+export const jsxOfOtherLibrary: ScriptPass = {
+  mayApply: ({ site, file }) => isJsx(file) && site.languages.filter(({ hasJsx }) => hasJsx).length > 1,
+  apply({ site, file, text, tree, warn }) {
+    const requests = tree.program.body.flatMap((node) =>
+      node.type === 'ImportDeclaration' && node.importKind !== 'type' ? `${node.source.value}/` : [],
+    );
+    const imported = site.languages.filter(
+      (item) => item.hasJsx && requests.some((request) => request.startsWith(`${item.package}/`)),
+    );
+    const [meant] = imported;
+    const used = jsxLanguageOf(site, file, text);
+    if (!meant || !used || imported.includes(used) || pragmaIn(text, 'jsxImportSource')) return;
+    warn(
+      `${file} imports ${meant.package}, but its JSX is compiled for ${used.name}; start it with /** @jsxImportSource ${meant.package} */`,
+    );
+  },
 };
 
 /** With no JSX library declared, an element compiles to a call on a global `React`. */

@@ -14,6 +14,9 @@ export const ISLAND_PREFIX = 'island:';
 export const islandNames = (entries: readonly Entry[]): string[] =>
   entries.flatMap(({ name, kind }) => (kind === 'island' ? name.slice(ISLAND_PREFIX.length) : []));
 
+export const entryNames = (entries: readonly Entry[]): string[] =>
+  entries.flatMap(({ name, kind }) => (kind === 'island' ? [] : name));
+
 const NO_ISLAND = /(^|\/)_|\.d(\.\w+)?\.[cm]?ts$|\.(test|spec|stories)\.\w+$|\.svelte\.[jt]s$/;
 
 /** Stylesheets, images and data may lie beside the components. */
