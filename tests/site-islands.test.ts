@@ -217,8 +217,13 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   await inPage(nested.page, 'log').toEqual(['react']);
   expect(nested.errors).toEqual([]);
 
+  box.write({
+    'frontend/islands/Mixed.jsx':
+      "import { useState } from 'preact/hooks'; export default () => <p>{useState(1)}</p>;",
+  });
+
   // With this many, each is compiled when a page first names it.
-  await startDev(box);
+  const dev = await startDev(box);
   const live = await open(`${origin}/htmx/`);
   await live.page.evaluate('window.kept = true');
   await swap(live.page, 'live', 'innerHTML');
@@ -232,6 +237,11 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
     await inPage(live.page, BUTTONS).toEqual(shown);
   }
   expect([await live.page.evaluate('window.kept'), live.errors]).toEqual([true, []]);
+  expect(dev.output()).not.toContain('warning');
+  await fetch(`${dev.origin}/__calmjs__/entries?island=Mixed`);
+  await expect
+    .poll(dev.output)
+    .toContain('Mixed.jsx imports preact, but its JSX is compiled for React');
 });
 
 const SHOW = `export default (element, props) => {
@@ -317,4 +327,54 @@ test('an island loads when it should, only what it should, and fails alone', asy
     .poll(() => errors)
     .toEqual(outside.map((name) => `island Far: Error: no file of this build: ${name}`));
   expect(requests).toEqual([]);
+});
+
+test('what cannot be an island is refused, and check finds the names that nothing has', async ({
+  box,
+}) => {
+  library(
+    box,
+    'maps',
+    { 'islands/Route.js': SHOW },
+    {
+      beside: { 'templates/maps/map.html': '{% calmjs_island "Gone" %}' },
+    },
+  );
+  project(box, { 'islands/Cart.js': SHOW, 'entries/home.js': '', 'public/logo.svg': '' }, [
+    'acme-maps',
+  ]);
+  box.write({
+    'templates/a.html':
+      '{% calmjs "home" "Cart" %}\n{% calmjs_island_block "Crat" %}{% calmjs_url "logo.svg" %}',
+    'templates/b.jinja': '{{ calmjs_island("maps/Route") }}\n\n{% call calmjs_island("Route") %}',
+    'example/pyproject.toml': '',
+    'example/templates/c.html': '{% calmjs "its-own" %}',
+  });
+  const { stdout, exitCode } = await box.start('check --json');
+  const findings = JSON.parse(stdout).findings.filter(({ check }) => check === 'templates');
+  expect([
+    exitCode,
+    ...findings.map(
+      ({ level, message, fix }) => `${level} ${message.split('templates/')[1]}. ${fix}`,
+    ),
+  ]).toEqual([
+    1,
+    expect.stringMatching(/^fault a.html:1: there is no entry named Cart. Add/),
+    'fault a.html:2: there is no island named Crat. Did you mean Cart?',
+    'fault b.jinja:3: there is no island named Route. Did you mean maps/Route?',
+    expect.stringMatching(/^warning maps.map.html:1: there is no island named Gone/),
+  ]);
+
+  box.write({
+    'frontend/islands/helper.ts': 'export const helper = 1;',
+    'frontend/islands/Bare.jsx': 'export default () => <p />;',
+    'frontend/islands/Card.vue': '<template><p /></template>',
+  });
+  await box.fails('build', [
+    'helper.ts is an island, and has no default export',
+    'Bare.jsx is an island, but no package.json declares react, preact or solid-js',
+    'Card.vue is an island, but no package.json declares vue',
+  ]);
+  box.write({ 'frontend/islands/Cart.ts': SHOW });
+  await box.fails('build', ['two islands are named Cart']);
 });

@@ -14,12 +14,14 @@ function startOf(node: Node): string {
 /** Whether it starts as the path to a folder, whose files Rspack then bundles. */
 const isSearchable = (name: Node): boolean => /^(\.\.?|[@~#\w][\w.-]*)\//.test(startOf(name));
 
-/** Whether a comment between the start of the call and the name tells Vite to leave it alone. */
-const isIgnored = ({ tree }: Script, call: Node, name: Node): boolean =>
+/** Whether a comment between the start of the call and the name says this. */
+const hasComment = ({ tree }: Script, call: Node, name: Node, words: RegExp): boolean =>
   !!tree.comments?.some(
     ({ value, start = 0 }) =>
-      value.trim() === '@vite-ignore' && rangeOf(call)[0] < start && start < rangeOf(name)[0],
+      words.test(value) && rangeOf(call)[0] < start && start < rangeOf(name)[0],
   );
+
+const VITE_IGNORE = /^\s*@vite-ignore\s*$/;
 
 /** A folder is no file to copy. */
 const FOLDER = /^\.{0,2}$|\/\.{0,2}$/;
@@ -32,15 +34,16 @@ export const computedNames: ScriptPass = {
     for (const node of nodes) {
       if (node.type === 'ImportExpression') {
         const { source: name } = node;
-        if (literalText(name) !== undefined) continue;
-        if (!isSearchable(name) || isIgnored(script, node, name))
+        if (literalText(name) !== undefined || hasComment(script, node, name, /webpackIgnore/))
+          continue;
+        if (!isSearchable(name) || hasComment(script, node, name, VITE_IGNORE))
           edits.appendLeft(rangeOf(name)[0], '/* webpackIgnore: true */');
       } else if (node.type === 'NewExpression' && isChain(node.callee, 'URL')) {
         const [name, base] = node.arguments;
         if (!name || !base || !isChain(base, 'import.meta.url')) continue;
         const literal = literalText(name);
         const isLeft = literal === undefined ? !isSearchable(name) : FOLDER.test(literal);
-        if (isLeft || isIgnored(script, node, name))
+        if (isLeft || hasComment(script, node, name, VITE_IGNORE))
           edits.appendLeft(rangeOf(base)[0], 'String(').appendRight(rangeOf(base)[1], ')');
         // For a name that it searches for, Rspack gives a string where a URL is due.
         else if (literal === undefined)

@@ -1,5 +1,5 @@
-import type { SourceFile } from '../site/language.js';
 import { jsxLanguageOf, jsxLibraryOf, pragmaIn } from '../site/jsx-libraries.js';
+import type { SourceFile } from '../site/language.js';
 import type { ScriptPass } from './script.js';
 
 const isJsx = (file: string): boolean => /\.[jt]sx$/.test(file);
@@ -29,10 +29,13 @@ export const jsxPragma: ScriptPass = {
 
 /** Compiled for the wrong library, a component would show once and never update. */
 export const jsxOfOtherLibrary: ScriptPass = {
-  mayApply: ({ site, file }) => isJsx(file) && site.languages.filter(({ hasJsx }) => hasJsx).length > 1,
+  mayApply: ({ site, file }) =>
+    isJsx(file) && site.languages.filter(({ hasJsx }) => hasJsx).length > 1,
   apply({ site, file, text, tree, warn }) {
     const requests = tree.program.body.flatMap((node) =>
-      node.type === 'ImportDeclaration' && node.importKind !== 'type' ? `${node.source.value}/` : [],
+      node.type === 'ImportDeclaration' && node.importKind !== 'type'
+        ? `${node.source.value}/`
+        : [],
     );
     const imported = site.languages.filter(
       (item) => item.hasJsx && requests.some((request) => request.startsWith(`${item.package}/`)),

@@ -16,7 +16,7 @@ import { globImports } from '../plugins/glob.js';
 import { hotModules, pluginHot } from '../plugins/hot.js';
 import { pluginInlineCss } from '../plugins/inline-css.js';
 import { pluginIslands } from '../plugins/islands.js';
-import { jsxPragma, jsxWithoutLibrary } from '../plugins/jsx.js';
+import { jsxOfOtherLibrary, jsxPragma, jsxWithoutLibrary } from '../plugins/jsx.js';
 import { pluginLargeAssets } from '../plugins/large-assets.js';
 import { pluginLeaflet } from '../plugins/leaflet.js';
 import { siteContext } from '../plugins/loader.js';
@@ -50,6 +50,7 @@ const SCRIPT_PASSES = [
   unknownQueries,
   emptyImports,
   wasmAddresses,
+  jsxOfOtherLibrary,
   jsxPragma,
   jsxWithoutLibrary,
   lostGlobalsWarning,

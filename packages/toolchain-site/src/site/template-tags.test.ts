@@ -4,11 +4,17 @@ import { namesInTemplate } from './template-tags.js';
 test.for([
   [`{% calmjs "a" 'b c' name "d"|add:x media="print" %}`, ['calmjs a', 'calmjs b c']],
   ['{%calmjs_island "A" "b" title="c d" as e%}', ['calmjs_island A']],
-  ['{% calmjs_island_block "A" %}{% calmjs_url "b" %}{% endcalmjs_island_block %}', ['calmjs_island A', 'calmjs_url b']],
+  [
+    '{% calmjs_island_block "A" %}{% calmjs_url "b" %}{% endcalmjs_island_block %}',
+    ['calmjs_island A', 'calmjs_url b'],
+  ],
   ['{% calmjs_island name "a" %}{% calmjs_artifact "a" %}{% load calmjs %}', []],
   [`{{- calmjs("a", f("b", "c"), "d" ~ x, 'e\\'', only="css") -}}`, ['calmjs a', "calmjs e'"]],
   ['{{ calmjs_island("A", {"b": {"c": 1}}) }}{{ calmjs_island(name, "b") }}', ['calmjs_island A']],
-  ['{%- call calmjs_island("A") -%}{% set b = calmjs_url("b") %}{% endcall %}', ['calmjs_island A', 'calmjs_url b']],
+  [
+    '{%- call calmjs_island("A") -%}{% set b = calmjs_url("b") %}{% endcall %}',
+    ['calmjs_island A', 'calmjs_url b'],
+  ],
   [`{{ "calmjs('a')" }}{{ my.calmjs("a") }} calmjs("a") {# {% calmjs "a" %} #}`, []],
   ['{% comment "why" %}{% calmjs "a" %}{% endcomment %}{% calmjs "b" %}', ['calmjs b']],
   ['{% verbatim %}{% calmjs "a" %}{% endverbatim %}{%- raw %}{{ calmjs("a") }}{% endraw -%}', []],

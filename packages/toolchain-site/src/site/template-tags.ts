@@ -47,7 +47,9 @@ const jinjaCalls = (tokens: readonly Token[]): Use[] =>
 function usesIn(template: string): Use[] {
   const uses: Use[] = [];
   let awaited: string | undefined;
-  for (const { 0: whole, groups: { statement, expression } = {}, index } of template.matchAll(PARTS)) {
+  for (const { 0: whole, groups: { statement, expression } = {}, index } of template.matchAll(
+    PARTS,
+  )) {
     const code = statement ?? expression ?? '';
     const offset = index + whole.indexOf(code);
     const [first, ...rest] = statement ? tokensOf(code, WORDS, offset) : [];
