@@ -9,7 +9,7 @@ import {
   registrySettings,
   useManager,
 } from './support/package-managers.js';
-import { test } from './support/sandbox.js';
+import { eventually, test } from './support/sandbox.js';
 import { library, project } from './support/site.js';
 
 const LOCKS = { npm: 'package-lock.json', yarn: 'yarn.lock', pnpm: 'pnpm-lock.yaml' };
@@ -130,6 +130,54 @@ test('the lock file in frontend/ is followed with its scripts, and changed only 
   );
   await box.ok('build --locked');
   expect(await builtValue(box)).toEqual(['CLOCK@1.0.0']);
+});
+
+test('a warm cache serves a lock file of npm that has no addresses', async ({ box }) => {
+  const registry = await startRegistry(box);
+  const npm = await useManager(box, 'npm');
+  registry.publish('clock', '1.0.0');
+  project(box, entryOf('clock'));
+  box.write({ 'package.json': { dependencies: { clock: '1' } } });
+  await npm('install --omit-lockfile-registry-resolved');
+  freshClone(box);
+  registry.stop();
+  await box.ok('build --locked', { env: { npm_config_fetch_retries: '0' } });
+  expect(await builtValue(box)).toEqual(['clock@1.0.0']);
+});
+
+test('under pnpm an approval holds, a stopped add is undone, and an upgrade works', async ({
+  box,
+}) => {
+  const registry = await startRegistry(box);
+  const pnpm = await useManager(box, 'pnpm 10');
+  registry.publish('clock', '1.0.0');
+  const postinstall = 'touch "$MARK"; sleep $NAP; echo "module.exports = 1" > index.js';
+  registry.publish('slow', '1.0.0', { scripts: { postinstall } });
+  project(box, entryOf('clock', 'slow'));
+  box.write({ 'package.json': { dependencies: { clock: '^1' }, allowScripts: { slow: true } } });
+  await pnpm('install');
+  Object.assign(box.env, { MARK: box.path('started'), NAP: '0' });
+  const state = () => ['package.json', 'pnpm-lock.yaml'].map(box.read);
+  const before = state();
+
+  async function stopAdding(signal) {
+    rmSync(box.env.MARK, { force: true });
+    const adding = box.start('add slow@1', { detached: true, env: { NAP: '60' } });
+    await eventually(() => box.has('started')).toBe(true);
+    process.kill(-adding.pid, signal);
+    await adding;
+  }
+  await stopAdding('SIGINT');
+  expect(state()).toEqual(before);
+  // Nothing can be undone after this one, so the next install starts afresh and finishes the work.
+  await stopAdding('SIGKILL');
+  box.write({ 'node_modules/half/package.json': {} });
+  registry.publish('clock', '1.1.0');
+  await box.ok('build --upgrade');
+  expect([await builtValue(box), box.has('node_modules/half')]).toEqual([
+    ['clock@1.1.0', 1],
+    false,
+  ]);
 });
 
 test("a Python package's other range and calmjs's adapters go beside the project's install", async ({

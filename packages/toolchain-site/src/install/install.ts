@@ -1,17 +1,13 @@
-// Decides what has to be installed and by whom, and writes the lock file.
+// Lets the project's package manager install, then npm what is left, and writes calmjs-lock.json.
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError, type JsonObject } from '@calmjs/core';
-import { isFile, isFolder, isInside, replaceFiles, toPosix } from '@calmjs/core/internal/files';
-import { isRange, unalias } from '@calmjs/core/internal/manifest';
-import { installedVersion } from '@calmjs/core/internal/resolve';
-import { entriesIn, formatJsonFile, manifestIn, readManifest } from './declared/manifests.js';
+import { isFile, replaceFiles, toPosix } from '@calmjs/core/internal/files';
+import { entriesIn, formatJsonFile, manifestIn } from './declared/manifests.js';
 import { reportUnusedTools } from './declared/unused-tools.js';
-import { copiesIn } from './editor-copies.js';
 import type { InstallJob } from './install-job.js';
 import {
   forgetInstall,
-  isInstalled,
   isOwnInstalled,
   recordInstall,
   recordOwnInstall,
@@ -20,71 +16,17 @@ import {
 import {
   EMPTY_LOCK,
   filterLock,
+  followedLockFile,
   LOCK_FILE,
   lockChanges,
-  lockEntries,
-  NPM_LOCK_FILE,
-  nameAt,
   readLock,
 } from './npm/lock-file.js';
-import { listMembers, lockFilesIn } from './own/own-installs.js';
+import { listMembers } from './own/own-installs.js';
 import { linkProvided, listProvided, unlinkProvided } from './own/provided.js';
 import type { Supplement } from './own/supplement.js';
+import { reportDepartures, reportUnfollowed } from './unfollowed-locks.js';
 
 const RELOCK = `Run calmjs build without --locked, and commit ${LOCK_FILE}.`;
-
-const followedLockFile = ({ root }: InstallJob): string | undefined =>
-  [LOCK_FILE, NPM_LOCK_FILE].map((name) => path.join(root, name)).find(isFile);
-
-/** In words, what a folder's node_modules lacks. */
-export async function shortfalls(folder: string, job: InstallJob): Promise<string[]> {
-  const { default: semver } = await import('semver');
-  const lockFile = followedLockFile(job) ?? '';
-  const locked = new Map(lockEntries(readLock(lockFile)));
-  // Those for editors are none of the user's own.
-  const copies = copiesIn(folder);
-  return [...job.dependencies.required].flatMap(([name, written]) => {
-    const place = path.join(folder, 'node_modules', name);
-    const version = copies.includes(name) ? undefined : installedVersion(place);
-    if (version === undefined) return [`${name} is not installed`];
-    const range = unalias(name, written).wanted;
-    if (
-      isRange(range) &&
-      !semver.satisfies(version, range, { includePrerelease: true, loose: true })
-    )
-      return [`${name} is installed in version ${version}, not ${range}`];
-    const pinned = locked.get(`node_modules/${name}`)?.version ?? version;
-    return pinned === version
-      ? []
-      : [
-          `${name} is installed in version ${version}, but ${path.basename(lockFile)} has ${pinned}`,
-        ];
-  });
-}
-
-/** The folder whose node_modules serves as it is, or undefined when a package manager has to run. */
-export async function installedFolder(job: InstallJob): Promise<string | undefined> {
-  const { root, folder, dependencies } = job;
-  const hasOwnLock = dependencies.ownInstalls.length > 0;
-  if (job.isEdited && hasOwnLock) return undefined;
-  if (dependencies.isEmpty) {
-    const mayShrink = !job.noInstall && !job.readOnlyLock && !job.keepsPins;
-    return mayShrink && lockEntries(readLock(path.join(root, LOCK_FILE))).length > 1
-      ? undefined
-      : root;
-  }
-  if (job.upgrade) return undefined;
-  const lacksLock =
-    !hasOwnLock && !isFile(path.join(root, LOCK_FILE)) && !job.readOnlyLock && !job.noInstall;
-  if (!lacksLock && isInstalled(job)) return folder;
-  // A node_modules that somebody has filled without any lock file.
-  const mayUseAsItIs =
-    !hasOwnLock && !job.isEdited && (job.noInstall || !(followedLockFile(job) || job.locked));
-  if (mayUseAsItIs && dependencies.required.size > 0 && (await shortfalls(root, job)).length === 0)
-    return root;
-  if (!job.noInstall) return undefined;
-  return isFolder(path.join(folder, 'node_modules')) ? folder : root;
-}
 
 async function managedFolders({ dependencies }: InstallJob): Promise<string[][]> {
   return Promise.all(
@@ -100,49 +42,6 @@ export async function linkOwnInstalls(job: InstallJob): Promise<void> {
   const chosen = [...provided].filter(([, { isChosen }]) => isChosen).map(([name]) => name);
   forgetInstall(job);
   linkProvided(job.folder, provided, new Set(chosen));
-}
-
-/** What a build would otherwise pass over in silence. */
-async function reportUnfollowed(
-  job: InstallJob,
-  managed: readonly string[],
-  lock: JsonObject | undefined,
-): Promise<void> {
-  const { root, log, dependencies } = job;
-  const { declared, installRoots, ownInstalls, packageFolders, manifests } = dependencies;
-  for (const workspace of ownInstalls.length > 0
-    ? []
-    : installRoots.filter(({ members }) => members.length > 0)) {
-    const hint = `Delete ${LOCK_FILE}, and the workspace's own package manager installs.`;
-    log.warn(
-      `${LOCK_FILE} is followed, and not the lock file, members and overrides of the workspace in ${workspace.folder}. ${hint}`,
-    );
-    for (const member of await listMembers(workspace)) {
-      const name = String(readManifest(member).name);
-      const isLocked = lockEntries(lock).some(([key]) => key === `node_modules/${name}`);
-      if (isRange(declared.get(name)?.range ?? ':') && !isLocked)
-        throw new CalmjsError(
-          `${name} is the member ${member} of the workspace, but would be taken from the registry`,
-          { hint },
-        );
-    }
-  }
-  const own = manifests
-    .filter((item) => item.isOwn && isInside(root, item.file))
-    .map(({ file }) => path.dirname(file));
-  const known = [...installRoots.map(({ folder }) => folder), ...managed];
-  for (const folder of new Set(
-    [...packageFolders, ...own].filter((item) => !known.includes(item)),
-  )) {
-    const isInUse = folder === root || own.includes(folder);
-    for (const file of lockFilesIn(folder).filter((item) => isInUse && isFile(item))) {
-      if (file === path.join(root, NPM_LOCK_FILE)) continue;
-      const reason = isFile(manifestIn(folder))
-        ? "only the project's root and own front-end folder can have one"
-        : 'no package.json is beside it';
-      log.warn(`${file} is not followed, as ${reason}`);
-    }
-  }
 }
 
 /** Gives the names of the lock files that have changed, or undefined if nothing had to run. */
@@ -176,27 +75,6 @@ function refuseChanges(file: string, changes: readonly string[]): void {
   });
 }
 
-function reportDepartures(
-  job: InstallJob,
-  followed: JsonObject | undefined,
-  lock: JsonObject,
-): void {
-  const { declared } = job.dependencies;
-  const pins = new Map(lockEntries(followed).map(([key, { version }]) => [key, version]));
-  const departures = lockEntries(lock).flatMap(([key, entry]) => {
-    const [name, pinned] = [nameAt(key), pins.get(key)];
-    if (!key || pinned === entry.version || String(entry.resolved).startsWith('file:')) return [];
-    if (pinned) return `${name} ${entry.version}, not ${pinned}`;
-    return declared.has(name) && key === `node_modules/${name}`
-      ? `${name} ${entry.version}, which it lacks`
-      : [];
-  });
-  if (pins.size === 0 || departures.length === 0) return;
-  job.log.warn(
-    `the build departs from ${path.basename(followedLockFile(job) ?? '')} and uses ${departures.slice(0, 5).join('; ')}. Update the lock file, or the next build may differ.`,
-  );
-}
-
 /** Installs what calmjs-lock.json is for: everything, or what the project's own install lacks. */
 async function installRest(
   job: InstallJob,
@@ -224,7 +102,7 @@ async function installRest(
       );
     log.warn(`no lock file has ${wanted.join(', ')}, which calmjs itself needs. ${RELOCK}`);
   }
-  const followed = readLock(followedLockFile(job) ?? '');
+  const followed = readLock(followedLockFile(job.root) ?? '');
   // An older package-lock.json may still pin what its package.json does not list.
   const pins =
     before ??

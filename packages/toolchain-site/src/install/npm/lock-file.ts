@@ -124,3 +124,7 @@ export function lockChanges(
     .filter((key) => old.get(key) !== now.get(key))
     .map((key) => `${key}: ${old.get(key) ?? 'none'} -> ${now.get(key) ?? 'none'}`);
 }
+
+/** A package-lock.json with no package.json beside it serves as a start. */
+export const followedLockFile = (root: string): string | undefined =>
+  [LOCK_FILE, NPM_LOCK_FILE].map((name) => path.join(root, name)).find(isFile);

@@ -8,6 +8,12 @@ const ANY_REGISTRY = 'registry.invalid';
 /** With these, npm finds each package by its hash, and takes that host for its registry. */
 export const OFFLINE = ['--offline', `--replace-registry-host=${ANY_REGISTRY}`];
 
+/**
+ * For a lock file that is not ours to change. `npm install` has cached each package's full listing
+ * and `npm ci` asks for the short one, unless it has to look at dates.
+ */
+export const FROM_CACHED_LISTINGS = ['--offline', '--before=9999-01-01'];
+
 export function withAddresses(lock: JsonObject): JsonObject {
   const entries = lockEntries(lock).map(([key, entry]) => {
     if (entry.resolved || !entry.integrity) return [key, entry];

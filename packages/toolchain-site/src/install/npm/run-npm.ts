@@ -18,7 +18,7 @@ const IN_PRIVATE_FOLDER = [
   '--install-links',
 ];
 
-const NO_NETWORK =
+export const NO_NETWORK =
   /\bcode (ENOTFOUND|EAI_AGAIN|ECONNREFUSED|ECONNRESET|ETIMEDOUT|ENETUNREACH|ENOTCACHED)/;
 const CHATTER =
   /complete log|log files|^(code|errno|syscall) |^\s*at |^\s*$|^\s*(\w+: .*|\}.*)$(?<!found.*)/i;

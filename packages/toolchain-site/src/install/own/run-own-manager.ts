@@ -8,6 +8,7 @@ import {
   askManager,
   majorVersion,
   modernYarnSettings,
+  type RunResult,
   removeEditorLinks,
   runManager,
 } from '@calmjs/core/internal/manifest';
@@ -22,7 +23,8 @@ import { changingPackages, restoringFiles } from '../interruptions.js';
 import { isHiddenLockTrue, onPaper } from '../npm/hidden-lock.js';
 import { readLock } from '../npm/lock-file.js';
 import { registryVariables } from '../npm/npm-settings.js';
-import { npmFailure } from '../npm/run-npm.js';
+import { FROM_CACHED_LISTINGS } from '../npm/offline.js';
+import { NO_NETWORK, npmFailure } from '../npm/run-npm.js';
 import { lockFilesIn, type OwnInstall, PNPM_WORKSPACE_FILE } from './own-installs.js';
 import { type LockMode, OWN_NPM, OWN_YARN } from './own-managers.js';
 import { mustIgnoreScripts, type OwnRun, runRemainingScripts } from './own-scripts.js';
@@ -74,8 +76,18 @@ function lacksMemberRange({ own, folders, major, lockText = '' }: OwnRun): boole
     .some(([name, range]) => !locked.has(`${name}@${range}`));
 }
 
+async function start({ own, env }: OwnRun, args: readonly string[]): Promise<RunResult> {
+  const attempt = (...more: string[]) =>
+    runManager(own.manager, [...args, ...more], { cwd: own.folder, env });
+  if (args.includes('--dry-run')) return onPaper(own.folder, attempt);
+  const result = await attempt();
+  if (args[0] !== 'ci' || !result.failure || !NO_NETWORK.test(result.stderr)) return result;
+  const again = await attempt(...FROM_CACHED_LISTINGS);
+  return again.failure ? result : again;
+}
+
 async function run(session: OwnRun, mode: LockMode): Promise<void> {
-  const { job, own, major, env } = session;
+  const { job, own, major } = session;
   const { manager, folder } = own;
   if (mode === 'frozen' && lacksMemberRange(session)) throw new OutOfDate();
   const ignoresScripts = mustIgnoreScripts(session, mode);
@@ -90,10 +102,7 @@ async function run(session: OwnRun, mode: LockMode): Promise<void> {
     for (const file of stateFiles(own)) rmSync(file, { force: true });
   const isInstalled = stateFiles(own).some(isFile);
   for (const args of manager.commands({ major, mode, ignoresScripts, isInstalled })) {
-    const start = () => runManager(manager, args, { cwd: folder, env });
-    const { failure, stdout, stderr } = await (args.includes('--dry-run')
-      ? onPaper(folder, start)
-      : start());
+    const { failure, stdout, stderr } = await start(session, args);
     const said = stripVTControlCharacters(`${stdout}\n${stderr}`).trim();
     if (said) job.log.info(said);
     if (!failure) continue;
