@@ -52,7 +52,7 @@ test('a glob finds what it does in Vite, and in Python packages too', async ({ b
         window.run = async () => ({
           inLibrary, siblings,
           anywhere: keys(import.meta.glob(['../p/*.js', '!**/b.js'])),
-          upwards: keys(import.meta.glob(['../p/**/*.js', '!../p/b.js', '!../p/deep'])),
+          upwards: keys(import.meta.glob(['../p/**/*.js', '!../p/b.js', '!../p/deep/**'])),
           aliased: keys(import.meta.glob(['@/p/{a,b}.js', '!@/p/a.js'])),
           rooted: keys(import.meta.glob('/p/deep/*.js')),
           based: keys(import.meta.glob('./a.js', { base: '../p' })),
@@ -105,6 +105,9 @@ test('a glob finds what it does in Vite, and in Python packages too', async ({ b
     ['./a.js'],
     ['ours', 'new'],
   ]);
+  box.write({ 'blog/__init__.py': '', 'blog/static/icons/post.svg': svg(4) });
+  await box.ok('build');
+  expect((await visit(box, 'run()')).icons.at(-1)).toEqual(['@static/icons/post.svg', 4]);
 });
 
 test('queries, addresses and variables give what they do in Vite', async ({ box }) => {

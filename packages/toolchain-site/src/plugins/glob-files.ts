@@ -15,6 +15,7 @@ import picomatch from 'picomatch';
 import { globSync } from 'tinyglobby';
 import type { SourceFile } from '../site/language.js';
 import type { Site } from '../site/site.js';
+import { listTemplates } from '../site/templates.js';
 import { TEST_FILE } from '../site/test-files.js';
 import type { GlobCall } from './glob-call.js';
 
@@ -36,17 +37,28 @@ function rootsOf({ graph, root }: Site): string[] {
 
 const isPath = (name: string): boolean => isRelative(name) || name.startsWith('/');
 
-function foldersOf(start: string, from: string, { site, state }: SourceFile): string[] {
+/** The places of a folder under `@static/` or `@py/`. A new app may bring another, and has Python files. */
+function pythonFolders(start: string, { site, state, loader }: SourceFile): string[] {
+  loader.cacheable(false);
+  state.searches.push({ query: [site.root], files: listTemplates([site.root], site.outDir) });
+  const probed = new Set<string>();
+  const places = site.scripts.pythonFiles.placesOf(start, probed);
+  for (const place of probed) state.consulted.add(place);
+  return places;
+}
+
+function foldersOf(start: string, from: string, source: SourceFile): string[] {
+  const { site, state } = source;
   if (isRelative(start)) return [path.resolve(from, start)];
   if (start.startsWith('/')) {
     const places = rootsOf(site).map((root) => path.resolve(root, `.${start}`));
     return [places.find(isFolder) ?? places[0] ?? start];
   }
-  const places = state.resolver.isPythonName(start) ? site.scripts.pythonFiles.placesOf(start) : [];
+  const places = state.resolver.isPythonName(start) ? pythonFolders(start, source) : [];
   const folders = places.length > 0 ? places : [state.resolver.folder(start, from) ?? []].flat();
   if (folders.length > 0) return folders.map((folder) => path.resolve(folder));
   throw new CalmjsError(`import.meta.glob cannot find the folder ${start}`, {
-    hint: "A pattern starts with ./, ../, an alias or a package's name.",
+    hint: "Check the name. A pattern starts with ./, ../, an alias, a package's name, @static/ or @py/.",
   });
 }
 
@@ -62,7 +74,7 @@ function excluder(text: string, from: string, source: SourceFile, nocase: boolea
   const { rest, folders } = text.startsWith('**')
     ? { rest: text, folders: [path.parse(from).root] }
     : readPattern(text, from, source);
-  const isMatch = picomatch([rest, `${rest}/**`], { dot: true, nocase });
+  const isMatch = picomatch(rest, { dot: true, nocase });
   return (file: string): boolean =>
     folders.some(
       (folder) => isInside(folder, file) && isMatch(toPosix(path.relative(folder, file))),

@@ -29,7 +29,7 @@ async function emit(event) {
 }
 
 let isUpdating = false;
-shared.addStatusHandler(async (status) => {
+shared?.addStatusHandler(async (status) => {
   if (status === 'prepare') { isUpdating = true; await emit('vite:beforeUpdate'); }
   if (status !== 'idle') return;
   for (const job of afterUpdate.splice(0)) await job();
@@ -38,6 +38,8 @@ shared.addStatusHandler(async (status) => {
 });
 
 export function createHot(hot, id) {
+  // An inline worker takes no updates.
+  if (!hot) return undefined;
   const data = hot.data?.data ?? {};
   const current = () => __webpack_require__.c[id];
   const accepting = [];
