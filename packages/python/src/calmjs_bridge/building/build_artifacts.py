@@ -129,7 +129,7 @@ def _files_read(stage: Stage, metadata: Path) -> set[Path]:
     names = {key.removeprefix("file:") for key in keys if key.startswith("file:")}
     in_root = {stage.project.root / name for name in names if name.startswith("./")}
     # The other names start at a package or a front-end folder, whichever was nearest.
-    tails = {re.sub(r"^(\*/)?(.*\.\./)?", "", name) for name in names}
+    tails = {re.sub(r"^(\*/|@py/)?(.*\.\./)?", "", name) for name in names}
     return in_root | {
         file
         for name, file in stage.sources.items()
