@@ -1,4 +1,4 @@
-import { realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { realpathSync, rmSync, symlinkSync, unlinkSync } from 'node:fs';
 import { execa } from 'execa';
 import { expect } from 'vitest';
 import { startRegistry } from './support/npm-registry.js';
@@ -45,6 +45,12 @@ test('the lock file is followed, and changes only as far as the declarations dem
   registry.requests.length = 0;
   await box.ok('build --force');
   expect(registry.requests).toEqual([]);
+
+  // As after the environment has moved.
+  unlinkSync(box.path('.calmjs/names/dates'));
+  symlinkSync('gone', box.path('.calmjs/names/dates'));
+  await box.ok('build --force');
+  expect(box.has('node_modules/dates/index.js')).toBe(true);
 
   // A fresh checkout.
   const first = written(box);

@@ -1,4 +1,12 @@
-import { lstatSync, mkdirSync, readFileSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  lstatSync,
+  mkdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  symlinkSync,
+  unlinkSync,
+} from 'node:fs';
 import path from 'node:path';
 import {
   type Content,
@@ -54,11 +62,17 @@ export function linkTarget(link: string): string | undefined {
     : undefined;
 }
 
+/** Whatever is there. Early versions of Node.js 24 do not remove a link whose target has gone. */
+export function removePath(place: string): void {
+  if (linkTarget(place)) unlinkSync(place);
+  else rmSync(place, { force: true, recursive: true });
+}
+
 /** Points a link at a folder. It is relative, so that it survives a move of the project. */
 export function linkFolder(link: string, target: string): void {
   if (linkTarget(link) === target) return;
   mkdirSync(path.dirname(link), { recursive: true });
-  rmSync(link, { force: true, recursive: true });
+  removePath(link);
   symlinkSync(path.relative(path.dirname(link), target), link, 'junction');
 }
 

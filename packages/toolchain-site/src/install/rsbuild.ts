@@ -7,10 +7,9 @@ import { realPath } from '@calmjs/core/internal/files';
 import { dependencyFolder, installedVersion } from '@calmjs/core/internal/resolve';
 import type * as Rsbuild from '@rsbuild/core';
 import { RSBUILD_VERSIONS } from '../rsbuild-version.js';
-import { createStateFolder, readNote, stateFolder, writeIfChanged } from '../state.js';
+import { stateFolder } from '../state.js';
 import type { InstallJob } from './install-job.js';
-import { readNpmSettings } from './npm/npm-settings.js';
-import { runNpm } from './npm/run-npm.js';
+import { installAside, isInstalledAside } from './npm/install-aside.js';
 
 export type Engine = typeof Rsbuild;
 
@@ -24,33 +23,15 @@ export function packageFolder(from: string, name: string): string | undefined {
 
 /** Rsbuild's folder: beside calmjs, or where `fetchRsbuild` put it. */
 export function findRsbuild(root: string): string | undefined {
-  const isWhole =
-    readNote(path.join(fetchedFolder(root), 'installed.json'))?.platform ===
-    process.platform + process.arch;
+  const isWhole = isInstalledAside(fetchedFolder(root), RSBUILD_VERSIONS);
   return [import.meta.url, ...(isWhole ? [path.join(fetchedFolder(root), 'index.js')] : [])]
     .map((from) => packageFolder(from, '@rsbuild/core'))
     .find((folder) => folder && installedVersion(folder) === RSBUILD_VERSIONS['@rsbuild/core']);
 }
 
-/** For an installation without native code. The engine stays out of the project's lock file. */
-export async function fetchRsbuild({ root, dependencies, log }: InstallJob): Promise<void> {
-  createStateFolder(root);
-  const cwd = fetchedFolder(root);
-  writeIfChanged(
-    path.join(cwd, 'package.json'),
-    JSON.stringify({ private: true, dependencies: RSBUILD_VERSIONS }),
-  );
-  await runNpm(['install', '--ignore-scripts'], {
-    cwd,
-    settings: await readNpmSettings(dependencies),
-    log,
-    what: 'the build engine, Rsbuild',
-  });
-  writeIfChanged(
-    path.join(cwd, 'installed.json'),
-    JSON.stringify({ platform: process.platform + process.arch }),
-  );
-}
+/** For an installation without native code. */
+export const fetchRsbuild = (job: InstallJob): Promise<void> =>
+  installAside(fetchedFolder(job.root), RSBUILD_VERSIONS, 'the build engine, Rsbuild', job);
 
 export async function loadRsbuild(root: string): Promise<{ engine: Engine; folder: string }> {
   const folder = findRsbuild(root);

@@ -1,9 +1,7 @@
-import { rmSync } from 'node:fs';
 import path from 'node:path';
 import type { Logger } from '@calmjs/core';
-import { digest, readNote, stateFolder, writeIfChanged } from '../state.js';
-import { readNpmSettings } from './npm/npm-settings.js';
-import { runNpm } from './npm/run-npm.js';
+import { removePath, stateFolder } from '../state.js';
+import { installAside, isInstalledAside } from './npm/install-aside.js';
 import { exclusively, type Workspace, type WorkspaceOptions } from './workspace.js';
 
 /**
@@ -17,23 +15,12 @@ export async function installTools(
   { onInstall, onInstallStart }: WorkspaceOptions,
 ): Promise<string> {
   const cwd = path.join(stateFolder(root), 'tools');
-  const record = path.join(cwd, 'installed.json');
   const what = Object.keys(versions).join(', ');
   await exclusively(root, log, async () => {
-    if (readNote(record)?.stamp === digest(versions)) return;
-    rmSync(cwd, { recursive: true, force: true });
-    if (!what) return;
+    if (!what) return removePath(cwd);
+    if (isInstalledAside(cwd, versions)) return;
     onInstallStart?.(what);
-    const manifest = { private: true, dependencies: versions };
-    writeIfChanged(path.join(cwd, 'package.json'), JSON.stringify(manifest));
-    const settings = await readNpmSettings(dependencies);
-    await runNpm(['install', '--ignore-scripts', '--legacy-peer-deps'], {
-      cwd,
-      settings,
-      log,
-      what,
-    });
-    writeIfChanged(record, JSON.stringify({ stamp: digest(versions) }));
+    await installAside(cwd, versions, what, { dependencies, log });
     onInstall?.(what);
   });
   return cwd;

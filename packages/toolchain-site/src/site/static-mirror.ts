@@ -1,10 +1,10 @@
 // Editors and Rspack's search of a folder want one real folder for a name. The state folder gets
 // the trees of `@static/` and `@py/` for them, made of links.
-import { copyFileSync, lstatSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
+import { copyFileSync, lstatSync, mkdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { isFile, isFolder, isInside, listFolder, toPosix } from '@calmjs/core/internal/files';
 import { PY_PREFIX, type PythonFiles, STATIC_PREFIX } from '@calmjs/core/internal/resolve';
-import { linkFolder, linkTarget, stateFolder, writeIfChanged } from '../state.js';
+import { linkFolder, linkTarget, removePath, stateFolder, writeIfChanged } from '../state.js';
 import type { Site } from './site.js';
 
 /** A real file or folder, and the way to it from the folder that is being mirrored. */
@@ -17,7 +17,7 @@ const mirrorFolder = (root: string): string => path.join(stateFolder(root), 'mir
 
 function linkFile(link: string, target: string): void {
   if (linkTarget(link) === target) return;
-  rmSync(link, { force: true, recursive: true });
+  removePath(link);
   // Windows lets only an administrator link a file.
   if (process.platform === 'win32') copyFileSync(target, link);
   else symlinkSync(path.relative(path.dirname(link), target), link);
@@ -25,7 +25,7 @@ function linkFile(link: string, target: string): void {
 
 /** Goes down only where several folders are merged, and touches nothing that is right already. */
 function mirror(folder: string, mounts: readonly Mount[]): void {
-  if (linkTarget(folder) || isFile(folder)) rmSync(folder, { force: true, recursive: true });
+  if (linkTarget(folder) || isFile(folder)) removePath(folder);
   mkdirSync(folder, { recursive: true });
   const children = new Map<string, Mount[]>();
   const add = (name: string, mount: Mount) =>
@@ -38,7 +38,7 @@ function mirror(folder: string, mounts: readonly Mount[]): void {
         if (!name.startsWith('.')) add(name, { way: [], target: path.join(target, name) });
   }
   for (const { name } of listFolder(folder))
-    if (!children.has(name)) rmSync(path.join(folder, name), { force: true, recursive: true });
+    if (!children.has(name)) removePath(path.join(folder, name));
   for (const [name, all] of children) {
     const [place, [{ way, target }]] = [path.join(folder, name), all as [Mount]];
     if (way.length === 0 && !isFolder(target)) linkFile(place, target);
@@ -71,10 +71,10 @@ export function showToEditors({ root, scripts, dependencies }: Site, prefix: str
   for (const name of new Set(names)) {
     const [link, target] = [path.join(shown, prefix, name), path.join(tree, name)];
     if (lstatSync(link, { throwIfNoEntry: false }) && linkTarget(link) !== target) continue;
-    if (dependencies.required.has(prefix + name)) rmSync(link, { force: true, recursive: true });
+    if (dependencies.required.has(prefix + name)) removePath(link);
     else if (isFolder(target)) linkFolder(link, target);
     else if (isFile(target)) linkFile(link, target);
-    else rmSync(link, { force: true, recursive: true });
+    else removePath(link);
   }
 }
 
