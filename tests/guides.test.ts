@@ -54,6 +54,7 @@ test('the guides that carry on from the first site', SLOW, async ({ box }) => {
   });
   expect(visited).toEqual(['A page that updates as you edit', 'A production build']);
 
+  await reader.follow('tests.md');
   await provokeEachError(reader);
 
   await reader.follow('plugins.md');

@@ -55,6 +55,9 @@ const MISTAKES = {
       'frontend/menu.js': 'function openMenu() {}',
     },
   },
+  'Nothing defines a variable': {
+    files: { 'frontend/entries/cart.js': 'fetch(process.env.API_URL);' },
+  },
   'The lock file would have to change': {
     edit: ['frontend/package.json', /"dayjs": ".*?"/, '"dayjs": "1.11.5"'],
     command: 'calmjs build --locked',
