@@ -124,6 +124,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
     'entries/home.js': `import 'vite/modulepreload-polyfill';
       import debug from 'reads-env';
       import text from '../look.scss?inline';
+      import kept from '../kept.css?inline';
       import sheet from '../sheet.css' with { type: 'css' };
       import names, { bigBox } from '../box.module.css';
       import { n } from '../data.json';
@@ -149,6 +150,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
         own: [import.meta.env.VITE_API, process.env.PUBLIC_NAME, import.meta.env.VITE_URL, import.meta.env.VITE_SHELL],
         images: await Promise.all([style().backgroundImage, style('main').backgroundImage, asData, asFile,
           new URL(\`@/\${name}.svg\`, import.meta.url).href].map(widthOf)),
+        imported: kept.match(/@import "(.*?)"/)[1],
         kinds: [inlined, asData.split(':')[0], asFile.split(':')[0]],
         left: [new URL('.', import.meta.url), new URL(/* @vite-ignore */ './absent.png', import.meta.url)].map((url) => url.pathname),
         values: [n, style().top, bigBox === names.bigBox, (await init()).exports.add(1, 2), looped, counter],
@@ -156,6 +158,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
       });`,
     'look.scss': '@use "parts/back";',
     'parts/_back.scss': 'body { background: url(back.svg) }',
+    'kept.css': '@import url("/static/admin.css"); p { top: 0 }',
     'parts/back.svg': svg(1),
     'sheet.css': '@import "parts/main.css";',
     'parts/main.css': 'main { background: url(../pin.svg) }',
@@ -176,6 +179,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
     env: ['production', false, true, false, '/', 'unset'],
     own: ['/api', "it's </script>", '//shop.test', 'shell'],
     images: [1, 2, 2, 2, 2],
+    imported: '/static/admin.css',
     kinds: ['data:text/csv;base64,YQ==', 'data', 'http'],
     left: ['/some/prefix/assets/', '/some/prefix/assets/absent.png'],
     values: [5, '4px', true, 3, 6, 7],

@@ -7,6 +7,7 @@ import type { CssSyntaxError } from 'postcss';
 import { languageOf, type SourceFile, stylesheetPattern } from '../site/language.js';
 import type { Site } from '../site/site.js';
 import { findTarget, leaveServerUrls, originAmong, rewriteReferences } from './css-references.js';
+import { hideUrlImports } from './inline-css.js';
 import { compileAs, loaderFor, type Transform } from './loader.js';
 
 /** After an unclosed block or a lost semicolon, Rspack would drop rules without a word. */
@@ -86,7 +87,8 @@ const compileStylesheet: Transform = async (source) => {
 const TAILWIND_RULES = /^(tailwind|apply|utility|custom-variant|theme)$/;
 
 /** Runs last, after PostCSS, which is how Tailwind 3 is compiled. */
-const finishStylesheet: Transform = async ({ site, file, text }) => {
+const finishStylesheet: Transform = async (source) => {
+  const { site, file, text } = source;
   if (/@(tailwind|apply|utility|custom-variant|theme)/.test(text)) {
     const { default: parse } = await import('postcss/lib/parse');
     const refused = site.scripts.paths.isInstalled(file) ? /^tailwind$/ : TAILWIND_RULES;
@@ -100,7 +102,7 @@ const finishStylesheet: Transform = async ({ site, file, text }) => {
       );
     });
   }
-  return { code: leaveServerUrls(text) };
+  return { code: leaveServerUrls(hideUrlImports(source)) };
 };
 
 export const pluginCss = (site: Site): RsbuildPlugin => ({

@@ -1,6 +1,9 @@
 // The text of a stylesheet goes into a page, where a relative url() would start at the page's own.
+
+import { findReferences, isLocal } from '@calmjs/toolchain-sass/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
-import { stylesheetPattern } from '../site/language.js';
+import MagicString from 'magic-string';
+import { type SourceFile, stylesheetPattern } from '../site/language.js';
 import type { Site } from '../site/site.js';
 import { standIn } from './loader.js';
 import { ASSET_FOLDER } from './output-names.js';
@@ -8,11 +11,27 @@ import { OWN_QUERIES } from './queries.js';
 
 const INLINE = /^\?inline$/;
 
+/** What Rspack makes of the stylesheet, before the page has completed it. */
+const UNFINISHED = '?inline&relative';
+const HIDDEN_IMPORT = '@calmjs-import';
+
+/** Rspack would take an @import of a URL out of the text, and apply it to the page. */
+export function hideUrlImports({ text, loader }: SourceFile): string {
+  if (loader.resourceQuery !== UNFINISHED) return text;
+  const edits = new MagicString(text);
+  for (const { kind, url, start, end } of findReferences(text)) {
+    if (kind !== 'import' || isLocal(url)) continue;
+    const rule = encodeURIComponent(text.slice(start, end));
+    edits.remove(start, end).append(`${HIDDEN_IMPORT} "${rule}";`);
+  }
+  return edits.toString();
+}
+
 /** Only the page knows where the output is served. */
-const withAddresses = (
-  file: string,
-): string => `import text from ${JSON.stringify(`${file}?inline&relative`)};
-export default /* @__PURE__ */ text.replace(/url\\("(?=${ASSET_FOLDER}\\/)/g, (start) => start + __webpack_public_path__);`;
+const asText = (file: string): string => `import text from ${JSON.stringify(file + UNFINISHED)};
+const [rules, ...imports] = text.split('${HIDDEN_IMPORT}');
+export default imports.map((item) => decodeURIComponent(item.split('"')[1])).join('') +
+  rules.replace(/url\\("(?=${ASSET_FOLDER}\\/)/g, (start) => start + __webpack_public_path__);`;
 
 const asSheet = (file: string): string => `import text from ${JSON.stringify(`${file}?inline`)};
 const sheet = new CSSStyleSheet();
@@ -30,7 +49,7 @@ export const pluginInlineCss = (site: Site): RsbuildPlugin => ({
     api.modifyRspackConfig((config) => {
       const test = stylesheetPattern(site.knownLanguages);
       config.module.rules?.push(
-        { test, resourceQuery: INLINE, ...standIn(site, 'inline', withAddresses) },
+        { test, resourceQuery: INLINE, ...standIn(site, 'inline', asText) },
         { test, with: { type: 'css' }, ...standIn(site, 'sheet', asSheet) },
       );
     });
