@@ -12,7 +12,7 @@ const [files, site] = ['files', 'site'].map((name) => path.join(ROOT, 'build/exa
 installAndBuild();
 const editable = (...folders) => folders.flatMap((folder) => ['-e', folder]);
 const venv = ensureVenv(path.join(ROOT, 'build/example/.venv'), [
-  ...['pip', 'setuptools>=77', 'django'],
+  ...['pip', 'setuptools>=77', 'django', 'django-htmx'],
   ...editable('packages/python-runtime', 'packages/python', fixture('maps'), fixture('charts')),
 ]);
 for (const name of ['widgets', 'app']) {

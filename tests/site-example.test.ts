@@ -13,6 +13,7 @@ async function installExample(box) {
   box.useFixtures();
   const packages = [
     'django',
+    'django-htmx',
     fixture('example-maps'),
     fixture('example-charts'),
     path.join(ROOT, 'packages/python-runtime'),
@@ -32,11 +33,11 @@ async function expectHome({ page, errors, fetched }) {
   const seen = await page.evaluate(`(async () => ({
     marker: await widthOf(document.querySelector('.leaflet-marker-icon').src),
     layer: style('.leaflet-pane').position,
-    ground: await widthOf(style('#map').backgroundImage),
+    ground: await widthOf(style('.ground').backgroundImage),
     route: style('.route').stroke,
     font: (await document.fonts.load('1em bootstrap-icons', '\\uf3e7')).map(({ status }) => status),
-    legend: [document.querySelector('#legend').innerText.trim().split(/\\s+/), style('#legend ul').columnGap, style('#legend i').color === style('#show i').color],
-    tailwind: [style('h1').fontSize, style('#map').height, style('#join button').paddingLeft],
+    legend: [document.querySelector('#map ul').innerText.trim().split(/\\s+/), style('#map ul').columnGap, style('#map i').color === style('#show i').color],
+    tailwind: [style('h1').fontSize, style('.ground').height, style('#join button').paddingLeft],
   }))()`);
   expect(seen).toEqual({
     ...{ marker: 25, layer: 'absolute', ground: 160, route: TEAL, font: ['loaded'] },
@@ -44,7 +45,10 @@ async function expectHome({ page, errors, fetched }) {
     tailwind: ['30px', '288px', '16px'],
   });
   await page.click('#join button');
-  expect(await page.textContent('#join')).toBe('Walkers: 1');
+  expect(await page.textContent('#join')).toBe('Walkers: 3');
+
+  await page.click('text=Shorter route');
+  await inPage(page, "document.querySelectorAll('.leaflet-marker-icon').length").toBe(3);
 
   const before = fetched.length;
   await page.click('#show');
@@ -116,11 +120,11 @@ test('a Django site on real libraries is built, and updates while it is edited',
   await page.goto(origin);
   await expectHome(home);
   await page.evaluate('window.kept = true');
-  replaceIn(box, 'frontend/Join.tsx', /px-4(.*)Walkers/s, 'px-9$1Hikers');
+  replaceIn(box, 'frontend/islands/Join.tsx', /px-4(.*)Walkers/s, 'px-9$1Hikers');
   await inPage(
     page,
     "[document.querySelector('#join').textContent, style('#join button').paddingLeft, window.kept]",
-  ).toEqual(['Hikers: 1', '36px', true]);
+  ).toEqual(['Hikers: 3', '36px', true]);
   replaceIn(
     box,
     `${box.site}/example_maps/frontend/Legend.vue`.replace(box.root, '..'),
@@ -129,10 +133,10 @@ test('a Django site on real libraries is built, and updates while it is edited',
   );
   await inPage(
     page,
-    "[document.querySelector('#legend').textContent.includes('Mill!'), window.kept]",
+    "[document.querySelector('#map ul').textContent.includes('Mill!'), window.kept]",
   ).toEqual([true, true]);
   box.write({ 'frontend/overrides/maps/_theme.scss': '$route: red;' });
-  await inPage(page, "[style('.route').stroke, style('#legend i').color, window.kept]").toEqual([
+  await inPage(page, "[style('.route').stroke, style('#map i').color, window.kept]").toEqual([
     'rgb(255, 0, 0)',
     'rgb(255, 0, 0)',
     true,
@@ -143,5 +147,5 @@ test('a Django site on real libraries is built, and updates while it is edited',
   dev.child.kill('SIGKILL');
   await dev.child;
   await page.goto(origin);
-  await inPage(page, "document.querySelector('#join').textContent").toBe('Walkers: 0');
+  await inPage(page, "document.querySelector('#join').textContent").toBe('Walkers: 2');
 });

@@ -100,12 +100,19 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
     {
       'package.json': {
         dependencies: {
-          ...{ 'htmx.org': '2', idiomorph: '0.7', '@hotwired/turbo': '8', morphdom: '2' },
+          ...{
+            'htmx.org': '2',
+            htmx4: 'npm:htmx.org@4',
+            idiomorph: '0.7',
+            '@hotwired/turbo': '8',
+            morphdom: '2',
+          },
           ...COUNTERS.react[1],
         },
       },
       'entries/htmx.js': `import htmx from 'htmx.org'; import 'idiomorph/htmx'; import morphdom from 'morphdom';
         ${shared} Object.assign(window, { htmx, morphdom });`,
+      'entries/htmx4.js': "import htmx from 'htmx4'; window.htmx = htmx;",
       'entries/turbo.js': `import '@hotwired/turbo'; ${shared}`,
       'islands/Html.jsx':
         'export default ({ html }) => <p dangerouslySetInnerHTML={{ __html: html }} />;',
@@ -126,6 +133,9 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
       'turbo',
       `<main>${COUNTER_TAGS}</main><a href="/other/">go</a><div id="kept" data-turbo-permanent>{% calmjs_island "Html" html="kept" %}</div>`,
     ),
+    'templates/htmx4.html': layout('htmx4', `<main>${COUNTER_TAGS}</main>`),
+    'templates/ids.html':
+      '{% calmjs_island_block "reacts/Counter" label=label %}<p><button id="react">wait</button></p>{% endcalmjs_island_block %}',
     'templates/other.html': layout(
       'turbo',
       '<h1>other</h1><div id="kept" data-turbo-permanent></div>',
@@ -138,9 +148,9 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   });
   expect((await box.ok('build')).stderr).not.toContain('warning');
   const origin = await serveTemplates(box);
-  const swap = (page, label, how) =>
+  const swap = (page, label, how, part = 'part') =>
     page.evaluate(
-      `htmx.ajax('GET', '/part/?label=${label}', { source: 'main', target: 'main', swap: '${how}' })`,
+      `htmx.ajax('GET', '/${part}/?label=${label}', { source: 'main', target: 'main', swap: '${how}' })`,
     );
   const unmounted = (page) =>
     inPage(page, `log.length < ${KINDS.length} || log.splice(0)`).toEqual(KINDS);
@@ -207,6 +217,16 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
     await turbo.page.evaluate("document.querySelector('#kept p').kept"),
     turbo.errors,
   ]).toEqual([true, []]);
+
+  const htmx4 = await open(`${origin}/htmx4/`);
+  await inPage(htmx4.page, BUTTONS).toEqual(each('two:0'));
+  await clickAll(htmx4.page);
+  await swap(htmx4.page, 'four', 'innerMorph');
+  await inPage(htmx4.page, BUTTONS).toEqual(updated('four', 1));
+  expect(htmx4.errors).toEqual([]);
+  // The morph takes the component's own button for the one in the fallback.
+  await swap(htmx4.page, 'five', 'innerMorph', 'ids');
+  await inPage(htmx4.page, BUTTONS).toEqual(['five:0']);
 
   const nested = await open(`${origin}/nested/`);
   await inPage(

@@ -69,7 +69,7 @@ export const solid2: Language = {
   family: 'script',
   package: '@solidjs/web',
   hasJsx: true,
-  island: { mount: mount('@solidjs/web', 'merge') },
+  island: { mount: mount('@solidjs/web', 'merge'), needs: { 'solid-js': '>=2.0.0-0' } },
   adapters: () => ({
     '@babel/core': '^7.26.0',
     '@solidjs/babel-plugin': '^2.0.0',

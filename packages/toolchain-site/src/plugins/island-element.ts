@@ -41,17 +41,20 @@ class Island extends HTMLElement {
   #fallback;
   #isSpared;
 
-  #guard = new MutationObserver(() => this.#showRootAlone());
+  #guard = new MutationObserver((changes) => this.#showRootAlone(changes));
 
   /** A morph makes the children those of the server's HTML. This undoes that before it shows. */
-  #showRootAlone() {
+  #showRootAlone(changes) {
     const others = [...this.childNodes].filter((node) => node != this.#root);
     if (others.length) this.#fallback = others;
+    // For an id in the fallback, a morph takes the component's element of that id.
+    const isDamaged = others.some((node) =>
+      changes.some(({ target, removedNodes }) => target != this && node.contains(removedNodes.item(0))));
+    if (isDamaged || this.#root.parentNode != this) return this.restart();
     for (const node of others) node.remove();
-    if (!this.firstChild) this.append(this.#root);
   }
 
-  /** Putting the root back would lose its focus and scroll position. Once only, or a loop might not end. */
+  /** A morph would remove the root. It is spared only once, or a loop that empties this might not end. */
   removeChild(node) {
     if (node != this.#root || this.#isSpared) return super.removeChild(node);
     this.#isSpared = true;
@@ -123,7 +126,7 @@ class Island extends HTMLElement {
     const turn = this.#turn, root = this.#root = document.createElement('calmjs-root');
     // morphdom would pick apart an element that has no id.
     root.id = 'calmjs-' + rootCount++;
-    root.addEventListener('turbo:before-morph-element', (event) => event.preventDefault());
+    root.remove = () => this.removeChild(root);
     this.#fallback = [...this.childNodes];
     this.replaceChildren(root);
     const mounting = this.#module.default(root, props, this.#failure());
@@ -131,8 +134,8 @@ class Island extends HTMLElement {
     const mounted = await mounting;
     if (turn != this.#turn) return mounted.unmount();
     this.#mounted = mounted;
-    this.#showRootAlone();
-    this.#guard.observe(this, { childList: true });
+    this.#showRootAlone([]);
+    this.#guard.observe(this, { childList: true, subtree: true });
   }
 
   #unmount() {
@@ -148,7 +151,7 @@ class Island extends HTMLElement {
     this.#root = this.#mounted = null;
   }
 
-  /** For a hot update of its component. */
+  /** A hot update calls this too. */
   restart() {
     this.#module = null;
     this.#schedule();

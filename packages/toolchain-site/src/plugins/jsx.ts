@@ -40,8 +40,9 @@ export const jsxOfOtherLibrary: ScriptPass = {
     const imported = site.languages.filter(
       (item) => item.hasJsx && requests.some((request) => request.startsWith(`${item.package}/`)),
     );
-    const [meant] = imported;
     const used = jsxLanguageOf(site, file, text);
+    // Solid 2 imports the package that switches Solid 1 on.
+    const meant = imported.find((item) => !used?.island?.needs?.[item.package ?? '']);
     if (!meant || !used || imported.includes(used) || pragmaIn(text, 'jsxImportSource')) return;
     warn(
       `${file} imports ${meant.package}, but its JSX is compiled for ${used.name}; start it with /** @jsxImportSource ${meant.package} */`,
