@@ -30,7 +30,8 @@ function installLibraries(box) {
       'static/tabs/look.css':
         '@import "../icons/base.css"; #a { background: url(../icons/2.svg?v=1) }',
       'static/tabs/look.module.css': '.tab { top: 1px }',
-      'static/tabs/_theme.scss': '$gap: 4px; #b { background: url(../icons/3.svg) }',
+      'static/tabs/_theme.scss':
+        '@use "icons/size"; $gap: size.$gap; #b { background: url(../icons/3.svg) }',
       'static/tabs/theme.less': '@gap: 5px; #c { background: url(../icons/4.svg) }',
       'data/table.json': '{"rows": 2}',
       'data/helper.js': "export { default } from './table.json';",
@@ -39,7 +40,8 @@ function installLibraries(box) {
     { 'licenses/LICENSE': 'The terms of tabs' },
   );
   plain(box, 'icons', {
-    ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7].map((n) => [`static/icons/${n}.svg`, svg(n)])),
+    ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7, 8].map((n) => [`static/icons/${n}.svg`, svg(n)])),
+    'static/icons/_size.scss': '$gap: 4px;',
     'static/icons/far.js': text('far'),
     'static/icons/base.css': '#a { margin-top: 3px }',
     'static/tabs/words/fr.js': text('oui'),
@@ -59,19 +61,23 @@ const EVERY_WAY = {
       ['#a', '#b', '#c'].map((id) => style(id).marginTop),
       await Promise.all([
         tabs[2], ...['#a', '#b', '#c', '#d'].map((id) => style(id).backgroundImage),
-        new URL('@py/icons/static/icons/6.svg', import.meta.url).href, icon(7),
+        new URL('@py/icons/static/icons/6.svg', import.meta.url).href, icon(7), style('#e').backgroundImage, style('#f').backgroundImage,
       ].map(widthOf)),
     ];`,
   'a.css': '@import "@static/tabs/look.css"; #d { background: url("@static/icons/5.svg") }',
-  'b.scss': '@use "@static/tabs/theme"; #b { margin-top: theme.$gap }',
+  'b.scss':
+    '@use "@static/tabs/theme"; @use "parts/f"; #b { margin-top: theme.$gap } #e { background: url(static("icons/8.svg")) }',
+  // As it was written for a compiler that leaves each url() alone.
+  'parts/_f.scss': '#f { background: url(img/9.svg) }',
+  'img/9.svg': svg(9),
   'c.less': '@import "@static/tabs/theme"; #c { margin-top: @gap }',
 };
-const body = '<p id="a"><p id="b"><p id="c"><p id="d">';
+const body = '<p id="a"><p id="b"><p id="c"><p id="d"><p id="e"><p id="f">';
 const SEEN = [
   ...[['theirs', 'far'], 2, 'own', 'string'],
   ['yes', 'yes', 'oui', 'oui'],
   ['3px', '4px', '5px'],
-  [1, 2, 3, 4, 5, 6, 7],
+  [1, 2, 3, 4, 5, 6, 7, 8, 9],
 ];
 
 test('the names work in every language, wherever the environment is', async ({ box }) => {
@@ -192,6 +198,8 @@ test('a name that leads nowhere gets its line and true advice', async ({ box }) 
     'o.scss': ['@use "icons/base";', 'Write @static/icons/base'],
     'p.scss': ['@use "@static/tabs/theme";', '@py/skin/static/tabs/_theme.scss'],
     'q.scss': ['a { background: url(icons/1.svg) }', 'Write @static/icons/1.svg'],
+    's.scss': ['a { background: url(static("icons/0.svg")) }', 'No static folder'],
+    't.js': ["import '@static/tabs/words/*.js';", 'takes no *'],
     'r.less': ['@import "tabs/theme";', 'Write @static/tabs/theme'],
   };
   const entries = Object.entries(advice).map(([name, [code]]) => [`entries/${name}`, `\n${code}`]);

@@ -5,7 +5,14 @@ import { foldersFor } from './frontend-names.js';
 import { refusalError } from './import-messages.js';
 import { nodeModulesAbove, npmPackageName } from './npm-names.js';
 import { packageStylesheet } from './package-stylesheets.js';
-import { asStylesheet, findInStaticTree, findPythonFile, isPythonName } from './python-requests.js';
+import { STATIC_PREFIX } from './python-names.js';
+import {
+  asStylesheet,
+  findInStaticTree,
+  findPythonFile,
+  isInStaticTree,
+  isPythonName,
+} from './python-requests.js';
 import { isRelative } from './requests.js';
 import { findStylesheet, withPartial } from './stylesheet-files.js';
 import type { Inventory, Resolver, StyleTarget } from './types.js';
@@ -70,6 +77,12 @@ export function createStyleResolver(
     return found ? { file: found.file } : undefined;
   }
 
+  /** Django's Sass compilers search every static folder, and static files are written for that. */
+  const fromStaticTop = (request: string, importer: string | undefined, fromImport: boolean) =>
+    importer && isInStaticTree(inventory, importer)
+      ? fromPythonFiles(STATIC_PREFIX + request, importer, fromImport)
+      : undefined;
+
   return (written, importer, fromImport = false): StyleTarget | undefined => {
     const inPython = fromPythonFiles(written, importer, fromImport);
     if (inPython || isRelative(written)) return inPython;
@@ -81,6 +94,7 @@ export function createStyleResolver(
     return written.startsWith('pkg:')
       ? (fromNpm(request, importer, fromImport) ?? fromPython(request, false, fromImport))
       : (fromPython(request, request === written, fromImport) ??
-          fromNpm(request, importer, fromImport));
+          fromNpm(request, importer, fromImport) ??
+          fromStaticTop(request, importer, fromImport));
   };
 }

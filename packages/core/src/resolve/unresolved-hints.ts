@@ -78,6 +78,9 @@ const refused: Hint = ({ inventory, request, importer, kind }) => {
   return found && 'refusal' in found && found.refusal;
 };
 
+const wildcard: Hint = ({ request }) =>
+  request.includes('*') && 'An import names one file, and takes no *. Write one for each file.';
+
 const wrongRelativePath: Hint = ({ request, importer }) => {
   if (!isRelative(request)) return undefined;
   const near = nearestPath(request, (start) => [path.resolve(importer, '..', start)]);
@@ -257,6 +260,7 @@ function unknown(unresolved: Unresolved): string {
 /** The first that applies is the most certain. npm comes last: anyone may own a name there. */
 const HINTS: readonly Hint[] = [
   refused,
+  wildcard,
   wrongRelativePath,
   inDeclaredNpmPackage,
   nearby,

@@ -1,4 +1,5 @@
 import type { Compiled, Source } from '@calmjs/core';
+import { STATIC_PREFIX } from '@calmjs/core/internal/resolve';
 import {
   type Engine,
   explainFailure,
@@ -10,17 +11,31 @@ import {
   traceReferences,
 } from '@calmjs/toolchain-sass/internal';
 import type { Rspack } from '@rsbuild/core';
-import type { Logger } from 'sass';
+import type { Logger, SassString, Value } from 'sass';
 import { originAmong, rewriteReferences, targetOf, unresolved } from '../plugins/css-references.js';
 import type { SiteLanguage, SourceFile } from '../site/language.js';
 
 const engines = new WeakMap<Rspack.Compiler, Promise<Engine>>();
 
+/** django-libsass has this function. Left in a `url()`, it would cost its declaration. */
+const functions = {
+  'static($path)'([argument]: Value[]): SassString {
+    const name = (argument as Value).assertString('path');
+    // Each of the two compilers takes only values of its own classes.
+    return new (name.constructor as typeof SassString)(STATIC_PREFIX + name.text);
+  },
+};
+
 /** Sass starts when the first stylesheet needs it, and ends with Rspack. */
 function engineFor({ root }: Rspack.Compiler): Promise<Engine> {
   const running = engines.get(root);
   if (running) return running;
-  const engine = startEngine();
+  const engine = startEngine().then(
+    (started): Engine => ({
+      ...started,
+      compile: (source, options) => started.compile(source, { ...options, functions }),
+    }),
+  );
   engines.set(root, engine);
   root.hooks.shutdown.tapPromise('calmjs', async () => (await engine).close());
   return engine;
@@ -74,6 +89,9 @@ async function findTarget(
   const written = origins.find((origin) => writers.includes(origin.file));
   // A mixin's argument is written in some other stylesheet than the mixin.
   const starts = written ? [written.file] : [...writers, ...origins.map((item) => item.file), file];
+  // Under sass-loader and django-libsass, a partial's paths start at the stylesheet that is compiled.
+  const { resolver } = state;
+  if (written && resolver.ownerOf(written.file) === resolver.ownerOf(file)) starts.push(file);
   const found = [...targetsFrom(starts)].find(Boolean);
   if (found) return found;
   const origin = written ?? originAmong(name, texts) ?? origins[0] ?? { file, line: 1 };

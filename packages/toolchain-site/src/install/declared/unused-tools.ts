@@ -15,6 +15,8 @@ const BUILD_TOOLS = new RegExp(
     '@vitejs/.+',
     '@(tailwindcss|preact)/(preset-)?vite',
     '@sveltejs/vite-plugin-svelte',
+    '@solidjs/vite-plugin',
+    'node-sass-tilde-importer',
   ].join('|')})$`,
 );
 /** These run on Vite or Babel themselves. */
