@@ -45,6 +45,7 @@ async function openTools(site: Site, checkers: readonly Checker[], options: Site
   const tools = await installTools(site, versions, site.log, options);
   const passedOver = [...new Set(lacking.filter(isDeclared))];
   return {
+    tools,
     major: semver.major(isUsable ? own : TSC.version),
     folderOf: (checker: Checker) =>
       folderIn(lacking.includes(checker) ? tools : site.npmDir, checker.name),
@@ -112,8 +113,8 @@ export async function checkTypes(context: BuildContext, options: SiteOptions): P
     return [{ level: 'note', check, message, fix }];
   }
   const checkers = checkersFor(files);
-  const { major, folderOf, notes } = await openTools(site, checkers, options);
-  const tsconfig = writeCheckConfig(site, major);
+  const { tools, major, folderOf, notes } = await openTools(site, checkers, options);
+  const tsconfig = writeCheckConfig(site, major, tools);
   const runs = await Promise.all(
     checkers.map((checker) => runChecker(checker, folderOf(checker), tsconfig, site.root)),
   );

@@ -14,7 +14,7 @@ export const sentinelFile = (root: string): string =>
  * Writes the tsconfig.json that the checkers run: the editor's, with the project's own over it.
  * A list that the project sets would replace ours, so the two are joined.
  */
-export function writeCheckConfig(site: Site, major: number): string {
+export function writeCheckConfig(site: Site, major: number, toolsFolder: string): string {
   const { root, npmDir, settings } = site;
   const { tsconfig } = settings;
   const base = writeEditorConfig(root, editorConfigOf(site));
@@ -22,9 +22,10 @@ export function writeCheckConfig(site: Site, major: number): string {
   const { paths = {}, types, rootDirs } = tsconfig?.options ?? {};
   const fromOwn = (names: readonly string[] = []): string[] =>
     names.map((name) => path.resolve(tsconfig?.file ?? '', '..', name));
-  const file = path.join(path.dirname(editorConfigFile(root)), 'tsconfig.check.json');
+  // svelte-check goes by the TypeScript that it finds from this file.
+  const file = path.join(toolsFolder, 'tsconfig.json');
   const fromBase = (names: readonly string[]): string[] =>
-    names.map((name) => path.resolve(file, '..', name));
+    names.map((name) => path.resolve(editorConfigFile(root), '..', name));
   // Vite's client types stand for what calmjs now gives, and Vite itself may be gone.
   const isThere = (name: string): boolean =>
     name !== 'vite/client' || isFolder(path.join(npmDir, 'node_modules/vite'));
@@ -34,7 +35,7 @@ export function writeCheckConfig(site: Site, major: number): string {
       ...(!tsconfig && { strict: true }),
       ...{ module: 'preserve', moduleResolution: 'bundler' },
       ...{ noEmit: true, emitDeclarationOnly: false, composite: false, incremental: false },
-      ...{ tsBuildInfoFile: null, rootDir: path.parse(root).root, noErrorTruncation: false },
+      ...{ tsBuildInfoFile: null, rootDir: path.parse(root).root },
       // The build says whether such an import leads anywhere, and knows more kinds of file.
       ...(major >= 6 && { noUncheckedSideEffectImports: false }),
       ...(major === 6 && { ignoreDeprecations: '6.0' }),
@@ -44,7 +45,7 @@ export function writeCheckConfig(site: Site, major: number): string {
           .flatMap((name) => (name.startsWith('.') ? fromOwn([name]) : name)),
       }),
       ...(rootDirs && {
-        rootDirs: [...fromOwn(rootDirs), ...(base.compilerOptions.rootDirs ?? [])],
+        rootDirs: [...fromOwn(rootDirs), ...fromBase(base.compilerOptions.rootDirs ?? [])],
       }),
       // Absolute, since the project's baseUrl would move them.
       paths: Object.fromEntries([
