@@ -134,6 +134,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
       import init from '../add.wasm?init';
       import Plain from '../job.js?worker';
       import Inline from '../job.js?worker&inline';
+      import Shared from '../shared.js?sharedworker';
       import address from '../job.js?worker&url';
       import { looped } from '../loop.js';
       import '../old.js';
@@ -154,7 +155,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
         kinds: [inlined, asData.split(':')[0], asFile.split(':')[0]],
         left: [new URL('.', import.meta.url), new URL(/* @vite-ignore */ './absent.png', import.meta.url)].map((url) => url.pathname),
         values: [n, style().top, bigBox === names.bigBox, (await init()).exports.add(1, 2), looped, counter],
-        workers: await Promise.all([new Plain(), new Inline(), new Worker(address, { type: 'module' })].map(answer)),
+        workers: await Promise.all([new Plain(), new Inline(), new Shared().port, new Worker(address, { type: 'module' })].map(answer)),
       });`,
     'look.scss': '@use "parts/back";',
     'parts/_back.scss': 'body { background: url(back.svg) }',
@@ -169,6 +170,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
     'rows.csv': 'a',
     'add.wasm': ADD_WASM,
     'job.js': "import { n } from './data.json'; postMessage(n);",
+    'shared.js': 'onconnect = ({ ports }) => ports[0].postMessage(8);',
     'loop.js':
       '// They require (for now) a wait.\nlet looped; for await (looped of [6]); export { looped };',
     'old.js': '/*\nexport the counter\n*/\ncounter = 7;',
@@ -183,7 +185,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
     kinds: ['data:text/csv;base64,YQ==', 'data', 'http'],
     left: ['/some/prefix/assets/', '/some/prefix/assets/absent.png'],
     values: [5, '4px', true, 3, 6, 7],
-    workers: [5, 5, 5],
+    workers: [5, 5, 8, 5],
   });
   const files = Object.entries(written(box));
   expect(files.filter(([, text]) => text.includes('not-for-pages'))).toEqual([]);
