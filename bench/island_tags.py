@@ -1,12 +1,8 @@
-"""The CPU time of 1,000 island tags, against 1,000 `json_script`s of the same values.
-
-uv run --no-project --with django --with ./packages/python-runtime bench/island_tags.py
-"""
+"""The CPU time of 1,000 island tags, against 1,000 `json_script`s of the same values."""
 
 from __future__ import annotations
 
 import json
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -59,22 +55,23 @@ def measure(props: dict[str, object]) -> list[float]:
     return least
 
 
-def main() -> int:
+def main() -> None:
     settings.configure(
         INSTALLED_APPS=["django.contrib.staticfiles", "calmjs_runtime.django"],
         STATIC_URL="/static/",
         TEMPLATES=[{"BACKEND": "django.template.backends.django.DjangoTemplates"}],
     )
     django.setup()
-    ratios = []
+    print(f"\n| {COUNT} tags, each with | Islands | `json_script` | Ratio | Target |")
+    print("| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder, override_settings(CALMJS_OUT_DIR=folder):
         write_build(Path(folder))
         for name, props in PROPS.items():
             ours, theirs = measure(props)
-            ratios.append(ours / theirs)
-            print(f"{name}: {ours:.1f} ms, json_script {theirs:.1f} ms, {ratios[-1]:.2f}x")
-    return int(max(ratios) > LIMIT)
+            ratio = ours / theirs
+            target = f"{LIMIT}x, **missed**" if ratio > LIMIT else f"{LIMIT}x"
+            print(f"| {name} | {ours:.1f} ms | {theirs:.1f} ms | {ratio:.2f}x | {target} |")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,5 +1,5 @@
 // npm run bench -- [--pairs 7] [--skip-peer] [--skip-large] [--skip-dev] [JOB...]
-// The jobs: react pages hot d3 minified npm webpack rspack rjs scss artifact
+// The jobs: react pages hot islands d3 minified npm webpack rspack rjs scss artifact
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import path from 'node:path';
@@ -9,6 +9,7 @@ import { createVenv, programIn, ROOT, run } from '../scripts/setup.mjs';
 import { benchD3Size } from './d3-size.mjs';
 import { benchFiles, JOBS } from './files.mjs';
 import { benchHotUpdates } from './hot-updates.mjs';
+import { benchIslands } from './islands.mjs';
 import { benchMinified } from './minified.mjs';
 import { benchSites, SITES } from './sites.mjs';
 
@@ -53,6 +54,7 @@ for (const [name, all] of Object.entries(SITES)) {
     await benchSites(scratch, wheel, sites, { pairs, browser: !flags['skip-dev'] && browser });
 }
 if (wants('hot')) await benchHotUpdates(scratch, wheel, browser, Math.min(pairs, 3));
+if (wants('islands')) await benchIslands(scratch, wheel, browser);
 await browser.close();
 if (wants('d3')) await benchD3Size(scratch, wheel);
 if (wants('minified')) benchMinified(scratch, wheel, pairs);

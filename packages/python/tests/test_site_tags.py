@@ -194,18 +194,18 @@ def test_a_stylesheet_outlasts_the_fallback_that_it_was_written_in(site):
 
 
 @pytest.mark.parametrize(
-    ("headers", "nonce", "is_preloaded"),
+    ("headers", "nonce", "written"),
     [
-        ({"Sec-Fetch-Dest": "document"}, "n", True),
-        ({"Sec-Fetch-Dest": "empty"}, "n", False),
-        ({"HX-Request": "true"}, "n", False),
-        ({"HX-Request": "true"}, None, True),
+        ({"Sec-Fetch-Dest": "document"}, "n", CART),
+        ({"Sec-Fetch-Dest": "empty"}, "n", CART[:1]),
+        ({"HX-Request": "true"}, "n", CART[:1]),
+        ({"HX-Request": "true"}, None, [it for it in CART if not it.startswith("preload")]),
     ],
 )
-def test_a_fragment_has_no_preload_that_its_page_would_refuse(site, headers, nonce, is_preloaded):
+def test_a_fragment_has_no_preload_that_its_page_would_refuse(site, headers, nonce, written):
     request = types.SimpleNamespace(headers=headers)
     html = render(site, '{{ calmjs_island("Cart") }}', request=request, csp_nonce=nonce)
-    assert outline(html) == (CART if is_preloaded else CART[:1])
+    assert outline(html) == written
 
 
 @pytest.mark.parametrize(

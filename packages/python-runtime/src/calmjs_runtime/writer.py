@@ -112,9 +112,10 @@ class Writer:
             if name not in self._islands:
                 self._islands[name] = self._find((), [name]).island(name)
             loader, preloads, files = self._islands[name]
-            # An open page refuses this request's nonce, and htmx and Turbo mend only a script's.
-            is_refused = key[2] and _is_from_script(self.request)
-            tags = [loader, *preloads] if load == "now" and not is_refused else [loader]
+            if _is_from_script(self.request):
+                # An open page may have the styles already, and refuses this request's nonce.
+                preloads = [] if key[2] else [tag for tag in preloads if tag.kind == "preload"]
+            tags = [loader, *preloads] if load == "now" else [loader]
             self._openings[key] = (
                 # With no white space, which would show in the middle of a sentence.
                 "".join(element(tag, key[2]) for tag in tags),
