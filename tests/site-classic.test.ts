@@ -193,3 +193,22 @@ test('a path from the root means a public file, or gets the line to write', asyn
     await (await fetch(list)).text(), style('main').backgroundImage.endsWith('/static/other.svg")')]`;
   expect(await visit(box, seen)).toEqual([[7, 3, 7, 7], 'cheap', true]);
 });
+
+test("npm's libraries run in a classic entry, and a plugin gets jQuery 4", async ({ box }) => {
+  project(box, {
+    'package.json': { dependencies: { jquery: '4', 'htmx.org': '2' } },
+    '../.env': 'PUBLIC_WORD=mine',
+    'plugin.js': 'jQuery.fn.mine = function (word) { return word; };',
+    'entries/old.js': "'use classic'; import 'jquery'; import 'htmx.org';",
+    'entries/home.js': `import $ from 'jquery'; import '../plugin.js';
+      window.v = $().mine(import.meta.env.PUBLIC_WORD);`,
+  });
+  await box.ok('build');
+  expect(await visit(box, '[v, jQuery.fn.jquery[0], htmx.version[0]]', ['old', 'home'])).toEqual([
+    'mine',
+    '4',
+    '2',
+  ]);
+  const { stdout, stderr } = await box.ok('check');
+  expect(stdout + stderr).not.toContain('warning:');
+});

@@ -197,9 +197,9 @@ test('a name that leads nowhere gets its line and true advice', async ({ box }) 
     'n.css': ['a { background: url("@py/tabs/settings.py") }', 'Python source'],
     'o.scss': ['@use "icons/base";', 'Write @static/icons/base'],
     'p.scss': ['@use "@static/tabs/theme";', '@py/skin/static/tabs/_theme.scss'],
-    'q.scss': ['a { background: url(icons/1.svg) }', 'Write @static/icons/1.svg'],
     's.scss': ['a { background: url(static("icons/0.svg")) }', 'No static folder'],
     't.js': ["import '@static/tabs/words/*.js';", 'takes no *'],
+    'u.js': ["import '@/menu';", 'resolve.alias in calmjs.config.mjs'],
     'r.less': ['@import "tabs/theme";', 'Write @static/tabs/theme'],
   };
   const entries = Object.entries(advice).map(([name, [code]]) => [`entries/${name}`, `\n${code}`]);

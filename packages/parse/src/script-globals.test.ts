@@ -14,6 +14,7 @@ test.each([
   ['var lib = {}; window.lib = lib;', []],
   ['(function () { var inner = 1; })();', []],
   ['var a = 1; module.exports = a;', []],
+  [`(function(f){if(${HAS_MODULE}){module.exports=f()}else{var g;g=window;g.X=f()}})(h)`, ['X']],
   [
     `(function (r, f) { if (${HAS_MODULE}) module.exports = f(); else r.lib = f(); })(this, g);`,
     ['lib'],

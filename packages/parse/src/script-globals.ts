@@ -53,8 +53,14 @@ function umdGlobals(program: acorn.Program, scopes: Scopes, uses: readonly Node[
       return binding?.declaration === factory && binding.parameter === 0;
     });
   };
+  // Browserify's puts the global object in a variable first.
+  const standsForGlobal = (node: Node, branch: Node): boolean =>
+    node.type === 'Identifier' &&
+    filter(branch, (other) => other.type === 'AssignmentExpression').some(
+      ({ left, right }) => left.type === 'Identifier' && left.name === node.name && isGlobal(right),
+    );
   return otherwise.flatMap((branch) => [
-    ...assignedTo(branch, isGlobal),
+    ...assignedTo(branch, (object) => isGlobal(object) || standsForGlobal(object, branch)),
     ...filter(branch, (node) => node.type === 'CallExpression').flatMap(byFactory),
   ]);
 }

@@ -3,11 +3,9 @@ import { type Finding, guarded } from '@calmjs/core/internal/check';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { isReady } from '../install/index.js';
 import { languagesOf } from '../languages/index.js';
-import type { Entry } from '../site/entries.js';
 import { findEntriesAndIslands } from '../site/islands.js';
-import { resolveSite } from '../site/site.js';
 import { checkTemplates } from './check-templates.js';
-import { installFor, withAdvisedSite } from './open-site.js';
+import { installFor, siteIn, withAdvisedSite } from './open-site.js';
 import { compilePages } from './rebuild.js';
 
 export { isSite } from '../site/entries.js';
@@ -15,17 +13,13 @@ export { isSite } from '../site/entries.js';
 const check = 'site';
 
 /** Builds the site and throws the result away, so that `check` says all that `build` would. */
-async function tryBuild(context: BuildContext, entries: readonly Entry[]): Promise<Finding[]> {
+async function tryBuild(context: BuildContext): Promise<Finding[]> {
   const workspace = await installFor(context, { readOnly: true });
   if (!(await isReady(workspace, context.log))) {
     const message = 'the entries were not compiled, since what they need from npm is not in place';
     return [{ level: 'warning', check, message, fix: 'Run calmjs build, which installs it.' }];
   }
-  const site = await resolveSite(context, workspace, {
-    mode: 'production',
-    entries,
-    knownLanguages: languagesOf(context),
-  });
+  const site = await siteIn(context, workspace, 'production');
   await withAdvisedSite(context, site, async (advised, advice) =>
     advice.afterLink(await compilePages(advised)),
   );
@@ -33,16 +27,19 @@ async function tryBuild(context: BuildContext, entries: readonly Entry[]): Promi
 }
 
 export async function checkSite(given: BuildContext): Promise<Finding[]> {
-  const warnings: Finding[] = [];
+  const messages = new Set<string>();
   const log: Logger = {
     verbose: false,
     info() {},
-    warn: (message) =>
-      warnings.push({ level: 'warning', check, message, fix: 'Correct the file that is named.' }),
+    warn: (message) => void messages.add(message),
   };
   const context = { ...given, log };
   const { graph, workingDir } = context;
   const entries = findEntriesAndIslands(graph, languagesOf(context), log);
-  const built = entries.length > 0 ? await guarded(check, () => tryBuild(context, entries)) : [];
+  const built = entries.length > 0 ? await guarded(check, () => tryBuild(context)) : [];
+  const fix = 'Correct the file that is named.';
+  const warnings = [...messages].map(
+    (message): Finding => ({ level: 'warning', check, message, fix }),
+  );
   return [...warnings, ...built, ...checkTemplates(graph, workingDir, entries)];
 }

@@ -145,6 +145,7 @@ export async function initialise(root: string, isLibrary: boolean): Promise<Init
     ['entries', 'islands'].some((name) => listFolder(path.join(folder, name)).length > 0) ||
     (!library && !!pyproject.value('tool', 'calmjs', 'entries'));
   const exists = (file: string): boolean => !!lstatSync(file, { throwIfNoEntry: false });
+  const hasJsconfig = [root, folder].some((place) => exists(path.join(place, 'jsconfig.json')));
   const typed = library ? root : folder;
   const files = Object.entries({
     ...(hasEntries ? {} : library ? LIBRARY_FILES : PROJECT_FILES),
@@ -154,6 +155,7 @@ export async function initialise(root: string, isLibrary: boolean): Promise<Init
   })
     // The project's own would be hidden by one in the folder.
     .filter(([name]) => library || !exists(path.join(root, name)) || !name.endsWith('.json'))
+    .filter(([name]) => name !== 'tsconfig.json' || !hasJsconfig)
     .map(([name, text]) => [path.join(folder, name), text] as const)
     .filter(([file]) => !exists(file));
   replaceFiles(files);

@@ -153,7 +153,7 @@ function route(site: Site, state: CompilationState, asked: Asked): string {
     : throughLoaders(site, state, target, isApplied ? [] : loaders, found);
 }
 
-/** Once the sources have used a prefix. `check` changes nothing, and so has no output folder. */
+/** Once the sources have used a prefix. A widget's bundle has no output folder, and no project to show it in. */
 function showUsedTrees(site: Site, shown: Set<string>): void {
   const names = site.outDir ? [...site.scripts.pythonFiles.answers.keys()] : [];
   for (const prefix of [STATIC_PREFIX, PY_PREFIX]) {

@@ -53,7 +53,9 @@ const supplyJQuery: Transform = ({ file, text }) => {
   const program = text.includes('jQuery') ? parseOlderScript(file, text) : undefined;
   if (!program || freeUses(program, ['jQuery']).length === 0) return { code: text };
   const { start } = program.body.find((item) => !('directive' in item)) ?? program;
-  return { code: `${text.slice(0, start)};var jQuery = require('jquery');${text.slice(start)}` };
+  // jQuery 4 is an ES module.
+  const supply = ";var jQuery = require('jquery'); jQuery = jQuery.default || jQuery;";
+  return { code: text.slice(0, start) + supply + text.slice(start) };
 };
 
 /** A plugin's free `jQuery` is the declared one. In an ES module it stays the page's. */

@@ -17,6 +17,7 @@ import {
 } from '@calmjs/core/internal/resolve';
 import { openStylesheets, type Stylesheets } from '@calmjs/toolchain-sass/internal';
 import { withoutEditorCopy } from '../install/index.js';
+import { CONFIG_FILE } from '../state.js';
 import type { Site } from './site.js';
 import { mirroredName, mirrorOf } from './static-mirror.js';
 
@@ -291,6 +292,8 @@ export class SiteResolver {
     const place =
       !path.isAbsolute(request) && this.isOwn(importer) && this.#mapped(request).find(isAlias);
     if (place) return `${settings.tsconfig?.file} leads it to ${place}, and no such file is there.`;
+    if (/^[@~]\//.test(request))
+      return `It starts like an alias, and none is configured. Give it under resolve.alias in ${CONFIG_FILE}, or under paths in tsconfig.json.`;
     if (kind !== 'script') return this.styles.explain(request, importer, kind);
     const found = this.script(request, importer, 'import');
     return found.kind === 'missing' ? found.hint : 'Check the path.';
