@@ -130,6 +130,13 @@ test('the lock file in frontend/ is followed with its scripts, and changed only 
   );
   await box.ok('build --locked');
   expect(await builtValue(box)).toEqual(['CLOCK@1.0.0']);
+
+  // As when a person saves the file while calmjs dev is installing.
+  const saving = { postinstall: 'npm pkg set description=saved' };
+  const edited = { ...box.json('frontend/package.json'), scripts: saving };
+  box.write({ 'frontend/package.json': edited });
+  await box.ok('build');
+  expect(box.json('frontend/package.json').description).toBe('saved');
 });
 
 test('a warm cache serves a lock file of npm that has no addresses', async ({ box }) => {

@@ -36,10 +36,7 @@ export function installFor(context: BuildContext, options: WorkspaceOptions): Pr
   const { graph, workingDir, log } = context;
   return openWorkspace(graph, workingDir, log, {
     ...options,
-    adapters: async (declared) => ({
-      ...(await languageAdapters(context)(declared)),
-      ...(await options.adapters?.(declared)),
-    }),
+    adapters: languageAdapters(context),
   });
 }
 

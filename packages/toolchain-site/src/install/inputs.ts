@@ -1,6 +1,5 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
-import { stateFolder } from '../state.js';
 import { localFiles } from './declared/dependencies.js';
 import { patchFiles } from './declared/fields.js';
 import { manifestIn } from './declared/manifests.js';
@@ -36,7 +35,7 @@ export function installInputs({ root, npmDir, dependencies }: Workspace): Instal
       ...above.flatMap((folder) => [manifestIn(folder), path.join(folder, PNPM_WORKSPACE_FILE)]),
       ...npmrcFiles(dependencies),
       path.join(homedir(), '.npmrc'),
-      ...ownSettingFiles(root, stateFolder(root), dependencies),
+      ...ownInstalls.flatMap(ownSettingFiles),
     ]),
     installed: distinct([
       ...['.package-lock.json', '.calmjs-installed'].map((name) =>

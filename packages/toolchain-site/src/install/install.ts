@@ -2,16 +2,15 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError, type JsonObject } from '@calmjs/core';
-import { isFile, replaceFiles, toPosix } from '@calmjs/core/internal/files';
-import { entriesIn, formatJsonFile, manifestIn } from './declared/manifests.js';
+import { replaceFiles, toPosix } from '@calmjs/core/internal/files';
+import { entriesIn, formatJsonFile } from './declared/manifests.js';
 import { reportUnusedTools } from './declared/unused-tools.js';
 import type { InstallJob } from './install-job.js';
 import {
+  absentPackages,
   forgetInstall,
-  isOwnInstalled,
   recordInstall,
-  recordOwnInstall,
-  standingRecord,
+  unlessOwnInstalled,
 } from './install-record.js';
 import {
   EMPTY_LOCK,
@@ -21,51 +20,35 @@ import {
   lockChanges,
   readLock,
 } from './npm/lock-file.js';
-import { listMembers } from './own/own-installs.js';
 import { linkProvided, listProvided, unlinkProvided } from './own/provided.js';
 import type { Supplement } from './own/supplement.js';
 import { reportDepartures, reportUnfollowed } from './unfollowed-locks.js';
 
 const RELOCK = `Run calmjs build without --locked, and commit ${LOCK_FILE}.`;
 
-async function managedFolders({ dependencies }: InstallJob): Promise<string[][]> {
-  return Promise.all(
-    dependencies.ownInstalls.map(async (own) => [
-      ...new Set([own.folder, ...(await listMembers(own))]),
-    ]),
-  );
-}
-
 /** Shows what the project's own package manager has installed, without running it. */
-export async function linkOwnInstalls(job: InstallJob): Promise<void> {
-  const provided = listProvided(job, (await managedFolders(job)).flat());
+export function linkOwnInstalls(job: InstallJob): void {
+  const provided = listProvided(job);
   const chosen = [...provided].filter(([, { isChosen }]) => isChosen).map(([name]) => name);
   forgetInstall(job);
   linkProvided(job.folder, provided, new Set(chosen));
 }
 
 /** Gives the names of the lock files that have changed, or undefined if nothing had to run. */
-async function installOwn(
-  job: InstallJob,
-  folders: readonly string[][],
-): Promise<string[] | undefined> {
-  const { root, dependencies, folder } = job;
-  const isWhole = [...dependencies.required.keys()]
-    .filter((name) =>
-      folders.flat().includes(path.dirname(dependencies.declared.get(name)?.file ?? '')),
-    )
-    .every((name) => isFile(manifestIn(path.join(folder, 'node_modules', name))));
-  if (folders.length === 0 || (!job.upgrade && !job.isEdited && isWhole && isOwnInstalled(job)))
-    return undefined;
-  const { runOwnManager } = await import('./own/run-own-manager.js');
-  const written: string[] = [];
-  recordOwnInstall(job, folders.flat(), false);
-  for (const [index, own] of dependencies.ownInstalls.entries()) {
-    if (await runOwnManager(job, own, folders[index] ?? []))
-      written.push(toPosix(path.relative(root, own.lockFile)));
-  }
-  recordOwnInstall(job, folders.flat(), true);
-  return written;
+async function installOwn(job: InstallJob): Promise<string[] | undefined> {
+  const { ownInstalls, managed, declared } = job.dependencies;
+  if (ownInstalls.length === 0) return undefined;
+  const lacksOne = absentPackages(job).some((name) =>
+    managed.includes(path.dirname(declared.get(name)?.file ?? '')),
+  );
+  return unlessOwnInstalled(job, job.upgrade || job.isEdited || lacksOne, async () => {
+    const { runOwnManager } = await import('./own/run-own-manager.js');
+    const written: string[] = [];
+    for (const own of ownInstalls)
+      if (await runOwnManager(job, own))
+        written.push(toPosix(path.relative(job.root, own.lockFile)));
+    return written;
+  });
 }
 
 function refuseChanges(file: string, changes: readonly string[]): void {
@@ -78,12 +61,11 @@ function refuseChanges(file: string, changes: readonly string[]): void {
 /** Installs what calmjs-lock.json is for: everything, or what the project's own install lacks. */
 async function installRest(
   job: InstallJob,
-  managed: readonly string[],
+  before: JsonObject | undefined,
   supplement: Supplement | undefined,
 ): Promise<{ lock: JsonObject | undefined; count: number }> {
   const { root, folder, dependencies, log } = job;
   const file = path.join(root, LOCK_FILE);
-  const before = readLock(file);
   const wanted = entriesIn(supplement?.manifest ?? dependencies.manifest).map(([name]) => name);
   if (supplement && wanted.length === 0) {
     if (job.locked) refuseChanges(file, lockChanges(before, undefined));
@@ -116,7 +98,6 @@ async function installRest(
   const { installPrivately } = await import('./npm/private-install.js');
   const result = await installPrivately(job, {
     start: job.upgrade ? EMPTY_LOCK : pins,
-    manifests: dependencies.manifests.filter((item) => !managed.includes(path.dirname(item.file))),
     supplement,
     review:
       job.locked && before ? (lock) => refuseChanges(file, lockChanges(before, lock)) : undefined,
@@ -129,23 +110,15 @@ async function installRest(
 export async function install(job: InstallJob): Promise<string | undefined> {
   const { root, dependencies, log } = job;
   const file = path.join(root, LOCK_FILE);
-  const [before, earlier, folders] = [
-    readLock(file),
-    standingRecord(job),
-    await managedFolders(job),
-  ];
-  const managed = folders.flat();
-  await reportUnfollowed(job, managed, before);
+  const before = readLock(file);
+  await reportUnfollowed(job, before);
   forgetInstall(job);
 
-  const ownLocks = await installOwn(job, folders);
+  const ownLocks = await installOwn(job);
   const { planSupplement } = await import('./own/supplement.js');
-  const supplement =
-    managed.length > 0 ? await planSupplement(job, managed, listProvided(job, managed)) : undefined;
-  const { lock, count } = await installRest(job, managed, supplement);
-  const absent = [...dependencies.required.keys()].filter(
-    (name) => !isFile(manifestIn(path.join(job.folder, 'node_modules', name))),
-  );
+  const supplement = dependencies.managed.length > 0 ? await planSupplement(job) : undefined;
+  const { lock, count } = await installRest(job, before, supplement);
+  const absent = absentPackages(job);
   if (absent.length > 0) {
     throw new CalmjsError(`the install ended without ${absent.join(', ')}`, {
       hint: "Look in the package manager's settings for one that leaves packages out, or puts them elsewhere.",
@@ -160,7 +133,7 @@ export async function install(job: InstallJob): Promise<string | undefined> {
   if (writesLock && lock) replaceFiles([[file, formatJsonFile(lock)]]);
   if (writesLock && !lock) rmSync(file);
   if (before) for (const change of changes) log.info(change);
-  recordInstall(job, writesLock || changes.length === 0, earlier);
+  recordInstall(job, writesLock || changes.length === 0);
   if (!job.readOnlyLock) reportUnusedTools(dependencies, log);
 
   const ownNames = dependencies.ownInstalls.map(({ lockFile }) =>

@@ -1,10 +1,12 @@
-// What keeps a failed or killed install from doing harm.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+// What keeps an install from doing harm, above all one that fails or is killed.
+import { readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { isFile, replaceFiles } from '@calmjs/core/internal/files';
 import { KilledError } from '@calmjs/core/internal/manifest';
 import { onExit } from 'signal-exit';
-import { holds } from '../state.js';
+import { holds, writeIfChanged } from '../state.js';
+import { readManifest } from './declared/manifests.js';
 
 /** The innermost first, so that the oldest content is the last to be written. */
 const pendingRestores: (() => void)[] = [];
@@ -42,6 +44,35 @@ export async function restoringFiles<T>(
   }
 }
 
+/** A package.json without what a package manager adds or drops by the way. */
+function gistOf(file: string): unknown {
+  try {
+    const { name: _, packageManager: __, ...rest } = readManifest(path.dirname(file));
+    return Object.fromEntries(
+      Object.entries(rest).filter(([, value]) => JSON.stringify(value) !== '{}'),
+    );
+  } catch {
+    return Symbol('unreadable');
+  }
+}
+
+/** Undoes a package manager's restyling of these package.json files, but not a person's edit. */
+export async function keepingLayout<T>(
+  files: readonly string[],
+  work: () => Promise<T>,
+): Promise<T> {
+  const saved = files
+    .filter(isFile)
+    .map((file) => [file, readFileSync(file), gistOf(file)] as const);
+  try {
+    return await work();
+  } finally {
+    for (const [file, content, gist] of saved)
+      if (!holds(file, content) && isDeepStrictEqual(gistOf(file), gist))
+        replaceFiles([[file, content]]);
+  }
+}
+
 /**
  * A killed package manager leaves half packages, which the next one takes for whole ones. So the
  * file `mark` exists while it works, and if one is found, these folders lose their node_modules.
@@ -53,7 +84,7 @@ export async function changingPackages<T>(
 ): Promise<T> {
   for (const folder of isFile(mark) ? folders : [])
     rmSync(path.join(folder, 'node_modules'), { recursive: true, force: true });
-  writeFileSync(mark, '');
+  writeIfChanged(mark, '');
   try {
     const result = await work();
     rmSync(mark, { force: true });

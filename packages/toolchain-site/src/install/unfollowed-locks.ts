@@ -15,11 +15,10 @@ import { listMembers, lockFilesIn } from './own/own-installs.js';
 
 export async function reportUnfollowed(
   job: InstallJob,
-  managed: readonly string[],
   lock: JsonObject | undefined,
 ): Promise<void> {
   const { root, log, dependencies } = job;
-  const { declared, installRoots, ownInstalls, packageFolders, manifests } = dependencies;
+  const { declared, installRoots, ownInstalls, packageFolders, manifests, managed } = dependencies;
   for (const workspace of ownInstalls.length > 0
     ? []
     : installRoots.filter(({ members }) => members.length > 0)) {

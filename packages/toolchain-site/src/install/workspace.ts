@@ -90,7 +90,7 @@ export async function installIfNeeded(
 ): Promise<{ npmDir: string; summary?: string | undefined }> {
   const { root, folder, dependencies, log } = job;
   if (job.noInstall && dependencies.ownInstalls.length > 0 && !isInstalled(job))
-    await linkOwnInstalls(job);
+    linkOwnInstalls(job);
   const ready = await installedFolder(job);
   const summary = ready ? undefined : await install(job);
   const npmDir = ready ?? (dependencies.isEmpty ? root : folder);

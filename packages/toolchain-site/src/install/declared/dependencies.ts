@@ -66,6 +66,8 @@ export interface NpmDependencies {
   readonly installRoots: readonly InstallRoot[];
   /** Those that are followed. With none, calmjs installs everything by its own lock file. */
   readonly ownInstalls: readonly OwnInstall[];
+  /** The folders whose package.json those install. */
+  readonly managed: readonly string[];
 }
 
 /** Gives the packages through which calmjs runs the languages that are declared, with their ranges. */
@@ -215,7 +217,7 @@ export async function findDependencies(
   const lockFile = path.join(root, LOCK_FILE);
   const followsOwn =
     installRoots.length > 0 && (!isFile(lockFile) || readLock(lockFile)?.[SUPPLEMENTS]);
-  const ownInstalls = followsOwn ? installRoots.map(withManager) : [];
+  const ownInstalls = followsOwn ? await Promise.all(installRoots.map(withManager)) : [];
 
   const declared = new Map(
     npmPackages(graph, { workingDir: root }).map(({ name, value, file }) => [
@@ -245,6 +247,7 @@ export async function findDependencies(
     sourceFolders: graph.frontends.map((item) => item.path),
     installRoots,
     ownInstalls,
+    managed: ownInstalls.flatMap(({ folders }) => folders),
   };
 }
 

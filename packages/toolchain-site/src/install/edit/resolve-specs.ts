@@ -9,7 +9,6 @@ import { localPath, splitSpec } from '../declared/overrides.js';
 import type { InstallJob } from '../install-job.js';
 import { readNpmSettings } from '../npm/npm-settings.js';
 import { runNpm } from '../npm/run-npm.js';
-import { listMembers } from '../own/own-installs.js';
 import { OWN_NPM, OWN_YARN } from '../own/own-managers.js';
 
 type Dependency = readonly [name: string, range: string];
@@ -48,7 +47,7 @@ async function memberRange(
   { dependencies }: InstallJob,
 ): Promise<string | undefined> {
   for (const own of dependencies.ownInstalls) {
-    if (!(await listMembers(own)).some((member) => readManifest(member).name === name)) continue;
+    if (!own.folders.slice(1).some((member) => readManifest(member).name === name)) continue;
     const { manager, folder } = own;
     const isClassic =
       manager === OWN_NPM || (manager === OWN_YARN && (await majorVersion(manager, folder)) < 2);

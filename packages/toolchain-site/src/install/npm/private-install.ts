@@ -5,7 +5,7 @@ import { CalmjsError, type JsonObject } from '@calmjs/core';
 import { isFolder, isInside } from '@calmjs/core/internal/files';
 import { KilledError, majorVersion, NPM, PACKAGE_SECTIONS } from '@calmjs/core/internal/manifest';
 import { writeIfChanged } from '../../state.js';
-import { type ManifestFile, mainManifest, ownManifests } from '../declared/dependencies.js';
+import { mainManifest, ownManifests } from '../declared/dependencies.js';
 import { furtherFields, refuseForeignRules } from '../declared/fields.js';
 import { formatJsonFile, manifestIn } from '../declared/manifests.js';
 import { preferringNpm, subjectOf } from '../declared/overrides.js';
@@ -52,8 +52,6 @@ import { type NpmRun, runNpm } from './run-npm.js';
 export interface PrivateInstall {
   /** The versions to keep where the ranges allow. */
   readonly start: JsonObject;
-  /** Those whose fields count. */
-  readonly manifests: readonly ManifestFile[];
   readonly supplement?: Supplement | undefined;
   /** Sees the new lock before anything is fetched or run. */
   readonly review?: ((lock: JsonObject) => void) | undefined;
@@ -93,13 +91,16 @@ function removeStalePackages(folder: string): void {
 /** Gives the lock to store, and how many packages there are. The caller holds the project's lock. */
 export async function installPrivately(
   job: InstallJob,
-  { start, manifests, supplement, review }: PrivateInstall,
+  { start, supplement, review }: PrivateInstall,
 ): Promise<{ lock: JsonObject; count: number }> {
   const { root, folder, dependencies, log } = job;
   const lockFile = path.join(folder, NPM_LOCK_FILE);
   let major: Promise<number> | undefined;
   const npmMajor = (): Promise<number> => (major ??= majorVersion(NPM, folder));
   const rules = readScriptRules(ownManifests(dependencies));
+  const manifests = dependencies.manifests.filter(
+    ({ file }) => !dependencies.managed.includes(path.dirname(file)),
+  );
   const fields = await furtherFields(manifests, folder, npmMajor);
   const shared = new Set(supplement && [...supplement.shared, ...sharedWith(start, supplement)]);
   refuseForeignRules(

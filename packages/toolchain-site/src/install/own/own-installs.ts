@@ -22,6 +22,8 @@ export interface OwnInstall extends InstallRoot {
   readonly manager: OwnManager;
   /** A workspace may not have it yet. */
   readonly lockFile: string;
+  /** Its own folder, and then those of its members. */
+  readonly folders: readonly string[];
 }
 
 export async function readYaml(file: string): Promise<JsonObject | undefined> {
@@ -128,9 +130,10 @@ function chooseManager({ folder, manifest, pnpmSettings }: InstallRoot): OwnMana
   return locking[0] ?? (pnpmSettings ? OWN_PNPM : hasYarnSettings ? OWN_YARN : OWN_NPM);
 }
 
-export function withManager(root: InstallRoot): OwnInstall {
+export async function withManager(root: InstallRoot): Promise<OwnInstall> {
   const manager = chooseManager(root);
   const files = lockFilesIn(root.folder, [manager]);
   const usual = files.find((file) => !/shrinkwrap|lockb$/.test(path.basename(file))) ?? '';
-  return { ...root, manager, lockFile: files.find(isFile) ?? usual };
+  const folders = [...new Set([root.folder, ...(await listMembers(root))])];
+  return { ...root, manager, folders, lockFile: files.find(isFile) ?? usual };
 }

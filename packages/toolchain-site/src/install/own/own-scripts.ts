@@ -28,15 +28,13 @@ import { type LockMode, OWN_NPM, OWN_PNPM, OWN_YARN } from './own-managers.js';
 export interface OwnRun {
   readonly job: InstallJob;
   readonly own: OwnInstall;
-  /** The folder of the root, and those of its members. */
-  readonly folders: readonly string[];
   readonly major: number;
   readonly lockText: string | undefined;
   readonly env: Record<string, string>;
 }
 
 /** `calmjs npm --install` copies into package.json what the Python packages ask for. */
-function treeStart({ job, folders }: OwnRun): TreeStart {
+function treeStart({ job, own: { folders } }: OwnRun): TreeStart {
   const { declared, manifests } = job.dependencies;
   const isCopy = ({ from, name, spec }: Edge): boolean => {
     if (from !== job.root) return false;
@@ -93,8 +91,8 @@ function pnpmRules({ manager, folder, manifest, pnpmSettings = {} }: OwnInstall)
 
 /** Runs the scripts that may run, and that the package manager has not. */
 export async function runRemainingScripts(run: OwnRun, wereIgnored: boolean): Promise<void> {
-  const { job, own, major, folders, env } = run;
-  const { folder, manager, lockFile } = own;
+  const { job, own, major, env } = run;
+  const { folder, folders, manager, lockFile } = own;
   const rules = unreadRules(run) ?? [];
   if (!wereIgnored && (manager.runsAnyScript(major) || rules.length === 0)) return;
   const isClassicYarn = manager === OWN_YARN && major < 2;

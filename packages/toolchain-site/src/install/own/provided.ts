@@ -20,12 +20,8 @@ export interface ProvidedPackage {
 
 export type Provided = ReadonlyMap<string, ProvidedPackage>;
 
-/** `managed` are the folders whose package.json that package manager has installed. */
-export function listProvided(
-  { root, dependencies }: InstallJob,
-  managed: readonly string[],
-): Provided {
-  const { ownInstalls, packageFolders, sourceFolders } = dependencies;
+export function listProvided({ root, dependencies }: InstallJob): Provided {
+  const { ownInstalls, managed, packageFolders, sourceFolders } = dependencies;
   const starts = [...packageFolders, ...sourceFolders.toReversed()].filter((folder) =>
     managed.includes(folder),
   );

@@ -19,7 +19,7 @@ import { entriesIn, manifestIn, readManifest } from '../declared/manifests.js';
 import { copyForEditors } from '../editor-copies.js';
 import { foldersInInstall, INSTALLING, type InstallJob } from '../install-job.js';
 import { stateFiles } from '../install-record.js';
-import { changingPackages, restoringFiles } from '../interruptions.js';
+import { changingPackages, keepingLayout, restoringFiles } from '../interruptions.js';
 import { isHiddenLockTrue, onPaper } from '../npm/hidden-lock.js';
 import { readLock } from '../npm/lock-file.js';
 import { registryVariables } from '../npm/npm-settings.js';
@@ -31,7 +31,7 @@ import { mustIgnoreScripts, type OwnRun, runRemainingScripts } from './own-scrip
 
 const HOUR_MS = 3_600_000;
 /** Yarn deletes these when it makes a node_modules. */
-const PLUG_N_PLAY_FILES = ['.pnp.cjs', '../.pnp.js', '.pnp.loader.mjs', '.pnp.data.json'];
+const PLUG_N_PLAY_FILES = ['.pnp.cjs', '.pnp.js', '.pnp.loader.mjs', '.pnp.data.json'];
 
 class OutOfDate extends Error {}
 
@@ -58,9 +58,9 @@ function refuseOtherVersion({ own: { manager, lockFile }, major, lockText }: Own
 }
 
 /** Yarn 1 does not look at the members of a workspace when it is told to keep its lock file. */
-function lacksMemberRange({ own, folders, major, lockText = '' }: OwnRun): boolean {
+function lacksMemberRange({ own, major, lockText = '' }: OwnRun): boolean {
   if (own.manager !== OWN_YARN || major >= 2) return false;
-  const manifests = folders.map(readManifest);
+  const manifests = own.folders.map(readManifest);
   const locked = new Set(
     lockText.match(/^\S.*(?=:\r?$)/gm)?.flatMap((line) => line.replaceAll('"', '').split(', ')),
   );
@@ -163,13 +163,9 @@ async function environmentFor(
 const textOf = (file: string): string | undefined =>
   isFile(file) ? readText(file, () => {}) : undefined;
 
-/** Gives whether the lock file has changed. Nothing else of the project's is left changed. */
-export async function runOwnManager(
-  job: InstallJob,
-  own: OwnInstall,
-  folders: readonly string[],
-): Promise<boolean> {
-  const { folder, manager, lockFile } = own;
+/** Gives whether the lock file has changed. */
+export async function runOwnManager(job: InstallJob, own: OwnInstall): Promise<boolean> {
+  const { folder, folders, manager, lockFile } = own;
   if (foldersInInstall().includes(folder)) return false;
   const files = folders.map(manifestIn);
   const major = await majorVersion(manager, folder);
@@ -182,14 +178,13 @@ export async function runOwnManager(
   const env = await environmentFor(job, own, major);
 
   async function install(): Promise<boolean> {
-    const session = { job, own, folders, major, env, lockText: textOf(lockFile) };
+    const session = { job, own, major, env, lockText: textOf(lockFile) };
     refuseOtherVersion(session);
     job.onInstallStart?.(`npm packages with ${manager.name}`);
     // The package manager would take these for its own.
     removeEditorLinks(job.root);
     copyForEditors(job.root, undefined);
     const always = [
-      ...files,
       ...[
         PNPM_WORKSPACE_FILE,
         '.yarnrc.yml',
@@ -199,7 +194,9 @@ export async function runOwnManager(
     ];
     const mark = path.join(job.folder, `installing-${digest(path.relative(job.root, folder))}`);
     await changingPackages(mark, folders, () =>
-      restoringFiles({ onFailure: [lockFile], always }, () => followLock(session)),
+      restoringFiles({ onFailure: [lockFile], always }, () =>
+        keepingLayout(files, () => followLock(session)),
+      ),
     );
     return textOf(lockFile) !== session.lockText;
   }

@@ -17,7 +17,7 @@ import {
 } from '../declared/overrides.js';
 import type { InstallJob } from '../install-job.js';
 import { filterLock, lockEntries, nameAt, SUPPLEMENTS } from '../npm/lock-file.js';
-import type { Provided } from './provided.js';
+import { listProvided, type Provided } from './provided.js';
 
 export interface Supplement {
   readonly provided: Provided;
@@ -41,11 +41,8 @@ function meets(provided: Provided, name: string, spec: string): boolean {
   );
 }
 
-function refuseUnheardRules(
-  dependencies: NpmDependencies,
-  managed: readonly string[],
-  provided: Provided,
-): void {
+function refuseUnheardRules(dependencies: NpmDependencies, provided: Provided): void {
+  const { managed } = dependencies;
   const isManaged = (file: string): boolean => managed.includes(path.dirname(file));
   const decided = [
     ...dependencies.overrides.filter(({ file }) => isManaged(file)).map(subjectOf),
@@ -77,13 +74,10 @@ function refuseUnheardRules(
   }
 }
 
-export async function planSupplement(
-  job: InstallJob,
-  managed: readonly string[],
-  provided: Provided,
-): Promise<Supplement> {
-  const { declared, adapters, overrides } = job.dependencies;
-  refuseUnheardRules(job.dependencies, managed, provided);
+export async function planSupplement(job: InstallJob): Promise<Supplement> {
+  const { declared, adapters, overrides, managed } = job.dependencies;
+  const provided = listProvided(job);
+  refuseUnheardRules(job.dependencies, provided);
   const inManaged = managed.flatMap((folder) => entriesIn(readManifest(folder)));
   const isManaged = (file = ''): boolean => managed.includes(path.dirname(file));
   const forced = new Set(overrides.filter(({ file }) => isManaged(file)).map(subjectOf));
