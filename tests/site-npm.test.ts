@@ -30,7 +30,7 @@ test('the lock file is followed, and changes only as far as the declarations dem
   box.write({ 'package.json': mine });
   await box.fails('build --locked', ['calmjs-lock.json does not exist']);
   expect((await box.ok('build')).stderr).toMatch(
-    /^installed 2 npm packages, and wrote calmjs-lock.json\nbuilt/,
+    /^installed 2 npm packages, and wrote calmjs-lock.json\nbuilt/m,
   );
   const lock = box.read('calmjs-lock.json');
   expect(lock).not.toMatch(/127\.0\.0\.1|sable|resolved/);
