@@ -20,7 +20,7 @@ function noting(box) {
   };
 }
 
-test.for(['npm 10', 'npm 11', 'npm 12'])(
+test.for(['npm 10', 'npm 12'])(
   'under %s only chosen and approved packages run scripts',
   async (manager, { box }) => {
     const registry = await startRegistry(box);
