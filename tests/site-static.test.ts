@@ -42,6 +42,7 @@ function installLibraries(box) {
   plain(box, 'icons', {
     ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7, 8].map((n) => [`static/icons/${n}.svg`, svg(n)])),
     'static/icons/_size.scss': '$gap: 4px;',
+    'static/icons/node_modules/kept/index.js': '',
     'static/icons/far.js': text('far'),
     'static/icons/base.css': '#a { margin-top: 3px }',
     'static/tabs/words/fr.js': text('oui'),
@@ -70,6 +71,8 @@ const EVERY_WAY = {
   // As it was written for a compiler that leaves each url() alone.
   'parts/_f.scss': '#f { background: url(img/9.svg) }',
   'img/9.svg': svg(9),
+  // A stylesheet entry that shares an image with a script.
+  'entries/look.css': 'a { background: url("@static/icons/5.svg") }',
   'c.less': '@import "@static/tabs/theme"; #c { margin-top: @gap }',
 };
 const body = '<p id="a"><p id="b"><p id="c"><p id="d"><p id="e"><p id="f">';
@@ -97,6 +100,8 @@ test('the names work in every language, wherever the environment is', async ({ b
   expect(box.read(`${OUT}/THIRD-PARTY-LICENSES.txt`)).toMatch(/tabs 1\.0.*The terms of tabs/s);
 
   const first = written(box);
+  const named = Object.values(box.json(`${OUT}/manifest.json`)).map(({ file }) => file);
+  expect(Object.keys(first)).toEqual(expect.arrayContaining(named));
   cpSync(box.venv, box.path('deep/.venv'), { recursive: true, verbatimSymlinks: true });
   await box.ok('build --source-map', { env: { VIRTUAL_ENV: box.path('deep/.venv') } });
   expect(written(box)).toEqual(first);
@@ -115,6 +120,12 @@ test('the names work in every language, wherever the environment is', async ({ b
   expect(checked.stdout.match(/error .*/g)).toEqual(
     Array(2).fill("error TS2322: Type 'string' is not assignable to type 'number'."),
   );
+
+  // npm tidies up what it finds in node_modules, and must not get at a package's files that way.
+  box.write({ 'package.json': {} });
+  await execa('npm', ['install', '--offline', '--no-package-lock'], { cwd: box.work });
+  expect(box.has(`${box.site}/icons/static/icons/node_modules/kept/index.js`)).toBe(true);
+  rmSync(box.path('package.json'));
 
   const { page } = await openLive(await startDev(box), ['home'], { body });
   expect(await page.evaluate('seen()')).toEqual(SEEN);

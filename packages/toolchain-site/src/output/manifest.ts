@@ -98,7 +98,8 @@ export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifes
         ? stylesheetsOf(compilation, group)[0]
         : scriptOf(group.getEntrypointChunk())) ??
       `${ASSET_FOLDER}/${chunkName}.${EMPTY_HASH}.${isStylesheet ? 'css' : 'js'}`;
-    const described = describe(group, file);
+    // A stylesheet entry's own script is not published.
+    const described = describe(group, scriptOf(group.getEntrypointChunk()) ?? file);
     const { assets } = described;
     const scripts = classicScriptsOf(compilation, group);
     manifest.set(name, {

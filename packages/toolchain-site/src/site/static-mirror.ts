@@ -23,8 +23,13 @@ function linkFile(link: string, target: string): void {
   else symlinkSync(path.relative(path.dirname(link), target), link);
 }
 
-/** Goes down only where several folders are merged, and touches nothing that is right already. */
-function mirror(folder: string, mounts: readonly Mount[]): void {
+/**
+ * Goes down only where several folders are merged, and touches nothing that is right already.
+ *
+ * The top folders are linked into node_modules, and `npm install` empties the node_modules of any
+ * folder that it finds there. So those are always ours, and have none.
+ */
+function mirror(folder: string, mounts: readonly Mount[], depth = 0): void {
   if (linkTarget(folder) || isFile(folder)) removePath(folder);
   mkdirSync(folder, { recursive: true });
   const children = new Map<string, Mount[]>();
@@ -37,13 +42,14 @@ function mirror(folder: string, mounts: readonly Mount[]): void {
       for (const { name } of listFolder(target))
         if (!name.startsWith('.')) add(name, { way: [], target: path.join(target, name) });
   }
+  if (depth === 1) children.delete('node_modules');
   for (const { name } of listFolder(folder))
     if (!children.has(name)) removePath(path.join(folder, name));
   for (const [name, all] of children) {
     const [place, [{ way, target }]] = [path.join(folder, name), all as [Mount]];
     if (way.length === 0 && !isFolder(target)) linkFile(place, target);
-    else if (way.length === 0 && all.length === 1) linkFolder(place, target);
-    else mirror(place, all);
+    else if (way.length === 0 && all.length === 1 && depth > 0) linkFolder(place, target);
+    else mirror(place, all, depth + 1);
   }
 }
 
