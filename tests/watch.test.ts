@@ -164,3 +164,20 @@ test("a site is built again after each change, and a fault leaves the last build
   await after(() => box.write({ 'settings.mjs': 'export default { a: 1 };' }), 'start it again');
   await interrupt();
 });
+
+test('a later round gives the bytes that a build of its own would, with Vue too', async ({
+  box,
+}) => {
+  const home = (n) => `window.v = ${n}; window.load = () => import('../App.vue');`;
+  project(box, {
+    'package.json': { dependencies: { vue: '^3.5' } },
+    'App.vue': '<script setup lang="ts">const n = 1;</script><template>{{ n }}</template>',
+    'entries/home.js': home(1),
+  });
+  const { messages, interrupt } = watch(box, 'build');
+  await eventually(messages).toContain('watching');
+  box.write({ 'frontend/entries/home.js': home(2) });
+  await eventually(messages).toMatch(/watching[\s\S]*built/);
+  await interrupt();
+  expect((await box.ok('build --force')).stderr).toContain('up to date');
+});
