@@ -9,7 +9,7 @@ const CHECK = "if (props.label === 'bad') throw new Error('bad label');";
 const withHooks = (
   from,
   name,
-) => `import { useEffect, useState } from '${from}'; import { log } from 'plain/log';
+) => `import { useEffect, useState } from '${from}'; import { log } from 'plains/log';
 export default function Counter(props: { label: string }) { ${CHECK}
   const [count, setCount] = useState(0);
   useEffect(() => () => { log.push('${name}'); }, []);
@@ -21,7 +21,7 @@ const COUNTERS = {
   solid: [
     'tsx',
     { 'solid-js': '1' },
-    `import { createSignal, onCleanup } from 'solid-js'; import { log } from 'plain/log';
+    `import { createSignal, onCleanup } from 'solid-js'; import { log } from 'plains/log';
     export default function Counter(props: { label: string }) { ${CHECK}
       const [count, setCount] = createSignal(0);
       onCleanup(() => log.push('solid'));
@@ -31,7 +31,7 @@ const COUNTERS = {
   vue: [
     'vue',
     { vue: '3' },
-    `<script setup>import { onUnmounted, ref } from 'vue'; import { log } from 'plain/log';
+    `<script setup>import { onUnmounted, ref } from 'vue'; import { log } from 'plains/log';
     const props = defineProps(['label']); ${CHECK}
     const count = ref(0); onUnmounted(() => log.push('vue'));</script>
     <template><button id="vue" @click="count++">{{ props.label }}:{{ count }}</button></template>`,
@@ -39,7 +39,7 @@ const COUNTERS = {
   svelte: [
     'svelte',
     { svelte: '5' },
-    `<script>import { onDestroy } from 'svelte'; import { log } from 'plain/log';
+    `<script>import { onDestroy } from 'svelte'; import { log } from 'plains/log';
     const props = $props(); (() => { ${CHECK} })();
     let count = $state(0); onDestroy(() => log.push('svelte'));</script>
     <button id="svelte" onclick={() => count++}>{props.label}:{count}</button>`,
@@ -47,7 +47,7 @@ const COUNTERS = {
   plain: [
     'js',
     {},
-    `import { log } from 'plain/log';
+    `import { log } from 'plains/log';
     export default (element, props) => { ${CHECK}
       let count = 0;
       const button = Object.assign(document.createElement('button'), { id: 'plain', onclick: () => show(++count) });
@@ -89,7 +89,7 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   for (const [kind, [extension, dependencies, code]] of Object.entries(COUNTERS)) {
     library(box, `${kind}s`, {
       'package.json': { dependencies },
-      [`islands/Counter.${extension}`]: code.replace('plain/log', 'plains/log'),
+      [`islands/Counter.${extension}`]: code,
       ...(kind === 'plain' && { 'log.js': 'export const log = [];' }),
       ...(kind === 'solid' && { 'islands/Badge.tsx': 'export default () => <i>theirs</i>;' }),
     });
@@ -251,12 +251,18 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   await clickAll(live.page);
   const shown = each('live:1');
   for (const [index, [kind, [extension, , code]]] of Object.entries(COUNTERS).entries()) {
-    const edited = code.replace('plain/log', 'plains/log').replace('}:', '}=');
+    const edited = code.replace('}:', '}=');
     box.edit({ [`acme_${kind}s/frontend/islands/Counter.${extension}`]: edited });
     shown[index] = /^(react|solid|vue)$/.test(kind) ? 'live=1' : 'live=0';
     await inPage(live.page, BUTTONS).toEqual(shown);
   }
   expect([await live.page.evaluate('window.kept'), live.errors]).toEqual([true, []]);
+  const [, , source] = COUNTERS.react;
+  const editReact = (code) => box.edit({ 'acme_reacts/frontend/islands/Counter.tsx': code });
+  editReact(source.replace("'bad'", "'live'"));
+  await inPage(live.page, `${BUTTONS}[0]`).toBe('wait');
+  editReact(source);
+  await inPage(live.page, `[${BUTTONS}[0], window.kept]`).toEqual(['live:0', true]);
   expect(dev.output()).not.toContain('warning');
   await fetch(`${dev.origin}/__calmjs__/entries?island=Mixed`);
   await expect
@@ -270,28 +276,43 @@ const SHOW = `export default (element, props) => {
 };`;
 
 test('an island loads when it should, only what it should, and fails alone', async ({ box }) => {
+  const mount = 'export default (element) => ({ unmount() {}, shown: element.append(Component) })';
+  box.install('tool', {
+    entryPoints: '[calmjs.plugins]\ntool = tool',
+    files: {
+      'tool/plugin.mjs': `export default { name: 'tool', setup: (api) => api.addLanguage({
+        name: 'Shout', family: 'script', extensions: ['.shout'], island: { mount: '${mount}' },
+        compile: ({ text }) => ({ code: 'export default ' + JSON.stringify(text.toUpperCase()) }),
+      }) };`,
+    },
+  });
   const text = '</script><!-- " \' & &amp; \u2028 \ud800 \0 \r\n é';
-  project(box, {
-    'islands/deep/Shów it.ts': `import './show.css'; ${SHOW}`,
-    'islands/deep/show.css': 'div { top: 1px }',
-    'islands/_parts/helper.js': 'export const helper = 1;',
-    ...Object.fromEntries(
-      ['Far', 'Idle', 'Lost', 'Slow', 'Unused'].map((name) => [
-        `islands/${name}.js`,
-        `// ${name}\n${SHOW}`,
-      ]),
-    ),
-    'islands/Throws.js': "throw new Error('at once'); export default () => {};",
-    'islands/Late.js': `await 0; export default async (element) => {
+  project(
+    box,
+    {
+      'islands/deep/Shów it.ts': `import './show.css'; ${SHOW}`,
+      'islands/deep/show.css': 'div { top: 1px }',
+      'islands/_parts/helper.js': 'export const helper = 1;',
+      ...Object.fromEntries(
+        ['Far', 'Idle', 'Lost', 'Slow', 'Unused'].map((name) => [
+          `islands/${name}.js`,
+          `// ${name}\n${SHOW}`,
+        ]),
+      ),
+      'islands/Loud.shout': 'hello',
+      'islands/Throws.js': "throw new Error('at once'); export default () => {};",
+      'islands/Late.js': `await 0; export default async (element) => {
       await new Promise((done) => { window.finish = done; });
       element.textContent = 'late';
       return () => { window.isCleaned = true; };
     };`,
-  });
+    },
+    ['tool'],
+  );
   const block = (name, rest = '') =>
     `<section id="${name}">{% calmjs_island_block "${name}" ${rest} %}wait{% endcalmjs_island_block %}</section>`;
   box.write({
-    'templates/page.html': `<!doctype html><meta charset="utf-8">${['Throws', 'Lost', 'Slow', 'Late'].map((name) => block(name)).join('')}
+    'templates/page.html': `<!doctype html><meta charset="utf-8">${['Throws', 'Lost', 'Slow', 'Late', 'Loud'].map((name) => block(name)).join('')}
       {% calmjs_island "deep/Shów it" text=text %}${block('Idle', 'load="idle" n=1')}
       ${'<br>'.repeat(500)}${block('Far', 'load="visible" n=2')}`,
   });
@@ -308,6 +329,7 @@ test('an island loads when it should, only what it should, and fails alone', asy
     "Object.fromEntries([...document.querySelectorAll('section')].map((it) => [it.id, it.innerText]))";
   await inPage(page, `window.finish && mounts.length == 2 && ${sections}`).toEqual({
     ...{ Throws: 'wait', Lost: 'wait', Slow: 'wait', Late: 'wait', Idle: 'shown', Far: 'wait' },
+    Loud: 'HELLO',
   });
   expect(
     JSON.parse(await page.evaluate('JSON.stringify(mounts.find(([props]) => props.text))')),

@@ -3,6 +3,13 @@ import { APPLY_STYLESHEET } from './css-order.js';
 /** Under `dev`, a map from each loaded island's name to a function that gives its module. */
 export const HOT_ISLANDS = "globalThis[Symbol.for('calmjs.islands')]";
 
+/** A framework takes an edit by itself, a moment later, but knows nothing of an island that has failed. */
+const RETRY_AFTER_EDIT = `import.meta.webpackHot.addStatusHandler((status) => {
+  if (status == 'idle') setTimeout(() => {
+    for (const island of document.querySelectorAll('calmjs-island')) island.connectedCallback();
+  }, 100);
+});`;
+
 /**
  * The source of the loader, which defines `<calmjs-island name load props files>`. It is on every
  * page that has an island, so bench/islands.mjs watches its size.
@@ -168,4 +175,4 @@ if (!customElements.get('calmjs-island')) {
     document.adoptedStyleSheets.push(sheet);
   }
 }
-`;
+${isDev ? RETRY_AFTER_EDIT : ''}`;
