@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { execa } from 'execa';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { blocksOf } from './support/guides.js';
 import { Sandbox, tool } from './support/sandbox.js';
 import { newPage, OUT, project, startDev } from './support/site.js';
 import { serve, serverEnvironment } from './support/web-servers.js';
@@ -15,14 +16,13 @@ const PACKAGES = [
   'Bootstrap-Flask==2.6.*',
 ];
 
+const fromGuide = (title, kind) =>
+  blocksOf('static-files.md').find(
+    ({ heading, language }) => heading === title && language === kind,
+  ).code;
+
 const FRONTEND = {
-  'entries/select.js': `'use classic';
-    import '@static/admin/js/vendor/jquery/jquery.js';
-    import '@static/admin/js/vendor/select2/select2.full.js';
-    import '@static/admin/js/vendor/select2/i18n/de.js';
-    import '@static/django_select2/django_select2.js';
-    import '@static/admin/css/vendor/select2/select2.css';
-    import '@static/django_select2/django_select2.css';`,
+  'entries/select.js': fromGuide('Scripts that define globals', 'js'),
   'entries/htmx.js': "'use classic'; import '@static/django_htmx/htmx-2.js';",
   'entries/icons.scss': `$fa-font-path: "@py/xstatic/pkg/font_awesome/data/webfonts";
     @import "@py/xstatic/pkg/font_awesome/data/scss/fontawesome", "@py/xstatic/pkg/font_awesome/data/scss/solid";`,
@@ -57,18 +57,12 @@ if not DEBUG:
     MIDDLEWARE.insert(0, "whitenoise.middleware.WhiteNoiseMiddleware")
 `,
   'urls.py': `
-from calmjs_runtime.django import Entry
-from django import forms
+${fromGuide('Scripts that define globals', 'python')}
 from django.contrib import admin, auth
 from django.contrib.auth.models import Group, Permission, User
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import include, path
-from django_select2.forms import ModelSelect2MultipleWidget
-
-class Picker(ModelSelect2MultipleWidget):
-    search_fields = ["codename__icontains"]
-    media = forms.Media(js=[Entry("select")])
 
 class Form(forms.Form):
     permissions = forms.ModelMultipleChoiceField(Permission.objects.all(), widget=Picker)
