@@ -237,3 +237,18 @@ test('add and remove edit one line, tell of a conflict, and change nothing when 
   expect(box.read('frontend/package.json')).toBe(original);
   expect(Object.keys(box.json('calmjs-lock.json').packages)).toEqual(['', 'node_modules/clock']);
 });
+
+test('in a library, add edits the package.json that its wheel carries', async ({ box }) => {
+  const registry = await startRegistry(box);
+  for (const name of ['clock', 'tool']) registry.publish(name, '1.0.0');
+  project(box, {}, [], '[project.entry-points."calmjs.frontend"]\nui = "shop.ui"');
+  box.write({ 'src/shop/ui/index.js': '' });
+  await box.ok('add -D tool');
+  await box.ok('add clock');
+  expect([box.json('src/shop/ui/package.json'), box.json('package.json')]).toEqual([
+    { private: true, dependencies: { clock: '^1.0.0' } },
+    { private: true, devDependencies: { tool: '^1.0.0' } },
+  ]);
+  await box.ok('remove clock');
+  expect(box.json('src/shop/ui/package.json')).toEqual({ private: true });
+});

@@ -53,8 +53,14 @@ const BYTE_ORDER_MARK = '\uFEFF';
 const markOf = (file: string): string =>
   isFile(file) && readFileSync(file, 'utf8').startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : '';
 
-const editableFiles = ({ dependencies }: InstallJob): string[] =>
-  dependencies.packageFolders.map(manifestIn).filter(isFile);
+/** A library's wheel carries the package.json of its front-end folder, and not the one in its root. */
+function libraryManifest({ frontends, name }: Graph): string | undefined {
+  const [only, ...others] = frontends.filter(({ owner }) => owner === name);
+  return only?.name && others.length === 0 ? manifestIn(only.path) : undefined;
+}
+
+const editableFiles = ({ dependencies }: InstallJob, graph: Graph): string[] =>
+  [libraryManifest(graph) ?? [], dependencies.packageFolders.map(manifestIn)].flat().filter(isFile);
 
 const sectionsWith = (file: string, name: string): string[] =>
   PACKAGE_SECTIONS.filter((section) =>
@@ -63,14 +69,15 @@ const sectionsWith = (file: string, name: string): string[] =>
 
 async function applyEdit(
   options: EditOptions,
-  plan: (job: InstallJob, drafts: Drafts) => Promise<string[]>,
+  plan: (job: InstallJob, drafts: Drafts, graph: Graph) => Promise<string[]>,
   report: (graph: Graph, job: InstallJob, packages: readonly string[]) => void,
 ): Promise<Edit> {
   const { root, log, openGraph } = options;
   return exclusively(root, log, async () => {
-    const before = await planInstall(await openGraph(), root, log, { ...options, readOnly: true });
+    const unedited = await openGraph();
+    const before = await planInstall(unedited, root, log, { ...options, readOnly: true });
     const drafts = new Drafts();
-    const packages = await plan(before, drafts);
+    const packages = await plan(before, drafts, unedited);
     const locks = [
       path.join(root, LOCK_FILE),
       ...before.dependencies.ownInstalls.map(({ lockFile }) => lockFile),
@@ -109,15 +116,17 @@ export function addPackages(
   isForDevelopment: boolean,
   options: EditOptions,
 ): Promise<Edit> {
-  async function plan(job: InstallJob, drafts: Drafts): Promise<string[]> {
+  async function plan(job: InstallJob, drafts: Drafts, graph: Graph): Promise<string[]> {
     const main = mainManifest(job.dependencies);
     // A folder that this made would become the project's front-end folder.
-    const usual = isFolder(path.dirname(main)) ? main : manifestIn(job.root);
+    const ofProject = isFolder(path.dirname(main)) ? main : manifestIn(job.root);
+    const usual = (!isForDevelopment && libraryManifest(graph)) || ofProject;
     const added: string[] = [];
     job.onInstallStart?.('npm packages with npm');
     for (const spec of specs) {
       const [name, found] = await resolveSpec(spec, path.dirname(usual), job);
-      const file = editableFiles(job).find((item) => sectionsWith(item, name).length > 0) ?? usual;
+      const file =
+        editableFiles(job, graph).find((item) => sectionsWith(item, name).length > 0) ?? usual;
       const range =
         file === usual || !found.startsWith('file:')
           ? found
@@ -144,9 +153,9 @@ function refuseAbsent(name: string, job: InstallJob): never {
 }
 
 export function removePackages(names: readonly string[], options: EditOptions): Promise<Edit> {
-  async function plan(job: InstallJob, drafts: Drafts): Promise<string[]> {
+  async function plan(job: InstallJob, drafts: Drafts, graph: Graph): Promise<string[]> {
     for (const name of names) {
-      const files = editableFiles(job).filter((file) => sectionsWith(file, name).length > 0);
+      const files = editableFiles(job, graph).filter((file) => sectionsWith(file, name).length > 0);
       if (files.length === 0) refuseAbsent(name, job);
       for (const file of files) {
         for (const section of [...sectionsWith(file, name), 'peerDependenciesMeta'])
