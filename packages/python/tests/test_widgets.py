@@ -120,6 +120,8 @@ def test_the_guide_to_publishing(tmp_path, env):
     run(UV, "build", "--wheel", cwd=project)
     follow("publishing.md", project, env)
     plain, built = sorted(project.glob("dist/*.whl"))
+    locked = json.loads((project / "calmjs-lock.json").read_text())["packages"]
+    assert list(locked) == ["", "node_modules/dayjs"]
 
     def weekday(module):
         program = f"import {{ weekday }} from '{module}'; console.log(weekday('2030-01-01'));"
