@@ -121,6 +121,12 @@ def test_the_projects_own_package_manager_installs(
     assert (result_of(wheel), lock.read_text()) == ("1.11.5", pinned)
     assert not (tmp_path / "ran").exists()
 
+    if folder == "frontend":
+        (project / folder).rename(project / "assets")
+        with (project / "pyproject.toml").open("a") as file:
+            file.write('frontend-dir = "assets"')
+        assert result_of(build(backends, project, "wheel", env)[0]) == "1.11.5"
+
 
 @EACH_BUILDER
 def test_a_node_modules_or_a_range_that_departs_from_the_lock(tmp_path, backends, env, builder):

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { CalmjsError, flattenManifest, type Graph, type JsonObject } from '@calmjs/core';
 import { isFile, isFolder, isInside, realPath, statOf, toPosix } from '@calmjs/core/internal/files';
-import { ownFolder } from '@calmjs/core/internal/graph';
+import { OWN_FOLDER, ownFolder } from '@calmjs/core/internal/graph';
 import {
   manifestDeclarations,
   manifestFiles,
@@ -9,7 +9,7 @@ import {
   PACKAGE_SECTIONS,
   sectionOf,
 } from '@calmjs/core/internal/manifest';
-import { readDeclaredJson } from '@calmjs/core/internal/python';
+import { readDeclaredJson, readPyproject } from '@calmjs/core/internal/python';
 import { filesUnder } from '@calmjs/core/internal/registry';
 import { LOCK_FILE, LOCK_NAME, readLock, SUPPLEMENTS } from '../npm/lock-file.js';
 import {
@@ -205,6 +205,13 @@ function requiredBy(manifest: JsonObject): Map<string, string> {
   );
 }
 
+/** The graph of a wheel's build has none of the project's settings. */
+async function frontendFolder(graph: Graph, root: string): Promise<string> {
+  if (graph.settings || !graph.projectRoot) return ownFolder(graph, root);
+  const table = (await readPyproject(path.join(root, 'pyproject.toml'))).table('tool', 'calmjs');
+  return path.resolve(root, String(table['frontend-dir'] ?? table.frontend_dir ?? OWN_FOLDER));
+}
+
 export async function findDependencies(
   graph: Graph,
   root: string,
@@ -212,7 +219,7 @@ export async function findDependencies(
 ): Promise<NpmDependencies> {
   const flat = flattenManifest(graph, { workingDir: root });
   const inGraph = listManifests(graph, root, options.isStaged);
-  const packageFolders = [...new Set([realPath(ownFolder(graph, root)), root])];
+  const packageFolders = [...new Set([realPath(await frontendFolder(graph, root)), root])];
   const installRoots = await findInstallRoots(graph.projectRoot ? packageFolders : [root]);
   const lockFile = path.join(root, LOCK_FILE);
   const followsOwn =
