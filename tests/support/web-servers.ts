@@ -29,7 +29,8 @@ export async function newestPython() {
 
 /** Gives the interpreter of a new environment that has the runtime and these packages. */
 export async function serverEnvironment(folder, base, requirements) {
-  const uv = execa({ env: { UV_NATIVE_TLS: 'true' } });
+  // Another install's hard link would touch these files, and calmjs dev would reload the page.
+  const uv = execa({ env: { UV_NATIVE_TLS: 'true', UV_LINK_MODE: 'copy' } });
   const python = programIn(folder, 'python');
   await uv(tool('uv'), ['venv', '--no-project', '--python', base, folder]);
   const runtime = path.join(ROOT, 'packages/python-runtime');
