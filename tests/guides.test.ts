@@ -57,15 +57,15 @@ test('the guides that carry on from the first site', SLOW, async ({ box }) => {
   await reader.follow('tests.md');
   await provokeEachError(reader);
 
-  await reader.follow('plugins.md');
-  await page.goto((await reader.serve('uv run manage.py runserver')).origin);
-  await inPage(page, textOf('body')).toContain('Open all hours');
-
   await reader.follow('islands.md', async (origin) => {
     await page.goto(origin);
     for (const text of ['Walkers: 2', 'Like (0)']) await page.click(`text=${text}`);
     await inPage(page, 'document.body.innerText').toMatch(/Walkers: 3.*\d:\d\d:\d\d.*Like \(1\)/s);
   });
+
+  await reader.follow('plugins.md');
+  await page.goto((await reader.serve('uv run manage.py runserver')).origin);
+  await inPage(page, textOf('body')).toContain('Open all hours');
   expect(errors).toEqual([]);
 });
 
