@@ -28,6 +28,8 @@ test('from Vite', async ({ box }) => {
   expect(await visit(box, '[...v, style().top, await widthOf(icons)]', ['main', 'style'])).toEqual([
     ...['word', '1.2', '/api', '1px', 7],
   ]);
+  box.write({ 'pyproject.toml': box.read('pyproject.toml').replace('"assets"', '"."') });
+  await box.fails('build', ['pyproject.toml:5', 'the whole project', 'move public/']);
 });
 
 test('from webpack', async ({ box }) => {

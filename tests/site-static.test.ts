@@ -4,7 +4,17 @@ import path from 'node:path';
 import { execa } from 'execa';
 import { expect } from 'vitest';
 import { eventually, ROOT, test } from './support/sandbox.js';
-import { inPage, OUT, openLive, project, startDev, svg, visit, written } from './support/site.js';
+import {
+  inPage,
+  library,
+  OUT,
+  openLive,
+  project,
+  startDev,
+  svg,
+  visit,
+  written,
+} from './support/site.js';
 
 /** A distribution that knows nothing of calmjs. */
 function plain(box, name, files, meta = {}) {
@@ -241,4 +251,29 @@ test('a site that uses neither name looks for no static folder', async ({ box })
   box.write({ 'static/tabs/label.js': text('ours') });
   expect((await box.ok('build -v')).stderr).not.toContain('building, because');
   expect(['.calmjs/mirror', 'node_modules/@static'].filter(box.has)).toEqual([]);
+});
+
+test("a widget's bundle takes the names too, and credits their package", async ({ box }) => {
+  installLibraries(box);
+  const main = "import label from '@static/tabs/label.js'; export default label;";
+  const info = library(
+    box,
+    'widget',
+    { 'main.js': main },
+    {
+      requires: ['tabs'],
+      entryPoints: '[calmjs.artifacts]\nw.mjs = calmjs.site.artifact:bundle',
+      meta: { 'calmjs_artifact_options.json': { 'w.mjs': { entry: 'widget/main' } } },
+    },
+  );
+  const built = async () => {
+    await box.ok('artifact build acme-widget');
+    const code = encodeURIComponent(box.read(`${info}/calmjs_artifacts/w.mjs`));
+    return (await import(`data:text/javascript,${code}`)).default;
+  };
+  expect(await built()).toBe('theirs');
+  const { python } = box.json(`${info}/calmjs_artifacts.json`).calmjs_artifacts['w.mjs'];
+  expect(python).toEqual({ tabs: '1.0' });
+  box.edit({ 'tabs/static/tabs/label.js': text('newer') });
+  expect(await built()).toBe('newer');
 });

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { CalmjsError } from '../base/errors.js';
 import { nearestName } from '../base/suggest.js';
 import type { Json } from '../files/json.js';
-import { isFile, isFolder, realPath } from '../files/paths.js';
+import { isFile, isFolder, isInside, realPath } from '../files/paths.js';
 import type { Pyproject } from '../python/pyproject.js';
 
 export const OWN_FOLDER = 'frontend';
@@ -65,13 +65,22 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
     );
   }
 
+  function frontendFolder(written: Json): string {
+    const folder = existing('folder', 'frontend-dir', written);
+    if (!isInside(folder, realPath(root))) return folder;
+    throw new CalmjsError(
+      `${pyproject.placeOf('frontend-dir')}: tool.calmjs.frontend-dir names ${JSON.stringify(written)}, which holds the whole project`,
+      {
+        hint: 'Name the folder of the sources, such as "src", and move public/ into it. package.json and tsconfig.json can stay where they are.',
+      },
+    );
+  }
+
   const frontendDir = table.get('frontend-dir');
   const entries = Object.entries(pyproject.table('tool', 'calmjs', 'entries'));
   return {
     frontendDir:
-      frontendDir === undefined
-        ? path.join(root, OWN_FOLDER)
-        : existing('folder', 'frontend-dir', frontendDir),
+      frontendDir === undefined ? path.join(root, OWN_FOLDER) : frontendFolder(frontendDir),
     entries: new Map(
       entries.map(([name, file]) => [name, existing('file', `entries.${name}`, file)]),
     ),
