@@ -148,7 +148,10 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
       await settled();
       isBusy = true;
       const changed = new Set(files.map((file) => site.links.place(file)));
+      const { lastWatcherStartTime } = watching;
       watching.invalidateWithChangesAndRemovals(changed, new Set());
+      // Its watcher may not yet have reported an edit made during the last compilation. The next one will.
+      watching.lastWatcherStartTime = lastWatcherStartTime;
       await settled();
     },
     async close() {
