@@ -26,7 +26,8 @@ function updateLinks(root: string, npmDir: string, folders: ReadonlyMap<string, 
   for (const [name, folder] of folders) {
     // Through the state folder, which is how a link is known to be ours.
     linkFolder(path.join(names, name), folder);
-    links.set(name, path.join(names, name));
+    // npm, run in the project, would empty the node_modules of a folder that it finds linked there.
+    if (!isFolder(path.join(folder, 'node_modules'))) links.set(name, path.join(names, name));
   }
 
   const isOurs = (link: string): boolean => isInside(state, linkTarget(link) ?? root);
