@@ -60,7 +60,10 @@ function measureFiles(site: Site, compilation: Rspack.Compilation, manifest: Man
       const map = origin ? undefined : mapOf(compilation, name);
       if (!map) return [name, new Map([[origin ?? GLUE, Buffer.byteLength(content)]])];
       const code = Buffer.from(content).toString();
-      return [name, sharesOf(code, map, jsonSizesIn(site, compilation, name))];
+      return [
+        name,
+        sharesOf(code, map, jsonSizesIn(site, compilation, name), name.endsWith('.css')),
+      ];
     }),
   );
 }

@@ -27,3 +27,14 @@ test('each source gets the bytes of its own runs, whatever their characters', ()
     { seed: 25 },
   );
 });
+
+test("a gap in a stylesheet's map belongs to the source before it", () => {
+  const map = {
+    sources: ['/a.css', '/b.css'],
+    mappings: encode([[[3], [6, 1, 0, 0], [9]], []]),
+  };
+  expect(Object.fromEntries(sharesOf('a{}b{}c{}d{}\ne{}', map, new Map(), true))).toEqual({
+    '/a.css': 6,
+    '/b.css': 10,
+  });
+});

@@ -19,6 +19,7 @@ export function sharesOf(
   code: string,
   { sources, mappings }: Pick<EmittedMap, 'sources' | 'mappings'>,
   jsonSizes: ReadonlyMap<string, number>,
+  isStylesheet = false,
 ): Shares {
   const shares = new Map<string, number>();
   const nearestJson = (bytes: number): string | undefined =>
@@ -32,14 +33,18 @@ export function sharesOf(
     }
   }
   const mapped = decode(mappings);
+  let source = sources[0];
+  // Rspack adds nothing to a stylesheet, whose map has gaps at nested rules.
+  const unmapped = () => (isStylesheet ? source : undefined);
   for (const [index, line] of code.split(/(?<=\n)/).entries()) {
-    let [start, source] = [0, undefined as string | undefined];
+    let start = 0;
+    source = unmapped();
     for (const [column, sourceIndex] of mapped[index] ?? []) {
       // Half of a surrogate pair would count as three bytes.
       const end = /[\udc00-\udfff]/.test(line[column] ?? '') ? column + 1 : column;
       add(source, line.slice(start, end));
       start = Math.max(start, end);
-      source = sourceIndex === undefined ? undefined : sources[sourceIndex];
+      source = sourceIndex === undefined ? unmapped() : sources[sourceIndex];
     }
     add(source, line.slice(start));
   }
