@@ -55,6 +55,6 @@ export const react: SiteLanguage = {
   family: 'script',
   package: 'react',
   hasJsx: true,
-  island: { mount: MOUNT, needs: { 'react-dom': '>=18' } },
+  island: { mount: MOUNT, needs: { react: '>=18', 'react-dom': '>=18' } },
   plugin: ({ site }) => fastRefresh(site),
 };
