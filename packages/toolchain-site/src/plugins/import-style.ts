@@ -4,6 +4,7 @@ import { importStyle, isRelative, isScript } from '@calmjs/core/internal/resolve
 import { listImports } from '@calmjs/parse';
 import type { ImportStyle } from '../site/resolver.js';
 import { writtenIn } from './loader.js';
+import { staticImports } from './script-kind.js';
 
 /** A plugin's module may have no file. */
 const textOf = (importer: string): string =>
@@ -14,6 +15,8 @@ export function styleOf(request: string, importer: string, matters: () => boolea
   if (isRelative(request) || /\.m[jt]s$/.test(importer) || !isScript(importer)) return 'import';
   const text = textOf(importer);
   if (!/require|define/.test(text) || !matters()) return 'import';
+  // The lexer is many times faster, but would take TypeScript's `import type` for an import.
+  if (!/\.c?tsx?$/.test(importer) && staticImports(text).includes(request)) return 'import';
   try {
     const found = listImports(text, { file: importer })
       .filter(({ specifier }) => specifier === request)
