@@ -239,6 +239,7 @@ test('bad input gets one message, from build and from check, and the last build 
     ],
     [sheet('a.ts', 'type A = 1;\n\n\nconst = 1;'), ['a.ts:4']],
     [sheet('a.js', '\nwith (Math) f(PI);'), ['a.js:2', 'strict mode']],
+    [sheet('a.js', '\nf(function (await) { g(await) });'), ['a.js:2', "'await'"]],
     [sheet('a.json', '{\n"a": }'), ['a.json:2']],
     [sheet('a.js', Buffer.from("\nwindow.a = 'é';", 'latin1')), ['a.js:2', 'UTF-8']],
     [sheet('a.css', '\n\n@import "gone.css";'), ['a.css:3', 'gone.css']],

@@ -26,6 +26,11 @@ function codeFrame(code: string, { line, column }: Position): string {
   return [...shown, `${gutter('')}${' '.repeat(Math.max(0, column - 1 - left))}^`].join('\n');
 }
 
+export function placeAt(source: string, offset: number): Position & { readonly source: string } {
+  const lines = source.slice(0, offset).split(LINE_BREAK);
+  return { line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1, source };
+}
+
 /** Source that cannot be read as JavaScript. The message has the place and the code frame. */
 export class JavaScriptError extends Error {
   override readonly name = 'JavaScriptError';

@@ -1,6 +1,6 @@
 // Parsers recurse, and running out of stack can end the process with no word.
 // These scanners estimate the depth first. They only count, so a misread token costs a few levels.
-import { JavaScriptError, LINE_BREAK } from './errors.js';
+import { JavaScriptError, placeAt } from './errors.js';
 
 /** In links of a chain, such as the terms of a sum. */
 const LIMIT = 10_000;
@@ -281,11 +281,9 @@ function scanStylesheet(css: string, hasLineComments: boolean): number | undefin
 
 function refuseAt(source: string, file: string, offset: number | undefined): void {
   if (offset === undefined) return;
-  const lines = source.slice(0, offset).split(LINE_BREAK);
-  const at = { line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1, source };
   const { brackets, terms } = NESTING_LIMITS;
   const reason = `the code is nested too deeply: the limit is about ${brackets} brackets, or ${terms} terms in one expression`;
-  throw Object.assign(new JavaScriptError(reason, file, at), {
+  throw Object.assign(new JavaScriptError(reason, file, placeAt(source, offset)), {
     hint: 'Split the expression. Data can be a .json file, or a string for JSON.parse.',
   });
 }

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import type * as EslintScope from 'eslint-scope';
 import type * as ESTree from 'estree';
 import MagicString from 'magic-string';
+import { JavaScriptError, placeAt } from './errors.js';
 import { parseLean, parseWith } from './parse.js';
 import { callOf } from './scopes.js';
 import { walkTrails } from './walk.js';
@@ -26,6 +27,11 @@ export function toStrict(code: string, file: string): string {
     sourceType: 'commonjs',
     ignoreEval: true,
   });
+  const [reserved] = scopes.scopes.flatMap(({ set }) => set.get('await')?.identifiers ?? []);
+  if (reserved) {
+    const reason = "'await' cannot name a variable in the strict mode of a module";
+    throw new JavaScriptError(reason, file, placeAt(code, reserved.range?.[0] ?? 0));
+  }
   const edits = new MagicString(code);
   walkTrails(program, (trail) => {
     if (trail.node.type !== 'ThisExpression') return;
