@@ -1,4 +1,5 @@
 // Reads the tags of calmjs-runtime out of a Django or Jinja template, without rendering it.
+import { splitLines } from '@calmjs/core/internal/files';
 
 export interface NameInTemplate {
   readonly tag: 'calmjs' | 'calmjs_island' | 'calmjs_url';
@@ -69,7 +70,7 @@ export function namesInTemplate(template: string): NameInTemplate[] {
     return (tag === 'calmjs' ? given : given.slice(0, 1)).flatMap((token) => {
       if (!token || !IS_STRING.test(token.text)) return [];
       const name = token.text.slice(1, -1).replace(/\\(["'\\])/g, '$1');
-      return [{ tag, name, line: template.slice(0, token.index).split('\n').length }];
+      return [{ tag, name, line: splitLines(template.slice(0, token.index)).length }];
     });
   });
 }
