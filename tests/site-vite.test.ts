@@ -210,7 +210,12 @@ test('what would be dropped is reported with its file and line', async ({ box })
       window.a = [styles, process.env.API_URL, process.env.NODE_ENV];
       const { VITE_KEY } = (import.meta as any).env;
       window.b = [VITE_KEY, import.meta.glob('../absent/*.js'), import('../b.js?again')];
-      window.c = import.meta.env.BASE_URL + 'logo.svg';`,
+      window.c = import.meta.env.BASE_URL + 'logo.svg';
+      import '../a.module.css';`,
+    'a.module.css': `.a { top: 0 } .b { composes: a; composes: any from global }
+      .c { composes: a typo }
+      .d { composes: there absent from './b.module.css' }`,
+    'b.module.css': '.there { top: 0 }',
     'public/logo.svg': svg(1),
     'entries/parts/a.js': '',
     'entries/notes.txt': '',
@@ -222,6 +227,8 @@ test('what would be dropped is reported with its file and line', async ({ box })
   });
   const { stderr } = await box.ok('build');
   expect(warningsIn(stderr)).toEqual([
+    'a.module.css:2: composes names typo',
+    'a.module.css:3: composes names absent',
     'home.ts:1: ../a.css exports nothing',
     'home.ts:2: nothing defines process.env.API_URL',
     'home.ts:3: nothing defines import.meta.env.VITE_KEY',

@@ -6,6 +6,7 @@ import type { RsbuildPlugin } from '@rsbuild/core';
 import type { CssSyntaxError } from 'postcss';
 import { languageOf, type SourceFile, stylesheetPattern } from '../site/language.js';
 import type { Site } from '../site/site.js';
+import { warnOfAbsentClasses } from './css-modules.js';
 import { findTarget, leaveServerUrls, originAmong, rewriteReferences } from './css-references.js';
 import { hideUrlImports } from './inline-css.js';
 import { compileAs, loaderFor, type Transform } from './loader.js';
@@ -65,6 +66,7 @@ const compileStylesheet: Transform = async (source) => {
     if (language.family === 'style' && !language.extensions)
       css = (await compileAs(language, { ...source, text: css })).code;
   }
+  await warnOfAbsentClasses(css, source);
   const edits = await rewriteReferences(css, source, (reference) =>
     findTarget(reference, css, source),
   );
