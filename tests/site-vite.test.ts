@@ -430,3 +430,30 @@ test('generated code builds, and what is too deep is named', async ({ box }) => 
     'index.js',
   ]);
 });
+
+test("a package's own tsconfig.json says what its classes mean", async ({ box }) => {
+  const classes = (name) => `let isLegacy;
+    const note = (...given: unknown[]) => { isLegacy = given.length === 3; };
+    class A { v = 1; @note m() {} } class B extends A { v!: number }
+    window.${name} = [isLegacy, new B().v ?? 'reset'];`;
+  const legacy = { compilerOptions: { experimentalDecorators: true } };
+  library(box, 'old', {
+    'index.ts': classes('old'),
+    'tsconfig.json': { extends: '@tsconfig/absent', ...legacy },
+  });
+  library(box, 'older', { 'index.ts': classes('silent') });
+  library(box, 'today', { 'index.ts': classes('today'), 'tsconfig.json': {} });
+  const entry = `import 'old'; import 'older'; import 'today'; ${classes('own')}`;
+  project(box, { 'entries/home.ts': entry }, ['acme-old', 'acme-older', 'acme-today']);
+  const [asLegacy, asStandard] = [
+    [true, 1],
+    [false, 'reset'],
+  ];
+  const seen = () => box.ok('build').then(() => visit(box, '[own, silent, old, today]'));
+
+  expect(await seen()).toEqual([asStandard, asStandard, asLegacy, asStandard]);
+  box.write({ 'tsconfig.json': legacy });
+  expect(await seen()).toEqual([asLegacy, asLegacy, asLegacy, asStandard]);
+  box.edit({ 'acme_today/frontend/tsconfig.json': legacy });
+  expect(await seen()).toEqual([asLegacy, asLegacy, asLegacy, asLegacy]);
+});

@@ -30,7 +30,7 @@ import { lostGlobalsWarning, pluginJQuery } from '../plugins/script-globals.js';
 import { topLevelAwait } from '../plugins/script-kind.js';
 import { pluginScripts } from '../plugins/scripts.js';
 import { pluginSharedModules } from '../plugins/shared-modules.js';
-import { definesClassFields, pluginVerbatimImports } from '../plugins/typescript.js';
+import { definesClassFields, pluginTypeScript } from '../plugins/typescript.js';
 import { unknownQueries } from '../plugins/unknown-queries.js';
 import { pluginWasm, wasmAddresses } from '../plugins/wasm.js';
 import { pluginWithoutTests } from '../plugins/without-tests.js';
@@ -63,7 +63,7 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   ),
   pluginResolve(site),
   pluginScripts(site, SCRIPT_PASSES),
-  pluginVerbatimImports(site),
+  pluginTypeScript(site),
   pluginCss(site),
   pluginInlineCss(site),
   pluginPostcssImport(site),

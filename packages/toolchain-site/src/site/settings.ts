@@ -11,7 +11,12 @@ import { parse as parseLeniently } from 'jsonc-parser';
 import { CONFIG_FILE, digest } from '../state.js';
 import { findEnvFiles } from './env-files.js';
 import type { SiteChoices } from './site.js';
-import { readTsconfig, type Tsconfig } from './tsconfig.js';
+import {
+  type CompilerOptions,
+  readPackageTsconfigs,
+  readTsconfig,
+  type Tsconfig,
+} from './tsconfig.js';
 
 const SCRIPT_ENDINGS = ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts'];
 const POSTCSS_FILES = [
@@ -27,6 +32,8 @@ export interface Settings {
   readonly postcssFolder: string | undefined;
   readonly browserslist: string[] | undefined;
   readonly tsconfig: Tsconfig | undefined;
+  /** By the front-end folder of each dependency that has a tsconfig.json in it. */
+  readonly packageOptions: ReadonlyMap<string, CompilerOptions>;
   readonly custom: RsbuildConfig;
   /** Where `.env` files that name a public variable are, the nearest first. */
   readonly envFolders: readonly string[];
@@ -114,6 +121,7 @@ const foldersUpTo = (root: string, folder: string): string[] =>
 export async function readSettings(
   root: string,
   frontendDir: string,
+  packageFolders: readonly string[],
   { mode, entries, outDir }: Pick<SiteChoices, 'mode' | 'entries' | 'outDir'>,
 ): Promise<Settings> {
   const folders = foldersUpTo(root, frontendDir);
@@ -136,6 +144,7 @@ export async function readSettings(
   const tsconfigFile = inFolders('tsconfig.json', 'jsconfig.json').find(isFile);
   const sources = [...entries.map(({ file }) => file), path.join(frontendDir, 'src/index')];
   const tsconfig = tsconfigFile ? await readTsconfig(tsconfigFile, sources) : undefined;
+  const ofPackages = await readPackageTsconfigs(packageFolders);
   // `calmjs dev` loads them again, and a query in the address does not renew CommonJS.
   for (const file of scripts) delete createRequire(file).cache[realPath(file)];
   const custom = await importCustom(configFile, digest(texts), mode);
@@ -147,6 +156,7 @@ export async function readSettings(
     postcssFolder: postcssFile && path.dirname(postcssFile),
     browserslist,
     tsconfig,
+    packageOptions: ofPackages.options,
     custom,
     envFolders: env.folders,
     files: [
@@ -155,6 +165,7 @@ export async function readSettings(
         ...read,
         ...env.files,
         ...(tsconfig?.files ?? []),
+        ...ofPackages.files,
         ...inFolders('package.json', '.browserslistrc', 'browserslist'),
       ]),
     ],
@@ -167,6 +178,7 @@ export async function readSettings(
       fields,
       browserslist,
       [tsconfig?.file, tsconfig?.files.map(textOf)],
+      [...ofPackages.options],
       describeValue(custom),
     ]),
   };

@@ -10,10 +10,12 @@ import { stateFolder } from '../state.js';
 export const editorConfigFile = (root: string): string =>
   path.join(stateFolder(root), 'types', 'tsconfig.json');
 
+export type CompilerOptions = TsConfigJson.CompilerOptions;
+
 /** The settings that hold for the project's own sources. */
 export interface Tsconfig {
   readonly file: string;
-  readonly options: TsConfigJson.CompilerOptions;
+  readonly options: CompilerOptions;
   /** The places that `paths` or `baseUrl` give a name, in order. */
   placesOf(request: string): string[];
   /** Every file that was read for it. */
@@ -95,4 +97,19 @@ export async function readTsconfig(file: string, sources: readonly string[]): Pr
       cause,
     });
   }
+}
+
+/** Those that Python packages have in their front-end folders. `files` are read, or looked for. */
+export async function readPackageTsconfigs(folders: readonly string[]) {
+  const options = new Map<string, CompilerOptions>();
+  const candidates = folders.map((folder) => path.join(folder, 'tsconfig.json'));
+  const files = [...candidates];
+  for (const file of candidates.filter(isFile)) {
+    // It may extend a file that only its author has.
+    const read = await readTsconfig(file, [path.join(file, '../index')]).catch(() => undefined);
+    const own = () => parse(readText(file, () => {}))?.compilerOptions ?? {};
+    options.set(path.dirname(file), read?.options ?? own());
+    files.push(...(read?.files ?? []));
+  }
+  return { options, files };
 }
