@@ -26,6 +26,21 @@ test('init writes a folder that builds and type-checks, and replaces nothing', a
   expect(box.read('frontend/entries/home.ts')).toBe('mine');
 });
 
+test("a newcomer's slips are told what to type", async ({ box }) => {
+  box.write({ 'pyproject.toml': '[project]\nname = "shop"', 'frontend/entries/home.js': '' });
+  const slips = {
+    'install dayjs': 'calmjs add NAME',
+    'run dev': 'Run calmjs dev',
+    'build home': 'Leave the name out',
+    'build frontend/entries/home.js': 'Leave the name out',
+    'build --working-dir frontend/entries': `project is ${box.work}.`,
+    'add dayjs --working-dir frontend': `project is ${box.work}.`,
+  };
+  for (const [line, hint] of Object.entries(slips)) {
+    expect((await box.start(line)).stderr).toContain(hint);
+  }
+});
+
 test('init --library writes a folder that a wheel carries to a site', async ({ box }) => {
   const head =
     '[build-system]\nrequires = ["setuptools"]\nbuild-backend = "setuptools.build_meta"\n[project]\nname = "acme-hello"\nversion = "1"\n';

@@ -215,6 +215,8 @@ test('add and remove edit one line, tell of a conflict, and change nothing when 
     written(box),
   ];
   const before = state();
+  await box.fails('add clock==1.0.0', ['calmjs add "clock@1.0.0"']);
+  await box.fails('add ./absent', ['absent does not exist']);
   await box.fails('add webpack@5 clock@3', ['No matching version found for clock@3']);
   await box.fails(['add', 'two words'], ['not the name of an npm package']);
   await box.fails('remove clok', ['Did you mean clock?']);

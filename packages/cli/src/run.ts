@@ -66,7 +66,7 @@ export async function run(argv: readonly string[]): Promise<void> {
     if (!(await dispatch(argv, builtIn, skimmed, terminal))) process.exitCode = 1;
   } catch (error) {
     if (!(error instanceof UsageError)) return fail(error);
-    terminal.say(`error: ${error.message}\nhint: Run with --help for the usage and examples.`);
+    terminal.say(`error: ${error.message}\nhint: ${error.hint}`);
     process.exitCode = 2;
   }
 }

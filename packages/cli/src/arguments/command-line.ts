@@ -88,9 +88,28 @@ function validate(args: Arguments, given: readonly string[], flags: Flags): void
 export const findCommand = (commands: readonly Command[], word: unknown): Command | undefined =>
   commands.find(({ name, aliases = [] }) => [name, ...aliases].includes(String(word)));
 
+/** What users of pip, npm, Django and Vite type first. */
+const HABITS: readonly (readonly [words: readonly string[], hint: string])[] = [
+  [
+    ['install', 'i', 'sync'],
+    'calmjs add NAME adds an npm package. calmjs build and calmjs dev install whatever is missing.',
+  ],
+  [['uninstall', 'rm'], 'calmjs remove NAME removes an npm package.'],
+  [
+    ['upgrade', 'update'],
+    'calmjs build --upgrade takes the newest npm versions that the ranges allow.',
+  ],
+  [
+    ['run', 'runserver', 'serve', 'start', 'watch'],
+    'Run calmjs dev beside your Python server while you edit.',
+  ],
+];
+
 export function unknownCommand(word: string | undefined, commands: readonly Command[]): UsageError {
   const names = commands.map(({ name }) => name);
   if (word === undefined) return new UsageError(`name a command: ${names.join(', ')}`);
+  const habit = names.includes('dev') && HABITS.find(([words]) => words.includes(word));
+  if (habit) return new UsageError(`unknown command ${word}`, habit[1]);
   const near = nearestName(word, names);
   return new UsageError(`unknown command ${word}${near ? `; did you mean ${near}?` : ''}`);
 }

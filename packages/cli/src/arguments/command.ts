@@ -4,7 +4,14 @@ import type { Terminal } from '../output/terminal.js';
 export type Flags = Readonly<Record<string, Options>>;
 
 /** A mistake in the command line itself: exit code 2. */
-export class UsageError extends Error {}
+export class UsageError extends Error {
+  constructor(
+    message: string,
+    readonly hint = 'Run with --help for the usage and examples.',
+  ) {
+    super(message);
+  }
+}
 
 /** The parsed command line. */
 export class Arguments {

@@ -6,7 +6,7 @@ import { type Arguments, type Command, toggle, UsageError, value } from '../argu
 import { GRAPH_FLAGS } from '../arguments/common-flags.js';
 import { shortPath } from '../output/format.js';
 import type { Terminal } from '../output/terminal.js';
-import { contextFor, environmentFor, graphFor } from '../steps/open.js';
+import { contextFor, environmentFor, graphFor, projectAbove } from '../steps/open.js';
 
 const FLAGS = { 'working-dir': value("The project's folder (default: this one)"), ...GRAPH_FLAGS };
 
@@ -15,7 +15,7 @@ async function editOptions(args: Arguments, terminal: Terminal): Promise<EditOpt
   const root = workingDirectory(args.text('working-dir'));
   if (!isProject(root)) {
     throw new CalmjsError(`${root} is no project: it has no pyproject.toml and no frontend/`, {
-      hint: 'Run this beside your pyproject.toml, or run calmjs init first.',
+      hint: projectAbove(args) ?? 'Run this beside your pyproject.toml, or run calmjs init first.',
     });
   }
   const environment = await environmentFor(args);

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { isProject } from '@calmjs/core/internal/graph';
 import type { Look } from '@calmjs/core/internal/watch';
 import { type Command, toggle, UsageError } from '../arguments/command.js';
-import { contextFor, graphFor } from '../steps/open.js';
+import { contextFor, graphFor, projectAbove } from '../steps/open.js';
 import { SITE_FLAGS, siteOptions } from '../steps/open-site.js';
 import { openTestSession, RUN_FLAGS } from '../steps/test-session.js';
 
@@ -21,6 +21,7 @@ const testProject: Command = {
     if (!isProject(args.text('working-dir') ?? '.')) {
       throw new UsageError(
         'run in a project, or name a toolchain, as in calmjs test webpack PACKAGE',
+        projectAbove(args),
       );
     }
     const named = args.positionals.map((name) => path.resolve(name));

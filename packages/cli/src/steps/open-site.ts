@@ -1,10 +1,13 @@
-import type { Environment } from '@calmjs/core';
+import path from 'node:path';
+import { CalmjsError, type Environment } from '@calmjs/core';
+import { isFile, listFolder } from '@calmjs/core/internal/files';
+import { OWN_FOLDER } from '@calmjs/core/internal/graph';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import type { SiteOptions } from '@calmjs/toolchain-site/build';
 import { type Arguments, type Flags, toggle, UsageError, value } from '../arguments/command.js';
 import { GRAPH_FLAGS } from '../arguments/common-flags.js';
 import type { Terminal } from '../output/terminal.js';
-import { contextFor, graphFor, packagesOrProject } from './open.js';
+import { contextFor, environmentFor, graphFor, packagesOrProject } from './open.js';
 
 export const SITE_FLAGS: Flags = {
   'out-dir': value('Where the site is written, from the working directory (default: build/calmjs)'),
@@ -28,11 +31,29 @@ export function siteOptions(args: Arguments, terminal: Terminal): SiteOptions {
   return { locked, upgrade, noInstall, onInstall, onInstallStart, outDir: args.text('out-dir') };
 }
 
+/** Other bundlers are told which entry to build, so people try that here. */
+async function refuseEntry(name: string, args: Arguments, environment: Environment): Promise<void> {
+  const root = args.text('working-dir') ?? '.';
+  const isEntry =
+    isFile(path.resolve(root, name)) ||
+    listFolder(path.join(root, OWN_FOLDER, 'entries')).some(
+      (item) => item.name === name || path.parse(item.name).name === name,
+    );
+  if (isEntry && !(await environment.find(name))) {
+    throw new CalmjsError(`${name} is not an installed Python package`, {
+      hint: 'Leave the name out. calmjs builds all the entries of the project together.',
+    });
+  }
+}
+
 export async function siteContext(
   args: Arguments,
   terminal: Terminal,
-  environment?: Environment,
+  opened?: Environment,
 ): Promise<BuildContext> {
-  const graph = await graphFor(args, terminal, { packages: packagesOrProject(args), environment });
+  const packages = packagesOrProject(args);
+  const environment = opened ?? (await environmentFor(args));
+  for (const name of packages) await refuseEntry(name, args, environment);
+  const graph = await graphFor(args, terminal, { packages, environment });
   return contextFor(graph, args, terminal);
 }

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import {
   type Environment,
   type FlattenOptions,
@@ -33,12 +34,23 @@ export interface GraphSource extends FlattenOptions {
   readonly environment?: Environment;
 }
 
+/** A hint for someone who has changed into a folder inside their project. */
+export function projectAbove(args: Arguments): string | undefined {
+  let folder = path.resolve(args.text('working-dir') ?? '.');
+  while (folder !== path.dirname(folder)) {
+    folder = path.dirname(folder);
+    if (isProject(folder)) return `The nearest project is ${folder}. Run calmjs there.`;
+  }
+  return undefined;
+}
+
 /** For a command that takes the project in the working directory when no package is named. */
 export function packagesOrProject(args: Arguments, from = 0): string[] {
   const packages = args.positionals.slice(from);
   if (packages.length > 0 || isProject(args.text('working-dir') ?? '.')) return packages;
   throw new UsageError(
     'name at least one Python package, or run in a project: a folder with pyproject.toml or frontend/',
+    projectAbove(args),
   );
 }
 

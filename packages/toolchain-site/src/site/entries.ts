@@ -140,7 +140,7 @@ export function noEntries(graph: Graph): CalmjsError {
   const own = graph.projectRoot && ownFolder(graph, graph.projectRoot);
   return new CalmjsError(`${graph.name} has no entries to build, and no islands`, {
     hint: own
-      ? `Put a script or stylesheet in ${path.join(own, 'entries')} or a component in ${path.join(own, 'islands')}, or run calmjs init.`
+      ? `Put a script or stylesheet in ${path.join(own, 'entries')} or a component in ${path.join(own, 'islands')}, or run calmjs init. List scripts that are elsewhere under [tool.calmjs.entries] in pyproject.toml.`
       : 'An entry is a script or stylesheet in entries/ of a folder that is declared under calmjs.frontend.',
   });
 }

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { temporaryFolder, toPosix } from '@calmjs/core/internal/files';
+import { statOf, temporaryFolder, toPosix } from '@calmjs/core/internal/files';
 import { isRange, majorVersion, unalias } from '@calmjs/core/internal/manifest';
 import { entriesIn, manifestIn, readManifest } from '../declared/manifests.js';
 import { localPath, splitSpec } from '../declared/overrides.js';
@@ -14,6 +14,7 @@ import { OWN_NPM, OWN_YARN } from '../own/own-managers.js';
 type Dependency = readonly [name: string, range: string];
 
 const NAME = /^(@[\w~-][\w.~-]*\/)?[a-z\d~][\w.~-]*$/i;
+const PIP_STYLE = /^((?:@[\w.-]+\/)?\w[\w.-]*)\s*((?:[=~!]=|[<>]).*)$/;
 
 /** npm knows the name behind a path or an address, and how the project wants a version saved. */
 async function askNpm(spec: string, { dependencies, log }: InstallJob): Promise<Dependency> {
@@ -62,6 +63,14 @@ export async function resolveSpec(
   folder: string,
   job: InstallJob,
 ): Promise<Dependency> {
+  const [, wanted, versions] = PIP_STYLE.exec(spec) ?? [];
+  if (wanted && versions) {
+    const range = versions.replace(/==/g, '').replace(/\s*,\s*/g, ' ');
+    const example = isRange(range) && !versions.includes('~=') ? range : '^1.2';
+    throw new CalmjsError(`'${spec}' is written as for pip`, {
+      hint: `npm puts an @ before the versions, as in calmjs add "${wanted}@${example}".`,
+    });
+  }
   const [name, range] = splitSpec(spec);
   const isNamed = NAME.test(name) && !localPath(name, '');
   if (!isNamed && !/^[^\s-].*[/:.]|^\./.test(spec)) {
@@ -71,6 +80,7 @@ export async function resolveSpec(
   }
   const place = localPath(isNamed ? (range ?? '') : spec, job.root);
   if (place) {
+    if (!statOf(place)) throw new CalmjsError(`cannot add ${spec}: ${place} does not exist`);
     const written = `file:${toPosix(path.relative(folder, place)) || '.'}`;
     return [isNamed ? name : (await askNpm(place, job))[0], written];
   }
