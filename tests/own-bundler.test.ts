@@ -67,6 +67,8 @@ test.for([
   const options = writeProject(box);
   box.useNpm('style-loader', 'css-loader', 'sass-loader');
   box.write({
+    // Above the environment, as a project's is. It must not decide the format of the files in there.
+    '../package.json': { type: 'module' },
     'ts-loader.cjs': `module.exports = (code) => require(${JSON.stringify(createRequire(import.meta.url).resolve('esbuild'))}).transformSync(code, { loader: 'ts' }).code;`,
   });
   const sass = {

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { isFile } from '@calmjs/core/internal/files';
 import type { Compiler, LoaderContext } from 'webpack';
 import { loadNames, type Names } from './names.js';
 import type { CalmjsOptions } from './options.js';
@@ -28,6 +29,20 @@ function offerStylesheets(loader: Loader, names: Names): void {
   };
 }
 
+/** Whether the file is a Python package's, with no package.json of that package above it. */
+function lacksOwnManifest(file: string, names: Names): boolean {
+  if (!names.isOurs(file)) return false;
+  for (
+    let folder = path.dirname(file);
+    folder !== path.dirname(folder);
+    folder = path.dirname(folder)
+  ) {
+    const manifest = path.join(folder, 'package.json');
+    if (isFile(manifest)) return !names.isOurs(manifest);
+  }
+  return true;
+}
+
 /** Lets a webpack or Rspack project import the modules and stylesheets of Python packages by name. */
 export default class CalmjsPlugin {
   constructor(private readonly options: CalmjsOptions) {}
@@ -40,6 +55,14 @@ export default class CalmjsPlugin {
     };
     compiler.hooks.beforeRun.tapPromise('calmjs', load);
     compiler.hooks.watchRun.tapPromise('calmjs', load);
+
+    // With .venv inside the project, the "type" of its package.json would decide their format.
+    compiler.options.module.rules.unshift({
+      test: /\.js$/,
+      include: (file) => !!names && lacksOwnManifest(file, names),
+      type: 'javascript/auto',
+      resolve: { byDependency: { esm: { fullySpecified: false } } },
+    });
 
     // site-packages has no node_modules above it.
     const { resolve } = compiler.options;
