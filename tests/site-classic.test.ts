@@ -98,6 +98,9 @@ test('a classic entry refuses what a script element could not run', async ({ box
 test('an ordinary entry is warned of the globals that it loses', async ({ box }) => {
   project(box, {
     'entries/home.js': "import '../menu.js';\nimport '../umd.js';\nimport '../fine.js';",
+    'entries/old.js': 'function toggle() {}',
+    'entries/row.js': "'use classic'; function kept() {}",
+    'entries/today.js': 'const unused = document.title;',
     'menu.js': 'var Menu = {};',
     'umd.js': ROW['umd.js'],
     'fine.js': 'function start() {} start();',
@@ -106,6 +109,7 @@ test('an ordinary entry is warned of the globals that it loses', async ({ box })
   expect(warnings).toEqual([
     expect.stringMatching(/home\.js:1: .* Menu\. .*'use classic'/),
     expect.stringMatching(/home\.js:2: .* lib\. /),
+    expect.stringMatching(/old\.js runs as a module.* toggle\. .*'use classic'/),
   ]);
 });
 

@@ -13,6 +13,13 @@ test.each([
   ['var n = 1; window.v = n;', []],
   ['var lib = {}; window.lib = lib;', []],
   ['(function () { var inner = 1; })();', []],
+  ['this.A = 1; (function (root) { root.B = 1; })(this);', ['A', 'B']],
+  ['(function () { var root = this; root.A = this.B = 1; }).call(this);', ['A', 'B']],
+  [
+    '(function () { this.a = 1; })(); f(function () { this.b = 1; }, class { c = (this.d = 1) });',
+    [],
+  ],
+  ["(function (root) { root.A = 1; })(typeof self === 'object' ? self : this);", []],
   ['var a = 1; module.exports = a;', []],
   [`(function(f){if(${HAS_MODULE}){module.exports=f()}else{var g;g=window;g.X=f()}})(h)`, ['X']],
   [

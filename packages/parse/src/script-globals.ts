@@ -1,8 +1,8 @@
 // What a script that was written for a script element expects of the page's global names.
 import type * as acorn from 'acorn';
 import { analyzeScopes, type Scopes } from './scopes.js';
-import { isFunction, keyText } from './syntax.js';
-import { filter, type Node, walk } from './walk.js';
+import { isFunction, keyText, OWN_THIS } from './syntax.js';
+import { filter, type Node, walk, walkTrails } from './walk.js';
 
 const GLOBAL_OBJECTS = ['window', 'self', 'globalThis'];
 const MODULE_SYSTEM = ['module', 'exports', 'define', 'require'];
@@ -95,12 +95,34 @@ function namesForOthers(program: acorn.Program, scopes: Scopes): string[] {
   return declared.filter((name) => (onlyDefines || !used.has(name)) && !published.includes(name));
 }
 
+/** Each `this` that is the script's own: at its top level, or handed on by `.call(this)`. */
+function ownThis(root: Node): Node[] {
+  const found: Node[] = [];
+  walkTrails(root, ({ node, up }) => {
+    if (node.type === 'ThisExpression') found.push(node);
+    if (!OWN_THIS.test(node.type)) return true;
+    const [member, call] = [up?.node, up?.up?.node];
+    const method = member?.type === 'MemberExpression' && keyText(member.property, member.computed);
+    const given = method === 'call' && call?.type === 'CallExpression' && call.arguments[0];
+    return !!given && given.type === 'ThisExpression';
+  });
+  return found;
+}
+
+/** What it assigns to its `this`, which in a bundle is not the window. */
+function namesOnThis(program: acorn.Program, scopes: Scopes): string[] {
+  const own = new Set<Node | undefined>(ownThis(program));
+  return assignedTo(program, (object) => own.has(object) || own.has(scopes.initialValue(object)));
+}
+
 /** The globals that a script defines as a script element, and does not define as a module. */
 export function lostGlobals(program: acorn.Program): { names: string[]; isUmd: boolean } {
   const scopes = analyzeScopes(program);
   const uses = freeUses(program, MODULE_SYSTEM);
   const isUmd = uses.length > 0;
-  const names = isUmd ? umdGlobals(program, scopes, uses) : namesForOthers(program, scopes);
+  const names = isUmd
+    ? umdGlobals(program, scopes, uses)
+    : [...namesForOthers(program, scopes), ...namesOnThis(program, scopes)];
   return { names: [...new Set(names)], isUmd };
 }
 

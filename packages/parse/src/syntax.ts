@@ -24,3 +24,6 @@ export function keyText(key: Node, computed: boolean): string | undefined {
   if (key.type === 'Literal') return String(key.value);
   return !computed && key.type === 'Identifier' ? key.name : literalText(key);
 }
+
+/** The types of node inside which `this` is another. */
+export const OWN_THIS = /^(FunctionExpression|FunctionDeclaration|PropertyDefinition|StaticBlock)$/;

@@ -5,9 +5,8 @@ import MagicString from 'magic-string';
 import { JavaScriptError, placeAt } from './errors.js';
 import { parseLean, parseWith } from './parse.js';
 import { callOf } from './scopes.js';
+import { OWN_THIS } from './syntax.js';
 import { walkTrails } from './walk.js';
-
-const OWN_THIS = /^(FunctionExpression|FunctionDeclaration|PropertyDefinition|StaticBlock)$/;
 
 /**
  * A script that does in strict mode what it does outside it, on the same lines: it may assign to

@@ -1,4 +1,4 @@
-// A script that was written for a script element, when an ordinary entry imports it.
+// A script that was written for a script element, when it is an ordinary entry or one imports it.
 import { atMost } from '@calmjs/core/internal/base';
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import { freeUses, lostGlobals, parseLean } from '@calmjs/parse/internal';
@@ -46,6 +46,26 @@ export const lostGlobalsWarning: ScriptPass = {
           "would, import it from an entry that starts with 'use classic'.",
       );
     }
+  },
+};
+
+/** An entry with `const` and `let` at its top may just have an unused name. */
+export const entryGlobalsWarning: ScriptPass = {
+  mayApply: ({ site, file, text }) =>
+    PLAIN_SCRIPT.test(file) &&
+    site.entries.some((entry) => entry.file === file) &&
+    !hasModuleSyntax(text),
+  apply({ file, text, tree, warn }) {
+    const isModern = tree.program.body.some(
+      (node) => node.type === 'VariableDeclaration' && node.kind !== 'var',
+    );
+    const program = isModern ? undefined : parseOlderScript(file, text);
+    const { names = [] } = program ? lostGlobals(program) : {};
+    if (names.length === 0) return;
+    warn(
+      `${file} runs as a module, so the page does not get its globals: ${atMost(8, names).join(', ')}. ` +
+        "To run it as a script element would, put 'use classic'; on its first line.",
+    );
   },
 };
 

@@ -101,9 +101,8 @@ export async function resolveSite(
   const languages = choices.knownLanguages.filter(
     (language) => !language.package || dependencies.required.has(language.package),
   );
-  const own = ownFolder(graph, root);
-  const others = graph.frontends.map((item) => item.path).filter((folder) => folder !== own);
-  const settings = await readSettings(root, own, others, choices);
+  const others = graph.frontends.flatMap((item) => (item.owner === graph.name ? [] : item.path));
+  const settings = await readSettings(root, ownFolder(graph, root), others, choices);
   const jsx = findJsxLibraries(graph, root, languages, settings.tsconfig, overrides);
   const links = new PackageLinks(root, scripts.pythonFiles, () =>
     ownedFolders(graph, [scripts, styles]),
