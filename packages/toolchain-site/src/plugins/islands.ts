@@ -16,10 +16,25 @@ import { escapePath } from './resolve.js';
 /** The chunk of the loader. */
 export const ISLAND_LOADER = '_islands';
 
-/** Each call gets a new element, since many libraries refuse one that they have had. */
-const MOUNT_FUNCTION = `export default function mount(root, props) {
-  const result = Component(root.appendChild(document.createElement('div')), props);
-  const mounted = (cleanUp) => ({ unmount: () => typeof cleanUp == 'function' && cleanUp() });
+/**
+ * Each call gets a new element, since many libraries refuse one that they have had. A component in
+ * a .js file returns what it would show, as a DOM node or a framework's, and would leave a blank.
+ */
+const MOUNT_FUNCTION = `const refuse = () => {
+  throw new Error('a .js or .ts island is a function that fills the element it is given; a component goes in a .jsx, .tsx or .vue file');
+};
+
+export default function mount(root, props) {
+  if (typeof Component != 'function') refuse();
+  const element = root.appendChild(document.createElement('div'));
+  function mounted(result) {
+    const isContent = result instanceof Node
+      ? !result.parentNode && !result.isConnected
+      : ['type', 'props', 'key'].every((name) => name in Object(result));
+    if (isContent && !element.firstChild && !element.shadowRoot) refuse();
+    return { unmount: () => typeof result == 'function' && result() };
+  }
+  const result = Component(element, props);
   return result instanceof Promise ? result.then(mounted) : mounted(result);
 }`;
 
