@@ -62,6 +62,8 @@ const COUNTER_TAGS = KINDS.map(
   (kind) =>
     `{% calmjs_island_block "${kind}s/Counter" label=label %}<button>wait</button>{% endcalmjs_island_block %}`,
 ).join('');
+const waiting = (name, answer = '') =>
+  `<p>{% calmjs_island_block "${name}" answer="${answer}" %}wait{% endcalmjs_island_block %}</p>`;
 const BUTTONS = "[...document.querySelectorAll('main button')].map((it) => it.textContent)";
 const each = (text) => KINDS.map(() => text);
 /** A function has no way to take new props but to mount anew. */
@@ -117,7 +119,11 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
       'islands/Html.jsx':
         'export default ({ html }) => <p dangerouslySetInnerHTML={{ __html: html }} />;',
       'islands/Awaiting.vue':
-        '<script setup>const text = await Promise.resolve("awaited");</script><template><b>{{ text }}</b></template>',
+        '<script setup>const { answer } = defineProps(["answer"]); const text = await window[answer];</script><template><b>{{ text }}</b></template>',
+      'islands/Suspending.jsx':
+        "import { use } from 'react'; export default ({ answer }) => <b ref={(it) => void (it && shown.push(it.isConnected))}>{use(window[answer])}</b>;",
+      'islands/Misplaced.js':
+        "import { createElement } from 'react'; export default () => createElement('b');",
       'overrides/solids/islands/Badge.tsx':
         "import { createSignal } from 'solid-js'; export default () => <i>{createSignal('ours')[0]()}</i>;",
     },
@@ -143,8 +149,12 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
     'templates/nested.html': layout(
       'htmx',
       `{% calmjs_island "reacts/Counter" label="inner" as inner %}<main>{% calmjs_island "Html" html=inner %}</main>
-      {% calmjs_island "solids/Badge" %}{% calmjs_island "Awaiting" %}`,
+      {% calmjs_island "solids/Badge" %}`,
     ),
+    'templates/waiting.html': `<script nonce="{{ csp_nonce }}">
+      shown = []; good = new Promise((done) => { give = done; }); bad = good.then(() => { throw new Error('no answer'); })</script>
+      ${['Awaiting', 'Suspending'].flatMap((name) => ['good', 'bad'].map((answer) => waiting(name, answer))).join('')}
+      ${waiting('Misplaced')}<div>${waiting('Suspending', 'good')}</div>`,
   });
   expect((await box.ok('build')).stderr).not.toContain('warning');
   const origin = await serveTemplates(box);
@@ -231,11 +241,30 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   const nested = await open(`${origin}/nested/`);
   await inPage(
     nested.page,
-    "['#react', 'i', 'b'].map((it) => document.querySelector(it).textContent)",
-  ).toEqual(['inner:0', 'ours', 'awaited']);
+    "['#react', 'i'].map((it) => document.querySelector(it).textContent)",
+  ).toEqual(['inner:0', 'ours']);
   await nested.page.evaluate("document.querySelector('main').remove()");
   await inPage(nested.page, 'log').toEqual(['react']);
   expect(nested.errors).toEqual([]);
+
+  // A component that waits for data has not started, so its fallback stays.
+  const late = await open(`${origin}/waiting/`);
+  const texts = "[...document.querySelectorAll('p')].map((it) => it.textContent).join()";
+  await inPage(late.page, "document.querySelectorAll('calmjs-root').length").toBe(5);
+  await late.page.evaluate(
+    "document.querySelector('div').remove(); new Promise((done) => setTimeout(done))",
+  );
+  await inPage(late.page, texts).toBe('wait,wait,wait,wait,wait');
+  await late.page.evaluate("give('given')");
+  await inPage(late.page, texts).toBe('given,wait,given,wait,wait');
+  expect(await late.page.evaluate('shown')).toEqual([true]);
+  await expect
+    .poll(() => late.errors.toSorted())
+    .toEqual([
+      'island Awaiting: Error: no answer',
+      expect.stringMatching(/^island Misplaced: .*a component goes in a \.jsx/),
+      'island Suspending: Error: no answer',
+    ]);
 
   box.write({
     'frontend/islands/Mixed.jsx':

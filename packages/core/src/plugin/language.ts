@@ -36,6 +36,7 @@ interface IslandSupport {
    * The source of an ES module, in which `Component` is the island's default export. Its own default
    * export is a function `(element, props, fail)` that mounts it and returns `{ unmount, update }`.
    * Without `update`, new props mount it anew. `fail(error)` is for a fault that leaves nothing to show.
+   * If the component waits for data, the result also has a promise `ready`, until which the fallback stays.
    */
   readonly mount: string;
   /** The npm packages that `mount` imports, each with the range of versions that will do. */

@@ -38,16 +38,22 @@ const fastRefresh = (site: Site): RsbuildPlugin => ({
   },
 });
 
-/** The first rendering is not left for later, or the page would be blank in between. */
-const MOUNT = `import { createElement } from 'react';
+/**
+ * The first rendering is not left for later, or the page would be blank in between. A component
+ * that suspends has not started until React commits it.
+ */
+const MOUNT = `import { createElement, useLayoutEffect } from 'react';
 import { flushSync } from 'react-dom';
 import { createRoot } from 'react-dom/client';
 
 export default function mount(element, props, fail) {
+  let isStarted, onStart = () => { isStarted = true; };
   const root = createRoot(element, { onUncaughtError: fail });
-  const update = (next) => flushSync(() => root.render(createElement(Component, next)));
+  const island = ({ next }) => (useLayoutEffect(() => onStart(), []), createElement(Component, next));
+  const update = (next) => flushSync(() => root.render(createElement(island, { next })));
   update(props);
-  return { update, unmount: () => root.unmount() };
+  const ready = !isStarted && new Promise((done) => { onStart = done; });
+  return { update, ready, unmount: () => root.unmount() };
 }`;
 
 export const react: SiteLanguage = {

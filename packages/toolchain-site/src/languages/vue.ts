@@ -54,20 +54,23 @@ const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
   },
 });
 
-/** A component with a top-level `await` shows only inside Suspense. */
-const MOUNT = `import { createApp, h, shallowRef, Suspense } from 'vue';
+/** A component with a top-level `await` shows only inside Suspense, and has started when that resolves. */
+const MOUNT = `import { createApp, h, nextTick, shallowRef, Suspense } from 'vue';
 
 export default function mount(element, props, fail) {
+  let onResolve;
+  const resolved = new Promise((done) => { onResolve = done; });
   const current = shallowRef(props);
   const render = () => h(Component, current.value);
   const isAsync = Component.setup?.[Symbol.toStringTag] == 'AsyncFunction';
-  const app = createApp({ render: isAsync ? () => h(Suspense, null, render) : render });
+  const app = createApp({ render: isAsync ? () => h(Suspense, { onResolve }, render) : render });
   app.config.idPrefix = element.id;
   app.config.errorHandler = fail;
   app.mount(element);
   // A later error, as in a click's handler, leaves the component standing.
-  app.config.errorHandler = (error) => reportError(error);
-  return { update: (next) => { current.value = next; }, unmount: () => app.unmount() };
+  const started = () => { app.config.errorHandler = (error) => reportError(error); };
+  const ready = isAsync ? resolved.then(() => nextTick(started)) : started();
+  return { update: (next) => { current.value = next; }, ready, unmount: () => app.unmount() };
 }`;
 
 export const vue: SiteLanguage = {

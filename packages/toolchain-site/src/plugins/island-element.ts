@@ -141,6 +141,11 @@ class Island extends HTMLElement {
     const mounted = await mounting;
     if (turn != this.#turn) return mounted.unmount();
     this.#mounted = mounted;
+    if (mounted.ready) {
+      this.append(...this.#fallback);
+      await mounted.ready;
+      if (turn != this.#turn) return;
+    }
     this.#showRootAlone([]);
     this.#guard.observe(this, { childList: true, subtree: true });
   }
