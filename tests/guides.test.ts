@@ -25,6 +25,7 @@ async function expectOrderPage(page, origin) {
     `Promise.all([style('.delivery').color, style('.font-bold').fontWeight,
       widthOf(style('.delivery').backgroundImage), widthOf(document.images[0].src)])`,
   ).toEqual(['rgb(0, 128, 128)', '700', 16, 40]);
+  expect(await page.title()).toBe('Your order from Corner Shop');
   await page.click('button');
   await inPage(page, textOf('button')).toBe('Paid');
 }
