@@ -5,15 +5,16 @@ import MagicString from 'magic-string';
 import { JavaScriptError, placeAt } from './errors.js';
 import { parseLean, parseWith } from './parse.js';
 import { callOf } from './scopes.js';
+import { strictHazards } from './strict-hazards.js';
 import { OWN_THIS } from './syntax.js';
 import { walkTrails } from './walk.js';
 
 /**
  * A script that does in strict mode what it does outside it, on the same lines: it may assign to
  * an undeclared name, and a function called on the spot has the global object as `this`.
- * Syntax that strict mode forbids, such as `with`, is an error.
+ * Syntax that strict mode forbids, such as `with`, is an error. What would fail only as it runs is a warning.
  */
-export function toStrict(code: string, file: string): string {
+export function toStrict(code: string, file: string, warn: (message: string) => void): string {
   const program = parseLean(code, file);
   if (program.sourceType === 'module') return code;
   parseWith(`'use strict';${code.replace(/^#!/, '//')}`, { file, sourceType: 'script' }, () => ({
@@ -31,6 +32,8 @@ export function toStrict(code: string, file: string): string {
     const reason = "'await' cannot name a variable in the strict mode of a module";
     throw new JavaScriptError(reason, file, placeAt(code, reserved.range?.[0] ?? 0));
   }
+  for (const { offset, reason } of strictHazards(program, scopes))
+    warn(`${file}:${placeAt(code, offset).line}: ${reason}`);
   const edits = new MagicString(code);
   walkTrails(program, (trail) => {
     if (trail.node.type !== 'ThisExpression') return;

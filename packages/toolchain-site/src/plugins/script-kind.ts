@@ -41,7 +41,7 @@ export function inStrictMode(source: SourceFile): string {
   const { file, text } = source;
   if (!/\.c?js$/.test(file) || hasModuleSyntax(text)) return text;
   try {
-    return toStrict(text, file);
+    return toStrict(text, file, (hazard) => source.warn(`${hazard} in strict mode. ${AS_CLASSIC}`));
   } catch (error) {
     if (isOverflow(error) && MAY_BE_SLOPPY.test(text)) warnOfDepth(source);
     // Any other fault may be JSX, which is for SWC to judge.

@@ -158,6 +158,8 @@ function unique(problems: readonly Problem[]): Problem[] {
 
 const COMPUTED_NAME =
   'a computed name cannot be bundled, so this will fail when it runs; use import() with a template';
+const BARE_META =
+  "this part of import.meta is lost in a build, so it will fail when it runs; for a file's address, write new URL('./file', import.meta.url)";
 
 /** What went wrong in a compilation, in the user's own files and lines. */
 export function problemsOf(
@@ -184,7 +186,12 @@ export function problemsOf(
       /Can't resolve|Cannot find module/.test(report.message) ||
       site.scripts.paths.isThirdParty(report.file);
     if (!isIdle || unpack(report.message))
-      return message.replace(/Dynamic module path.*?(?=\n {4}|$)/s, COMPUTED_NAME);
+      return message
+        .replace(/Dynamic module path.*?(?=\n {4}|$)/s, COMPUTED_NAME)
+        .replace(
+          /Module parse warning:\s+Critical dependency: Accessing import\.meta.*/,
+          BARE_META,
+        );
     site.log.info(message);
     return [];
   });
