@@ -76,3 +76,18 @@ test('a wrong choice is named, and so is the group that has an import', async ({
     await box.fails('build', [words]);
   }
 });
+
+test("a project with no list is told how to reach a package's static files", async ({ box }) => {
+  box.install('paint', {
+    files: { 'paint/__init__.py': '', 'paint/static/paint.css': 'a { top: 0 }' },
+  });
+  box.write({ 'frontend/entries/home.js': "import '@static/paint.css';" });
+  await box.fails('build', ['put frontend = ["paint"] under [dependency-groups]']);
+  const pyproject = (names) => ({
+    'pyproject.toml': `[dependency-groups]\nfrontend = [${names}]\n[tool.calmjs]\ngroups = ["frontend"]`,
+  });
+  box.write(pyproject(''));
+  await box.fails('build', ['Add it to the dependency group frontend']);
+  box.write(pyproject('"paint"'));
+  await box.ok('build');
+});

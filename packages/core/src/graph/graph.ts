@@ -37,6 +37,8 @@ export interface Graph {
   readonly frontends: readonly Frontend[];
   /** Where pyproject.toml is, when the graph is that of a project and not of named packages. */
   readonly projectRoot?: string | undefined;
+  /** Whether that project has no list of dependencies, as when it has only a requirements.txt. */
+  readonly isUnlisted?: boolean | undefined;
   /** Those of that project. */
   readonly settings?: ProjectSettings | undefined;
   /** By import name, how to bring in a package of an extra or a group that is not chosen. */

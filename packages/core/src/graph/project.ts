@@ -173,6 +173,7 @@ export async function resolveProject(
     ...graph,
     frontends,
     projectRoot: root,
+    isUnlisted: !listed.always,
     settings,
     leftOut: await adviceOnLeftOut(graph, listed),
   };

@@ -175,6 +175,14 @@ const outsideTheGraph: Hint = (unresolved) => {
     ? 'dependencies in pyproject.toml'
     : `the dependencies of ${owner ?? graph.name}`;
   const rewrite = file && file.name !== request ? `, and write ${file.name}` : '';
+  if (graph.isUnlisted) {
+    // A new list of dependencies would leave out the packages that count without one.
+    const [group] = graph.settings?.groups ?? [];
+    const step = group
+      ? `Add it to the dependency group ${group}`
+      : `There, put frontend = ["${name}"] under [dependency-groups] and groups = ["frontend"] under [tool.calmjs]`;
+    return `The Python package ${name} has it, and is installed, but is not named in pyproject.toml. ${step}${rewrite}.`;
+  }
   return `The Python package ${name} has it, and is installed, but ${graph.name} does not depend on it. Add ${name} to ${whose}${rewrite}.`;
 };
 
