@@ -91,3 +91,13 @@ test("a project with no list is told how to reach a package's static files", asy
   box.write(pyproject('"paint"'));
   await box.ok('build');
 });
+
+test("a library that is imported by its Python name is not taken for npm's", async ({ box }) => {
+  library(box, 'dates', { 'index.js': '', 'week.js': '' });
+  box.write({
+    'pyproject.toml': standard('"acme-dates"', ''),
+    'frontend/entries/home.js': "import 'acme-dates'; import 'acme_dates/week';",
+  });
+  const { stderr } = await box.fails('build', ['acme-dates, write dates.', 'write dates/week.']);
+  expect(stderr).not.toContain('calmjs add');
+});

@@ -5,6 +5,7 @@ import { nearestName } from '../base/suggest.js';
 import { isFile, isFolder, listFolder, toPosix } from '../files/paths.js';
 import type { Distribution } from '../python/distribution.js';
 import { FRONTEND_GROUP } from '../python/frontends.js';
+import { normalizeName } from '../python/names.js';
 import { isStylesheet } from '../registry/frontend-files.js';
 import { otherDistributions } from '../registry/other-distributions.js';
 import { isEmbeddable } from './embedded-files.js';
@@ -233,6 +234,19 @@ const notExported: Hint = (unresolved) => {
   return near ? didYouMean(near) + rule : `${rule} calmjs modules lists the names.`;
 };
 
+/** A Python developer first tries the name that pip or Python knows the package by. */
+const byPythonName: Hint = ({ inventory, request }) => {
+  const [first = '', ...rest] = request.split('/');
+  const wanted = normalizeName(first);
+  for (const { name, owner, path: folder } of inventory.frontends) {
+    const [module, own] = [path.basename(path.dirname(folder)), path.basename(folder)];
+    if (!name || ![owner, module, `${module}.${own}`].map(normalizeName).includes(wanted)) continue;
+    const inside = rest[0] === own ? rest.slice(1) : rest;
+    return `If you mean the Python package ${owner}, write ${[name, ...inside].join('/')}. Its front-end folder is imported as ${name}.`;
+  }
+  return undefined;
+};
+
 const nearMiss: Hint = (unresolved) => {
   const near = nearestKnown(unresolved);
   return (
@@ -280,6 +294,7 @@ const HINTS: readonly Hint[] = [
   wrongPythonName,
   lostDeclarations,
   notExported,
+  byPythonName,
   nearMiss,
 ];
 
