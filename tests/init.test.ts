@@ -26,6 +26,11 @@ test('init writes a folder that builds and type-checks, and replaces nothing', a
   expect(box.read('frontend/entries/home.ts')).toBe('mine');
 });
 
+test('init shows the tag of an entry that the project has', async ({ box }) => {
+  box.write({ 'pyproject.toml': '[tool.calmjs.entries]\nmain = "js/main.js"', 'js/main.js': '' });
+  expect((await box.ok('init')).stdout).toContain('{% calmjs "main" %}');
+});
+
 test("a newcomer's slips are told what to type", async ({ box }) => {
   box.write({ 'pyproject.toml': '[project]\nname = "shop"', 'frontend/entries/home.js': '' });
   const slips = {

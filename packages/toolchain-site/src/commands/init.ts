@@ -45,12 +45,23 @@ export default function Greeting(element: HTMLElement, props: { name: string }):
 `,
 };
 
-function projectSteps(root: string, pyproject: Pyproject): NextStep[] {
+/** The entry to show a tag for. A project that has entries already does not get `home`. */
+function sampleEntry(folder: string, pyproject: Pyproject): string {
+  const names = [
+    ...listFolder(path.join(folder, 'entries'))
+      .filter(({ name }) => /^[^._][^.]*\.([cm]?[jt]sx?|s?css)$/.test(name))
+      .map(({ name }) => path.parse(name).name),
+    ...Object.keys(pyproject.table('tool', 'calmjs', 'entries')),
+  ];
+  return names.includes('home') ? 'home' : (names[0] ?? 'NAME');
+}
+
+function projectSteps(root: string, pyproject: Pyproject, entry: string): NextStep[] {
   const needs = (name: RegExp): boolean =>
     [pyproject.value('project', 'dependencies') ?? []]
       .flat()
       .some((item) => name.test(String(item)));
-  const jinja: NextStep = ['to the <head> of a template', ['{{ calmjs("home") }}']];
+  const jinja: NextStep = ['to the <head> of a template', [`{{ calmjs("${entry}") }}`]];
   const isDjango = isFile(path.join(root, 'manage.py')) || needs(/^django\b/i);
   if (!isDjango && needs(/^flask\b/i)) {
     return [
@@ -72,7 +83,7 @@ function projectSteps(root: string, pyproject: Pyproject): NextStep[] {
   }
   return [
     ["to Django's settings", ['INSTALLED_APPS += ["calmjs_runtime.django"]']],
-    ['to the <head> of a template', ['{% load calmjs %}{% calmjs "home" %}']],
+    ['to the <head> of a template', [`{% load calmjs %}{% calmjs "${entry}" %}`]],
   ];
 }
 
@@ -167,6 +178,8 @@ export async function initialise(root: string, isLibrary: boolean): Promise<Init
   return {
     written,
     earlier: describeEarlierSetUps(root),
-    steps: library ? librarySteps(library.module, pyproject) : projectSteps(root, pyproject),
+    steps: library
+      ? librarySteps(library.module, pyproject)
+      : projectSteps(root, pyproject, sampleEntry(folder, pyproject)),
   };
 }
