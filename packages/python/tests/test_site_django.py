@@ -165,6 +165,13 @@ def test_checks_follow_the_state_of_the_build(project):
     assert "calmjs.E003" in project.manage("check", ok=False)
 
 
+def test_a_server_with_only_the_collected_files_passes_the_deployment_check(project):
+    write_site(project.out)
+    project.manage("collectstatic --noinput")
+    shutil.rmtree(project.out)
+    assert "calmjs." not in project.manage("check --deploy")
+
+
 def test_the_output_is_beside_pyproject_or_where_the_setting_says(project):
     write_site(project.out)
     write_tree(project.root, {"pyproject.toml": ""})

@@ -48,7 +48,8 @@ def check_site(**_: object) -> list[checks.CheckMessage]:
 
 
 def check_deployment(**_: object) -> list[checks.CheckMessage]:
-    if not expects_site():
+    # A server may have only the collected files, which have no record to compare them with.
+    if not expects_site() or (_is_collected() and not current_site().file(MANIFEST_FILE)):
         return []
     try:
         build = current_site()._read_folder()
