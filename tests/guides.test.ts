@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect } from 'vitest';
-import { buildLightWheels, Reader } from './support/guides.js';
+import { buildLightWheels, commandsOf, Reader } from './support/guides.js';
 import { CALMJS, test } from './support/sandbox.js';
 import { inPage, newPage } from './support/site.js';
 import { provokeEachError } from './support/troubleshooting.js';
@@ -63,6 +63,18 @@ test('the guides that carry on from the first site', SLOW, async ({ box }) => {
     for (const text of ['Walkers: 2', 'Like (0)']) await page.click(`text=${text}`);
     await inPage(page, 'document.body.innerText').toMatch(/Walkers: 3.*\d:\d\d:\d\d.*Like \(1\)/s);
   });
+
+  // These guides show commands among explanations, on the project that the reader has by then.
+  reader.write({
+    'vendor/my-widget/package.json': { name: 'my-widget', version: '1.0.0' },
+    'frontend/entries/dates.js':
+      "import moment from 'moment'; document.title = moment().fromNow();",
+  });
+  await reader.run('uv run calmjs add moment');
+  for (const guide of ['npm-packages.md', 'sizes.md', 'types.md', 'deploying.md']) {
+    expect(commandsOf(guide)).not.toEqual([]);
+    await reader.run(commandsOf(guide).join('\n'));
+  }
 
   await reader.follow('plugins.md');
   await page.goto((await reader.serve('uv run manage.py runserver')).origin);

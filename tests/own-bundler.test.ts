@@ -1,13 +1,16 @@
+import { symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
 import { rspack } from '@rspack/core';
 import calmjs from 'calmjs/vite';
 import CalmjsPlugin from 'calmjs/webpack';
+import { execa } from 'execa';
 import { build } from 'vite';
 import { expect } from 'vitest';
 import webpack from 'webpack';
 import { executeInBrowser } from './support/execute.js';
-import { test } from './support/sandbox.js';
+import { blocksOf } from './support/guides.js';
+import { ROOT, test } from './support/sandbox.js';
 
 const PROBE =
   "[document.querySelector('h2').textContent, getComputedStyle(document.querySelector('.card')).borderLeftColor, getComputedStyle(document.querySelector('main')).marginTop]";
@@ -90,4 +93,29 @@ test.for([
   });
   expect(stats.toJson({ all: false, errors: true }).errors).toEqual([]);
   expect(await executeInBrowser(box, {}, 'dist/main.js', PROBE)).toEqual(EXPECTED);
+});
+
+test("the guide's configurations load, and find the packages", async ({ box }) => {
+  box.useFixtures();
+  symlinkSync(ROOT, box.path('node_modules/calmjs'));
+  const [vite, forWebpack, script] = blocksOf('own-bundler.md').filter(
+    (it) => it.language === 'js',
+  );
+  box.write({
+    'vite.config.mjs': vite.code,
+    'webpack.config.mjs': forWebpack.code,
+    'index.html': '<script type="module" src="src/index.js"></script>',
+    'src/index.js': `${script.code}showAgenda(document.body);`,
+    'pack.mjs': `import config from './webpack.config.mjs';
+      import webpack from ${JSON.stringify(import.meta.resolve('webpack'))};
+      webpack({ ...config, mode: 'none' }, (error, stats) => process.exit(+(!!error || stats.hasErrors())));`,
+  });
+  const node = (...args) => execa(process.execPath, args, { cwd: box.work, env: box.env });
+  await node(`${ROOT}node_modules/vite/bin/vite.js`, 'build');
+  const built = /assets\/.*?\.js/.exec(box.read('dist/index.html'))[0];
+  await node('pack.mjs');
+  for (const file of [built, 'main.js']) {
+    const title = "document.querySelector('h2').textContent";
+    expect(await executeInBrowser(box, {}, `dist/${file}`, title)).toBe('Sprint review');
+  }
 });

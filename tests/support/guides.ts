@@ -20,6 +20,14 @@ export function blocksOf(guide) {
   });
 }
 
+/** The commands of calmjs and Django that a guide shows: in a terminal, a Dockerfile or a CI job. */
+export const commandsOf = (guide) =>
+  blocksOf(guide)
+    .flatMap(({ code }) => code.split('\n'))
+    .map((line) => line.replace(/^(\$|RUN| +- run:) (uv run )?/, ''))
+    .filter((line) => /^(\w+=\w+ )?(calmjs |(python )?manage\.py )/.test(line))
+    .map((line) => line.replace(/^(\w+=\w+ )?/, '$&uv run '));
+
 const FILE = /(write|add to the end of) `([^`]+)`:$/i;
 
 /** The servers that the guides start, and how each is told its address. */
