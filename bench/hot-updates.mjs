@@ -46,7 +46,7 @@ export async function benchHotUpdates(scratch, { calmjs }, browser, pairs) {
     const cwd = path.join(scratch, `hot-${name}`);
     const plugin = `@rsbuild/plugin-${name.toLowerCase()}`;
     writeFiles(cwd, {
-      'pyproject.toml': '[project]\nname = "site"\nversion = "1"\n',
+      'pyproject.toml': '[project]\nname = "site"\nversion = "1"\ndependencies = []\n',
       'frontend/package.json': JSON.stringify({ dependencies }),
       'frontend/entries/home.js': entry,
       '.gitignore': 'build\nnode_modules\nbare\n',

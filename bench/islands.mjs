@@ -29,7 +29,7 @@ const filesOf = (folder, name) => ({
 });
 
 const COMMON = {
-  'pyproject.toml': '[project]\nname = "shop"\nversion = "1"\n',
+  'pyproject.toml': '[project]\nname = "shop"\nversion = "1"\ndependencies = []\n',
   'frontend/package.json': JSON.stringify({ dependencies: { react: '^19', 'react-dom': '^19' } }),
   'frontend/format.js': "export const formatCount = (count) => count.toLocaleString('en');\n",
 };

@@ -152,7 +152,7 @@ export function writeSiteOfPages(project, pages) {
 [${widgets.map((n) => `w${n}`)}].map((mount) => mount(document.querySelector('main')))[0].id = 'counter';\n`,
   ]);
   writeFiles(project, {
-    'pyproject.toml': '[project]\nname = "site"\nversion = "1"\n',
+    'pyproject.toml': '[project]\nname = "site"\nversion = "1"\ndependencies = []\n',
     ...Object.fromEntries(entries),
     ...Object.fromEntries(count(600).map((n) => [`frontend/widgets/w${n}.js`, widget(n)])),
     ...Object.fromEntries(count(600).map((n) => [`frontend/widgets/w${n}.css`, widgetStyles(n)])),

@@ -12,7 +12,7 @@ import { writeFiles } from './stack.mjs';
 const react = (scale) => (cwd, python) => writeReactSite(cwd, sitePackages(python), scale);
 const pages = (number) => (cwd) => writeSiteOfPages(cwd, number);
 
-/** `forced` and `bytes` are targets, as multiples of Vite's. */
+/** `forced` and `bytes` are targets, as multiples of Vite's. `editGrowth` is one against the site before. */
 export const SITES = {
   react: [
     { name: 'Two pages', write: react(0), forced: 1.15, bytes: 1.05 },
@@ -21,7 +21,7 @@ export const SITES = {
   ],
   pages: [
     { name: '30 pages', write: pages(30), forced: 1.5, bytes: 1.25 },
-    { name: '300 pages', write: pages(300), forced: 1.5, bytes: 1.25 },
+    { name: '300 pages', write: pages(300), forced: 1.5, bytes: 1.25, editGrowth: 2 },
   ],
 };
 
@@ -128,12 +128,13 @@ export async function benchSites(scratch, { python, calmjs }, sites, { pairs, br
     measured.push(rows);
   }
   const [smaller, larger] = measured.slice(-2);
+  const { editGrowth } = sites.at(-1);
   const growth = (index, target) =>
-    larger[index]
+    larger[index] && target
       ? [[larger[index].job, ...against(larger[index].seconds / smaller[index].seconds, target, 1)]]
       : [];
   printTable(
     [`${sites.at(-1).name}, against ${sites.at(-2).name.toLowerCase()}`, 'Ratio', 'Target'],
-    [...growth(0, 10), ...growth(4, 2), ...growth(5, 2)],
+    [...growth(0, 10), ...growth(4, editGrowth), ...growth(5, editGrowth)],
   );
 }
