@@ -64,6 +64,15 @@ test('the chosen interpreter runs once, and no other', async ({ box }) => {
   expect(box.read('runs')).toBe('chosen\nchosen\n');
 });
 
+test('a command that reads no script loads no parser', async ({ box }) => {
+  box.install('app');
+  box.write({
+    'spy.cjs': "process.on('exit', () => console.log(Object.keys(require.cache).join()));",
+  });
+  const { stdout } = await box.ok('npm app', { env: { NODE_OPTIONS: '--require ./spy.cjs' } });
+  expect([stdout.includes('spy.cjs'), stdout.includes('acorn')]).toEqual([true, false]);
+});
+
 test('the bundled command finds the native Sass compiler', async ({ box }) => {
   box.install('app', { scss: { 'index.scss': 'a { top: 0 }' } });
   box.write({

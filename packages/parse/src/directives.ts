@@ -1,7 +1,8 @@
-import { tokenizer, tokTypes } from 'acorn';
+import { loadAcorn } from './parse.js';
 
 /** The strings that a file starts with, such as `use strict`. What follows may be in any dialect. */
 export function directivesOf(code: string): string[] {
+  const { tokenizer, tokTypes } = loadAcorn();
   const found: string[] = [];
   try {
     for (const { type, start, end } of tokenizer(code, { ecmaVersion: 'latest' })) {

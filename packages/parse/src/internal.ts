@@ -21,7 +21,7 @@ export { fitsEdition, parseLean } from './parse.js';
 export { type ParsedModule, readModule, whyNotStandalone } from './read-module.js';
 export { commonJsExport, freeUses, lostGlobals } from './script-globals.js';
 export { applyEdits, chainMaps, remapSources } from './source-maps.js';
-export { raiseNativeStack, requireStackFor, withStackAsNeeded } from './stack.js';
+export { requireStackFor, withStackAsNeeded } from './stack.js';
 export { literalText } from './syntax.js';
 export { toStrict } from './to-strict.js';
 export { jsxPackageAmong, needsTranspiling, transpile } from './transpile.js';

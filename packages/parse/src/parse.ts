@@ -30,12 +30,16 @@ type Settings = Omit<acorn.Options, 'sourceType'>;
 // Loaded on first use: a webpack build of plain sources parses nothing itself.
 let library: typeof acorn | undefined;
 
-function attempt(code: string, settings: Settings, sourceType: 'script' | 'module') {
+export function loadAcorn(): typeof acorn {
   library ??= createRequire(import.meta.url)('acorn') as typeof acorn;
+  return library;
+}
+
+function attempt(code: string, settings: Settings, sourceType: 'script' | 'module') {
   try {
     // CommonJS allows a return at the top level.
     const allowReturnOutsideFunction = sourceType === 'script';
-    return library.parse(code, {
+    return loadAcorn().parse(code, {
       ...settings,
       sourceType,
       allowReturnOutsideFunction,

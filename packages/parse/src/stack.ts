@@ -4,17 +4,6 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { isDeepScript, refuseDeepScript } from './nesting.js';
 
-const NATIVE_STACK_BYTES = 256 * 2 ** 20;
-
-/**
- * Gives Rspack's threads the stack that `NESTING_LIMITS` counts on. Call it before Rspack is loaded,
- * which is when the size is read. Only addresses are reserved: memory is taken as it is used.
- */
-export function raiseNativeStack(): void {
-  if (Number(process.env.RUST_MIN_STACK) >= NATIVE_STACK_BYTES) return;
-  process.env.RUST_MIN_STACK = String(NATIVE_STACK_BYTES);
-}
-
 const USUAL_KIB = 8192;
 /** For native code that runs on top of the deepest JavaScript. */
 const SPARE_KIB = 512;

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { dependencyVersion } from '@calmjs/core/internal/resolve';
-import { raiseNativeStack } from '@calmjs/parse/internal';
+import { raiseNativeStack } from '@calmjs/parse/internal/native-stack';
 import type webpack from 'webpack';
 import type { WebpackOptions } from './options.js';
 

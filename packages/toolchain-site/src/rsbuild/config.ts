@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { realPath } from '@calmjs/core/internal/files';
 import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
-import { raiseNativeStack } from '@calmjs/parse/internal';
+import { raiseNativeStack } from '@calmjs/parse/internal/native-stack';
 import type { RsbuildConfig, RsbuildInstance, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { loadRsbuild } from '../install/index.js';
 import { pluginChunks } from '../plugins/chunks.js';

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { isFile, isInside, isJsonObject, readText, realPath } from '@calmjs/core/internal/files';
-import { raiseNativeStack } from '@calmjs/parse/internal';
+import { raiseNativeStack } from '@calmjs/parse/internal/native-stack';
 import type { RsbuildConfig } from '@rsbuild/core';
 import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
 import { parse as parseLeniently } from 'jsonc-parser';
