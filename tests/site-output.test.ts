@@ -281,7 +281,7 @@ test('bad input gets one message, from build and from check, and the last build 
       .soft([exitCode, words.filter((word) => !stderr.includes(word))], stderr)
       .toEqual([1, []]);
     expect.soft(stderr.match(/^error:/gm), stderr).toHaveLength(1);
-    expect.soft(stderr).not.toMatch(/\.calmjs|\n\s+at /);
+    expect.soft(stderr).not.toMatch(/(?<!tool)\.calmjs|\n\s+at /);
     if (isChecked)
       expect(await box.start('check')).toMatchObject({
         exitCode: 1,

@@ -3,8 +3,10 @@ import { atMost } from '@calmjs/core/internal/base';
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import { freeUses, lostGlobals, parseLean } from '@calmjs/parse/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
+import type { SourceFile } from '../site/language.js';
 import type { Site } from '../site/site.js';
 import { loaderFor, type Transform } from './loader.js';
+import { isOverflow } from './nesting.js';
 import { rulesPlugin } from './plugin.js';
 import { AS_CODE } from './queries.js';
 import type { Script, ScriptPass } from './script.js';
@@ -22,13 +24,22 @@ function parseOlderScript(file: string, text: string) {
   }
 }
 
+function globalsOf(program: ReturnType<typeof parseOlderScript>): ReturnType<typeof lostGlobals> {
+  try {
+    if (program) return lostGlobals(program);
+  } catch (error) {
+    // Generated code that is too deep to look at still builds.
+    if (!isOverflow(error)) throw error;
+  }
+  return { names: [], isUmd: false };
+}
+
 function globalsLostBy({ site, file, state, readText }: Script, written: string): string[] {
   const request = state.resolver.aliased(written);
   if (!request || isStylesheet(request) || /[?!]/.test(request)) return [];
   const found = state.resolver.script(request, file, 'import');
   if (found.kind !== 'file' || !PLAIN_SCRIPT.test(found.file)) return [];
-  const program = parseOlderScript(found.file, readText(found.file));
-  const { names = [], isUmd = false } = program ? lostGlobals(program) : {};
+  const { names, isUmd } = globalsOf(parseOlderScript(found.file, readText(found.file)));
   // A UMD file on npm was published for bundlers, and a bare import is how many are meant to be used.
   return isUmd && site.scripts.paths.isInstalled(found.file) ? [] : names;
 }
@@ -49,25 +60,19 @@ export const lostGlobalsWarning: ScriptPass = {
   },
 };
 
-/** An entry with `const` and `let` at its top may just have an unused name. */
-export const entryGlobalsWarning: ScriptPass = {
-  mayApply: ({ site, file, text }) =>
-    PLAIN_SCRIPT.test(file) &&
-    site.entries.some((entry) => entry.file === file) &&
-    !hasModuleSyntax(text),
-  apply({ file, text, tree, warn }) {
-    const isModern = tree.program.body.some(
-      (node) => node.type === 'VariableDeclaration' && node.kind !== 'var',
-    );
-    const program = isModern ? undefined : parseOlderScript(file, text);
-    const { names = [] } = program ? lostGlobals(program) : {};
-    if (names.length === 0) return;
-    warn(
-      `${file} runs as a module, so the page does not get its globals: ${atMost(8, names).join(', ')}. ` +
-        "To run it as a script element would, put 'use classic'; on its first line.",
-    );
-  },
-};
+export function warnOfEntryGlobals({ site, file, text, warn }: SourceFile): void {
+  if (!PLAIN_SCRIPT.test(file) || !site.entries.some((entry) => entry.file === file)) return;
+  const program = parseOlderScript(file, text);
+  // An entry with `const` or `let` at its top may just have an unused name.
+  if (program?.body.some((node) => node.type === 'VariableDeclaration' && node.kind !== 'var'))
+    return;
+  const { names } = globalsOf(program);
+  if (names.length === 0) return;
+  warn(
+    `${file} runs as a module, so the page does not get its globals: ${atMost(8, names).join(', ')}. ` +
+      "To run it as a script element would, put 'use classic'; on its first line.",
+  );
+}
 
 const supplyJQuery: Transform = ({ file, text }) => {
   const program = text.includes('jQuery') ? parseOlderScript(file, text) : undefined;

@@ -10,6 +10,7 @@ import { depthGuard, unlessTooDeep } from './nesting.js';
 import { rulesPlugin } from './plugin.js';
 import { AS_CODE } from './queries.js';
 import type { ScriptPass } from './script.js';
+import { warnOfEntryGlobals } from './script-globals.js';
 import { inStrictMode } from './script-kind.js';
 
 const SCRIPT = /\.([cm]?[jt]s|[jt]sx)$/;
@@ -39,6 +40,7 @@ export function pluginScripts(site: Site, passes: readonly ScriptPass[]): Rsbuil
   const script: Transform = async (source) => {
     const { file } = source;
     refuseDeepScript(source.text, file);
+    warnOfEntryGlobals(source);
     const text = await runPasses({ ...source, text: inStrictMode(source) }, passes);
     const library = /\.[jt]sx$/.test(file) && jsxLibraryOf(site.jsx, file, text);
     const language = site.languages.find((item) => item.hasJsx && item.package === library);

@@ -26,11 +26,7 @@ import { pluginPostcssImport } from '../plugins/postcss-import.js';
 import { pluginPublicFiles } from '../plugins/public-files.js';
 import { pluginQueries } from '../plugins/queries.js';
 import { escapePath, pluginResolve } from '../plugins/resolve.js';
-import {
-  entryGlobalsWarning,
-  lostGlobalsWarning,
-  pluginJQuery,
-} from '../plugins/script-globals.js';
+import { lostGlobalsWarning, pluginJQuery } from '../plugins/script-globals.js';
 import { topLevelAwait } from '../plugins/script-kind.js';
 import { pluginScripts } from '../plugins/scripts.js';
 import { pluginSharedModules } from '../plugins/shared-modules.js';
@@ -58,7 +54,6 @@ const SCRIPT_PASSES = [
   jsxPragma,
   jsxWithoutLibrary,
   lostGlobalsWarning,
-  entryGlobalsWarning,
 ];
 
 /** What imports mean, in a site and in a bundle alike. */
