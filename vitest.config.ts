@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 // Through the command line, but with no npm install and no Python build.
@@ -15,7 +14,7 @@ export default defineConfig(({ mode }) => ({
     server: { deps: { external: [/packages\/[^/]+\/dist\//] } },
     testTimeout: 180_000,
     hookTimeout: 300_000,
-    // A worker mostly waits, for a child process, a registry or a watcher.
-    maxWorkers: availableParallelism() + 1,
+    // Most of the work is in child processes, so one worker for each core, and no fewer than two.
+    maxWorkers: '100%',
   },
 }));
