@@ -132,6 +132,14 @@ test('it follows its configuration and a moved folder, and says what needs a res
     box.write({ 'frontend/entries/home.js': `window.size = ${n};` });
     await inPage(page, 'size').toBe(n);
   }
+
+  // The entry comes back as it was, and only then is edited.
+  renameSync(box.path('frontend/entries/home.js'), box.path('away'));
+  await inPage(page, "!!document.querySelector('#calmjs-failure')").toBe(true);
+  renameSync(box.path('away'), box.path('frontend/entries/home.js'));
+  await inPage(page, "!!document.querySelector('#calmjs-failure')").toBe(false);
+  box.write({ 'frontend/entries/home.js': 'window.size = 5;' });
+  await inPage(page, 'size').toBe(5);
 });
 
 test('it answers only local hosts and origins, and serves nothing but the build', async ({

@@ -82,6 +82,12 @@ function isInWorker({ chunks, chunkGraph, compiler }: Rspack.Compilation): boole
     .some((module) => compiler.modifiedFiles?.has(module.nameForCondition() ?? ''));
 }
 
+/** A hot update drops an entry whose file is gone, and does not run it when it is back. */
+const lacksEntry = ({ entries, moduleGraph }: Rspack.Compilation): boolean =>
+  [...entries.values()].some(({ dependencies }) =>
+    dependencies.some((dependency) => !moduleGraph.getModule(dependency)),
+  );
+
 /** The files of each entry and lazy import. A hot update cannot add one in its place, or reorder them. */
 function layoutOf(compilation: Rspack.Compilation): Map<unknown, string> {
   const entries = [...compilation.entrypoints.values()];
@@ -108,6 +114,7 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
   const compiler = await createCompiler(site, plugins);
   compiler.outputFileSystem = servedFileSystem;
   let layout = new Map<unknown, string>();
+  let isLacking = false;
   let last: Rspack.Compilation | undefined;
 
   function outcomeOf(compilation: Rspack.Compilation): Compiled {
@@ -115,6 +122,8 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
     const before = layout;
     if (errors.length === 0) layout = layoutOf(compilation);
     const hasMoved = [...layout].some(([key, chunks]) => (before.get(key) ?? chunks) !== chunks);
+    const wasLacking = isLacking;
+    isLacking = errors.length > 0 && lacksEntry(compilation);
     const compiled = new Set(compilation.entrypoints.keys());
     const entries = site.entries.filter(({ chunkName }) => compiled.has(chunkName));
     return {
@@ -122,7 +131,7 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
       manifest: manifestOf({ ...site, entries }, compilation),
       error: errors.length > 0 ? errorFor(errors) : undefined,
       warnings,
-      needsReload: hasMoved || isInWorker(compilation),
+      needsReload: hasMoved || (wasLacking && !isLacking) || isInWorker(compilation),
       searches: stateOf(site, compiler).searches,
     };
   }
