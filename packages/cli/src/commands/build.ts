@@ -4,7 +4,8 @@ import type { SiteOptions, SiteResult } from '@calmjs/toolchain-site/build';
 import { type Command, toggle } from '../arguments/command.js';
 import { WATCH_FLAG } from '../arguments/common-flags.js';
 import { describeAnalysis } from '../output/analysis.js';
-import { formatSize, secondsSince, shortPath, table } from '../output/format.js';
+import { describeFirstLoads } from '../output/first-loads.js';
+import { secondsSince, shortPath } from '../output/format.js';
 import type { Terminal } from '../output/terminal.js';
 import { SITE_FLAGS, siteContext, siteOptions } from '../steps/open-site.js';
 
@@ -13,13 +14,9 @@ function report(
   terminal: Terminal,
   start: number,
 ): void {
-  const rows = sizes.map(({ name, plain, gzipped }) => [
-    `  ${name}`,
-    formatSize(plain),
-    `${formatSize(gzipped)} gzipped`,
-  ]);
-  const summary = `${shortPath(outDir)}${hasWritten ? ` in ${secondsSince(start)}` : ''}; first load of each entry:`;
-  terminal.done(hasWritten ? 'built' : 'up to date:', [summary, ...table(rows)].join('\n'));
+  const folder = `${shortPath(outDir)}${hasWritten ? ` in ${secondsSince(start)}` : ''}`;
+  const lines = describeFirstLoads(sizes, terminal.verbose).join('\n');
+  terminal.done(hasWritten ? 'built' : 'up to date:', `${folder}; ${lines}`);
 }
 
 async function analyze(context: BuildContext, options: SiteOptions, terminal: Terminal) {
