@@ -151,7 +151,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
         own: [import.meta.env.VITE_API, process.env.PUBLIC_NAME, import.meta.env.VITE_URL, import.meta.env.VITE_SHELL],
         images: await Promise.all([style().backgroundImage, style('main').backgroundImage, asData, asFile,
           new URL(\`@/\${name}.svg\`, import.meta.url).href].map(widthOf)),
-        imported: kept.match(/@import "(.*?)"/)[1],
+        imported: kept.match(/@import ?"(.*?)"/)[1],
         kinds: [inlined, asData.split(':')[0], asFile.split(':')[0]],
         left: [new URL('.', import.meta.url), new URL(/* @vite-ignore */ './absent.png', import.meta.url)].map((url) => url.pathname),
         values: [n, style().top, bigBox === names.bigBox, (await init()).exports.add(1, 2), looped, counter],

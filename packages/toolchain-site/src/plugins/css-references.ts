@@ -106,11 +106,9 @@ export async function rewriteReferences(
 }
 
 /** Rspack would take `/static/a.png` for a path on this machine. */
-export function leaveServerUrls(css: string): string {
-  const edits = new MagicString(css);
-  for (const { kind, url, start } of findReferences(css)) {
+export function leaveServerUrls(edits: MagicString): void {
+  for (const { kind, url, start } of findReferences(edits.original)) {
     if (kind === 'url' && !isLocal(url) && !/^(data:|#)/i.test(url))
       edits.appendLeft(start, '/* webpackIgnore: true */');
   }
-  return edits.toString();
 }

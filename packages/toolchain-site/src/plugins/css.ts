@@ -1,15 +1,18 @@
 import { CalmjsError, type Compiled } from '@calmjs/core';
 import { errorMessage, pointAt } from '@calmjs/core/internal/base';
 import { readText, splitLines } from '@calmjs/core/internal/files';
-import { refuseDeepStylesheet } from '@calmjs/parse/internal';
+import { applyEdits, refuseDeepStylesheet } from '@calmjs/parse/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
+import MagicString from 'magic-string';
 import type { CssSyntaxError } from 'postcss';
 import { languageOf, type SourceFile, stylesheetPattern } from '../site/language.js';
 import type { Site } from '../site/site.js';
+import { keepLayerOrder } from './css-layers.js';
+import { type CssOutput, printStylesheet, takeOverCssOutput } from './css-minify.js';
 import { warnOfAbsentClasses } from './css-modules.js';
 import { findTarget, leaveServerUrls, originAmong, rewriteReferences } from './css-references.js';
 import { hideUrlImports } from './inline-css.js';
-import { compileAs, loaderFor, type Transform } from './loader.js';
+import { compileAs, type InputMap, loaderFor, type Transform } from './loader.js';
 
 /** After an unclosed block or a lost semicolon, Rspack would drop rules without a word. */
 async function checkSyntax(css: string, file: string): Promise<void> {
@@ -88,9 +91,7 @@ const compileStylesheet: Transform = async (source) => {
 /** Rules that a browser would ignore, or take for something else. */
 const TAILWIND_RULES = /^(tailwind|apply|utility|custom-variant|theme)$/;
 
-/** Runs last, after PostCSS, which is how Tailwind 3 is compiled. */
-const finishStylesheet: Transform = async (source) => {
-  const { site, file, text } = source;
+async function refuseTailwindRules({ site, file, text }: SourceFile): Promise<void> {
   if (/@(tailwind|apply|utility|custom-variant|theme)/.test(text)) {
     const { default: parse } = await import('postcss/lib/parse');
     const refused = site.scripts.paths.isInstalled(file) ? /^tailwind$/ : TAILWIND_RULES;
@@ -104,24 +105,41 @@ const finishStylesheet: Transform = async (source) => {
       );
     });
   }
-  return { code: leaveServerUrls(hideUrlImports(source)) };
-};
+}
+
+/** Runs last, after PostCSS, which is how Tailwind 3 is compiled. */
+async function finishStylesheet(source: SourceFile, inputMap: InputMap, output: CssOutput) {
+  await refuseTailwindRules(source);
+  const printed = await printStylesheet(source, inputMap, output);
+  const edits = new MagicString(printed.code);
+  keepLayerOrder(edits);
+  hideUrlImports(edits, source);
+  leaveServerUrls(edits);
+  const { code, map } = applyEdits(edits, printed, source.file, printed.map !== '');
+  return { code, map: map ? JSON.parse(map) : undefined };
+}
 
 export const pluginCss = (site: Site): RsbuildPlugin => ({
   name: 'calmjs:css',
   setup(api) {
-    api.modifyBundlerChain((chain, { CHAIN_ID: { RULE, ONE_OF, USE }, rspack }) => {
+    api.modifyBundlerChain((chain, utils) => {
+      const { RULE, ONE_OF, USE } = utils.CHAIN_ID;
+      const output = takeOverCssOutput(chain, utils);
       const styles = chain.module.rule(RULE.CSS).test(stylesheetPattern(site.knownLanguages));
       const first = loaderFor(site, 'stylesheet', compileStylesheet);
-      const last = loaderFor(site, 'finish', finishStylesheet);
+      const last = loaderFor(site, 'finish', (source, map) =>
+        finishStylesheet(source, map, output),
+      );
       for (const rule of [styles.oneOf(ONE_OF.CSS_MAIN), styles.oneOf(ONE_OF.CSS_INLINE)]) {
-        rule.use('calmjs-finish').before(USE.LIGHTNINGCSS).merge(last);
+        const next = rule.uses.has(USE.LIGHTNINGCSS) ? USE.LIGHTNINGCSS : USE.POSTCSS;
+        rule.use('calmjs-finish').before(next).merge(last);
         rule.use('calmjs-stylesheet').merge(first);
       }
+      chain.module.rule('css-data').mimetype('text/css').dependency('css-import').type('css');
       // An @import that the server answers has to stay at the top of the joined stylesheet.
       chain
         .plugin('server-imports')
-        .use(rspack.ExternalsPlugin, ['css-import', /^\/[^!]*\.css([?#]|$)/]);
+        .use(utils.rspack.ExternalsPlugin, ['css-import', /^\/[^!]*\.css([?#]|$)/]);
     });
   },
 });

@@ -2,7 +2,7 @@
 
 import { findReferences, isLocal } from '@calmjs/toolchain-sass/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
-import MagicString from 'magic-string';
+import type MagicString from 'magic-string';
 import { type SourceFile, stylesheetPattern } from '../site/language.js';
 import type { Site } from '../site/site.js';
 import { standIn } from './loader.js';
@@ -16,15 +16,14 @@ const UNFINISHED = '?inline&relative';
 const HIDDEN_IMPORT = '@calmjs-import';
 
 /** Rspack would take an @import of a URL out of the text, and apply it to the page. */
-export function hideUrlImports({ text, loader }: SourceFile): string {
-  if (loader.resourceQuery !== UNFINISHED) return text;
-  const edits = new MagicString(text);
+export function hideUrlImports(edits: MagicString, { loader }: SourceFile): void {
+  if (loader.resourceQuery !== UNFINISHED) return;
+  const text = edits.original;
   for (const { kind, url, start, end } of findReferences(text)) {
     if (kind !== 'import' || isLocal(url)) continue;
     const rule = encodeURIComponent(text.slice(start, end));
     edits.remove(start, end).append(`${HIDDEN_IMPORT} "${rule}";`);
   }
-  return edits.toString();
 }
 
 /** Only the page knows where the output is served. */

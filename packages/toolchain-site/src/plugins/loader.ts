@@ -17,13 +17,15 @@ import { requireNpm } from '../site/require-npm.js';
 import type { Site } from '../site/site.js';
 import { generatedFile } from '../state.js';
 
-/** Without a `map`, that of the loader before stands. */
-export type Transform = (source: SourceFile) => Compiled | Promise<Compiled>;
+/** The source map of the loader before, which stands if a result has none. */
+export type InputMap = object | string | undefined;
+
+export type Transform = (source: SourceFile, map: InputMap) => Compiled | Promise<Compiled>;
 
 // Rspack wants a loader to be a file, and this one calls the function in its options.
 const LOADER = `module.exports = function (bytes, map) {
   const done = this.async();
-  this.getOptions().run(this, bytes).then((result) => done(null, result.code, result.map ?? map), done);
+  this.getOptions().run(this, bytes, map).then((result) => done(null, result.code, result.map ?? map), done);
 };
 module.exports.raw = true;
 `;
@@ -93,17 +95,21 @@ export function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buff
   };
 }
 
-type Run = (loader: Rspack.LoaderContext, bytes: Buffer) => Compiled | Promise<Compiled>;
+type Run = (
+  loader: Rspack.LoaderContext,
+  bytes: Buffer,
+  map: InputMap,
+) => Compiled | Promise<Compiled>;
 
 function rawLoader({ root }: Site, name: string, work: Run): Rspack.RuleSetLoaderWithOptions {
-  const run: Run = (loader, bytes) => packed(() => work(loader, bytes));
+  const run: Run = (...input) => packed(() => work(...input));
   const loader = generatedFile(root, 'loader.cjs', LOADER).replaceAll('#', '\u200b#');
   return { loader, ident: `calmjs-${name}`, options: { run } };
 }
 
 /** Makes a function a loader. Its input is decoded: UTF-16 is read, and a legacy code page refused. */
 export const loaderFor = (site: Site, name: string, transform: Transform) =>
-  rawLoader(site, name, (loader, bytes) => transform(openSource(site, loader, bytes)));
+  rawLoader(site, name, (loader, bytes, map) => transform(openSource(site, loader, bytes), map));
 
 /** The request by which a module gets at its own file. */
 export const ownRequest = (file: string): string =>

@@ -148,6 +148,8 @@ function defaults(site: Site): RsbuildConfig {
       ...(!postcssFolder && {
         postcss: (options) => ({ ...options, postcssOptions: { plugins: [] } }),
       }),
+      // plugins/css-minify.ts does its job.
+      lightningcssLoader: false,
       swc: swcOptions(site),
       rspack: {
         amd: {},
