@@ -62,11 +62,13 @@ test("a mistake in npm's stylesheet ends with its file, and CSS modules keep the
 }) => {
   box.npmPackage('skin', {
     'block.css': 'body { top: 1px',
+    'late.css': 'p { top: 0 } @import "more.css";',
+    'more.css': 'body { top: 9px !important }',
     'comment.css': 'body { left: 2px } /*',
   });
   project(box, {
     'package.json': { dependencies: { skin: '1' } },
-    'entries/home.js': `import 'skin/block.css'; import 'skin/comment.css';
+    'entries/home.js': `import 'skin/block.css'; import 'skin/late.css'; import 'skin/comment.css';
       import names from '../box.module.css'; document.body.className = names.café;`,
     'box.module.css': `@value gap from "./base.module.css";
       .café { composes: wide from "./base.module.css"; right: gap; :global(html) & { bottom: 4px } }`,
@@ -97,5 +99,16 @@ test('a source map leads from each rule to its line', async ({ box }) => {
   expect(origins).toEqual([
     'calmjs:///frontend/_part.scss:4',
     'calmjs:///frontend/entries/look.scss:3',
+  ]);
+});
+
+test('an @import that a browser would ignore is refused with its line', async ({ box }) => {
+  project(box, {
+    'entries/look.css': 'p {\n  top: 0;\n}\n\n@import "../late.css";',
+    'late.css': '',
+  });
+  await box.fails('build', [
+    'look.css:5: @import "../late.css" comes after other rules',
+    'Move it',
   ]);
 });

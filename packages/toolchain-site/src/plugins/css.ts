@@ -7,7 +7,7 @@ import MagicString from 'magic-string';
 import type { CssSyntaxError } from 'postcss';
 import { languageOf, type SourceFile, stylesheetPattern } from '../site/language.js';
 import type { Site } from '../site/site.js';
-import { keepLayerOrder } from './css-layers.js';
+import { placeImports } from './css-imports.js';
 import { type CssOutput, printStylesheet, takeOverCssOutput } from './css-minify.js';
 import { warnOfAbsentClasses } from './css-modules.js';
 import { findTarget, leaveServerUrls, originAmong, rewriteReferences } from './css-references.js';
@@ -112,7 +112,7 @@ async function finishStylesheet(source: SourceFile, inputMap: InputMap, output: 
   await refuseTailwindRules(source);
   const printed = await printStylesheet(source, inputMap, output);
   const edits = new MagicString(printed.code);
-  keepLayerOrder(edits);
+  placeImports(edits, source);
   hideUrlImports(edits, source);
   leaveServerUrls(edits);
   const { code, map } = applyEdits(edits, printed, source.file, printed.map !== '');

@@ -84,6 +84,9 @@ function unknownType({ knownLanguages }: Site, file: string): Problem {
   };
 }
 
+/** Advice for someone who writes a bundler's configuration. */
+const ABOUT_LOADERS = /was processed with these loaders|^[\s│]*\* .*loader|may need an \w+ loader/;
+
 /** Rspack's message without its decoration, and the line that its code frame marks. */
 function tidy(message: string): {
   text: string;
@@ -97,6 +100,7 @@ function tidy(message: string): {
     .filter(
       (row) =>
         !isFrame(row) &&
+        !ABOUT_LOADERS.test(row) &&
         !/^\s*at .*(:\d+:\d+|<anonymous>)\)?$|Module (build failed|Error|Warning) \(from|^\s*(help:|Caused by)/.test(
           row,
         ),
