@@ -7,6 +7,7 @@ import { chainMaps, type Transformed } from '@calmjs/parse/internal';
 import type { ModifyBundlerChainUtils, RspackChain } from '@rsbuild/core';
 import type { TransformFailure } from 'esbuild';
 import type { SourceFile } from '../site/language.js';
+import { oldestBrowsers } from './browsers.js';
 import { keepDeclarationOrder } from './css-nesting.js';
 import type { InputMap } from './loader.js';
 
@@ -16,14 +17,6 @@ export interface CssOutput {
   readonly minifyWhitespace: boolean;
 }
 
-/** esbuild's name for each of Browserslist's that it knows. */
-const ENGINES = new Map([
-  ...['chrome', 'edge', 'firefox', 'ie', 'opera', 'safari'].map((name) => [name, name] as const),
-  ['and_chr', 'chrome'],
-  ['and_ff', 'firefox'],
-  ['ios_saf', 'ios'],
-]);
-
 /** Takes the job over from Lightning CSS's minifier, unless calmjs.config.mjs has options for that. */
 export function takeOverCssOutput(
   chain: RspackChain,
@@ -32,13 +25,7 @@ export function takeOverCssOutput(
   const { minimizers } = chain.optimization;
   const minifyWhitespace = minimizers.has(CHAIN_ID.MINIMIZER.CSS);
   if (!Object(config.output.minify).cssOptions) minimizers.delete(CHAIN_ID.MINIMIZER.CSS);
-  // Only Rspack has the list of browsers at hand. With no name, it would look for one in package.json.
-  const query = `browserslist:${browserslist.join(',')}` as const;
-  const { targets } = rspack({ target: query, output: { uniqueName: 'calmjs' } }).target;
-  const target = Object.entries(targets ?? {}).flatMap(([name, version]) =>
-    ENGINES.has(name) ? `${ENGINES.get(name)}${version}` : [],
-  );
-  return { target, minifyWhitespace };
+  return { target: oldestBrowsers(browserslist, rspack), minifyWhitespace };
 }
 
 /** Adds the prefixes and rewrites the syntax that the browsers need, and drops comments and spaces. */
