@@ -41,11 +41,15 @@ const IMPORTS = [
   "import text from './logo.svg?raw';",
   "import names from './a.module.scss';",
   "import { spy } from 'sinon';",
+  "import notes from './notes.txt';",
+  "import sheet from './a.css' with { type: 'css' };",
 ];
 /** None of these is `any`, so each is an error with `.nope` after it. */
 const TYPED = [
   ...['zoom(1)', 'today()', 'plain', 'half', 'third', 'fourth', 'logo', 'text', 'names.big'],
   ...['import.meta.env.DEV', 'import.meta.env.VITE_API', 'import.meta.hot?.dispose'],
+  ...['notes', 'sheet.cssRules', 'process.env.VITE_API', 'import.meta.hot?.send'],
+  "import.meta.glob('./*.txt', { as: 'raw', eager: true }).a?.length",
   ...["import.meta.glob('./*.ts')['./a.ts']", "it('a', () => {})", 'expect(1)', 'spy()'],
 ];
 const uses = (ending) => [...IMPORTS, ...TYPED.map((value) => `${value}${ending};`)].join('\n');
@@ -103,6 +107,7 @@ test("the command and an editor know the site's names, and only the project's er
     'frontend/tsconfig.json': {
       compilerOptions: {
         ...{ strictNullChecks: false, types: ['vite/client'] },
+        ...{ composite: true, declarationMap: true, declarationDir: 'types' },
         ...{ baseUrl: '.', paths: { '@/*': ['src/*'] } },
       },
       include: ['src', '../typings'],
@@ -114,6 +119,12 @@ test("the command and an editor know the site's names, and only the project's er
     'frontend/src/b.ts': "import { a } from '@/a';\na.nope;\nimport b from 'untyped';",
   });
   expect(await placesOf(box)).toEqual(['src/b.ts:2', 'src/b.ts:3']);
+
+  // A fault in the options is laid at the file that has them.
+  const settings = box.read('frontend/tsconfig.json');
+  box.write({ 'frontend/tsconfig.json': { compilerOptions: { keyofStringsOnly: true } } });
+  expect(await placesOf(box)).toEqual([expect.stringMatching(/^frontend\/tsconfig.json: Option/)]);
+  box.write({ 'frontend/tsconfig.json': settings });
 
   // TypeScript checks no type at all while any file has a syntax error.
   box.edit({ 'acme_maps/frontend/plain.js': 'export const plain = ;' });
@@ -134,7 +145,17 @@ test("components go to their own checkers, at the project's version of TypeScrip
       'c.ts': `${script}\nzoom.nope;`,
     },
     ['acme-maps'],
+    '[tool.calmjs.entries]\nmain = "shop/js/main.js"',
   );
-  expect(await placesOf(box)).toEqual(['A.vue:2', 'B.svelte:3', 'c.ts:2']);
+  box.write({
+    'shop/js/main.js': "import '../lib/d';",
+    'shop/js/unused.ts': 'nope;',
+    'shop/js/vendor.js': 'not even JavaScript',
+    'shop/lib/d.ts': 'nope;',
+  });
+  expect((await placesOf(box)).map((place) => /^.*?:\d+/.exec(place)[0])).toEqual([
+    ...['A.vue:2', 'B.svelte:3', 'c.ts:2'],
+    ...['shop/js/unused.ts:1', 'shop/lib/d.ts:1'],
+  ]);
   expect(box.has('.calmjs/tools/node_modules/typescript')).toBe(false);
 });

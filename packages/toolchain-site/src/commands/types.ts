@@ -17,7 +17,7 @@ import {
   TSC,
   VUE_TSC,
 } from '../types/checkers.js';
-import { projectFiles, TYPED_FILE, wayFrom } from '../types/typed-files.js';
+import { projectFiles, scriptsElsewhere, TYPED_FILE, wayFrom } from '../types/typed-files.js';
 import { installFor, type SiteOptions, siteIn } from './open-site.js';
 
 const check = 'types';
@@ -25,9 +25,12 @@ const check = 'types';
 const UNTYPED = /^TS(7016|7026)$/;
 
 /** The later one has the say on its own kind of file. */
-function checkersFor(files: readonly string[]): Checker[] {
-  const has = (ending: string): boolean => files.some((file) => file.endsWith(ending));
-  const checkers = [...(has('.vue') ? [VUE_TSC] : []), ...(has('.svelte') ? [SVELTE_CHECK] : [])];
+function checkersFor({ graph, dependencies }: Site, files: readonly string[]): Checker[] {
+  // An entry outside the front-end folders may import components from anywhere.
+  const has = (name: string): boolean =>
+    files.some((file) => file.endsWith(`.${name}`)) ||
+    (scriptsElsewhere(graph).length > 0 && dependencies.required.has(name));
+  const checkers = [...(has('vue') ? [VUE_TSC] : []), ...(has('svelte') ? [SVELTE_CHECK] : [])];
   return checkers.length > 0 ? checkers : [TSC];
 }
 
@@ -60,7 +63,16 @@ async function openTools(site: Site, checkers: readonly Checker[], options: Site
 }
 
 function describe(site: Site, { file, line, column, code, message }: Diagnostic): Finding {
-  const place = file ? `${path.relative(process.cwd(), file)}:${line}:${column}: ` : '';
+  const { tsconfig } = site.settings;
+  const shown = (name: string): string => path.relative(process.cwd(), name);
+  let place = file ? `${shown(file)}:${line}:${column}: ` : '';
+  // TypeScript lays a fault in the options at the last file that extends them, which is ours.
+  if (
+    tsconfig &&
+    file?.endsWith(`${path.sep}tsconfig.json`) &&
+    isInside(stateFolder(site.root), file)
+  )
+    place = `${shown(tsconfig.file)}: `;
   if (!UNTYPED.test(code))
     return { level: 'fault', check, message: `${place}${message} (${code})`, fix: '' };
   const name = npmPackageName(/module '([^']+)'/.exec(message)?.[1] ?? site.jsx.usual ?? 'react');
@@ -106,13 +118,16 @@ export async function checkTypes(context: BuildContext, options: SiteOptions): P
   const { graph } = context;
   const workspace = await installFor(context, { ...options, readOnlyLock: true });
   const site = await siteIn(context, workspace, 'production');
-  const files = projectFiles(graph);
-  if (!site.settings.tsconfig && !files.some((file) => TYPED_FILE.test(file))) {
+  const files = projectFiles(graph, site.root);
+  // A JavaScript entry may import TypeScript from any folder.
+  const mayBeTyped =
+    files.some((file) => TYPED_FILE.test(file)) || scriptsElsewhere(graph).length > 0;
+  if (!site.settings.tsconfig && !mayBeTyped) {
     const message = `${graph.name} has no TypeScript, Vue or Svelte files`;
     const fix = 'To check JavaScript, set "checkJs" in a tsconfig.json.';
     return [{ level: 'note', check, message, fix }];
   }
-  const checkers = checkersFor(files);
+  const checkers = checkersFor(site, files);
   const { tools, major, folderOf, notes } = await openTools(site, checkers, options);
   const tsconfig = writeCheckConfig(site, major, tools);
   const runs = await Promise.all(

@@ -10,6 +10,12 @@ import { editorConfigOf, writeEditorConfig } from './editor-config.js';
 export const sentinelFile = (root: string): string =>
   path.join(path.dirname(editorConfigFile(root)), 'sentinel.ts');
 
+/** The check writes nothing, and some of these are refused unless others are set. */
+const FOR_OUTPUT = [
+  ...['composite', 'incremental', 'tsBuildInfoFile', 'outFile', 'emitDeclarationOnly'],
+  ...['declarationDir', 'declarationMap', 'isolatedDeclarations'],
+];
+
 /**
  * Writes the tsconfig.json that the checkers run: the editor's, with the project's own over it.
  * A list that the project sets would replace ours, so the two are joined.
@@ -19,7 +25,8 @@ export function writeCheckConfig(site: Site, major: number, toolsFolder: string)
   const { tsconfig } = settings;
   const base = writeEditorConfig(root, editorConfigOf(site));
   const own = tsconfig ? parseTsconfig(tsconfig.file) : {};
-  const { paths = {}, types, rootDirs } = tsconfig?.options ?? {};
+  const options = tsconfig?.options ?? {};
+  const { paths = {}, types, rootDirs } = options;
   const fromOwn = (names: readonly string[] = []): string[] =>
     names.map((name) => path.resolve(tsconfig?.file ?? '', '..', name));
   // svelte-check goes by the TypeScript that it finds from this file.
@@ -34,8 +41,10 @@ export function writeCheckConfig(site: Site, major: number, toolsFolder: string)
     compilerOptions: {
       ...(!tsconfig && { strict: true }),
       ...{ module: 'preserve', moduleResolution: 'bundler' },
-      ...{ noEmit: true, emitDeclarationOnly: false, composite: false, incremental: false },
-      ...{ tsBuildInfoFile: null, rootDir: path.parse(root).root },
+      ...{ noEmit: true, rootDir: path.parse(root).root },
+      ...Object.fromEntries(
+        FOR_OUTPUT.filter((name) => name in options).map((name) => [name, null]),
+      ),
       // The build says whether such an import leads anywhere, and knows more kinds of file.
       ...(major >= 6 && { noUncheckedSideEffectImports: false }),
       ...(major === 6 && { ignoreDeprecations: '6.0' }),

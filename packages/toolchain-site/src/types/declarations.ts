@@ -7,7 +7,9 @@ import sinon from 'types-of-sinon/index.d.ts?text' with { type: 'text' };
 
 const STYLES = ['css', 'pcss', 'postcss', 'scss', 'sass', 'less'];
 const ASSETS = `apng avif bmp cur gif ico jfif jpeg jpg jxl pjp pjpeg png svg tif tiff webp
-  eot otf ttc ttf woff woff2 aac flac m4a mov mp3 mp4 ogg opus vtt wav webm pdf`.split(/\s+/);
+  eot otf ttc ttf woff woff2 aac flac m4a mov mp3 mp4 ogg opus vtt wav webm pdf txt webmanifest`.split(
+  /\s+/,
+);
 
 const exporting = (type: string, patterns: readonly string[]): string[] =>
   patterns.map(
@@ -29,7 +31,11 @@ const IMPORTS = [
     '{ readonly [name: string]: string }',
     STYLES.map((ending) => `*.module.${ending}`),
   ),
-  ...STYLES.map((ending) => `declare module '*.${ending}' {}`),
+  // With { type: 'css' }, which a declaration cannot ask for. The build reports an import without it.
+  ...exporting(
+    'CSSStyleSheet',
+    STYLES.map((ending) => `*.${ending}`),
+  ),
   ...exporting(
     'string',
     ASSETS.map((ending) => `*.${ending}`),
@@ -64,12 +70,15 @@ interface ImportMetaHot {
   invalidate(message?: string): void;
   on(event: string, listener: (payload: any) => void): void;
   off(event: string, listener: (payload: any) => void): void;
+  send(event: string, payload?: any): void;
 }
 
 interface ImportMeta {
   readonly env: ImportMetaEnv;
   /** Only under calmjs dev. */
   readonly hot?: ImportMetaHot;
+  glob(patterns: string | readonly string[], options: ImportMetaGlobOptions & { as: 'raw' | 'url'; eager: true }): Record<string, string>;
+  glob(patterns: string | readonly string[], options: ImportMetaGlobOptions & { as: 'raw' | 'url'; eager?: false }): Record<string, () => Promise<string>>;
   glob<T = unknown>(patterns: string | readonly string[], options: ImportMetaGlobOptions & { eager: true }): Record<string, T>;
   glob<T = unknown>(patterns: string | readonly string[], options?: ImportMetaGlobOptions & { eager?: false }): Record<string, () => Promise<T>>;
 }`;
@@ -79,7 +88,8 @@ declare const assert: Chai.AssertStatic;
 declare const should: Chai.Should;
 declare const sinon: typeof import('sinon');`;
 
-const NODE_ENV = 'declare const process: { readonly env: { readonly NODE_ENV: string } };';
+const PROCESS =
+  "declare const process: { readonly env: { readonly NODE_ENV: string } & Omit<ImportMetaEnv, 'MODE' | 'DEV' | 'PROD' | 'SSR' | 'BASE_URL'> };";
 // For a TypeScript that does not read the components themselves.
 const VUE_FILES = exporting("import('vue').DefineComponent<any, any, any>", ['*.vue']).join();
 
@@ -92,7 +102,7 @@ export function declarationsFor(declared: ReadonlySet<string>): Record<string, s
     IMPORTS,
     IMPORT_META,
     !hasOwnRunner && TEST_GLOBALS,
-    !declared.has('@types/node') && NODE_ENV,
+    !declared.has('@types/node') && PROCESS,
     declared.has('vue') && VUE_FILES,
   ];
   return { ...Object.fromEntries(supplied), calmjs: `${calmjs.filter(Boolean).join('\n\n')}\n` };

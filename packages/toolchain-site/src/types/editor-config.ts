@@ -8,7 +8,7 @@ import { projectFolders } from '../site/test-files.js';
 import { editorConfigFile } from '../site/tsconfig.js';
 import { createStateFolder, stateFolder, writeIfChanged } from '../state.js';
 import { declarationsFor } from './declarations.js';
-import { wayFrom } from './typed-files.js';
+import { foldersElsewhere, scriptsElsewhere, TYPED_ENDINGS, wayFrom } from './typed-files.js';
 
 /** With absolute paths. */
 export interface EditorConfig {
@@ -17,6 +17,8 @@ export interface EditorConfig {
   /** Folders whose files import one another as neighbours. */
   readonly rootDirs: readonly string[];
   readonly folders: readonly string[];
+  /** The sources outside those, as patterns. */
+  readonly elsewhere?: readonly string[];
   readonly jsxImportSource?: string | undefined;
 }
 
@@ -66,13 +68,20 @@ export function editorConfigOf(site: Site): EditorConfig {
     paths: namesIn(site),
     rootDirs: overriding.length > 0 ? [...overriding, path.join(stateFolder(root), 'names')] : [],
     folders,
+    elsewhere: [
+      ...scriptsElsewhere(graph),
+      // Such a folder is often in static/, where the JavaScript that nothing imports is not ours.
+      ...foldersElsewhere(graph, root).flatMap((folder) =>
+        TYPED_ENDINGS.map((ending) => path.join(folder, `**/*.${ending}`)),
+      ),
+    ],
     jsxImportSource: jsx.usual,
   };
 }
 
 /** Writes it with its declaration files, and gives its content. Its paths hold in a container and outside. */
 export function writeEditorConfig(root: string, config: EditorConfig) {
-  const { declared, folders, rootDirs, jsxImportSource } = config;
+  const { declared, folders, elsewhere = [], rootDirs, jsxImportSource } = config;
   createStateFolder(root);
   const here = path.dirname(editorConfigFile(root));
   const way = (target: string): string => wayFrom(here, target);
@@ -94,7 +103,7 @@ export function writeEditorConfig(root: string, config: EditorConfig) {
       ...(rootDirs.length > 0 && { rootDirs: rootDirs.map(way) }),
     },
     files: files.map(([, file]) => file),
-    include: folders.map((folder) => `${way(folder)}/**/*`),
+    include: [...folders.map((folder) => `${way(folder)}/**/*`), ...elsewhere.map(way)],
     // Neither runs as a module of the site.
     exclude: folders.flatMap((folder) => [`${way(folder)}/public`, `${way(folder)}/*.config.*`]),
   };

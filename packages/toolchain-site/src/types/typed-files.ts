@@ -3,14 +3,32 @@ import type { Graph } from '@calmjs/core';
 import { isFile, isInside, toPosix } from '@calmjs/core/internal/files';
 import { ownFolder } from '@calmjs/core/internal/graph';
 import { filesUnder } from '@calmjs/core/internal/registry';
+import { isScript } from '@calmjs/core/internal/resolve';
 import { projectFolders } from '../site/test-files.js';
 import { editorConfigFile } from '../site/tsconfig.js';
 
-export const TYPED_FILE = /\.([cm]?ts|tsx|vue|svelte)$/;
+export const TYPED_ENDINGS = ['ts', 'cts', 'mts', 'tsx', 'vue', 'svelte'];
+export const TYPED_FILE = new RegExp(`\\.(${TYPED_ENDINGS.join('|')})$`);
 
-/** The sources in the project's own front-end folders. */
-export const projectFiles = (graph: Graph): string[] =>
-  projectFolders(graph).flatMap((folder) => filesUnder(folder).map(({ file }) => file));
+/** The scripts of `[tool.calmjs.entries]` that are in no front-end folder. */
+export const scriptsElsewhere = (graph: Graph): string[] =>
+  [...(graph.settings?.entries.values() ?? [])].filter(
+    (file) => isScript(file) && !projectFolders(graph).some((folder) => isInside(folder, file)),
+  );
+
+/** The folders that those are in, but not the project's own, which may hold anything. */
+export const foldersElsewhere = (graph: Graph, root: string): string[] =>
+  [...new Set(scriptsElsewhere(graph).map((file) => path.dirname(file)))].filter(
+    (folder) => !isInside(folder, root),
+  );
+
+/** The project's own sources. */
+export const projectFiles = (graph: Graph, root: string): string[] => [
+  ...scriptsElsewhere(graph),
+  ...[...projectFolders(graph), ...foldersElsewhere(graph, root)].flatMap((folder) =>
+    filesUnder(folder).map(({ file }) => file),
+  ),
+];
 
 /** A path as a tsconfig.json in `folder` writes it. */
 export function wayFrom(folder: string, target: string): string {
@@ -24,11 +42,12 @@ export const tsconfigIn = (folder: string, root: string): string =>
 
 /** Where an editor would look for a tsconfig.json, if the project has typed files and lacks one. */
 export function missingTsconfig(graph: Graph, root: string): string | undefined {
-  const [own, folders] = [ownFolder(graph, root), projectFolders(graph)];
+  const own = ownFolder(graph, root);
+  const folders = [...projectFolders(graph), ...scriptsElsewhere(graph).map(path.dirname)];
   const isCovered = (folder: string): boolean =>
     ['tsconfig.json', 'jsconfig.json'].some((name) => isFile(path.join(folder, name))) ||
     (folder !== root && isInside(root, folder) && isCovered(path.dirname(folder)));
   if (!graph.projectRoot || folders.some(isCovered)) return undefined;
-  if (!projectFiles(graph).some((file) => TYPED_FILE.test(file))) return undefined;
+  if (!projectFiles(graph, root).some((file) => TYPED_FILE.test(file))) return undefined;
   return path.join(folders.every((folder) => folder === own) ? own : root, 'tsconfig.json');
 }
