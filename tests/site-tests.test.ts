@@ -23,7 +23,9 @@ test("tests run as the project's pages would, with the flags and reports of karm
     box,
     {
       'cart.ts': CART,
-      'cart.test.ts': cartTest(4),
+      'cart.test.ts': `${cartTest(4)} import './untested';`,
+      // Testing Library has such a comment too.
+      'untested.js': '/* istanbul ignore file */\nwindow.untested = () => 1;',
       'look.scss': '@use "maps/gap"; body { top: gap.$gap }',
       'pin.svg': svg(7),
       '.env': 'VITE_SHOP=acme',
@@ -54,6 +56,15 @@ test("tests run as the project's pages would, with the flags and reports of karm
   expect((await box.ok('test elsewhere/check.js --grep a')).stdout).toBe('ok   a\n');
   box.write({ 'elsewhere/check.js': "import { it } from 'vitest'; it('a', () => {});" });
   await box.fails('test elsewhere/check.js', ['does not run Vitest', 'check.js']);
+  box.write({
+    'elsewhere/deep.js': `const row = (town) => ({ street: 'a street with a rather long name', town });
+      it.only('a', () => expect(row('Bern')).to.eql(row('Basel')));`,
+    'elsewhere/late.js':
+      "describe('late', async () => { it('a', () => {}); await fetch('/'); it('b', expect.fail); });",
+  });
+  const { stderr } = await box.start('test elsewhere/deep.js');
+  expect(stderr).toMatch(/marked \.only[\s\S]*- +"town": "Bern"\n +\+ +"town": "Basel"/);
+  await box.fails('test elsewhere/late.js', ['describe("late") cannot wait', 'late.js:1']);
   await box.fails('test elsewhere', ['found no tests in', 'elsewhere']);
   await box.fails('test acme-maps', ['no test file', 'calmjs test webpack PACKAGE']);
   expect((await box.start('test webpack --locked acme-maps')).exitCode).toBe(2);

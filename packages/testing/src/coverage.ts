@@ -25,9 +25,20 @@ export interface CoverageSettings {
   readonly bundle: boolean;
 }
 
+/** The comment by which a source asks to be left out. */
+const IGNORE_FILE = /(?:\/\/|\/\*\*?)\s*(?:istanbul|[cv]8|node:coverage)\s+ignore\s+file\b/g;
+
+/** The files in a script that have not asked to be left out. */
+const sourcesOf = ({ map, file }: Served): string[] =>
+  map?.sources.flatMap((source, index) =>
+    source && !map.sourcesContent?.[index]?.match(IGNORE_FILE) ? path.resolve('/', source) : [],
+  ) ?? [file ?? []].flat();
+
 async function measure(served: Served, { functions }: ScriptCoverage): Promise<CoverageMapData> {
   const { content, map, file = '/bundle.js' } = served;
-  const code = content.toString();
+  // For one source's comment, the converter would leave out the whole bundle.
+  const text = content.toString();
+  const code = map ? text.replace(IGNORE_FILE, (words) => words.replace(/file$/, 'none')) : text;
   const sources =
     map?.sources.map((source) => pathToFileURL(path.resolve('/', source ?? 'generated')).href) ??
     [];
@@ -58,10 +69,14 @@ export async function collectCoverage(
       ({ url }) => URL.canParse(script.url) && new URL(script.url).pathname === url,
     );
     if (!served || !(served.map ?? served.file) || (served.isArtifact && !artifacts)) continue;
-    const part = libCoverage.createCoverageMap(await measure(served, script));
-    part.filter(
-      (file) => isFile(file) && ((served.isArtifact && file === served.file) || keeps(file)),
+    const wanted = new Set(
+      sourcesOf(served).filter(
+        (file) => isFile(file) && ((served.isArtifact && file === served.file) || keeps(file)),
+      ),
     );
+    if (wanted.size === 0) continue;
+    const part = libCoverage.createCoverageMap(await measure(served, script));
+    part.filter((file) => wanted.has(file));
     total.merge(part);
   }
   return total;

@@ -101,8 +101,14 @@ export const runnerScript = (
   settings: PageSettings,
 ): string => `(async function (settings, indexName) {
   const { send, pause } = window.__calmjsPage;
+  // Chai cuts a long value short in its message, often before the difference.
+  const differenceIn = ({ showDiff, actual, expected, message }) => {
+    if (!showDiff || expected === undefined || typeof actual !== typeof expected || !message.includes('…')) return '';
+    const [got, wanted] = [actual, expected].map((value) => typeof value === 'string' ? value : Mocha.utils.stringify(value));
+    return got === wanted ? '' : Mocha.reporters.Base.generateDiff(got, wanted).trimEnd();
+  };
   const describeError = (error) => ({
-    message: error && error.message ? (error.name || 'Error') + ': ' + error.message : String(error),
+    message: error && error.message ? (error.name || 'Error') + ': ' + error.message + differenceIn(error) : String(error),
     stack: String((error && error.stack) || ''),
   });
   const loadScript = (url) => new Promise((resolve, reject) => {
@@ -125,6 +131,15 @@ export const runnerScript = (
   const settle = async () => {
     do await pause(settings.isAmd ? 10 : 0); while (isRequiring());
   };
+
+  // Vitest waits for such a function. Mocha does not, and would lose the tests after its first await.
+  if (settings.moduleUrl) {
+    const { describe } = window;
+    window.describe = Object.assign((title, body) => describe(title, body && function () {
+      if (body.call(this) instanceof Promise)
+        throw new Error('describe("' + title + '") cannot wait for an async function. Move the await into before(), or to the top of the file.');
+    }), describe);
+  }
 
   let name = indexName;
   try {
@@ -160,6 +175,7 @@ export const runnerScript = (
     runner.on('pass', report('passed')).on('fail', report('failed')).on('pending', report('skipped'));
   });
   if (settings.grep !== undefined) mocha.grep(new RegExp(settings.grep));
+  if (mocha.suite.hasOnly()) console.warn('a test or suite is marked .only, so the others do not run');
   const stray = (error) => send({ type: 'stray-error', error: describeError(error) });
   addEventListener('unhandledrejection', ({ reason }) => stray(reason));
   mocha.run(() => {

@@ -3,6 +3,8 @@ import { isFile } from '@calmjs/core/internal/files';
 import { originalPositionFor, type SourceMapInput, TraceMap } from '@jridgewell/trace-mapping';
 import type { Served } from './site.js';
 
+const NOT_WRITTEN_HERE = /[\\/](node_modules|\.calmjs)[\\/]/;
+
 /** Gives the frames of a browser's stack trace that are in the user's files, as `path:line:column`. */
 export function createStackMapper(site: readonly Served[]): (stack: string) => string[] {
   const tracers = new Map<Served, TraceMap>();
@@ -22,11 +24,16 @@ export function createStackMapper(site: readonly Served[]): (stack: string) => s
     const isUsers = source && path.isAbsolute(source) && isFile(source);
     return isUsers ? [`${source}:${original.line}:${(original.column ?? 0) + 1}`] : [];
   }
-  return (stack) =>
+  const placesIn = (stack: string): string[] =>
     [...stack.matchAll(/http:\/\/127\.0\.0\.1:\d+(\/[^\s:]+):(\d+):(\d+)/g)].flatMap(
       ([, url, line, column]) => {
         const served = site.find((file) => file.url === url);
         return served ? locate(served, Number(line), Number(column)) : [];
       },
     );
+  return (stack) => {
+    const places = placesIn(stack);
+    const own = places.filter((place) => !NOT_WRITTEN_HERE.test(place));
+    return own.length > 0 ? own : places;
+  };
 }
