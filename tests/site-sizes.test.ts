@@ -19,7 +19,7 @@ test('every byte of a site is explained, and so is the way to each module', asyn
     {
       'package.json': { dependencies: { dayjs: '*' } },
       'entries/home.js': `import _ from 'dates'; import towns from '../towns.json'; import '../home.scss';
-        import '../${HOSTILE}.js';
+        import '../${HOSTILE}.js'; import Task from '../task.js?worker'; window.task = new Task();
         Object.assign(window, { _, towns, later: () => import('../later'), job: new Worker(new URL('../job.js', import.meta.url)) });`,
       'entries/old.js': "'use classic';\nimport '../old.js';",
       'islands/Cart.js': "export default (element) => element.append('cart');",
@@ -28,6 +28,7 @@ test('every byte of a site is explained, and so is the way to each module', asyn
       'towns.json': Array.from({ length: 1000 }, (_, n) => `town ${n}`),
       'later.js': "export { default } from 'dayjs';",
       'job.js': 'postMessage(1);',
+      'task.js': `postMessage('${'x'.repeat(1000)}');`,
       'home.scss': '@use "dates/look"; body { background: url(pin.svg) }',
       'pin.svg': svg(3),
     },
@@ -39,6 +40,7 @@ test('every byte of a site is explained, and so is the way to each module', asyn
     /[67]\d\.\d kB +lodash +npm package, through acme-dates\n +1\d\.\d kB +frontend\/towns.json\n +3\.\d kB +(.*\n)*? *(3\.\d kB +)?acme-dates +Python/,
   );
   expect(section('home, loaded later')).toMatch(/dayjs +npm package\n[\s\S]*frontend\/job.js/);
+  expect(section('home, loaded later')).toMatch(/1\.0 kB +frontend\/task.js/);
   expect(section('old, first')).toMatch(/2\.0 kB +frontend\/old.js/);
   expect(section('island:Cart, first')).toContain('frontend/islands/Cart.js');
 

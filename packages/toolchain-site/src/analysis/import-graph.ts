@@ -20,6 +20,15 @@ export function readImports(site: Site, compilation: Rspack.Compilation): Import
   const graph = new Map<string, Map<string, boolean>>();
   const fileOf = (module: Rspack.Module) => fileBehind(site, module.nameForCondition());
 
+  /** With `?worker`, a module that has the worker's own file name stands between it and its importer. */
+  const startsItself = (module: Rspack.Module): boolean =>
+    module.blocks.some(({ dependencies }) =>
+      dependencies.some((dependency) => {
+        const started = compilation.moduleGraph.getModule(dependency);
+        return !!started && started !== module && fileOf(started) === fileOf(module);
+      }),
+    );
+
   function importsOf(module: Rspack.Module): Step[] {
     return compilation.moduleGraph
       .getOutgoingConnections(module)
@@ -27,7 +36,7 @@ export function readImports(site: Site, compilation: Rspack.Compilation): Import
         if (!target) return [];
         const isLazy = ON_DEMAND.test(dependency.type);
         const file = fileOf(target);
-        if (file) return { file, isLazy };
+        if (file) return { file, isLazy: isLazy || startsItself(target) };
         // A glob is a module with no file, which stands between the importer and what it finds.
         const found = fileOf(module) ? importsOf(target) : [];
         return found.map((step) => ({ ...step, isLazy: target.blocks.length > 0 }));
