@@ -52,6 +52,9 @@ test('a glob finds what it does in Vite, and in Python packages too', async ({ b
         window.run = async () => ({
           inLibrary, siblings,
           anywhere: keys(import.meta.glob(['../p/*.js', '!**/b.js'])),
+          above: keys(import.meta.glob(['../p/**/*.js', '!**/frontend/**', '!**/deep', '!**/[ai]*'])),
+          folder: keys(import.meta.glob(['../p/**/[bc]*.js', '!../p/deep'])),
+          python: [import.meta.glob('../p/*.py', { as: 'raw', eager: true }), keys(import.meta.glob('../p/run*', { as: 'raw' }))],
           upwards: keys(import.meta.glob(['../p/**/*.js', '!../p/b.js', '!../p/deep/**'])),
           aliased: keys(import.meta.glob(['@/p/{a,b}.js', '!@/p/a.js'])),
           rooted: keys(import.meta.glob('/p/deep/*.js')),
@@ -68,6 +71,8 @@ test('a glob finds what it does in Vite, and in Python packages too', async ({ b
       'p/a.js': '',
       'p/a.test.js': '',
       'p/b.js': '',
+      'p/run.py': 'pass',
+      'p/run.txt': '',
       'p/.d.js': '',
       'p/deep/c #1.js': "export default 'c';",
       'overrides/maps/locales/de.js': "export default 'ours';",
@@ -79,6 +84,9 @@ test('a glob finds what it does in Vite, and in Python packages too', async ({ b
     inLibrary: { './locales/de.js': 'ours' },
     siblings: ['./a.js', './b.js'],
     anywhere: ['../p/a.js', '../p/index.js'],
+    above: ['../p/b.js'],
+    folder: ['../p/b.js'],
+    python: [{ '../p/run.py': 'pass' }, ['../p/run.txt']],
     upwards: ['../p/a.js', '../p/index.js'],
     aliased: ['/p/b.js'],
     rooted: ['/p/deep/c #1.js'],
@@ -123,7 +131,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
     'tsconfig.json': TSCONFIG,
     'entries/home.js': `import 'vite/modulepreload-polyfill';
       import debug from 'reads-env';
-      import text from '../look.scss?inline';
+      import text from '../look.scss?inline=true&v=2';
       import kept from '../kept.css?inline';
       import sheet from '../sheet.css' with { type: 'css' };
       import names, { bigBox } from '../box.module.css';
@@ -138,6 +146,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
       import address from '../job.js?worker&url';
       import { looped } from '../loop.js';
       import '../old.js';
+      import '../waits.js';
       const answer = (worker) => new Promise((done) => { worker.onmessage = ({ data }) => done(data); });
       const name = location.hash || 'pin';
       if (import.meta.hot) throw new Error('only-under-dev');
@@ -154,7 +163,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
         imported: kept.match(/@import "(.*?)"/)[1],
         kinds: [inlined, asData.split(':')[0], asFile.split(':')[0]],
         left: [new URL('.', import.meta.url), new URL(/* @vite-ignore */ './absent.png', import.meta.url)].map((url) => url.pathname),
-        values: [n, style().top, bigBox === names.bigBox, (await init()).exports.add(1, 2), looped, counter],
+        values: [n, style().top, bigBox === names.bigBox, (await init()).exports.add(1, 2), looped, counter, waited],
         workers: await Promise.all([new Plain(), new Inline(), new Shared().port, new Worker(address, { type: 'module' })].map(answer)),
       });`,
     'look.scss': '@use "parts/back";',
@@ -173,6 +182,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
     'shared.js': 'onconnect = ({ ports }) => ports[0].postMessage(8);',
     'loop.js':
       '// They require (for now) a wait.\nlet looped; for await (looped of [6]); export { looped };',
+    'waits.js': 'window.waited = await import.meta.env.VITE_API;',
     'old.js': '/*\nexport the counter\n*/\ncounter = 7;',
   });
   const env = { VITE_SHELL: 'shell', OTHER: 'not-for-pages' };
@@ -184,7 +194,7 @@ test('queries, addresses and variables give what they do in Vite', async ({ box 
     imported: '/static/admin.css',
     kinds: ['data:text/csv;base64,YQ==', 'data', 'http'],
     left: ['/some/prefix/assets/', '/some/prefix/assets/absent.png'],
-    values: [5, '4px', true, 3, 6, 7],
+    values: [5, '4px', true, 3, 6, 7, '/api'],
     workers: [5, 5, 8, 5],
   });
   const files = Object.entries(written(box));
@@ -211,7 +221,8 @@ test('what would be dropped is reported with its file and line', async ({ box })
       const { VITE_KEY } = (import.meta as any).env;
       window.b = [VITE_KEY, import.meta.glob('../absent/*.js'), import('../b.js?again')];
       window.c = import.meta.env.BASE_URL + 'logo.svg';
-      import '../a.module.css';`,
+      import '../a.module.css';
+      const { env } = import.meta;`,
     'a.module.css': `.a { top: 0 } .b { composes: a; composes: any from global }
       .c { composes: a typo }
       .d { composes: there absent from './b.module.css' }`,
@@ -235,6 +246,7 @@ test('what would be dropped is reported with its file and line', async ({ box })
     'home.ts:4: ?again has no meaning for ../b.js',
     'home.ts:4: import.meta.glob finds no file for ../absent/*.js',
     'home.ts:5: BASE_URL does not lead to logo.svg',
+    'home.ts:7: env is undefined when it is taken out of import.meta',
   ]);
   expect(stderr.match(/[\w.]+(?= is no entry)/g)).toEqual(['notes.txt', 'parts']);
 

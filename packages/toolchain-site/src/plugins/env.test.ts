@@ -9,6 +9,8 @@ test.for([
   ["process.env.A = '1'; process.env.A", []],
   ["typeof process === 'object' ? process.env.A : import.meta.env.B", ['import.meta.env.B']],
   ["import process from 'process'; process.env.A", []],
+  ['const env = import.meta.env; env.A + other.env.B', ['import.meta.env.A']],
+  ['const env = import.meta.env; (env) => env.A', []],
   ['(process) => process.env.A', []],
 ] as const)('finds the variables of %s', ([code, names]) => {
   const found = variablesRead(parseScript(code, '.ts')?.nodes ?? []);

@@ -1,5 +1,5 @@
 // import.meta.env and process.env: what a page gets of the environment.
-import type { Node } from '@babel/types';
+import type { Identifier, Node } from '@babel/types';
 import { isJsonObject } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { loadRsbuild } from '../install/index.js';
@@ -67,10 +67,35 @@ const mindsProcess = (node: Node): boolean =>
     ...('params' in node ? node.params : []),
   ].some((name) => name && isChain(name, 'process'));
 
+/** What `env` stands for after `const env = import.meta.env`, if the script only reads its members. */
+function shortNames(nodes: readonly Node[]): Map<string, string> {
+  const declared = nodes.flatMap((node) => {
+    if (node.type !== 'VariableDeclarator') return [];
+    const { id, init } = node;
+    const holder = init && HOLDERS.find((chain) => isChain(init, chain));
+    return holder && id.type === 'Identifier' ? [{ id, holder }] : [];
+  });
+  if (declared.length === 0) return new Map();
+  const inMembers = new Set<Node>(
+    nodes.filter(isMember).flatMap(({ object, property }) => [object, property]),
+  );
+  // Any other use may be a second variable of that name.
+  const isAlone = (id: Identifier): boolean =>
+    nodes.every((node) => node === id || inMembers.has(node) || !isChain(node, id.name));
+  return new Map(
+    declared.filter(({ id }) => isAlone(id)).map(({ id, holder }) => [id.name, holder]),
+  );
+}
+
 /** Each variable that a script reads and does not set, by its whole name. */
 export function variablesRead(nodes: readonly Node[]): { name: string; node: Node }[] {
+  const short = shortNames(nodes);
   const read = (object: Node, node: Node) => {
-    const [holder, key] = [HOLDERS.find((chain) => isChain(object, chain)), nameIn(node)];
+    const key = nameIn(node);
+    const holder =
+      object.type === 'Identifier'
+        ? short.get(object.name)
+        : HOLDERS.find((chain) => isChain(object, chain));
     return holder && key && !(key in {}) ? [{ name: `${holder}.${key}`, node }] : [];
   };
   const assigned = nodes.flatMap((node) =>
@@ -96,12 +121,26 @@ function cureFor(name: string, { outDir }: Site): string {
     : `Only a name that starts with VITE_ or PUBLIC_ reaches the page: if it is no secret, call it PUBLIC_${key} here and in .env.`;
 }
 
+/** The `env` of `const { env } = import.meta`, for which Rspack gives undefined. */
+const takenApart = (node: Node): Node[] =>
+  node.type === 'VariableDeclarator' &&
+  node.id.type === 'ObjectPattern' &&
+  node.init &&
+  isChain(node.init, 'import.meta')
+    ? node.id.properties.filter((property) => nameIn(property) === 'env')
+    : [];
+
 export const undefinedVariables: ScriptPass = {
   mayApply: ({ text, file, site }) =>
     /\benv\b/.test(text) &&
     /\b(process|meta)\b/.test(text) &&
     !site.scripts.paths.isInstalled(file),
   apply(script) {
+    for (const node of script.nodes.flatMap(takenApart)) {
+      script.warn(
+        `${placeOf(script, node)}: env is undefined when it is taken out of import.meta. Write const env = import.meta.env.`,
+      );
+    }
     const read = variablesRead(script.nodes);
     const defined = read.length > 0 ? definedNames(script.loader._compiler) : undefined;
     for (const { name, node } of read.filter((item) => !defined?.has(item.name))) {

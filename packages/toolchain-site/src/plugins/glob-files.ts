@@ -69,16 +69,23 @@ function readPattern(text: string, from: string, source: SourceFile): Pattern {
   return { start, rest, folders: foldersOf(start, from, source) };
 }
 
-/** A negated pattern that starts with `**` holds everywhere, and any other from its own folder. */
+/**
+ * A negated pattern holds from its own folder. One that starts with `**` holds for each file's name
+ * as its pattern writes it, so the folders above the project play no part.
+ */
 function excluder(text: string, from: string, source: SourceFile, nocase: boolean) {
   const { rest, folders } = text.startsWith('**')
-    ? { rest: text, folders: [path.parse(from).root] }
+    ? { rest: text, folders: undefined }
     : readPattern(text, from, source);
-  const isMatch = picomatch(rest, { dot: true, nocase });
-  return (file: string): boolean =>
-    folders.some(
+  // A folder stands for all that is in it.
+  const isMatch = picomatch([rest, path.posix.join(rest, '**')].filter(Boolean), {
+    dot: true,
+    nocase,
+  });
+  return (file: string, written: string): boolean =>
+    folders?.some(
       (folder) => isInside(folder, file) && isMatch(toPosix(path.relative(folder, file))),
-    );
+    ) ?? isMatch(written.replace(/^(\.{0,2}\/)+/, ''));
 }
 
 const wayTo = (file: string, from: string): string =>
@@ -109,12 +116,14 @@ export function findGlobFiles(call: GlobCall, source: SourceFile): Map<string, s
     folders.flatMap((cwd) => {
       if (isFolder(cwd)) loader.addContextDependency(site.links.place(cwd));
       else loader.addMissingDependency(cwd);
+      // A page that runs Python asks for its sources by their ending.
+      const python = rest.endsWith('.py') && !state.resolver.isPythonName(start) ? [] : ['**/*.py'];
       const names = globSync(rest, {
         cwd,
         dot: call.exhaustive,
         caseSensitiveMatch: call.caseSensitive,
         expandDirectories: false,
-        ignore: [...(call.exhaustive ? [] : ['**/node_modules']), '**/__pycache__', '**/*.py'],
+        ignore: [...(call.exhaustive ? [] : ['**/node_modules']), '**/__pycache__', ...python],
       });
       return names.flatMap((name) => {
         const file = path.join(cwd, name);
@@ -122,7 +131,7 @@ export function findGlobFiles(call: GlobCall, source: SourceFile): Map<string, s
           realPath(file) === importer ||
           TEST_FILE.test(name) ||
           (site.outDir && isInside(site.outDir, file)) ||
-          isExcluded.some((excludes) => excludes(file));
+          isExcluded.some((excludes) => excludes(file, start + name));
         const request = isPath(start) ? wayTo(file, here) : start + name;
         return isLeftOut ? [] : [[keyOf(file, start, name), request] as const];
       });

@@ -9,10 +9,12 @@ import { standIn } from './loader.js';
 import { ASSET_FOLDER } from './output-names.js';
 import { OWN_QUERIES } from './queries.js';
 
-const INLINE = /^\?inline$/;
-
 /** What Rspack makes of the stylesheet, before the page has completed it. */
 const UNFINISHED = '?inline&relative';
+const INLINE = {
+  and: [/[?&]inline(&|=|$)/],
+  not: [OWN_QUERIES, (query: string) => query === UNFINISHED],
+};
 const HIDDEN_IMPORT = '@calmjs-import';
 
 /** Rspack would take an @import of a URL out of the text, and apply it to the page. */

@@ -63,12 +63,18 @@ export function hasTopLevelAwait(nodes: readonly Node[]): boolean {
     .some(([at]) => !functions.some(([start, end]) => start <= at && at < end));
 }
 
+/** `import.meta` makes a module too, but not for Rspack. */
+function importsOrExports(text: string): boolean {
+  const [imports = [], exports = []] = tryLex(text) ?? [];
+  return exports.length > 0 || imports.some(({ d }) => d === -1);
+}
+
 /** Rspack knows an ES module by `import` and `export` alone, and at a `for await` only by those before it. */
 export const topLevelAwait: ScriptPass = {
   mayApply: ({ file, text }) =>
     text.includes('await') &&
     !/\.c[jt]s$/.test(file) &&
-    (/\bfor\s+await\b/.test(text) || !hasModuleSyntax(text)),
+    (/\bfor\s+await\b/.test(text) || !importsOrExports(text)),
   apply(script) {
     if (hasTopLevelAwait(script.nodes)) addAtTop(script, 'export {};');
   },
