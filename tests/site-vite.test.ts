@@ -222,7 +222,11 @@ test('what would be dropped is reported with its file and line', async ({ box })
       window.b = [VITE_KEY, import.meta.glob('../absent/*.js'), import('../b.js?again')];
       window.c = import.meta.env.BASE_URL + 'logo.svg';
       import '../a.module.css';
-      const { env } = import.meta;`,
+      const { env } = import.meta;
+      import Drawer from '../draw.js?worker&inline';
+      window.d = [new Drawer(), new Worker(new URL('../old.js', import.meta.url))];`,
+    'draw.js': "import url from './a.svg'; postMessage(url);",
+    'old.js': "\nself.importScripts('/static/lib.js');",
     'a.module.css': `.a { top: 0 } .b { composes: a; composes: any from global }
       .c { composes: a typo }
       .d { composes: there absent from './b.module.css' }`,
@@ -247,7 +251,9 @@ test('what would be dropped is reported with its file and line', async ({ box })
     'home.ts:4: import.meta.glob finds no file for ../absent/*.js',
     'home.ts:5: BASE_URL does not lead to logo.svg',
     'home.ts:7: env is undefined when it is taken out of import.meta',
+    'old.js:2: importScripts will fail',
   ]);
+  expect(stderr).toContain('draw.js is imported with ?worker&inline, so it will not find a.svg');
   expect(stderr.match(/[\w.]+(?= is no entry)/g)).toEqual(['notes.txt', 'parts']);
 
   const faults = {

@@ -2,7 +2,15 @@
 import type { Node } from '@babel/types';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { runtimeModulePlugin } from './runtime-module.js';
-import { isChain, literalText, rangeOf, type Script, type ScriptPass } from './script.js';
+import {
+  isCall,
+  isChain,
+  literalText,
+  placeOf,
+  rangeOf,
+  type Script,
+  type ScriptPass,
+} from './script.js';
 
 /** The fixed text that a template or a sum starts with. */
 function startOf(node: Node): string {
@@ -26,10 +34,27 @@ const VITE_IGNORE = /^\s*@vite-ignore\s*$/;
 /** A folder is no file to copy. */
 const FOLDER = /^\.{0,2}$|\/\.{0,2}$/;
 
+const isImportScripts = (node: Node): boolean =>
+  ['', 'self.', 'globalThis.'].some((holder) => isChain(node, `${holder}importScripts`));
+
+/** Every compiled worker is an ES module, where the browser refuses this older kind of import. */
+function warnOfImportScripts(script: Script): void {
+  const { nodes, site, file } = script;
+  const call = nodes.find((node) => isCall(node) && isImportScripts(node.callee));
+  // A script that asks whether there is such a function is written for pages too.
+  const asks = (node: Node): boolean =>
+    node.type === 'UnaryExpression' && node.operator === 'typeof' && isImportScripts(node.argument);
+  if (!call || nodes.some(asks) || site.scripts.paths.isThirdParty(file)) return;
+  script.warn(
+    `${placeOf(script, call)}: importScripts will fail, since a compiled worker is an ES module. Use import, or import the worker with ?url and pass that address to new Worker, which runs the file as it is.`,
+  );
+}
+
 /** For any other name, Rspack would search the importer's whole folder. */
 export const computedNames: ScriptPass = {
-  mayApply: ({ text }) => /import\s*[(./]/.test(text),
+  mayApply: ({ text }) => /import(Scripts|\s*[(./])/.test(text),
   apply(script) {
+    warnOfImportScripts(script);
     const { nodes, edits } = script;
     for (const node of nodes) {
       if (node.type === 'ImportExpression') {

@@ -1,6 +1,7 @@
+import path from 'node:path';
 import type { RsbuildPlugin, RsbuildPlugins } from '@rsbuild/core';
 import type { Site } from '../site/site.js';
-import { standIn } from './loader.js';
+import { loaderFor, standIn, type Transform } from './loader.js';
 import { configPlugin, rulesPlugin } from './plugin.js';
 import { runtimeModulePlugin } from './runtime-module.js';
 
@@ -27,6 +28,20 @@ function workerModule(file: string, query: URLSearchParams): string {
     : `export default function (options) { return new SharedWorker(${url}, { ...options }); }`;
 }
 
+/** A worker that is started from its text cannot know where the output is served. */
+const warnOfAddresses: Transform = ({ file, text, loader, warn }) => {
+  const compiled = loader._compilation.children.findLast(({ name }) =>
+    name?.endsWith(loader.resourcePath),
+  );
+  const asset = compiled?.getAssets().find(({ info }) => info.sourceFilename)?.info.sourceFilename;
+  if (asset) {
+    warn(
+      `${file} is imported with ?worker&inline, so it will not find ${path.basename(asset)}. Leave out &inline, or import that file with ?inline.`,
+    );
+  }
+  return { code: text };
+};
+
 /** The forms of `?worker` that Rsbuild lacks: a shared one, and the compiled worker's address. */
 export const pluginWorkerQueries = (site: Site): RsbuildPlugin =>
   rulesPlugin('worker-queries', () => [
@@ -35,5 +50,10 @@ export const pluginWorkerQueries = (site: Site): RsbuildPlugin =>
       // Rspack compiles a worker for the address that is given to one of these.
       parser: { worker: ['String()', '...'] },
       ...standIn(site, 'worker', workerModule),
+    },
+    {
+      resourceQuery: { and: [/[?&]worker(&|$)/, /[?&]inline(&|$)/] },
+      enforce: 'post',
+      use: [loaderFor(site, 'inline-worker', warnOfAddresses)],
     },
   ]);
