@@ -142,8 +142,10 @@ export async function readSettings(
   const postcssFile =
     inFolders(...POSTCSS_FILES).find(isFile) ?? manifests.find((_, index) => fields[index]);
   const tsconfigFile = inFolders('tsconfig.json', 'jsconfig.json').find(isFile);
-  const sources = [...entries.map(({ file }) => file), path.join(frontendDir, 'src/index')];
-  const tsconfig = tsconfigFile ? await readTsconfig(tsconfigFile, sources) : undefined;
+  const sources = entries.map(({ file }) => file);
+  const tsconfig = tsconfigFile
+    ? await readTsconfig(tsconfigFile, frontendDir, sources)
+    : undefined;
   const ofPackages = await readPackageTsconfigs(packageFolders);
   // `calmjs dev` loads them again, and a query in the address does not renew CommonJS.
   for (const file of scripts) delete createRequire(file).cache[realPath(file)];

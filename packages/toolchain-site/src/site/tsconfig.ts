@@ -2,6 +2,8 @@ import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
 import { isFile, readText, splitLines } from '@calmjs/core/internal/files';
+import { filesUnder } from '@calmjs/core/internal/registry';
+import { isScript } from '@calmjs/core/internal/resolve';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
 import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
 import { stateFolder } from '../state.js';
@@ -56,11 +58,21 @@ class Reads extends Map<string, string> {
   }
 }
 
+/** The scripts of a front-end folder that may reach a page. */
+const pageScriptsIn = (folder: string): string[] =>
+  filesUnder(folder)
+    .map(({ file }) => file)
+    .filter((file) => isScript(file) && !/\.(test|spec|config|d)\.\w+$/.test(file));
+
 /**
  * Vite's templates have a tsconfig.json with nothing but `references`. Of those, the one counts
- * that covers one of these sources.
+ * that covers an entry or `src/`, or else the most scripts of the front-end folder.
  */
-export async function readTsconfig(file: string, sources: readonly string[]): Promise<Tsconfig> {
+export async function readTsconfig(
+  file: string,
+  folder: string,
+  entries: readonly string[],
+): Promise<Tsconfig> {
   const { createFilesMatcher, createPathsMatcher, parseTsconfig } = await import('get-tsconfig');
   const reads = new Reads();
   const read = (name: string): TsConfigResult => ({
@@ -75,12 +87,19 @@ export async function readTsconfig(file: string, sources: readonly string[]): Pr
       .filter(isFile)
       .map(read);
     reads.files.forEach(refuseMalformed);
-    const covers = (tsconfig: TsConfigResult): boolean => {
+    const covered = (tsconfig: TsConfigResult, sources: readonly string[]): number => {
       const matches = createFilesMatcher(tsconfig);
       // A JavaScript entry imports the TypeScript beside it.
-      return sources.some((source) => matches(source) || matches(`${source}.ts`));
+      return sources.filter((source) => matches(source) || matches(`${source}.ts`)).length;
     };
-    const chosen = referenced.find(covers) ?? main;
+    const coveringMost = (): TsConfigResult | undefined => {
+      const scripts = pageScriptsIn(folder);
+      return [main, ...referenced].sort((a, b) => covered(b, scripts) - covered(a, scripts))[0];
+    };
+    const likely = [...entries, path.join(folder, 'src/index')];
+    const covers = (tsconfig: TsConfigResult): boolean => covered(tsconfig, likely) > 0;
+    const isPlain = referenced.length === 0 || covers(main);
+    const chosen = referenced.find(covers) ?? (isPlain ? main : (coveringMost() ?? main));
     const matchers = [...new Set([chosen, main, ...referenced])].map(createPathsMatcher);
     return {
       file: chosen.path,
@@ -105,10 +124,13 @@ export async function readPackageTsconfigs(folders: readonly string[]) {
   const candidates = folders.map((folder) => path.join(folder, 'tsconfig.json'));
   const files = [...candidates];
   for (const file of candidates.filter(isFile)) {
+    const folder = path.dirname(file);
     // It may extend a file that only its author has.
-    const read = await readTsconfig(file, [path.join(file, '../index')]).catch(() => undefined);
+    const read = await readTsconfig(file, folder, [path.join(folder, 'index')]).catch(
+      () => undefined,
+    );
     const own = () => parse(readText(file, () => {}))?.compilerOptions ?? {};
-    options.set(path.dirname(file), read?.options ?? own());
+    options.set(folder, read?.options ?? own());
     files.push(...(read?.files ?? []));
   }
   return { options, files };
