@@ -15,7 +15,8 @@ const VUE = {
   'Bare.vue': says('Bare'),
   'Split.vue': `<script src="./split.ts" lang="ts"></script><template src="./split.html"></template><style src="./split.css" scoped></style>`,
   'Styled.vue': `<script setup>const top = '3px';</script><template><p id="styled">Styled<img src="./dot.svg"></p></template>
-    <style scoped lang="scss">@use "ui/theme"; p { left: theme.$left; top: v-bind(top); background: url(./dot.svg) }</style>`,
+    <style scoped lang="scss">@use "ui/theme"; p { left: theme.$left; top: v-bind(top); background: url(./dot.svg) }</style>
+    <style scoped>p { bottom: v-bind(top ? '6px' : '7px') }</style>`,
   'Lazy.vue': `<script setup>import { defineAsyncComponent } from 'vue';
     const Late = defineAsyncComponent(() => import('ui/Late.vue'));</script><template><Late /></template>`,
 };
@@ -28,7 +29,8 @@ const SVELTE = {
 };
 
 const PAGE = `[[...document.querySelectorAll('p')].map((p) => p.textContent),
-  style('#styled').left, style('#styled').top, document.querySelector('img').width, style('#split').right, style('#far').left]`;
+  style('#styled').left, style('#styled').top, style('#styled').bottom,
+  document.querySelector('img').width, style('#split').right, style('#far').left]`;
 
 test('every form of a Vue or Svelte component builds, and runs under calmjs dev', async ({
   box,
@@ -62,7 +64,7 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
     },
     ['acme-ui'],
   );
-  const seen = [namesOf({ ...VUE, ...SVELTE }), '2px', '3px', 5, '4px', '2px'];
+  const seen = [namesOf({ ...VUE, ...SVELTE }), '2px', '3px', '6px', 5, '4px', '2px'];
   const manifest = box.read('frontend/package.json');
   box.write({ 'frontend/package.json': { dependencies: { vue: '3', svelte: '5' } } });
   const { stderr } = await box.fails('build', ['Typed.vue', 'Declare "typescript"']);

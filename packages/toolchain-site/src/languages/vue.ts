@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { loaderFor, type Transform } from '../plugins/loader.js';
 import type { SiteContext, SiteLanguage } from '../site/language.js';
 import { requireNpm, resolveNpm } from '../site/require-npm.js';
 import type { Site } from '../site/site.js';
@@ -24,6 +25,19 @@ const moduleStyles: Rspack.RspackPluginFunction = (compiler) =>
     }),
   );
 
+type Compiler = { compileStyle(options: object): { code: string } };
+
+/** Vue names a `v-bind()` by its text as it is written, so it has to see that before the minifier does. */
+const nameBindings: Transform = ({ site, file, text, loader }) => {
+  const id = new URLSearchParams(loader.resourceQuery).get('id');
+  if (!id || !text.includes('v-bind')) return { code: text };
+  const { compileStyle } = requireNpm(site, 'vue/compiler-sfc') as Compiler;
+  const isProd = site.mode === 'production';
+  return {
+    code: compileStyle({ source: text, filename: file, id, isProd, trim: false }).code || text,
+  };
+};
+
 /** It numbers its rules with a counter of its own. Module ids follow, so a second build's bytes would differ. */
 function loadPluginAnew(site: Site) {
   const main = resolveNpm(site, LOADER);
@@ -36,7 +50,7 @@ function loadPluginAnew(site: Site) {
 const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
   name: 'calmjs:vue',
   setup(api) {
-    api.modifyBundlerChain((chain, { rspack }) => {
+    api.modifyBundlerChain((chain, { rspack, CHAIN_ID: { RULE, ONE_OF } }) => {
       const VueLoaderPlugin = loadPluginAnew(site);
       chain.module
         .rule('vue')
@@ -44,6 +58,12 @@ const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
         .use('vue')
         .loader(resolveNpm(site, LOADER))
         .options({ experimentalInlineMatchResource: true });
+      chain.module
+        .rule(RULE.CSS)
+        .oneOf(ONE_OF.CSS_MAIN)
+        .use('vue-bindings')
+        .before('calmjs-stylesheet')
+        .merge(loaderFor(site, 'vue-bindings', nameBindings));
       chain.plugin('vue').use(VueLoaderPlugin);
       chain.plugin('vue-flags').use(rspack.DefinePlugin, [FLAGS]);
       chain.plugin('vue-module-styles').use({ apply: moduleStyles });
