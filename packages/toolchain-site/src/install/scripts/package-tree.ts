@@ -13,6 +13,8 @@ export interface Edge {
   readonly name: string;
   readonly spec: string;
   readonly isOptional: boolean;
+  /** An optional peer brings nothing: it is there only if somebody else asks for it. */
+  readonly brings: boolean;
 }
 
 export interface InstalledPackage {
@@ -40,8 +42,10 @@ export const fromDisk: PackageReader = (place) =>
 export function fromLock(lock: JsonObject, folder: string): PackageReader {
   const entries = new Map(lockEntries(lock).map(([key, entry]) => [path.join(folder, key), entry]));
   return (place) => {
-    const manifest = entries.get(place);
-    return manifest && { folder: place, manifest };
+    const entry = entries.get(place);
+    const target = entry?.link ? path.resolve(folder, String(entry.resolved)) : place;
+    const manifest = entries.get(target);
+    return manifest && { folder: target, manifest };
   };
 }
 
@@ -55,16 +59,14 @@ export function isPlain(name: string, spec: string): boolean {
 }
 
 export function edgesOf(from: string, manifest: JsonObject, sections: string[]): Edge[] {
-  const optional = {
-    ...sectionOf(manifest, 'optionalDependencies'),
-    ...sectionOf(manifest, 'peerDependenciesMeta'),
-  };
-  return entriesIn(manifest, sections).map(([name, spec]) => ({
-    from,
-    name,
-    spec,
-    isOptional: name in optional,
-  }));
+  const peers = sectionOf(manifest, 'peerDependenciesMeta');
+  return sections.flatMap((section) =>
+    entriesIn(manifest, [section]).map(([name, spec]) => {
+      const brings = section !== 'peerDependencies' || !sectionOf(peers, name).optional;
+      const isOptional = !brings || name in sectionOf(manifest, 'optionalDependencies');
+      return { from, name, spec, isOptional, brings };
+    }),
+  );
 }
 
 export interface TreeStart {
@@ -132,7 +134,7 @@ export function walkPackages(
   // A package that somebody else has put under that name is not the one that was chosen.
   const byChoice = reach(
     chosen,
-    ({ spec }, { sources }) => sources.size === 0 || sources.has(spec),
+    ({ spec, brings }, { sources }) => brings && (sources.size === 0 || sources.has(spec)),
   );
   const needed = reach([...chosen, ...others], ({ isOptional }) => !isOptional);
   return [...nodes.values()].map((node) => ({
