@@ -1,6 +1,7 @@
 // A field of package.json that changes what is installed either takes effect or is refused by name.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import querystring from 'node:querystring';
 import { CalmjsError, type JsonObject } from '@calmjs/core';
 import {
   hash,
@@ -10,12 +11,12 @@ import {
   readText,
   replaceFiles,
 } from '@calmjs/core/internal/files';
-import { COPIES_KEY, sectionOf } from '@calmjs/core/internal/manifest';
+import { COPIES_KEY, PACKAGE_SECTIONS, sectionOf } from '@calmjs/core/internal/manifest';
 import { filesUnder } from '@calmjs/core/internal/registry';
 import { LOCK_FILE } from '../npm/lock-file.js';
 import type { OwnInstall } from '../own/own-installs.js';
 import type { ManifestFile, NpmDependencies } from './dependencies.js';
-import { manifestIn } from './manifests.js';
+import { entriesIn, manifestIn, readManifest } from './manifests.js';
 import { type OverrideRule, rulesIn, subjectOf } from './overrides.js';
 
 /** npm 12 brought these. */
@@ -48,16 +49,29 @@ const patchesIn = (folder: string, content: JsonObject): string[] =>
     .flatMap((table) => Object.values(sectionOf(table, 'patchedDependencies')))
     .map((name) => path.resolve(folder, String(name)));
 
+/** Yarn writes `patch:SOURCE#PATH&PATH::PARAMETERS`, where `~/` is the root of the workspace. */
+function yarnPatchesIn(folder: string, root: string): string[] {
+  const manifest = readManifest(folder);
+  return entriesIn(manifest, [...PACKAGE_SECTIONS, 'resolutions'])
+    .filter(([, range]) => range.startsWith('patch:'))
+    .flatMap(([, range]) => range.split('::')[0]?.split('#')[1]?.split('&') ?? [])
+    .map((written) => querystring.unescape(written).replace(/^optional!/, ''))
+    .map((name) =>
+      name.startsWith('~/') ? path.join(root, name.slice(2)) : path.resolve(folder, name),
+    );
+}
+
 export function patchFiles({ manifests, ownInstalls }: NpmDependencies): string[] {
   return [
     ...manifests.flatMap(({ file, content }) => patchesIn(path.dirname(file), content)),
-    ...ownInstalls.flatMap(({ folder, manifest, pnpmSettings }) => [
+    ...ownInstalls.flatMap(({ folder, folders, manifest, pnpmSettings }) => [
       ...patchesIn(folder, manifest),
       ...patchesIn(folder, pnpmSettings ?? {}),
-      // Those of patch-package and of Yarn.
-      ...['patches', '.yarn/patches'].flatMap((name) =>
-        filesUnder(path.join(folder, name)).map(({ file }) => file),
-      ),
+      ...folders.flatMap((member) => [
+        ...yarnPatchesIn(member, folder),
+        // Those of patch-package.
+        ...filesUnder(path.join(member, 'patches')).map(({ file }) => file),
+      ]),
     ]),
   ];
 }
