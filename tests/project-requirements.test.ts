@@ -70,11 +70,17 @@ test('a wrong choice is named, and so is the group that has an import', async ({
     ['extras = ["wbe"]', 'no extra named wbe'],
     ['groups = ["prd"]', 'Did you mean prod?'],
     ['groups = ["a"]', 'a -> b -> a'],
+    ['ignore = ["uwsgi>=2"]', 'not the name of a package'],
     ['', 'Add groups = ["prod"] under [tool.calmjs]'],
   ]) {
     box.write({ 'pyproject.toml': standard('', `${groups}[tool.calmjs]\n${table}`) });
     await box.fails('build', [words]);
   }
+  box.write({
+    'pyproject.toml':
+      '[project]\nname = "shop"\ndynamic = ["optional-dependencies"]\n[tool.calmjs]\nextras = ["web"]',
+  });
+  await box.fails('npm', ['the extras are dynamic', "pip install -e '.[web]'"]);
 });
 
 test("a project with no list is told how to reach a package's static files", async ({ box }) => {

@@ -56,6 +56,15 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
     );
   }
 
+  function packageNames(key: string): string[] {
+    const other = strings(key).find((item) => !/^[\w.-]+$/.test(item));
+    if (other === undefined) return strings(key);
+    throw new CalmjsError(
+      `${pyproject.placeOf(`${key} =`)}: tool.calmjs.${key} has ${JSON.stringify(other)}, which is not the name of a package`,
+      { hint: 'Write each name in full, without versions or extras.' },
+    );
+  }
+
   function existing(kind: 'file' | 'folder', key: string, written: Json): string {
     const place = typeof written === 'string' ? path.resolve(root, written) : '';
     if ((kind === 'file' ? isFile : isFolder)(place)) return realPath(place);
@@ -87,6 +96,6 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
     staticDirs: strings('static-dirs').map((folder) => existing('folder', 'static-dirs', folder)),
     extras: strings('extras'),
     groups: strings('groups'),
-    ignore: strings('ignore'),
+    ignore: packageNames('ignore'),
   };
 }

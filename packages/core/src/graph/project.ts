@@ -66,8 +66,19 @@ async function asMetadata(
     if (list) names.push(extra);
     requirements.push(...(list ?? []).map((item) => underExtra(extra, item)));
   }
-  for (const extra of settings.extras.filter((item) => !names.includes(normalizeName(item))))
-    listNamed(extras, 'extra', extra, pyproject.placeOf('extras'));
+  const isComputed = [pyproject.value('project', 'dynamic')]
+    .flat()
+    .includes('optional-dependencies');
+  for (const extra of settings.extras.filter((item) => !names.includes(normalizeName(item)))) {
+    const place = pyproject.placeOf('extras');
+    if (!isComputed || extras.size > 0) listNamed(extras, 'extra', extra, place);
+    throw new CalmjsError(
+      `${place}: the extras are dynamic, and none named ${extra} is installed`,
+      {
+        hint: `Install the project, as in pip install -e '.[${extra}]', so that its build backend lists them.`,
+      },
+    );
+  }
   for (const group of settings.groups)
     requirements.push(
       ...listNamed(groups, 'dependency group', group, pyproject.placeOf('groups =')),
