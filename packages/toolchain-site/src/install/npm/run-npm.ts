@@ -23,6 +23,13 @@ export const NO_NETWORK =
 const CHATTER =
   /complete log|log files|^(code|errno|syscall) |^\s*at |^\s*$|^\s*(\w+: .*|\}.*)$(?<!found.*)/i;
 
+function adviceOn(stderr: string): string {
+  if (/ENOSPC/.test(stderr)) return 'Free some space and run the command again.';
+  const why = 'calmjs why NAME shows who declared a dependency.';
+  const kind = /\bcode EALLOW(GIT|REMOTE|FILE|DIRECTORY)\b/.exec(stderr)?.[1]?.toLowerCase();
+  return kind ? `${why} If you trust it, add allow-${kind}=all to the project's .npmrc.` : why;
+}
+
 export function npmFailure(stderr: string, what: string): CalmjsError {
   const lines = stderr
     .split('\n')
@@ -37,11 +44,7 @@ export function npmFailure(stderr: string, what: string): CalmjsError {
     ? lines.filter(Boolean)
     : lines.filter((line) => !CHATTER.test(line));
   const shown = told.slice(0, 16).join('\n  ') || stderr.trim();
-  return new CalmjsError(`npm could not install ${what}:\n  ${shown}`, {
-    hint: /ENOSPC/.test(stderr)
-      ? 'Free some space and run the command again.'
-      : 'calmjs why NAME shows who declared a dependency.',
-  });
+  return new CalmjsError(`npm could not install ${what}:\n  ${shown}`, { hint: adviceOn(stderr) });
 }
 
 export interface NpmRun {
