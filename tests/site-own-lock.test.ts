@@ -251,3 +251,92 @@ test('what cannot be followed is refused by name', async ({ box }) => {
   });
   await box.fails('build', ['clock is the member', 'Delete calmjs-lock.json']);
 });
+
+test('a setting that switches the lock file off loses no version, and a rival lock is named', async ({
+  box,
+}) => {
+  const registry = await startRegistry(box);
+  const npm = await useManager(box, 'npm');
+  for (const name of ['clock', 'tick']) registry.publish(name, '1.0.0');
+  project(box, {}, [], '[tool.calmjs]\nfrontend-dir = "web/src"');
+  box.write({
+    'web/package.json': { dependencies: { clock: '^1' } },
+    'web/src/index.js': '',
+  });
+  await npm(`install --package-lock-only --registry ${registry.origin}`, 'web');
+  for (const version of ['1.1.0', '2.0.0']) registry.publish('clock', version);
+  box.write({ 'web/.npmrc': 'package-lock=false' });
+  await box.ok('add -D clock tick@1');
+  expect(box.json('web/package.json')).toEqual({ devDependencies: { clock: '^1', tick: '1' } });
+  expect([
+    box.json('.calmjs/node_modules/clock/package.json').version,
+    Object.keys(box.json('web/package-lock.json').packages),
+  ]).toEqual(['1.0.0', ['', 'node_modules/clock', 'node_modules/tick']]);
+
+  box.write({ 'calmjs-lock.json': { lockfileVersion: 3, packages: {} } });
+  expect((await box.ok('remove tick')).stderr).toMatch(
+    /calmjs-lock.json is followed, and not .+web.package-lock.json/,
+  );
+});
+
+test('a member that declares nothing gets its workspace, whose scripts see their own manager', async ({
+  box,
+}) => {
+  const registry = await startRegistry(box);
+  await useManager(box, 'pnpm 10');
+  registry.publish('clock', '1.0.0', { scripts: { postinstall: 'exit 1' } });
+  box.write({
+    'pnpm-workspace.yaml': 'packages: [shop]',
+    'package.json': {
+      dependencies: { clock: '1' },
+      allowScripts: { clock: false },
+      devEngines: { packageManager: { name: 'pnpm' } },
+      scripts: { preinstall: 'echo $npm_config_user_agent > agent' },
+    },
+    'shop/package.json': { name: 'shop' },
+  });
+  box.work = box.path('shop');
+  project(box, entryOf('clock'));
+  await box.ok('build');
+  expect([await builtValue(box), box.read('../agent')]).toEqual([
+    ['clock@1.0.0'],
+    expect.stringMatching(/^pnpm\/10\./),
+  ]);
+});
+
+test('Yarn is stopped when it would not write its lock file, or would run a denied script', async ({
+  box,
+}) => {
+  const registry = await startRegistry(box, { isDefault: false });
+  await useManager(box, 'yarn 1');
+  registry.publish('clock', '1.0.0');
+  project(box, {});
+  const { '.yarnrc': settings } = registrySettings('yarn 1', registry.origin);
+  box.write({
+    '.yarnrc': `${settings}--install.pure-lockfile true\n`,
+    'package.json': { private: true },
+    'yarn.lock': '# yarn lockfile v1\n',
+  });
+  await box.fails('add clock@1', ['yarn has not written', 'yarn.lock']);
+  expect(box.json('package.json')).toEqual({ private: true });
+
+  // Yarn would run this one's scripts as it fetched it.
+  const dependencies = { fork: `git+file://${box.path('fork')}` };
+  box.write({ 'package.json': { dependencies, allowScripts: { fork: false } } });
+  await box.fails('add clock@1', ['Yarn cannot install fork from git+file:']);
+});
+
+test("npm 10 does not get to prepare a denied folder from the project's own lock file", async ({
+  box,
+}) => {
+  await startRegistry(box);
+  await useManager(box, 'npm 10');
+  project(box, {});
+  box.write({
+    'package.json': { allowScripts: { mine: false } },
+    'package-lock.json': { lockfileVersion: 3, packages: {} },
+    'vendor/package.json': { name: 'mine', version: '1.0.0', scripts: { prepare: 'touch ran' } },
+  });
+  await box.fails('add mine@file:vendor', ['cannot install mine without running a script']);
+  expect(box.has('vendor/ran')).toBe(false);
+});

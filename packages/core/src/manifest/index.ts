@@ -2,7 +2,7 @@ export { reportConflicts, warnOrFail } from './conflicts.js';
 export { type Declaration, groupDeclarations, winners } from './declarations.js';
 export { removeEditorLinks } from './editor-links.js';
 export { formatManifest, manifestDeclarations, mergeManifest, npmPackages } from './flatten.js';
-export { COPIES_KEY, manifestFiles, noteCopies } from './manifest-files.js';
+export { COPIES_KEY, manifestFiles, noteCopies, packageAround } from './manifest-files.js';
 export { overrideFaults } from './override-faults.js';
 export { sectionOf } from './override-rules.js';
 export {

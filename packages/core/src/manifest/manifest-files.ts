@@ -1,9 +1,16 @@
 import path from 'node:path';
 import { isJsonObject, type Json, type JsonObject } from '../files/json.js';
-import { toPosix } from '../files/paths.js';
+import { isFile, isInside, toPosix } from '../files/paths.js';
 import type { Graph, GraphNode } from '../graph/graph.js';
 import { readDeclaredJson } from '../python/distribution.js';
 import type { Declaration } from './declarations.js';
+
+/** The nearest folder with a package.json, as `web` for `web/src`, unless that is `root` or above it. */
+export function packageAround(folder: string, root: string): string | undefined {
+  if (isFile(path.join(folder, 'package.json'))) return folder;
+  const parent = path.dirname(folder);
+  return parent === folder || isInside(parent, root) ? undefined : packageAround(parent, root);
+}
 
 /**
  * Every package.json of a node, whether or not it exists, by rank. Those of its metadata and its
@@ -12,10 +19,14 @@ import type { Declaration } from './declarations.js';
 export function rankedManifests({ frontends, projectRoot, named }: Graph, node: GraphNode) {
   const { name, metadataPath } = node.distribution;
   const own = frontends.filter(({ owner }) => owner === name);
+  const ofProject = own.filter((item) => !item.name).map((item) => item.path);
+  const around = projectRoot
+    ? ofProject.flatMap((item) => packageAround(item, projectRoot) ?? [])
+    : [];
   const ranks = [
     [metadataPath, ...own.filter((item) => item.name).map((item) => item.path)],
     projectRoot && named.includes(node) ? [projectRoot] : [],
-    own.filter((item) => !item.name).map((item) => item.path),
+    [...around, ...ofProject],
   ];
   const files = ranks.flatMap((folders, rank) =>
     folders.map((folder): [string, number] => [path.join(folder, 'package.json'), rank]),

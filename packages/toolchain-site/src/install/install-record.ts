@@ -9,7 +9,7 @@ import { manifestIn } from './declared/manifests.js';
 import type { InstallJob } from './install-job.js';
 import { LOCK_FILE, NPM_LOCK_FILE } from './npm/lock-file.js';
 import { npmrcFiles, yarnrcFiles } from './npm/npm-settings.js';
-import { type OwnInstall, PNPM_WORKSPACE_FILE } from './own/own-installs.js';
+import { lockFilesOf, type OwnInstall, PNPM_WORKSPACE_FILE } from './own/own-installs.js';
 
 const recordFile = (folder: string): string =>
   path.join(folder, 'node_modules', '.calmjs-installed');
@@ -52,7 +52,10 @@ function ownInputs(job: InstallJob): unknown[] {
 }
 
 function ownStamp(job: InstallJob, inputs = ownInputs(job)): string {
-  const outputs = job.dependencies.ownInstalls.flatMap((own) => [own.lockFile, ...stateFiles(own)]);
+  const outputs = job.dependencies.ownInstalls.flatMap((own) => [
+    ...lockFilesOf(own),
+    ...stateFiles(own),
+  ]);
   return digest([inputs, contents(outputs)]);
 }
 

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { CalmjsError, type JsonObject } from '@calmjs/core';
 import { isFile, isInside } from '@calmjs/core/internal/files';
 import { isRange } from '@calmjs/core/internal/manifest';
+import { readNote } from '../state.js';
 import { manifestIn, readManifest } from './declared/manifests.js';
 import type { InstallJob } from './install-job.js';
 import {
@@ -12,6 +13,15 @@ import {
   nameAt,
 } from './npm/lock-file.js';
 import { listMembers, lockFilesIn } from './own/own-installs.js';
+
+/** `calmjs npm --install` leaves a package-lock.json, which is no rival while the versions agree. */
+function isRival(file: string, lock: JsonObject | undefined): boolean {
+  if (path.basename(file) !== NPM_LOCK_FILE) return isFile(file);
+  const versions = new Map(lockEntries(lock).map(([key, { version }]) => [key, version]));
+  return lockEntries(readNote(file)).some(
+    ([key, { version }]) => key !== '' && versions.get(key) !== version,
+  );
+}
 
 export async function reportUnfollowed(
   job: InstallJob,
@@ -36,6 +46,13 @@ export async function reportUnfollowed(
         );
     }
   }
+  const rivals = (ownInstalls.length > 0 ? [] : installRoots)
+    .filter(({ members }) => members.length === 0)
+    .flatMap(({ folder }) => lockFilesIn(folder).filter((file) => isRival(file, lock)));
+  for (const file of rivals)
+    log.warn(
+      `${LOCK_FILE} is followed, and not ${file}. Delete the one that you do not want to follow.`,
+    );
   const own = manifests
     .filter((item) => item.isOwn && isInside(root, item.file))
     .map(({ file }) => path.dirname(file));

@@ -7,6 +7,7 @@ import {
   manifestFiles,
   npmPackages,
   PACKAGE_SECTIONS,
+  packageAround,
   sectionOf,
 } from '@calmjs/core/internal/manifest';
 import { readDeclaredJson, readPyproject } from '@calmjs/core/internal/python';
@@ -58,7 +59,7 @@ export interface NpmDependencies {
   readonly overrides: readonly OverrideRule[];
   /** A later one overrules an earlier one. */
   readonly manifests: readonly ManifestFile[];
-  /** The project's own front-end folder and its root, in that order. */
+  /** The project's own front-end folder, the package around that and its root, in that order. */
   readonly packageFolders: readonly string[];
   /** All the front-end folders. */
   readonly sourceFolders: readonly string[];
@@ -219,7 +220,8 @@ export async function findDependencies(
 ): Promise<NpmDependencies> {
   const flat = flattenManifest(graph, { workingDir: root });
   const inGraph = listManifests(graph, root, options.isStaged);
-  const packageFolders = [...new Set([realPath(await frontendFolder(graph, root)), root])];
+  const frontend = realPath(await frontendFolder(graph, root));
+  const packageFolders = [...new Set([frontend, packageAround(frontend, root) ?? root, root])];
   const installRoots = await findInstallRoots(graph.projectRoot ? packageFolders : [root]);
   const lockFile = path.join(root, LOCK_FILE);
   const followsOwn =
@@ -245,7 +247,10 @@ export async function findDependencies(
     manifest,
     required: requiredBy(manifest),
     locals,
-    isEmpty: declared.size + Object.keys(adapters).length === 0,
+    // In a workspace the other members and the root's packages can be imported without a declaration.
+    isEmpty:
+      declared.size + Object.keys(adapters).length === 0 &&
+      ownInstalls.every(({ folders }) => folders.length === 1),
     declared,
     adapters,
     overrides,

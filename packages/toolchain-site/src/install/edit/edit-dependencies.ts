@@ -17,6 +17,7 @@ import { entriesIn, manifestIn, readManifest } from '../declared/manifests.js';
 import type { InstallJob } from '../install-job.js';
 import { restoringFiles } from '../interruptions.js';
 import { LOCK_FILE } from '../npm/lock-file.js';
+import { lockFilesOf } from '../own/own-installs.js';
 import {
   exclusively,
   installIfNeeded,
@@ -62,6 +63,8 @@ function libraryManifest({ frontends, name }: Graph): string | undefined {
 const editableFiles = ({ dependencies }: InstallJob, graph: Graph): string[] =>
   [libraryManifest(graph) ?? [], dependencies.packageFolders.map(manifestIn)].flat().filter(isFile);
 
+const INSTALLED_SECTIONS = PACKAGE_SECTIONS.filter((section) => section !== 'peerDependencies');
+
 const sectionsWith = (file: string, name: string): string[] =>
   PACKAGE_SECTIONS.filter((section) =>
     entriesIn(readManifest(path.dirname(file)), [section]).some((entry) => entry[0] === name),
@@ -80,7 +83,7 @@ async function applyEdit(
     const packages = await plan(before, drafts, unedited);
     const locks = [
       path.join(root, LOCK_FILE),
-      ...before.dependencies.ownInstalls.map(({ lockFile }) => lockFile),
+      ...before.dependencies.ownInstalls.flatMap(lockFilesOf),
     ];
     await restoringFiles({ onFailure: [...drafts.keys(), ...locks] }, async () => {
       replaceFiles([...drafts].map(([file, text]) => [file, markOf(file) + text]));
@@ -121,17 +124,22 @@ export function addPackages(
     // A folder that this made would become the project's front-end folder.
     const ofProject = isFolder(path.dirname(main)) ? main : manifestIn(job.root);
     const usual = (!isForDevelopment && libraryManifest(graph)) || ofProject;
+    const fileFor = (name: string): string =>
+      editableFiles(job, graph).find((item) => sectionsWith(item, name).length > 0) ?? usual;
     const added: string[] = [];
     job.onInstallStart?.('npm packages with npm');
     for (const spec of specs) {
-      const [name, found] = await resolveSpec(spec, path.dirname(usual), job);
-      const file =
-        editableFiles(job, graph).find((item) => sectionsWith(item, name).length > 0) ?? usual;
+      // The range that is there may name a fork, a folder or an older major version on purpose.
+      const kept = entriesIn(readManifest(path.dirname(fileFor(spec))), INSTALLED_SECTIONS).find(
+        ([name]) => name === spec,
+      );
+      const [name, found] = kept ?? (await resolveSpec(spec, path.dirname(usual), job));
+      const file = fileFor(name);
       const range =
-        file === usual || !found.startsWith('file:')
+        kept || file === usual || !found.startsWith('file:')
           ? found
           : (await resolveSpec(spec, path.dirname(file), job))[1];
-      const present = sectionsWith(file, name).filter((section) => section !== 'peerDependencies');
+      const present = sectionsWith(file, name).filter((item) => INSTALLED_SECTIONS.includes(item));
       const section = isForDevelopment ? 'devDependencies' : (present[0] ?? 'dependencies');
       drafts.edit(file, (text) => withDependency(text, section, name, range));
       for (const other of present.filter((item) => item !== section))

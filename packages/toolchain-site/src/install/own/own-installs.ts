@@ -44,6 +44,10 @@ export const foldersUpFrom = (folder: string): string[] =>
 export const lockFilesIn = (folder: string, managers = OWN_MANAGERS): string[] =>
   managers.flatMap(({ lockFiles }) => lockFiles.map((name) => path.join(folder, name)));
 
+/** pnpm can keep one in each member, beside that of the workspace. */
+export const lockFilesOf = ({ manager, lockFile, folders }: OwnInstall): string[] =>
+  manager === OWN_PNPM ? folders.flatMap((folder) => lockFilesIn(folder, [manager])) : [lockFile];
+
 async function describe(folder: string): Promise<InstallRoot> {
   const manifest = readManifest(folder);
   const pnpmSettings = await readYaml(path.join(folder, PNPM_WORKSPACE_FILE));

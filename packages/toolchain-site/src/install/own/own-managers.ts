@@ -10,6 +10,8 @@ export interface ManagerRun {
   readonly ignoresScripts: boolean;
   /** An earlier install has come to its end here. */
   readonly isInstalled: boolean;
+  /** Then it is followed and written, whatever a setting says. */
+  readonly hasLockFile: boolean;
 }
 
 export interface OwnManager extends Program {
@@ -58,9 +60,10 @@ export const OWN_NPM: OwnManager = {
   ],
   runsAnyScript: (major) => major < 12,
   commands(run) {
-    const flags = [...REALLY_INSTALL, '--no-package-lock-only', ...QUIET, ...scriptFlags(run)];
+    const lockFlags = ['--no-package-lock-only', ...(run.hasLockFile ? ['--package-lock'] : [])];
+    const flags = [...REALLY_INSTALL, ...lockFlags, ...QUIET, ...scriptFlags(run)];
     if (run.mode === 'update') return [['install', '--save', ...flags]];
-    const install = ['install', '--no-save', '--package-lock', ...flags];
+    const install = ['install', '--no-save', ...flags];
     // An update does not run the project's own scripts, which may apply patches.
     if (run.mode === 'upgrade')
       return [['update', '--no-save', '--prefer-online', ...flags], install];
@@ -70,6 +73,10 @@ export const OWN_NPM: OwnManager = {
       : [['ci', ...flags]];
   },
 };
+
+/** Each `name@range` that a yarn.lock has an answer to. */
+export const yarnLockRequests = (text: string): string[] =>
+  text.match(/^\S.*(?=:\r?$)/gm)?.flatMap((line) => line.replaceAll('"', '').split(', ')) ?? [];
 
 export const OWN_YARN: OwnManager = {
   ...YARN,
@@ -107,7 +114,11 @@ export const OWN_PNPM: OwnManager = {
   reads: (major) => (major < 11 ? ['resolutions', 'pnpm'] : ['resolutions']),
   runsAnyScript: (major) => major < 10,
   commands(run) {
-    const flags = ['--config.confirm-modules-purge=false', ...scriptFlags(run)];
+    const flags = [
+      '--config.confirm-modules-purge=false',
+      ...(run.hasLockFile ? ['--config.lockfile=true'] : []),
+      ...scriptFlags(run),
+    ];
     const install = [
       'install',
       run.mode === 'update' ? '--no-frozen-lockfile' : '--frozen-lockfile',

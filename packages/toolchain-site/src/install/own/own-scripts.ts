@@ -1,4 +1,5 @@
 // Makes `allowScripts` hold under a package manager that does not read it.
+import { CalmjsError } from '@calmjs/core';
 import { isInside } from '@calmjs/core/internal/files';
 import {
   askManager,
@@ -12,18 +13,22 @@ import { mainManifest, ownManifests } from '../declared/dependencies.js';
 import { entriesIn, manifestIn, readManifest } from '../declared/manifests.js';
 import { splitSpec } from '../declared/overrides.js';
 import type { InstallJob } from '../install-job.js';
+import { restoringFiles } from '../interruptions.js';
+import { onPaper } from '../npm/hidden-lock.js';
 import { readLock } from '../npm/lock-file.js';
-import { runInstallScripts } from '../scripts/install-scripts.js';
+import { runNpm } from '../npm/run-npm.js';
+import { refuseUnstoppableScripts, runInstallScripts } from '../scripts/install-scripts.js';
 import {
   type Edge,
   edgesOf,
   fromDisk,
+  fromLock,
   type TreeStart,
   walkPackages,
 } from '../scripts/package-tree.js';
-import { readScriptRules, type ScriptRule, verdictOn } from '../scripts/script-policy.js';
+import { keyFor, readScriptRules, type ScriptRule, verdictOn } from '../scripts/script-policy.js';
 import type { OwnInstall } from './own-installs.js';
-import { type LockMode, OWN_NPM, OWN_PNPM, OWN_YARN } from './own-managers.js';
+import { type LockMode, OWN_NPM, OWN_PNPM, OWN_YARN, yarnLockRequests } from './own-managers.js';
 
 export interface OwnRun {
   readonly job: InstallJob;
@@ -75,6 +80,70 @@ export function mustIgnoreScripts(run: OwnRun, mode: LockMode): boolean {
   );
 }
 
+/** npm 10 prepares a repository or a folder even when it ignores scripts, so look before it installs. */
+async function refuseUnderOldNpm(run: OwnRun, mode: LockMode): Promise<void> {
+  const { job, own, env } = run;
+  const npm = { cwd: own.folder, env, log: job.log, what: `the packages of ${own.folder}` };
+  const plan = ['install', '--package-lock', '--package-lock-only', '--save', '--ignore-scripts'];
+  const lock =
+    mode === 'frozen'
+      ? readLock(own.lockFile)
+      : await restoringFiles({ always: [own.lockFile] }, async () => {
+          await onPaper(own.folder, () => runNpm(plan, npm));
+          return readLock(own.lockFile);
+        });
+  const planned = walkPackages(treeStart(run), fromLock(lock ?? {}, own.folder));
+  refuseUnstoppableScripts(
+    planned.filter(({ folder }) => !own.folders.includes(folder)),
+    { npm, lock, rules: unreadRules(run) ?? [], approveIn: mainManifest(job.dependencies) },
+  );
+}
+
+const REPOSITORY = /^(git[+:@]|(github|gitlab|bitbucket):|\w[\w-]*\/[\w.-]+(#|$))|\.git(#|$)/;
+
+/** Yarn builds a repository as it fetches it, with the scripts that it was told to ignore. */
+function refuseUnderYarn(run: OwnRun): void {
+  const { chosen, others } = treeStart(run);
+  const locked = yarnLockRequests(run.lockText ?? '').map(splitSpec);
+  const rules = unreadRules(run) ?? [];
+  for (const [name, spec = ''] of [
+    ...[...chosen, ...others].map((edge) => [edge.name, edge.spec] as const),
+    ...locked,
+  ]) {
+    if (!REPOSITORY.test(spec)) continue;
+    const isChosen = !others.some((edge) => edge.name === name);
+    const [names, sources] = [new Set([name]), new Set([spec])];
+    const item = { folder: '', manifest: {}, names, sources, isChosen, isOptional: false };
+    if (verdictOn(item, rules) ?? isChosen) continue;
+    throw new CalmjsError(`Yarn cannot install ${name} from ${spec} without running its scripts`, {
+      hint: `Take it from a registry, or set ${JSON.stringify(keyFor(item, run.own.folder))} to true under "allowScripts" in ${mainManifest(run.job.dependencies)}.`,
+    });
+  }
+}
+
+/** Stops before a package manager runs a script in spite of its flag for ignoring them. */
+export async function refuseUnstoppable(run: OwnRun, mode: LockMode): Promise<void> {
+  if (run.own.manager === OWN_YARN) refuseUnderYarn(run);
+  if (run.own.manager === OWN_NPM && run.major < 11) await refuseUnderOldNpm(run, mode);
+}
+
+/**
+ * npm runs the scripts in the stead of another package manager, which a project may insist on: by
+ * `devEngines`, which only `force` passes, or by a script such as `only-allow`.
+ */
+async function inSteadOf({
+  manager,
+  folder,
+  folders,
+}: OwnInstall): Promise<Record<string, string>> {
+  if (manager === OWN_NPM) return {};
+  const version = await askManager(manager, ['--version'], folder);
+  return {
+    npm_config_user_agent: `${manager.name}/${version} npm/? node/${process.version} ${process.platform} ${process.arch}`,
+    ...(folders.some((item) => readManifest(item).devEngines) && { npm_config_force: 'true' }),
+  };
+}
+
 /** What the project has approved in pnpm's own settings. */
 function pnpmRules({ manager, folder, manifest, pnpmSettings = {} }: OwnInstall): ScriptRule[] {
   return (manager === OWN_PNPM ? [sectionOf(manifest, 'pnpm'), pnpmSettings] : [])
@@ -107,7 +176,12 @@ export async function runRemainingScripts(run: OwnRun, wereIgnored: boolean): Pr
   await runInstallScripts(
     packages.filter((item) => wereIgnored || verdictOn(item, rules)),
     {
-      npm: { cwd: folder, env, log: job.log, what: 'the npm dependencies' },
+      npm: {
+        cwd: folder,
+        env: { ...env, ...(await inSteadOf(own)) },
+        log: job.log,
+        what: 'the npm dependencies',
+      },
       rules: [...rules, ...pnpmRules(own)],
       approveIn: mainManifest(job.dependencies),
       lock: manager === OWN_NPM ? readLock(lockFile) : undefined,

@@ -25,9 +25,14 @@ import { readLock } from '../npm/lock-file.js';
 import { registryVariables } from '../npm/npm-settings.js';
 import { FROM_CACHED_LISTINGS } from '../npm/offline.js';
 import { NO_NETWORK, npmFailure } from '../npm/run-npm.js';
-import { lockFilesIn, type OwnInstall, PNPM_WORKSPACE_FILE } from './own-installs.js';
-import { type LockMode, OWN_NPM, OWN_YARN } from './own-managers.js';
-import { mustIgnoreScripts, type OwnRun, runRemainingScripts } from './own-scripts.js';
+import { lockFilesIn, lockFilesOf, type OwnInstall, PNPM_WORKSPACE_FILE } from './own-installs.js';
+import { type LockMode, OWN_NPM, OWN_YARN, yarnLockRequests } from './own-managers.js';
+import {
+  mustIgnoreScripts,
+  type OwnRun,
+  refuseUnstoppable,
+  runRemainingScripts,
+} from './own-scripts.js';
 
 const HOUR_MS = 3_600_000;
 /** Yarn deletes these when it makes a node_modules. */
@@ -61,9 +66,7 @@ function refuseOtherVersion({ own: { manager, lockFile }, major, lockText }: Own
 function lacksMemberRange({ own, major, lockText = '' }: OwnRun): boolean {
   if (own.manager !== OWN_YARN || major >= 2) return false;
   const manifests = own.folders.map(readManifest);
-  const locked = new Set(
-    lockText.match(/^\S.*(?=:\r?$)/gm)?.flatMap((line) => line.replaceAll('"', '').split(', ')),
-  );
+  const locked = new Set(yarnLockRequests(lockText));
   return manifests
     .slice(1)
     .flatMap((manifest) =>
@@ -101,7 +104,9 @@ async function run(session: OwnRun, mode: LockMode): Promise<void> {
   if (manager === OWN_NPM && !isHiddenLockTrue(folder))
     for (const file of stateFiles(own)) rmSync(file, { force: true });
   const isInstalled = stateFiles(own).some(isFile);
-  for (const args of manager.commands({ major, mode, ignoresScripts, isInstalled })) {
+  const hasLockFile = session.lockText !== undefined;
+  if (ignoresScripts) await refuseUnstoppable(session, mode);
+  for (const args of manager.commands({ major, mode, ignoresScripts, isInstalled, hasLockFile })) {
     const { failure, stdout, stderr } = await start(session, args);
     const said = stripVTControlCharacters(`${stdout}\n${stderr}`).trim();
     if (said) job.log.info(said);
@@ -113,11 +118,26 @@ async function run(session: OwnRun, mode: LockMode): Promise<void> {
     throw new CalmjsError(
       `${manager.name} could not install the packages of ${folder}:\n  ${last}`,
       {
-        hint: `Run ${manager.name} install there to see more.`,
+        hint: Object.keys(session.env).some((name) => name.startsWith('npm_config_//'))
+          ? `If a registry has refused it, move the credentials to ${path.join(folder, '.npmrc')} or ~/.npmrc, where ${manager.name} reads them.`
+          : `Run ${manager.name} install there to see more.`,
       },
     );
   }
   await runRemainingScripts(session, ignoresScripts);
+}
+
+/** A setting, such as Yarn's `--pure-lockfile`, may let it succeed and write nothing. */
+async function updateLock(session: OwnRun): Promise<void> {
+  const { own, lockText } = session;
+  await run(session, 'update');
+  if (textOf(own.lockFile) !== lockText) return;
+  await run(session, 'frozen').catch((error: unknown) => {
+    if (!(error instanceof OutOfDate)) throw error;
+    throw new CalmjsError(`${own.manager.name} has not written ${own.lockFile}`, {
+      hint: `Look in the settings of ${own.manager.name} for one that keeps the lock file as it is.`,
+    });
+  });
 }
 
 async function followLock(session: OwnRun): Promise<void> {
@@ -129,13 +149,13 @@ async function followLock(session: OwnRun): Promise<void> {
   };
   if (lockText === undefined) return job.locked ? refuse('does not exist') : run(session, 'update');
   if (job.upgrade && !job.readOnlyLock) return run(session, 'upgrade');
-  if (job.isEdited) return run(session, 'update');
+  if (job.isEdited) return updateLock(session);
   // First as it is: a package manager that may write would also restyle a lock file that fits.
   return run(session, 'frozen').catch((error: unknown) => {
     if (!(error instanceof OutOfDate)) throw error;
     if (job.locked || job.readOnlyLock)
       refuse('would have to change, as it does not fit package.json');
-    return run(session, 'update');
+    return updateLock(session);
   });
 }
 
@@ -190,11 +210,12 @@ export async function runOwnManager(job: InstallJob, own: OwnInstall): Promise<b
         '.yarnrc.yml',
         ...(env.YARN_NODE_LINKER ? PLUG_N_PLAY_FILES : []),
       ].map((name) => path.join(folder, name)),
-      ...lockFilesIn(folder).filter((file) => job.readOnlyLock || job.locked || file !== lockFile),
+      ...lockFilesIn(folder).filter((file) => file !== lockFile),
+      ...(job.readOnlyLock || job.locked ? lockFilesOf(own) : []),
     ];
     const mark = path.join(job.folder, `installing-${digest(path.relative(job.root, folder))}`);
     await changingPackages(mark, folders, () =>
-      restoringFiles({ onFailure: [lockFile], always }, () =>
+      restoringFiles({ onFailure: lockFilesOf(own), always }, () =>
         keepingLayout(files, () => followLock(session)),
       ),
     );

@@ -65,9 +65,13 @@ function describeKeys(packages: readonly InstalledPackage[], approveIn: string):
 /** npm 10 runs the `prepare` script of such a package whatever it is told. */
 export function refuseUnstoppableScripts(
   planned: readonly InstalledPackage[],
-  job: ScriptJob,
+  job: Pick<ScriptJob, 'npm' | 'rules' | 'lock' | 'approveIn'>,
 ): void {
   const sources = sourcesIn(job.lock, job.npm.cwd);
+  for (const [, { link, resolved }] of lockEntries(job.lock)) {
+    const target = path.resolve(job.npm.cwd, String(resolved));
+    if (link) sources.set(target, target);
+  }
   const unwanted = planned.filter((item) => {
     const source = sources.get(item.folder);
     const mayPrepare = source && (!isFolder(source) || hasScript(readManifest(source), 'prepare'));
