@@ -340,3 +340,20 @@ test("npm 10 does not get to prepare a denied folder from the project's own lock
   await box.fails('add mine@file:vendor', ['cannot install mine without running a script']);
   expect(box.has('vendor/ran')).toBe(false);
 });
+
+test('an edit to a patch of pnpm reaches the next build', async ({ box }) => {
+  const registry = await startRegistry(box);
+  await useManager(box, 'pnpm 10');
+  registry.publish('clock', '1.0.0');
+  project(box, {
+    ...entryOf('clock/new.js'),
+    'package.json': { dependencies: { clock: '1' } },
+    'pnpm-workspace.yaml': { patchedDependencies: { clock: 'clock.patch' } },
+  });
+  for (const value of [1, 2]) {
+    const head = 'diff --git a/new.js b/new.js\nnew file mode 100644\n--- /dev/null\n+++ b/new.js';
+    box.write({ 'frontend/clock.patch': `${head}\n@@ -0,0 +1 @@\n+module.exports = ${value};\n` });
+    await box.ok('build');
+    expect(await builtValue(box)).toEqual([value]);
+  }
+});

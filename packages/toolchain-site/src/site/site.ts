@@ -9,7 +9,8 @@ import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { FRONTEND_GROUP } from '@calmjs/core/internal/python';
 import { filesUnder, findOverrides } from '@calmjs/core/internal/registry';
 import type { Inventory } from '@calmjs/core/internal/resolve';
-import type { Workspace } from '../install/index.js';
+import { takeSnapshot } from '@calmjs/core/internal/watch';
+import { installInputs, type Workspace } from '../install/index.js';
 import { digest } from '../state.js';
 import type { Entry } from './entries.js';
 import { findJsxLibraries, type JsxLibraries } from './jsx-libraries.js';
@@ -110,6 +111,8 @@ export async function resolveSite(
   const key = digest([
     [VERSION, statSync(fileURLToPath(import.meta.url)).mtimeMs, choices.mode, !!choices.sourceMap],
     [root, npmDir, dependencies.manifest, settings.key, jsx],
+    // pnpm leaves the old version in place and moves a link, which Rspack's cache does not notice.
+    takeSnapshot(installInputs(workspace).installed),
     [
       graph.frontends,
       graph.settings?.staticDirs,
