@@ -357,3 +357,26 @@ test('an edit to a patch of pnpm reaches the next build', async ({ box }) => {
     expect(await builtValue(box)).toEqual([value]);
   }
 });
+
+test.for(['yarn 1', 'pnpm 10'])(
+  'an edit in a file: folder reaches the next build under %s',
+  async (manager, { box }) => {
+    const registry = await startRegistry(box, { isDefault: false });
+    const run = await useManager(box, manager);
+    project(box, entryOf('mine'));
+    box.write({
+      ...registrySettings(manager, registry.origin),
+      'package.json': { name: 'shop', dependencies: { mine: 'file:./vendor' } },
+      'vendor/package.json': { name: 'mine', version: '1.0.0' },
+      'vendor/index.js': 'module.exports = 0;',
+    });
+    await run('install');
+    for (const value of [1, 2]) {
+      // As an editor saves it, which breaks a hard link.
+      rmSync(box.path('vendor/index.js'));
+      box.write({ 'vendor/index.js': `module.exports = ${value};` });
+      await box.ok('build');
+      expect(await builtValue(box)).toEqual([value]);
+    }
+  },
+);

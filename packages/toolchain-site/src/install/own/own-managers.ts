@@ -12,6 +12,8 @@ export interface ManagerRun {
   readonly isInstalled: boolean;
   /** Then it is followed and written, whatever a setting says. */
   readonly hasLockFile: boolean;
+  /** Some range is a `file:` path, whose files may have been edited. */
+  readonly hasLocals: boolean;
 }
 
 export interface OwnManager extends Program {
@@ -94,7 +96,10 @@ export const OWN_YARN: OwnManager = {
         ...(run.mode === 'frozen' ? ['--frozen-lockfile'] : []),
         ...flags,
       ];
-      return run.mode === 'upgrade' ? [['upgrade', ...flags], install] : [install];
+      // It would keep its old copies. The flag also skips the check of the lock file, so this comes last.
+      const copyAgain = ['install', '--skip-integrity-check', '--pure-lockfile', ...flags];
+      if (run.mode === 'upgrade') return [['upgrade', ...flags], install];
+      return run.hasLocals && run.isInstalled ? [install, copyAgain] : [install];
     }
     const start = {
       frozen: ['install', '--immutable'],

@@ -106,7 +106,9 @@ async function run(session: OwnRun, mode: LockMode): Promise<void> {
   const isInstalled = stateFiles(own).some(isFile);
   const hasLockFile = session.lockText !== undefined;
   if (ignoresScripts) await refuseUnstoppable(session, mode);
-  for (const args of manager.commands({ major, mode, ignoresScripts, isInstalled, hasLockFile })) {
+  const hasLocals = job.dependencies.locals.length > 0;
+  const facts = { major, mode, ignoresScripts, isInstalled, hasLockFile, hasLocals };
+  for (const args of manager.commands(facts)) {
     const { failure, stdout, stderr } = await start(session, args);
     const said = stripVTControlCharacters(`${stdout}\n${stderr}`).trim();
     if (said) job.log.info(said);
