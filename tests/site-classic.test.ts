@@ -73,6 +73,31 @@ test('a classic entry runs as its row of script elements would', async ({ box })
   ]);
 });
 
+test('a classic entry keeps names, repeats and the stylesheets of packages', async ({ box }) => {
+  project(box, {
+    'package.json': { dependencies: { look: 'file:../look' } },
+    '../look/package.json': { name: 'look', version: '1.0.0', main: 'index.css' },
+    '../look/index.css': 'body { margin-top: 3px }',
+    'entries/old.js': `'use classic'; var log = [];
+      import '../a/step.js?v=2'; log.push(0);
+      import '../b/step.js'; log.push(0);
+      import '../a/step.js'; import 'look'; import '../names.js';`,
+    'a/step.js': 'log.push(1)',
+    'b/step.js': 'log.push(1)',
+    'names.js': `(function () { function inner($scope) {} log.push(String(inner)); })();
+      function later() { return [import('./part.js'), import('mapped')]; }`,
+  });
+  expect((await box.ok('build')).stderr.match(/warning: .*/g)).toEqual([
+    expect.stringMatching(/names\.js runs as a classic script.* import\('\.\/part\.js'\)/),
+  ]);
+  const { scripts } = box.json(`${OUT}/manifest.json`).old;
+  expect(new Set(scripts).size).toBe(7);
+  expect(await visit(box, '[log, style().marginTop]', ['old'])).toEqual([
+    [1, 0, 1, 0, 1, 'function inner($scope){}'],
+    '3px',
+  ]);
+});
+
 test('a classic entry refuses what a script element could not run', async ({ box }) => {
   const classic = (line) => `'use classic';\n${line}`;
   project(box, {
@@ -80,6 +105,7 @@ test('a classic entry refuses what a script element could not run', async ({ box
     'entries/b.js': classic("import x from '../esm.js';"),
     'entries/c.js': classic("import '../gone.js';"),
     'entries/d.js': "import './c.js';",
+    'entries/e.js': classic('var mode = import.meta.env.MODE;'),
     'esm.js': 'export default 1;',
     'cjs.js': '\nmodule.exports = 1;',
     'typed.ts': 'var a: number;',
@@ -91,6 +117,7 @@ test('a classic entry refuses what a script element could not run', async ({ box
     'b.js:2: a classic entry cannot import or export names',
     "c.js:2: cannot resolve '../gone.js'",
     'd.js is a module, and imports the classic entry',
+    'e.js is a classic entry, so it cannot use import.meta',
   ]);
   expect(box.has(`${OUT}/manifest.json`)).toBe(false);
 });

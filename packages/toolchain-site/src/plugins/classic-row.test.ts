@@ -20,3 +20,12 @@ test('its own code stays where it is written, on its lines and as strict as it i
     { code: "'use strict';\n\n\nb = 1" },
   ]);
 });
+
+test.each(['https://cdn.example/a.js', '//cdn.example/a.css', '/jsi18n/', '/jsi18n/?v=1'])(
+  'the address %s is refused, since no tag would load it',
+  (address) => {
+    expect(() => readRow('a.js', `'use classic';\nimport '${address}';`)).toThrow(
+      `a.js:2: ${address} is an address`,
+    );
+  },
+);

@@ -6,11 +6,14 @@ import { commonJsExport, directivesOf, parseLean } from '@calmjs/parse/internal'
 export type RowItem = { readonly request: string } | { readonly code: string };
 
 const DIRECTIVE = 'use classic';
+/** Another site's, or a view's such as `/jsi18n/`. */
+const ADDRESS = /^(https?:|data:|\/\/)|^\/.*\/(\?|$)/;
 const AS_MODULE =
   'Import it from an ordinary entry, or import the file that its makers offer for a script element.';
 
 type Program = ReturnType<typeof parseLean>;
 type Statement = Program['body'][number];
+type Import = Extract<Statement, { type: 'ImportDeclaration' }>;
 
 const directiveOf = (statement: Statement) =>
   statement.type === 'ExpressionStatement' ? statement.directive : undefined;
@@ -20,6 +23,17 @@ const placeOf = (file: string, text: string, { start }: { start: number }): stri
 
 export const isClassic = (text: string): boolean =>
   text.includes(DIRECTIVE) && directivesOf(text).includes(DIRECTIVE);
+
+function requestIn(file: string, text: string, statement: Import): string {
+  const request = String(statement.source.value);
+  if (ADDRESS.test(request))
+    throw new CalmjsError(
+      `${placeOf(file, text, statement)}: ${request} is an address, and a classic entry imports files`,
+      { hint: "Keep its own element in the template, before or after the entry's tag." },
+    );
+  // A query such as `?v=2` was for the browser's cache, and the hash does that now.
+  return request.replace(/\?.*/s, '');
+}
 
 export function readRow(file: string, text: string): RowItem[] {
   const { body } = parseLean(text, file);
@@ -39,16 +53,21 @@ export function readRow(file: string, text: string): RowItem[] {
   }
   const strict = directives.includes('use strict') ? "'use strict';" : '';
   return stretches.map(([first, ...rest]) => {
-    if (first?.type === 'ImportDeclaration') return { request: String(first.source.value) };
+    if (first?.type === 'ImportDeclaration') return { request: requestIn(file, text, first) };
     // It keeps its lines, for errors and source maps.
     const lines = text.slice(0, first?.start).replace(/[^\n]/g, '');
     return { code: strict + lines + text.slice(first?.start, (rest.at(-1) ?? first)?.end) };
   });
 }
 
-/** Refuses what a script element could not run. */
-export function requireClassicScript(file: string, text: string): void {
+/** Refuses what a script element could not run. `isOwnCode` is for the statements of a row. */
+export function requireClassicScript(file: string, text: string, isOwnCode: boolean): void {
   const program = parseLean(text, file);
+  if (program.sourceType === 'module' && isOwnCode)
+    throw new CalmjsError(
+      `${file} is a classic entry, so it cannot use import.meta or a top-level await`,
+      { hint: 'Move that code to an ordinary entry, which runs after it and sees its globals.' },
+    );
   if (program.sourceType === 'module')
     throw new CalmjsError(`${file} is an ES module, and a classic entry imports it`, {
       hint: AS_MODULE,

@@ -3,7 +3,7 @@
 import path from 'node:path';
 import { CalmjsError, type Compiled } from '@calmjs/core';
 import { hash, isFile, parseJson, readText } from '@calmjs/core/internal/files';
-import { nodeModulesAbove } from '@calmjs/core/internal/resolve';
+import { isRelative, nodeModulesAbove } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { plainName } from '../site/entries.js';
 import { type SourceFile, stylesheetPattern } from '../site/language.js';
@@ -13,6 +13,7 @@ import { loaderFor, pack, type Transform } from './loader.js';
 import { ASSET_FOLDER, sourceName } from './output-names.js';
 import { rspackPlugin, rulesPlugin } from './plugin.js';
 import { AS_CODE } from './queries.js';
+import { lazyImports } from './script-kind.js';
 
 const QUERY = '?calmjs=classic';
 
@@ -32,15 +33,27 @@ function fileInNpm({ site }: SourceFile, request: string): string | undefined {
   return [file, `${file}.js`].find((place) => place.endsWith('.js') && isFile(place));
 }
 
+/** A stylesheet such as `swiper/css` has no extension in its name. */
+function fileOf({ file, state: { resolver } }: SourceFile, request: string): string {
+  const found = resolver.script(resolver.aliased(request) ?? request, file, 'require');
+  return found.kind === 'file' ? found.file : '';
+}
+
 function requireRow(source: SourceFile): Compiled {
   const { site, file, text } = source;
   source.loader._module.buildInfo.isClassicRow = true;
   const stylesheet = stylesheetPattern(site.knownLanguages);
-  const requests = readRow(file, text).map((item, index) => {
+  const row = readRow(file, text);
+  const requests = row.map((item, index) => {
     if ('code' in item) return `${requestOf(source, file)}${QUERY}&part=${index}`;
-    if (stylesheet.test(item.request)) return item.request;
-    const inNpm = fileInNpm(source, item.request);
-    return (inNpm ? requestOf(source, inNpm) : item.request) + QUERY;
+    const { request } = item;
+    if (stylesheet.test(request)) return request;
+    const inNpm = fileInNpm(source, request);
+    if (!inNpm && stylesheet.test(fileOf(source, request))) return request;
+    // A script that is listed again runs again, as jQuery must after a `noConflict`.
+    const runs = row.slice(0, index).filter((it) => 'request' in it && it.request === request);
+    const run = runs.length > 0 ? `&run=${runs.length}` : '';
+    return (inNpm ? requestOf(source, inNpm) : request) + QUERY + run;
   });
   return { code: requests.map((request) => `require(${JSON.stringify(request)});\n`).join('') };
 }
@@ -49,7 +62,8 @@ async function minify({ site, file, loader }: SourceFile, code: string) {
   const result = await loader._compiler.rspack.experiments.swc.minify(code, {
     module: false,
     compress: false,
-    mangle: { toplevel: false },
+    // AngularJS and Prototype read the names of parameters, and others those of functions.
+    mangle: false,
     // A script is read in the encoding of its page.
     format: { asciiOnly: true, comments: false },
     sourceMap: !!site.sourceMap,
@@ -62,11 +76,17 @@ async function minify({ site, file, loader }: SourceFile, code: string) {
 /** The module that is left adds the element, for a server that knows only the entry's own file. */
 async function emitScript(source: SourceFile, text: string): Promise<Compiled> {
   const { site, file, loader } = source;
-  requireClassicScript(file, text);
+  requireClassicScript(file, text, isClassic(source.text));
+  for (const request of lazyImports(text).filter(isRelative))
+    source.warn(
+      `${file} runs as a classic script under a hashed name, so import('${request}') will find nothing. Move that call to an ordinary entry, or give it the file's full address.`,
+    );
   const { code, map } =
     site.mode === 'production' ? await minify(source, text) : { code: text, map: undefined };
   const stem = plainName(path.parse(file).name) || 'script';
-  const base = `${stem}.${hash('sha256', code + (map ?? '')).slice(0, 10)}.js`;
+  // A page loads an address once, so two scripts with one text need two.
+  const identity = sourceName(site, site.links.place(file)) + loader.resourceQuery;
+  const base = `${stem}.${hash('sha256', identity + code + (map ?? '')).slice(0, 10)}.js`;
   const name = `${ASSET_FOLDER}/${base}`;
   const emit = (to: string, content: string) =>
     loader.emitFile(to, content, undefined, { minimized: true });

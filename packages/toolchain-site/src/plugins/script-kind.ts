@@ -27,6 +27,9 @@ export const hasModuleSyntax = (text: string): boolean => tryLex(text)?.[3] ?? f
 export const staticImports = (text: string): string[] =>
   (tryLex(text)?.[0] ?? []).flatMap(({ n, d }) => (n && d === -1 ? n : []));
 
+export const lazyImports = (text: string): string[] =>
+  (tryLex(text)?.[0] ?? []).flatMap(({ n, d }) => (n && d >= 0 ? n : []));
+
 /** Whether it reads what only a bundler puts in `import.meta`. With `?.` it is ready for nothing. */
 export const usesViteMeta = (text: string): boolean =>
   !!tryLex(text)?.[0].some(
