@@ -122,6 +122,8 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
         '<script setup>const { answer } = defineProps(["answer"]); const text = await window[answer];</script><template><b>{{ text }}</b></template>',
       'islands/Suspending.jsx':
         "import { use } from 'react'; export default ({ answer }) => <b ref={(it) => void (it && shown.push(it.isConnected))}>{use(window[answer])}</b>;",
+      'islands/Field.jsx':
+        "/** @jsxImportSource preact */ import { useId } from 'preact/hooks'; export default () => <input id={useId()} />;",
       'islands/Misplaced.js':
         "import { createElement } from 'react'; export default () => createElement('b');",
       'overrides/solids/islands/Badge.tsx':
@@ -149,7 +151,7 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
     'templates/nested.html': layout(
       'htmx',
       `{% calmjs_island "reacts/Counter" label="inner" as inner %}<main>{% calmjs_island "Html" html=inner %}</main>
-      {% calmjs_island "solids/Badge" %}`,
+      {% calmjs_island "solids/Badge" %}{% calmjs_island "Field" %}{% calmjs_island "Field" %}`,
     ),
     'templates/waiting.html': `<script nonce="{{ csp_nonce }}">
       shown = []; good = new Promise((done) => { give = done; }); bad = good.then(() => { throw new Error('no answer'); })</script>
@@ -243,6 +245,8 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
     nested.page,
     "['#react', 'i'].map((it) => document.querySelector(it).textContent)",
   ).toEqual(['inner:0', 'ours']);
+  const ids = "new Set([...document.querySelectorAll('input')].map((it) => it.id)).size";
+  await inPage(nested.page, ids).toBe(2);
   await nested.page.evaluate("document.querySelector('main').remove()");
   await inPage(nested.page, 'log').toEqual(['react']);
   expect(nested.errors).toEqual([]);
