@@ -199,10 +199,10 @@ def test_a_stylesheet_outlasts_the_fallback_that_it_was_written_in(site):
         ({"Sec-Fetch-Dest": "document"}, "n", CART),
         ({"Sec-Fetch-Dest": "empty"}, "n", CART[:1]),
         ({"HX-Request": "true"}, "n", CART[:1]),
-        ({"HX-Request": "true"}, None, [it for it in CART if not it.startswith("preload")]),
+        ({"HX-Request": "true"}, None, CART[:1]),
     ],
 )
-def test_a_fragment_has_no_preload_that_its_page_would_refuse(site, headers, nonce, written):
+def test_a_fragment_has_no_preloads(site, headers, nonce, written):
     request = types.SimpleNamespace(headers=headers)
     html = render(site, '{{ calmjs_island("Cart") }}', request=request, csp_nonce=nonce)
     assert outline(html) == written

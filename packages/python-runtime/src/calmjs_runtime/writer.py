@@ -112,10 +112,10 @@ class Writer:
             if name not in self._islands:
                 self._islands[name] = self._find((), [name]).island(name)
             loader, preloads, files = self._islands[name]
-            if _is_from_script(self.request):
-                # An open page may have the styles already, and refuses this request's nonce.
-                preloads = [] if key[2] else [tag for tag in preloads if tag.kind == "preload"]
-            tags = [loader, *preloads] if load == "now" else [loader]
+            # An open page may have the files already, and refuses this request's nonce. A morph
+            # would also turn one kind of preload into the other, which the browser then fetches.
+            is_preloaded = load == "now" and not _is_from_script(self.request)
+            tags = [loader, *preloads] if is_preloaded else [loader]
             self._openings[key] = (
                 # With no white space, which would show in the middle of a sentence.
                 "".join(element(tag, key[2]) for tag in tags),
