@@ -126,6 +126,7 @@ test('an ordinary entry is warned of the globals that it loses', async ({ box })
   project(box, {
     'entries/home.js': "import '../menu.js';\nimport '../umd.js';\nimport '../fine.js';",
     'entries/old.js': 'function toggle() {}',
+    'entries/packed.js': "require('../fine.js');\nrequire('../menu.js');",
     'entries/row.js': "'use classic'; function kept() {}",
     'entries/today.js': 'const unused = document.title;',
     'menu.js': 'var Menu = {};',
@@ -137,6 +138,7 @@ test('an ordinary entry is warned of the globals that it loses', async ({ box })
     expect.stringMatching(/home\.js:1: .* Menu\. .*'use classic'/),
     expect.stringMatching(/home\.js:2: .* lib\. /),
     expect.stringMatching(/old\.js runs as a module.* toggle\. .*'use classic'/),
+    expect.stringMatching(/packed\.js:2: .* Menu\. /),
   ]);
 });
 
@@ -206,6 +208,13 @@ test('a path from the root means a public file, or gets the line to write', asyn
     {
       'public/logo.svg': svg(7),
       'public/data/price-list.txt': 'cheap',
+      'public/flags/n o.svg': svg(5),
+      'public/sw.js': '',
+      'shop.json': '{\n"icon": "/flags/n%20o.svg" }',
+      'entries/shop.js': `import shop from '../shop.json'; window.shop = shop;
+        window.old = (name) => '/flags/' + name + '.svg';
+        window.flag = (name) => new URL(\`../public/flags/\${name}.svg\`, import.meta.url).href;
+        window.start = () => navigator.serviceWorker.register('/sw.js');`,
       'a.scss': 'body { background: url(/logo.svg) } main { background: url(/static/other.svg) }',
       'entries/home.js': `import logo from '/logo.svg'; import theirs from 'maps'; import '../a.scss'; // '/logo.svg'
         import list from '/data/price-list.txt?url'; import '../old.js';
@@ -217,12 +226,15 @@ test('a path from the root means a public file, or gets the line to write', asyn
   );
   const { stderr } = await box.ok('build');
   expect(stderr.match(/warning: .*/g)).toEqual([
+    expect.stringMatching(/shop.js:2: .* new URL\(`\.\.\/public\/flags\/\$\{…\}\.svg`, import/),
+    expect.stringMatching(/shop.js:4: .* service worker .* serve it from a view/),
     expect.stringMatching(/old.js:2: .* import logoUrl from '\/logo.svg' /),
     expect.stringMatching(/old.js:3: .* import priceListUrl from '\/data\/price-list.txt\?url' /),
+    expect.stringMatching(/shop.json:2: .* import nOUrl from '\/flags\/n o.svg' /),
   ]);
-  const seen = `[await Promise.all([...v, style().backgroundImage].map(widthOf)),
+  const seen = `[await Promise.all([...v, style().backgroundImage, flag('n o')].map(widthOf)),
     await (await fetch(list)).text(), style('main').backgroundImage.endsWith('/static/other.svg")')]`;
-  expect(await visit(box, seen)).toEqual([[7, 3, 7, 7], 'cheap', true]);
+  expect(await visit(box, seen, ['home', 'shop'])).toEqual([[7, 3, 7, 7, 5], 'cheap', true]);
 });
 
 test("npm's libraries run in a classic entry, and a plugin gets jQuery 4", async ({ box }) => {

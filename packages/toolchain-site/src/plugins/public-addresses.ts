@@ -1,7 +1,6 @@
 // Vite serves public/logo.svg as /logo.svg. Here it has a hashed name, which only an import can give.
 import path from 'node:path';
-import type { Node } from '@babel/types';
-import { readText } from '@calmjs/core/internal/files';
+import { readText, toPosix } from '@calmjs/core/internal/files';
 import { isEmbeddable, isScript } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { type CompilationState, stateOf } from '../site/compilation-state.js';
@@ -10,60 +9,88 @@ import type { Site } from '../site/site.js';
 import { originAmong } from './css-references.js';
 import { writtenIn } from './loader.js';
 import { rspackPlugin } from './plugin.js';
+import { ADDRESS, canMake, type Mention, mentionsIn } from './public-mentions.js';
 import { OWN_QUERIES } from './queries.js';
 
-/** A path from the root, as a whole string or as an attribute's value or a `url()` in one. */
-const ADDRESS = /(?<=^|["'(=]|, )\/[^\s"'`()<>?#,\\]+/g;
+const BECAUSE = 'since a file of public/ gets a hashed name';
 
-/** The node of a name that Rspack follows. */
-function requestIn(node: Node): Node | null | undefined {
-  if ('source' in node) return node.source;
-  if (node.type !== 'CallExpression' && node.type !== 'NewExpression') return undefined;
-  const callee = node.callee.type === 'Identifier' && node.callee.name;
-  const [name, base] = node.arguments;
-  const isFromModule = base?.type === 'MemberExpression' && base.object.type === 'MetaProperty';
-  return callee === 'require' || (callee === 'URL' && isFromModule) ? name : undefined;
-}
-
-/** In compiled code, so that the markup of every language is in plain strings. */
-async function addressesIn(code: string): Promise<string[]> {
-  const { parseScript } = await import('./parse-script.js');
-  const nodes = parseScript(code, '.js')?.nodes ?? [];
-  const followed = new Set(nodes.map(requestIn));
-  return nodes.flatMap((node) => {
-    if (node.type === 'TemplateElement') return node.value.cooked?.match(ADDRESS) ?? [];
-    return (
-      (node.type === 'StringLiteral' && !followed.has(node) && node.value.match(ADDRESS)) || []
-    );
-  });
-}
-
-function advice(file: string, address: string): string {
-  const texts = new Map([[file, readText(file, () => {})]]);
-  const line = originAmong(address, texts)?.line ?? 1;
+function importLine(address: string): [line: string, name: string] {
   const words = path.parse(address).name.match(/[a-z][a-z\d]*/gi) ?? ['file'];
   const name = [...words, 'url']
     .map((word, index) => (index > 0 ? word[0]?.toUpperCase() + word.slice(1) : word))
     .join('');
   const query = isEmbeddable(address) && !/\.\w*ss$/.test(address) ? '' : '?url';
+  return [`import ${name} from '${address}${query}'`, name];
+}
+
+function adviceForFile(file: string, address: string, { isServiceWorker }: Mention): string {
+  const [line, name] = importLine(address);
+  const start = `nothing is served at ${address}, ${BECAUSE}.`;
+  // Imported, it would register, and control no page.
+  if (isServiceWorker)
+    return `${start} A service worker needs that very address: move it out of public/, and serve it from a view.`;
+  return file.endsWith('.json')
+    ? `${start} Move this value to a script, and write ${line} there.`
+    : `${start} Write ${line} and use ${name} in its place.`;
+}
+
+function adviceForPattern({ publicFiles }: Site, file: string, parts: readonly string[]) {
+  const [name, found] =
+    [...publicFiles].find(
+      ([name, found]) => canMake(parts, `/${name}`) && toPosix(found).endsWith(`/public/${name}`),
+    ) ?? [];
+  if (!name || !found) return undefined;
+  const folder = toPosix(path.relative(path.dirname(file), found.slice(0, -name.length)));
+  const way = /^\.\.(\/|$)/.test(folder) ? folder : `./${folder}`;
+  const template = parts.join(`\${…}`);
   return (
-    `${file}:${line}: nothing is served at ${address}, since a file of public/ gets a hashed name. ` +
-    `Write import ${name} from '${address}${query}' and use ${name} in its place.`
+    `nothing is served at ${template}, ${BECAUSE}. If that means a file such as ${name}, ` +
+    `write new URL(\`${way}${template}\`, import.meta.url).href in its place.`
   );
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURI(text).normalize();
+  } catch {
+    // A percent sign that is no escape.
+    return text;
+  }
+}
+
+/** Spares the parsing. */
+function mayNamePublicFile(site: Site, code: string, isPublic: (address: string) => boolean) {
+  const names = [...site.publicFiles.keys()];
+  return [...new Set(code.replaceAll('`', '"').match(ADDRESS))].some((address) => {
+    const start = decoded(address.split('${')[0] ?? '');
+    return isPublic(start) || names.some((name) => name.startsWith(start.slice(1)));
+  });
 }
 
 async function warnOfAddresses(site: Site, module: Rspack.Module, state: CompilationState) {
   const { resolver, warnings } = state;
   const name = site.links.real(module.nameForCondition() ?? '');
-  if (!module.type.startsWith('javascript') || !name || !resolver.isOwn(name)) return;
+  const isJson = module.type === 'json';
+  if (!(isJson || module.type.startsWith('javascript')) || !name || !resolver.isOwn(name)) return;
   const file = writtenIn(name);
-  if (!isScript(file) && !componentPattern(site.languages).test(file)) return;
+  if (!isJson && !isScript(file) && !componentPattern(site.languages).test(file)) return;
   if (OWN_QUERIES.test((module as Rspack.NormalModule).resource ?? '')) return;
   const isPublic = (address: string): boolean => !!resolver.publicFile(address, file);
   const code = module.originalSource()?.source().toString() ?? '';
-  if (!code.replaceAll('`', '"').match(ADDRESS)?.some(isPublic)) return;
-  for (const address of (await addressesIn(code)).filter(isPublic))
-    warnings.add(advice(file, address));
+  if (!mayNamePublicFile(site, code, isPublic)) return;
+  const { parseScript } = await import('./parse-script.js');
+  const texts = new Map([[file, readText(file, () => {})]]);
+  for (const mention of mentionsIn(parseScript(isJson ? `(${code})` : code, '.js')?.nodes ?? [])) {
+    const parts = mention.parts.map(decoded);
+    const [address = ''] = parts;
+    const advice =
+      parts.length > 1
+        ? adviceForPattern(site, file, parts)
+        : isPublic(address) && adviceForFile(file, address, mention);
+    if (!advice) continue;
+    const longest = mention.parts.reduce((a, b) => (b.length > a.length ? b : a));
+    warnings.add(`${file}:${originAmong(longest, texts)?.line ?? 1}: ${advice}`);
+  }
 }
 
 export const pluginPublicAddresses = (site: Site): RsbuildPlugin =>
