@@ -1,15 +1,17 @@
 // A script that was written for a script element, when it is an ordinary entry or one imports it.
+import type { Node } from '@babel/types';
 import { atMost } from '@calmjs/core/internal/base';
 import { isStylesheet } from '@calmjs/core/internal/registry';
 import { freeUses, lostGlobals, parseLean } from '@calmjs/parse/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import type { SourceFile } from '../site/language.js';
+import type { ImportStyle } from '../site/resolver.js';
 import type { Site } from '../site/site.js';
 import { loaderFor, type Transform } from './loader.js';
 import { isOverflow } from './nesting.js';
 import { rulesPlugin } from './plugin.js';
 import { AS_CODE } from './queries.js';
-import type { Script, ScriptPass } from './script.js';
+import { isCall, isChain, literalText, type Script, type ScriptPass } from './script.js';
 import { hasModuleSyntax } from './script-kind.js';
 
 const PLAIN_SCRIPT = /\.c?js$/;
@@ -34,10 +36,21 @@ function globalsOf(program: ReturnType<typeof parseOlderScript>): ReturnType<typ
   return { names: [], isUmd: false };
 }
 
-function globalsLostBy({ site, file, state, readText }: Script, written: string): string[] {
+/** What a statement loads only for its effects. */
+function bareRequestIn(node: Node): string | undefined {
+  if (node.type === 'ImportDeclaration')
+    return node.specifiers.length > 0 ? undefined : node.source.value;
+  const call = node.type === 'ExpressionStatement' ? node.expression : node;
+  return isCall(call) && isChain(call.callee, 'require')
+    ? literalText(call.arguments[0])
+    : undefined;
+}
+
+function globalsLostBy(script: Script, written: string, style: ImportStyle): string[] {
+  const { site, file, state, readText } = script;
   const request = state.resolver.aliased(written);
   if (!request || isStylesheet(request) || /[?!]/.test(request)) return [];
-  const found = state.resolver.script(request, file, 'import');
+  const found = state.resolver.script(request, file, style);
   if (found.kind !== 'file' || !PLAIN_SCRIPT.test(found.file)) return [];
   const { names, isUmd } = globalsOf(parseOlderScript(found.file, readText(found.file)));
   // A UMD file on npm was published for bundlers, and a bare import is how many are meant to be used.
@@ -45,14 +58,17 @@ function globalsLostBy({ site, file, state, readText }: Script, written: string)
 }
 
 export const lostGlobalsWarning: ScriptPass = {
-  mayApply: ({ text }) => /\bimport\s*(\/|(['"])(?![^'"\n]{0,300}\.(s?css|less)\2))/.test(text),
+  mayApply: ({ site, file, text }) =>
+    /\bimport\s*(\/|(['"])(?![^'"\n]{0,300}\.(s?css|less)\2))/.test(text) ||
+    (/(^|;)[ \t]*require\s*\(/m.test(text) && !site.scripts.paths.isInstalled(file)),
   apply(script) {
     for (const node of script.tree.program.body) {
-      if (node.type !== 'ImportDeclaration' || node.specifiers.length > 0) continue;
-      const names = globalsLostBy(script, node.source.value);
+      const request = bareRequestIn(node);
+      const style = node.type === 'ImportDeclaration' ? 'import' : 'require';
+      const names = request ? globalsLostBy(script, request, style) : [];
       if (names.length === 0) continue;
       script.warn(
-        `${script.file}:${node.loc?.start.line}: ${node.source.value} is imported as a module, so the page ` +
+        `${script.file}:${node.loc?.start.line}: ${request} is imported as a module, so the page ` +
           `does not get its globals: ${atMost(8, names).join(', ')}. To run it as a script element ` +
           "would, import it from an entry that starts with 'use classic'.",
       );
