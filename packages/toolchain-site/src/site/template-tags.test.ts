@@ -18,6 +18,9 @@ test.for([
   [`{{ "calmjs('a')" }}{{ my.calmjs("a") }} calmjs("a") {# {% calmjs "a" %} #}`, []],
   ['{% comment "why" %}{% calmjs "a" %}{% endcomment %}{% calmjs "b" %}', ['calmjs b']],
   ['{% verbatim %}{% calmjs "a" %}{% endverbatim %}{%- raw %}{{ calmjs("a") }}{% endraw -%}', []],
+  ['{% verbatim v %}{% endverbatim %}{% calmjs "a" %}{% endverbatim v %}', []],
+  ['{% load calmjs %}@media print{#a{top:0}}\n{% calmjs "a" %}\n{# b #}', ['calmjs a']],
+  ['{#\n{{ calmjs("a") }}\n#}', []],
   ['<!-- {% calmjs "a" %} -->', ['calmjs a']],
 ] as const)('%s', ([template, names]) => {
   expect(namesInTemplate(template).map(({ tag, name }) => `${tag} ${name}`)).toEqual(names);

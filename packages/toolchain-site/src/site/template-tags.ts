@@ -8,6 +8,9 @@ export interface NameInTemplate {
 }
 
 const PARTS = /\{#.*?#\}|\{%[-+]?(?<statement>.*?)[-+]?%\}|\{\{(?<expression>.*?)\}\}/gs;
+/** In Django each is on one line, so the `{#` of a minified `{#menu{…}}` starts no comment. */
+const DJANGO_PARTS = new RegExp(PARTS.source.replaceAll('.*?', '[^\\n]*?'), 'g');
+const IS_DJANGO = /\{%\s*load\s/;
 const STRING = String.raw`"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'`;
 const IS_STRING = new RegExp(`^(?:${STRING})$`, 's');
 /** Django's arguments are divided by spaces. */
@@ -48,15 +51,16 @@ const jinjaCalls = (tokens: readonly Token[]): Use[] =>
 function usesIn(template: string): Use[] {
   const uses: Use[] = [];
   let awaited: string | undefined;
-  for (const { 0: whole, groups: { statement, expression } = {}, index } of template.matchAll(
-    PARTS,
-  )) {
+  const parts = template.matchAll(IS_DJANGO.test(template) ? DJANGO_PARTS : PARTS);
+  for (const { 0: whole, groups: { statement, expression } = {}, index } of parts) {
     const code = statement ?? expression ?? '';
     const offset = index + whole.indexOf(code);
     const [first, ...rest] = statement ? tokensOf(code, WORDS, offset) : [];
+    const words = [first, ...rest].map((word) => word?.text).join(' ');
     if (awaited) {
-      if (first?.text === awaited) awaited = undefined;
-    } else if (first && UNRENDERED.has(first.text)) awaited = `end${first.text}`;
+      if (words === awaited) awaited = undefined;
+    } else if (first && UNRENDERED.has(first.text))
+      awaited = `end${first.text === 'verbatim' ? words : first.text}`;
     else uses.push([first?.text, rest], ...jinjaCalls(tokensOf(code, JINJA_TOKENS, offset)));
   }
   return uses;
