@@ -406,6 +406,10 @@ result = {
         failure('{% calmjs_island "Cart" misspelt %}'),
         failure('{% calmjs_island %}'),
         failure('{% calmjs "home" src="x" %}'),
+        failure('{% calmjs "home" defer %}'),
+        failure('{% calmjs "Cart" %}'),
+        failure('{% calmjs "home" data-turbo-track="reload" %}'),
+        failure('{% calmjs_island "Cart" %}wait{% endcalmjs_island %}'),
     ],
 }
 with override_settings(CALMJS_STUB=True, CALMJS_OUT_DIR="absent"):
@@ -437,6 +441,10 @@ def test_islands_addresses_and_the_stub(project):
         "what follows its name is of the type str",
         "calmjs_island is written as in",
         "line 1: a tag cannot be given src",
+        "the name of the entry is empty.*defer=True",
+        "'Cart' is an island, not an entry",
+        "Write data_turbo_track=",
+        "has no end tag.*calmjs_island_block",
     ]
     for pattern, error in zip(expected, result["errors"]):
         assert re.search(pattern, error)

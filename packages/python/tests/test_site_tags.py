@@ -3,6 +3,7 @@
 import dataclasses
 import datetime
 import decimal
+import enum
 import random
 import re
 import types
@@ -147,7 +148,8 @@ LOOP.append(LOOP)
         (Stop({1}), "stops.place is of the type set"),
         (Stop, "stops is of the type type"),
         (b"", "stops is of the type bytes"),
-        ({(1, 2): 3}, "stops has the key (1, 2)"),
+        ({(1, 2): 3}, "stops has the key (1, 2), of the type tuple"),
+        (enum.Enum("Size", "small").small, "stops is a member of an Enum"),
         (datetime.time(tzinfo=datetime.timezone.utc), "stops is a time with a time zone"),
         (LOOP, "stops[0] contains itself"),
         (jinja2.Undefined(), "stops is undefined"),

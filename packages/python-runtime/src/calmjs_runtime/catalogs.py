@@ -68,6 +68,14 @@ class Catalog(ABC):
     def _unknown(self, what: str, name: str, names: Collection[str]) -> SiteError:
         from difflib import get_close_matches
 
+        if not name:
+            # Django gives this for a variable that is not set.
+            return SiteError(
+                f"the name of the {what} is empty. Put a name in quotes, and give an attribute "
+                "a value, as in defer=True."
+            )
+        if what == "entry" and name in self._island_names and name not in names:
+            return SiteError(f"{name!r} is an island, not an entry. Place it with calmjs_island.")
         others = sorted({*names} - {name})
         by_lower = {it.lower(): it for it in others}
         matches = get_close_matches(name.lower(), by_lower, 1)

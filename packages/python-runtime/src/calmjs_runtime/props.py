@@ -61,6 +61,8 @@ def _simplify(value: object) -> object:
         return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if "jinja2.runtime.Undefined" in classes:
         raise ValueError("is undefined. Give the template that variable")
+    if "enum.Enum" in classes:
+        raise ValueError("is a member of an Enum, which is not JSON. Give its value or its name")
     raise ValueError(
         f"is of the type {value.__class__.__name__}, which is not JSON. "
         "Give a list or a dict of the values that the island needs"
@@ -92,7 +94,8 @@ def _fault(value: object, path: str, holders: tuple[int, ...]) -> str | None:
     if isinstance(value, dict) and issubclass(kind, dict):
         for key in value:
             if not isinstance(key, (str, int, float, type(None))):
-                return f"{path or 'dict'} has the key {key!r}. Give strings as keys"
+                named = f"{key!r}, of the type {key.__class__.__name__}"
+                return f"{path or 'dict'} has the key {named}. Give plain strings as keys"
         parts = [(_member(path, key), item) for key, item in value.items()]
     elif isinstance(value, (list, tuple)) and issubclass(kind, (list, tuple)):
         parts = [(f"{path}[{index}]", item) for index, item in enumerate(value)]

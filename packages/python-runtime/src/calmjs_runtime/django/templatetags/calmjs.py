@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable
 from html import escape
@@ -16,6 +17,7 @@ from ..site import is_stubbed
 register = Library()
 
 _Write = Callable[[Context, list[object], dict[str, object], str], str]
+_HYPHENATED = re.compile(r"\w+(-\w+)+=")
 
 
 class _TagNode(Node):
@@ -30,6 +32,9 @@ class _TagNode(Node):
         self._arguments: list[FilterExpression] = []
         self._keywords: dict[str, FilterExpression] = {}
         for bit in bits:
+            if hyphenated := _HYPHENATED.match(bit):
+                better = hyphenated[0].replace("-", "_")
+                raise TemplateSyntaxError(f"a keyword of {name} has no hyphens. Write {better}")
             keyword = token_kwargs([bit], parser)
             if not keyword and not self._keywords:
                 self._arguments.append(parser.compile_filter(bit))
@@ -95,8 +100,17 @@ def _register(name: str, write: _Write, counts: range) -> None:
     register.tag(name, lambda parser, token: _TagNode(parser, token, write, counts))
 
 
+def _wrong_end(parser: Parser, token: Token) -> Node:
+    """Django would ask whether the library is loaded."""
+    raise TemplateSyntaxError(
+        "calmjs_island has no end tag. For HTML that shows until the island has started, write "
+        '{% calmjs_island_block "Cart" %}...{% endcalmjs_island_block %}'
+    )
+
+
 _register("calmjs", _entries, range(sys.maxsize))
 _register("calmjs_url", _url, range(1, 2))
 _register("calmjs_island", _island, range(1, 3))
 _register("calmjs_island_block", _island, range(1, 3))
+register.tag("endcalmjs_island", _wrong_end)
 register.simple_tag(calmjs_artifact, takes_context=True)
