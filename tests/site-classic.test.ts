@@ -201,7 +201,8 @@ test('under dev, a page follows its classic scripts and public files', async ({ 
 test('a path from the root means a public file, or gets the line to write', async ({ box }) => {
   library(box, 'maps', {
     'public/logo.svg': svg(3),
-    'index.js': "export { default } from '/logo.svg';",
+    'index.js': "export { default } from '/logo.svg';\nwindow.pin = '/pin.svg';",
+    'public/pin.svg': svg(1),
   });
   project(
     box,
@@ -226,6 +227,7 @@ test('a path from the root means a public file, or gets the line to write', asyn
   );
   const { stderr } = await box.ok('build');
   expect(stderr.match(/warning: .*/g)).toEqual([
+    expect.stringMatching(/index.js:2: .* import pinUrl from '\/pin.svg' /),
     expect.stringMatching(/shop.js:2: .* new URL\(`\.\.\/public\/flags\/\$\{…\}\.svg`, import/),
     expect.stringMatching(/shop.js:4: .* service worker .* serve it from a view/),
     expect.stringMatching(/old.js:2: .* import logoUrl from '\/logo.svg' /),

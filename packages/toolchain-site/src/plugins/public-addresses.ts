@@ -1,6 +1,6 @@
 // Vite serves public/logo.svg as /logo.svg. Here it has a hashed name, which only an import can give.
 import path from 'node:path';
-import { readText, toPosix } from '@calmjs/core/internal/files';
+import { isInside, readText, toPosix } from '@calmjs/core/internal/files';
 import { isEmbeddable, isScript } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { type CompilationState, stateOf } from '../site/compilation-state.js';
@@ -34,17 +34,38 @@ function adviceForFile(file: string, address: string, { isServiceWorker }: Menti
     : `${start} Write ${line} and use ${name} in its place.`;
 }
 
-function adviceForPattern({ publicFiles }: Site, file: string, parts: readonly string[]) {
-  const [name, found] =
-    [...publicFiles].find(
-      ([name, found]) => canMake(parts, `/${name}`) && toPosix(found).endsWith(`/public/${name}`),
+/**
+ * The public files whose address starts as something in the code does, which spares most parsing.
+ * A library may leave its name out.
+ */
+function publicFilesFor(site: Site, { resolver }: CompilationState, file: string, code: string) {
+  const starts = [...new Set(code.replaceAll('`', '"').match(ADDRESS))].map((address) =>
+    decoded(address.split('${')[0] ?? ''),
+  );
+  const addresses = [...(starts.length > 0 ? site.publicFiles.keys() : [])]
+    .flatMap((name) => [`/${name}`, name.replace(/^[^/]*/, '')])
+    .filter((address) => starts.some((start) => address.startsWith(start)));
+  return new Map(
+    addresses.flatMap((address) => {
+      const found = resolver.publicFile(address, file);
+      return found ? [[address, found] as const] : [];
+    }),
+  );
+}
+
+type PublicFiles = ReadonlyMap<string, string>;
+
+function adviceForPattern(files: PublicFiles, file: string, parts: readonly string[]) {
+  const [address, found] =
+    [...files].find(
+      ([address, found]) => canMake(parts, address) && toPosix(found).endsWith(`/public${address}`),
     ) ?? [];
-  if (!name || !found) return undefined;
-  const folder = toPosix(path.relative(path.dirname(file), found.slice(0, -name.length)));
+  if (!address || !found) return undefined;
+  const folder = toPosix(path.relative(path.dirname(file), found.slice(0, -address.length)));
   const way = /^\.\.(\/|$)/.test(folder) ? folder : `./${folder}`;
   const template = parts.join(`\${…}`);
   return (
-    `nothing is served at ${template}, ${BECAUSE}. If that means a file such as ${name}, ` +
+    `nothing is served at ${template}, ${BECAUSE}. If that means a file such as ${address}, ` +
     `write new URL(\`${way}${template}\`, import.meta.url).href in its place.`
   );
 }
@@ -58,26 +79,21 @@ function decoded(text: string): string {
   }
 }
 
-/** Spares the parsing. */
-function mayNamePublicFile(site: Site, code: string, isPublic: (address: string) => boolean) {
-  const names = [...site.publicFiles.keys()];
-  return [...new Set(code.replaceAll('`', '"').match(ADDRESS))].some((address) => {
-    const start = decoded(address.split('${')[0] ?? '');
-    return isPublic(start) || names.some((name) => name.startsWith(start.slice(1)));
-  });
-}
-
 async function warnOfAddresses(site: Site, module: Rspack.Module, state: CompilationState) {
   const { resolver, warnings } = state;
   const name = site.links.real(module.nameForCondition() ?? '');
   const isJson = module.type === 'json';
-  if (!(isJson || module.type.startsWith('javascript')) || !name || !resolver.isOwn(name)) return;
+  if (!(isJson || module.type.startsWith('javascript')) || !name) return;
+  const isInFrontend = () =>
+    !site.scripts.paths.isInstalled(name) &&
+    site.graph.frontends.some((item) => isInside(item.path, name));
+  if (!resolver.isOwn(name) && !isInFrontend()) return;
   const file = writtenIn(name);
   if (!isJson && !isScript(file) && !componentPattern(site.languages).test(file)) return;
   if (OWN_QUERIES.test((module as Rspack.NormalModule).resource ?? '')) return;
-  const isPublic = (address: string): boolean => !!resolver.publicFile(address, file);
   const code = module.originalSource()?.source().toString() ?? '';
-  if (!mayNamePublicFile(site, code, isPublic)) return;
+  const files = publicFilesFor(site, state, file, code);
+  if (files.size === 0) return;
   const { parseScript } = await import('./parse-script.js');
   const texts = new Map([[file, readText(file, () => {})]]);
   for (const mention of mentionsIn(parseScript(isJson ? `(${code})` : code, '.js')?.nodes ?? [])) {
@@ -85,8 +101,8 @@ async function warnOfAddresses(site: Site, module: Rspack.Module, state: Compila
     const [address = ''] = parts;
     const advice =
       parts.length > 1
-        ? adviceForPattern(site, file, parts)
-        : isPublic(address) && adviceForFile(file, address, mention);
+        ? adviceForPattern(files, file, parts)
+        : files.has(address) && adviceForFile(file, address, mention);
     if (!advice) continue;
     const longest = mention.parts.reduce((a, b) => (b.length > a.length ? b : a));
     warnings.add(`${file}:${originAmong(longest, texts)?.line ?? 1}: ${advice}`);
