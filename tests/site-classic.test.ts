@@ -73,6 +73,31 @@ test('a classic entry runs as its row of script elements would', async ({ box })
   ]);
 });
 
+test('a classic entry keeps names, repeats and the stylesheets of packages', async ({ box }) => {
+  project(box, {
+    'package.json': { dependencies: { look: 'file:../look' } },
+    '../look/package.json': { name: 'look', version: '1.0.0', main: 'index.css' },
+    '../look/index.css': 'body { margin-top: 3px }',
+    'entries/old.js': `'use classic'; var log = [];
+      import '../a/step.js?v=2'; log.push(0);
+      import '../b/step.js'; log.push(0);
+      import '../a/step.js'; import 'look'; import '../names.js';`,
+    'a/step.js': 'log.push(1)',
+    'b/step.js': 'log.push(1)',
+    'names.js': `(function () { function inner($scope) {} log.push(String(inner)); })();
+      function later() { return [import('./part.js'), import('mapped')]; }`,
+  });
+  expect((await box.ok('build')).stderr.match(/warning: .*/g)).toEqual([
+    expect.stringMatching(/names\.js runs as a classic script.* import\('\.\/part\.js'\)/),
+  ]);
+  const { scripts } = box.json(`${OUT}/manifest.json`).old;
+  expect(new Set(scripts).size).toBe(7);
+  expect(await visit(box, '[log, style().marginTop]', ['old'])).toEqual([
+    [1, 0, 1, 0, 1, 'function inner($scope){}'],
+    '3px',
+  ]);
+});
+
 test('a classic entry refuses what a script element could not run', async ({ box }) => {
   const classic = (line) => `'use classic';\n${line}`;
   project(box, {
@@ -80,6 +105,7 @@ test('a classic entry refuses what a script element could not run', async ({ box
     'entries/b.js': classic("import x from '../esm.js';"),
     'entries/c.js': classic("import '../gone.js';"),
     'entries/d.js': "import './c.js';",
+    'entries/e.js': classic('var mode = import.meta.env.MODE;'),
     'esm.js': 'export default 1;',
     'cjs.js': '\nmodule.exports = 1;',
     'typed.ts': 'var a: number;',
@@ -91,6 +117,7 @@ test('a classic entry refuses what a script element could not run', async ({ box
     'b.js:2: a classic entry cannot import or export names',
     "c.js:2: cannot resolve '../gone.js'",
     'd.js is a module, and imports the classic entry',
+    'e.js is a classic entry, so it cannot use import.meta',
   ]);
   expect(box.has(`${OUT}/manifest.json`)).toBe(false);
 });
@@ -99,6 +126,7 @@ test('an ordinary entry is warned of the globals that it loses', async ({ box })
   project(box, {
     'entries/home.js': "import '../menu.js';\nimport '../umd.js';\nimport '../fine.js';",
     'entries/old.js': 'function toggle() {}',
+    'entries/packed.js': "require('../fine.js');\nrequire('../menu.js');",
     'entries/row.js': "'use classic'; function kept() {}",
     'entries/today.js': 'const unused = document.title;',
     'menu.js': 'var Menu = {};',
@@ -110,6 +138,7 @@ test('an ordinary entry is warned of the globals that it loses', async ({ box })
     expect.stringMatching(/home\.js:1: .* Menu\. .*'use classic'/),
     expect.stringMatching(/home\.js:2: .* lib\. /),
     expect.stringMatching(/old\.js runs as a module.* toggle\. .*'use classic'/),
+    expect.stringMatching(/packed\.js:2: .* Menu\. /),
   ]);
 });
 
@@ -172,13 +201,21 @@ test('under dev, a page follows its classic scripts and public files', async ({ 
 test('a path from the root means a public file, or gets the line to write', async ({ box }) => {
   library(box, 'maps', {
     'public/logo.svg': svg(3),
-    'index.js': "export { default } from '/logo.svg';",
+    'index.js': "export { default } from '/logo.svg';\nwindow.pin = '/pin.svg';",
+    'public/pin.svg': svg(1),
   });
   project(
     box,
     {
       'public/logo.svg': svg(7),
       'public/data/price-list.txt': 'cheap',
+      'public/flags/n o.svg': svg(5),
+      'public/sw.js': '',
+      'shop.json': '{\n"icon": "/flags/n%20o.svg" }',
+      'entries/shop.js': `import shop from '../shop.json'; window.shop = shop;
+        window.old = (name) => '/flags/' + name + '.svg';
+        window.flag = (name) => new URL(\`../public/flags/\${name}.svg\`, import.meta.url).href;
+        window.start = () => navigator.serviceWorker.register('/sw.js');`,
       'a.scss': 'body { background: url(/logo.svg) } main { background: url(/static/other.svg) }',
       'entries/home.js': `import logo from '/logo.svg'; import theirs from 'maps'; import '../a.scss'; // '/logo.svg'
         import list from '/data/price-list.txt?url'; import '../old.js';
@@ -190,12 +227,16 @@ test('a path from the root means a public file, or gets the line to write', asyn
   );
   const { stderr } = await box.ok('build');
   expect(stderr.match(/warning: .*/g)).toEqual([
+    expect.stringMatching(/index.js:2: .* import pinUrl from '\/pin.svg' /),
+    expect.stringMatching(/shop.js:2: .* new URL\(`\.\.\/public\/flags\/\$\{…\}\.svg`, import/),
+    expect.stringMatching(/shop.js:4: .* service worker .* serve it from a view/),
     expect.stringMatching(/old.js:2: .* import logoUrl from '\/logo.svg' /),
     expect.stringMatching(/old.js:3: .* import priceListUrl from '\/data\/price-list.txt\?url' /),
+    expect.stringMatching(/shop.json:2: .* import nOUrl from '\/flags\/n o.svg' /),
   ]);
-  const seen = `[await Promise.all([...v, style().backgroundImage].map(widthOf)),
+  const seen = `[await Promise.all([...v, style().backgroundImage, flag('n o')].map(widthOf)),
     await (await fetch(list)).text(), style('main').backgroundImage.endsWith('/static/other.svg")')]`;
-  expect(await visit(box, seen)).toEqual([[7, 3, 7, 7], 'cheap', true]);
+  expect(await visit(box, seen, ['home', 'shop'])).toEqual([[7, 3, 7, 7, 5], 'cheap', true]);
 });
 
 test("npm's libraries run in a classic entry, and a plugin gets jQuery 4", async ({ box }) => {

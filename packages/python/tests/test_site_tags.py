@@ -3,6 +3,7 @@
 import dataclasses
 import datetime
 import decimal
+import enum
 import random
 import re
 import types
@@ -147,7 +148,8 @@ LOOP.append(LOOP)
         (Stop({1}), "stops.place is of the type set"),
         (Stop, "stops is of the type type"),
         (b"", "stops is of the type bytes"),
-        ({(1, 2): 3}, "stops has the key (1, 2)"),
+        ({(1, 2): 3}, "stops has the key (1, 2), of the type tuple"),
+        (enum.Enum("Size", "small").small, "stops is a member of an Enum"),
         (datetime.time(tzinfo=datetime.timezone.utc), "stops is a time with a time zone"),
         (LOOP, "stops[0] contains itself"),
         (jinja2.Undefined(), "stops is undefined"),
@@ -199,10 +201,10 @@ def test_a_stylesheet_outlasts_the_fallback_that_it_was_written_in(site):
         ({"Sec-Fetch-Dest": "document"}, "n", CART),
         ({"Sec-Fetch-Dest": "empty"}, "n", CART[:1]),
         ({"HX-Request": "true"}, "n", CART[:1]),
-        ({"HX-Request": "true"}, None, [it for it in CART if not it.startswith("preload")]),
+        ({"HX-Request": "true"}, None, CART[:1]),
     ],
 )
-def test_a_fragment_has_no_preload_that_its_page_would_refuse(site, headers, nonce, written):
+def test_a_fragment_has_no_preloads(site, headers, nonce, written):
     request = types.SimpleNamespace(headers=headers)
     html = render(site, '{{ calmjs_island("Cart") }}', request=request, csp_nonce=nonce)
     assert outline(html) == written
