@@ -126,6 +126,7 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
         "/** @jsxImportSource preact */ import { useId } from 'preact/hooks'; export default () => <input id={useId()} />;",
       'islands/Misplaced.js':
         "import { createElement } from 'react'; export default () => createElement('b');",
+      'islands/Markup.js': "export default () => '<b>text</b>';",
       'overrides/solids/islands/Badge.tsx':
         "import { createSignal } from 'solid-js'; export default () => <i>{createSignal('ours')[0]()}</i>;",
     },
@@ -156,7 +157,7 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
     'templates/waiting.html': `<script nonce="{{ csp_nonce }}">
       shown = []; good = new Promise((done) => { give = done; }); bad = good.then(() => { throw new Error('no answer'); })</script>
       ${['Awaiting', 'Suspending'].flatMap((name) => ['good', 'bad'].map((answer) => waiting(name, answer))).join('')}
-      ${waiting('Misplaced')}<div>${waiting('Suspending', 'good')}</div>`,
+      ${waiting('Misplaced')}${waiting('Markup')}<div>${waiting('Suspending', 'good')}</div>`,
   });
   expect((await box.ok('build')).stderr).not.toContain('warning');
   const origin = await serveTemplates(box);
@@ -258,14 +259,15 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   await late.page.evaluate(
     "document.querySelector('div').remove(); new Promise((done) => setTimeout(done))",
   );
-  await inPage(late.page, texts).toBe('wait,wait,wait,wait,wait');
+  await inPage(late.page, texts).toBe('wait,wait,wait,wait,wait,wait');
   await late.page.evaluate("give('given')");
-  await inPage(late.page, texts).toBe('given,wait,given,wait,wait');
+  await inPage(late.page, texts).toBe('given,wait,given,wait,wait,wait');
   expect(await late.page.evaluate('shown')).toEqual([true]);
   await expect
     .poll(() => late.errors.toSorted())
     .toEqual([
       'island Awaiting: Error: no answer',
+      expect.stringMatching(/^island Markup: .*fills the element/),
       expect.stringMatching(/^island Misplaced: .*a component goes in a \.jsx/),
       'island Suspending: Error: no answer',
     ]);

@@ -195,3 +195,19 @@ test('a site without npm dependencies needs no npm and gets no lock file', async
   await box.ok('build --locked', { env: { PATH: '' } });
   expect(['calmjs-lock.json', 'node_modules', 'package.json'].filter(box.has)).toEqual([]);
 });
+
+test('a conflict with a peer gets advice that calmjs can follow', async ({ box }) => {
+  const registry = await startRegistry(box);
+  registry.publish('tick', '1.0.0');
+  registry.publish('tick', '2.0.0');
+  registry.publish('watch', '1.0.0', { peerDependencies: { tick: '^1' } });
+  const want = (tick) =>
+    project(box, { 'entries/home.js': '', 'package.json': { dependencies: { tick, watch: '1' } } });
+  want('^9');
+  await box.fails('build', ['No version of tick fits its range']);
+  want('^2');
+  const { stderr } = await box.fails('build', ['peer tick@"^1"', 'add legacy-peer-deps=true']);
+  expect(stderr).not.toContain('--force');
+  box.write({ '.npmrc': `${box.read('.npmrc')}legacy-peer-deps=true` });
+  await box.ok('build');
+});

@@ -18,7 +18,7 @@ export const ISLAND_LOADER = '_islands';
 
 /**
  * Each call gets a new element, since many libraries refuse one that they have had. A component in
- * a .js file returns what it would show, as a DOM node or a framework's, and would leave a blank.
+ * a .js file returns what it would show, as HTML, a DOM node or a framework's, and would leave a blank.
  */
 const MOUNT_FUNCTION = `const refuse = () => {
   throw new Error('a .js or .ts island is a function that fills the element it is given; a component goes in a .jsx, .tsx or .vue file');
@@ -30,6 +30,7 @@ export default function mount(root, props) {
   function mounted(result) {
     const isContent = result instanceof Node
       ? !result.parentNode && !result.isConnected
+      : typeof result == 'string' ? result.trim()[0] == '<'
       : ['type', 'props', 'key'].every((name) => name in Object(result));
     if (isContent && !element.firstChild && !element.shadowRoot) refuse();
     return { unmount: () => typeof result == 'function' && result() };

@@ -26,6 +26,12 @@ const CHATTER =
 function adviceOn(stderr: string): string {
   if (/ENOSPC/.test(stderr)) return 'Free some space and run the command again.';
   const why = 'calmjs why NAME shows who declared a dependency.';
+  // That is how npm reports a peer for whose range the registry has no version.
+  const absent = /Found: (\S+)@undefined/.exec(stderr)?.[1];
+  if (absent)
+    return `No version of ${absent} fits its range. calmjs why ${absent} shows who declared it.`;
+  if (/ERESOLVE/.test(stderr))
+    return `${why} To accept the conflict, add legacy-peer-deps=true to the project's .npmrc.`;
   const kind = /\bcode EALLOW(GIT|REMOTE|FILE|DIRECTORY)\b/.exec(stderr)?.[1]?.toLowerCase();
   return kind ? `${why} If you trust it, add allow-${kind}=all to the project's .npmrc.` : why;
 }
@@ -41,7 +47,12 @@ export function npmFailure(stderr: string, what: string): CalmjsError {
     });
   }
   const told = /ERESOLVE/.test(stderr)
-    ? lines.filter(Boolean)
+    ? lines.filter(
+        (line) =>
+          !/^$|^Fix the upstream|^this command|^to accept|full report|_logs|complete log/.test(
+            line,
+          ),
+      )
     : lines.filter((line) => !CHATTER.test(line));
   const shown = told.slice(0, 16).join('\n  ') || stderr.trim();
   return new CalmjsError(`npm could not install ${what}:\n  ${shown}`, { hint: adviceOn(stderr) });
