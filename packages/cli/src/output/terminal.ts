@@ -85,8 +85,9 @@ export class Terminal implements Logger {
   error(error: unknown): void {
     this.step();
     const { message, hint } = explain(error);
-    this.say(`${this.#paint.red('error:')} ${message}`);
-    if (hint) this.say(`${this.#paint.cyan('hint:')} ${hint}`);
+    // As one text, or a retry would show a new hint without its error.
+    const advice = hint ? `\n${this.#paint.cyan('hint:')} ${hint}` : '';
+    this.say(`${this.#paint.red('error:')} ${message}${advice}`);
     for (let cause = error; this.debug && cause instanceof Error; cause = cause.cause) {
       this.say(cause.stack ?? cause.message);
     }
