@@ -1,18 +1,19 @@
 import type { RsbuildPlugin } from '@rsbuild/core';
-import { TEST_FILE } from '../site/test-files.js';
 import { rspackPlugin } from './plugin.js';
 
-/** Leaves test files out of the folders that a glob or a computed `import()` searches. */
+/** A search offers each script under two names: with its extension, and without. */
+const NO_TEST = /^(?![^?]*\.(?:test|spec)(?:\.[cm]?[jt]sx?)?(?:\?|$))/;
+
+/** Leaves test files out of the folders that `require.context` or a computed `import()` searches. */
 export const pluginWithoutTests = (): RsbuildPlugin =>
   rspackPlugin('without-tests', (compiler) => {
-    compiler.hooks.normalModuleFactory.tap('calmjs', (factory) => {
-      // What such a search finds has no issuer. Nor has an entry, which starts from the root.
-      factory.hooks.beforeResolve.tap('calmjs', ({ request, context, contextInfo }) =>
-        !contextInfo.issuer &&
-        context !== compiler.context &&
-        TEST_FILE.test(request.replace(/\?.*/s, ''))
-          ? false
-          : undefined,
-      );
+    compiler.hooks.contextModuleFactory.tap('calmjs', (factory) => {
+      factory.hooks.afterResolve.tap('calmjs', (data) => {
+        if (data !== false && data.regExp) {
+          const { source, flags } = data.regExp;
+          data.regExp = new RegExp(`${NO_TEST.source}.*?(?:${source})`, flags);
+        }
+        return data;
+      });
     });
   });
