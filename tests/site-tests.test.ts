@@ -100,6 +100,23 @@ test('a library tests its own folder, and --watch follows edits, errors and new 
   expect((await child).exitCode).toBe(0);
 });
 
+test('tests are found beside the entries that are named, and a lost rejection fails them', async ({
+  box,
+}) => {
+  project(box, {}, [], '[tool.calmjs.entries]\nproject = "shop/static/js/project.js"');
+  box.write({
+    'shop/static/js/project.js': '',
+    'shop/static/js/project.test.js': `it('saves', () => {
+      Promise.reject(new TypeError('not saved'));
+    });`,
+  });
+  await box.fails('test', [
+    '1 passed, 1 failed',
+    'unhandled TypeError: not saved',
+    'project.test.js:2',
+  ]);
+});
+
 test('no test file reaches a build, though a glob or a computed import covers it', async ({
   box,
 }) => {
@@ -107,7 +124,8 @@ test('no test file reaches a build, though a glob or a computed import covers it
   project(box, {
     'entries/home.js': `window.lazy = import.meta.glob('../parts/**');
       window.eager = import.meta.glob('../parts/*.ts', { eager: true });
-      window.load = (name) => import(\`../parts/\${name}.ts\`);`,
+      window.load = (name) => import(\`../parts/\${name}.ts\`);
+      window.found = [require.context('../parts'), import.meta.webpackContext('../parts', { regExp: /TS$/i })];`,
     'entries/home.test.js': marked,
     'islands/Cart.spec.ts': marked,
     'parts/a.ts': 'export default 1;',
@@ -119,4 +137,8 @@ test('no test file reaches a build, though a glob or a computed import covers it
   expect(
     await visit(box, "[Object.keys(lazy), Object.keys(eager), (await load('a')).default]"),
   ).toEqual([['../parts/a.ts'], ['../parts/a.ts'], 1]);
+  expect(
+    await visit(box, 'found.map((all) => all.keys().map((key) => key + all(key).default))'),
+  ).toEqual([['./a1', './a.ts1'], ['./a.ts1']]);
+  expect(await visit(box, "load('a.test').catch(({ code }) => code)")).toBe('MODULE_NOT_FOUND');
 });

@@ -117,8 +117,10 @@ test("the command and an editor know the site's names, and only the project's er
     'frontend/old/a.ts': 'nope;',
     'frontend/src/a.ts': 'export const a = SHOP;',
     'frontend/src/b.ts': "import { a } from '@/a';\na.nope;\nimport b from 'untyped';",
+    'frontend/src/c.ts': "import { big } from './a.module.css';",
   });
-  expect(await placesOf(box)).toEqual(['src/b.ts:2', 'src/b.ts:3']);
+  expect(await placesOf(box)).toEqual(['src/b.ts:2', 'src/b.ts:3', 'src/c.ts:1']);
+  await box.fails('check --types', ['cannot know the names', 'Use its default import']);
 
   // A fault in the options is laid at the file that has them.
   const settings = box.read('frontend/tsconfig.json');

@@ -12,6 +12,8 @@ export interface BrowserSettings {
   /** How long the page may go without progress. */
   readonly timeoutMs: number;
   readonly coverage: boolean;
+  /** Whether a rejection that nothing handles fails the run, though it is no assertion. */
+  readonly failsOnRejection: boolean;
   onResult(result: PageResult): void;
   onConsole(text: string): void;
 }
@@ -64,8 +66,11 @@ async function drive(
     else if (event.type === 'end') finish(true);
     else if (event.type === 'stray-error') {
       // Old suites leave rejections unhandled and pass; a lost assertion is another matter.
-      if (/^Assert(ion)?Error/.test(event.error.message)) faults.push({ ...event.error, doing });
-      else settings.onConsole(`unhandled ${event.error.message}`);
+      const { message, stack } = event.error;
+      if (/^Assert(ion)?Error/.test(message)) faults.push({ message, stack, doing });
+      else if (settings.failsOnRejection)
+        faults.push({ message: `unhandled ${message}`, stack, doing });
+      else settings.onConsole(`unhandled ${message}`);
     } else if (faults.length === 0) faults.push({ ...event.error, doing });
   });
   // Once the tests run, mocha and the page's own script report errors.

@@ -27,6 +27,8 @@ export interface TestPage {
   readonly site: readonly Served[];
   /** The file of each test module, by the name that the page knows. */
   readonly tests: ReadonlyMap<string, string>;
+  /** Whether every unhandled rejection fails the run, and not only a lost assertion. */
+  readonly failsOnRejection?: boolean;
   /** Whether a source belongs in the coverage report. */
   isMeasured(file: string, settings: CoverageSettings): boolean;
 }
@@ -34,7 +36,7 @@ export interface TestPage {
 /** A failure is among the results; finding no test is an error. */
 export async function runPage(
   executable: string,
-  { site, tests, isMeasured }: TestPage,
+  { site, tests, isMeasured, failsOnRejection = false }: TestPage,
   request: RunRequest,
 ): Promise<RunOutcome> {
   const { grep, coverage: wanted } = request;
@@ -47,6 +49,7 @@ export async function runPage(
   const { faults, coverage: scripts } = await runInBrowser(site, {
     ...request,
     executable,
+    failsOnRejection,
     coverage: wanted !== undefined,
     onResult: ({ state, titles, source = '', durationMs, error }) =>
       record({

@@ -35,6 +35,7 @@ export async function runSiteTests(
     {
       site: assembleModulePage(served, `/${script}`, request),
       tests: new Map(tests.map((file) => [file, file])),
+      failsOnRejection: true,
       isMeasured(file, wanted) {
         if (tests.includes(file)) return wanted.tests;
         return (isScript(file) || isComponent(file)) && (isOwn(file) || wanted.bundle);

@@ -10,6 +10,7 @@ import { compile } from '../rsbuild/compile.js';
 import { pagePlugins } from '../rsbuild/config.js';
 import { entryOf, plainName } from '../site/entries.js';
 import { lookAtDeclarations } from '../site/inputs.js';
+import { foldersElsewhere } from '../site/project-folders.js';
 import { SiteResolver } from '../site/resolver.js';
 import type { Site } from '../site/site.js';
 import { findTests } from '../site/test-files.js';
@@ -99,7 +100,8 @@ export async function compileTests(context: BuildContext, options: TestOptions) 
         takeFiles,
       ),
   );
-  const folders = [...listed, ...options.named].map((folder) => `${folder}/`);
+  const searched = [...options.named, ...foldersElsewhere(graph, root)];
+  const folders = [...listed, ...searched].map((folder) => `${folder}/`);
   const look: Look = (from) => ({
     ...lookAtDeclarations(opened, from),
     ...takeSnapshot([...probed, ...folders], from),

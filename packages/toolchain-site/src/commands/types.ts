@@ -4,6 +4,7 @@ import { isInside, realPath } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { installedVersion, npmPackageName } from '@calmjs/core/internal/resolve';
 import { installTools } from '../install/index.js';
+import { scriptsElsewhere } from '../site/project-folders.js';
 import { SiteResolver } from '../site/resolver.js';
 import type { Site } from '../site/site.js';
 import { editorConfigFile } from '../site/tsconfig.js';
@@ -17,7 +18,7 @@ import {
   TSC,
   VUE_TSC,
 } from '../types/checkers.js';
-import { projectFiles, scriptsElsewhere, TYPED_FILE, wayFrom } from '../types/typed-files.js';
+import { projectFiles, TYPED_FILE, wayFrom } from '../types/typed-files.js';
 import { installFor, type SiteOptions, siteIn } from './open-site.js';
 
 const check = 'types';
@@ -73,6 +74,13 @@ function describe(site: Site, { file, line, column, code, message }: Diagnostic)
     isInside(stateFolder(site.root), file)
   )
     place = `${shown(tsconfig.file)}: `;
+  if (code === 'TS2614' && message.includes('"*.module.')) {
+    return {
+      ...{ level: 'fault', check },
+      message: `${place}TypeScript cannot know the names that a CSS module exports (${code})`,
+      fix: "Use its default import, as in import names from './a.module.css', and write names.big.",
+    };
+  }
   if (!UNTYPED.test(code))
     return { level: 'fault', check, message: `${place}${message} (${code})`, fix: '' };
   const name = npmPackageName(/module '([^']+)'/.exec(message)?.[1] ?? site.jsx.usual ?? 'react');

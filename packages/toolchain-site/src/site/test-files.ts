@@ -3,12 +3,9 @@ import { CalmjsError, type Graph } from '@calmjs/core';
 import { isFile, isFolder, realPath } from '@calmjs/core/internal/files';
 import { ownFolder } from '@calmjs/core/internal/graph';
 import { filesUnder } from '@calmjs/core/internal/registry';
+import { sourceFolders } from './project-folders.js';
 
 export const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$/;
-
-/** The project's own front-end folders: frontend/, its apps', and the one that a library publishes. */
-export const projectFolders = ({ frontends, name }: Graph): string[] =>
-  frontends.filter(({ owner }) => owner === name).map((item) => item.path);
 
 const testsUnder = (folder: string): string[] =>
   filesUnder(realPath(folder)).flatMap(({ file }) => (TEST_FILE.test(file) ? file : []));
@@ -23,7 +20,7 @@ function testsAt(place: string): string[] {
 
 /** The tests in the files and folders that are named, or else all the project's. */
 export function findTests(graph: Graph, root: string, named: readonly string[]): string[] {
-  const places = named.length > 0 ? named : projectFolders(graph).filter(isFolder);
+  const places = named.length > 0 ? named : sourceFolders(graph, root).filter(isFolder);
   const tests = [...new Set(places.flatMap(testsAt))];
   if (tests.length > 0) return tests;
   const searched = places.length > 0 ? places : [ownFolder(graph, root)];

@@ -3,12 +3,12 @@ import path from 'node:path';
 import { isFile, isFolder, isInside } from '@calmjs/core/internal/files';
 import { FRONTEND_GROUP } from '@calmjs/core/internal/python';
 import { editorPaths, PythonFiles } from '@calmjs/core/internal/resolve';
+import { foldersElsewhere, projectFolders, scriptsElsewhere } from '../site/project-folders.js';
 import type { Site } from '../site/site.js';
-import { projectFolders } from '../site/test-files.js';
 import { editorConfigFile } from '../site/tsconfig.js';
 import { createStateFolder, stateFolder, writeIfChanged } from '../state.js';
 import { declarationsFor } from './declarations.js';
-import { foldersElsewhere, scriptsElsewhere, TYPED_ENDINGS, wayFrom } from './typed-files.js';
+import { TYPED_ENDINGS, wayFrom } from './typed-files.js';
 
 /** With absolute paths. */
 export interface EditorConfig {

@@ -3,31 +3,16 @@ import type { Graph } from '@calmjs/core';
 import { isFile, isInside, toPosix } from '@calmjs/core/internal/files';
 import { ownFolder } from '@calmjs/core/internal/graph';
 import { filesUnder } from '@calmjs/core/internal/registry';
-import { isScript } from '@calmjs/core/internal/resolve';
-import { projectFolders } from '../site/test-files.js';
+import { projectFolders, scriptsElsewhere, sourceFolders } from '../site/project-folders.js';
 import { editorConfigFile } from '../site/tsconfig.js';
 
 export const TYPED_ENDINGS = ['ts', 'cts', 'mts', 'tsx', 'vue', 'svelte'];
 export const TYPED_FILE = new RegExp(`\\.(${TYPED_ENDINGS.join('|')})$`);
 
-/** The scripts of `[tool.calmjs.entries]` that are in no front-end folder. */
-export const scriptsElsewhere = (graph: Graph): string[] =>
-  [...(graph.settings?.entries.values() ?? [])].filter(
-    (file) => isScript(file) && !projectFolders(graph).some((folder) => isInside(folder, file)),
-  );
-
-/** The folders that those are in, but not the project's own, which may hold anything. */
-export const foldersElsewhere = (graph: Graph, root: string): string[] =>
-  [...new Set(scriptsElsewhere(graph).map((file) => path.dirname(file)))].filter(
-    (folder) => !isInside(folder, root),
-  );
-
 /** The project's own sources. */
 export const projectFiles = (graph: Graph, root: string): string[] => [
   ...scriptsElsewhere(graph),
-  ...[...projectFolders(graph), ...foldersElsewhere(graph, root)].flatMap((folder) =>
-    filesUnder(folder).map(({ file }) => file),
-  ),
+  ...sourceFolders(graph, root).flatMap((folder) => filesUnder(folder).map(({ file }) => file)),
 ];
 
 /** A path as a tsconfig.json in `folder` writes it. */
