@@ -259,6 +259,10 @@ test('what would be dropped is reported with its file and line', async ({ box })
   const faults = {
     query: "import Icon from '../a.svg?react';",
     data: "import data from '../a.yaml';",
+    markup: "import('../a.html');",
+    partials: "import.meta.glob('../*.hbs');",
+    icon: "import '~icons/mdi/home';",
+    virtual: "import 'virtual:pwa-register';",
     computed: "import.meta.glob(name + '/*.js');",
     copied: "window.url = new URL('../job.js', import.meta.url);",
     option: "import.meta.glob('../*.js', { eagre: true });",
@@ -269,9 +273,21 @@ test('what would be dropped is reported with its file and line', async ({ box })
       Object.entries(faults).map(([name, text]) => [`frontend/entries/${name}.js`, `\n${text}`]),
     ),
   );
+  box.write({
+    'frontend/a.html': '{{ name }}',
+    'frontend/a.hbs': 'hello',
+    // It is longer when compiled.
+    'frontend/entries/long.ts': 'enum A { a, b, c }\nconst m: string = require(name as string);',
+  });
+  const madeUp = '\n  No file or npm package has such a name';
   await box.fails('build', [
+    'long.ts:2: a computed name cannot be bundled',
+    `markup.js:2: ${box.path('frontend/a.html')} is not a script`,
+    `partials.js:2: ${box.path('frontend/a.hbs')} is not a script`,
+    `icon.js:2: cannot resolve '~icons/mdi/home'${madeUp}`,
+    `virtual.js:2: cannot resolve 'virtual:pwa-register'${madeUp}`,
     'query.js:2: ?react has no meaning',
-    'data.js:2: ../a.yaml is not a script',
+    `data.js:2: ${box.path('frontend/a.yaml')} is not a script`,
     'computed.js:2: import.meta.glob has an argument that is computed',
     'copied.js:2: its address would publish',
     'option.js:2: import.meta.glob has no option eagre',
@@ -281,11 +297,12 @@ test('what would be dropped is reported with its file and line', async ({ box })
   rmSync(box.path('frontend/entries'), { recursive: true });
   box.write({
     'calmjs.config.mjs': config,
-    'frontend/entries/home.js': `import text from '../a.yaml?mine';
-      window.v = [text, process.env.DEFINED, process.env.LISTED];`,
+    'frontend/entries/home.js': `import text from '../a.yaml?mine'; import old from '../old.script';
+      window.v = [text, process.env.DEFINED, process.env.LISTED, old];`,
+    'frontend/old.script': 'module.exports = 2;',
   });
   expect((await box.ok('build')).stderr).not.toContain('warning');
-  expect(await visit(box, 'v')).toEqual(['a: 1', 1, '']);
+  expect(await visit(box, 'v')).toEqual(['a: 1', 1, '', 2]);
 });
 
 test('under dev, import.meta.hot works, and variables and globs follow their files', async ({

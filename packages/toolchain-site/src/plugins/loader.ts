@@ -95,13 +95,16 @@ export function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buff
   };
 }
 
-type Run = (
-  loader: Rspack.LoaderContext,
-  bytes: Buffer,
-  map: InputMap,
-) => Compiled | Promise<Compiled>;
+type Result = Compiled | { readonly code: Buffer };
 
-function rawLoader({ root }: Site, name: string, work: Run): Rspack.RuleSetLoaderWithOptions {
+type Run = (loader: Rspack.LoaderContext, bytes: Buffer, map: InputMap) => Result | Promise<Result>;
+
+/** Makes a loader of a function that takes bytes. */
+export function rawLoader(
+  { root }: Site,
+  name: string,
+  work: Run,
+): Rspack.RuleSetLoaderWithOptions {
   const run: Run = (...input) => packed(() => work(...input));
   const loader = generatedFile(root, 'loader.cjs', LOADER).replaceAll('#', '\u200b#');
   return { loader, ident: `calmjs-${name}`, options: { run } };

@@ -32,6 +32,7 @@ import { pluginScripts } from '../plugins/scripts.js';
 import { pluginSharedModules } from '../plugins/shared-modules.js';
 import { definesClassFields, pluginTypeScript } from '../plugins/typescript.js';
 import { unknownQueries } from '../plugins/unknown-queries.js';
+import { pluginUnknownTypes } from '../plugins/unknown-types.js';
 import { pluginWasm, wasmAddresses } from '../plugins/wasm.js';
 import { pluginWithoutTests } from '../plugins/without-tests.js';
 import { pluginWorkerQueries, pluginWorkers } from '../plugins/workers.js';
@@ -78,6 +79,7 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginNpmDynamicImports(),
   pluginManifestDecoding(site),
   pluginOutputNames(site),
+  pluginUnknownTypes(site),
 ];
 
 /** How the result is laid out for pages of ES modules. */

@@ -2,45 +2,49 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { CalmjsError } from '@calmjs/core';
 import { atMost, errorMessage } from '@calmjs/core/internal/base';
-import { compareText, isFile, parseJson, readText, splitLines } from '@calmjs/core/internal/files';
+import { compareText, isFile, parseJson, readText } from '@calmjs/core/internal/files';
 import { describePlace, describeUnresolved, isScript } from '@calmjs/core/internal/resolve';
 import type { Rspack } from '@rsbuild/core';
 import { unpack, writtenIn } from '../plugins/loader.js';
 import { writtenName } from '../plugins/resolve.js';
+import { UNKNOWN_TYPE } from '../plugins/unknown-types.js';
 import { stateOf } from '../site/compilation-state.js';
 import { languageOf, type Problem, stylesheetPattern } from '../site/language.js';
 import type { SiteResolver } from '../site/resolver.js';
 import type { Site } from '../site/site.js';
 import { copiedCode } from './copied-code.js';
+import { lineBehind, lineWith } from './source-lines.js';
 
 /** An error or a warning of Rspack. */
 interface Report {
   readonly message: string;
   readonly file: string;
+  /** The nearest file that leads to it. */
+  readonly importer: string;
   /** As the file's language puts it. */
   readonly reworded?: Problem | undefined;
 }
 
 const SHOWN_AT_MOST = 20;
 
-function reportOf({ links }: Site, { message, moduleIdentifier = '' }: Rspack.StatsError): Report {
-  const parts = (moduleIdentifier.split('!').at(-1) ?? '').split('|');
+function fileOf({ links }: Site, identifier = ''): string {
+  const parts = (identifier.split('!').at(-1) ?? '').split('|');
   const file = (parts.find((part) => path.isAbsolute(part)) ?? '')
     .replace(/(?<!\u200b)[?#].*/s, '')
     .replaceAll('\u200b', '');
-  return { message: stripVTControlCharacters(message), file: file && writtenIn(links.real(file)) };
+  return file && writtenIn(links.real(file));
 }
 
-/** Rspack counts the lines of what the loaders made, so the line is found by its text. */
-function lineWith(file: string, ...texts: (string | undefined)[]): number | undefined {
-  const lines = isFile(file) ? splitLines(readText(file, () => {})) : [];
-  const squeeze = (text: string): string => text.replace(/\s/g, '').replace(/["`]/g, "'");
-  const code = lines.map((line) => (/^\s*(\/\/|\/?\*)/.test(line) ? '' : squeeze(line)));
-  for (const text of texts) {
-    const index = text ? code.findIndex((line) => line.includes(squeeze(text))) : -1;
-    if (index >= 0) return index + 1;
-  }
-  return undefined;
+function reportOf(
+  site: Site,
+  { message, moduleIdentifier, moduleTrace = [] }: Rspack.StatsError,
+): Report {
+  const file = fileOf(site, moduleIdentifier);
+  // The folder that an import searches stands between the two.
+  const importer = moduleTrace
+    .map(({ originIdentifier }) => fileOf(site, originIdentifier))
+    .find((origin) => origin !== file && isFile(origin));
+  return { message: stripVTControlCharacters(message), file, importer: importer ?? '' };
 }
 
 function placed(resolver: SiteResolver, file: string, line: number | undefined, text: string) {
@@ -74,10 +78,11 @@ function missingImport(resolver: SiteResolver, file: string, request: string): P
   return { message: describeUnresolved({ request, importer: file, line, owner, hint }), hint };
 }
 
-function unknownType({ knownLanguages }: Site, file: string): Problem {
-  const needed = languageOf(knownLanguages, file)?.package;
+function unknownType(site: Site, resolver: SiteResolver, { file, importer }: Report): Problem {
+  const needed = languageOf(site.knownLanguages, file)?.package;
+  const line = lineWith(importer, `${path.basename(file)}'`, `${path.extname(file)}'`);
   return {
-    message: 'it is imported, but is not a script, a stylesheet or an asset',
+    message: placed(resolver, importer, line, `${file} is not a script, a stylesheet or an asset`),
     hint: needed
       ? `Declare ${needed} in package.json.`
       : 'Import it with ?raw for its text or ?url for its address, or add a plugin in calmjs.config.mjs.',
@@ -118,21 +123,21 @@ function tidy(message: string): {
   return { text, frame, line, marked };
 }
 
-function describe(
-  site: Site,
-  resolver: SiteResolver,
-  { message, file, reworded }: Report,
-): Problem {
+function describe(site: Site, resolver: SiteResolver, report: Report): Problem {
+  const { message, file, importer, reworded } = report;
   const packed = unpack(message);
   if (packed) return packed;
   const request = missingRequest(message);
   if (request !== undefined && file) return missingImport(resolver, file, request);
+  const withScheme = /Reading from "(.*)" is not handled by plugins/.exec(message)?.[1];
+  if (withScheme && importer) return missingImport(resolver, importer, withScheme);
   const isStylesheet = stylesheetPattern(site.knownLanguages).test(file);
   const isKnown = !file || isScript(file) || isStylesheet || /\.(json|wasm)$/.test(file);
   const isUnloaded =
     !isKnown && /Module parse failed/.test(message) && !message.includes('loaders:');
-  const own = reworded ?? (isUnloaded ? unknownType(site, file) : undefined);
-  if (own) return { ...own, message: placed(resolver, file, undefined, own.message) };
+  if (reworded)
+    return { ...reworded, message: placed(resolver, file, undefined, reworded.message) };
+  if (isUnloaded || message.includes(UNKNOWN_TYPE)) return unknownType(site, resolver, report);
   try {
     if (file.endsWith('.json') && /JSON parse error/.test(message)) parseJson(readText(file), file);
   } catch (error) {
@@ -148,9 +153,11 @@ function describe(
       : undefined;
   const at =
     (isOriginal ? line : undefined) ??
-    lineWith(file, source, marked?.replace(/;$/, '')) ??
+    lineWith(file, source) ??
+    (marked === undefined ? undefined : lineBehind(file, marked, Number(line))) ??
     known ??
-    line;
+    // No loader has changed the lines of npm's scripts.
+    (site.scripts.paths.isInstalled(file) && /\.[cm]?js$/.test(file) ? line : undefined);
   return { message: placed(resolver, file, at ? Number(at) : undefined, text + frame) };
 }
 
@@ -174,7 +181,9 @@ export function problemsOf(
   const isClean = compilation.errors.length + compilation.warnings.length === 0;
   const stats = isClean
     ? {}
-    : compilation.getStats().toJson({ all: false, errors: true, warnings: true });
+    : compilation
+        .getStats()
+        .toJson({ all: false, errors: true, warnings: true, moduleTrace: true });
   const mild = (stats.warnings ?? []).map((item) => reportOf(site, item));
   const refused = mild.filter((report) => isRefused(resolver, report));
   const reports = [...(stats.errors ?? []).map((item) => reportOf(site, item)), ...refused];

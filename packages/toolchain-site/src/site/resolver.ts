@@ -23,6 +23,9 @@ import { mirroredName, mirrorOf } from './static-mirror.js';
 
 const INSTALL_HINT = 'It is declared, but not installed. Run calmjs build without --no-install.';
 
+/** Such as `~icons/mdi/home` and `virtual:pwa-register`. */
+const MADE_UP = /^(~|[a-z][a-z\d+.-]+:)/i;
+
 export type ImportStyle = 'import' | 'require';
 
 const withoutScheme = (request: string): string => request.replace(/^(~(?!\/)|pkg:)/, '');
@@ -296,6 +299,11 @@ export class SiteResolver {
       return `It starts like an alias, and none is configured. Give it under resolve.alias in ${CONFIG_FILE}, or under paths in tsconfig.json.`;
     if (kind !== 'script') return this.styles.explain(request, importer, kind);
     const found = this.script(request, importer, 'import');
+    if (bare !== written && found.kind === 'file') return `In a script, write ${bare}.`;
+    if (/^(npm|jsr):/.test(written))
+      return "This prefix is Deno's. Declare the package in package.json, and import it by its npm name.";
+    if (MADE_UP.test(written) && !written.startsWith('node:'))
+      return `No file or npm package has such a name. It is usually made up by a bundler's plugin: add one for Rsbuild in ${CONFIG_FILE}, or give the name under resolve.alias there.`;
     return found.kind === 'missing' ? found.hint : 'Check the path.';
   }
 }
