@@ -320,7 +320,9 @@ test('under dev, import.meta.hot works, and variables and globs follow their fil
       import.meta.hot?.accept('../self.js', ({ n }) => log.push('home takes ' + n));
       import.meta.hot!.accept(['../a.js', '../b.js'], (modules) => log.push(modules.map((item) => item?.default)));
       import.meta.hot.on('vite:afterUpdate', () => window.updates++);
+      window.copy = new URL('../worklet.js', import.meta.url);
       Object.assign(window, { api: import.meta.env.VITE_API, pages: Object.keys(import.meta.glob('../../pages/*.js')) });`,
+    'worklet.js': "throw new Error('a copy is not for the page to run');",
     'log.js': 'window.log = []; window.updates = 0;',
     'self.js': self(1),
     'a.js': "export default 'a';",

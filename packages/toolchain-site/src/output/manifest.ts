@@ -33,8 +33,12 @@ export type ManifestChunk = {
 export type Manifest = Readonly<Record<string, ManifestChunk>>;
 
 const withoutFragment = (name: string): string => name.replace(/[?#].*/s, '');
+/** A hot update adds to a chunk's files both itself and the copies that `?url` and `new URL()` make. */
 const filesOf = (chunk: Rspack.Chunk, ending: string): string[] =>
-  [...chunk.files].filter((file) => file.endsWith(ending) && !file.includes('.hot-update.'));
+  [...chunk.files].filter(
+    (file) =>
+      file.endsWith(ending) && !file.includes('.hot-update.') && !chunk.auxiliaryFiles.has(file),
+  );
 const keyOf = (file: string): string => `_${path.posix.basename(file)}`;
 const filled = (lists: Readonly<Record<string, readonly string[]>>): JsonObject =>
   Object.fromEntries(
