@@ -2,7 +2,7 @@ import { rmSync, symlinkSync } from 'node:fs';
 import * as acorn from 'acorn';
 import { expect } from 'vitest';
 import { test } from './support/sandbox.js';
-import { library, OUT, openSite, project, svg, visit, written } from './support/site.js';
+import { inPage, library, OUT, openSite, project, svg, visit, written } from './support/site.js';
 
 // A module that exports add(a, b).
 const ADD_WASM = Buffer.from(
@@ -180,6 +180,48 @@ test("an installed package's scripts are lowered where they need it", async ({ b
   const code = box.read(`${OUT}/${box.json(`${OUT}/manifest.json`).home.file}`);
   const tree = acorn.parse(code, { ecmaVersion: 2022, sourceType: 'module' });
   expect(JSON.stringify(tree)).not.toContain('"StaticBlock"');
+});
+
+test('what Rspack and SWC would lose is kept', async ({ box }) => {
+  box.npmPackage('old', {
+    'index.js': 'exports.one = () => 1; exports.two = function () { return this.one() + 1; };',
+    'self.js':
+      'exports.one = () => 1; exports.two = function () { var me = this; return me.one() + 1; };',
+    'spare.js': "export const spare = () => new URL('./job.js', import.meta.url);",
+    'job.js': "import './index.js';",
+  });
+  const service = 'esm/vs/editorWorkerService.js';
+  box.npmPackage('monaco-editor', {
+    [service]:
+      "export default {\n  esmModuleLocationBundler: () => new URL('./main.js', import.meta.url),\n};",
+    'esm/vs/main.js': "import n from './n.js'; postMessage(n);",
+    'esm/vs/n.js': 'export default 6;',
+  });
+  library(box, 'orders', {
+    'tsconfig.json': { compilerOptions: { experimentalDecorators: true } },
+    'index.ts':
+      "import { Line } from './line'; export class Order { static n = 5; @(() => {}) line: Line }",
+    'line.ts': "import { Order } from '.'; export class Line { @(() => {}) order: Order }",
+  });
+  project(
+    box,
+    {
+      'package.json': { dependencies: { old: '1', 'monaco-editor': '1' } },
+      'entries/home.js': `import old from 'old'; import '../plain.ts'; import { Order } from 'orders';
+      import { spare } from 'old/spare.js'; import monaco from 'monaco-editor/${service}';
+      class Box { accessor size = 4; }
+      const worker = new Worker(monaco.esmModuleLocationBundler(), { type: 'module' });
+      const { data } = await new Promise((done) => { worker.onmessage = done; });
+      window.v = [old.two(), require('old/self.js').two(), window.three, new Box().size, Order.n, data, typeof spare(), new URL('/api', import.meta.url).pathname];`,
+      'plain.ts': 'const mark = () => {}; @mark class A { static n = 3 } window.three = A.n;',
+    },
+    ['acme-orders'],
+  );
+  expect((await box.ok('build')).stderr).toMatch(
+    /warning: a package takes the address of .*job.js/,
+  );
+  const { page } = await openSite(box, ['home']);
+  await inPage(page, 'window.v').toEqual([2, 2, 3, 4, 5, 6, 'object', '/api']);
 });
 
 test('JSX with no library to run on is a warning', async ({ box }) => {

@@ -34,6 +34,10 @@ const VITE_IGNORE = /^\s*@vite-ignore\s*$/;
 /** A folder is no file to copy. */
 const FOLDER = /^\.{0,2}$|\/\.{0,2}$/;
 
+/** As in a stylesheet's `url()`, a path from the root is the server's unless it names a file. */
+const isForServer = ({ state, file }: Script, address: string): boolean =>
+  address.startsWith('/') && !state.resolver.asset(address.replace(/[?#].*/s, ''), file);
+
 const isImportScripts = (node: Node): boolean =>
   ['', 'self.', 'globalThis.'].some((holder) => isChain(node, `${holder}importScripts`));
 
@@ -67,7 +71,10 @@ export const computedNames: ScriptPass = {
         const [name, base] = node.arguments;
         if (!name || !base || !isChain(base, 'import.meta.url')) continue;
         const literal = literalText(name);
-        const isLeft = literal === undefined ? !isSearchable(name) : FOLDER.test(literal);
+        const isLeft =
+          literal === undefined
+            ? !isSearchable(name)
+            : FOLDER.test(literal) || isForServer(script, literal);
         if (isLeft || hasComment(script, node, name, VITE_IGNORE))
           edits.appendLeft(rangeOf(base)[0], 'String(').appendRight(rangeOf(base)[1], ')');
         // For a name that it searches for, Rspack gives a string where a URL is due.

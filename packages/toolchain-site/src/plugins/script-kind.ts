@@ -6,7 +6,7 @@ import { toStrict } from '@calmjs/parse/internal';
 import { initSync, parse as lex } from 'es-module-lexer';
 import type { SourceFile } from '../site/language.js';
 import { isOverflow, warnOfDepth } from './nesting.js';
-import { addAtTop, rangeOf, type ScriptPass } from './script.js';
+import { addAtTop, isCall, isChain, isMember, rangeOf, type ScriptPass } from './script.js';
 
 const AS_CLASSIC =
   "An entry runs as ES modules. Mend this, or import the file from an entry that starts with 'use classic'.";
@@ -49,6 +49,15 @@ export function inStrictMode(source: SourceFile): string {
     throw new CalmjsError(errorMessage(error), { hint: AS_CLASSIC });
   }
 }
+
+export const isImportOrExport = ({ type }: Node): boolean =>
+  /^(Import|Export\w+|TSImportEquals)Declaration$|^TSExportAssignment$/.test(type);
+
+/** Whether the node exports something in the way of CommonJS or AMD. */
+export const isOlderExport = (node: Node): boolean =>
+  isChain(node, 'module.exports') ||
+  (isMember(node) && isChain(node.object, 'exports')) ||
+  (isCall(node) && isChain(node.callee, 'define'));
 
 const isAwait = (node: Node): boolean =>
   node.type === 'AwaitExpression' ||

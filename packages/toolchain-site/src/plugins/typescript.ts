@@ -10,6 +10,9 @@ export function definesClassFields({ target, useDefineForClassFields }: Compiler
   return useDefineForClassFields ?? (target ? /^es(next|202[2-9])$/i.test(target) : undefined);
 }
 
+export const hasDecoratorMetadata = (options: CompilerOptions): boolean =>
+  !!(options.experimentalDecorators && options.emitDecoratorMetadata);
+
 /** Some files, and SWC's settings in which they differ from the rest. */
 interface Exception {
   readonly include: string;
@@ -26,7 +29,7 @@ const ofPackages = ({ settings, links }: Site): Exception[] =>
       exclude: [],
       transform: {
         legacyDecorator: isLegacy,
-        decoratorMetadata: isLegacy,
+        decoratorMetadata: hasDecoratorMetadata(options),
         decoratorVersion: isLegacy ? '2021-12' : '2023-11',
         useDefineForClassFields: definesClassFields(options) ?? !isLegacy,
         verbatimModuleSyntax: options.verbatimModuleSyntax ?? false,

@@ -4,7 +4,8 @@ import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import type { Site } from '../site/site.js';
 import { rawLoader } from './loader.js';
 import { AS_CODE } from './queries.js';
-import { isCall, isChain, isMember } from './script.js';
+import { isCall, isChain } from './script.js';
+import { isImportOrExport, isOlderExport } from './script-kind.js';
 
 /** In the error of such a file. Only the finished compilation knows its importer, and words it. */
 export const UNKNOWN_TYPE = 'calmjs-unknown-type';
@@ -15,10 +16,9 @@ const WITH_EXTENSION = /^([a-z]:)?[\\/].*[^\\/]\.[^.\\/]+$/i;
 const LEFT_ALONE = /\.(json|wasm|es6?|jsm)$|[\\/]__init__\.py$/;
 
 const showsModule = (node: Node): boolean =>
-  /^(Import|Export\w+)Declaration$/.test(node.type) ||
-  isChain(node, 'module.exports') ||
-  (isMember(node) && isChain(node.object, 'exports')) ||
-  (isCall(node) && (isChain(node.callee, 'define') || isChain(node.callee, 'require')));
+  isImportOrExport(node) ||
+  isOlderExport(node) ||
+  (isCall(node) && isChain(node.callee, 'require'));
 
 async function refuseText({ loaders, _module: { type } }: Rspack.LoaderContext, bytes: Buffer) {
   if (loaders.length > 1 || !type.startsWith('javascript/')) return { code: bytes };

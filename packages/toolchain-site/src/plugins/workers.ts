@@ -21,6 +21,9 @@ export const pluginWorkers = (): RsbuildPlugins => [
   ),
 ];
 
+/** Rspack compiles a worker for the address that is given to one of these. */
+export const WORKER_ADDRESSES = { worker: ['String()', '...'] };
+
 function workerModule(file: string, query: URLSearchParams): string {
   const url = `new URL(${JSON.stringify(file)}, import.meta.url)`;
   return query.has('url')
@@ -47,8 +50,7 @@ export const pluginWorkerQueries = (site: Site): RsbuildPlugin =>
   rulesPlugin('worker-queries', () => [
     {
       resourceQuery: [/[?&]sharedworker(&|$)/, { and: [/[?&]worker(&|$)/, /[?&]url(&|$)/] }],
-      // Rspack compiles a worker for the address that is given to one of these.
-      parser: { worker: ['String()', '...'] },
+      parser: WORKER_ADDRESSES,
       ...standIn(site, 'worker', workerModule),
     },
     {

@@ -9,6 +9,7 @@ import { pluginChunks } from '../plugins/chunks.js';
 import { pluginClassicScripts } from '../plugins/classic-scripts.js';
 import { pluginCss } from '../plugins/css.js';
 import { pluginCssOrder } from '../plugins/css-order.js';
+import { decoratedClasses } from '../plugins/decorators.js';
 import { computedNames, pluginNpmDynamicImports } from '../plugins/dynamic-imports.js';
 import { emptyImports } from '../plugins/empty-imports.js';
 import { baseUrlAddresses, pluginEnv, undefinedVariables } from '../plugins/env.js';
@@ -21,6 +22,7 @@ import { pluginLargeAssets } from '../plugins/large-assets.js';
 import { pluginLeaflet } from '../plugins/leaflet.js';
 import { siteContext } from '../plugins/loader.js';
 import { pluginManifestDecoding } from '../plugins/manifest-decoding.js';
+import { pluginMonaco } from '../plugins/monaco.js';
 import { pluginOutputNames } from '../plugins/output-names.js';
 import { pluginPostcssImport } from '../plugins/postcss-import.js';
 import { pluginPublicFiles } from '../plugins/public-files.js';
@@ -30,10 +32,15 @@ import { lostGlobalsWarning, pluginJQuery } from '../plugins/script-globals.js';
 import { topLevelAwait } from '../plugins/script-kind.js';
 import { pluginScripts } from '../plugins/scripts.js';
 import { pluginSharedModules } from '../plugins/shared-modules.js';
-import { definesClassFields, pluginTypeScript } from '../plugins/typescript.js';
+import {
+  definesClassFields,
+  hasDecoratorMetadata,
+  pluginTypeScript,
+} from '../plugins/typescript.js';
 import { unknownQueries } from '../plugins/unknown-queries.js';
 import { pluginUnknownTypes } from '../plugins/unknown-types.js';
 import { pluginWasm, wasmAddresses } from '../plugins/wasm.js';
+import { pluginWholeExports } from '../plugins/whole-exports.js';
 import { pluginWithoutTests } from '../plugins/without-tests.js';
 import { pluginWorkerQueries, pluginWorkers } from '../plugins/workers.js';
 import type { Site } from '../site/site.js';
@@ -43,6 +50,7 @@ const USUAL_BROWSERS = ['chrome >= 107', 'edge >= 107', 'firefox >= 104', 'safar
 
 const SCRIPT_PASSES = [
   topLevelAwait,
+  decoratedClasses,
   computedNames,
   globImports,
   hotModules,
@@ -75,7 +83,9 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginHot(),
   pluginWithoutTests(),
   pluginJQuery(site),
+  pluginWholeExports(site),
   pluginLeaflet(site),
+  pluginMonaco(site),
   pluginNpmDynamicImports(),
   pluginManifestDecoding(site),
   pluginOutputNames(site),
@@ -101,11 +111,16 @@ function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {
     collectTypeScriptInfo: { exportedEnum: 'const-only' },
     jsc: {
       // Rspack adds the `syntax` that the type asks for.
-      parser: { explicitResourceManagement: true } as Rspack.SwcLoaderEsParserConfig,
+      parser: {
+        explicitResourceManagement: true,
+        autoAccessors: true,
+      } as Rspack.SwcLoaderEsParserConfig,
       transform: {
         react: jsx.usual
           ? { runtime: 'automatic', importSource: jsx.usual, development: mode === 'development' }
           : {},
+        // Rsbuild always writes it, and so runs imports that are only types.
+        decoratorMetadata: hasDecoratorMetadata(settings.tsconfig?.options ?? {}),
         ...(useDefineForClassFields !== undefined && { useDefineForClassFields }),
       },
     },

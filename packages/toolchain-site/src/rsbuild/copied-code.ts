@@ -20,6 +20,23 @@ function whyBroken(file: string, bytes: Buffer): string | undefined {
   return hasNeeds ? 'without the files that it refers to' : undefined;
 }
 
+/** Whether only installed packages refer to the file. */
+function isTakenByOthers(
+  { links, scripts }: Site,
+  { modules, moduleGraph }: Rspack.Compilation,
+  file: string,
+): boolean {
+  const fileOf = (module: Rspack.Module | null): string =>
+    links.real(module?.nameForCondition() ?? '');
+  const referrers = [...modules]
+    .filter((module) => module.type.startsWith('asset') && fileOf(module) === file)
+    .flatMap((module) => moduleGraph.getIncomingConnections(module));
+  return (
+    referrers.length > 0 &&
+    referrers.every(({ originModule }) => scripts.paths.isThirdParty(fileOf(originModule)))
+  );
+}
+
 /** `?url`, `new URL()` and public/ copy a file as it is, which for most code would fail in the page. */
 export function copiedCode(site: Site, compilation: Rspack.Compilation): Problem[] {
   const { root, links, files, languages, publicFiles } = site;
@@ -34,6 +51,13 @@ export function copiedCode(site: Site, compilation: Rspack.Compilation): Problem
     if ([...publicFiles.values()].includes(file)) {
       warnings.add(
         `public/ publishes ${file} ${why}. Move it out of that folder, and import it or make it an entry.`,
+      );
+      return [];
+    }
+    // Its package may use it only as a last resort, and the user cannot mend that code.
+    if (isTakenByOthers(site, compilation, file)) {
+      warnings.add(
+        `a package takes the address of ${file}, which is published ${why}. If the page loads it, give the package the address of that file imported with ?worker&url.`,
       );
       return [];
     }
