@@ -184,6 +184,23 @@ test('a build with nothing to do writes nothing, and every change that matters i
   expect((await box.ok('build --force')).stderr).toMatch(/^up to date/);
 });
 
+test('a file that is added while a build runs is in the next', async ({ box }) => {
+  project(box, {
+    'entries/home.js': "window.v = Object.keys(import.meta.glob('../parts/*.js'));",
+    'parts/a.js': '',
+  });
+  box.write({
+    // It runs after the search. A path that it spelled out would count as configuration.
+    'late.cjs': `const added = ['frontend', 'parts', 'b.js'].join('/');
+      module.exports = (code) => (require('node:fs').writeFileSync(added, '', { flag: 'a' }), code);`,
+    'calmjs.config.mjs': `const rules = [{ test: /home\\.js$/, enforce: 'post', loader: './late.cjs' }];
+      export default { tools: { rspack: { module: { rules } } } };`,
+  });
+  await box.ok('build');
+  await box.ok('build');
+  expect(await visit(box, 'v')).toEqual(['../parts/a.js', '../parts/b.js']);
+});
+
 test('an import that comes to mean another file is followed there', async ({ box }) => {
   const says = (word) => `export default '${word}';`;
   box.npmPackage('inner', { 'index.js': says('top') });

@@ -6,5 +6,6 @@ export {
   signatureOf,
   snapshotOfRead,
   takeSnapshot,
+  UNSETTLED,
 } from './snapshot.js';
 export { type Look, Watcher } from './watcher.js';

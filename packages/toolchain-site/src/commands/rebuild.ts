@@ -3,7 +3,7 @@ import type { Logger, Output } from '@calmjs/core';
 import type { AdvisedBuild } from '@calmjs/core/internal/build';
 import { formatJson } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
-import { snapshotOfRead, takeSnapshot } from '@calmjs/core/internal/watch';
+import { snapshotOfRead, takeSnapshot, UNSETTLED } from '@calmjs/core/internal/watch';
 import type { RsbuildPlugins } from '@rsbuild/core';
 import {
   forgetLastBuild,
@@ -57,7 +57,12 @@ async function buildAndPublish(site: PublishedSite, advice: AdvisedBuild, task: 
   const cache = openCache(site, force);
   const { searches, ...linked } = await compilePages(site, [cache.plugin]);
   const compiled = snapshotOfRead(linked.consulted, since);
-  cache.keep(compiled);
+  const searchedIn = takeSnapshot(
+    linked.listed.map((folder) => `${folder}/`),
+    since,
+  );
+  // Rspack looks at its inputs only when it has compiled them, and would take a change since for seen.
+  if (![compiled, searchedIn].flatMap(Object.values).includes(UNSETTLED)) cache.keep(compiled);
   const { output, read, ...published } = await advice.publish(
     await advice.afterLink(linked),
     (advised) => publish(site, linked.code, advised),
