@@ -119,8 +119,9 @@ test("the command and an editor know the site's names, and only the project's er
     'frontend/src/b.ts': "import { a } from '@/a';\na.nope;\nimport b from 'untyped';",
     'frontend/src/c.ts': "import { big } from './a.module.css';",
   });
-  expect(await placesOf(box)).toEqual(['src/b.ts:2', 'src/b.ts:3', 'src/c.ts:1']);
-  await box.fails('check --types', ['cannot know the names', 'Use its default import']);
+  const { stdout } = await box.fails('check --types', ['3 faults']);
+  expect(stdout.match(/src\/\w+\.ts:\d+/g)).toEqual(['src/b.ts:2', 'src/b.ts:3', 'src/c.ts:1']);
+  expect(stdout).toContain('Use its default import');
 
   // A fault in the options is laid at the file that has them.
   const settings = box.read('frontend/tsconfig.json');
