@@ -142,10 +142,14 @@ describe.for(BUNDLERS.filter(({ isAmd }) => !isAmd))('calmjs $command', ({ comma
 
   test('minimising keeps side effects, whatever package.json lies above', async ({ box }) => {
     box.write({ '../package.json': { sideEffects: false } });
+    box.npmPackage('old', {
+      'index.js': 'exports.one = () => 1; exports.get = function () { return this.one(); };',
+    });
     box.install('app', {
+      npm: { old: '1' },
       js: {
         'index.js': "import './sub/p.js'; export const n = window.P;",
-        'sub/p.js': 'window.P = 1;',
+        'sub/p.js': "window.P = require('old').get();",
       },
     });
     await box.ok(`${command} app --optimize-minimize`);

@@ -26,3 +26,4 @@ export { literalText } from './syntax.js';
 export { toStrict } from './to-strict.js';
 export { jsxPackageAmong, needsTranspiling, transpile } from './transpile.js';
 export type { Trail } from './walk.js';
+export { mayUseExportsAsThis, USE_EXPORTS_WHOLE } from './whole-exports.js';

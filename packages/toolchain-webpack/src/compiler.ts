@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { stageFile } from '@calmjs/core/internal/build';
-import { isFile } from '@calmjs/core/internal/files';
+import { isFile, readText } from '@calmjs/core/internal/files';
 import { CONDITIONS, isRelative, RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
-import { applyEdits } from '@calmjs/parse/internal';
+import { applyEdits, mayUseExportsAsThis, USE_EXPORTS_WHOLE } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
 import type { Configuration, ExternalItemFunctionData, RuleSetRule, Stats } from 'webpack';
 import type { Engine } from './engine.js';
@@ -66,6 +66,21 @@ function wordMapRule(buildDir: string): RuleSetRule {
     exclude: NODE_MODULES,
     dependency: { not: ['url'] },
     use: [{ loader: stageFile(buildDir, '__calmjs__/word-map.cjs', code), options: { mapOf } }],
+  };
+}
+
+/** Keeps the exports of CommonJS that are used through `this`, which Rspack would drop. */
+function wholeExportsRule(buildDir: string): RuleSetRule {
+  const code = `module.exports = function (code, map) {
+  this.callback(null, code + ${JSON.stringify(USE_EXPORTS_WHOLE)}, map);
+};
+`;
+  const include = (file: string): boolean =>
+    isFile(file) && mayUseExportsAsThis(readText(file, () => {}));
+  return {
+    test: /\.c?js$/,
+    dependency: { not: ['url'] },
+    rules: [{ include, loader: stageFile(buildDir, '__calmjs__/whole-exports.cjs', code) }],
   };
 }
 
@@ -137,6 +152,7 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
         // A package.json that happens to lie above site-packages does not speak for its files.
         { exclude: NODE_MODULES, sideEffects: true },
         { dependency: 'url', type: 'asset/inline' },
+        isRspack && treeShake && wholeExportsRule(buildDir),
         sourceMap && wordMapRule(buildDir),
       ],
     },
