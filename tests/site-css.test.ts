@@ -102,6 +102,19 @@ test('a source map leads from each rule to its line', async ({ box }) => {
   ]);
 });
 
+test('a minified stylesheet has no spare bytes, and a copied one keeps all', async ({ box }) => {
+  const text = '.été { top: 0 }\n\n';
+  project(box, {
+    'entries/look.js': `import names from '../été.module.css'; window.names = names;`,
+    'été.module.css': text,
+    'public/plain.css': text,
+  });
+  await box.ok('build');
+  const manifest = box.json(`${OUT}/manifest.json`);
+  expect(box.read(`${OUT}/${manifest.look.css[0]}`)).toMatch(/^\.\S*é\S*\{top:0\}$/);
+  expect(box.read(`${OUT}/${manifest['public:plain.css'].file}`)).toBe(text);
+});
+
 test('an @import that a browser would ignore is refused with its line', async ({ box }) => {
   project(box, {
     'entries/look.css': 'p {\n  top: 0;\n}\n\n@import "../late.css";',
