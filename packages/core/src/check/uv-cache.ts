@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { Assessment } from '../artifact/freshness.js';
 import { isJsonObject, type Json } from '../files/json.js';
 import { isFile, isInside, toPosix } from '../files/paths.js';
-import { readText } from '../files/text.js';
+import { readTextIfAny } from '../files/text.js';
 import type { Distribution } from '../python/distribution.js';
 import { editableProjectOf } from '../python/editable.js';
 import { normalizeName } from '../python/names.js';
@@ -13,7 +13,6 @@ import type { Finding } from './finding.js';
 const DEFAULT_KEYS = ['pyproject.toml', 'setup.py', 'setup.cfg'];
 const LOCK_FILES = ['calmjs-lock.json', 'package-lock.json'];
 
-const textOf = (file: string): string => (isFile(file) ? readText(file, () => {}) : '');
 const listOf = (value: Json | undefined): readonly Json[] => (Array.isArray(value) ? value : []);
 
 function buildsOnInstall(root: string, pyproject: Pyproject): boolean {
@@ -23,7 +22,7 @@ function buildsOnInstall(root: string, pyproject: Pyproject): boolean {
   const isAsked =
     setting('build_calmjs_artifacts') ??
     (setting('artifacts') !== undefined ||
-      /build_calmjs_artifacts\W+True/.test(textOf(path.join(root, 'setup.py'))));
+      /build_calmjs_artifacts\W+True/.test(readTextIfAny(path.join(root, 'setup.py'))));
   return isAsked === true && setting('editable_artifacts') !== false;
 }
 
@@ -54,7 +53,7 @@ export async function checkUvCache(
   assessments: readonly Assessment[],
 ): Promise<Finding[]> {
   const root = editableProjectOf(metadataPath);
-  const installer = textOf(path.join(metadataPath, 'INSTALLER')).trim();
+  const installer = readTextIfAny(path.join(metadataPath, 'INSTALLER')).trim();
   if (!root || installer !== 'uv' || assessments.length === 0) return [];
   const pyproject = await readPyproject(path.join(root, 'pyproject.toml'));
   const uvToml = await readPyproject(path.join(root, 'uv.toml'));

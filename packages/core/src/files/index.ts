@@ -23,4 +23,4 @@ export {
   toPosix,
 } from './paths.js';
 export { temporaryFolder } from './temporary.js';
-export { decodeText, isPlainUtf8, readText, splitLines } from './text.js';
+export { decodeText, isPlainUtf8, readText, readTextIfAny, splitLines } from './text.js';

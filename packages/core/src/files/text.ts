@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { CalmjsError } from '../base/errors.js';
+import { isFile } from './paths.js';
 
 function wideEncoding(bytes: Buffer): 'utf-16le' | 'utf-16be' | 'utf-32' | undefined {
   const [a, b, c, d] = bytes;
@@ -48,6 +49,11 @@ export function decodeText(bytes: Buffer, file: string, onLegacy?: () => void): 
 
 export function readText(file: string, onLegacy?: () => void): string {
   return decodeText(readFileSync(file), file, onLegacy);
+}
+
+/** Empty if there is no such file. Text in a legacy encoding is taken as it is. */
+export function readTextIfAny(file: string): string {
+  return isFile(file) ? readText(file, () => {}) : '';
 }
 
 export function splitLines(text: string): string[] {

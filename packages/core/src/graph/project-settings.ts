@@ -57,8 +57,9 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
   }
 
   function packageNames(key: string): string[] {
-    const other = strings(key).find((item) => !/^[\w.-]+$/.test(item));
-    if (other === undefined) return strings(key);
+    const names = strings(key);
+    const other = names.find((item) => !/^[\w.-]+$/.test(item));
+    if (other === undefined) return names;
     throw new CalmjsError(
       `${pyproject.placeOf(`${key} =`)}: tool.calmjs.${key} has ${JSON.stringify(other)}, which is not the name of a package`,
       { hint: 'Write each name in full, without versions or extras.' },

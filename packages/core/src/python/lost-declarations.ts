@@ -4,7 +4,7 @@ import { isUserError } from '../base/errors.js';
 import type { Logger } from '../base/log.js';
 import { isJsonObject } from '../files/json.js';
 import { isFile, statOf } from '../files/paths.js';
-import { readText, splitLines } from '../files/text.js';
+import { readTextIfAny, splitLines } from '../files/text.js';
 import type { Distribution } from './distribution.js';
 import { localProject } from './editable.js';
 import type { Environment } from './environment.js';
@@ -41,8 +41,6 @@ interface Declared {
   readonly place: string;
 }
 
-const readIfThere = (file: string): string => (isFile(file) ? readText(file, () => {}) : '');
-
 const hasMetadata = ({ metadataPath }: Distribution, keyword: string): boolean =>
   isFile(path.join(metadataPath, METADATA_FILES[keyword] ?? ''));
 
@@ -58,7 +56,7 @@ function projectOf(distribution: Distribution): Project | undefined {
 
 function inSetupPy(distribution: Distribution, root: string): Declared[] {
   const file = path.join(root, 'setup.py');
-  const source = readIfThere(file);
+  const source = readTextIfAny(file);
   const isOurs = distribution.entryPoints.some(({ group }) => group.startsWith('calmjs.'));
   const wasRead = SETUP_KEYWORDS.some((keyword) => hasMetadata(distribution, keyword));
   const mayTrustKeys = !wasRead && (isOurs || source.includes('calmjs'));
@@ -70,7 +68,7 @@ function inSetupPy(distribution: Distribution, root: string): Declared[] {
 function inSetupCfg(root: string): Declared[] {
   const file = path.join(root, 'setup.cfg');
   let section = '';
-  return splitLines(readIfThere(file)).flatMap((line, index) => {
+  return splitLines(readTextIfAny(file)).flatMap((line, index) => {
     section = /^\[(.*)\]/.exec(line)?.[1] ?? section;
     const keyword = /^(\w+)\s*[=:]/.exec(line)?.[1] ?? '';
     const isDeclared = section === 'options' && SETUP_KEYWORDS.includes(keyword);
@@ -147,7 +145,7 @@ async function lostBy(
     ...inSetupPy(distribution, project.root),
     ...inSetupCfg(project.root),
     // The TOML parser is loaded only for a file that can declare something.
-    ...(readIfThere(file).includes('calmjs') ? inPyproject(await readPyproject(file)) : []),
+    ...(readTextIfAny(file).includes('calmjs') ? inPyproject(await readPyproject(file)) : []),
   ].filter(({ keyword }) => !hasMetadata(distribution, keyword));
   if (!lost[0]) return [];
   return [

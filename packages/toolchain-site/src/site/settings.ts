@@ -3,7 +3,13 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
-import { isFile, isInside, isJsonObject, readText, realPath } from '@calmjs/core/internal/files';
+import {
+  isFile,
+  isInside,
+  isJsonObject,
+  readTextIfAny,
+  realPath,
+} from '@calmjs/core/internal/files';
 import { raiseNativeStack } from '@calmjs/parse/internal/native-stack';
 import type { RsbuildConfig } from '@rsbuild/core';
 import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
@@ -45,8 +51,6 @@ export interface Settings {
   readonly key: string;
 }
 
-const textOf = (file: string): string => (isFile(file) ? readText(file, () => {}) : '');
-
 const isCode = (file: string): boolean => /\.([cm]?[jt]s|json)$|\.postcssrc/.test(file);
 
 const ANY_STRING = /['"`]([\w.][^'"`\s]*)(?=['"`])/g;
@@ -56,7 +60,7 @@ const IMPORT = /\b(?:from|import|require)\s*\(?\s*['"](\.[^'"]*)/g;
 function withReferences(files: readonly string[], pattern: RegExp): string[] {
   const found = new Set(files.filter(isFile));
   for (const file of found) {
-    for (const [, name = ''] of isCode(file) ? textOf(file).matchAll(pattern) : []) {
+    for (const [, name = ''] of isCode(file) ? readTextIfAny(file).matchAll(pattern) : []) {
       const place = path.resolve(path.dirname(file), name);
       const other = [place, `${place}.js`, `${place}.json`].find(isFile);
       // A source that is named, as in an alias, counts as a source.
@@ -98,7 +102,7 @@ function describeValue(value: unknown): string {
 function browserslistIn(folder: string, mode: string): string[] | undefined {
   const env = process.env.BROWSERSLIST_ENV ?? mode;
   const field: unknown = parseLeniently(
-    textOf(path.join(folder, 'package.json')) || '{}',
+    readTextIfAny(path.join(folder, 'package.json')) || '{}',
   )?.browserslist;
   const listed = isJsonObject(field) ? (field[env] ?? field.defaults) : field;
   if (listed) return [listed].flat().map(String);
@@ -132,13 +136,13 @@ export async function readSettings(
   // The sources that a tsconfig.json lists are no part of it.
   const scripts = candidates.filter((file) => !file.endsWith('config.json'));
   const read = withReferences(scripts, ANY_STRING);
-  const texts = read.map(textOf);
+  const texts = read.map(readTextIfAny);
   // A configuration that reads a variable has to name it.
   const variables = Object.entries(process.env).filter(([name]) =>
     texts.some((text) => text.includes('env') && text.split(/\W+/).includes(name)),
   );
   const manifests = inFolders('package.json');
-  const fields = manifests.map((file) => parseLeniently(textOf(file) || '{}')?.postcss);
+  const fields = manifests.map((file) => parseLeniently(readTextIfAny(file) || '{}')?.postcss);
   const postcssFile =
     inFolders(...POSTCSS_FILES).find(isFile) ?? manifests.find((_, index) => fields[index]);
   const tsconfigFile = inFolders('tsconfig.json', 'jsconfig.json').find(isFile);
@@ -179,7 +183,7 @@ export async function readSettings(
       env.key,
       fields,
       browserslist,
-      [tsconfig?.file, tsconfig?.files.map(textOf)],
+      [tsconfig?.file, tsconfig?.files.map(readTextIfAny)],
       [...ofPackages.options],
       describeValue(custom),
     ]),
