@@ -1,4 +1,4 @@
-"""An output folder of a chosen shape. tests/serving.test.ts uses those that calmjs builds."""
+"""An output folder of a chosen shape. tests/deploying/serving.test.ts uses those that calmjs builds."""
 
 import base64
 import hashlib

@@ -23,7 +23,7 @@ def pytest_configure():
 @pytest.fixture(scope="session")
 def wheelhouse(tmp_path_factory):
     """The runtime, the bridge without its command line, which would be slow to unpack for every
-    build, and the widget library. tests/installation.test.ts covers the whole wheel."""
+    build, and the widget library. tests/product/installation.test.ts covers the whole wheel."""
     folder = tmp_path_factory.mktemp("wheelhouse")
     for project in ("python-runtime", "python"):
         build = (sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder)

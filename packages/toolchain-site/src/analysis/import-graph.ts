@@ -1,6 +1,6 @@
 import { isFile } from '@calmjs/core/internal/files';
 import type { Rspack } from '@rsbuild/core';
-import { fileBehind } from '../plugins/source-paths.js';
+import { fileBehind } from '../plugins/files/source-paths.js';
 import type { Site } from '../site/site.js';
 
 /** For each file, those that it imports, and whether each is loaded only on demand. */

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { decode } from '@jridgewell/sourcemap-codec';
-import type { EmittedMap } from '../plugins/source-paths.js';
+import type { EmittedMap } from '../plugins/files/source-paths.js';
 
 /** Stands for the code that Rspack adds to load and join the modules. */
 export const GLUE = '';

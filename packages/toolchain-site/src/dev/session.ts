@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
 import type { Manifest } from '../output/manifest.js';
-import { ASSET_FOLDER } from '../plugins/output-names.js';
+import { ASSET_FOLDER } from '../plugins/files/output-names.js';
 import type { Search } from '../site/compilation-state.js';
 import type { Entry } from '../site/entries.js';
 import { ISLAND_PREFIX } from '../site/islands.js';

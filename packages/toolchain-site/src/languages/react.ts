@@ -1,6 +1,6 @@
 import { isFile, readText } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin } from '@rsbuild/core';
-import { OWN_QUERIES } from '../plugins/queries.js';
+import { OWN_QUERIES } from '../plugins/vite/queries.js';
 import { jsxLibraryOf } from '../site/jsx-libraries.js';
 import type { SiteLanguage } from '../site/language.js';
 import type { Site } from '../site/site.js';

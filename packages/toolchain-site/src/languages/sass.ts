@@ -12,7 +12,7 @@ import {
 } from '@calmjs/toolchain-sass/internal';
 import type { Rspack } from '@rsbuild/core';
 import type { Logger, SassString, Value } from 'sass';
-import { originAmong, rewriteReferences, targetOf, unresolved } from '../plugins/css-references.js';
+import { originAmong, rewriteReferences, targetOf, unresolved } from '../plugins/css/references.js';
 import type { SiteLanguage, SourceFile } from '../site/language.js';
 
 const engines = new WeakMap<Rspack.Compiler, Promise<Engine>>();

@@ -5,9 +5,9 @@ import { CalmjsError, type Compiled } from '@calmjs/core';
 import { errorMessage, pointAt } from '@calmjs/core/internal/base';
 import { splitLines, toPosix } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin } from '@rsbuild/core';
-import { atItsLines, preprocess } from '../plugins/css.js';
+import { atItsLines, preprocess } from '../plugins/css/stylesheets.js';
 import { loaderFor } from '../plugins/loader.js';
-import { AS_CODE } from '../plugins/queries.js';
+import { AS_CODE } from '../plugins/vite/queries.js';
 import type { SiteContext, SiteLanguage, SourceFile } from '../site/language.js';
 
 interface Remark {

@@ -4,7 +4,7 @@ import { errorMessage, isUserError } from '@calmjs/core/internal/base';
 import { isFile, isInside, readText, statOf, toPosix } from '@calmjs/core/internal/files';
 import { signatureOf } from '@calmjs/core/internal/watch';
 import ignore from 'ignore';
-import { originAmong } from '../plugins/css-references.js';
+import { originAmong } from '../plugins/css/references.js';
 import type { SiteLanguage, SourceFile } from '../site/language.js';
 import { requireNpm, resolveNpm } from '../site/require-npm.js';
 import type { Site } from '../site/site.js';

@@ -13,7 +13,7 @@ import {
   replaceFiles,
   statOf,
 } from '@calmjs/core/internal/files';
-import { contentOf } from '../plugins/large-assets.js';
+import { contentOf } from '../plugins/assets/large-assets.js';
 import type { Site } from '../site/site.js';
 import { holds, readNote, stateFolder } from '../state.js';
 import { MANIFEST_FILE } from './manifest.js';

@@ -20,7 +20,7 @@ import {
   toPosix,
 } from '@calmjs/core/internal/files';
 import { graphVersions } from '@calmjs/core/internal/graph';
-import { contentOf } from '../plugins/large-assets.js';
+import { contentOf } from '../plugins/assets/large-assets.js';
 import { RSBUILD_VERSIONS } from '../rsbuild-version.js';
 import type { Site } from '../site/site.js';
 import { MANIFEST_FILE } from './manifest.js';

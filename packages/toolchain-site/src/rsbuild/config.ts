@@ -5,44 +5,44 @@ import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { raiseNativeStack } from '@calmjs/parse/internal/native-stack';
 import type { RsbuildConfig, RsbuildInstance, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { loadRsbuild } from '../install/index.js';
-import { pluginChunks } from '../plugins/chunks.js';
-import { pluginClassicScripts } from '../plugins/classic-scripts.js';
-import { pluginCss } from '../plugins/css.js';
-import { pluginCssOrder } from '../plugins/css-order.js';
-import { decoratedClasses } from '../plugins/decorators.js';
-import { computedNames, pluginNpmDynamicImports } from '../plugins/dynamic-imports.js';
-import { emptyImports } from '../plugins/empty-imports.js';
-import { baseUrlAddresses, pluginEnv, undefinedVariables } from '../plugins/env.js';
-import { globImports } from '../plugins/glob.js';
-import { hotModules, pluginHot } from '../plugins/hot.js';
-import { pluginInlineCss } from '../plugins/inline-css.js';
-import { pluginIslands } from '../plugins/islands.js';
-import { jsxOfOtherLibrary, jsxPragma, jsxWithoutLibrary } from '../plugins/jsx.js';
-import { pluginLargeAssets } from '../plugins/large-assets.js';
-import { pluginLeaflet } from '../plugins/leaflet.js';
+import { pluginLargeAssets } from '../plugins/assets/large-assets.js';
+import { pluginPublicFiles } from '../plugins/assets/public-files.js';
+import { pluginWasm, wasmAddresses } from '../plugins/assets/wasm.js';
+import { pluginInlineCss } from '../plugins/css/inline.js';
+import { pluginCssOrder } from '../plugins/css/order.js';
+import { pluginPostcssImport } from '../plugins/css/postcss-import.js';
+import { pluginCss } from '../plugins/css/stylesheets.js';
+import { pluginChunks } from '../plugins/files/chunks.js';
+import { pluginOutputNames } from '../plugins/files/output-names.js';
+import { emptyImports } from '../plugins/imports/empty-imports.js';
+import { escapePath, pluginResolve } from '../plugins/imports/resolve.js';
+import { pluginUnknownTypes } from '../plugins/imports/unknown-types.js';
+import { pluginWithoutTests } from '../plugins/imports/without-tests.js';
+import { pluginIslands } from '../plugins/islands/islands.js';
 import { siteContext } from '../plugins/loader.js';
-import { pluginManifestDecoding } from '../plugins/manifest-decoding.js';
-import { pluginMonaco } from '../plugins/monaco.js';
-import { pluginOutputNames } from '../plugins/output-names.js';
-import { pluginPostcssImport } from '../plugins/postcss-import.js';
-import { pluginPublicFiles } from '../plugins/public-files.js';
-import { pluginQueries } from '../plugins/queries.js';
-import { escapePath, pluginResolve } from '../plugins/resolve.js';
-import { lostGlobalsWarning, pluginJQuery } from '../plugins/script-globals.js';
-import { topLevelAwait } from '../plugins/script-kind.js';
-import { pluginScripts } from '../plugins/scripts.js';
-import { pluginSharedModules } from '../plugins/shared-modules.js';
+import { pluginLeaflet } from '../plugins/rspack/leaflet.js';
+import { pluginManifestDecoding } from '../plugins/rspack/manifest-decoding.js';
+import { pluginMonaco } from '../plugins/rspack/monaco.js';
+import { pluginSharedModules } from '../plugins/rspack/shared-modules.js';
+import { pluginWholeExports } from '../plugins/rspack/whole-exports.js';
+import { pluginClassicScripts } from '../plugins/scripts/classic-scripts.js';
+import { decoratedClasses } from '../plugins/scripts/decorators.js';
+import { computedNames, pluginNpmDynamicImports } from '../plugins/scripts/dynamic-imports.js';
+import { lostGlobalsWarning, pluginJQuery } from '../plugins/scripts/globals.js';
+import { jsxOfOtherLibrary, jsxPragma, jsxWithoutLibrary } from '../plugins/scripts/jsx.js';
+import { topLevelAwait } from '../plugins/scripts/module-kind.js';
+import { pluginScripts } from '../plugins/scripts/run-passes.js';
 import {
   definesClassFields,
   hasDecoratorMetadata,
   pluginTypeScript,
-} from '../plugins/typescript.js';
-import { unknownQueries } from '../plugins/unknown-queries.js';
-import { pluginUnknownTypes } from '../plugins/unknown-types.js';
-import { pluginWasm, wasmAddresses } from '../plugins/wasm.js';
-import { pluginWholeExports } from '../plugins/whole-exports.js';
-import { pluginWithoutTests } from '../plugins/without-tests.js';
-import { pluginWorkerQueries, pluginWorkers } from '../plugins/workers.js';
+} from '../plugins/scripts/typescript.js';
+import { pluginWorkerQueries, pluginWorkers } from '../plugins/scripts/workers.js';
+import { baseUrlAddresses, pluginEnv, undefinedVariables } from '../plugins/vite/env.js';
+import { globImports } from '../plugins/vite/glob.js';
+import { hotModules, pluginHot } from '../plugins/vite/hot.js';
+import { pluginQueries } from '../plugins/vite/queries.js';
+import { unknownQueries } from '../plugins/vite/unknown-queries.js';
 import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
 
@@ -165,7 +165,7 @@ function defaults(site: Site): RsbuildConfig {
       ...(!postcssFolder && {
         postcss: (options) => ({ ...options, postcssOptions: { plugins: [] } }),
       }),
-      // plugins/css-minify.ts does its job.
+      // plugins/css/minify.ts does its job.
       lightningcssLoader: false,
       swc: swcOptions(site),
       rspack: {

@@ -1,0 +1,132 @@
+// A stylesheet applies once a page, where it was first asked for.
+import { toPosix } from '@calmjs/core/internal/files';
+import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
+import type { Site } from '../../site/site.js';
+import { digest } from '../../state.js';
+import { configPlugin, rspackPlugin } from '../plugin.js';
+import { runtimeModulePlugin } from '../rspack/runtime-module.js';
+import { cutIntoRuns } from './runs.js';
+
+/** A stylesheet, or an `@import` that is left to the browser. */
+const isCss = (module: Rspack.Module): boolean =>
+  module.type.startsWith('css') ||
+  (module.type === 'javascript/dynamic' && module.identifier().startsWith('external css-import'));
+
+/** A chunk group's stylesheets in the order of the imports, each with its chunk. */
+function sheetsOf({ chunkGraph }: Rspack.Compilation, group: Rspack.ChunkGroup) {
+  return group.chunks
+    .flatMap((chunk) =>
+      chunkGraph
+        .getChunkModules(chunk)
+        .filter(isCss)
+        .map((module) => ({ chunk, module, rank: group.getModulePostOrderIndex(module) ?? 0 })),
+    )
+    .sort((a, b) => a.rank - b.rank);
+}
+
+export const styleChunksOf = (compilation: Rspack.Compilation, group: Rspack.ChunkGroup) => [
+  ...new Set(sheetsOf(compilation, group).map(({ chunk }) => chunk)),
+];
+
+/** After its loaders, an identifier has the file and the conditions of its @import. */
+const shortName = ({ root }: Site, identifier: string): string =>
+  digest(toPosix(identifier.split('!').at(-1)?.replaceAll(root, '') ?? '')).slice(0, 8);
+
+/** The chunk for each stylesheet that has to leave its group's own, by identifier. */
+function nameRuns(site: Site, compilation: Rspack.Compilation, whole: ReadonlySet<string>) {
+  const groups = compilation.chunkGroups.filter(({ name = '' }) => !whole.has(name));
+  const lists = groups.map((group) =>
+    sheetsOf(compilation, group).map(({ module }) => module.identifier()),
+  );
+  return new Map(
+    cutIntoRuns(lists).flatMap(({ sheets, holders: [holder = 0, ...others] }) => {
+      const isOwn = others.length === 0;
+      if (isOwn && sheets.at(-1) === lists[holder]?.at(-1)) return [];
+      const label = isOwn
+        ? (groups[holder]?.isInitial() && groups[holder].name) || 'lazy'
+        : 'shared';
+      const name = `${label}.${shortName(site, sheets[0] ?? '')}`;
+      return sheets.map((sheet) => [sheet, name] as const);
+    }),
+  );
+}
+
+/** The cache group that gives stylesheets their chunks. A stylesheet entry stays one file. */
+export function styleCacheGroup(
+  site: Site,
+  compilationOf: () => Rspack.Compilation,
+): Rspack.OptimizationSplitChunksCacheGroup {
+  const whole = new Set(
+    site.entries.filter(({ kind }) => kind === 'stylesheet').map((entry) => entry.chunkName),
+  );
+  const named = new WeakMap<Rspack.Compilation, Map<string, string>>();
+  function nameOf(module: Rspack.Module): string | undefined {
+    // Under `dev`, a page's files must not depend on which other pages are compiled.
+    if (site.mode === 'development')
+      return isCss(module) ? `style.${shortName(site, module.identifier())}` : undefined;
+    const compilation = compilationOf();
+    const names = named.get(compilation) ?? nameRuns(site, compilation, whole);
+    return named.set(compilation, names) && names.get(module.identifier());
+  }
+  return {
+    type: /^css|dynamic/,
+    chunks: whole.size > 0 ? ({ name = '' }) => !whole.has(name) : 'all',
+    enforce: true,
+    test: (module) => nameOf(module) !== undefined,
+    name: nameOf,
+  };
+}
+
+/**
+ * The source of a function that applies a stylesheet after all that the page has, unless it has
+ * that one. Entries and islands wait for one another's through the element.
+ */
+export const APPLY_STYLESHEET = `(address, nonce = document.querySelector('script[nonce]')?.nonce) => {
+  var href = new URL(address).href, links = [...document.querySelectorAll('link[rel=stylesheet]')];
+  var link = links.find((other) => other.href.split('?')[0] == href), last = links.pop();
+  if (link) return link.calmjsLoaded;
+  link = Object.assign(document.createElement('link'), { rel: 'stylesheet', crossOrigin: '', href });
+  link.nonce = nonce ?? '';
+  last && !document.head.contains(last) ? document.documentElement.append(link) : document.head.append(link);
+  return link.calmjsLoaded = new Promise((done, fail) => {
+    link.onload = done;
+    link.onerror = () => { link.remove(); fail(new Error('cannot load ' + href)); };
+  });
+}`;
+
+/** The groups that a runtime may load later, at any depth. */
+export function lazyGroupsOf(groups: Iterable<Rspack.ChunkGroup>): Rspack.ChunkGroup[] {
+  const found = new Set([...groups].flatMap((group) => [...group.childrenIterable]));
+  for (const group of found) for (const child of group.childrenIterable) found.add(child);
+  return [...found];
+}
+
+/** Rspack would apply a lazy import's stylesheets in the order of its chunks, and again for another entry. */
+export const pluginCssOrder = (): RsbuildPlugins => [
+  // An `import()` is then known by its last chunk, which no other has.
+  configPlugin('own-chunks', {
+    tools: { rspack: { optimization: { removeEmptyChunks: false, mergeDuplicateChunks: false } } },
+  }),
+  rspackPlugin('css-loading', (compiler) =>
+    compiler.hooks.thisCompilation.tap('calmjs', (compilation) =>
+      compilation.hooks.runtimeModule.tap('calmjs', (module) => {
+        if (/css.loading/.test(module.name) && module.source)
+          module.source.source = Buffer.from('');
+      }),
+    ),
+  ),
+  runtimeModulePlugin('css-order', ({ compilation, chunk, needs }) => {
+    const rows = (needs('ensureChunk') ? lazyGroupsOf(chunk.groupsIterable) : [])
+      .map(
+        (group) =>
+          [group.chunks.at(-1)?.id, styleChunksOf(compilation, group).map(({ id }) => id)] as const,
+      )
+      .filter(([, sheets]) => sheets.length > 0);
+    if (rows.length === 0) return '';
+    return `var sheets = new Map(${JSON.stringify(rows.sort())});
+__webpack_require__.f.css = (id, promises) => {
+  if (globalThis.document) for (var sheet of sheets.get(id) ?? [])
+    promises.push((${APPLY_STYLESHEET})(__webpack_require__.p + __webpack_require__.k(sheet)));
+};`;
+  }),
+];

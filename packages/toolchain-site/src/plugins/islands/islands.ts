@@ -1,0 +1,161 @@
+// An island is an entry of Rspack's that exports a function to mount its component.
+import path from 'node:path';
+import { CalmjsError } from '@calmjs/core';
+import { installedVersion, isScript } from '@calmjs/core/internal/resolve';
+import type { RsbuildPlugin, RsbuildPlugins, Rspack } from '@rsbuild/core';
+import { islandNames } from '../../site/islands.js';
+import { jsxLanguageOf } from '../../site/jsx-libraries.js';
+import { languageOf, type SiteLanguage, type SourceFile } from '../../site/language.js';
+import type { Site } from '../../site/site.js';
+import { generatedFile } from '../../state.js';
+import { escapePath } from '../imports/resolve.js';
+import { loaderFor, type Transform } from '../loader.js';
+import { configPlugin, rulesPlugin } from '../plugin.js';
+import { HOT_ISLANDS, islandElement } from './island-element.js';
+
+/** The chunk of the loader. */
+export const ISLAND_LOADER = '_islands';
+
+/**
+ * Each call gets a new element, since many libraries refuse one that they have had. A component in
+ * a .js file returns what it would show, as HTML, a DOM node or a framework's, and would leave a blank.
+ */
+const MOUNT_FUNCTION = `const refuse = () => {
+  throw new Error('a .js or .ts island is a function that fills the element it is given; a component goes in a .jsx, .tsx or .vue file');
+};
+
+export default function mount(root, props) {
+  if (typeof Component != 'function') refuse();
+  const element = root.appendChild(document.createElement('div'));
+  function mounted(result) {
+    const isContent = result instanceof Node
+      ? !result.parentNode && !result.isConnected
+      : typeof result == 'string' ? result.trim()[0] == '<'
+      : ['type', 'props', 'key'].every((name) => name in Object(result));
+    if (isContent && !element.firstChild && !element.shadowRoot) refuse();
+    return { unmount: () => typeof result == 'function' && result() };
+  }
+  const result = Component(element, props);
+  return result instanceof Promise ? result.then(mounted) : mounted(result);
+}`;
+
+const NO_ISLAND = 'If it is no island, start its name with _ or move it out of islands/.';
+
+async function refuseWithoutDefault({ file, text, extension }: SourceFile): Promise<void> {
+  const { parseScript } = await import('../scripts/parse.js');
+  const exportsDefault = parseScript(text, extension)?.nodes.some(
+    (node) =>
+      node.type === 'ExportDefaultDeclaration' ||
+      (node.type === 'ExportSpecifier' &&
+        (node.exported.type === 'Identifier' ? node.exported.name : node.exported.value) ===
+          'default'),
+  );
+  if (exportsDefault !== false) return;
+  throw new CalmjsError(`${file} is an island, and has no default export`, {
+    hint: `Write export default before its component or function. ${NO_ISLAND}`,
+  });
+}
+
+async function refuseUnmetNeeds({ site, file }: SourceFile, { name, island }: SiteLanguage) {
+  const { default: semver } = await import('semver');
+  for (const [needed, range] of Object.entries(island?.needs ?? {})) {
+    const version = installedVersion(path.join(site.npmDir, 'node_modules', needed));
+    if (version && semver.satisfies(version, range, { includePrerelease: true })) continue;
+    const found = version ? `, not ${version}` : '';
+    throw new CalmjsError(`${file}: an island in ${name} needs ${needed} ${range}${found}`, {
+      hint: `Run calmjs add ${needed}@latest, or mount the component from a function in a .js island.`,
+    });
+  }
+}
+
+async function mountCodeFor(source: SourceFile): Promise<string> {
+  const { site, file, text, extension } = source;
+  const isJsx = /^\.[jt]sx$/.test(extension);
+  if (isScript(file)) await refuseWithoutDefault(source);
+  if (isScript(file) && !isJsx) return MOUNT_FUNCTION;
+  const language = isJsx ? jsxLanguageOf(site, file, text) : languageOf(site.languages, file);
+  if (!language) {
+    const needed = languageOf(site.knownLanguages, file)?.package ?? 'react, preact or solid-js';
+    throw new CalmjsError(`${file} is an island, but no package.json declares ${needed}`, {
+      hint: `Declare it in package.json. ${NO_ISLAND}`,
+    });
+  }
+  if (!language.island) {
+    throw new CalmjsError(
+      `${file} cannot be an island, since ${language.name} has no way to mount one`,
+      {
+        hint: `Mount it from a function in a .js island. ${NO_ISLAND}`,
+      },
+    );
+  }
+  await refuseUnmetNeeds(source, language);
+  return language.island.mount;
+}
+
+const MOUNT_QUERY = '?calmjs=island';
+const HOT_QUERY = '?calmjs=island&hot';
+
+const ownRequest = ({ loader }: SourceFile, query = ''): string =>
+  JSON.stringify(escapePath(`./${path.basename(loader.resourcePath)}`) + query);
+
+/** It stands at the component's own path, so it gets the same copy of the framework, and errors name that file. */
+const mountingModule: Transform = async (source) => ({
+  code: `import Component from ${ownRequest(source)};\n${await mountCodeFor(source)}`,
+});
+
+/**
+ * Under `dev` the entries have one runtime, and Rspack then drops their exports. This hands them
+ * over, and mounts the island anew after an edit that its framework does not take by itself.
+ */
+const hotModule: Transform = (source) => {
+  const { site, file } = source;
+  const names = islandNames(site.entries.filter((entry) => entry.file === file));
+  const request = ownRequest(source, MOUNT_QUERY);
+  return {
+    code: `const names = ${JSON.stringify(names)};
+for (const name of names) (${HOT_ISLANDS} ??= new Map()).set(name, () => require(${request}));
+module.hot.accept(${request}, () => {
+  for (const island of document.querySelectorAll('calmjs-island'))
+    if (names.includes(island.getAttribute('name'))) island.restart();
+});`,
+  };
+};
+
+export function pluginIslands(site: Site): RsbuildPlugins {
+  const islands = site.entries.filter(({ kind }) => kind === 'island');
+  if (islands.length === 0) return [];
+  const isDev = site.mode === 'development';
+  const loader = generatedFile(site.root, `islands.${site.mode}.mjs`, islandElement(isDev));
+  const wrapping: RsbuildPlugin = {
+    name: 'calmjs:island-entries',
+    setup: (api) =>
+      api.modifyRspackConfig((config) => {
+        const entries = config.entry as Rspack.EntryObject;
+        for (const { chunkName } of islands) {
+          // Those before it are `source.preEntry`.
+          const requests = [entries[chunkName]].flat().map(String);
+          const file = requests.pop();
+          entries[chunkName] = isDev
+            ? [...requests, file + HOT_QUERY]
+            : { import: [...requests, file + MOUNT_QUERY], library: { type: 'module' } };
+        }
+      }),
+  };
+  return [
+    configPlugin('island-loader', { source: { entry: { [ISLAND_LOADER]: escapePath(loader) } } }),
+    wrapping,
+    rulesPlugin('islands', () => [
+      {
+        resourceQuery: /^\?calmjs=island$/,
+        type: 'javascript/esm',
+        use: [loaderFor(site, 'island', mountingModule)],
+      },
+      {
+        resourceQuery: HOT_QUERY,
+        type: 'javascript/auto',
+        sideEffects: true,
+        use: [loaderFor(site, 'hot-island', hotModule)],
+      },
+    ]),
+  ];
+}

@@ -1,0 +1,67 @@
+import { jsxLanguageOf, jsxLibraryOf, pragmaIn } from '../../site/jsx-libraries.js';
+import type { SourceFile } from '../../site/language.js';
+import type { ScriptPass } from './pass.js';
+
+const isJsx = (file: string): boolean => /\.[jt]sx$/.test(file);
+
+/** The pragmas for the function that tsconfig.json has the project's elements call, if it names one. */
+function factoryPragmas({ site, file, state }: SourceFile): string | undefined {
+  const { jsx, jsxFactory, jsxFragmentFactory } = site.settings.tsconfig?.options ?? {};
+  const isClassic = jsx === 'react' || !site.jsx.usual;
+  if (!jsxFactory || !isClassic || !state.resolver.isOwn(file)) return undefined;
+  const fragment = jsxFragmentFactory ? ` @jsxFrag ${jsxFragmentFactory}` : '';
+  return `@jsxRuntime classic @jsx ${jsxFactory}${fragment}`;
+}
+
+function pragmasFor(source: SourceFile): string | undefined {
+  const { site, file, text } = source;
+  if (pragmaIn(text, 'jsxRuntime') ?? pragmaIn(text, 'jsxImportSource')) return undefined;
+  if (pragmaIn(text, 'jsx')) return '@jsxRuntime classic';
+  const library = jsxLibraryOf(site.jsx, file, text);
+  return library === site.jsx.usual ? factoryPragmas(source) : `@jsxImportSource ${library}`;
+}
+
+/** SWC is set up for the site's usual library, and is told of any other by a pragma. */
+export const jsxPragma: ScriptPass = {
+  mayApply: (source) => isJsx(source.file) && !!pragmasFor(source),
+  apply: (script) => void script.edits.prepend(`/** ${pragmasFor(script)} */`),
+};
+
+/** Compiled for the wrong library, a component would show once and never update. */
+export const jsxOfOtherLibrary: ScriptPass = {
+  mayApply: ({ site, file }) =>
+    isJsx(file) && site.languages.filter(({ hasJsx }) => hasJsx).length > 1,
+  apply({ site, file, text, tree, warn }) {
+    const requests = tree.program.body.flatMap((node) =>
+      node.type === 'ImportDeclaration' && node.importKind !== 'type'
+        ? `${node.source.value}/`
+        : [],
+    );
+    const imported = site.languages.filter(
+      (item) => item.hasJsx && requests.some((request) => request.startsWith(`${item.package}/`)),
+    );
+    const used = jsxLanguageOf(site, file, text);
+    // Solid 2 imports the package that switches Solid 1 on.
+    const meant = imported.find((item) => !used?.island?.needs?.[item.package ?? '']);
+    if (!meant || !used || imported.includes(used) || pragmaIn(text, 'jsxImportSource')) return;
+    warn(
+      `${file} imports ${meant.package}, but its JSX is compiled for ${used.name}; start it with /** @jsxImportSource ${meant.package} */`,
+    );
+  },
+};
+
+/** With no JSX library declared, an element compiles to a call on a global `React`. */
+export const jsxWithoutLibrary: ScriptPass = {
+  mayApply(source) {
+    const { site, file, text } = source;
+    if (!isJsx(file) || jsxLibraryOf(site.jsx, file, text)) return false;
+    return !pragmaIn(text, 'jsx') && !factoryPragmas(source);
+  },
+  apply({ file, nodes, warn }) {
+    const namesReact = nodes.some((node) => node.type === 'Identifier' && node.name === 'React');
+    if (namesReact || !nodes.some(({ type }) => type.startsWith('JSX'))) return;
+    warn(
+      `${file} has JSX, but no package.json declares react, preact or solid-js; it will fail unless the page has a global React`,
+    );
+  },
+};

@@ -1,0 +1,61 @@
+import path from 'node:path';
+import type { RsbuildPlugin, RsbuildPlugins } from '@rsbuild/core';
+import type { Site } from '../../site/site.js';
+import { loaderFor, standIn, type Transform } from '../loader.js';
+import { configPlugin, rulesPlugin } from '../plugin.js';
+import { runtimeModulePlugin } from '../rspack/runtime-module.js';
+
+/**
+ * A browser starts no worker from another origin, such as a CDN, but a blob may import one. Each
+ * address gets one blob, since a shared worker is known by it.
+ */
+const START_FROM_ANY_ORIGIN = `var blobs = {};
+__webpack_require__.tu = (url) => url.origin == location.origin ? url : blobs[url] ??=
+  URL.createObjectURL(new Blob(['import' + JSON.stringify(url)], { type: 'text/javascript' }));`;
+
+export const pluginWorkers = (): RsbuildPlugins => [
+  // With this, Rspack passes each worker's address through the function that is replaced below.
+  configPlugin('worker-addresses', { tools: { rspack: { output: { trustedTypes: {} } } } }),
+  runtimeModulePlugin('workers', ({ needs }) =>
+    needs('createScriptUrl') ? START_FROM_ANY_ORIGIN : '',
+  ),
+];
+
+/** Rspack compiles a worker for the address that is given to one of these. */
+export const WORKER_ADDRESSES = { worker: ['String()', '...'] };
+
+function workerModule(file: string, query: URLSearchParams): string {
+  const url = `new URL(${JSON.stringify(file)}, import.meta.url)`;
+  return query.has('url')
+    ? `export default String(${url});`
+    : `export default function (options) { return new SharedWorker(${url}, { ...options }); }`;
+}
+
+/** A worker that is started from its text cannot know where the output is served. */
+const warnOfAddresses: Transform = ({ file, text, loader, warn }) => {
+  const compiled = loader._compilation.children.findLast(({ name }) =>
+    name?.endsWith(loader.resourcePath),
+  );
+  const asset = compiled?.getAssets().find(({ info }) => info.sourceFilename)?.info.sourceFilename;
+  if (asset) {
+    warn(
+      `${file} is imported with ?worker&inline, so it will not find ${path.basename(asset)}. Leave out &inline, or import that file with ?inline.`,
+    );
+  }
+  return { code: text };
+};
+
+/** The forms of `?worker` that Rsbuild lacks: a shared one, and the compiled worker's address. */
+export const pluginWorkerQueries = (site: Site): RsbuildPlugin =>
+  rulesPlugin('worker-queries', () => [
+    {
+      resourceQuery: [/[?&]sharedworker(&|$)/, { and: [/[?&]worker(&|$)/, /[?&]url(&|$)/] }],
+      parser: WORKER_ADDRESSES,
+      ...standIn(site, 'worker', workerModule),
+    },
+    {
+      resourceQuery: { and: [/[?&]worker(&|$)/, /[?&]inline(&|$)/] },
+      enforce: 'post',
+      use: [loaderFor(site, 'inline-worker', warnOfAddresses)],
+    },
+  ]);
