@@ -1,13 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
 // Through the command line, but with no npm install and no Python build.
-const QUICK = ['layers', 'plugins', 'site-bundle', 'site-dev'];
+const QUICK = ['product/layers', 'one-file/plugins', 'artifacts/bundle', 'dev/dev'];
 
 export default defineConfig(({ mode }) => ({
   test: {
     include: [
       'packages/*/src/**/*.test.ts',
-      ...(mode === 'quick' ? QUICK : ['*']).map((name) => `tests/${name}.test.ts`),
+      ...(mode === 'quick' ? QUICK : ['*/*']).map((name) => `tests/${name}.test.ts`),
     ],
     globalSetup: 'tests/support/global-setup.ts',
     // Node.js loads what is already built much faster than Vite does.

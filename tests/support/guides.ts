@@ -40,7 +40,7 @@ const SERVERS = {
 };
 const serverIn = (line) => Object.keys(SERVERS).find((words) => line.includes(words));
 
-/** Our wheels without the command line inside, which tests/installation.test.ts covers. */
+/** Our wheels without the command line inside, which tests/product/installation.test.ts covers. */
 export async function buildLightWheels(dist) {
   for (const name of ['python-runtime', 'python']) {
     await execa(tool('python'), ['-m', 'hatchling', 'build', '-t', 'wheel', '-d', dist], {

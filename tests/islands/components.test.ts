@@ -1,0 +1,124 @@
+import { expect } from 'vitest';
+import { test } from '../support/sandbox.js';
+import { inPage, library, openLive, openSite, project, startDev, svg } from '../support/site.js';
+
+const says = (text) => `<template><p>${text}</p></template>`;
+
+// Each shows its own name.
+const VUE = {
+  'Setup.vue': `<script setup>import { ref } from 'vue'; const name = ref('Setup');</script>${says('{{ name }}')}`,
+  'Typed.vue': `<script setup lang="ts">import { ref } from 'vue'; import type { Props } from './types';
+    withDefaults(defineProps<Props>(), { name: 'Typed' }); const end = ref<string>('');</script>${says('{{ name + (end as string) }}')}`,
+  'Options.vue': `<script>import { defineComponent } from 'vue'; import { word } from 'ui/words';
+    export default defineComponent({ data: () => ({ name: word }) });</script>${says('{{ name }}')}`,
+  'Both.vue': `<script>export const name = 'Both';</script><script setup>const end = '';</script>${says('{{ name + end }}')}`,
+  'Bare.vue': says('Bare'),
+  'Split.vue': `<script src="./split.ts" lang="ts"></script><template src="./split.html"></template><style src="./split.css" scoped></style>`,
+  'Styled.vue': `<script setup>const top = '3px';</script><template><p id="styled">Styled<img src="./dot.svg"></p></template>
+    <style scoped lang="scss">@use "ui/theme"; p { left: theme.$left; top: v-bind(top); background: url(./dot.svg) }</style>
+    <style scoped>p { bottom: v-bind(top ? '6px' : '7px') }</style>`,
+  'Lazy.vue': `<script setup>import { defineAsyncComponent } from 'vue';
+    const Late = defineAsyncComponent(() => import('ui/Late.vue'));</script><template><Late /></template>`,
+};
+
+const SVELTE = {
+  'Runes.svelte': `<script>import { writable } from 'svelte/store'; const name = writable('Runes'); let end = $state('');</script><p>{$name + end}</p>`,
+  'Checked.svelte': `<script lang="ts">import type { Props } from './types'; let { name = 'Checked' }: Props = $props();</script><p>{name}</p>`,
+  'Legacy.svelte': `<script module>const start = 'Leg';</script><script>export let end = 'acy'; $: name = start + end;</script><p>{name}</p>`,
+  'Shared.svelte': `<script>import { shared } from './state.svelte'; import Far from 'ui/Far.svelte';</script><Far name={shared.name} />`,
+};
+
+const PAGE = `[[...document.querySelectorAll('p')].map((p) => p.textContent),
+  style('#styled').left, style('#styled').top, style('#styled').bottom,
+  document.querySelector('img').width, style('#split').right, style('#far').left]`;
+
+test('every form of a Vue or Svelte component builds, and runs under calmjs dev', async ({
+  box,
+}) => {
+  library(box, 'ui', {
+    'words.js': "export const word = 'Options';",
+    '_theme.scss': '$left: 2px;',
+    'Late.vue': `<script setup>import { ref } from 'vue'; const name = ref('Lazy');</script>${says('{{ name }}')}`,
+    'Far.svelte': `<script>let { name } = $props();</script><p id="far">{name}</p><style lang="scss">@use "theme"; p { left: theme.$left }</style>`,
+  });
+  const namesOf = (files) => Object.keys(files).map((file) => file.split('.')[0]);
+  const imports = Object.keys({ ...VUE, ...SVELTE }).map(
+    (file) => `import ${file.split('.')[0]} from '../${file}';`,
+  );
+  project(
+    box,
+    {
+      'package.json': { dependencies: { vue: '3', svelte: '5', typescript: '5' } },
+      'entries/home.js': `import { createApp, h } from 'vue'; import { mount } from 'svelte'; ${imports.join('')}
+        createApp(() => [${namesOf(VUE)}].map((type) => h(type))).mount('main');
+        for (const type of [${namesOf(SVELTE)}]) mount(type, { target: document.body });`,
+      'types.ts': 'export interface Props { name?: string }',
+      'split.ts':
+        "import { ref } from 'vue'; export default { setup: () => ({ name: ref<string>('Split') }) };",
+      'split.html': '<p id="split">{{ name }}</p>',
+      'split.css': 'p { right: 4px }',
+      'state.svelte.ts': "export const shared: { name: string } = $state({ name: 'Shared' });",
+      'dot.svg': svg(5),
+      ...VUE,
+      ...SVELTE,
+    },
+    ['acme-ui'],
+  );
+  const seen = [namesOf({ ...VUE, ...SVELTE }), '2px', '3px', '6px', 5, '4px', '2px'];
+  const manifest = box.read('frontend/package.json');
+  box.write({ 'frontend/package.json': { dependencies: { vue: '3', svelte: '5' } } });
+  const { stderr } = await box.fails('build', ['Typed.vue', 'Declare "typescript"']);
+  expect(stderr).not.toContain('TypeError');
+  box.write({ 'frontend/package.json': manifest });
+  await box.ok('build');
+  const built = await openSite(box, ['home']);
+  await inPage(built.page, PAGE).toEqual(seen);
+
+  const live = await openLive(await startDev(box), ['home']);
+  await inPage(live.page, PAGE).toEqual(seen);
+  box.write({ 'frontend/Setup.vue': VUE['Setup.vue'].replace("'Setup'", "'Edited'") });
+  await inPage(live.page, "document.querySelector('p').textContent").toBe('Edited');
+  expect([...built.errors, ...live.errors]).toEqual([]);
+});
+
+const counter = (label) => `import { createSignal } from 'solid-js';
+  export default function Counter(props: { end: string }) {
+    const [count, setCount] = createSignal(0);
+    return <button onClick={() => setCount(count() + 1)}>${label}{count()}{props.end}</button>;
+  }`;
+
+test('Solid 2 builds, and updates in place', async ({ box }) => {
+  project(box, {
+    'package.json': { type: 'module', dependencies: { 'solid-js': '2', '@solidjs/web': '2' } },
+    'Counter.tsx': counter('a'),
+    'entries/home.jsx': `import { render } from '@solidjs/web'; import Counter from '../Counter';
+      render(() => <Counter end="!" />, document.querySelector('main'));`,
+  });
+  const text = "document.querySelector('button').textContent";
+  await box.ok('build');
+  const built = await openSite(box, ['home']);
+  await built.page.click('button');
+  await inPage(built.page, text).toBe('a1!');
+
+  const { page, errors } = await openLive(await startDev(box), ['home']);
+  await page.evaluate('window.kept = true');
+  box.write({ 'frontend/Counter.tsx': counter('b') });
+  await inPage(page, `[${text}, window.kept]`).toEqual(['b0!', true]);
+  expect(errors).toEqual([]);
+});
+
+test('a Qwik component builds, and takes events', async ({ box }) => {
+  project(box, {
+    'package.json': { dependencies: { '@builder.io/qwik': '1' } },
+    // Its peer, Vite, is not needed.
+    '../.npmrc': 'legacy-peer-deps=true',
+    'entries/home.tsx': `import '@builder.io/qwik/qwikloader.js';
+      import { component$, render, useSignal } from '@builder.io/qwik';
+      const App = component$(() => { const n = useSignal<number>(0); return <button onClick$={() => n.value++}>{n.value}</button>; });
+      render(document.querySelector('main')!, <App />);`,
+  });
+  await box.ok('build');
+  const { page } = await openSite(box, ['home']);
+  await page.click('button');
+  await inPage(page, "document.querySelector('button').textContent").toBe('1');
+});
