@@ -186,7 +186,7 @@ test('the wheel works without Node.js, and builds the fixtures in isolation', {
   }
   await pip('install', '--no-index', 'example.app');
   const locate =
-    "from calmjs_bridge import artifact_path; print(artifact_path('example.app', 'app.min.js'))";
+    "from calmjs_runtime import artifact_path; print(artifact_path('example.app', 'app.min.js'))";
   const { stdout: artifact } = await execa(box.python, ['-c', locate], bare);
   const probe =
     "((await load('example/app/main')).showAgenda(document.body), document.querySelector('h2').textContent)";

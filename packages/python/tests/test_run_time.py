@@ -47,7 +47,7 @@ def variables(tmp_path):
 @pytest.fixture
 def ask(oldest, variables):
     def ask(expression, ok=True):
-        program = f"import json; from calmjs_bridge import *; print(json.dumps({expression}))"
+        program = f"import json; from calmjs_runtime import *; print(json.dumps({expression}))"
         output = run(oldest, "-c", program, env=variables, ok=ok)
         return json.loads(output) if ok else output
 
@@ -77,7 +77,7 @@ def test_django_collects_and_finds_them(tmp_path, wheelhouse, variables, django)
     python = make_venv(tmp_path / "venv", django, *wheelhouse.glob("calmjs*.whl"))
     settings = """
 INSTALLED_APPS = ["django.contrib.staticfiles"]
-STATICFILES_FINDERS = ["calmjs_bridge.django.ArtifactFinder"]
+STATICFILES_FINDERS = ["calmjs_runtime.django.ArtifactFinder"]
 STATIC_URL, STATIC_ROOT = "/static/", "collected"
 CALMJS_PACKAGES = ["my.app"]
 """

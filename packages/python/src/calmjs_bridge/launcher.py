@@ -27,29 +27,12 @@ def _fail(message: str) -> NoReturn:
     raise BridgeError(message)
 
 
-def _checkout() -> str:
-    """The project folder that this package was installed from, when it was not a wheel."""
-    import json
-    from importlib.metadata import distributions
-    from urllib.parse import urlparse
-    from urllib.request import url2pathname
-
-    for distribution in distributions(name="calmjs-bridge"):
-        origin = json.loads(distribution.read_text("direct_url.json") or "{}")
-        if "dir_info" in origin:
-            return os.path.normpath(url2pathname(urlparse(origin["url"]).path))
-    return os.path.dirname(os.path.dirname(_HERE))
-
-
 def _script() -> str:
-    def beside(project: str) -> str:
-        return os.path.join(os.path.dirname(project), "cli", "bin", "calmjs.js")
-
     named = os.environ.get("CALMJS_CLI")
     script = named or os.path.join(_HERE, "_cli", "bin", "calmjs.js")
     if not named and not os.path.isfile(script):
-        script = beside(os.path.dirname(os.path.dirname(_HERE)))
-        script = script if os.path.isfile(script) else beside(_checkout())
+        # An editable install runs the command line of its clone.
+        script = os.path.normpath(os.path.join(_HERE, "../../../cli/bin/calmjs.js"))
     if os.path.isfile(script):
         return script
     _fail(
