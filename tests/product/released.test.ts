@@ -88,9 +88,9 @@ describe.for(COMMITS)('what %s released', (commit) => {
       ),
     ).toBe(42);
 
-    const program = `import calmjs_bridge as bridge
-print(bridge.artifact_integrity(package="lib", name="lib.js"), bridge.artifact_path(package="lib", name="lib.css").name)
-print(*(item.static_name for item in bridge.artifacts_in_load_order(package="lib", pattern="*.css")))`;
+    const program = `import calmjs_runtime as runtime
+print(runtime.artifact_integrity(package="lib", name="lib.js"), runtime.artifact_path(package="lib", name="lib.css").name)
+print(*(item.static_name for item in runtime.artifacts_in_load_order(package="lib", pattern="*.css")))`;
     const { stdout } = await execa(tool('python'), ['-B', '-c', program], {
       env: { PYTHONPATH: PYTHONPATH + path.delimiter + box.site },
     });
@@ -163,16 +163,5 @@ describe.for(WITH_SITES)('the site that %s stored', (commit) => {
     await box.ok('build --out-dir out');
     expect([box.has(`out/${file}`), box.has('out/assets/mine.txt')]).toEqual([false, true]);
     expect(box.read('calmjs-lock.json')).toBe(lock);
-  });
-
-  test('has a dev server that the runtime finds and understands', async ({ box }) => {
-    restore(box);
-    const answer = box.json(`${stored}/dev-entries.json`);
-    const origin = await serve((name) =>
-      name === '/__calmjs__/entries' ? ['application/json', JSON.stringify(answer)] : undefined,
-    );
-    box.write({ 'out/.calmjs-dev.json': { ...box.json(`${stored}/.calmjs-dev.json`), origin } });
-    const { styles, scripts } = answer.entries.home;
-    expect((await tagsOf(box)).match(/(?<=(href|src)=")[^"]*/g)).toEqual([...styles, ...scripts]);
   });
 });

@@ -10,15 +10,6 @@ import { writeFiles } from '../../bench/stack.mjs';
 import { programIn, sitePackages } from '../../scripts/setup.mjs';
 import { recordSite } from './site.mjs';
 
-const PYTHON_NAMES = `import inspect, json, calmjs_bridge as bridge
-def spell(name):
-    item = getattr(bridge, name)
-    if inspect.isfunction(item):
-        return [f"{name}({index}: {key})" for index, key in enumerate(inspect.signature(item).parameters)]
-    fields = [*dir(item), *getattr(item, "__annotations__", ())]
-    return [f"{name} is {base.__name__}" for base in item.__mro__] + [f"{name}.{key}" for key in fields if key[0] != "_" and not hasattr(Exception, key)]
-print(json.dumps([line for name in bridge.__all__ for line in spell(name)]))`;
-
 // A parameter that can be given by position has to keep its place too.
 const RUNTIME_NAMES = `import importlib, inspect, json, sys
 module = importlib.import_module(sys.argv[1])
@@ -76,7 +67,6 @@ export async function describeRelease(root, python) {
     .join(path.delimiter);
   const namesFrom = async (...program) =>
     JSON.parse((await execa(python, ['-c', ...program], { env: { PYTHONPATH } })).stdout);
-  offered['import calmjs_bridge'] = await namesFrom(PYTHON_NAMES);
   for (const [module, ...names] of RUNTIME_MODULES) {
     offered[`import ${module}`] = await namesFrom(RUNTIME_NAMES, module, ...names);
   }

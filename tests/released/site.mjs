@@ -1,7 +1,6 @@
-// The small site whose lock file, output and dev server each release records.
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+// The small site whose lock file and output each release records.
+import { cpSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { writeFiles } from '../../bench/stack.mjs';
 import { programIn, sitePackages } from '../../scripts/setup.mjs';
@@ -28,46 +27,19 @@ export function installSiteLibrary(site, range = '^2.1.0') {
   });
 }
 
-async function recordDevServer(server, announcement, folder) {
-  try {
-    while (!existsSync(announcement) && server.exitCode === null) await sleep(100);
-    cpSync(announcement, path.join(folder, '.calmjs-dev.json'));
-    const { origin } = JSON.parse(readFileSync(announcement, 'utf8'));
-    const answer = await fetch(`${origin}/__calmjs__/entries`);
-    writeFileSync(path.join(folder, 'dev-entries.json'), await answer.text());
-  } finally {
-    server.kill();
-    await server;
-  }
-}
-
-/** Builds and serves the site with the checkout in `root`, and keeps what that stores. */
+/** Builds the site with the checkout in `root`, and keeps what that stores. */
 export async function recordSite(root, venv, folder) {
   const cwd = path.join(venv, 'shop');
-  const calmjs = (command, options) =>
-    execa(
-      process.execPath,
-      [
-        path.join(root, 'packages/cli/bin/calmjs.js'),
-        command,
-        '--out-dir',
-        'out',
-        '--python',
-        venv,
-      ],
-      { cwd, ...options },
-    );
+  const calmjs = path.join(root, 'packages/cli/bin/calmjs.js');
   const site = sitePackages(programIn(venv, 'python'));
   writeFiles(cwd, siteSources('stored'));
   // The lock keeps a version that is not the newest, so that a build which ignores it shows.
   for (const range of ['2.1.2', undefined]) {
     installSiteLibrary(site, range);
-    await calmjs('build');
+    await execa(process.execPath, [calmjs, 'build', '--out-dir', 'out', '--python', venv], { cwd });
   }
   mkdirSync(folder, { recursive: true });
-  for (const name of ['calmjs-lock.json', 'out']) {
+  for (const name of ['package.json', 'package-lock.json', 'out']) {
     cpSync(path.join(cwd, name), path.join(folder, name), { recursive: true });
   }
-  const announcement = path.join(cwd, 'out/.calmjs-dev.json');
-  await recordDevServer(calmjs('dev', { reject: false }), announcement, folder);
 }

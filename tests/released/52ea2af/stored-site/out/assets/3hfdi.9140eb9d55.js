@@ -1,0 +1,1 @@
+export const __rspack_esm_ids=["3hfdi"];export const __webpack_modules__={tX2Ad(_,t,e){e.d(t,{},{text:"lazy"})}};
