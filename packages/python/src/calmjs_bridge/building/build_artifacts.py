@@ -12,8 +12,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from calmjs_runtime.installed import ARTIFACT_FOLDER, RECORD_FILE, normalize
+
 from ..errors import BridgeError
-from ..installed import ARTIFACT_FOLDER, RECORD_FILE, normalize
 from .artifact_options import BUNDLE_BUILDER
 from .declarations import lookup, read_pyproject
 from .licenses import LICENSES_FILE, SBOM_FILE, BundledPackage, license_files

@@ -7,7 +7,7 @@ import uuid
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from ..installed import normalize
+from calmjs_runtime.installed import normalize
 
 LICENSES_FILE = "licenses/calmjs/THIRD-PARTY-LICENSES.txt"
 SBOM_FILE = "sboms/calmjs.cdx.json"

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import traceback
 
+from calmjs_runtime.installed import normalize
 from packaging.requirements import InvalidRequirement, Requirement
 
 from ..errors import BridgeError
-from ..installed import normalize
 from .prebuilt import read_prebuilt
 from .project import Project
 

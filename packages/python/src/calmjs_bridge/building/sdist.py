@@ -5,8 +5,9 @@ from __future__ import annotations
 from email.parser import BytesHeaderParser
 from pathlib import Path
 
+from calmjs_runtime.installed import normalize
+
 from ..errors import BridgeError
-from ..installed import normalize
 from .archives import Member, member_like, read_sdist, removed_on_failure, write_sdist
 from .build_artifacts import Built, build_artifacts, scratch_site
 from .credentials import may_hold_credentials, without_credentials

@@ -7,10 +7,10 @@ import subprocess
 from pathlib import Path
 from typing import ClassVar
 
+from calmjs_runtime.installed import ARTIFACT_FOLDER, RECORD_FILE
 from setuptools import Command
 
 from ..errors import BridgeError
-from ..installed import ARTIFACT_FOLDER, RECORD_FILE
 from .build_artifacts import build_artifacts, scratch_site
 from .editable import editable_metadata, store_files
 from .setuptools_project import egg_info_of, project_of, reported

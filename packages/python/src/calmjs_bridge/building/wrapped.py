@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from email.parser import HeaderParser
 from pathlib import Path
 
+from calmjs_runtime.installed import normalize
+
 from ..errors import BridgeError
-from ..installed import normalize
 from .declarations import lookup, parse_declarations, read_pyproject, tool_table
 from .layout import find_package
 from .project import EntryPoints, Project, parse_entry_points, with_artifact_tables
