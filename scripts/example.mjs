@@ -3,6 +3,7 @@
 import { copyFileSync, cpSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { registryDate } from './locked-versions.mjs';
 import { ensureVenv, installAndBuild, programIn, ROOT, run } from './setup.mjs';
 
 const [address = '127.0.0.1:8000'] = process.argv.slice(2);
@@ -23,7 +24,8 @@ for (const name of ['widgets', 'app']) {
 function show(line, cwd) {
   const [program, ...args] = line.split(' ');
   console.log(`\n$ ${line}`);
-  run(programIn(venv, program), args, { cwd, env: { ...process.env, PYTHONUNBUFFERED: '1' } });
+  const env = { ...process.env, NPM_CONFIG_BEFORE: registryDate(), PYTHONUNBUFFERED: '1' };
+  run(programIn(venv, program), args, { cwd, env });
 }
 
 mkdirSync(files, { recursive: true });

@@ -1,7 +1,7 @@
 // The Python calmjs from PyPI, which the benchmark and the tests run as a black box.
 import { existsSync, readdirSync, renameSync } from 'node:fs';
 import path from 'node:path';
-import { ensureVenv, programIn, ROOT, run, sitePackages } from './setup.mjs';
+import { ensureVenv, programIn, ROOT, run, sitePackages, withUv } from './setup.mjs';
 
 const REQUIREMENTS = [
   'setuptools==75.8.2',
@@ -22,7 +22,7 @@ main()`;
 
 /** Gives its command, and the options under which it reads the packages in `site`. */
 export function installPeer(site) {
-  const venv = ensureVenv(path.join(ROOT, '.cache/peer'), REQUIREMENTS);
+  const venv = ensureVenv(path.join(ROOT, '.cache/peer'), REQUIREMENTS, '', withUv);
   const python = programIn(venv, 'python');
   const own = sitePackages(python);
   // pkg_resources does not match calmjs_parse-*.dist-info to a requirement on calmjs.parse.

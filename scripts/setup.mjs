@@ -4,7 +4,8 @@ import { once } from 'node:events';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { CONSTRAINTS_FILE, lockingVariables, registryDate } from './locked-versions.mjs';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const CALMJS = path.join(ROOT, 'packages/cli/bin/calmjs.js');
@@ -68,20 +69,25 @@ export function createVenv(venv, ...flags) {
   ]);
 }
 
-const withPip = (python, args) =>
-  run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...args]);
+function withPip(python, args) {
+  // pip splits these variables at spaces, which a URL does not have.
+  const constraints = pathToFileURL(CONSTRAINTS_FILE).href;
+  run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...args], {
+    env: { ...process.env, PIP_CONSTRAINT: constraints, PIP_BUILD_CONSTRAINT: constraints },
+  });
+}
 
-function withUv(python, args) {
+export function withUv(python, args) {
   withPip(python, ['uv']);
   run(python, ['-m', 'uv', 'pip', 'install', '--quiet', '--upgrade', '--python', python, ...args], {
-    env: { ...process.env, UV_NATIVE_TLS: 'true' },
+    env: { ...process.env, ...lockingVariables(), UV_NATIVE_TLS: 'true' },
   });
 }
 
 /** Creates a virtual environment unless it is there, and installs into it unless that was done. */
 export function ensureVenv(venv, pipArguments, revision = '', install = withPip) {
   const stamp = path.join(venv, 'installed.json');
-  const wanted = JSON.stringify([ROOT, pipArguments, revision]);
+  const wanted = JSON.stringify([ROOT, pipArguments, revision, registryDate()]);
   const python = programIn(venv, 'python');
   if (existsSync(python) && existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) {
     return venv;

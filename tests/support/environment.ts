@@ -1,7 +1,9 @@
-// Settings for every program that the tests start, which spare it work that no test is about.
+// Settings for every program that the tests start, which lock what it installs and spare it work
+// that no test is about.
 // packages/python/tests/conftest.py has the same for pytest.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { lockingVariables } from '../../scripts/locked-versions.mjs';
 
 /** Chromium without its user interface opens a page in a quarter of the time. */
 function headlessShell() {
@@ -17,7 +19,7 @@ export const USERS_BROWSER = process.env.CHROME_BIN === headlessShell() ? { CHRO
 export function prepareEnvironment() {
   // Python compiles a module when it is first imported: not before, and not again.
   delete process.env.PYTHONDONTWRITEBYTECODE;
-  Object.assign(process.env, {
+  Object.assign(process.env, lockingVariables(), {
     PIP_COMPILE: '0',
     PIP_DISABLE_PIP_VERSION_CHECK: '1',
     NPM_CONFIG_AUDIT: 'false',

@@ -11,6 +11,7 @@ import {
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { execa } from 'execa';
+import { registryDate } from '../../scripts/locked-versions.mjs';
 
 // Real packages that several tests bundle or load.
 const NPM_PACKAGES = {
@@ -36,7 +37,10 @@ const NPM_PACKAGES = {
  */
 export async function ensureNpmPackages() {
   const manifest = JSON.stringify({ private: true, dependencies: NPM_PACKAGES });
-  const digest = createHash('sha256').update(manifest).digest('hex').slice(0, 12);
+  const digest = createHash('sha256')
+    .update(manifest + registryDate())
+    .digest('hex')
+    .slice(0, 12);
   const folder = path.join(homedir(), '.cache/calmjs-tests', `shared-${digest}`);
   if (!existsSync(folder)) {
     mkdirSync(path.dirname(folder), { recursive: true });

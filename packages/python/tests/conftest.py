@@ -7,7 +7,9 @@ from support import BACKENDS, ROOT, UV, copy_fixture, make_venv, oldest_python, 
 
 
 def pytest_configure():
-    """Spares the programs that the tests start some work, as tests/support/environment.ts does."""
+    """Locks what the tests install and spares some work, as tests/support/environment.ts does."""
+    date = (ROOT / "locks/registry-date.txt").read_text().strip()
+    os.environ.update(NPM_CONFIG_BEFORE=date, PIP_UPLOADED_PRIOR_TO=date, UV_EXCLUDE_NEWER=date)
     # Python compiles a module when it is first imported: not before, and not again.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     os.environ.update(
