@@ -1,11 +1,9 @@
 // Writes into dist/ the wheel of calmjs-runtime, those of calmjs-bridge with the command line
 // inside (a pure one, and one for this platform or with --all for each), and the stand-ins.
-import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { stageCommandLine } from './pack/command-line.mjs';
-import { declareLicenses } from './pack/licenses.mjs';
-import { PLATFORMS, platformTag, thisPlatform } from './pack/platforms.mjs';
+import { PLATFORMS, thisPlatform } from './pack/platforms.mjs';
+import { buildBridgeWheel, buildRuntimeWheel, temporaryFolder } from './pack/wheels.mjs';
 import { ensureVenv, installAndBuild, programIn, ROOT, run } from './setup.mjs';
 
 function refuse(message) {
@@ -22,42 +20,10 @@ const platforms = flags.length > 0 ? PLATFORMS : [thisPlatform()].filter(Boolean
 
 installAndBuild();
 const python = programIn(ensureVenv(path.join(ROOT, '.cache/pack'), ['hatchling>=1.27']), 'python');
-const temporary = mkdtempSync(path.join(tmpdir(), 'calmjs-wheel-'));
-process.on('exit', () => rmSync(temporary, { recursive: true, force: true }));
-const [stage, built] = ['stage', 'built'].map((name) => path.join(temporary, name));
+const built = temporaryFolder();
 
-function buildWheel(folder, complete = () => {}) {
-  rmSync(stage, { recursive: true, force: true });
-  for (const name of ['src', 'pyproject.toml', 'README.md']) {
-    cpSync(path.join(ROOT, 'packages', folder, name), path.join(stage, name), {
-      recursive: true,
-      filter: (file) => !file.endsWith('__pycache__'),
-    });
-  }
-  cpSync(path.join(ROOT, 'LICENSE'), path.join(stage, 'LICENSE'));
-  complete();
-  run(python, ['-m', 'hatchling', 'build', '--target', 'wheel', '--directory', built], {
-    cwd: stage,
-    env: { ...process.env, HATCH_QUIET: '1' },
-  });
-}
-
-function addCommandLine(platform) {
-  const commandLine = path.join(stage, 'src/calmjs_bridge/_cli');
-  const binaries = stageCommandLine(commandLine, platform, python);
-  declareLicenses(stage, commandLine, python);
-  if (!platform) return;
-  cpSync(path.join(ROOT, 'scripts/pack/hatch_build.py'), path.join(stage, 'hatch_build.py'));
-  appendFileSync(
-    path.join(stage, 'pyproject.toml'),
-    `\n[tool.hatch.build.hooks.custom]\nplatform = "${platformTag(platform, binaries)}"\n`,
-  );
-}
-
-buildWheel('python-runtime');
-for (const platform of [undefined, ...platforms]) {
-  buildWheel('python', () => addCommandLine(platform));
-}
+buildRuntimeWheel(python, built);
+for (const platform of [undefined, ...platforms]) buildBridgeWheel(python, built, platform);
 run(python, ['scripts/pack/stand_ins.py', path.join(built, 'stand-ins')]);
 
 const dist = path.join(ROOT, 'dist');

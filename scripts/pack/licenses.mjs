@@ -37,6 +37,8 @@ export function declareLicenses(stage, commandLine, python) {
     .filter((name) => MANIFEST.test(name.replaceAll(path.sep, '/')))
     .map((name) => path.join(commandLine, name, '..'));
   const sources = ['python', 'python-runtime'].map((it) => path.join(ROOT, 'packages', it, 'src'));
+  // pip names the packages of its build environment there.
+  if (process.env.PYTHONPATH) sources.push(process.env.PYTHONPATH);
   execFileSync(python, [path.join(ROOT, 'scripts/pack/declare_licenses.py')], {
     cwd: stage,
     env: { ...process.env, PYTHONPATH: sources.join(path.delimiter) },
