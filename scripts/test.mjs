@@ -12,8 +12,9 @@ const vitest = spawn(process.execPath, ['node_modules/vitest/vitest.mjs', 'run']
   cwd: ROOT,
   stdio: 'inherit',
 });
-const [[status]] = await Promise.all([
-  once(vitest, 'close'),
-  runAside(programIn(tools, 'python'), ['-m', 'pytest', 'packages/python']),
-]);
+async function testPythonPackages() {
+  for (const folder of ['packages/python', 'packages/python-runtime'])
+    await runAside(programIn(tools, 'python'), ['-m', 'pytest', folder]);
+}
+const [[status]] = await Promise.all([once(vitest, 'close'), testPythonPackages()]);
 if (status !== 0) process.exitCode = 1;

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from html.parser import HTMLParser
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import jinja2
+from calmjs_runtime.jinja import add_tag
 from support import write_tree
 
 ODD = 'l\'été "x" <b>&'
@@ -45,6 +47,7 @@ def write_site(folder, mark="0a1b2c3d4e"):
         "island:Cart": {
             "file": asset("Cart"),
             "isIsland": True,
+            "reservedProps": ["key"],
             "imports": ["_shared"],
             "css": [asset("Cart", "css")],
         },
@@ -76,6 +79,26 @@ def write_site(folder, mark="0a1b2c3d4e"):
             "manifest.json": json.dumps(manifest),
         },
     )
+
+
+def distribution(name, requires=(), artifacts=(), record=None):
+    folder = f"{name}-1.0.dist-info"
+    headers = "".join(f"Requires-Dist: {line}\n" for line in requires)
+    return {
+        f"{folder}/METADATA": f"Name: {name}\nVersion: 1.0\n{headers}",
+        **{f"{folder}/calmjs_artifacts/{file}": f"/* {name} */" for file in artifacts},
+        **(
+            {f"{folder}/calmjs_artifacts.json": json.dumps({"calmjs_artifacts": record})}
+            if record
+            else {}
+        ),
+    }
+
+
+def render(site, text, is_async=False, **variables):
+    environment = jinja2.Environment(autoescape=True, enable_async=is_async)
+    add_tag(environment, site)
+    return environment.from_string(text).render(variables)
 
 
 def elements(html):

@@ -1,0 +1,121 @@
+"""`collectstatic`, and what the tags name after it."""
+
+import json
+import os
+import shutil
+
+from built_site import (
+    distribution,
+    elements,
+    integrity,
+    outline,
+    write_site,
+)
+from support import write_tree
+
+
+def test_collected_files_keep_their_names_and_bytes(project):
+    write_site(project.out)
+    tag = '{% calmjs "home" "look" odd %}'
+    assert "Run `manage.py collectstatic`" in project.render(tag, ok=False)
+    project.manage("collectstatic --noinput")
+    collected = project.root / "collected"
+    names = {
+        path.relative_to(project.out).as_posix(): path.read_bytes()
+        for path in [*project.out.glob("assets/*.*.*"), project.out / "manifest.json"]
+    }
+    assert names == {
+        path.relative_to(collected / "calmjs").as_posix(): path.read_bytes()
+        for path in (collected / "calmjs").rglob("*")
+        if path.is_file()
+    }
+    assert len([*collected.glob("mine.*.css")]) == 1
+    page = project.render(tag)
+    project.assert_served(page)
+    assert "/l'%C3%A9t%C3%A9%20%22x%22" in elements(page)[-1]["url"]
+
+    shutil.rmtree(project.out)
+    assert project.render(tag) == page
+    assert "no issues" in project.manage("check")
+
+
+def test_one_file_artifacts(project):
+    shutil.rmtree(project.root / "frontend")
+    further = {"files": {"w.css": {}, "w.js.map": {}, "pin.svg": {}}}
+    files = {
+        "METADATA": "Name: my.app\nVersion: 1.0\n",
+        "entry_points.txt": "[calmjs.artifacts]\napp.js = a:b\nw.js = a:b",
+        "calmjs_artifacts.json": json.dumps({"calmjs_artifacts": {"w.js": further}}),
+        "calmjs_artifact_options.json": '{"w.js": {"format": "esm"}}',
+        "calmjs_artifacts/app.js": "",
+        "calmjs_artifacts/w.js": "1\n//# sourceMappingURL=w.js.map",
+        "calmjs_artifacts/w.js.map": "{}",
+        "calmjs_artifacts/w.css": "a{background:url(pin.svg)}",
+        "calmjs_artifacts/pin.svg": "<svg/>",
+    }
+    built = write_tree(project.root / "my_app-1.0.dist-info", files) / "calmjs_artifacts"
+    tag = '{% calmjs_artifact "my.app" "w.js" "app.js" %}{% calmjs_artifact "my.app" "w.js" %}'
+    project.manage("collectstatic --noinput")
+    page = project.render(tag)
+    assert outline(page) == ["stylesheet w", "module w", "script app"]
+    assert elements(page)[0]["integrity"] != integrity((built / "w.css").read_bytes())
+    project.assert_served(page)
+
+    project.set("del STORAGES")
+    page = project.render(tag)
+    project.assert_served(page)
+    assert all("?v=" in it["url"] for it in elements(page))
+
+    shutil.rmtree(built)
+    refusal = project.manage("collectstatic --noinput", ok=False)
+    assert "my-app declares app.js, w.js" in refusal
+    assert "calmjs artifact build my-app" in refusal
+    project.set("CALMJS_PACKAGES = []")
+    assert "no issues" in project.manage("check")
+
+
+def test_without_debug_tags_follow_what_was_collected(project):
+    project.set("del STORAGES")
+    write_site(project.out)
+    project.manage("collectstatic --noinput")
+    write_site(project.out, "ffffffffff")
+    script = """
+from django.test.utils import override_settings, setup_test_environment
+pages = [render('{% calmjs "home" %}')]
+try:
+    render('{% calmjs "new" %}')
+except LookupError as error:
+    pages.append(str(error))
+with override_settings(WHITENOISE_USE_FINDERS=True):
+    pages.append(render('{% calmjs "home" %}'))
+setup_test_environment()
+print(json.dumps([*pages, render('{% calmjs "home" %}')]))
+"""
+    deployed, error, *from_finders = json.loads(project.script(script))
+    assert "home.0a1b2c3d4e.js" in deployed
+    project.assert_served(deployed)
+    assert "collectstatic" in error
+    assert ["home.ffffffffff.js" in page for page in from_finders] == [True, True]
+    # As after a rollback, the build to collect is older than the collected one.
+    os.utime(project.out / "manifest.json", (1, 1))
+    project.manage("collectstatic --noinput")
+    assert "home.ffffffffff.js" in project.render('{% calmjs "home" %}')
+
+
+def test_the_artifact_finder_alone_collects_the_named_packages(project):
+    files = {
+        **distribution("my_app", ["base"], ["app.js", "css/app.css"]),
+        **distribution("base", (), ["base.js"]),
+        **distribution("other", (), ["other.js"]),
+    }
+    write_tree(project.root, files)
+    project.set("del STORAGES, INSTALLED_APPS[1]")
+    project.set('STATICFILES_FINDERS = ["calmjs_runtime.django.ArtifactFinder"]')
+    project.set('CALMJS_PACKAGES = ["my.app"]')
+    project.manage("collectstatic --noinput")
+    folder = project.root / "collected/calmjs"
+    collected = {path.relative_to(folder).as_posix() for path in folder.rglob("*.*")}
+    assert collected == {"base/base.js", "my-app/app.js", "my-app/css/app.css"}
+    for flag in ("", "--first"):
+        found = project.manage(f"findstatic calmjs/my-app/css/app.css {flag}")
+        assert "calmjs_artifacts/css/app.css" in found
