@@ -160,6 +160,15 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
       ${waiting('Misplaced')}${waiting('Markup')}<div>${waiting('Suspending', 'good')}</div>`,
   });
   expect((await box.ok('build')).stderr).not.toContain('warning');
+  const manifest = box.json('build/calmjs/manifest.json');
+  expect(KINDS.map((kind) => manifest[`island:${kind}s/Counter`].reservedProps)).toEqual([
+    ['key', '__self', '__source'],
+    ['key', 'ref'],
+    undefined,
+    ['key', 'ref', 'ref_for', 'ref_key'],
+    undefined,
+    undefined,
+  ]);
   const origin = await serveTemplates(box);
   const swap = (page, label, how, part = 'part') =>
     page.evaluate(

@@ -41,6 +41,8 @@ interface IslandSupport {
   readonly mount: string;
   /** The npm packages that `mount` imports, each with the range of versions that will do. */
   readonly needs?: Readonly<Record<string, string>>;
+  /** The props that never reach a component under this major version of `package`. A tag refuses them. */
+  reservedProps?(major: number): readonly string[];
 }
 
 /** A language or framework that sites can be written in. */

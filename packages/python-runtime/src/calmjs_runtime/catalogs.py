@@ -25,6 +25,7 @@ class Island(NamedTuple):
     preloads: list[Tag]
     files: str
     """For the loader, which looks for them beside itself."""
+    reserved_props: list[str]
 
 
 class Catalog(ABC):
@@ -56,7 +57,8 @@ class Catalog(ABC):
         preloads = [Tag("style preload", self._address(file)) for file in styles]
         preloads += [self._tag("preload", file) for file in scripts]
         names = (quote(file.rpartition("/")[2], safe="") for file in (*styles, *scripts))
-        return Island(self._tag("module", self._manifest.loader), preloads, " ".join(names))
+        loader = self._tag("module", self._manifest.loader)
+        return Island(loader, preloads, " ".join(names), self._manifest.reserved_props(name))
 
     def url(self, name: str) -> str:
         file = self._manifest.public.get(name) or self._manifest.entries.get(name)

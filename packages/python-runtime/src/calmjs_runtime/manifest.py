@@ -23,6 +23,7 @@ class _Chunk(NamedTuple):
     imports: list[str]
     css: list[str]
     classic_scripts: list[str] | None
+    reserved_props: list[str]
 
 
 def strings(value: object) -> list[str]:
@@ -42,6 +43,7 @@ class Manifest:
                 strings(item.get("imports", [])),
                 strings(item.get("css", [])),
                 strings(item["scripts"]) if item.get("isClassic") else None,
+                strings(item.get("reservedProps", [])),
             )
             for key, item in content.items()
         }
@@ -70,6 +72,10 @@ class Manifest:
             for chunk in self._chunks.values()
             for name in (chunk.file, *chunk.css, *(chunk.classic_scripts or ()))
         }
+
+    def reserved_props(self, island: str) -> list[str]:
+        """The props that the island's framework takes for itself."""
+        return self._chunks[_ISLAND + island].reserved_props
 
     def island_files(self, name: str) -> list[tuple[Kind, str]]:
         return self.entry_files(_ISLAND + name)

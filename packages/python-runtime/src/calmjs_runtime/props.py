@@ -12,6 +12,7 @@ from decimal import Decimal
 from uuid import UUID
 
 from .errors import SiteError
+from .pydantic_values import dump, is_written_by_pydantic
 
 _LARGEST = 2**53
 _MAYBE_TOO_LARGE = re.compile("[0-9]{16}")
@@ -22,7 +23,6 @@ _LAZY_TEXT = {
     "flask_babel.speaklater.LazyString",
     "speaklater._LazyString",
 }
-_PYDANTIC = {"pydantic.main.BaseModel", "pydantic.v1.main.BaseModel"}
 
 
 def _duration(value: datetime.timedelta) -> str:
@@ -46,17 +46,18 @@ def _simplify(value: object) -> object:
         return _duration(value)
     if isinstance(value, Decimal) and not value.is_finite():
         raise ValueError(f"is {value}, which JSON has no number for. Give None or a string")
+    kind: type = type(value)
+    if is_written_by_pydantic(kind):
+        return dump(value, _simplify)
     # A proxy, as Django's `csrf_token` is, passes for the type that it stands for.
     if isinstance(value, (Decimal, UUID, str)):
         return str(value)
     for container in (dict, list):
         if isinstance(value, container):
             return container(value)
-    classes = {f"{it.__module__}.{it.__name__}" for it in type(value).__mro__}
+    classes = {f"{it.__module__}.{it.__name__}" for it in kind.__mro__}
     if classes & _LAZY_TEXT:
         return str(value)
-    if classes & _PYDANTIC:
-        return _dump_model(value)
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if "jinja2.runtime.Undefined" in classes:
@@ -67,15 +68,6 @@ def _simplify(value: object) -> object:
         f"is of the type {value.__class__.__name__}, which is not JSON. "
         "Give a list or a dict of the values that the island needs"
     )
-
-
-def _dump_model(model: object) -> object:
-    try:
-        if dump := getattr(model, "model_dump", None):
-            return dump(mode="json")
-        return json.loads(getattr(model, "json")())  # noqa: B009 (Pydantic 1)
-    except (TypeError, ValueError, RuntimeError) as error:
-        raise ValueError(f"is a model that Pydantic cannot write as JSON ({error})") from None
 
 
 def _fault(value: object, path: str, holders: tuple[int, ...]) -> str | None:
@@ -117,14 +109,18 @@ def _member(path: str, key: object) -> str:
 _encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_simplify).encode
 
 
-def encode_props(island: object, given: object, keywords: dict[str, object]) -> str:
-    """ASCII, so that any text survives any encoding of the page. The keywords win."""
+def merge_props(island: object, given: object, keywords: dict[str, object]) -> dict[str, object]:
+    """The props of a tag: what follows the island's name, and then the keywords, which win."""
     if given is None:
-        props = keywords
-    elif isinstance(given, Mapping):
-        props = {**dict(given.items()), **keywords}
-    else:
-        props = {**_fields(island, given), **keywords}
+        return keywords
+    # A model may also be a Mapping, whose items would have the fields that it excludes.
+    if isinstance(given, Mapping) and not hasattr(type(given), "__pydantic_serializer__"):
+        return {**dict(given.items()), **keywords}
+    return {**_fields(island, given), **keywords}
+
+
+def encode_props(island: object, props: dict[str, object]) -> str:
+    """The JSON is ASCII, so that any text survives any encoding of the page."""
     # The encoder is fast but names no place, so the props are walked only when in doubt.
     try:
         text = _encode(props)

@@ -11,7 +11,7 @@ from .catalogs import Catalog, Island
 from .errors import SiteError
 from .markup import Html, Tag, element, in_order, nonce_text
 from .once import take_stylesheets
-from .props import encode_props
+from .props import encode_props, merge_props
 
 FindCatalog = Callable[[Sequence[str], Sequence[str]], Catalog]
 """Is given the entries and the islands that are wanted."""
@@ -104,14 +104,21 @@ class Writer:
                 f'the island {name!r}: load={load!r} is not "now", "idle" or "visible". '
                 "A prop of that name goes in the dict."
             )
-        encoded = encode_props(name, props, keywords)
+        merged = merge_props(name, props, keywords)
+        encoded = encode_props(name, merged)
         if self._find is None:
             return IslandMarkup("", "", "")
+        if name not in self._islands:
+            self._islands[name] = self._find((), [name]).island(name)
+        loader, preloads, files, reserved_props = self._islands[name]
+        for prop in reserved_props:
+            if prop in merged:
+                raise SiteError(
+                    f"the island {name!r} would never get the prop {prop}, because its framework "
+                    f"keeps that name for itself. Choose another name, such as item_{prop}."
+                )
         key = (name, load, nonce_text(nonce))
         if key not in self._openings:
-            if name not in self._islands:
-                self._islands[name] = self._find((), [name]).island(name)
-            loader, preloads, files = self._islands[name]
             # An open page may have the files already, and refuses this request's nonce. A morph
             # would also turn one kind of preload into the other, which the browser then fetches.
             is_preloaded = load == "now" and not _is_from_script(self.request)

@@ -22,5 +22,5 @@ export const preact: Language = {
   family: 'script',
   package: 'preact',
   hasJsx: true,
-  island: { mount: MOUNT },
+  island: { mount: MOUNT, reservedProps: (major) => (major < 11 ? ['key', 'ref'] : ['key']) },
 };

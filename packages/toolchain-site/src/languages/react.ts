@@ -61,6 +61,10 @@ export const react: SiteLanguage = {
   family: 'script',
   package: 'react',
   hasJsx: true,
-  island: { mount: MOUNT, needs: { react: '>=18', 'react-dom': '>=18' } },
+  island: {
+    mount: MOUNT,
+    needs: { react: '>=18', 'react-dom': '>=18' },
+    reservedProps: (major) => ['key', '__self', '__source', ...(major < 19 ? ['ref'] : [])],
+  },
   plugin: ({ site }) => fastRefresh(site),
 };

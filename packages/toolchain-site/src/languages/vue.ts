@@ -99,7 +99,11 @@ export const vue: SiteLanguage = {
   package: 'vue',
   extensions: ['.vue'],
   adapters: () => ({ [LOADER]: '^17.7.0' }),
-  island: { mount: MOUNT, needs: { vue: '>=3' } },
+  island: {
+    mount: MOUNT,
+    needs: { vue: '>=3' },
+    reservedProps: () => ['key', 'ref', 'ref_for', 'ref_key'],
+  },
   plugin,
   explain(message, all) {
     // The loader reports a script's fault, and then trips over the missing script.

@@ -8,6 +8,7 @@ import { styleChunksOf } from '../plugins/css/order.js';
 import { DEV_CLIENT } from '../plugins/files/chunks.js';
 import { ASSET_FOLDER } from '../plugins/files/output-names.js';
 import { ISLAND_LOADER } from '../plugins/islands/islands.js';
+import { reservedPropsOf } from '../plugins/islands/reserved-props.js';
 import { classicScriptsOf } from '../plugins/scripts/classic-scripts.js';
 import type { Site } from '../site/site.js';
 
@@ -20,6 +21,8 @@ export type ManifestChunk = {
   readonly src?: string;
   readonly isEntry?: true;
   readonly isIsland?: true;
+  /** The props that an island's framework takes for itself. */
+  readonly reservedProps?: readonly string[];
   readonly isDynamicEntry?: true;
   /** Its `scripts` are for script elements. Its `file` adds them, for a server that does not know that. */
   readonly isClassic?: true;
@@ -92,7 +95,7 @@ export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifes
   const beside = [client && scriptOf(client)].flatMap((file) =>
     file && manifest.set(keyOf(file), { file }) ? keyOf(file) : [],
   );
-  for (const { name, chunkName, kind } of site.entries) {
+  for (const { name, chunkName, kind, file: source } of site.entries) {
     const group = entrypoints.get(chunkName);
     if (!group) throw new CalmjsError(`Rspack made nothing of the entry ${name}`);
     // Under `dev` a stylesheet entry is its script, which updates the stylesheet.
@@ -111,7 +114,9 @@ export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifes
       ...(scripts.length > 0 && { isClassic: true, scripts, imports: beside }),
       name,
       src: name,
-      ...(kind === 'island' ? { isIsland: true } : { isEntry: true }),
+      ...(kind === 'island'
+        ? { isIsland: true, ...filled({ reservedProps: reservedPropsOf(site, source) }) }
+        : { isEntry: true }),
     });
   }
   const loader = compilation.entrypoints.get(ISLAND_LOADER)?.getEntrypointChunk();
