@@ -1,4 +1,4 @@
-// The three ways to install, and the README's own command, each from outside the checkout.
+// The ways to install, and the README's own command, each from outside the checkout.
 import {
   cpSync,
   existsSync,
@@ -17,9 +17,9 @@ import { stageCommandLine } from '../../scripts/pack/command-line.mjs';
 import { platformTag } from '../../scripts/pack/platforms.mjs';
 import { programIn } from '../../scripts/setup.mjs';
 import { execute, executeInBrowser } from '../support/execute.js';
-import { Reader } from '../support/guides.js';
+import { blocksOf, Reader } from '../support/guides.js';
 import { CALMJS, ROOT, test, tool } from '../support/sandbox.js';
-import { inPage, newPage, startServer } from '../support/site.js';
+import { inPage, newPage, openSite, startServer } from '../support/site.js';
 
 const SLOW = 600_000;
 const clone = mkdtempSync(path.join(tmpdir(), 'clone-'));
@@ -145,6 +145,20 @@ test.for(['tarball', 'git'])(
     ]);
   },
 );
+
+test('uv adds a working calmjs from the Git URL', { timeout: SLOW }, async ({ box }) => {
+  const reader = new Reader(box, {
+    ...env,
+    REPO: pathToFileURL(clone).href,
+    // uv keeps its clone, with the node_modules that the build installs there.
+    UV_CACHE_DIR: path.join(box.root, 'uv-cache'),
+  });
+  const { code } = blocksOf('installing.md').find(({ heading }) => heading.includes('Git URL'));
+  reader.write({ 'frontend/entries/home.ts': 'document.title = String(6 * 7) as string;' });
+  await reader.run(`uv init --bare --name shop\n${code}\nuv sync --locked\nuv run calmjs build`);
+  const { page } = await openSite(box, ['home']);
+  expect(await page.title()).toBe('42');
+});
 
 let packing: Promise<unknown> | undefined;
 const wheels = path.join(clone, 'dist');
