@@ -93,6 +93,9 @@ export default function mount(element, props, fail) {
   return { update: (next) => { current.value = next; }, ready, unmount: () => app.unmount() };
 }`;
 
+/** How Vue's compiler says, in its several releases, that it cannot read an imported type. */
+const NO_TYPESCRIPT = /Failed to load TypeScript|TypeScript is required|No fs option/;
+
 export const vue: SiteLanguage = {
   name: 'Vue',
   family: 'script',
@@ -108,8 +111,10 @@ export const vue: SiteLanguage = {
   explain(message, all) {
     // The loader reports a script's fault, and then trips over the missing script.
     if (message.includes("properties of null (reading 'map')"))
-      return all.some((other) => other.includes('compiler-sfc]')) ? null : undefined;
-    if (!/compiler-sfc.*(load TypeScript|No fs option)/.test(message)) return undefined;
+      return all.some((other) => /compiler-sfc\]/.test(other) || NO_TYPESCRIPT.test(other))
+        ? null
+        : undefined;
+    if (!NO_TYPESCRIPT.test(message)) return undefined;
     return {
       message: 'Vue needs TypeScript 5 to read the imported types of a component',
       hint: 'Declare "typescript": "^5" in package.json.',
