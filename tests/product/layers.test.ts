@@ -35,6 +35,7 @@ test('lint refuses an import that points the wrong way', async ({ box }) => {
 });
 
 const SITE_FLOW = [
+  'client',
   'install',
   'site',
   'plugins',

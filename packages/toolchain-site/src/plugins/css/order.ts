@@ -1,6 +1,7 @@
 // A stylesheet applies once a page, where it was first asked for.
 import { toPosix } from '@calmjs/core/internal/files';
 import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
+import lazyStylesheets from '#client/runtime/lazy-stylesheets';
 import type { Site } from '../../site/site.js';
 import { digest } from '../../state.js';
 import { configPlugin, rspackPlugin } from '../plugin.js';
@@ -77,23 +78,6 @@ export function styleCacheGroup(
   };
 }
 
-/**
- * The source of a function that applies a stylesheet after all that the page has, unless it has
- * that one. Entries and islands wait for one another's through the element.
- */
-export const APPLY_STYLESHEET = `(address, nonce = document.querySelector('script[nonce]')?.nonce) => {
-  var href = new URL(address).href, links = [...document.querySelectorAll('link[rel=stylesheet]')];
-  var link = links.find((other) => other.href.split('?')[0] == href), last = links.pop();
-  if (link) return link.calmjsLoaded;
-  link = Object.assign(document.createElement('link'), { rel: 'stylesheet', crossOrigin: '', href });
-  link.nonce = nonce ?? '';
-  last && !document.head.contains(last) ? document.documentElement.append(link) : document.head.append(link);
-  return link.calmjsLoaded = new Promise((done, fail) => {
-    link.onload = done;
-    link.onerror = () => { link.remove(); fail(new Error('cannot load ' + href)); };
-  });
-}`;
-
 /** The groups that a runtime may load later, at any depth. */
 export function lazyGroupsOf(groups: Iterable<Rspack.ChunkGroup>): Rspack.ChunkGroup[] {
   const found = new Set([...groups].flatMap((group) => [...group.childrenIterable]));
@@ -122,11 +106,6 @@ export const pluginCssOrder = (): RsbuildPlugins => [
           [group.chunks.at(-1)?.id, styleChunksOf(compilation, group).map(({ id }) => id)] as const,
       )
       .filter(([, sheets]) => sheets.length > 0);
-    if (rows.length === 0) return '';
-    return `var sheets = new Map(${JSON.stringify(rows.sort())});
-__webpack_require__.f.css = (id, promises) => {
-  if (globalThis.document) for (var sheet of sheets.get(id) ?? [])
-    promises.push((${APPLY_STYLESHEET})(__webpack_require__.p + __webpack_require__.k(sheet)));
-};`;
+    return rows.length > 0 ? lazyStylesheets(rows.sort()) : '';
   }),
 ];

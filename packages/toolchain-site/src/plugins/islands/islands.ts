@@ -3,6 +3,9 @@ import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { installedVersion, isScript } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, RsbuildPlugins, Rspack } from '@rsbuild/core';
+import hotIslands from '#client/islands/hot';
+import islandLoader from '#client/islands/loader';
+import mountFunction from '#client/islands/mount-function';
 import { islandNames } from '../../site/islands.js';
 import { jsxLanguageOf } from '../../site/jsx-libraries.js';
 import { languageOf, type SiteLanguage, type SourceFile } from '../../site/language.js';
@@ -11,33 +14,9 @@ import { generatedFile } from '../../state.js';
 import { escapePath } from '../imports/resolve.js';
 import { loaderFor, type Transform } from '../loader.js';
 import { configPlugin, rulesPlugin } from '../plugin.js';
-import { HOT_ISLANDS, islandElement } from './island-element.js';
 
 /** The chunk of the loader. */
 export const ISLAND_LOADER = '_islands';
-
-/**
- * Each call gets a new element, since many libraries refuse one that they have had. A component in
- * a .js file returns what it would show, as HTML, a DOM node or a framework's, and would leave a blank.
- */
-const MOUNT_FUNCTION = `const refuse = () => {
-  throw new Error('a .js or .ts island is a function that fills the element it is given; a component goes in a .jsx, .tsx or .vue file');
-};
-
-export default function mount(root, props) {
-  if (typeof Component != 'function') refuse();
-  const element = root.appendChild(document.createElement('div'));
-  function mounted(result) {
-    const isContent = result instanceof Node
-      ? !result.parentNode && !result.isConnected
-      : typeof result == 'string' ? result.trim()[0] == '<'
-      : ['type', 'props', 'key'].every((name) => name in Object(result));
-    if (isContent && !element.firstChild && !element.shadowRoot) refuse();
-    return { unmount: () => typeof result == 'function' && result() };
-  }
-  const result = Component(element, props);
-  return result instanceof Promise ? result.then(mounted) : mounted(result);
-}`;
 
 const NO_ISLAND = 'If it is no island, start its name with _ or move it out of islands/.';
 
@@ -72,7 +51,7 @@ async function mountCodeFor(source: SourceFile): Promise<string> {
   const { site, file, text, extension } = source;
   const isJsx = /^\.[jt]sx$/.test(extension);
   if (isScript(file)) await refuseWithoutDefault(source);
-  if (isScript(file) && !isJsx) return MOUNT_FUNCTION;
+  if (isScript(file) && !isJsx) return mountFunction;
   const language = isJsx ? jsxLanguageOf(site, file, text) : languageOf(site.languages, file);
   if (!language) {
     const needed = languageOf(site.knownLanguages, file)?.package ?? 'react, preact or solid-js';
@@ -108,16 +87,17 @@ const mountingModule: Transform = async (source) => ({
  * over, and mounts the island anew after an edit that its framework does not take by itself.
  */
 const hotModule: Transform = (source) => {
-  const { site, file } = source;
+  const { site, file, loader } = source;
   const names = islandNames(site.entries.filter((entry) => entry.file === file));
   const request = ownRequest(source, MOUNT_QUERY);
+  const helper = generatedFile(site.root, 'hot-islands.mjs', hotIslands);
+  const helperRequest = escapePath(
+    site.links.requestFor(helper, path.dirname(loader.resourcePath)),
+  );
   return {
-    code: `const names = ${JSON.stringify(names)};
-for (const name of names) (${HOT_ISLANDS} ??= new Map()).set(name, () => require(${request}));
-module.hot.accept(${request}, () => {
-  for (const island of document.querySelectorAll('calmjs-island'))
-    if (names.includes(island.getAttribute('name'))) island.restart();
-});`,
+    code: `const { offerIsland } = require(${JSON.stringify(helperRequest)});
+const restart = offerIsland(${JSON.stringify(names)}, () => require(${request}));
+module.hot.accept(${request}, () => restart());`,
   };
 };
 
@@ -125,7 +105,7 @@ export function pluginIslands(site: Site): RsbuildPlugins {
   const islands = site.entries.filter(({ kind }) => kind === 'island');
   if (islands.length === 0) return [];
   const isDev = site.mode === 'development';
-  const loader = generatedFile(site.root, `islands.${site.mode}.mjs`, islandElement(isDev));
+  const loader = generatedFile(site.root, 'islands.mjs', islandLoader);
   const wrapping: RsbuildPlugin = {
     name: 'calmjs:island-entries',
     setup: (api) =>

@@ -1,0 +1,49 @@
+// Compiles src/client/, the code that runs in browsers, into modules that hold it as text. The rest
+// of the package imports them as `#client/NAME`, so the command's bundle carries them wherever it goes.
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { build } from 'esbuild';
+
+const SOURCE = 'src/client';
+const OUTPUT = 'dist/client-text';
+
+async function bundle(options) {
+  const { outputFiles } = await build({
+    bundle: true,
+    format: 'esm',
+    // For a browser, esbuild would fill in `process.env.NODE_ENV`.
+    platform: 'neutral',
+    // An npm package is the site's own copy, which Rspack finds.
+    packages: 'external',
+    write: false,
+    logLevel: 'warning',
+    ...options,
+  });
+  return outputFiles[0].text;
+}
+
+/** Rspack compiles a module as it does the site's own, and so lowers it for the site's browsers. */
+async function asModule(file) {
+  const code = await bundle({ entryPoints: [file], target: 'es2022' });
+  return `export default ${JSON.stringify(code)};\n`;
+}
+
+/** Rspack copies a part of its runtime as it is, so that is lowered here, for any browser that has `import()`. */
+async function asRuntimePart(file) {
+  const contents = `import run from ${JSON.stringify(`./${file}`)}; run(__data);`;
+  const code = await bundle({ stdin: { contents, resolveDir: '.' }, target: 'es2017' });
+  const head = JSON.stringify(`((__data) => {\n${code}})(`);
+  return `export default (data) => ${head} + (JSON.stringify(data) ?? '') + ');';\n`;
+}
+
+async function compile(name) {
+  const file = path.join(SOURCE, name);
+  const isRuntimePart = path.dirname(name) === 'runtime';
+  const text = isRuntimePart ? await asRuntimePart(file) : await asModule(file);
+  const target = path.join(OUTPUT, name.replace(/\.ts$/, '.js'));
+  mkdirSync(path.dirname(target), { recursive: true });
+  writeFileSync(target, text);
+}
+
+const names = readdirSync(SOURCE, { recursive: true });
+await Promise.all(names.filter((name) => /(?<!\.d|\.test)\.ts$/.test(name)).map(compile));

@@ -1,0 +1,78 @@
+import { expect, test } from 'vitest';
+import loader from '#client/islands/loader';
+// biome-ignore lint/style/noRestrictedImports: The element needs a real browser.
+import { inPage, newPage, serve } from '../../../../../tests/support/site.js';
+
+/** It notes each call in `log`. The props say how it behaves. */
+const COMPONENT = `export default (root, props) => {
+  log.push('mount ' + props.text);
+  if (props.throws) throw new Error('thrown');
+  root.textContent = props.text;
+  return {
+    unmount: () => log.push('unmount'),
+    update: props.updates && (({ text }) => log.push('update ' + (root.textContent = text))),
+    ready: props.waits && new Promise((resolve) => { window.finish = resolve; }),
+  };
+};`;
+
+async function openIsland(props, files = 'component.js') {
+  const html = `<script>log = []</script><script type="module" src="loader.js"></script>
+    <calmjs-island id="island" name="A" files="${files}" props='${JSON.stringify(props)}'>fallback</calmjs-island>`;
+  const answers = {
+    '/': ['text/html', html],
+    '/loader.js': ['text/javascript', loader],
+    '/component.js': ['text/javascript', COMPONENT],
+  };
+  const { page, errors } = await newPage();
+  await page.goto(await serve((name) => answers[name]));
+  return {
+    errors,
+    run: (code) => page.evaluate(`{ const it = window.it ??= island; ${code}; }`),
+    set: (next) => page.evaluate(`island.setAttribute('props', '${JSON.stringify(next)}')`),
+    shows: (text, ...log) =>
+      inPage(page, '[(window.it ?? island).textContent, ...log]').toEqual([text, ...log]),
+  };
+}
+
+test('a mounted island takes new props, survives a move, and unmounts when it leaves', async () => {
+  const { run, set, shows, errors } = await openIsland({ text: 'a', updates: true });
+  await shows('a', 'mount a');
+  await run('it.remove(); document.body.append(it)');
+  await set({ text: 'b' });
+  await shows('b', 'mount a', 'update b');
+  await run('it.remove()');
+  await shows('fallback', 'mount a', 'update b', 'unmount');
+  await run('log = []; document.body.append(it)');
+  await shows('b', 'mount b');
+  await set({ text: 'c' });
+  await shows('c', 'mount b', 'unmount', 'mount c');
+  await run('log = []; it.restart()');
+  await shows('c', 'unmount', 'mount c');
+  expect(errors).toEqual([]);
+});
+
+test('the fallback stays while a component is mounting', async () => {
+  const { run, shows } = await openIsland({ text: 'a', waits: true });
+  await shows('afallback', 'mount a');
+  await run('finish()');
+  await shows('a', 'mount a');
+});
+
+test('an island whose files or component fail shows its fallback, and starts again', async () => {
+  const { run, set, shows, errors } = await openIsland({ text: 'a', throws: true }, '../up.js');
+  await expect.poll(() => errors).toEqual(['island A: Error: no file of this build: ../up.js']);
+  await run("it.setAttribute('files', 'component.js')");
+  await shows('fallback', 'mount a');
+  await expect.poll(() => errors[1]).toBe('island A: Error: thrown');
+  await set({ text: 'b' });
+  await shows('b', 'mount a', 'mount b');
+});
+
+test('a morph changes the fallback, and leaves the component alone', async () => {
+  const { run, shows } = await openIsland({ text: 'a' });
+  await shows('a', 'mount a');
+  await run("it.firstChild.remove(); it.append('morphed')");
+  await shows('a', 'mount a');
+  await run('it.remove()');
+  await shows('morphed', 'mount a', 'unmount');
+});

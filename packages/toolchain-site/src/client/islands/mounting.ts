@@ -1,0 +1,22 @@
+// What the island element expects of an island's module. `IslandSupport` in core describes it for plugins.
+
+export type Props = Record<string, unknown>;
+
+export interface Mounted {
+  unmount(): void;
+  /** Without this, new props mount the component anew. */
+  update?(props: Props): void;
+  /** The fallback stays until this is fulfilled. */
+  readonly ready?: Promise<unknown>;
+}
+
+/** `fail` is for a later fault that leaves nothing to show. */
+export type Mount = (
+  root: HTMLElement,
+  props: Props,
+  fail: (error: unknown) => void,
+) => Mounted | Promise<Mounted>;
+
+export interface IslandModule {
+  readonly default: Mount;
+}
