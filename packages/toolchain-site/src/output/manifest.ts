@@ -10,6 +10,7 @@ import { ASSET_FOLDER } from '../plugins/files/output-names.js';
 import { ISLAND_LOADER } from '../plugins/islands/islands.js';
 import { reservedPropsOf } from '../plugins/islands/reserved-props.js';
 import { classicScriptsOf } from '../plugins/scripts/classic-scripts.js';
+import type { Entry } from '../site/entries.js';
 import type { Site } from '../site/site.js';
 
 export const MANIFEST_FILE = 'manifest.json';
@@ -43,12 +44,20 @@ const filesOf = (chunk: Rspack.Chunk, ending: string): string[] =>
       file.endsWith(ending) && !file.includes('.hot-update.') && !chunk.auxiliaryFiles.has(file),
   );
 const keyOf = (file: string): string => `_${path.posix.basename(file)}`;
-const filled = (lists: Readonly<Record<string, readonly string[]>>): JsonObject =>
-  Object.fromEntries(
-    Object.entries(lists).flatMap(([key, list]) =>
-      list.length > 0 ? [[key, [...new Set(list)]]] : [],
-    ),
-  );
+
+/** Leaves out each empty list, and the repeats in the others. */
+function nonEmptyLists(lists: Readonly<Record<string, readonly string[]>>): JsonObject {
+  const nonEmpty = Object.entries(lists).filter(([, list]) => list.length > 0);
+  return Object.fromEntries(nonEmpty.map(([key, list]) => [key, [...new Set(list)]]));
+}
+
+/** The images, fonts and other files that a chunk group refers to. */
+const assetsOf = (group: Rspack.ChunkGroup): string[] =>
+  group.chunks
+    .flatMap((chunk) => [...chunk.auxiliaryFiles])
+    .map(withoutFragment)
+    .filter((name) => !name.endsWith('.map'))
+    .sort();
 
 /** A chunk group's stylesheets, in the order of the imports. */
 export const stylesheetsOf = (
@@ -58,78 +67,95 @@ export const stylesheetsOf = (
 
 export const scriptOf = (chunk: Rspack.Chunk): string | undefined => filesOf(chunk, '.js')[0];
 
-const EMPTY_HASH = hash('sha256', '').slice(0, 10);
+/** For an entry of which Rspack has made no file, since nothing is left of it. */
+const emptyFileOf = ({ chunkName }: Entry, extension: string): string =>
+  `${ASSET_FOLDER}/${chunkName}.${hash('sha256', '').slice(0, 10)}.${extension}`;
 
 export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifest {
   // Rspack makes the whole table anew at each reading.
   const { entrypoints } = compilation;
-  const client = entrypoints.get(DEV_CLIENT)?.getEntrypointChunk();
   const manifest = new Map<string, ManifestChunk>();
   const seen = new Set<Rspack.ChunkGroup>();
 
-  function describe(group: Rspack.ChunkGroup, file: string): ManifestChunk {
-    const others = group.chunks
-      .flatMap((chunk) => filesOf(chunk, '.js'))
-      .filter((other) => other !== file);
-    for (const other of others)
-      if (!manifest.has(keyOf(other))) manifest.set(keyOf(other), { file: other });
-    const dynamicImports = [...group.childrenIterable].flatMap((child) => {
-      const main = child.chunks.map(scriptOf).findLast(Boolean);
-      if (main && !seen.has(child)) {
-        seen.add(child);
-        manifest.set(keyOf(main), { ...describe(child, main), isDynamicEntry: true });
-      }
-      return main ? [keyOf(main)] : [];
-    });
-    const assets = group.chunks.flatMap((chunk) => [...chunk.auxiliaryFiles]).map(withoutFragment);
-    const lists = {
-      imports: others.map(keyOf),
-      dynamicImports: dynamicImports.sort(),
-      css: stylesheetsOf(compilation, group).filter((other) => other !== file),
-      assets: assets.filter((name) => !name.endsWith('.map')).sort(),
-    };
-    return { file, ...filled(lists) };
+  /** Lists a script that others import, and gives its key. */
+  function addImport(file: string): string {
+    const key = keyOf(file);
+    if (!manifest.has(key)) manifest.set(key, { file });
+    return key;
   }
 
-  // What a page has to load beside the scripts of a classic entry.
-  const beside = [client && scriptOf(client)].flatMap((file) =>
-    file && manifest.set(keyOf(file), { file }) ? keyOf(file) : [],
-  );
-  for (const { name, chunkName, kind, file: source } of site.entries) {
-    const group = entrypoints.get(chunkName);
-    if (!group) throw new CalmjsError(`Rspack made nothing of the entry ${name}`);
+  /** Lists what an `import()` loads, and gives its key. It has none if it loads no script. */
+  function addDynamicImport(group: Rspack.ChunkGroup): string[] {
+    const file = group.chunks.map(scriptOf).findLast(Boolean);
+    if (!file) return [];
+    if (!seen.has(group)) {
+      seen.add(group);
+      manifest.set(keyOf(file), { ...describeGroup(group, file), isDynamicEntry: true });
+    }
+    return [keyOf(file)];
+  }
+
+  function describeGroup(group: Rspack.ChunkGroup, file: string): ManifestChunk {
+    const scripts = group.chunks.flatMap((chunk) => filesOf(chunk, '.js'));
+    const lists = {
+      imports: scripts.filter((other) => other !== file).map(addImport),
+      dynamicImports: [...group.childrenIterable].flatMap(addDynamicImport).sort(),
+      css: stylesheetsOf(compilation, group),
+      assets: assetsOf(group),
+    };
+    return { file, ...nonEmptyLists(lists) };
+  }
+
+  const clientChunk = entrypoints.get(DEV_CLIENT)?.getEntrypointChunk();
+  const client = clientChunk && scriptOf(clientChunk);
+  const classicImports = client ? [addImport(client)] : [];
+
+  function describeEntry(entry: Entry): ManifestChunk {
+    const group = entrypoints.get(entry.chunkName);
+    if (!group) throw new CalmjsError(`Rspack made nothing of the entry ${entry.name}`);
     // Under `dev` a stylesheet entry is its script, which updates the stylesheet.
-    const isStylesheet = kind === 'stylesheet' && site.mode === 'production';
-    const file =
-      (isStylesheet
-        ? stylesheetsOf(compilation, group)[0]
-        : scriptOf(group.getEntrypointChunk())) ??
-      `${ASSET_FOLDER}/${chunkName}.${EMPTY_HASH}.${isStylesheet ? 'css' : 'js'}`;
-    // A stylesheet entry's own script is not published.
-    const described = describe(group, scriptOf(group.getEntrypointChunk()) ?? file);
-    const { assets } = described;
+    if (entry.kind === 'stylesheet' && site.mode === 'production') {
+      const [file = emptyFileOf(entry, 'css')] = stylesheetsOf(compilation, group);
+      return { file, ...nonEmptyLists({ assets: assetsOf(group) }) };
+    }
+    const file = scriptOf(group.getEntrypointChunk()) ?? emptyFileOf(entry, 'js');
+    const described = describeGroup(group, file);
     const scripts = classicScriptsOf(compilation, group);
+    if (scripts.length === 0) return described;
+    return { ...described, isClassic: true, scripts, imports: classicImports };
+  }
+
+  for (const entry of site.entries) {
+    const { name, kind, file } = entry;
     manifest.set(name, {
-      ...(isStylesheet ? { file, ...(assets && { assets }) } : described),
-      ...(scripts.length > 0 && { isClassic: true, scripts, imports: beside }),
+      ...describeEntry(entry),
       name,
       src: name,
       ...(kind === 'island'
-        ? { isIsland: true, ...filled({ reservedProps: reservedPropsOf(site, source) }) }
+        ? { isIsland: true, ...nonEmptyLists({ reservedProps: reservedPropsOf(site, file) }) }
         : { isEntry: true }),
     });
   }
-  const loader = compilation.entrypoints.get(ISLAND_LOADER)?.getEntrypointChunk();
+  const loader = entrypoints.get(ISLAND_LOADER)?.getEntrypointChunk();
   if (loader) manifest.set('calmjs:islands', { file: scriptOf(loader) ?? '' });
-  // A page preloads an entry's imports, and what a lazy part of another page needs is not among them.
-  for (const key of [...manifest.values()].flatMap(
-    (item) => ((item.isEntry || item.isIsland) && item.imports) || [],
-  )) {
+  // A page preloads an entry's imports. If one is also a lazy part of another page, what that
+  // part needs must not be preloaded with it.
+  const entries = [...manifest.values()].filter(({ isEntry, isIsland }) => isEntry || isIsland);
+  for (const key of entries.flatMap(({ imports = [] }) => imports))
     manifest.set(key, { file: manifest.get(key)?.file ?? '' });
-  }
   for (const [name, file] of publishedNames(site, compilation))
     manifest.set(`public:${name}`, { file });
   return Object.fromEntries(manifest);
+}
+
+/** The scripts that Rspack makes for the public files and for stylesheet entries. No page loads them. */
+function unusedScripts(site: Site, { entrypoints }: Rspack.Compilation): string[] {
+  const stylesheets = site.entries.filter(({ kind }) => kind === 'stylesheet');
+  const names = new Set([PUBLIC_ENTRY, ...stylesheets.map(({ chunkName }) => chunkName)]);
+  return [...names]
+    .flatMap((name) => entrypoints.get(name)?.chunks ?? [])
+    .filter((chunk) => [...chunk.groupsIterable].every(({ name = '' }) => names.has(name)))
+    .flatMap((chunk) => scriptOf(chunk) ?? []);
 }
 
 /** The files that a manifest names, and those that they load. */
@@ -138,7 +164,6 @@ export function filesFor(
   compilation: Rspack.Compilation,
   manifest: Manifest,
 ): OutputFile[] {
-  const { entrypoints } = compilation;
   const empty = Object.values(manifest).map(({ file }) => ({ name: file, content: '' }));
   const made = compilation
     .getAssets()
@@ -146,11 +171,9 @@ export function filesFor(
   const contents = new Map<string, OutputFile>(
     [...empty, ...made].map((file) => [file.name, file]),
   );
-  const stylesheets = site.entries.filter(({ kind }) => kind === 'stylesheet');
-  for (const chunkName of [PUBLIC_ENTRY, ...stylesheets.map((entry) => entry.chunkName)]) {
-    const chunk = entrypoints.get(chunkName)?.getEntrypointChunk();
-    const script = chunk && scriptOf(chunk);
-    for (const unused of [`${script}`, `${script}.map`]) contents.delete(unused);
+  for (const script of unusedScripts(site, compilation)) {
+    contents.delete(script);
+    contents.delete(`${script}.map`);
   }
   return [...contents.values()].sort((a, b) => compareText(a.name, b.name));
 }

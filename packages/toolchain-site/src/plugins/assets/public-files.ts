@@ -27,12 +27,13 @@ export function pluginPublicFiles(site: Site): RsbuildPlugins {
 
 /** Each public file's name in the output, by its own. */
 export function publishedNames({ publicFiles }: Site, compilation: Rspack.Compilation) {
-  const assets = compilation.entrypoints.get(PUBLIC_ENTRY)?.getEntrypointChunk().auxiliaryFiles;
-  const byMark = new Map(
-    [...(assets ?? [])].map((name) => name.split('#')).map(([file, mark]) => [mark, file]),
+  const chunks = compilation.entrypoints.get(PUBLIC_ENTRY)?.chunks ?? [];
+  const assets = chunks.flatMap((chunk) => [...chunk.auxiliaryFiles]);
+  const byFragment = new Map(
+    assets.map((name) => name.split('#')).map(([file, fragment]) => [fragment, file]),
   );
   return [...publicFiles.keys()].flatMap((name) => {
-    const file = byMark.get(digest(name));
+    const file = byFragment.get(digest(name));
     return file ? [[name, file] as const] : [];
   });
 }
