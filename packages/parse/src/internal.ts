@@ -19,6 +19,7 @@ export { analyzeModule, type ModuleAnalysis, type SuppliedName } from './module-
 export { NESTING_LIMITS, refuseDeepScript, refuseDeepStylesheet } from './nesting.js';
 export { fitsEdition, parseLean } from './parse.js';
 export { type ParsedModule, readModule, whyNotStandalone } from './read-module.js';
+export { topLevelVariables } from './scopes.js';
 export { commonJsExport, freeUses, lostGlobals } from './script-globals.js';
 export { applyEdits, chainMaps, remapSources } from './source-maps.js';
 export { requireStackFor, withStackAsNeeded } from './stack.js';

@@ -37,16 +37,33 @@ export function immediateArguments({ node, up }: Trail): readonly Node[] | undef
   return isDotCall && outer?.type === 'CallExpression' ? outer.arguments.slice(1) : undefined;
 }
 
-function findScopes(program: acorn.Program): Scopes {
+function scopeManagerOf(program: acorn.Program): EslintScope.ScopeManager {
   // Loaded on first use: most sources declare none of the names that we ask about.
   const { analyze }: typeof EslintScope = createRequire(import.meta.url)('eslint-scope');
-  const manager = analyze(program as unknown as ESTree.Program, {
+  return analyze(program as unknown as ESTree.Program, {
     ecmaVersion: 2026,
     sourceType: program.sourceType === 'module' ? 'module' : 'commonjs',
     // Otherwise a direct eval would leave every name around it unresolved.
     ignoreEval: true,
     optimistic: true,
   });
+}
+
+/** The variables at the top level of a script, each with all the identifiers that declare or use it. */
+export function topLevelVariables(program: acorn.Program): Map<string, Set<acorn.Identifier>> {
+  const variables = scopeManagerOf(program).globalScope?.childScopes[0]?.variables ?? [];
+  return new Map(
+    variables
+      .filter(({ defs }) => defs.length > 0)
+      .map(({ name, identifiers, references }) => {
+        const uses = references.map(({ identifier }) => identifier);
+        return [name, new Set([...identifiers, ...uses] as acorn.Identifier[])];
+      }),
+  );
+}
+
+function findScopes(program: acorn.Program): Scopes {
+  const manager = scopeManagerOf(program);
   const bindings = new Map<unknown, Binding | undefined>();
   for (const { identifier, resolved } of manager.scopes.flatMap((scope) => scope.references)) {
     const definition = resolved?.defs[0];

@@ -1,7 +1,14 @@
 import { CalmjsError } from '@calmjs/core';
 import type { ModifyBundlerChainUtils } from '@rsbuild/core';
+import type { Site } from '../site/site.js';
 
 type Bundler = ModifyBundlerChainUtils['rspack'];
+
+export const DEFAULT_BROWSERS = ['chrome >= 107', 'edge >= 107', 'firefox >= 104', 'safari >= 16'];
+
+export function browsersOf({ settings }: Site): string[] {
+  return settings.custom.output?.overrideBrowserslist ?? settings.browserslist ?? DEFAULT_BROWSERS;
+}
 
 /** esbuild's name for each of Browserslist's that it knows. */
 const ENGINES = new Map([

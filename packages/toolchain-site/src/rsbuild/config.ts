@@ -8,11 +8,14 @@ import { loadRsbuild } from '../install/index.js';
 import { pluginLargeAssets } from '../plugins/assets/large-assets.js';
 import { pluginPublicFiles } from '../plugins/assets/public-files.js';
 import { pluginWasm, wasmAddresses } from '../plugins/assets/wasm.js';
+import { browsersOf } from '../plugins/browsers.js';
 import { pluginInlineCss } from '../plugins/css/inline.js';
 import { pluginCssOrder } from '../plugins/css/order.js';
+import { pluginPostcssConfig } from '../plugins/css/postcss-config.js';
 import { pluginPostcssImport } from '../plugins/css/postcss-import.js';
 import { pluginCss } from '../plugins/css/stylesheets.js';
 import { pluginChunks } from '../plugins/files/chunks.js';
+import { pluginLoaderPaths } from '../plugins/files/loader-paths.js';
 import { pluginOutputNames } from '../plugins/files/output-names.js';
 import { emptyImports } from '../plugins/imports/empty-imports.js';
 import { escapePath, pluginResolve } from '../plugins/imports/resolve.js';
@@ -30,12 +33,13 @@ import { decoratedClasses } from '../plugins/scripts/decorators.js';
 import { computedNames, pluginNpmDynamicImports } from '../plugins/scripts/dynamic-imports.js';
 import { lostGlobalsWarning, pluginJQuery } from '../plugins/scripts/globals.js';
 import { jsxOfOtherLibrary, jsxPragma, jsxWithoutLibrary } from '../plugins/scripts/jsx.js';
+import { pluginLowering } from '../plugins/scripts/lowering.js';
 import { topLevelAwait } from '../plugins/scripts/module-kind.js';
 import { pluginScripts } from '../plugins/scripts/run-passes.js';
 import {
-  definesClassFields,
   hasDecoratorMetadata,
   pluginTypeScript,
+  projectDefinesClassFields,
 } from '../plugins/scripts/typescript.js';
 import { pluginWorkerQueries, pluginWorkers } from '../plugins/scripts/workers.js';
 import { baseUrlAddresses, pluginEnv, undefinedVariables } from '../plugins/vite/env.js';
@@ -45,8 +49,6 @@ import { pluginQueries } from '../plugins/vite/queries.js';
 import { unknownQueries } from '../plugins/vite/unknown-queries.js';
 import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
-
-const USUAL_BROWSERS = ['chrome >= 107', 'edge >= 107', 'firefox >= 104', 'safari >= 16'];
 
 const SCRIPT_PASSES = [
   topLevelAwait,
@@ -75,6 +77,7 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginTypeScript(site),
   pluginCss(site),
   pluginInlineCss(site),
+  pluginPostcssConfig(site),
   pluginPostcssImport(site),
   pluginQueries(site),
   pluginWorkerQueries(site),
@@ -88,7 +91,9 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginMonaco(site),
   pluginNpmDynamicImports(),
   pluginManifestDecoding(site),
+  pluginLowering(site),
   pluginOutputNames(site),
+  pluginLoaderPaths(site),
   pluginUnknownTypes(site),
 ];
 
@@ -104,8 +109,8 @@ export const pagePlugins = (site: Site): RsbuildPlugins => [
   pluginIslands(site),
 ];
 
-function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {
-  const useDefineForClassFields = definesClassFields(settings.tsconfig?.options ?? {});
+function swcOptions(site: Site): Rspack.SwcLoaderOptions {
+  const { mode, jsx, settings } = site;
   return {
     // Inlining a plain enum's members breaks the look-up of a name by its number.
     collectTypeScriptInfo: { exportedEnum: 'const-only' },
@@ -121,7 +126,7 @@ function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {
           : {},
         // Rsbuild always writes it, and so runs imports that are only types.
         decoratorMetadata: hasDecoratorMetadata(settings.tsconfig?.options ?? {}),
-        ...(useDefineForClassFields !== undefined && { useDefineForClassFields }),
+        useDefineForClassFields: projectDefinesClassFields(site),
       },
     },
   };
@@ -129,21 +134,29 @@ function swcOptions({ mode, jsx, settings }: Site): Rspack.SwcLoaderOptions {
 
 /** calmjs.config.mjs may change these. */
 function defaults(site: Site): RsbuildConfig {
-  const { browserslist, tsconfig, postcssFolder } = site.settings;
+  const { tsconfig, custom } = site.settings;
   const isDev = site.mode === 'development';
   const nodeModules = path.join(site.npmDir, 'node_modules');
   const { extensions, mainFields, extensionAlias, aliasFields } = RESOLVE_OPTIONS;
   return {
     source: {
       ...(tsconfig?.options.experimentalDecorators && { decorators: { version: 'legacy' } }),
-      // npm's code is written for today's browsers, and is lowered only for a project that names its own.
-      include: browserslist && !isDev ? [{ not: /[\\/]core-js[\\/]/ }] : [],
+      // Polyfills are added by SWC's loader, which otherwise passes over npm's code.
+      include: custom.output?.polyfill && !isDev ? [{ not: /[\\/]core-js[\\/]/ }] : [],
     },
     output: {
-      overrideBrowserslist: browserslist ?? USUAL_BROWSERS,
+      overrideBrowserslist: browsersOf(site),
       dataUriLimit: 0,
-      // A second pass doubles the time, for a third of a percent.
-      minify: { jsOptions: { minimizerOptions: { compress: { passes: 1 } } } },
+      minify: {
+        jsOptions: {
+          minimizerOptions: {
+            // With a later edition, the minifier would bring back syntax that has been lowered.
+            ecma: 2017,
+            // A second pass doubles the time, for a third of a percent.
+            compress: { passes: 1 },
+          },
+        },
+      },
       // THIRD-PARTY-LICENSES.txt has them.
       legalComments: 'none',
       sourceMap: (site.sourceMap || isDev) && {
@@ -161,10 +174,6 @@ function defaults(site: Site): RsbuildConfig {
     },
     css: { modules: { namedExports: false, exportsConvention: 'camel-case' } },
     tools: {
-      // One from above the project would be an input that nothing watches.
-      ...(!postcssFolder && {
-        postcss: (options) => ({ ...options, postcssOptions: { plugins: [] } }),
-      }),
       // plugins/css/minify.ts does its job.
       lightningcssLoader: false,
       swc: swcOptions(site),
@@ -181,20 +190,23 @@ function defaults(site: Site): RsbuildConfig {
   };
 }
 
+/** The relative paths of calmjs.config.mjs start here, and so does the search for PostCSS's file. */
+function rsbuildRoot({ root, settings }: Site): string {
+  if (Object.keys(settings.custom).length > 0) return root;
+  // In the state folder, Rsbuild finds none of the project's files to read.
+  return settings.postcssFolder ?? path.join(stateFolder(root), 'packages');
+}
+
 /** calmjs.config.mjs cannot change these, since the manifest and repeatable bytes depend on them. */
-function essentials(
-  { root, mode, links, entries, settings }: Site,
-  swcHelpers: string,
-): RsbuildConfig {
+function essentials(site: Site, swcHelpers: string): RsbuildConfig {
+  const { root, mode, links, entries } = site;
   const entry = entries.map(({ chunkName, file }) => [
     chunkName,
     escapePath(links.requestFor(file, root)),
   ]);
-  const isCustom = Object.keys(settings.custom).length > 0;
   return {
     mode,
-    // Rsbuild looks for the PostCSS configuration from here upwards, and a plugin's paths start here.
-    root: settings.postcssFolder ?? (isCustom ? root : path.join(stateFolder(root), 'packages')),
+    root: rsbuildRoot(site),
     logLevel: 'silent',
     source: { entry: Object.fromEntries(entry) },
     output: { target: 'web' },

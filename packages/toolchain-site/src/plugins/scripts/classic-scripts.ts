@@ -4,15 +4,18 @@ import path from 'node:path';
 import { CalmjsError, type Compiled } from '@calmjs/core';
 import { hash, isFile, parseJson, readText } from '@calmjs/core/internal/files';
 import { isRelative, nodeModulesAbove } from '@calmjs/core/internal/resolve';
+import { chainMaps } from '@calmjs/parse/internal';
 import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { plainName } from '../../site/entries.js';
 import { type SourceFile, stylesheetPattern } from '../../site/language.js';
 import type { Site } from '../../site/site.js';
+import { browsersOf } from '../browsers.js';
 import { ASSET_FOLDER, sourceName } from '../files/output-names.js';
 import { loaderFor, pack, type Transform } from '../loader.js';
 import { rspackPlugin, rulesPlugin } from '../plugin.js';
 import { AS_CODE } from '../vite/queries.js';
 import { isClassic, readRow, requireClassicScript } from './classic-row.js';
+import { lower, mayNeedLowering } from './lowering.js';
 import { lazyImports } from './module-kind.js';
 
 const QUERY = '?calmjs=classic';
@@ -59,7 +62,12 @@ function requireRow(source: SourceFile): Compiled {
 }
 
 async function minify({ site, file, loader }: SourceFile, code: string) {
-  const result = await loader._compiler.rspack.experiments.swc.minify(code, {
+  const browsers = browsersOf(site);
+  const options = { file, browsers, isModule: false, sourceMap: !!site.sourceMap };
+  const lowered = mayNeedLowering(code, browsers)
+    ? await lower(loader._compiler, code, options)
+    : { code, map: '' };
+  const result = await loader._compiler.rspack.experiments.swc.minify(lowered.code, {
     module: false,
     compress: false,
     // AngularJS and Prototype read the names of parameters, and others those of functions.
@@ -69,7 +77,8 @@ async function minify({ site, file, loader }: SourceFile, code: string) {
     sourceMap: !!site.sourceMap,
   });
   const sources = [sourceName(site, site.links.place(file))];
-  const map = result.map && { ...JSON.parse(result.map), sources, sourcesContent: [code] };
+  const chained = result.map && chainMaps([lowered.map, result.map]);
+  const map = chained && { ...JSON.parse(chained), sources, sourcesContent: [code] };
   return { code: result.code, map: map && JSON.stringify(map) };
 }
 

@@ -1,13 +1,22 @@
 // What a tsconfig.json says of how TypeScript is compiled.
 import path from 'node:path';
+import { installedVersion } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import type { Site } from '../../site/site.js';
 import type { CompilerOptions } from '../../site/tsconfig.js';
 import { stateFolder } from '../../state.js';
 
-/** Undefined where tsconfig.json says nothing, since Rsbuild's choice depends on the decorators. */
-export function definesClassFields({ target, useDefineForClassFields }: CompilerOptions) {
-  return useDefineForClassFields ?? (target ? /^es(next|202[2-9])$/i.test(target) : undefined);
+/** The default target is that of today's tsc. */
+const definesClassFields = ({ target = 'esnext', useDefineForClassFields }: CompilerOptions) =>
+  useDefineForClassFields ?? /^es(next|202[2-9])$/i.test(target);
+
+/** Before version 6, tsc's default target assigned fields, which older decorators may count on. */
+export function projectDefinesClassFields({ npmDir, settings }: Site): boolean {
+  const options = settings.tsconfig?.options ?? {};
+  if (!options.experimentalDecorators) return definesClassFields(options);
+  const version = installedVersion(path.join(npmDir, 'node_modules', 'typescript')) ?? '';
+  const isOlder = Number.parseInt(version, 10) < 6;
+  return definesClassFields(isOlder ? { target: 'es5', ...options } : options);
 }
 
 export const hasDecoratorMetadata = (options: CompilerOptions): boolean =>
@@ -31,7 +40,7 @@ const ofPackages = ({ settings, links }: Site): Exception[] =>
         legacyDecorator: isLegacy,
         decoratorMetadata: hasDecoratorMetadata(options),
         decoratorVersion: isLegacy ? '2021-12' : '2023-11',
-        useDefineForClassFields: definesClassFields(options) ?? !isLegacy,
+        useDefineForClassFields: definesClassFields(options),
         verbatimModuleSyntax: options.verbatimModuleSyntax ?? false,
       },
     };
