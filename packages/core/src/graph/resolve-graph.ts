@@ -21,7 +21,7 @@ import { overrideOrder } from './order.js';
 export interface ResolveOptions {
   /** Warn of a requirement that is not installed, instead of failing. */
   readonly ignoreMissing?: boolean | undefined;
-  /** A project's `ignore`: packages that need not be installed. */
+  /** Packages that need not be installed, such as those of a project's `ignore`. */
   readonly mayBeMissing?: readonly string[] | undefined;
   readonly log?: Logger | undefined;
 }

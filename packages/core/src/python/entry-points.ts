@@ -74,13 +74,19 @@ export function objectName(entry: EntryPoint): string {
 }
 
 /** For a registry, builder or advice that exists only as Python code. */
-export function unknownObject(what: string, object: string, owner: string, place: string) {
+export function unknownObject(
+  what: string,
+  object: string,
+  owner: string,
+  place: string,
+  otherWay = '',
+) {
   return new CalmjsError(
     `${place}: ${what} of ${owner} is the Python object ${object}, and calmjs does not run Python code`,
     {
       hint:
         `Use a built-in one, or write a plugin that claims "${object}" and ship it under ` +
-        '[calmjs.plugins] or pass it with --plugin (see docs/reference/plugins.md).',
+        `[calmjs.plugins] or pass it with --plugin (see docs/reference/plugins.md). ${otherWay}`.trimEnd(),
     },
   );
 }

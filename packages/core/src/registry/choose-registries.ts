@@ -56,6 +56,9 @@ export function registryNames(
   return [...new Set([defaultRegistry, ...declared])];
 }
 
+const WITHOUT_IT =
+  'To build without this registry, name the others with --source-registry, as in --source-registry calmjs.module.';
+
 const definitionsIn = (distributions: readonly Distribution[]) =>
   distributions.flatMap((distribution) =>
     entryPointsIn(distribution, 'calmjs.registry').map((entry) => ({ distribution, entry })),
@@ -84,7 +87,7 @@ async function findRegistry(context: RegistryContext, name: string): Promise<Reg
     ({ claims }) => claims === object,
   );
   if (claimed) return claimed;
-  throw unknownObject(`the registry ${name}`, object, distribution.name, entry.place);
+  throw unknownObject(`the registry ${name}`, object, distribution.name, entry.place, WITHOUT_IT);
 }
 
 function unknownRegistry(context: RegistryContext, name: string): CalmjsError {
@@ -105,7 +108,13 @@ function checkChildDefinitions(context: RegistryContext, name: string): void {
     const object = blaming(distribution.name, () => objectName(entry));
     if (LOADER_CHILDREN.some(({ claims }) => claims === object)) continue;
     if (context.extensions.registries.some(({ claims }) => claims === object)) continue;
-    throw unknownObject(`the registry ${entry.name}`, object, distribution.name, entry.place);
+    throw unknownObject(
+      `the registry ${entry.name}`,
+      object,
+      distribution.name,
+      entry.place,
+      WITHOUT_IT,
+    );
   }
 }
 
