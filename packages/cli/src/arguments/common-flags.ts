@@ -15,6 +15,11 @@ export const GRAPH_FLAGS: Flags = {
   strict: toggle('Make a version conflict an error'),
 };
 
+/** A wheel's build passes its `python_only` packages with this flag. */
+export const IGNORE_FLAG: Flags = {
+  ignore: value('Python packages that need not be installed (comma-separated)'),
+};
+
 export const WORKING_DIR_FLAG: Flags = {
   'working-dir': value('The folder that holds node_modules (default: this one)'),
 };

@@ -10,7 +10,12 @@ import { type BuildSession, openSession } from '@calmjs/core/internal/build';
 import { environmentOf } from '@calmjs/core/internal/python';
 import { followContext, followInputs, type Interests } from '@calmjs/core/internal/watch';
 import { type Arguments, type Command, toggle } from '../arguments/command.js';
-import { GRAPH_FLAGS, WATCH_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
+import {
+  GRAPH_FLAGS,
+  IGNORE_FLAG,
+  WATCH_FLAG,
+  WORKING_DIR_FLAG,
+} from '../arguments/common-flags.js';
 import { describeResult, plural } from '../output/format.js';
 import type { Terminal } from '../output/terminal.js';
 import { eachPackage } from '../steps/each-artifact.js';
@@ -76,6 +81,7 @@ export const artifactBuildCommand: Command = {
     ...WATCH_FLAG,
     ...WORKING_DIR_FLAG,
     ...GRAPH_FLAGS,
+    ...IGNORE_FLAG,
   },
   examples: [['calmjs artifact build -v example.app', 'Also say why each is stale']],
   async run(args, terminal) {

@@ -3,7 +3,7 @@ import { listFolder, realPath } from '@calmjs/core/internal/files';
 import { npmPackages } from '@calmjs/core/internal/manifest';
 import { workingDirectory } from '@calmjs/core/internal/plugin';
 import { type Command, toggle, UsageError, value } from '../arguments/command.js';
-import { GRAPH_FLAGS } from '../arguments/common-flags.js';
+import { GRAPH_FLAGS, IGNORE_FLAG } from '../arguments/common-flags.js';
 import { graphFor } from '../steps/open.js';
 
 export const artifactInstallCommand: Command = {
@@ -16,6 +16,7 @@ export const artifactInstallCommand: Command = {
     'no-install': toggle("Use the project's npm packages as they are"),
     'working-dir': value("The project's folder (default: this one)"),
     ...GRAPH_FLAGS,
+    ...IGNORE_FLAG,
   },
   examples: [
     ['calmjs artifact install --into /tmp/npm example.app', 'Print a folder for --working-dir'],

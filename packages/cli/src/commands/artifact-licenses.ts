@@ -8,7 +8,12 @@ import {
   packagesIn,
 } from '@calmjs/core/internal/artifact';
 import type { Command } from '../arguments/command.js';
-import { GRAPH_FLAGS, JSON_FLAG, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
+import {
+  GRAPH_FLAGS,
+  IGNORE_FLAG,
+  JSON_FLAG,
+  WORKING_DIR_FLAG,
+} from '../arguments/common-flags.js';
 import { eachPackage } from '../steps/each-artifact.js';
 import { environmentFor } from '../steps/open.js';
 
@@ -16,7 +21,7 @@ export const artifactLicensesCommand: Command = {
   name: 'licenses',
   description: 'Print the licences of the packages that the built artifacts bundle',
   operands: 'PACKAGE...',
-  flags: { ...JSON_FLAG, ...WORKING_DIR_FLAG, ...GRAPH_FLAGS },
+  flags: { ...JSON_FLAG, ...WORKING_DIR_FLAG, ...GRAPH_FLAGS, ...IGNORE_FLAG },
   examples: [['calmjs artifact licenses example.app > LICENSES.txt', 'With their full texts']],
   async run(args, terminal) {
     args.packages();

@@ -76,7 +76,9 @@ export async function graphFor(
   const { executable, version, chosenBy } = environment.interpreter;
   log.info(`Python ${version} at ${executable} (from ${chosenBy})`);
   const ignoreMissing = args.flag('ignore-missing') || source.explicit;
-  const graph = await resolveOperands(environment, packages, args, { ignoreMissing, log });
+  const ignored = args.list('ignore');
+  const options = { ignoreMissing, mayBeMissing: ignored.length > 0 ? ignored : undefined, log };
+  const graph = await resolveOperands(environment, packages, args, options);
   reportConflicts(graph, log, { ...source, strict: args.flag('strict') });
   return graph;
 }

@@ -17,7 +17,7 @@ from .building.declarations import parse_declarations, tool_table
 from .building.project import format_entry_points, with_artifact_tables
 from .building.reporting import exiting_on_error
 from .building.requirements import artifact_requirements
-from .building.sdist import complete_sdist
+from .building.sdist import complete_sdist, unlink_project_packages
 from .building.wheel import complete_wheel
 from .building.wrapped import Settings, load_wrapped, read_entry_points
 
@@ -59,6 +59,7 @@ def get_requires_for_build_editable(config_settings: Settings | None = None) -> 
 def build_sdist(sdist_directory: str, config_settings: Settings | None = None) -> str:
     wrapped = load_wrapped()
     project = None if wrapped.is_hooked("sdist") else wrapped.project(config_settings)
+    unlink_project_packages(wrapped.root)
     path = wrapped.call("build_sdist", sdist_directory, config_settings)
     if project:
         complete_sdist(project, path)
@@ -77,6 +78,7 @@ def _build(
         build = getattr(wrapped.backend, f"build_{kind}")
         return str(build(wheel_directory, config_settings, metadata_directory))
     project = wrapped.project(config_settings)
+    unlink_project_packages(wrapped.root)
     # Without the prepared metadata: uv_build refuses it once it has our entry points.
     path = wrapped.call(f"build_{kind}", wheel_directory, config_settings)
     complete_wheel(project, path, is_editable=kind == "editable")

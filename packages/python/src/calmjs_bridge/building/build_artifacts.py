@@ -77,12 +77,12 @@ def _build(
     """Builds some of the artifacts: the staged metadata is made to declare only these."""
     entry_points = {**stage.project.entry_points, ARTIFACT_GROUP: artifacts}
     (metadata / "entry_points.txt").write_text(format_entry_points(entry_points), "utf-8")
-    flags = ("--ignore-missing", "--working-dir", str(folder))
-    stage.run("artifact", "build", "--force", *flags)
+    flags = ("--working-dir", str(folder))
+    stage.run_artifact_command("build", "--force", *flags)
     records = _records(metadata)
     if not any(records[name].get("npm") for name in artifacts):
         return []
-    rows = json.loads(stage.run("artifact", "licenses", "--json", "-q", *flags))
+    rows = json.loads(stage.run_artifact_command("licenses", "--json", "-q", *flags))
     return [
         BundledPackage(row["name"], row["version"], row["license"] or "", row["notice"])
         for row in rows
@@ -138,12 +138,15 @@ def _files_read(stage: Stage, metadata: Path) -> set[Path]:
     }
 
 
-def build_artifacts(project: Project, metadata: Path) -> Built:
-    """`metadata` is a copy of the project's metadata folder, inside a `scratch_site`."""
+def build_artifacts(project: Project, metadata: Path, omitted: set[Path]) -> Built:
+    """`metadata` is a copy of the project's metadata folder, inside a `scratch_site`.
+
+    The `omitted` files of the source tree will not be in the wheel, so the build does without them.
+    """
     for name, text in project.declarations.files.items():
         (metadata / name).write_text(text, "utf-8")
     (metadata / "entry_points.txt").write_text(format_entry_points(project.entry_points), "utf-8")
-    stage = Stage(project, metadata.parent)
+    stage = Stage(project, metadata.parent, omitted)
     _require_dependencies(stage)
 
     declared = project.entry_points.get(ARTIFACT_GROUP, {})

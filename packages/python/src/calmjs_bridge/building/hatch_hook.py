@@ -12,7 +12,7 @@ from .hatch_project import hatch_project, hooked_targets
 from .project import Project, warn
 from .reporting import exiting_on_error
 from .requirements import artifact_requirements, asking_for
-from .sdist import complete_sdist
+from .sdist import complete_sdist, unlink_project_packages
 from .wheel import complete_wheel
 
 # hatchling reads these from the table of every hook.
@@ -39,6 +39,7 @@ class CalmjsBuildHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, object]) -> None:
         with exiting_on_error():
             project = self._project()
+        unlink_project_packages(project.root)
         if project.builds() and "sdist" not in hooked_targets(project.root):
             warn(
                 f"the sdist of {project.name} may lack sources and npm settings, since the calmjs "

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from .credentials import without_credentials
+from .ignored import IgnoredFiles
 from .project import Project
 from .sources import local_packages, npm_files, package_files, tool_configs
 
@@ -53,10 +54,14 @@ def _declarations_digest(project: Project) -> str:
     return _digest(json.dumps(facts, sort_keys=True).encode())
 
 
-def build_inputs(project: Project) -> set[Path]:
-    """What is known to shape the artifacts before any is built."""
-    settings = (*tool_configs(project.root), *npm_files(project.root))
-    return {*package_files(project).values(), *local_packages(project), *settings}
+def build_inputs(project: Project, ignored: IgnoredFiles | None = None) -> set[Path]:
+    """What is known to shape the artifacts before any is built, apart from the `ignored` files."""
+    return {
+        *package_files(project, ignored).values(),
+        *local_packages(project, ignored),
+        *tool_configs(project.root, ignored),
+        *(file for file in npm_files(project.root) if not (ignored and file in ignored)),
+    }
 
 
 def prebuilt_members(

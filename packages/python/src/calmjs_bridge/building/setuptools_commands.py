@@ -37,7 +37,7 @@ class BuildArtifacts(Command):
         egg_info = egg_info_of(self.distribution)
         project = project_of(self.distribution)
         with reported(), scratch_site() as site:
-            files = build_artifacts(project, _copy_into(site, egg_info)).files
+            files = build_artifacts(project, _copy_into(site, egg_info), set()).files
         store_files(egg_info, files)
         # That is the copy that an editable install, and `calmjs artifact`, look at.
         if installed := editable_metadata(project):

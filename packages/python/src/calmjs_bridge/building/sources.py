@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from .declarations import REGISTRIES
+from .ignored import IgnoredFiles
 from .project import Project
 from .references import SCRIPT_SUFFIXES, reached_files, web_files
 
@@ -67,17 +69,43 @@ def _offered(project: Project) -> Iterator[tuple[str, list[Path]]]:
         yield package, list(web_files(project.folder_of(package)))
 
 
-def package_files(project: Project) -> dict[str, Path]:
-    """What the project offers and what that refers to, by the name that it has in a wheel."""
+def _import_names(project: Project) -> dict[str, Path]:
+    """The folder that each of the project's own import names stands for."""
+    frontends = project.entry_points.get(FRONTEND_GROUP, {})
+    packages = {name.replace(".", "/"): name for name in exported_packages(project)}
+    packages.update({name: _module(value) for name, value in frontends.items()})
+    return {name: project.folder_of(package) for name, package in packages.items()}
+
+
+def package_files(project: Project, ignored: IgnoredFiles | None = None) -> dict[str, Path]:
+    """What the project offers and what that refers to, by the name that it has in a wheel.
+
+    Of the `ignored` files, only those count that another one imports.
+    """
     named: dict[str, Path] = {}
     for package, files in _offered(project):
         # Imports may lead as far up as the source tree is laid out like the wheel.
         folder, parts = project.folder_of(package), package.split(".")
+        starts = ignored.publishable(folder, files) if ignored else files
         while len(parts) > 1 and project.folder_of(".".join(parts[:-1])) / parts[-1] == folder:
             folder, parts = folder.parent, parts[:-1]
-        for file in sorted(reached_files(files, folder)):
+        needs_import = ignored.__contains__ if ignored else None
+        names = _import_names(project)
+        for file in sorted(reached_files(starts, folder, needs_import=needs_import, names=names)):
             named["/".join((*parts, *file.relative_to(folder).parts))] = file
     return named
+
+
+def withheld_files(project: Project) -> dict[str, Path]:
+    """Those of `package_files` that the bridge does not publish, since Git ignores them."""
+    published = package_files(project, IgnoredFiles(project.root))
+    return {name: file for name, file in package_files(project).items() if name not in published}
+
+
+def report_withheld(names: list[str]) -> None:
+    if names:
+        listed = ", ".join(sorted(names))
+        sys.stderr.write(f"Left out, since Git ignores them and nothing imports them: {listed}\n")
 
 
 def _in_root(root: Path, patterns: tuple[str, ...]) -> list[Path]:
@@ -86,10 +114,12 @@ def _in_root(root: Path, patterns: tuple[str, ...]) -> list[Path]:
     return sorted(file for files in found for file in files if file.is_file())
 
 
-def tool_configs(root: Path) -> list[Path]:
+def tool_configs(root: Path, ignored: IgnoredFiles | None = None) -> list[Path]:
     """The settings of PostCSS and its kin beside pyproject.toml, with the files they import."""
+    configs = [file for file in _in_root(root, _TOOL_CONFIGS) if not (ignored and file in ignored)]
+    needs_import = ignored.__contains__ if ignored else None
     # A folder that settings name is as likely to be their output.
-    return sorted(reached_files(_in_root(root, _TOOL_CONFIGS), root, takes_folders=False))
+    return sorted(reached_files(configs, root, takes_folders=False, needs_import=needs_import))
 
 
 def npm_files(root: Path) -> list[Path]:
@@ -112,10 +142,14 @@ def _named_in_manifests(project: Project, pattern: str) -> Iterator[Path]:
                 yield place
 
 
-def local_packages(project: Project) -> Iterator[Path]:
-    """The files of the npm packages that `file:` ranges name."""
+def local_packages(project: Project, ignored: IgnoredFiles | None = None) -> Iterator[Path]:
+    """The files of the npm packages that `file:` ranges name, apart from the `ignored` ones."""
     for place in _named_in_manifests(project, r'file:([^"]+)'):
-        yield from [place] if place.is_file() else web_files(place)
+        if place.is_file():
+            yield place
+        else:
+            files = list(web_files(place))
+            yield from ignored.publishable(place, files) if ignored else files
 
 
 def own_install_files(project: Project) -> list[Path]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -18,7 +17,6 @@ from .sources import exported_packages, frontend_packages, package_files
 _SKIPPED_FOLDERS = ("node_modules", "bower_components", "__pycache__")
 # Python files stay: Tailwind reads the class names in them.
 _SKIPPED_SUFFIXES = (".pyc", ".pyi", ".so", ".pyd", ".whl", ".gz")
-_MISSING_WARNING = re.compile(r"^warning: .* needs .*, which is not installed\n", re.MULTILINE)
 
 
 def launcher_with(*sites: Path) -> Launcher:
@@ -45,13 +43,14 @@ def _files_under(folder: Path, root: Path) -> Iterator[Path]:
 
 
 class Stage:
-    def __init__(self, project: Project, site: Path) -> None:
+    def __init__(self, project: Project, site: Path, omitted: set[Path]) -> None:
         """`site` has the metadata, and what a wheel holds. The source tree adds the rest."""
         self.project = project
         self.site = site
         self.launcher = launcher_with(site)
         self.sources: dict[str, Path] = {}
         """The file in the source tree, by its name in `site`."""
+        self._omitted = omitted
         self._origins: dict[str, str] = {}
         for name, file in package_files(project).items():
             self._add_file(name, file)
@@ -66,6 +65,8 @@ class Stage:
                 )
 
     def _add_file(self, name: str, file: Path) -> None:
+        if file in self._omitted:
+            return
         self.sources.setdefault(name, file)
         copy = self.site / name
         if not copy.exists():
@@ -100,9 +101,13 @@ class Stage:
             errors="replace",
             check=False,
         )
-        # A missing dependency has either been excused, or has stopped the build before.
-        messages = self._in_source_paths(_MISSING_WARNING.sub("", result.stderr))
+        messages = self._in_source_paths(result.stderr)
         if result.returncode != 0:
             raise BridgeError(f"calmjs {arguments[0]} failed for {self.project.name}:\n{messages}")
         sys.stderr.write(messages)
         return result.stdout
+
+    def run_artifact_command(self, command: str, *arguments: str) -> str:
+        """Runs `calmjs artifact COMMAND`, which then does not miss the `python_only` packages."""
+        excused = [f"--ignore={name}" for name in self.project.declarations.python_only]
+        return self.run("artifact", command, *excused, *arguments)

@@ -16,9 +16,16 @@ from ..errors import BridgeError
 from .archives import record_row, record_text, removed_on_failure, replacing
 from .build_artifacts import build_artifacts, is_artifact_file, scratch_site
 from .credentials import may_hold_credentials, without_credentials
+from .ignored import IgnoredFiles
 from .prebuilt import PREBUILT_FOLDER, read_prebuilt
 from .project import Project, format_entry_points, parse_entry_points, warn, with_artifact_tables
-from .sources import exported_packages, frontend_packages, package_files
+from .sources import (
+    exported_packages,
+    frontend_packages,
+    package_files,
+    report_withheld,
+    withheld_files,
+)
 
 Members = list[tuple[zipfile.ZipInfo, bytes]]
 
@@ -32,7 +39,8 @@ def _omitted_files(project: Project, names: list[str]) -> dict[str, bytes]:
     """Backends leave out what is not Python, not listed as data, or ignored by Git."""
     packed = {_import_name(name): name for name in names}
     prefixes = {name.split("/")[0]: member.removesuffix(name) for name, member in packed.items()}
-    files = package_files(project)
+    files = package_files(project, IgnoredFiles(project.root))
+    report_withheld([name for name in withheld_files(project) if name not in packed])
     for package in frontend_packages(project):
         folder = package.replace(".", "/") + "/"
         if not any(name.startswith(folder) for name in (*packed, *files)):
@@ -70,7 +78,9 @@ def _has_generated_sources(project: Project, wheel: zipfile.ZipFile) -> bool:
     )
 
 
-def _artifacts(project: Project, wheel: zipfile.ZipFile, folder: str) -> dict[str, bytes]:
+def _artifacts(
+    project: Project, wheel: zipfile.ZipFile, folder: str, is_editable: bool
+) -> dict[str, bytes]:
     prebuilt = read_prebuilt(project)
     if prebuilt.files and not _has_generated_sources(project, wheel):
         return prebuilt.files
@@ -81,7 +91,8 @@ def _artifacts(project: Project, wheel: zipfile.ZipFile, folder: str) -> dict[st
         for info in wheel.infolist():
             if not is_artifact_file(info.filename.removeprefix(f"{folder}/")):
                 wheel.extract(info, site)
-        return build_artifacts(project, site / folder).files
+        omitted = set() if is_editable else set(withheld_files(project).values())
+        return build_artifacts(project, site / folder, omitted).files
 
 
 def _record(members: Members, own_name: str) -> bytes:
@@ -137,7 +148,7 @@ def _changed_members(project: Project, wheel: zipfile.ZipFile, is_editable: bool
     if project.entry_points != packed:
         metadata["entry_points.txt"] = format_entry_points(project.entry_points).encode()
     if project.builds(is_editable=is_editable):
-        metadata.update(_artifacts(project, wheel, folder))
+        metadata.update(_artifacts(project, wheel, folder, is_editable))
     added.update({f"{folder}/{name}": content for name, content in metadata.items()})
     # setuptools copies what `setup.py build` once left in the .egg-info.
     outdated = {
