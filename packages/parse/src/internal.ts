@@ -20,7 +20,7 @@ export { NESTING_LIMITS, refuseDeepScript, refuseDeepStylesheet } from './nestin
 export { fitsEdition, parseLean } from './parse.js';
 export { type ParsedModule, readModule, whyNotStandalone } from './read-module.js';
 export { topLevelVariables } from './scopes.js';
-export { commonJsExport, freeUses, lostGlobals } from './script-globals.js';
+export { assignsToGlobal, commonJsExport, freeUses, lostGlobals } from './script-globals.js';
 export { applyEdits, chainMaps, remapSources } from './source-maps.js';
 export { requireStackFor, withStackAsNeeded } from './stack.js';
 export { literalText } from './syntax.js';

@@ -15,6 +15,17 @@ export function freeUses(program: acorn.Program, names: readonly string[]): acor
   );
 }
 
+/** Whether the program has `name = value` or `window.name = value` for a name that it does not declare. */
+export function assignsToGlobal(program: acorn.Program, name: string): boolean {
+  const scopes = analyzeScopes(program);
+  const uses = new Set<Node>(freeUses(program, [name]));
+  return (
+    filter(program, (node) => node.type === 'AssignmentExpression').some(({ left }) =>
+      uses.has(left),
+    ) || assignedTo(program, (object) => isGlobalObject(object, scopes)).includes(name)
+  );
+}
+
 /** The names after the dot in each `object.name = value` whose object passes the test. */
 function assignedTo(root: Node, isObject: (node: Node) => boolean): string[] {
   return filter(root, (node) => node.type === 'AssignmentExpression').flatMap(({ left }) =>

@@ -12,9 +12,9 @@ import { walkTrails } from './walk.js';
 /**
  * A script that does in strict mode what it does outside it, on the same lines: it may assign to
  * an undeclared name, and a function called on the spot has the global object as `this`.
- * Syntax that strict mode forbids, such as `with`, is an error. What would fail only as it runs is a warning.
+ * Syntax that strict mode forbids, such as `with`, is an error. What would fail only as it runs is reported.
  */
-export function toStrict(code: string, file: string, warn: (message: string) => void): string {
+export function toStrict(code: string, file: string, report: (message: string) => void): string {
   const program = parseLean(code, file);
   if (program.sourceType === 'module') return code;
   parseWith(`'use strict';${code.replace(/^#!/, '//')}`, { file, sourceType: 'script' }, () => ({
@@ -33,7 +33,7 @@ export function toStrict(code: string, file: string, warn: (message: string) => 
     throw new JavaScriptError(reason, file, placeAt(code, reserved.range?.[0] ?? 0));
   }
   for (const { offset, reason } of strictHazards(program, scopes))
-    warn(`${file}:${placeAt(code, offset).line}: ${reason}`);
+    report(`${file}:${placeAt(code, offset).line}: ${reason}`);
   const edits = new MagicString(code);
   walkTrails(program, (trail) => {
     if (trail.node.type !== 'ThisExpression') return;

@@ -5,6 +5,7 @@ import { loaderFor, type Transform } from '../plugins/loader.js';
 import type { SiteContext, SiteLanguage } from '../site/language.js';
 import { requireNpm, resolveNpm } from '../site/require-npm.js';
 import type { Site } from '../site/site.js';
+import { VUE_WITH_COMPILER } from './vue-templates.js';
 
 const LOADER = 'rspack-vue-loader';
 const FLAGS = {
@@ -67,9 +68,9 @@ const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
       chain.plugin('vue').use(VueLoaderPlugin);
       chain.plugin('vue-flags').use(rspack.DefinePlugin, [FLAGS]);
       chain.plugin('vue-module-styles').use({ apply: moduleStyles });
-      // Without components the templates are in the page, and Vue's default build would render nothing.
+      // With no component anywhere, every template is text, whichever script starts the app.
       if (!site.files.some((file) => file.endsWith('.vue')))
-        chain.resolve.alias.set('vue$', 'vue/dist/vue.esm-bundler.js');
+        chain.resolve.alias.set('vue$', VUE_WITH_COMPILER);
     });
   },
 });

@@ -72,7 +72,12 @@ export function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buff
   const state = stateOf(site, loader._compiler);
   return {
     ...siteContext(site),
-    ...{ file, text, texts, missed, loader, state },
+    file,
+    text,
+    texts,
+    missed,
+    loader,
+    state,
     extension: path.extname(matchResource?.replace(/\?.*/s, '') ?? file).toLowerCase(),
     findStylesheet(request, folder) {
       const importer =
@@ -92,6 +97,10 @@ export function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buff
       return read;
     },
     warn: (message) => loader.emitWarning(pack({ message })),
+    refuse(problem) {
+      if (!site.scripts.paths.isThirdParty(file)) return loader.emitError(pack(problem));
+      loader.emitWarning(pack({ message: `${problem.message}. ${problem.hint}` }));
+    },
   };
 }
 

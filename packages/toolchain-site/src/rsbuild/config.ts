@@ -5,6 +5,7 @@ import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { raiseNativeStack } from '@calmjs/parse/internal/native-stack';
 import type { RsbuildConfig, RsbuildInstance, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { loadRsbuild } from '../install/index.js';
+import { vueTemplates } from '../languages/vue-templates.js';
 import { pluginLargeAssets } from '../plugins/assets/large-assets.js';
 import { pluginPublicFiles } from '../plugins/assets/public-files.js';
 import { pluginWasm, wasmAddresses } from '../plugins/assets/wasm.js';
@@ -65,6 +66,7 @@ const SCRIPT_PASSES = [
   jsxPragma,
   jsxWithoutLibrary,
   lostGlobalsWarning,
+  vueTemplates,
 ];
 
 /** What imports mean, in a site and in a bundle alike. */

@@ -40,7 +40,7 @@ function isTakenByOthers(
 /** `?url`, `new URL()` and public/ copy a file as it is, which for most code would fail in the page. */
 export function copiedCode(site: Site, compilation: Rspack.Compilation): Problem[] {
   const { root, links, files, languages, publicFiles } = site;
-  const { warnings } = stateOf(site, compilation.compiler);
+  const { resolver, warnings } = stateOf(site, compilation.compiler);
   return compilation.getAssets().flatMap((asset) => {
     // Asking for an asset's source copies it, so only these few are asked.
     const name = (asset.info.sourceFilename ?? '').replace(/\?.*/s, '');
@@ -49,9 +49,12 @@ export function copiedCode(site: Site, compilation: Rspack.Compilation): Problem
       /\.(s?[ac]ss|less|[cm]?[jt]sx?)$/.test(name) && whyBroken(file, asset.source.buffer());
     if (!why) return [];
     if ([...publicFiles.values()].includes(file)) {
-      warnings.add(
-        `public/ publishes ${file} ${why}. Move it out of that folder, and import it or make it an entry.`,
-      );
+      const message = `public/ would publish ${file} ${why}`;
+      const hint =
+        'Import it or make it an entry, from another folder. To serve it as it is, make it a static file.';
+      if (resolver.isOwn(file)) return { message, hint };
+      // A package's public file may be of no use to this site, whose author cannot move it.
+      warnings.add(`${message}. ${hint}`);
       return [];
     }
     // Its package may use it only as a last resort, and the user cannot mend that code.

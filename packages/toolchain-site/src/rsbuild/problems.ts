@@ -2,7 +2,13 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { CalmjsError } from '@calmjs/core';
 import { atMost, errorMessage } from '@calmjs/core/internal/base';
-import { compareText, isFile, parseJson, readText } from '@calmjs/core/internal/files';
+import {
+  compareText,
+  isFile,
+  parseJson,
+  readText,
+  readTextIfAny,
+} from '@calmjs/core/internal/files';
 import { describePlace, describeUnresolved, isScript } from '@calmjs/core/internal/resolve';
 import type { Rspack } from '@rsbuild/core';
 import { writtenName } from '../plugins/imports/resolve.js';
@@ -158,7 +164,8 @@ function describe(site: Site, resolver: SiteResolver, report: Report): Problem {
     known ??
     // No loader has changed the lines of npm's scripts.
     (site.scripts.paths.isInstalled(file) && /\.[cm]?js$/.test(file) ? line : undefined);
-  return { message: placed(resolver, file, at ? Number(at) : undefined, text + frame) };
+  const { message: summary = text, hint } = failureIn(report) ?? {};
+  return { message: placed(resolver, file, at ? Number(at) : undefined, summary + frame), hint };
 }
 
 function unique(problems: readonly Problem[]): Problem[] {
@@ -167,50 +174,80 @@ function unique(problems: readonly Problem[]): Problem[] {
   );
 }
 
-const COMPUTED_NAME =
-  'a computed name cannot be bundled, so this will fail when it runs; use import() with a template';
-const BARE_META =
-  "this part of import.meta is lost in a build, so it will fail when it runs; for a file's address, write new URL('./file', import.meta.url)";
+const COMPUTED_NAME = {
+  message: 'a computed name cannot be bundled',
+  hint: `Use import() with a template, as in import(\`./parts/\${name}.js\`).`,
+};
+
+/** Rspack only warns of this code, which fails when it runs. It gives these warnings no code. */
+const FAILURES: readonly (readonly [warning: RegExp, problem: Problem])[] = [
+  [/Dynamic module path|cannot be statically extracted/, COMPUTED_NAME],
+  [
+    /Accessing import\.meta/,
+    {
+      message: 'this use of import.meta is lost in a build',
+      hint: "Write import.meta.env or import.meta.url in full. For a file's address, write new URL('./file', import.meta.url).",
+    },
+  ],
+  [
+    /Unsupported feature: (require|module)\./,
+    { message: 'only Node.js has this part of require', hint: 'Use import.' },
+  ],
+  [
+    /Composition is only allowed/,
+    {
+      message: 'composes works only in a rule whose selector is one local class',
+      hint: 'Move it to such a rule.',
+    },
+  ],
+];
+
+const failureIn = ({ message }: Report): Problem | undefined =>
+  FAILURES.find(([warning]) => warning.test(message))?.[1];
+
+/** A script that asks where it runs has branches that no browser takes. */
+const ASKS_FOR_ENVIRONMENT = /\btypeof\s+(require|module|exports|define|process|import\.meta)\b/;
+
+/** Whether a warning of Rspack's has to stop the build. */
+function isFatal({ scripts }: Site, resolver: SiteResolver, report: Report): boolean {
+  if (isRefused(resolver, report)) return true;
+  const { file } = report;
+  if (!failureIn(report) || scripts.paths.isThirdParty(file)) return false;
+  return !ASKS_FOR_ENVIRONMENT.test(readTextIfAny(file));
+}
 
 /** What went wrong in a compilation, in the user's own files and lines. */
 export function problemsOf(
   site: Site,
   compilation: Rspack.Compilation,
 ): { errors: Problem[]; warnings: string[] } {
-  const { resolver, warnings: own } = stateOf(site, compilation.compiler);
+  const { resolver, warnings: noted } = stateOf(site, compilation.compiler);
   const isClean = compilation.errors.length + compilation.warnings.length === 0;
   const stats = isClean
     ? {}
     : compilation
         .getStats()
         .toJson({ all: false, errors: true, warnings: true, moduleTrace: true });
-  const mild = (stats.warnings ?? []).map((item) => reportOf(site, item));
-  const refused = mild.filter((report) => isRefused(resolver, report));
-  const reports = [...(stats.errors ?? []).map((item) => reportOf(site, item)), ...refused];
+  const warned = (stats.warnings ?? []).map((item) => reportOf(site, item));
+  const fatal = warned.filter((report) => isFatal(site, resolver, report));
+  const reports = [...(stats.errors ?? []).map((item) => reportOf(site, item)), ...fatal];
   const all = reports.map(({ message }) => message);
   const errors = reports.flatMap((report) => {
     const reworded = languageOf(site.languages, report.file)?.explain?.(report.message, all);
     return reworded === null ? [] : describe(site, resolver, { ...report, reworded });
   });
-  const warnings = mild.flatMap((report) => {
+  const warnings: string[] = [];
+  for (const report of warned.filter((item) => !fatal.includes(item))) {
     const { message } = describe(site, resolver, report);
     // An import inside `try` is meant to be optional, and others' code is not the user's to mend.
-    const isIdle =
-      /Can't resolve|Cannot find module/.test(report.message) ||
-      site.scripts.paths.isThirdParty(report.file);
-    if (!isIdle || unpack(report.message))
-      return message
-        .replace(/Dynamic module path.*?(?=\n {4}|$)/s, COMPUTED_NAME)
-        .replace(
-          /Module parse warning:\s+Critical dependency: Accessing import\.meta.*/,
-          BARE_META,
-        );
-    site.log.info(message);
-    return [];
-  });
+    const isQuiet =
+      missingRequest(report.message) !== undefined || site.scripts.paths.isThirdParty(report.file);
+    if (isQuiet && !unpack(report.message)) site.log.info(message);
+    else warnings.push(message);
+  }
   return {
     errors: unique([...errors, ...copiedCode(site, compilation)]),
-    warnings: [...new Set([...own, ...warnings])].sort(),
+    warnings: [...new Set([...noted, ...warnings])].sort(),
   };
 }
 

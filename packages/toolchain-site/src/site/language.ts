@@ -20,6 +20,11 @@ export interface SourceFile extends LanguageFile, SiteContext {
   readonly state: CompilationState;
   /** The text of each file that has been read for this one, and its own. */
   readonly texts: Map<string, string>;
+  /**
+   * Stops the build over code that fails when it runs. In a third party's file it only warns, since
+   * the user cannot mend that, and a library has much code that never runs.
+   */
+  refuse(problem: Problem): void;
   /** What `findStylesheet` has not found for it. */
   readonly missed: { readonly request: string; readonly importer: string }[];
 }

@@ -7,12 +7,13 @@ import { type CompilationState, stateOf } from '../../site/compilation-state.js'
 import { componentPattern } from '../../site/language.js';
 import type { Site } from '../../site/site.js';
 import { originAmong } from '../css/references.js';
-import { writtenIn } from '../loader.js';
+import { pack, writtenIn } from '../loader.js';
 import { rspackPlugin } from '../plugin.js';
 import { OWN_QUERIES } from '../vite/queries.js';
 import { ADDRESS, canMake, type Mention, mentionsIn } from './public-mentions.js';
 
-const BECAUSE = 'since a file of public/ gets a hashed name';
+/** Stands for what is computed, in a message. */
+const GAP = `\${…}`;
 
 function importLine(address: string): [line: string, name: string] {
   const words = path.parse(address).name.match(/[a-z][a-z\d]*/gi) ?? ['file'];
@@ -23,15 +24,15 @@ function importLine(address: string): [line: string, name: string] {
   return [`import ${name} from '${address}${query}'`, name];
 }
 
-function adviceForFile(file: string, address: string, { isServiceWorker }: Mention): string {
+function hintForFile(file: string, address: string, { isServiceWorker }: Mention): string {
   const [line, name] = importLine(address);
-  const start = `nothing is served at ${address}, ${BECAUSE}.`;
   // Imported, it would register, and control no page.
   if (isServiceWorker)
-    return `${start} A service worker needs that very address: move it out of public/, and serve it from a view.`;
-  return file.endsWith('.json')
-    ? `${start} Move this value to a script, and write ${line} there.`
-    : `${start} Write ${line} and use ${name} in its place.`;
+    return 'A service worker needs that very address: move it out of public/, and serve it from a view.';
+  const mend = file.endsWith('.json')
+    ? `Move this value to a script, and write ${line} there.`
+    : `Write ${line} and use ${name} in its place.`;
+  return `${mend} If your server does answer there, move the file out of public/.`;
 }
 
 /**
@@ -55,7 +56,7 @@ function publicFilesFor(site: Site, { resolver }: CompilationState, file: string
 
 type PublicFiles = ReadonlyMap<string, string>;
 
-function adviceForPattern(files: PublicFiles, file: string, parts: readonly string[]) {
+function hintForPattern(files: PublicFiles, file: string, parts: readonly string[]) {
   const [address, found] =
     [...files].find(
       ([address, found]) => canMake(parts, address) && toPosix(found).endsWith(`/public${address}`),
@@ -63,12 +64,13 @@ function adviceForPattern(files: PublicFiles, file: string, parts: readonly stri
   if (!address || !found) return undefined;
   const folder = toPosix(path.relative(path.dirname(file), found.slice(0, -address.length)));
   const way = /^\.\.(\/|$)/.test(folder) ? folder : `./${folder}`;
-  const template = parts.join(`\${…}`);
-  return (
-    `nothing is served at ${template}, ${BECAUSE}. If that means a file such as ${address}, ` +
-    `write new URL(\`${way}${template}\`, import.meta.url).href in its place.`
-  );
+  const url = `new URL(\`${way}${parts.join(GAP)}\`, import.meta.url).href`;
+  return `If that means a file such as ${address}, write ${url} in its place.`;
 }
+
+/** Without an extension, a pattern such as `/products/${id}` may be the address of a page. */
+const isCertain = ({ parts, isAppended }: Mention): boolean =>
+  parts.length > 1 ? /\.\w+$/.test(parts.at(-1) ?? '') : !isAppended;
 
 function decoded(text: string): string {
   try {
@@ -79,7 +81,8 @@ function decoded(text: string): string {
   }
 }
 
-async function warnOfAddresses(site: Site, module: Rspack.Module, state: CompilationState) {
+async function checkAddresses(site: Site, compilation: Rspack.Compilation, module: Rspack.Module) {
+  const state = stateOf(site, compilation.compiler);
   const { resolver, warnings } = state;
   const name = site.links.real(module.nameForCondition() ?? '');
   const isJson = module.type === 'json';
@@ -99,21 +102,24 @@ async function warnOfAddresses(site: Site, module: Rspack.Module, state: Compila
   for (const mention of mentionsIn(parseScript(isJson ? `(${code})` : code, '.js')?.nodes ?? [])) {
     const parts = mention.parts.map(decoded);
     const [address = ''] = parts;
-    const advice =
+    const hint =
       parts.length > 1
-        ? adviceForPattern(files, file, parts)
-        : files.has(address) && adviceForFile(file, address, mention);
-    if (!advice) continue;
+        ? hintForPattern(files, file, parts)
+        : files.has(address) && hintForFile(file, address, mention);
+    if (!hint) continue;
     const longest = mention.parts.reduce((a, b) => (b.length > a.length ? b : a));
-    warnings.add(`${file}:${originAmong(longest, texts)?.line ?? 1}: ${advice}`);
+    const line = originAmong(longest, texts)?.line ?? 1;
+    const message = `${file}:${line}: nothing is served at ${parts.join(GAP)}, since a file of public/ gets a hashed name`;
+    if (isCertain(mention)) compilation.errors.push(pack({ message, hint }));
+    else warnings.add(`${message}. ${hint}`);
   }
 }
 
 export const pluginPublicAddresses = (site: Site): RsbuildPlugin =>
   rspackPlugin('public-addresses', (compiler) =>
-    compiler.hooks.thisCompilation.tap('calmjs', ({ hooks }) =>
-      hooks.finishModules.tapPromise('calmjs', async (modules) => {
-        for (const module of modules) await warnOfAddresses(site, module, stateOf(site, compiler));
+    compiler.hooks.thisCompilation.tap('calmjs', (compilation) =>
+      compilation.hooks.finishModules.tapPromise('calmjs', async (modules) => {
+        for (const module of modules) await checkAddresses(site, compilation, module);
       }),
     ),
   );

@@ -7,6 +7,8 @@ export interface Mention {
   /** As it is written. Between two parts stands something that is computed. */
   readonly parts: readonly string[];
   readonly isServiceWorker: boolean;
+  /** It may be only the end of an address, as in `base + '/logo.svg'`. */
+  readonly isAppended: boolean;
 }
 
 const COMPUTED = '\0';
@@ -66,7 +68,9 @@ function joinedText(join: Node, inner: Set<Node>): string {
 export function mentionsIn(nodes: readonly Node[]): Mention[] {
   const followed = new Set(nodes.map(requestIn));
   const registered = new Set(nodes.map(serviceWorkerIn));
-  const [inner, unwanted] = [new Set<Node>(), new Set<Node>()];
+  const appended = new Set(nodes.flatMap((node) => piecesOf(node)?.slice(1) ?? []));
+  const inner = new Set<Node>();
+  const unwanted = new Set<Node>();
   function addressesOf(node: Node): string[] {
     if (unwanted.has(node)) return [];
     if (followed.has(node)) {
@@ -83,6 +87,7 @@ export function mentionsIn(nodes: readonly Node[]): Mention[] {
     addressesOf(node).map((address) => ({
       parts: address.split(/\0+/),
       isServiceWorker: registered.has(node),
+      isAppended: appended.has(node) && !!textOf(node)?.startsWith(address),
     })),
   );
 }

@@ -11,7 +11,7 @@ import { compileAs, type InputMap, loaderFor, type Transform } from '../loader.j
 import { placeImports } from './at-imports.js';
 import { hideUrlImports } from './inline.js';
 import { type CssOutput, printStylesheet, takeOverCssOutput } from './minify.js';
-import { warnOfAbsentClasses } from './modules.js';
+import { refuseAbsentClasses } from './modules.js';
 import { findTarget, leaveServerUrls, originAmong, rewriteReferences } from './references.js';
 
 /** After an unclosed block or a lost semicolon, Rspack would drop rules without a word. */
@@ -69,7 +69,7 @@ const compileStylesheet: Transform = async (source) => {
     if (language.family === 'style' && !language.extensions)
       css = (await compileAs(language, { ...source, text: css })).code;
   }
-  await warnOfAbsentClasses(css, source);
+  await refuseAbsentClasses(css, source);
   const edits = await rewriteReferences(css, source, (reference) =>
     findTarget(reference, css, source),
   );

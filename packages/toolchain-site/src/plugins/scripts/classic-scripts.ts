@@ -10,6 +10,7 @@ import { plainName } from '../../site/entries.js';
 import { type SourceFile, stylesheetPattern } from '../../site/language.js';
 import type { Site } from '../../site/site.js';
 import { browsersOf } from '../browsers.js';
+import { originAmong } from '../css/references.js';
 import { ASSET_FOLDER, sourceName } from '../files/output-names.js';
 import { loaderFor, pack, type Transform } from '../loader.js';
 import { rspackPlugin, rulesPlugin } from '../plugin.js';
@@ -86,10 +87,13 @@ async function minify({ site, file, loader }: SourceFile, code: string) {
 async function emitScript(source: SourceFile, text: string): Promise<Compiled> {
   const { site, file, loader } = source;
   requireClassicScript(file, text, isClassic(source.text));
-  for (const request of lazyImports(text).filter(isRelative))
-    source.warn(
-      `${file} runs as a classic script under a hashed name, so import('${request}') will find nothing. Move that call to an ordinary entry, or give it the file's full address.`,
-    );
+  for (const request of lazyImports(text).filter(isRelative)) {
+    const line = originAmong(request, source.texts)?.line ?? 1;
+    source.refuse({
+      message: `${file}:${line}: import('${request}') finds nothing beside a classic script, which has a hashed name`,
+      hint: "Move that call to an ordinary entry, or give it the file's full address.",
+    });
+  }
   const { code, map } =
     site.mode === 'production' ? await minify(source, text) : { code: text, map: undefined };
   const stem = plainName(path.parse(file).name) || 'script';

@@ -32,17 +32,19 @@ export const depthGuard = (site: Site): Rspack.RuleSetRule => ({
 export const isOverflow = (error: unknown): boolean =>
   /call stack size|nested too deeply/.test(errorMessage(error));
 
-/** Rspack's stack is raised. That of the parsers which are written in JavaScript cannot be. */
-export const warnOfDepth = ({ file, warn }: SourceFile): void =>
-  warn(
-    `${file} is nested too deeply for calmjs to adapt it, so it is bundled as it is, in strict mode. Move the deep expression to a module that only exports it.`,
-  );
+/** Rspack's stack is raised, but that of our parsers, which are written in JavaScript, cannot be. */
+export const refuseDepth = ({ file, refuse }: SourceFile): void =>
+  refuse({
+    message: `${file} is nested too deeply for calmjs to adapt it`,
+    hint: 'Move the deep expression to a module that only exports it.',
+  });
 
 export function unlessTooDeep<T>(source: SourceFile, parse: () => T): T | undefined {
   try {
     return parse();
   } catch (error) {
     if (!isOverflow(error)) throw error;
-    return void warnOfDepth(source);
+    refuseDepth(source);
+    return undefined;
   }
 }

@@ -2,7 +2,7 @@
 import type { Node } from '@babel/types';
 import { atMost } from '@calmjs/core/internal/base';
 import { isStylesheet } from '@calmjs/core/internal/registry';
-import { freeUses, lostGlobals, parseLean } from '@calmjs/parse/internal';
+import { assignsToGlobal, freeUses, lostGlobals, parseLean } from '@calmjs/parse/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import type { SourceFile } from '../../site/language.js';
 import type { ImportStyle } from '../../site/resolver.js';
@@ -90,16 +90,24 @@ export function warnOfEntryGlobals({ site, file, text, warn }: SourceFile): void
   );
 }
 
+/** Spares the parsing of a script that has `$` only in other names, in templates or in patterns. */
+const MAY_USE_JQUERY = /jQuery|(?<![\w$.\\])\$\s*[.,;()[\]}]/;
+
 const supplyJQuery: Transform = ({ file, text }) => {
-  const program = text.includes('jQuery') ? parseOlderScript(file, text) : undefined;
-  if (!program || freeUses(program, ['jQuery']).length === 0) return { code: text };
-  const { start } = program.body.find((item) => !('directive' in item)) ?? program;
+  const program = MAY_USE_JQUERY.test(text) ? parseOlderScript(file, text) : undefined;
+  if (!program) return { code: text };
+  const names = new Set(freeUses(program, ['jQuery', '$']).map(({ name }) => name));
+  // A script that assigns to `$` means it for the page.
+  if (assignsToGlobal(program, '$')) names.delete('$');
   // jQuery 4 is an ES module.
-  const supply = ";var jQuery = require('jquery'); jQuery = jQuery.default || jQuery;";
-  return { code: text.slice(0, start) + supply + text.slice(start) };
+  const supplies = [...names].map(
+    (name) => `;var ${name} = require('jquery'); ${name} = ${name}.default || ${name};`,
+  );
+  const { start } = program.body.find((item) => !('directive' in item)) ?? program;
+  return { code: text.slice(0, start) + supplies.join('') + text.slice(start) };
 };
 
-/** A plugin's free `jQuery` is the declared one. In an ES module it stays the page's. */
+/** A plugin's free `jQuery` or `$` is the declared jQuery. In an ES module they stay the page's. */
 export const pluginJQuery = (site: Site): RsbuildPlugin | false =>
   site.dependencies.required.has('jquery') &&
   rulesPlugin('jquery', () => [

@@ -1,8 +1,11 @@
+import type { Node } from '@babel/types';
 import { jsxLanguageOf, jsxLibraryOf, pragmaIn } from '../../site/jsx-libraries.js';
 import type { SourceFile } from '../../site/language.js';
-import type { ScriptPass } from './pass.js';
+import { placeOf, type ScriptPass } from './pass.js';
 
 const isJsx = (file: string): boolean => /\.[jt]sx$/.test(file);
+
+const isElement = ({ type }: Node): boolean => type === 'JSXElement' || type === 'JSXFragment';
 
 /** The pragmas for the function that tsconfig.json has the project's elements call, if it names one. */
 function factoryPragmas({ site, file, state }: SourceFile): string | undefined {
@@ -31,7 +34,10 @@ export const jsxPragma: ScriptPass = {
 export const jsxOfOtherLibrary: ScriptPass = {
   mayApply: ({ site, file }) =>
     isJsx(file) && site.languages.filter(({ hasJsx }) => hasJsx).length > 1,
-  apply({ site, file, text, tree, warn }) {
+  apply(script) {
+    const { site, file, text, tree, nodes } = script;
+    const element = nodes.find(isElement);
+    if (!element) return;
     const requests = tree.program.body.flatMap((node) =>
       node.type === 'ImportDeclaration' && node.importKind !== 'type'
         ? `${node.source.value}/`
@@ -44,9 +50,10 @@ export const jsxOfOtherLibrary: ScriptPass = {
     // Solid 2 imports the package that switches Solid 1 on.
     const meant = imported.find((item) => !used?.island?.needs?.[item.package ?? '']);
     if (!meant || !used || imported.includes(used) || pragmaIn(text, 'jsxImportSource')) return;
-    warn(
-      `${file} imports ${meant.package}, but its JSX is compiled for ${used.name}; start it with /** @jsxImportSource ${meant.package} */`,
-    );
+    script.refuse({
+      message: `${placeOf(script, element)}: this file imports ${meant.package}, but its JSX is compiled for ${used.name}`,
+      hint: `Start the file with /** @jsxImportSource ${meant.package} */, or name ${used.package} there if you mean that.`,
+    });
   },
 };
 
@@ -57,11 +64,14 @@ export const jsxWithoutLibrary: ScriptPass = {
     if (!isJsx(file) || jsxLibraryOf(site.jsx, file, text)) return false;
     return !pragmaIn(text, 'jsx') && !factoryPragmas(source);
   },
-  apply({ file, nodes, warn }) {
+  apply(script) {
+    const { nodes } = script;
+    const element = nodes.find(isElement);
     const namesReact = nodes.some((node) => node.type === 'Identifier' && node.name === 'React');
-    if (namesReact || !nodes.some(({ type }) => type.startsWith('JSX'))) return;
-    warn(
-      `${file} has JSX, but no package.json declares react, preact or solid-js; it will fail unless the page has a global React`,
-    );
+    if (!element || namesReact) return;
+    script.refuse({
+      message: `${placeOf(script, element)}: this is JSX, but no package.json declares react, preact or solid-js`,
+      hint: 'Add one of them. If the page has a global React, start the file with /** @jsx React.createElement */.',
+    });
   },
 };

@@ -5,7 +5,7 @@ import { errorMessage } from '@calmjs/core/internal/base';
 import { toStrict } from '@calmjs/parse/internal';
 import { initSync, parse as lex } from 'es-module-lexer';
 import type { SourceFile } from '../../site/language.js';
-import { isOverflow, warnOfDepth } from './depth-limit.js';
+import { isOverflow, refuseDepth } from './depth-limit.js';
 import { addAtTop, isCall, isChain, isMember, rangeOf, type ScriptPass } from './pass.js';
 
 const AS_CLASSIC =
@@ -44,9 +44,11 @@ export function inStrictMode(source: SourceFile): string {
   const { file, text } = source;
   if (!/\.c?js$/.test(file) || hasModuleSyntax(text)) return text;
   try {
-    return toStrict(text, file, (hazard) => source.warn(`${hazard} in strict mode. ${AS_CLASSIC}`));
+    return toStrict(text, file, (hazard) =>
+      source.refuse({ message: `${hazard} in strict mode`, hint: AS_CLASSIC }),
+    );
   } catch (error) {
-    if (isOverflow(error) && MAY_BE_SLOPPY.test(text)) warnOfDepth(source);
+    if (isOverflow(error) && MAY_BE_SLOPPY.test(text)) refuseDepth(source);
     // Any other fault may be JSX, which is for SWC to judge.
     if (!/strict mode|Invalid number/.test(errorMessage(error))) return text;
     throw new CalmjsError(errorMessage(error), { hint: AS_CLASSIC });

@@ -32,15 +32,16 @@ function workerModule(file: string, query: URLSearchParams): string {
 }
 
 /** A worker that is started from its text cannot know where the output is served. */
-const warnOfAddresses: Transform = ({ file, text, loader, warn }) => {
+const refuseAddresses: Transform = ({ file, text, loader, refuse }) => {
   const compiled = loader._compilation.children.findLast(({ name }) =>
     name?.endsWith(loader.resourcePath),
   );
   const asset = compiled?.getAssets().find(({ info }) => info.sourceFilename)?.info.sourceFilename;
   if (asset) {
-    warn(
-      `${file} is imported with ?worker&inline, so it will not find ${path.basename(asset)}. Leave out &inline, or import that file with ?inline.`,
-    );
+    refuse({
+      message: `${file} is imported with ?worker&inline, so it cannot find ${path.basename(asset)}`,
+      hint: 'Leave out &inline, or import that file with ?inline.',
+    });
   }
   return { code: text };
 };
@@ -56,6 +57,6 @@ export const pluginWorkerQueries = (site: Site): RsbuildPlugin =>
     {
       resourceQuery: { and: [/[?&]worker(&|$)/, /[?&]inline(&|$)/] },
       enforce: 'post',
-      use: [loaderFor(site, 'inline-worker', warnOfAddresses)],
+      use: [loaderFor(site, 'inline-worker', refuseAddresses)],
     },
   ]);

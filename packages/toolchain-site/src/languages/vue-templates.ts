@@ -1,0 +1,78 @@
+// Vue's default build cannot compile a template that is in the page or in a string, and renders
+// nothing. Its other build can, and is larger. It adds the compiler to the same runtime, so a script
+// that may need it can import it while the others do not.
+import type { Node } from '@babel/types';
+import {
+  isCall,
+  isChain,
+  literalText,
+  nameIn,
+  rangeOf,
+  replaceNode,
+  type Script,
+  type ScriptPass,
+} from '../plugins/scripts/pass.js';
+
+export const VUE_WITH_COMPILER = 'vue/dist/vue.esm-bundler.js';
+
+const STARTERS = ['createApp', 'createSSRApp'];
+
+/** The node of the name that an import, an export or a `require` asks for. */
+function requestIn(node: Node): Node | undefined {
+  if ('source' in node) return node.source ?? undefined;
+  return isCall(node) && isChain(node.callee, 'require') ? node.arguments[0] : undefined;
+}
+
+/** Whether a root component brings its rendering: it is a .vue file's, or has a `render` function. */
+function isCompiled({ tree }: Script, root: Node | undefined): boolean {
+  if (root?.type === 'ObjectExpression')
+    return root.properties.some((property) => 'key' in property && isChain(property.key, 'render'));
+  return tree.program.body.some(
+    (node) =>
+      node.type === 'ImportDeclaration' &&
+      node.source.value.endsWith('.vue') &&
+      node.specifiers.some(({ local }) => root && isChain(root, local.name)),
+  );
+}
+
+/** Whether the script does nothing with this function but call it on compiled components. */
+function startsOnlyCompiled(script: Script, name: string, declaration: Node): boolean {
+  const { nodes } = script;
+  const [, end] = rangeOf(declaration);
+  const harmless = new Set<Node>();
+  for (const node of nodes)
+    if (isCall(node) && isCompiled(script, node.arguments[0])) harmless.add(node.callee);
+  return nodes.every(
+    (node) => !isChain(node, name) || rangeOf(node)[0] < end || harmless.has(node),
+  );
+}
+
+/** Whether an import of Vue may serve to start an app whose root has no compiled template. */
+function mayStartUncompiled(script: Script, node: Node): boolean {
+  if (node.type !== 'ImportDeclaration') return true;
+  return node.specifiers.some((specifier) => {
+    if (specifier.type !== 'ImportSpecifier') return true;
+    const isStarter = STARTERS.some((name) => isChain(specifier.imported, name));
+    return isStarter && !startsOnlyCompiled(script, specifier.local.name, node);
+  });
+}
+
+export const vueTemplates: ScriptPass = {
+  mayApply: ({ site, text, state }) =>
+    site.dependencies.required.has('vue') &&
+    /(['"`])vue\1/.test(text) &&
+    /create(SSR)?App|template|\*|require|import\s*\(/.test(text) &&
+    // An alias has made the choice for the whole site.
+    state.resolver.aliased('vue') === 'vue',
+  apply(script) {
+    const hasTemplate = script.nodes.some(
+      (node) => node.type === 'ObjectProperty' && nameIn(node) === 'template',
+    );
+    for (const node of script.nodes) {
+      const request = requestIn(node);
+      if (!request || literalText(request) !== 'vue') continue;
+      if (hasTemplate || mayStartUncompiled(script, node))
+        replaceNode(script, request, `'${VUE_WITH_COMPILER}'`);
+    }
+  },
+};
