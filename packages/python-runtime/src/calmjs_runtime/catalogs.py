@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
@@ -20,12 +21,30 @@ _DEFINITIONS = {
 }
 
 
+class OnServer(NamedTuple):
+    """How the server renders an island."""
+
+    bundle: str
+    """Its name in the output folder."""
+    base: str
+    """The address of the output folder."""
+    stylesheet: Callable[[str], Tag]
+    is_dev: bool
+
+
 class Island(NamedTuple):
     loader: Tag
+    stylesheets: list[Tag]
     preloads: list[Tag]
     files: str
     """For the loader, which looks for them beside itself."""
+    stylesheet_files: str
     reserved_props: list[str]
+    on_server: OnServer | None
+
+
+def _for_loader(files: Iterable[str]) -> str:
+    return " ".join(quote(file.rpartition("/")[2], safe="") for file in files)
 
 
 class Catalog(ABC):
@@ -56,9 +75,23 @@ class Catalog(ABC):
         # A preload is used only by a request with its integrity, and the loader's links have none.
         preloads = [Tag("style preload", self._address(file)) for file in styles]
         preloads += [self._tag("preload", file) for file in scripts]
-        names = (quote(file.rpartition("/")[2], safe="") for file in (*styles, *scripts))
         loader = self._tag("module", self._manifest.loader)
-        return Island(loader, preloads, " ".join(names), self._manifest.reserved_props(name))
+        stylesheet = partial(self._tag, "stylesheet")
+        server, on_server = self._manifest.server, None
+        if server and name in server.islands:
+            styles = [*server.css, *styles]
+            # The loader lies in a folder of the output folder, and scripts find assets from there.
+            base = loader.url.partition("?")[0].rsplit("/", 2)[0] + "/"
+            on_server = OnServer(server.file, base, stylesheet, isinstance(self, DevCatalog))
+        return Island(
+            loader,
+            [*map(stylesheet, styles)],
+            preloads,
+            _for_loader([*styles, *scripts]),
+            _for_loader(styles),
+            self._manifest.reserved_props(name),
+            on_server,
+        )
 
     def url(self, name: str) -> str:
         file = self._manifest.public.get(name) or self._manifest.entries.get(name)

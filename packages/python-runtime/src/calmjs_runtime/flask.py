@@ -11,6 +11,7 @@ from .jinja import RequestFacts, add_tag
 from .project import OUT_DIR, project_folder
 from .responses import URL_PREFIX, headers, media_type, served_path
 from .site import Site
+from .ssr.page import USUAL_TIMEOUT
 
 __all__ = ["init_app"]
 
@@ -28,10 +29,18 @@ def init_app(
     *,
     dev: bool = True,
     stub: bool = False,
+    ssr_timeout: float = USUAL_TIMEOUT,
 ) -> Site:
     """Gives the templates `calmjs` and the other tags, and serves the files of `folder`."""
     default = project_folder(Path(app.root_path), Path.cwd()) / OUT_DIR
-    site = Site(folder or default, url_prefix, dev=dev, stub=stub)
+    site = Site(
+        folder or default,
+        url_prefix,
+        dev=dev,
+        stub=stub,
+        debug=lambda: app.debug,
+        ssr_timeout=ssr_timeout,
+    )
 
     def serve(name: str) -> Response:
         response = send_file(site.file(name) or abort(404), media_type(name))

@@ -15,6 +15,7 @@ MALFORMED = (ValueError, LookupError, TypeError, AttributeError)
 """What reading JSON of the wrong shape raises."""
 
 _ISLAND, _PUBLIC, _LOADER = "island:", "public:", "calmjs:islands"
+_SERVER = "calmjs:server"
 
 
 class _Chunk(NamedTuple):
@@ -24,6 +25,13 @@ class _Chunk(NamedTuple):
     css: list[str]
     classic_scripts: list[str] | None
     reserved_props: list[str]
+
+
+class ServerBundle(NamedTuple):
+    file: str
+    islands: frozenset[str]
+    css: list[str]
+    """The stylesheets that every island which the server renders needs."""
 
 
 def strings(value: object) -> list[str]:
@@ -54,6 +62,10 @@ class Manifest:
         self.public = self._named(_PUBLIC)
         if self.islands and _LOADER not in chunks:
             raise ValueError("it lists islands, and not their loader")
+        self.server: ServerBundle | None = None
+        if server := chunks.get(_SERVER):
+            rendered = frozenset(strings(content[_SERVER]["islands"]))
+            self.server = ServerBundle(server.file, rendered, server.css)
 
     def _named(self, prefix: str) -> dict[str, str]:
         return {

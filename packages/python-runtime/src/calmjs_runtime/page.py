@@ -37,12 +37,12 @@ class Page:
     ) -> Html:
         """A component, with `fallback` until it has mounted. That is escaped unless it is `Html`.
 
-        `load` is "now", "idle" or "visible". Any other keyword is a prop.
+        `load` is "now", "idle", "visible" or "never". Any other keyword is a prop.
         """
         chosen = self._nonce if nonce is None else nonce
         markup = self._writer.island(name, props, keywords, chosen)
         inner = fallback.__html__() if hasattr(fallback, "__html__") else escape(str(fallback))
-        return markup._replace(loading=self._written.without_repeats(markup.loading)).around(inner)
+        return markup.around(inner, self._written.without_repeats)
 
     def url(self, name: str) -> str:
         """The address of a public file, or of an entry's own file."""

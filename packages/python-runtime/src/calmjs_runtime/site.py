@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from .installed import RECORD_FILE
 from .manifest import MANIFEST_FILE, Build
 from .markup import Html, quote_path
 from .page import Page
+from .ssr.page import USUAL_TIMEOUT, Server
 from .writer import Writer
 
 # The record is kept back because it tells the version of every Python package.
@@ -37,6 +38,9 @@ class Site:
     With `dev`, the tags load from `calmjs dev` while that runs. With `reload`, they follow new
     builds; otherwise they keep to the first that they read. With `stub`, for tests, they write
     nothing and need no build.
+
+    The server gives up rendering an island after `ssr_timeout` seconds. With `debug`, or while a
+    function given as that answers True, the page shows why an island has failed there.
     """
 
     def __init__(
@@ -47,10 +51,13 @@ class Site:
         dev: bool = True,
         reload: bool = True,
         stub: bool = False,
+        debug: bool | Callable[[], bool] = False,
+        ssr_timeout: float = USUAL_TIMEOUT,
     ) -> None:
         self.folder = Path(folder).absolute()
         self.url_prefix = url_prefix.rstrip("/") + "/" if url_prefix else ""
         self._stub = stub
+        self._server = Server(self.folder, ssr_timeout, debug)
         self._dev = DevServer(self.folder) if dev else None
         self._watched = [self.folder / MANIFEST_FILE, self.folder / RECORD_FILE] if reload else []
         self._loaded: tuple[object, Build] | None = None
@@ -82,7 +89,7 @@ class Site:
 
     def _writer(self, root: str = "") -> Writer:
         """`root` is the path under which a proxy or another application has put this one."""
-        return Writer(None if self._stub else partial(self._catalog, root))
+        return Writer(None if self._stub else partial(self._catalog, root), self._server)
 
     def _catalog(self, root: str, entries: Sequence[str], islands: Sequence[str]) -> Catalog:
         is_rooted = self.url_prefix.startswith("/") and not self.url_prefix.startswith("//")

@@ -16,6 +16,7 @@ from .jinja import RequestFacts, add_tag
 from .project import OUT_DIR, project_folder
 from .responses import URL_PREFIX, headers, media_type, served_path
 from .site import Site
+from .ssr.page import USUAL_TIMEOUT
 
 __all__ = ["init_app"]
 
@@ -58,13 +59,19 @@ def init_app(
     *,
     dev: bool = True,
     stub: bool = False,
+    ssr_timeout: float = USUAL_TIMEOUT,
 ) -> Site:
     """Gives `templates` `calmjs` and the other tags, and serves the files of `folder`."""
     if app.middleware_stack is not None:
         raise RuntimeError("call calmjs_runtime.starlette.init_app before the application starts")
     beside = [Path(it).absolute().parent for it in getattr(templates.env.loader, "searchpath", [])]
     site = Site(
-        folder or project_folder(*beside, Path.cwd()) / OUT_DIR, url_prefix, dev=dev, stub=stub
+        folder or project_folder(*beside, Path.cwd()) / OUT_DIR,
+        url_prefix,
+        dev=dev,
+        stub=stub,
+        debug=lambda: app.debug,
+        ssr_timeout=ssr_timeout,
     )
     # Innermost, so that the application's own middleware, such as compression, applies.
     app.user_middleware.append(Middleware(_Files, site=site, prefix=served_path(site)))

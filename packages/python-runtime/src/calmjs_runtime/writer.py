@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from html import escape
-from typing import NamedTuple
 
 from .attributes import attributes_for, parse_attributes
 from .catalogs import Catalog, Island
 from .errors import SiteError
+from .island_markup import IslandMarkup, Placement
 from .markup import Html, Tag, element, in_order, nonce_text
-from .once import take_stylesheets
 from .props import encode_props, merge_props
+from .ssr.page import Job, Server, ServerPage
 
 FindCatalog = Callable[[Sequence[str], Sequence[str]], Catalog]
 """Is given the entries and the islands that are wanted."""
@@ -30,30 +30,21 @@ def _is_from_script(request: object) -> bool:
     )
 
 
-class IslandMarkup(NamedTuple):
-    loading: str
-    start: str
-    end: str
-
-    def around(self, fallback: str) -> Html:
-        """The fallback will be removed, and a stylesheet in it may be the page's only one."""
-        stylesheets, rest = take_stylesheets(fallback)
-        return Html(f"{stylesheets}{self.loading}{self.start}{rest}{self.end}")
-
-
 class Writer:
     """Serves one page, and looks each name up once. With no `find` it is the stub for tests.
 
     Each tag writes all that it needs; `once` takes the repeats out.
     """
 
-    def __init__(self, find: FindCatalog | None) -> None:
+    def __init__(self, find: FindCatalog | None, server: Server) -> None:
         self.request: object = None
         self._find = find
         self._entries: dict[str, list[Tag]] = {}
         self._islands: dict[str, Island] = {}
         self._urls: dict[str, str] = {}
-        self._openings: dict[tuple[str, object, str], tuple[str, str, str]] = {}
+        self._placements: dict[tuple[str, str, str], Placement] = {}
+        self._server = server
+        self._server_page: ServerPage | None = None
 
     def tags(self, entries: Sequence[object], nonce: object, options: Mapping[str, object]) -> Html:
         """`options` are `only` and the attributes."""
@@ -99,35 +90,45 @@ class Writer:
     ) -> IslandMarkup:
         """`keywords` may hold `load`."""
         name, load = _name(island), keywords.pop("load", "now")
-        if load not in ("now", "idle", "visible"):
+        if load not in ("now", "idle", "visible", "never"):
             raise SiteError(
-                f'the island {name!r}: load={load!r} is not "now", "idle" or "visible". '
+                f'the island {name!r}: load={load!r} is not "now", "idle", "visible" or "never". '
                 "A prop of that name goes in the dict."
             )
         merged = merge_props(name, props, keywords)
         encoded = encode_props(name, merged)
         if self._find is None:
-            return IslandMarkup("", "", "")
+            return IslandMarkup()
         if name not in self._islands:
             self._islands[name] = self._find((), [name]).island(name)
-        loader, preloads, files, reserved_props = self._islands[name]
-        for prop in reserved_props:
+        found = self._islands[name]
+        for prop in found.reserved_props:
             if prop in merged:
                 raise SiteError(
                     f"the island {name!r} would never get the prop {prop}, because its framework "
                     f"keeps that name for itself. Choose another name, such as item_{prop}."
                 )
-        key = (name, load, nonce_text(nonce))
-        if key not in self._openings:
+        secret = nonce_text(nonce)
+        placement = self._placement(name, str(load), secret)
+        if found.on_server is None:
+            return placement.markup(encoded)
+        self._server_page = self._server_page or ServerPage(self._server)
+        rendered = self._server_page.render(Job(name, found.on_server, escape(secret), ""), encoded)
+        lazy = (element(found.on_server.stylesheet(it), secret) for it in rendered.stylesheets)
+        return placement.markup(encoded, rendered.html, "".join(lazy), rendered.notice)
+
+    def _placement(self, name: str, load: str, nonce: str) -> Placement:
+        key = (name, load, nonce)
+        if key not in self._placements:
+            island = self._islands[name]
+            if load == "never" and island.on_server is None:
+                raise SiteError(
+                    f'the island {name!r} has load="never", and would never show, because the '
+                    "server does not render it. If it is a component, list it under ssr in "
+                    "[tool.calmjs], and build again."
+                )
             # An open page may have the files already, and refuses this request's nonce. A morph
             # would also turn one kind of preload into the other, which the browser then fetches.
-            is_preloaded = load == "now" and not _is_from_script(self.request)
-            tags = [loader, *preloads] if is_preloaded else [loader]
-            self._openings[key] = (
-                # With no white space, which would show in the middle of a sentence.
-                "".join(element(tag, key[2]) for tag in tags),
-                f'<calmjs-island name="{escape(name)}" load="{load}" props="',
-                f'" files="{files}">',
-            )
-        loading, before, after = self._openings[key]
-        return IslandMarkup(loading, f"{before}{escape(encoded)}{after}", "</calmjs-island>")
+            preloads = not _is_from_script(self.request)
+            self._placements[key] = Placement(name, island, load, nonce, preloads)
+        return self._placements[key]

@@ -67,7 +67,7 @@ def test_islands_addresses_and_the_stub(project):
     project.set("del STORAGES")
     result = json.loads(project.script(f"ODD = {ODD!r}{ISLANDS}"))
     page, stop = result["page"], {"day": "2030-01-02", "secret": "**********", "size": 1}
-    assert outline(page) == CART
+    assert outline(page) == [*CART, "stylesheet shared", "stylesheet Cart"]
     assert [(it["load"], it["props"]) for it in islands(page)] == [
         (
             "now",

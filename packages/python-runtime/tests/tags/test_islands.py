@@ -4,14 +4,17 @@ import re
 import types
 
 import pytest
-from built_site import CART, HOME, ODD, elements, islands, outline, render
+from built_site import CART, ODD, elements, islands, outline, render
 from calmjs_runtime import Html, Site, SiteError
+
+# A fallback is styled from the first paint, so its stylesheets are applied and not only fetched.
+STYLED_CART = ["stylesheet shared", "stylesheet Cart", CART[0], *CART[3:]]
 
 
 def test_an_island_names_its_files_and_preloads_them_once(site):
     page = site.page(nonce="n")
     html = page.island("Cart", {"load": 1, "n": 1}, "<", n=2, name="x")
-    assert (outline(html), {it["nonce"] for it in elements(html)}) == (CART, {"n"})
+    assert (outline(html), {it["nonce"] for it in elements(html)}) == (STYLED_CART, {"n"})
     files = ["shared.@.css", "Cart.@.css", "deep.@.js", "shared.@.js", "Cart.@.js"]
     assert islands(html) == [
         {
@@ -26,7 +29,7 @@ def test_an_island_names_its_files_and_preloads_them_once(site):
     assert re.fullmatch(
         "<calmjs-island [^>]*><i></calmjs-island>", page.island("Cart", {}, Html("<i>"))
     )
-    assert outline(page.tags("home")) == [*HOME[:2], "module home"]
+    assert outline(page.tags("home")) == ["stylesheet home", "module home"]
 
     page = site.page()
     page.tags("home")
@@ -43,6 +46,8 @@ def test_a_wrong_island_tag_is_explained(site):
         site.island("Crat")
     with pytest.raises(SiteError, match="load='lazy' is not"):
         site.island("Cart", load="lazy")
+    with pytest.raises(SiteError, match=r"would never show.*list it under ssr"):
+        site.island("Cart", load="never")
     with pytest.raises(SiteError, match="what follows its name is of the type list"):
         site.island("Cart", [])
     with pytest.raises(SiteError, match="no entry 'island:Cart'"):
@@ -56,7 +61,7 @@ def test_jinja_has_a_block_form(site, is_async):
         '{{ calmjs_island("Cart", caller="me", context=1) }}{% endcall %}'
     )
     html = render(site, text, is_async, stop={"place": 1}, csp_nonce="n")
-    assert (outline(html), {it["nonce"] for it in elements(html)}) == (CART, {"n"})
+    assert (outline(html), {it["nonce"] for it in elements(html)}) == (STYLED_CART, {"n"})
     assert [it["props"] for it in islands(html)] == [
         {"place": 1, "name": "x"},
         {"caller": "me", "context": 1},

@@ -14,6 +14,7 @@ from .engines import follow_renderings
 from .finders import ArtifactFinder, SiteFinder
 from .first_names import keep_first_names
 from .media import tell_entries_their_medium
+from .server_checks import check_deployed_rendering, check_server_rendering
 from .site import current_site
 
 _MIDDLEWARE = "calmjs_runtime.django.middleware.page_middleware"
@@ -50,3 +51,5 @@ class CalmjsConfig(AppConfig):
         request_started.connect(_forget_templates)
         checks.register(check_site, "calmjs", checks.Tags.staticfiles)
         checks.register(check_deployment, "calmjs", deploy=True)
+        checks.register(check_server_rendering, "calmjs")
+        checks.register(check_deployed_rendering, "calmjs", deploy=True)

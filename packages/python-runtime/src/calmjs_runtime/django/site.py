@@ -18,6 +18,7 @@ from ..manifest import MANIFEST_FILE, Build
 from ..markup import quote_path
 from ..project import OUT_DIR, project_folder
 from ..site import Site
+from ..ssr.page import USUAL_TIMEOUT
 
 PREFIX = "calmjs/"
 
@@ -57,7 +58,10 @@ class StaticSite(Site):
     """Follows builds only under DEBUG: otherwise a build is not served until it is collected."""
 
     def __init__(self, folder: Path, debug: bool) -> None:
-        super().__init__(folder, "", dev=debug, reload=debug, stub=is_stubbed())
+        timeout = getattr(settings, "CALMJS_SSR_TIMEOUT", USUAL_TIMEOUT)
+        super().__init__(
+            folder, "", dev=debug, reload=debug, stub=is_stubbed(), debug=debug, ssr_timeout=timeout
+        )
         self._debug = debug
 
     def _url(self, name: str) -> str:

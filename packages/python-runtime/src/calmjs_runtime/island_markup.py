@@ -1,0 +1,62 @@
+"""The HTML of an island."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from html import escape
+from typing import NamedTuple
+
+from .catalogs import Island
+from .markup import MARK, Html, element
+from .once import take_stylesheets
+
+
+class IslandMarkup(NamedTuple):
+    """The parts of one tag's output. With none of them it is the stub for tests."""
+
+    stylesheets: str = ""
+    """These are written only for an island that has something to show at once."""
+    loading: str = ""
+    start: str = ""
+    end: str = ""
+    rendered: str | None = None
+    """The server's HTML, which takes the place of a fallback."""
+
+    def around(self, fallback: str, without_repeats: Callable[[str], str] = str) -> Html:
+        # The fallback will be removed, and a stylesheet in it may be the page's only one.
+        of_fallback, rest = take_stylesheets(fallback)
+        content = rest if self.rendered is None else self.rendered
+        files = self.stylesheets + self.loading if content else self.loading
+        # A file that an unused fallback has loaded is not on the page after all.
+        if self.rendered is None or MARK not in rest:
+            files = without_repeats(files)
+        return Html(f"{of_fallback}{files}{self.start}{content}{self.end}")
+
+
+class Placement:
+    """What the tags of one island on a page have in common, for one `load` and one nonce."""
+
+    def __init__(self, name: str, island: Island, load: str, nonce: str, preloads: bool) -> None:
+        self._has_script = load != "never"
+        tags = [island.loader] if self._has_script else []
+        if preloads and load == "now":
+            tags += island.preloads
+        # These have no white space between them, which would show in the middle of a sentence.
+        self._loading = "".join(element(tag, nonce) for tag in tags)
+        self._stylesheets = "".join(element(tag, nonce) for tag in island.stylesheets)
+        self._start = f'<calmjs-island name="{escape(name)}" load="{load}"'
+        self._files = island.files if self._has_script else island.stylesheet_files
+
+    def markup(
+        self, props: str, rendered: str | None = None, stylesheets: str = "", notice: str = ""
+    ) -> IslandMarkup:
+        """`props` is JSON. `stylesheets` are further ones, and `notice` comes first."""
+        attributes = f' props="{escape(props)}"' if self._has_script else ""
+        flag = "" if rendered is None else " ssr"
+        return IslandMarkup(
+            self._stylesheets + stylesheets,
+            self._loading,
+            f'{notice}{self._start}{attributes} files="{self._files}"{flag}>',
+            "</calmjs-island>",
+            rendered,
+        )
