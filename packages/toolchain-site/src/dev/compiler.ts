@@ -1,5 +1,3 @@
-import { promisify } from 'node:util';
-import { takeSnapshot } from '@calmjs/core/internal/watch';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { type Manifest, manifestOf } from '../output/manifest.js';
 import { lazyGroupsOf, styleChunksOf } from '../plugins/css/order.js';
@@ -9,7 +7,7 @@ import { configPlugin } from '../plugins/plugin.js';
 import { runtimeModulePlugin } from '../plugins/rspack/runtime-module.js';
 import { classicScriptsOf } from '../plugins/scripts/classic-scripts.js';
 import { openCache } from '../rsbuild/cache.js';
-import { createCompiler, realFiles, setUpFailure } from '../rsbuild/compile.js';
+import { createCompiler, setUpFailure } from '../rsbuild/compile.js';
 import { pagePlugins } from '../rsbuild/config.js';
 import { errorFor, problemsOf } from '../rsbuild/problems.js';
 import { type Search, stateOf } from '../site/compilation-state.js';
@@ -18,6 +16,7 @@ import type { Site } from '../site/site.js';
 import { generatedFile } from '../state.js';
 import { CLIENT } from './client.js';
 import { servedFileSystem } from './output-folder.js';
+import { type WatchingCompiler, watch } from './watch.js';
 
 /** The outcome of one compilation. */
 export interface Compiled {
@@ -39,15 +38,6 @@ export interface WatchOptions {
   /** Only these are compiled. */
   isOpen(entry: Entry): boolean;
   onCompiled(compiled: Compiled): void;
-}
-
-/** Rspack, compiling one site again after each edit. */
-export interface WatchingCompiler {
-  /** Waits for the compilation that is under way. */
-  settled(): Promise<void>;
-  /** Compiles what is open now, taking these files as changed. */
-  recompile(files?: readonly string[]): Promise<void>;
-  close(): Promise<void>;
 }
 
 function pluginHot(site: Site, { folder, polls, isOpen }: WatchOptions): RsbuildPlugin {
@@ -115,7 +105,6 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
   compiler.outputFileSystem = servedFileSystem;
   let layout = new Map<unknown, string>();
   let isLacking = false;
-  let last: Rspack.Compilation | undefined;
 
   function outcomeOf(compilation: Rspack.Compilation): Compiled {
     const { errors, warnings } = problemsOf(site, compilation);
@@ -136,39 +125,10 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
     };
   }
 
-  const waiting: (() => void)[] = [];
-  let isBusy = true;
-  compiler.hooks.invalid.tap('calmjs', () => {
-    isBusy = true;
-  });
-  const watching = compiler.watch(compiler.options.watchOptions, (error, stats) => {
-    last = stats?.compilation;
+  return watch(site, compiler, cache, (compilation, error) => {
     const failed = { hash: '', manifest: {}, warnings: [], needsReload: false, searches: [] };
-    options.onCompiled(last ? outcomeOf(last) : { ...failed, error: setUpFailure(site, error) });
-    isBusy = false;
-    for (const resolve of waiting.splice(0)) resolve();
+    options.onCompiled(
+      compilation ? outcomeOf(compilation) : { ...failed, error: setUpFailure(site, error) },
+    );
   });
-  const settled = () =>
-    new Promise<void>((resolve) => (isBusy ? waiting.push(resolve) : resolve()));
-
-  return {
-    settled,
-    async recompile(files = []) {
-      await settled();
-      isBusy = true;
-      const changed = new Set(files.map((file) => site.links.place(file)));
-      const { lastWatcherStartTime } = watching;
-      watching.invalidateWithChangesAndRemovals(changed, new Set());
-      // Its watcher may not yet have reported an edit made during the last compilation. The next one will.
-      watching.lastWatcherStartTime = lastWatcherStartTime;
-      await settled();
-    },
-    async close() {
-      await settled();
-      const read = takeSnapshot(realFiles(site, last?.fileDependencies ?? []));
-      await promisify(watching.close).call(watching);
-      await promisify(compiler.close).call(compiler);
-      cache.keep(read);
-    },
-  };
 }

@@ -8,9 +8,10 @@ import { ISLAND_PREFIX } from '../site/islands.js';
 import type { Site } from '../site/site.js';
 import { answerFor } from './answer.js';
 import { STATE_FILE } from './client.js';
-import { type Compiled, startCompiler, type WatchingCompiler } from './compiler.js';
+import { type Compiled, startCompiler } from './compiler.js';
 import { writeServed } from './output-folder.js';
 import type { DevServer } from './server.js';
+import type { WatchingCompiler } from './watch.js';
 
 /** A site with more entries has only those compiled that a page has asked for. */
 const EAGER_ENTRIES = 10;
