@@ -12,7 +12,6 @@ import {
   type Content,
   hash,
   isCopy,
-  isFile,
   isJsonObject,
   type JsonObject,
   replaceFiles,
@@ -35,10 +34,14 @@ export const digest = (value: unknown): string =>
   hash('sha256', JSON.stringify(value)).slice(0, 16);
 
 export function holds(file: string, content: Content): boolean {
-  if (!isFile(file)) return false;
-  return isCopy(content)
-    ? sha256OfFile(file) === sha256OfFile(content.copyOf)
-    : readFileSync(file).equals(Buffer.from(content));
+  try {
+    return isCopy(content)
+      ? sha256OfFile(file) === sha256OfFile(content.copyOf)
+      : readFileSync(file).equals(Buffer.from(content));
+  } catch {
+    // A file that is absent or cannot be read has to be written.
+    return false;
+  }
 }
 
 export function writeIfChanged(file: string, content: string): void {

@@ -15,7 +15,7 @@ function report(
   start: number,
 ): void {
   const folder = `${shortPath(outDir)}${hasWritten ? ` in ${secondsSince(start)}` : ''}`;
-  const lines = describeFirstLoads(sizes, terminal.verbose).join('\n');
+  const lines = describeFirstLoads(sizes).join('\n');
   terminal.done(hasWritten ? 'built' : 'up to date:', `${folder}; ${lines}`);
 }
 

@@ -3,12 +3,12 @@ import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Look, takeSnapshot } from '@calmjs/core/internal/watch';
 import { exclusively } from '../install/index.js';
 import { type LastBuild, readLastBuild, searchAgain, whyStale } from '../output/last-build.js';
-import type { FirstLoad } from '../output/sizes.js';
+import type { FirstLoads } from '../output/sizes.js';
 import { lookAtDeclarations } from '../site/inputs.js';
 import type { Site } from '../site/site.js';
 import { digest } from '../state.js';
 import { showTypesToEditors } from '../types/index.js';
-import { openSite, type SiteOptions } from './open-site.js';
+import { openSite, type PublishedSite, type SiteOptions } from './open-site.js';
 
 export { LoadedCode } from '../site/loaded-code.js';
 export type { SiteOptions };
@@ -22,7 +22,7 @@ export interface SiteResult {
   readonly outDir: string;
   /** False when every file was as it should be. */
   readonly hasWritten: boolean;
-  readonly sizes: readonly FirstLoad[];
+  readonly sizes: FirstLoads;
   /** Shows every change that would outdate this build. */
   readonly look: Look;
 }
@@ -37,6 +37,13 @@ const lookAtInputs =
       since,
     ),
   });
+
+/** A build measures only the largest of many entries. With -v, the others are measured too. */
+async function sizesToShow(site: PublishedSite, { sizes }: LastBuild): Promise<FirstLoads> {
+  if (!site.log.verbose || sizes.listed.length === sizes.total) return sizes;
+  const { allFirstLoadsIn } = await import('../output/sizes.js');
+  return allFirstLoadsIn(site.outDir);
+}
 
 /** Builds the entries of a graph into the output folder, unless that would change nothing. */
 export async function buildSite(context: BuildContext, options: BuildOptions): Promise<SiteResult> {
@@ -53,7 +60,12 @@ export async function buildSite(context: BuildContext, options: BuildOptions): P
   const reason = force ? '--force' : whyStale(site, last, key);
   if (last && !reason) {
     for (const warning of last.warnings) log.warn(warning);
-    return { outDir, hasWritten: false, sizes: last.sizes, look: lookAtInputs(site, last) };
+    return {
+      outDir,
+      hasWritten: false,
+      sizes: await sizesToShow(site, last),
+      look: lookAtInputs(site, last),
+    };
   }
   log.info(`building, because: ${reason}`);
   await showTypesToEditors(site);
@@ -62,7 +74,7 @@ export async function buildSite(context: BuildContext, options: BuildOptions): P
   return {
     outDir,
     hasWritten: built.hasWritten,
-    sizes: built.sizes,
+    sizes: await sizesToShow(site, built),
     look: lookAtInputs(site, built),
   };
 }

@@ -37,7 +37,8 @@ async function publish(site: PublishedSite, manifest: string, output: Output) {
     );
   }
   // Compressing goes on in other threads meanwhile.
-  const sizes = firstLoads(JSON.parse(manifest), output.files ?? []);
+  const made = new Map(output.files?.map((file) => [file.name, file]));
+  const sizes = firstLoads(JSON.parse(manifest), (name) => made.get(name)?.content ?? '');
   const { files, read } = withRecord(site, { ...output, code: manifest });
   const hasWritten = publishSite(site.outDir, manifest, files) > 0;
   const names = [MANIFEST_FILE, ...files.map(({ name }) => name)];

@@ -8,7 +8,7 @@ import type { Site } from '../site/site.js';
 import { type Lookups, resumeLookups } from '../site/static-lookups.js';
 import { listTemplates } from '../site/templates.js';
 import { digest, readNote, stateFolder } from '../state.js';
-import type { FirstLoad } from './sizes.js';
+import type { FirstLoads } from './sizes.js';
 
 type Listing = { readonly language: string; readonly query: Json; readonly digest: string };
 
@@ -20,7 +20,7 @@ export type LastBuild = {
   readonly outputs: Snapshot;
   readonly listings: readonly Listing[];
   readonly lookups: Lookups;
-  readonly sizes: readonly FirstLoad[];
+  readonly sizes: FirstLoads;
   readonly warnings: readonly string[];
 };
 

@@ -6,6 +6,7 @@ import { outputFileOf } from '../plugins/assets/large-assets.js';
 import { PUBLIC_ENTRY, publishedNames } from '../plugins/assets/public-files.js';
 import { styleChunksOf } from '../plugins/css/order.js';
 import { DEV_CLIENT } from '../plugins/files/chunks.js';
+import { oncePerChunk } from '../plugins/files/once-per-chunk.js';
 import { ASSET_FOLDER } from '../plugins/files/output-names.js';
 import { ISLAND_LOADER } from '../plugins/islands/islands.js';
 import { reservedPropsOf } from '../plugins/islands/reserved-props.js';
@@ -37,12 +38,22 @@ export type ManifestChunk = {
 export type Manifest = Readonly<Record<string, ManifestChunk>>;
 
 const withoutFragment = (name: string): string => name.replace(/[?#].*/s, '');
+
 /** A hot update adds to a chunk's files both itself and the copies that `?url` and `new URL()` make. */
-const filesOf = (chunk: Rspack.Chunk, ending: string): string[] =>
-  [...chunk.files].filter(
-    (file) =>
-      file.endsWith(ending) && !file.includes('.hot-update.') && !chunk.auxiliaryFiles.has(file),
+function listFiles(chunk: Rspack.Chunk) {
+  const auxiliary = chunk.auxiliaryFiles;
+  const code = [...chunk.files].filter(
+    (file) => !file.includes('.hot-update.') && !auxiliary.has(file),
   );
+  return {
+    scripts: code.filter((file) => file.endsWith('.js')),
+    stylesheets: code.filter((file) => file.endsWith('.css')),
+    assets: [...auxiliary].map(withoutFragment).filter((file) => !file.endsWith('.map')),
+  };
+}
+
+const filesOf = oncePerChunk((_, chunk) => listFiles(chunk));
+
 const keyOf = (file: string): string => `_${path.posix.basename(file)}`;
 
 /** Leaves out each empty list, and the repeats in the others. */
@@ -52,20 +63,14 @@ function nonEmptyLists(lists: Readonly<Record<string, readonly string[]>>): Json
 }
 
 /** The images, fonts and other files that a chunk group refers to. */
-const assetsOf = (group: Rspack.ChunkGroup): string[] =>
-  group.chunks
-    .flatMap((chunk) => [...chunk.auxiliaryFiles])
-    .map(withoutFragment)
-    .filter((name) => !name.endsWith('.map'))
-    .sort();
+const assetsOf = (compilation: Rspack.Compilation, group: Rspack.ChunkGroup): string[] =>
+  group.chunks.flatMap((chunk) => filesOf(compilation, chunk).assets).sort();
 
 /** A chunk group's stylesheets, in the order of the imports. */
-export const stylesheetsOf = (
-  compilation: Rspack.Compilation,
-  group: Rspack.ChunkGroup,
-): string[] => styleChunksOf(compilation, group).flatMap((chunk) => filesOf(chunk, '.css'));
+const stylesheetsOf = (compilation: Rspack.Compilation, group: Rspack.ChunkGroup): string[] =>
+  styleChunksOf(compilation, group).flatMap((chunk) => filesOf(compilation, chunk).stylesheets);
 
-export const scriptOf = (chunk: Rspack.Chunk): string | undefined => filesOf(chunk, '.js')[0];
+export const scriptOf = (chunk: Rspack.Chunk): string | undefined => listFiles(chunk).scripts[0];
 
 /** For an entry of which Rspack has made no file, since nothing is left of it. */
 const emptyFileOf = ({ chunkName }: Entry, extension: string): string =>
@@ -96,12 +101,12 @@ export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifes
   }
 
   function describeGroup(group: Rspack.ChunkGroup, file: string): ManifestChunk {
-    const scripts = group.chunks.flatMap((chunk) => filesOf(chunk, '.js'));
+    const scripts = group.chunks.flatMap((chunk) => filesOf(compilation, chunk).scripts);
     const lists = {
       imports: scripts.filter((other) => other !== file).map(addImport),
       dynamicImports: [...group.childrenIterable].flatMap(addDynamicImport).sort(),
       css: stylesheetsOf(compilation, group),
-      assets: assetsOf(group),
+      assets: assetsOf(compilation, group),
     };
     return { file, ...nonEmptyLists(lists) };
   }
@@ -116,7 +121,7 @@ export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifes
     // Under `dev` a stylesheet entry is its script, which updates the stylesheet.
     if (entry.kind === 'stylesheet' && site.mode === 'production') {
       const [file = emptyFileOf(entry, 'css')] = stylesheetsOf(compilation, group);
-      return { file, ...nonEmptyLists({ assets: assetsOf(group) }) };
+      return { file, ...nonEmptyLists({ assets: assetsOf(compilation, group) }) };
     }
     const file = scriptOf(group.getEntrypointChunk()) ?? emptyFileOf(entry, 'js');
     const described = describeGroup(group, file);

@@ -123,6 +123,15 @@ export function rawLoader(
 export const loaderFor = (site: Site, name: string, transform: Transform) =>
   rawLoader(site, name, (loader, bytes, map) => transform(openSource(site, loader, bytes), map));
 
+/**
+ * Has Rspack call a loader only for code that matches, which spares a call into JavaScript for most
+ * files. Rspack reads the code as UTF-8, so a file in UTF-16, known by its zero bytes, always matches.
+ */
+export const onlyWhere = (pattern: RegExp, loader: Rspack.RuleSetLoaderWithOptions) => ({
+  ...loader,
+  codeFilter: new RegExp(`${pattern.source}|\\x00`),
+});
+
 /** The request by which a module gets at its own file. */
 export const ownRequest = (file: string): string =>
   `./${path.basename(file).replaceAll('#', '\0#')}`;

@@ -47,13 +47,16 @@ export function takeOverCssOutput(
   return { target: oldestBrowsers(browserslist, rspack), minifyWhitespace };
 }
 
+/** It starts a process, so it is loaded only when there is a stylesheet. */
+let esbuild: typeof import('esbuild') | undefined;
+
 /** Adds the prefixes and rewrites the syntax that the browsers need, and drops comments and spaces. */
 export async function printStylesheet(
   { file, text, loader }: SourceFile,
   inputMap: InputMap,
   output: CssOutput,
 ): Promise<Transformed> {
-  const esbuild: typeof import('esbuild') = createRequire(import.meta.url)('esbuild');
+  esbuild ??= createRequire(import.meta.url)('esbuild') as typeof import('esbuild');
   const { code: printed, map } = await esbuild
     // A browser ends an open comment at the end of its file.
     .transform(`${await keepDeclarationOrder(text)}\n/**/`, {

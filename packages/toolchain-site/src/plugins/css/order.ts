@@ -4,6 +4,7 @@ import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
 import lazyStylesheets from '#client/runtime/lazy-stylesheets';
 import type { Site } from '../../site/site.js';
 import { digest } from '../../state.js';
+import { oncePerChunk } from '../files/once-per-chunk.js';
 import { configPlugin, rspackPlugin } from '../plugin.js';
 import { runtimeModulePlugin } from '../rspack/runtime-module.js';
 import { cutIntoRuns } from './runs.js';
@@ -13,21 +14,27 @@ const isCss = (module: Rspack.Module): boolean =>
   module.type.startsWith('css') ||
   (module.type === 'javascript/dynamic' && module.identifier().startsWith('external css-import'));
 
+const sheetsIn = ({ chunkGraph }: Rspack.Compilation, chunk: Rspack.Chunk): Rspack.Module[] =>
+  chunkGraph.getChunkModules(chunk).filter(isCss);
+
+const sheetsInSplitChunk = oncePerChunk(sheetsIn);
+
 /** A chunk group's stylesheets in the order of the imports, each with its chunk. */
-function sheetsOf({ chunkGraph }: Rspack.Compilation, group: Rspack.ChunkGroup) {
-  return group.chunks
-    .flatMap((chunk) =>
-      chunkGraph
-        .getChunkModules(chunk)
-        .filter(isCss)
-        .map((module) => ({ chunk, module, rank: group.getModulePostOrderIndex(module) ?? 0 })),
-    )
-    .sort((a, b) => a.rank - b.rank);
+function sheetsOf(compilation: Rspack.Compilation, group: Rspack.ChunkGroup, list = sheetsIn) {
+  const sheets = group.chunks.flatMap((chunk) =>
+    list(compilation, chunk).map((module) => {
+      const rank = group.getModulePostOrderIndex(module) ?? 0;
+      return { chunk, module, rank };
+    }),
+  );
+  return sheets.sort((a, b) => a.rank - b.rank);
 }
 
-export const styleChunksOf = (compilation: Rspack.Compilation, group: Rspack.ChunkGroup) => [
-  ...new Set(sheetsOf(compilation, group).map(({ chunk }) => chunk)),
-];
+/** The chunks of a group that hold stylesheets, in order. Call it only after chunks are split. */
+export function styleChunksOf(compilation: Rspack.Compilation, group: Rspack.ChunkGroup) {
+  const sheets = sheetsOf(compilation, group, sheetsInSplitChunk);
+  return [...new Set(sheets.map(({ chunk }) => chunk))];
+}
 
 /** After its loaders, an identifier has the file and the conditions of its @import. */
 const shortName = ({ root }: Site, identifier: string): string =>

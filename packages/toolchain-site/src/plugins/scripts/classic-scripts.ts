@@ -12,7 +12,7 @@ import type { Site } from '../../site/site.js';
 import { browsersOf } from '../browsers.js';
 import { originAmong } from '../css/references.js';
 import { ASSET_FOLDER, sourceName } from '../files/output-names.js';
-import { loaderFor, pack, type Transform } from '../loader.js';
+import { loaderFor, onlyWhere, pack, type Transform } from '../loader.js';
 import { rspackPlugin, rulesPlugin } from '../plugin.js';
 import { AS_CODE } from '../vite/queries.js';
 import { isClassic, readRow, requireClassicScript } from './classic-row.js';
@@ -169,6 +169,7 @@ export function classicScriptsOf(compilation: Rspack.Compilation, group: Rspack.
   }
   return (entries.get(group.name ?? '')?.dependencies ?? [])
     .flatMap((dependency) => moduleGraph.getModule(dependency) ?? [])
+    .filter((module) => module.buildInfo.isClassicEntry)
     .flatMap((module) => moduleGraph.getOutgoingConnections(module))
     .flatMap((item) => scriptsOf(item.module));
 }
@@ -181,7 +182,7 @@ export const pluginClassicScripts = (site: Site): RsbuildPlugins => [
         kind === 'script' ? site.links.place(file) : [],
       ),
       enforce: 'pre',
-      use: [loaderFor(site, 'entry', entryModule)],
+      use: [onlyWhere(/use classic/, loaderFor(site, 'entry', entryModule))],
     },
     {
       resourceQuery: /^\?calmjs=classic/,
