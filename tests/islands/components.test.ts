@@ -1,6 +1,15 @@
 import { expect } from 'vitest';
 import { test } from '../support/sandbox.js';
-import { inPage, library, openLive, openSite, project, startDev, svg } from '../support/site.js';
+import {
+  inPage,
+  library,
+  OUT,
+  openLive,
+  openSite,
+  project,
+  startDev,
+  svg,
+} from '../support/site.js';
 
 const says = (text) => `<template><p>${text}</p></template>`;
 
@@ -52,6 +61,9 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
       'entries/home.js': `import { createApp, h } from 'vue'; import { mount } from 'svelte'; ${imports.join('')}
         createApp(() => [${namesOf(VUE)}].map((type) => h(type))).mount('main');
         for (const type of [${namesOf(SVELTE)}]) mount(type, { target: document.body });`,
+      'entries/page.js': `import { createApp } from 'vue'; import Bare from '../Bare.vue';
+        createApp({ components: { Bare }, data: () => ({ name: 'Page' }) }).mount('main');`,
+      'entries/lean.js': `import { createApp } from 'vue'; import Bare from '../Bare.vue'; createApp(Bare).mount('main');`,
       'types.ts': 'export interface Props { name?: string }',
       'split.ts':
         "import { ref } from 'vue'; export default { setup: () => ({ name: ref<string>('Split') }) };",
@@ -73,6 +85,14 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
   await box.ok('build');
   const built = await openSite(box, ['home']);
   await inPage(built.page, PAGE).toEqual(seen);
+  // Only an entry whose template is in the page fetches Vue's compiler.
+  const body = '<main>{{ name }}<bare></bare></main>';
+  const [inline, lean] = [await openSite(box, ['page'], { body }), await openSite(box, ['lean'])];
+  await inPage(inline.page, 'document.body.textContent').toBe('PageBare');
+  await inPage(lean.page, 'document.body.textContent').toBe('Bare');
+  const bytesOf = ({ fetched }) =>
+    fetched.map((file) => box.read(`${OUT}/${file}`)).join('').length;
+  expect(bytesOf(inline) - bytesOf(lean)).toBeGreaterThan(40_000);
 
   const live = await openLive(await startDev(box), ['home']);
   await inPage(live.page, PAGE).toEqual(seen);

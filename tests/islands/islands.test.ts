@@ -311,7 +311,7 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   await fetch(`${dev.origin}/__calmjs__/entries?island=Mixed`);
   await expect
     .poll(dev.output)
-    .toContain('Mixed.jsx imports preact, but its JSX is compiled for React');
+    .toContain('Mixed.jsx:1: this file imports preact, but its JSX is compiled for React');
 });
 
 const SHOW = `export default (element, props) => {

@@ -85,11 +85,9 @@ test('a classic entry keeps names, repeats and the stylesheets of packages', asy
     'a/step.js': 'log.push(1)',
     'b/step.js': 'log.push(1)',
     'names.js': `(function () { function inner($scope) {} log.push(String(inner)); })();
-      function later() { return [import('./part.js'), import('mapped')]; }`,
+      function later() { return import('mapped'); }`,
   });
-  expect((await box.ok('build')).stderr.match(/warning: .*/g)).toEqual([
-    expect.stringMatching(/names\.js runs as a classic script.* import\('\.\/part\.js'\)/),
-  ]);
+  await box.ok('build');
   const { scripts } = box.json(`${OUT}/manifest.json`).old;
   expect(new Set(scripts).size).toBe(7);
   expect(await visit(box, '[log, style().marginTop]', ['old'])).toEqual([
@@ -106,6 +104,7 @@ test('a classic entry refuses what a script element could not run', async ({ box
     'entries/c.js': classic("import '../gone.js';"),
     'entries/d.js': "import './c.js';",
     'entries/e.js': classic('var mode = import.meta.env.MODE;'),
+    'entries/f.js': classic("var later = () => import('./part.js');"),
     'esm.js': 'export default 1;',
     'cjs.js': '\nmodule.exports = 1;',
     'typed.ts': 'var a: number;',
@@ -117,6 +116,7 @@ test('a classic entry refuses what a script element could not run', async ({ box
     'b.js:2: a classic entry cannot import or export names',
     "c.js:2: cannot resolve '../gone.js'",
     'd.js is a module, and imports the classic entry',
+    "f.js:2: import('./part.js') finds nothing",
     'e.js is a classic entry, so it cannot use import.meta',
   ]);
   expect(box.has(`${OUT}/manifest.json`)).toBe(false);
@@ -143,7 +143,11 @@ test('an ordinary entry is warned of the globals that it loses', async ({ box })
 });
 
 test('public files are published under hashed names, and can be overridden', async ({ box }) => {
-  library(box, 'maps', { 'public/pins/red.svg': svg(1), 'public/pins/blue.svg': svg(2) });
+  library(box, 'maps', {
+    'public/pins/red.svg': svg(1),
+    'public/pins/blue.svg': svg(2),
+    'public/fonts.css': 'a { background: url(logo.svg) }',
+  });
   project(
     box,
     {
@@ -151,7 +155,6 @@ test('public files are published under hashed names, and can be overridden', asy
       'public/logo.svg': svg(3),
       'public/copy/logo.svg': svg(3),
       'public/a b#.json': '{ "a": 1 }',
-      'public/fonts.css': 'a { background: url(logo.svg) }',
       'overrides/maps/public/pins/blue.svg': svg(4),
     },
     ['acme-maps'],
@@ -166,7 +169,7 @@ test('public files are published under hashed names, and can be overridden', asy
   const expected = {
     'a b#.json': '{ "a": 1 }',
     'copy/logo.svg': svg(3),
-    'fonts.css': 'a { background: url(logo.svg) }',
+    'maps/fonts.css': 'a { background: url(logo.svg) }',
     'logo.svg': svg(3),
     'maps/pins/blue.svg': svg(4),
     'maps/pins/red.svg': svg(1),
@@ -180,12 +183,28 @@ test('public files are published under hashed names, and can be overridden', asy
   expect(published()).toEqual({ ...expected, 'new.txt': 'new', 'copy/logo.svg': svg(5) });
 });
 
+test('thousands of public files are all listed, and add no script', async ({ box }) => {
+  const names = Array.from({ length: 2000 }, (_, n) => `products/blue-cotton-shirt-${n}.svg`);
+  const files = Object.fromEntries(names.map((name, n) => [`public/${name}`, svg(n)]));
+  project(box, { 'entries/home.js': 'window.v = 1;', ...files });
+  await box.ok('build');
+  const manifest = box.json(`${OUT}/manifest.json`);
+  const contents = names.map((name) => box.read(`${OUT}/${manifest[`public:${name}`].file}`));
+  expect(contents).toEqual(Object.values(files));
+  expect(Object.keys(written(box)).filter((name) => name.endsWith('.js'))).toHaveLength(1);
+});
+
 test('under dev, a page follows its classic scripts and public files', async ({ box }) => {
-  project(box, {
-    'entries/old.js': "'use classic'; import '../a.js';",
-    'a.js': 'var v = 1;',
-    'public/a.txt': 'one',
-  });
+  library(box, 'maps', { 'public/pin.svg': svg(1) });
+  project(
+    box,
+    {
+      'entries/old.js': "'use classic'; import '../a.js';",
+      'a.js': 'var v = 1;',
+      'public/a.txt': 'one',
+    },
+    ['acme-maps'],
+  );
   const dev = await startDev(box);
   const { page } = await openLive(dev, ['old']);
   await inPage(page, 'v').toBe(1);
@@ -194,6 +213,7 @@ test('under dev, a page follows its classic scripts and public files', async ({ 
   const { manifest } = await askDev(dev.origin, ['old']);
   const read = ({ file }) => box.read(`${OUT}/${file}`);
   expect(read(manifest['public:a.txt'])).toBe('two');
+  expect(read(manifest['public:maps/pin.svg'])).toBe(svg(1));
   expect(read({ file: manifest.old.scripts[0] })).toBe('var v = 2;');
   expect(manifest.old.imports).toHaveLength(1);
 });
@@ -225,15 +245,25 @@ test('a path from the root means a public file, or gets the line to write', asyn
     },
     ['acme-maps'],
   );
-  const { stderr } = await box.ok('build');
-  expect(stderr.match(/warning: .*/g)).toEqual([
-    expect.stringMatching(/index.js:2: .* import pinUrl from '\/pin.svg' /),
-    expect.stringMatching(/shop.js:2: .* new URL\(`\.\.\/public\/flags\/\$\{…\}\.svg`, import/),
-    expect.stringMatching(/shop.js:4: .* service worker .* serve it from a view/),
-    expect.stringMatching(/old.js:2: .* import logoUrl from '\/logo.svg' /),
-    expect.stringMatching(/old.js:3: .* import priceListUrl from '\/data\/price-list.txt\?url' /),
-    expect.stringMatching(/shop.json:2: .* import nOUrl from '\/flags\/n o.svg' /),
+  const { stderr } = await box.fails('build', []);
+  expect(stderr.match(/^(?!warning).*nothing is served.*\n.*/gm)).toEqual([
+    expect.stringMatching(/index.js:2: .* import pinUrl from '\/pin.svg' /s),
+    expect.stringMatching(/shop.js:2: .* new URL\(`\.\.\/public\/flags\/\$\{…\}\.svg`, import/s),
+    expect.stringMatching(/shop.js:4: .* service worker .* serve it from a view/s),
+    expect.stringMatching(/old.js:2: .* import logoUrl from '\/logo.svg' /s),
+    expect.stringMatching(/old.js:3: .* import priceListUrl from '\/data\/price-list.txt\?url' /s),
+    expect.stringMatching(/shop.json:2: .* import nOUrl from '\/flags\/n o.svg' /s),
   ]);
+
+  box.edit({ 'acme_maps/frontend/index.js': "export { default } from '/logo.svg';" });
+  box.write({
+    'frontend/entries/shop.js': `window.flag = (name) => new URL(\`../public/flags/\${name}.svg\`, import.meta.url).href;`,
+    // These two may well be addresses that a server answers.
+    'frontend/old.js':
+      "window.page = (id) => '/flags/' + id;\nwindow.far = window.cdn + '/logo.svg';",
+  });
+  const mended = await box.ok('build');
+  expect(mended.stderr.match(/old.js:\d/g)).toEqual(['old.js:1', 'old.js:2']);
   const seen = `[await Promise.all([...v, style().backgroundImage, flag('n o')].map(widthOf)),
     await (await fetch(list)).text(), style('main').backgroundImage.endsWith('/static/other.svg")')]`;
   expect(await visit(box, seen, ['home', 'shop'])).toEqual([[7, 3, 7, 7, 5], 'cheap', true]);
@@ -244,16 +274,16 @@ test("npm's libraries run in a classic entry, and a plugin gets jQuery 4", async
     'package.json': { dependencies: { jquery: '4', 'htmx.org': '2' } },
     '../.env': 'PUBLIC_WORD=mine',
     'plugin.js': 'jQuery.fn.mine = function (word) { return word; };',
+    'short.js': '(function ($) { $.fn.short = $.fn.mine; })($);',
+    'other.js': "$ = function () { return 'other'; }; window.other = $() && window.$();",
     'entries/old.js': "'use classic'; import 'jquery'; import 'htmx.org';",
-    'entries/home.js': `import $ from 'jquery'; import '../plugin.js';
-      window.v = $().mine(import.meta.env.PUBLIC_WORD);`,
+    'entries/home.js': `import $ from 'jquery'; import '../plugin.js'; import '../short.js'; import '../other.js';
+      window.v = $().short(import.meta.env.PUBLIC_WORD);`,
   });
   await box.ok('build');
-  expect(await visit(box, '[v, jQuery.fn.jquery[0], htmx.version[0]]', ['old', 'home'])).toEqual([
-    'mine',
-    '4',
-    '2',
-  ]);
+  expect(
+    await visit(box, '[v, other, jQuery.fn.jquery[0], htmx.version[0]]', ['old', 'home']),
+  ).toEqual(['mine', 'other', '4', '2']);
   const { stdout, stderr } = await box.ok('check');
   expect(stdout + stderr).not.toContain('warning:');
 });

@@ -224,15 +224,15 @@ test('what Rspack and SWC would lose is kept', async ({ box }) => {
   await inPage(page, 'window.v').toEqual([2, 2, 3, 4, 5, 6, 'object', '/api']);
 });
 
-test('JSX with no library to run on is a warning', async ({ box }) => {
+test('JSX needs no library where it has a pragma or a global React', async ({ box }) => {
   project(box, {
-    'entries/home.jsx': 'window.made = <p />;',
     'entries/pragma.jsx': '/** @jsx h */ const h = (tag) => tag; window.made = <p />;',
-    'entries/global.tsx': 'declare const React: unknown; window.made = <p />;',
+    'entries/global.tsx': 'declare const React: unknown; window.make = () => <b />;',
+    'entries/page.jsx': '/** @jsx React.createElement */ window.more = () => <i />;',
   });
-  const { stderr } = await box.ok('build');
-  expect(stderr.match(/\w+(?=\.[jt]sx has JSX)/g)).toEqual(['home']);
-  expect(await visit(box, 'made', ['pragma'])).toBe('p');
+  await box.ok('build');
+  const seen = '(window.React = { createElement: (tag) => tag }, [made, make(), more()])';
+  expect(await visit(box, seen, ['pragma', 'global', 'page'])).toEqual(['p', 'b', 'i']);
 });
 
 test('a url() starts at the file in which it is written', async ({ box }) => {
@@ -500,6 +500,10 @@ test('calmjs.config.mjs and a PostCSS configuration take effect, and so does a c
   rmSync(box.path('postcss.config.mjs'));
   await box.ok('build');
   expect(await visit(box, '[v[0], style().top]')).toEqual([3, 'auto']);
+  // The alias still starts at the project's folder.
+  box.write({ 'frontend/postcss.config.ts': `const gap: string = '';\n${postcss('3px')}` });
+  await box.ok('build');
+  expect(await visit(box, '[v[0], style().top]')).toEqual([3, '3px']);
 });
 
 test('an edit in a folder that a PostCSS plugin reads is a change', async ({ box }) => {

@@ -48,7 +48,16 @@ test('the same inputs give the same bytes wherever they are, with provenance and
 }) => {
   const other = new Sandbox();
   other.work = `${other.root}/deeper/still`;
-  for (const place of [box, other]) shop(place);
+  for (const place of [box, other]) {
+    shop(place);
+    // The script of a composed class has an id, and PostCSS's loader lies outside the project.
+    place.write({
+      'postcss.config.cjs': "module.exports = { plugins: [{ postcssPlugin: 'idle', Once() {} }] };",
+      'frontend/more.js': "export { default } from './a.module.css';",
+      'frontend/a.module.css': ".a { composes: b from './b.module.css' }",
+      'frontend/b.module.css': '.b { top: 0 }',
+    });
+  }
   const [{ stderr }] = await Promise.all([
     box.ok('build --source-map'),
     other.ok('build --source-map'),

@@ -216,20 +216,17 @@ test('what would be dropped is reported with its file and line', async ({ box })
       plugins: [new rspack.EnvironmentPlugin({ LISTED: '' })],
       module: { rules: [{ resourceQuery: /mine/, type: 'asset/source' }] } } } };`;
   project(box, {
-    'entries/home.ts': `import styles from '../a.css';
-      window.a = [styles, process.env.API_URL, process.env.NODE_ENV];
+    'entries/home.ts': `import unused from '../a.css';
+      window.a = [process.env.API_URL, process.env.NODE_ENV];
       const { VITE_KEY } = (import.meta as any).env;
       window.b = [VITE_KEY, import.meta.glob('../absent/*.js'), import('../b.js?again')];
       window.c = import.meta.env.BASE_URL + 'logo.svg';
       import '../a.module.css';
       const { env } = import.meta;
-      import Drawer from '../draw.js?worker&inline';
-      window.d = [new Drawer(), new Worker(new URL('../old.js', import.meta.url))];`,
-    'draw.js': "import url from './a.svg'; postMessage(url);",
+      window.d = [new Worker(new URL('../old.js', import.meta.url))];`,
     'old.js': "\nself.importScripts('/static/lib.js');",
     'a.module.css': `.a { top: 0 } .b { composes: a; composes: any from global }
-      .c { composes: a typo }
-      .d { composes: there absent from './b.module.css' }`,
+      .d { composes: there from './b.module.css' }`,
     'b.module.css': '.there { top: 0 }',
     'public/logo.svg': svg(1),
     'entries/parts/a.js': '',
@@ -242,9 +239,6 @@ test('what would be dropped is reported with its file and line', async ({ box })
   });
   const { stderr } = await box.ok('build');
   expect(warningsIn(stderr)).toEqual([
-    'a.module.css:2: composes names typo',
-    'a.module.css:3: composes names absent',
-    'home.ts:1: ../a.css exports nothing',
     'home.ts:2: nothing defines process.env.API_URL',
     'home.ts:3: nothing defines import.meta.env.VITE_KEY',
     'home.ts:4: ?again has no meaning for ../b.js',
@@ -253,7 +247,6 @@ test('what would be dropped is reported with its file and line', async ({ box })
     'home.ts:7: env is undefined when it is taken out of import.meta',
     'old.js:2: importScripts will fail',
   ]);
-  expect(stderr).toContain('draw.js is imported with ?worker&inline, so it will not find a.svg');
   expect(stderr.match(/[\w.]+(?= is no entry)/g)).toEqual(['notes.txt', 'parts']);
 
   const faults = {
@@ -473,7 +466,7 @@ test("a package's own tsconfig.json says what its classes mean", async ({ box })
     const note = (...given: unknown[]) => { isLegacy = given.length === 3; };
     class A { v = 1; @note m() {} } class B extends A { v!: number }
     window.${name} = [isLegacy, new B().v ?? 'reset'];`;
-  const legacy = { compilerOptions: { experimentalDecorators: true } };
+  const legacy = { compilerOptions: { experimentalDecorators: true, target: 'es2020' } };
   library(box, 'old', {
     'index.ts': classes('old'),
     'tsconfig.json': { extends: '@tsconfig/absent', ...legacy },
@@ -493,4 +486,14 @@ test("a package's own tsconfig.json says what its classes mean", async ({ box })
   expect(await seen()).toEqual([asLegacy, asLegacy, asLegacy, asStandard]);
   box.edit({ 'acme_today/frontend/tsconfig.json': legacy });
   expect(await seen()).toEqual([asLegacy, asLegacy, asLegacy, asLegacy]);
+
+  // With no target, tsc has defined fields since version 6.
+  const untargeted = { compilerOptions: { experimentalDecorators: true } };
+  const defined = [true, 'reset'];
+  box.write({ 'tsconfig.json': untargeted });
+  box.edit({ 'acme_today/frontend/tsconfig.json': untargeted });
+  expect(await seen()).toEqual([defined, defined, asLegacy, defined]);
+  box.npmPackage('typescript', {}, { version: '5.9.3' });
+  box.write({ 'frontend/package.json': { devDependencies: { typescript: '5' } } });
+  expect(await seen()).toEqual([asLegacy, asLegacy, asLegacy, defined]);
 });

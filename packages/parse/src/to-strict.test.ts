@@ -8,7 +8,7 @@ test.each([
   ['var f; try { function f2() {} } finally {} g(function h() { h(); }); h();', []],
   ['function a() { if (b) { function f() {} } } function c() { f(); }', []],
   ["'use strict'; if (a) { function f() {} } f(arguments.callee, b.callee);", []],
-])('%j is warned of %j', (code, expected) => {
+])('%j has the hazards %j', (code, expected) => {
   const warnings = [];
   toStrict(code, 'a.js', (message) => warnings.push(message));
   expect(warnings).toEqual(expected);

@@ -12,6 +12,7 @@ import {
   type Script,
   type ScriptPass,
 } from '../plugins/scripts/pass.js';
+import type { SourceFile } from '../site/language.js';
 
 export const VUE_WITH_COMPILER = 'vue/dist/vue.esm-bundler.js';
 
@@ -57,13 +58,19 @@ function mayStartUncompiled(script: Script, node: Node): boolean {
   });
 }
 
+/** An alias chooses the build for the whole site, and an external leaves it to the page. */
+function isBuildChosen({ state, loader }: SourceFile): boolean {
+  const externals = [loader._compiler.options.externals].flat();
+  const isExternal = externals.some((item) => item === 'vue' || 'vue' in Object(item));
+  return isExternal || state.resolver.aliased('vue') !== 'vue';
+}
+
 export const vueTemplates: ScriptPass = {
-  mayApply: ({ site, text, state }) =>
-    site.dependencies.required.has('vue') &&
-    /(['"`])vue\1/.test(text) &&
-    /create(SSR)?App|template|\*|require|import\s*\(/.test(text) &&
-    // An alias has made the choice for the whole site.
-    state.resolver.aliased('vue') === 'vue',
+  mayApply: (source) =>
+    source.site.dependencies.required.has('vue') &&
+    /(['"`])vue\1/.test(source.text) &&
+    /create(SSR)?App|template|\*|require|import\s*\(/.test(source.text) &&
+    !isBuildChosen(source),
   apply(script) {
     const hasTemplate = script.nodes.some(
       (node) => node.type === 'ObjectProperty' && nameIn(node) === 'template',

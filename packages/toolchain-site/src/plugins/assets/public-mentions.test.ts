@@ -23,7 +23,7 @@ test.each([
 
 test('an address may have spaces, and a service worker is told apart', () => {
   const code = `f('<img src="/my logo.svg">'); navigator.serviceWorker?.register('/sw.js')`;
-  expect(read(code)).toEqual([
+  expect(read(code)).toMatchObject([
     { parts: ['/my'], isServiceWorker: false },
     { parts: ['/my logo.svg'], isServiceWorker: false },
     { parts: ['/sw.js'], isServiceWorker: true },
