@@ -12,6 +12,7 @@ from .dev_server import DEV_PREFIX, Answer
 from .errors import SiteError
 from .manifest import Build, Manifest
 from .markup import Kind, Tag, quote_path
+from .names.page_data import Uses
 
 _MOST_LISTED = 30
 _DEFINITIONS = {
@@ -40,6 +41,7 @@ class Island(NamedTuple):
     """For the loader, which looks for them beside itself."""
     stylesheet_files: str
     reserved_props: list[str]
+    uses: Uses | None
     on_server: OnServer | None
 
 
@@ -90,8 +92,12 @@ class Catalog(ABC):
             _for_loader([*styles, *scripts]),
             _for_loader(styles),
             self._manifest.reserved_props(name),
+            self._manifest.island_uses(name),
             on_server,
         )
+
+    def entry_uses(self, name: str) -> Uses | None:
+        return self._manifest.entry_uses(name)
 
     def url(self, name: str) -> str:
         file = self._manifest.public.get(name) or self._manifest.entries.get(name)

@@ -48,14 +48,22 @@ class Placement:
         self._files = island.files if self._has_script else island.stylesheet_files
 
     def markup(
-        self, props: str, rendered: str | None = None, stylesheets: str = "", notice: str = ""
+        self,
+        props: str,
+        data: str,
+        rendered: str | None = None,
+        stylesheets: str = "",
+        notice: str = "",
     ) -> IslandMarkup:
-        """`props` is JSON. `stylesheets` are further ones, and `notice` comes first."""
+        """`props` is JSON, and `data` is the element with the island's URLs and messages.
+
+        `stylesheets` are further ones, and `notice` comes first.
+        """
         attributes = f' props="{escape(props)}"' if self._has_script else ""
         flag = "" if rendered is None else " ssr"
         return IslandMarkup(
             self._stylesheets + stylesheets,
-            self._loading,
+            data + self._loading if self._has_script else "",
             f'{notice}{self._start}{attributes} files="{self._files}"{flag}>',
             "</calmjs-island>",
             rendered,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .errors import SiteError
 from .installed import RECORD_FILE
 from .markup import Kind, integrity_of
+from .names.page_data import Uses
 
 MANIFEST_FILE = "manifest.json"
 MALFORMED = (ValueError, LookupError, TypeError, AttributeError)
@@ -25,6 +26,7 @@ class _Chunk(NamedTuple):
     css: list[str]
     classic_scripts: list[str] | None
     reserved_props: list[str]
+    uses: Uses | None
 
 
 class ServerBundle(NamedTuple):
@@ -40,6 +42,10 @@ def strings(value: object) -> list[str]:
     raise ValueError(f"expected names, not {value!r}")
 
 
+def _uses(urls: list[str], messages: list[str]) -> Uses | None:
+    return Uses(urls, messages) if urls or messages else None
+
+
 class Manifest:
     def __init__(self, content: object) -> None:
         if not isinstance(content, dict):
@@ -52,6 +58,7 @@ class Manifest:
                 strings(item.get("css", [])),
                 strings(item["scripts"]) if item.get("isClassic") else None,
                 strings(item.get("reservedProps", [])),
+                _uses(strings(item.get("urls", [])), strings(item.get("messages", []))),
             )
             for key, item in content.items()
         }
@@ -88,6 +95,14 @@ class Manifest:
     def reserved_props(self, island: str) -> list[str]:
         """The props that the island's framework takes for itself."""
         return self._chunks[_ISLAND + island].reserved_props
+
+    def entry_uses(self, name: str) -> Uses | None:
+        """The URL names and messages of its scripts, if they have any."""
+        chunk = self._chunks.get(name)
+        return chunk.uses if chunk else None
+
+    def island_uses(self, name: str) -> Uses | None:
+        return self.entry_uses(_ISLAND + name)
 
     def island_files(self, name: str) -> list[tuple[Kind, str]]:
         return self.entry_files(_ISLAND + name)

@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Mapping
 from decimal import Decimal
+from enum import Enum
 from uuid import UUID
 
 from .errors import SiteError
@@ -35,6 +36,8 @@ def _duration(value: datetime.timedelta) -> str:
 
 def _simplify(value: object) -> object:
     """One step towards JSON, for a value that is none of its own types."""
+    if isinstance(value, Enum):
+        return value.value
     if isinstance(value, (datetime.datetime, datetime.time)):
         if isinstance(value, datetime.time) and value.utcoffset() is not None:
             raise ValueError("is a time with a time zone and no date. Give a datetime")
@@ -62,8 +65,6 @@ def _simplify(value: object) -> object:
         return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if "jinja2.runtime.Undefined" in classes:
         raise ValueError("is undefined. Give the template that variable")
-    if "enum.Enum" in classes:
-        raise ValueError("is a member of an Enum, which is not JSON. Give its value or its name")
     raise ValueError(
         f"is of the type {value.__class__.__name__}, which is not JSON. "
         "Give a list or a dict of the values that the island needs"

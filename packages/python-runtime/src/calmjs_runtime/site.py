@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +13,8 @@ from .dev_server import DEV_PREFIX, DevServer, stamp
 from .installed import RECORD_FILE
 from .manifest import MANIFEST_FILE, Build
 from .markup import Html, quote_path
+from .names.page_data import Application
+from .names.plain_application import PlainApplication, Translations
 from .page import Page
 from .ssr.page import USUAL_TIMEOUT, Server
 from .writer import Writer
@@ -41,6 +43,9 @@ class Site:
 
     The server gives up rendering an island after `ssr_timeout` seconds. With `debug`, or while a
     function given as that answers True, the page shows why an island has failed there.
+
+    `urls` are the paths that scripts can name, as in {"item": "/items/{pk:int}"}. `translations`
+    are those of `gettext` or Babel, or a function that is given a page's request and returns them.
     """
 
     def __init__(
@@ -53,18 +58,23 @@ class Site:
         stub: bool = False,
         debug: bool | Callable[[], bool] = False,
         ssr_timeout: float = USUAL_TIMEOUT,
+        urls: Mapping[str, str] | None = None,
+        translations: Translations = None,
     ) -> None:
         self.folder = Path(folder).absolute()
         self.url_prefix = url_prefix.rstrip("/") + "/" if url_prefix else ""
         self._stub = stub
         self._server = Server(self.folder, ssr_timeout, debug)
+        self._application: Application = PlainApplication(urls, translations)
         self._dev = DevServer(self.folder) if dev else None
         self._watched = [self.folder / MANIFEST_FILE, self.folder / RECORD_FILE] if reload else []
         self._loaded: tuple[object, Build] | None = None
 
-    def page(self, *, nonce: object = None) -> Page:
+    def page(self, *, nonce: object = None, request: object = None) -> Page:
         """For a page with several tags, over which each file is written once."""
-        return Page(self._writer(), nonce)
+        writer = self._writer()
+        writer.request = request
+        return Page(writer, nonce)
 
     def tags(self, /, *entries: str, nonce: object = None, **options: object) -> Html:
         """`Page.tags`, on a page of its own."""
@@ -89,7 +99,8 @@ class Site:
 
     def _writer(self, root: str = "") -> Writer:
         """`root` is the path under which a proxy or another application has put this one."""
-        return Writer(None if self._stub else partial(self._catalog, root), self._server)
+        find = None if self._stub else partial(self._catalog, root)
+        return Writer(find, self._server, self._application)
 
     def _catalog(self, root: str, entries: Sequence[str], islands: Sequence[str]) -> Catalog:
         is_rooted = self.url_prefix.startswith("/") and not self.url_prefix.startswith("//")

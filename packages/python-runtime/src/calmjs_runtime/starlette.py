@@ -13,6 +13,9 @@ from starlette.templating import Jinja2Templates
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from .jinja import RequestFacts, add_tag
+from .names.page_data import Uses
+from .names.plain_application import PlainApplication, Translations
+from .names.starlette_urls import StarletteUrls
 from .project import OUT_DIR, project_folder
 from .responses import URL_PREFIX, headers, media_type, served_path
 from .site import Site
@@ -51,6 +54,15 @@ def _facts(request: object) -> RequestFacts:
     return RequestFacts(root, getattr(request.state, "csp_nonce", None))
 
 
+class _StarletteApplication(PlainApplication):
+    def __init__(self, app: Starlette, translations: Translations) -> None:
+        super().__init__(None, translations)
+        self._app = app
+
+    def urls(self, request: object, uses: Uses) -> StarletteUrls:
+        return StarletteUrls.of_request(self._app.router, request)
+
+
 def init_app(
     app: Starlette,
     templates: Jinja2Templates,
@@ -60,8 +72,12 @@ def init_app(
     dev: bool = True,
     stub: bool = False,
     ssr_timeout: float = USUAL_TIMEOUT,
+    translations: Translations = None,
 ) -> Site:
-    """Gives `templates` `calmjs` and the other tags, and serves the files of `folder`."""
+    """Gives `templates` `calmjs` and the other tags, and serves the files of `folder`.
+
+    `translations` are for scripts, as those of `Site` are.
+    """
     if app.middleware_stack is not None:
         raise RuntimeError("call calmjs_runtime.starlette.init_app before the application starts")
     beside = [Path(it).absolute().parent for it in getattr(templates.env.loader, "searchpath", [])]
@@ -73,6 +89,8 @@ def init_app(
         debug=lambda: app.debug,
         ssr_timeout=ssr_timeout,
     )
+    site._application = _StarletteApplication(app, translations)
+    app.state.calmjs = site
     # Innermost, so that the application's own middleware, such as compression, applies.
     app.user_middleware.append(Middleware(_Files, site=site, prefix=served_path(site)))
     add_tag(templates.env, site, _facts)

@@ -10,6 +10,7 @@ from .catalogs import Catalog, Island
 from .errors import SiteError
 from .island_markup import IslandMarkup, Placement
 from .markup import Html, Tag, element, in_order, nonce_text
+from .names.page_data import Application, PageData, Uses, page_data
 from .props import encode_props, merge_props
 from .ssr.page import Job, Server, ServerPage
 
@@ -36,15 +37,21 @@ class Writer:
     Each tag writes all that it needs; `once` takes the repeats out.
     """
 
-    def __init__(self, find: FindCatalog | None, server: Server) -> None:
+    def __init__(self, find: FindCatalog | None, server: Server, application: Application) -> None:
         self.request: object = None
         self._find = find
+        self._application = application
         self._entries: dict[str, list[Tag]] = {}
+        self._entry_uses: dict[str, Uses | None] = {}
         self._islands: dict[str, Island] = {}
         self._urls: dict[str, str] = {}
         self._placements: dict[tuple[str, str, str], Placement] = {}
         self._server = server
         self._server_page: ServerPage | None = None
+
+    def _page_data(self, uses: Uses | None) -> PageData:
+        """It is looked up for each tag, since a template can change the language between two."""
+        return page_data(uses, self._application, self.request)
 
     def tags(self, entries: Sequence[object], nonce: object, options: Mapping[str, object]) -> Html:
         """`options` are `only` and the attributes."""
@@ -58,6 +65,7 @@ class Writer:
         if new := [name for name in names if name not in self._entries]:
             catalog = self._find(new, ())
             self._entries.update({name: catalog.entry(name) for name in new})
+            self._entry_uses.update({name: catalog.entry_uses(name) for name in new})
         tags = in_order(
             tag
             for name in names
@@ -70,12 +78,14 @@ class Writer:
                 "Write defer instead."
             )
         secret = nonce_text(nonce) if tags else ""
-        return Html(
-            "\n".join(
-                element(tag, secret, attributes_for(tag.kind, attributes, tag is tags[-1]))
-                for tag in tags
-            )
-        )
+        elements = [
+            element(tag, secret, attributes_for(tag.kind, attributes, tag is tags[-1]))
+            for tag in tags
+        ]
+        # The data comes first, since a script with `async` may run as soon as it is parsed.
+        used = [] if only == "css" else [self._entry_uses[name] for name in dict.fromkeys(names)]
+        data = [self._page_data(uses).html for uses in used if uses]
+        return Html("\n".join([*data, *elements]))
 
     def url(self, file: object) -> str:
         if self._find is None:
@@ -110,12 +120,14 @@ class Writer:
                 )
         secret = nonce_text(nonce)
         placement = self._placement(name, str(load), secret)
+        data = self._page_data(found.uses)
         if found.on_server is None:
-            return placement.markup(encoded)
+            return placement.markup(encoded, data.html)
         self._server_page = self._server_page or ServerPage(self._server)
-        rendered = self._server_page.render(Job(name, found.on_server, escape(secret), ""), encoded)
+        job = Job(name, found.on_server, escape(secret), data.json)
+        rendered = self._server_page.render(job, encoded)
         lazy = (element(found.on_server.stylesheet(it), secret) for it in rendered.stylesheets)
-        return placement.markup(encoded, rendered.html, "".join(lazy), rendered.notice)
+        return placement.markup(encoded, data.html, rendered.html, "".join(lazy), rendered.notice)
 
     def _placement(self, name: str, load: str, nonce: str) -> Placement:
         key = (name, load, nonce)

@@ -56,7 +56,7 @@ LOOP.append(LOOP)
         (Stop, "stops is of the type type"),
         (b"", "stops is of the type bytes"),
         ({(1, 2): 3}, "stops has the key (1, 2), of the type tuple"),
-        (enum.Enum("Size", "small").small, "stops is a member of an Enum"),
+        (enum.Enum("Size", {"small": b"s"}).small, "stops is of the type bytes"),
         (datetime.time(tzinfo=datetime.timezone.utc), "stops is a time with a time zone"),
         (LOOP, "stops[0] contains itself"),
         (jinja2.Undefined(), "stops is undefined"),

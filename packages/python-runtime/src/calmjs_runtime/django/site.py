@@ -19,6 +19,7 @@ from ..markup import quote_path
 from ..project import OUT_DIR, project_folder
 from ..site import Site
 from ..ssr.page import USUAL_TIMEOUT
+from .application import DjangoApplication
 
 PREFIX = "calmjs/"
 
@@ -63,6 +64,7 @@ class StaticSite(Site):
             folder, "", dev=debug, reload=debug, stub=is_stubbed(), debug=debug, ssr_timeout=timeout
         )
         self._debug = debug
+        self._application = DjangoApplication()
 
     def _url(self, name: str) -> str:
         return static_url(PREFIX + name)
