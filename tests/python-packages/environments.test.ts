@@ -170,7 +170,9 @@ test('chooses the interpreter in the documented order', async ({ box }) => {
     ['cannot run the Python interpreter'],
   );
   cpSync(box.venv, box.path('.venv'), { recursive: true, verbatimSymlinks: true });
-  expect(await chosenBy({})).toBe('./.venv');
+  const conda = { CONDA_PREFIX: box.venv };
+  expect(await chosenBy({ ...conda, CONDA_DEFAULT_ENV: 'base' })).toBe('./.venv');
+  expect(await chosenBy({ ...conda, CONDA_DEFAULT_ENV: 'shop' })).toBe('CONDA_PREFIX');
 });
 
 test('files in the working directory and talkative .pth files do not disturb the probe', async ({

@@ -36,7 +36,10 @@ function executableIn(prefix: string): string | undefined {
 }
 
 function choose({ python, cwd = process.cwd() }: InterpreterOptions): [string[], string] {
-  const { CALMJS_PYTHON, VIRTUAL_ENV, CONDA_PREFIX } = process.env;
+  const { CALMJS_PYTHON, VIRTUAL_ENV, CONDA_DEFAULT_ENV } = process.env;
+  const local = executableIn(path.join(cwd, '.venv'));
+  // conda activates `base` in every shell, so that one is no choice of the user's.
+  const CONDA_PREFIX = local && CONDA_DEFAULT_ENV === 'base' ? '' : process.env.CONDA_PREFIX;
   const settings = { '--python': python, CALMJS_PYTHON, VIRTUAL_ENV, CONDA_PREFIX };
   for (const [chosenBy, value] of Object.entries(settings)) {
     if (!value) continue;
@@ -51,7 +54,6 @@ function choose({ python, cwd = process.cwd() }: InterpreterOptions): [string[],
     }
     return [[isCommand ? value : place], chosenBy];
   }
-  const local = executableIn(path.join(cwd, '.venv'));
   if (local) return [[local], './.venv'];
   return [process.platform === 'win32' ? ['python', 'py'] : ['python3', 'python'], 'PATH'];
 }
