@@ -1,6 +1,7 @@
 // Which Python packages count for a project: extras, dependency groups and Poetry's tables.
+import { execa } from 'execa';
 import { expect } from 'vitest';
-import { test } from '../support/sandbox.js';
+import { test, tool } from '../support/sandbox.js';
 import { library } from '../support/site.js';
 
 const NAMES = ['base', 'web', 'maps', 'prod'];
@@ -106,4 +107,34 @@ test("a library that is imported by its Python name is not taken for npm's", asy
   });
   const { stderr } = await box.fails('build', ['acme-dates, write dates.', 'write dates/week.']);
   expect(stderr).not.toContain('calmjs add');
+});
+
+test('a uv member that is no package brings its dependencies, and no member is sought on PyPI', async ({
+  box,
+}) => {
+  installLibraries(box);
+  const member = (name, dependencies, more) =>
+    `[project]\nname = "${name}"\nversion = "1"\ndependencies = [${dependencies}]\n${more}`;
+  const workspace = `[tool.uv.workspace]
+    members = ["libs/*"]
+    [tool.uv.sources]
+    acme-base = { path = "elsewhere" }
+    shop-common = { workspace = true }
+    shop-ui = { workspace = true }`;
+  box.write({
+    'pyproject.toml': member('shop', '"Shop_Common"', workspace),
+    'libs/common/pyproject.toml': member(
+      'shop-common',
+      '"acme-base"',
+      '[tool.uv]\npackage = false',
+    ),
+    'libs/ui/pyproject.toml': member('shop-ui', '', ''),
+    'elsewhere/pyproject.toml': member('acme-base', '', ''),
+  });
+  await execa(tool('uv'), ['lock', '--offline', '--python', box.python], { cwd: box.work });
+  expect((await box.view('npm')).dependencies).toEqual({ base: '1' });
+
+  box.write({ 'pyproject.toml': member('shop', '"shop-ui"', workspace) });
+  const { stderr } = await box.fails('npm', ['shop-ui', 'Run uv sync']);
+  expect(stderr).not.toContain('pip install');
 });

@@ -31,12 +31,12 @@ export interface CheckOptions extends Omit<ContextOptions, 'log'> {
   further?(context: BuildContext): Finding[] | Promise<Finding[]>;
 }
 
-function checkRequirements({ unmet }: Graph, ignoreMissing: boolean): Finding[] {
+function checkRequirements({ unmet, syncCommand }: Graph, ignoreMissing: boolean): Finding[] {
   return unmet.map((item) => ({
     level: item.installedVersion === undefined && !ignoreMissing ? 'fault' : 'warning',
     check: 'requirements',
     message: describeUnmet(item),
-    fix: `Run pip install "${item.requirement}".`,
+    fix: `Run ${syncCommand ?? `pip install "${item.requirement}"`}.`,
   }));
 }
 

@@ -37,6 +37,8 @@ export interface Graph {
   readonly frontends: readonly Frontend[];
   /** Where pyproject.toml is, when the graph is that of a project and not of named packages. */
   readonly projectRoot?: string | undefined;
+  /** The command that installs that project's dependencies, if pip does not. */
+  readonly syncCommand?: string | undefined;
   /** Whether that project has no list of dependencies, as when it has only a requirements.txt. */
   readonly isUnlisted?: boolean | undefined;
   /** Those of that project. */

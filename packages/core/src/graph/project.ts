@@ -17,6 +17,7 @@ import {
 } from './project-requirements.js';
 import { OWN_FOLDER, type ProjectSettings, readProjectSettings } from './project-settings.js';
 import { type ResolveOptions, resolveGraph } from './resolve-graph.js';
+import { findUvLock, virtualMembersIn } from './uv-workspace.js';
 
 export const isProject = (folder: string): boolean =>
   isFile(path.join(folder, 'pyproject.toml')) || isFolder(path.join(folder, OWN_FOLDER));
@@ -140,6 +141,54 @@ function appFolders(pyproject: Pyproject, root: string, owner: string): Frontend
   });
 }
 
+/** Describes a project that is never installed, so that its dependencies count. */
+async function readMember(
+  key: string,
+  folder: string,
+  { names }: Environment,
+): Promise<Distribution> {
+  const pyproject = await readPyproject(path.join(folder, 'pyproject.toml'));
+  const { always = [], extras } = readProjectRequirements(pyproject, names);
+  const optional = [...extras].flatMap(([extra, read]) =>
+    read().map((item) => underExtra(extra, item)),
+  );
+  return {
+    name: key,
+    key,
+    version: String(pyproject.value('project', 'version') ?? '0'),
+    location: folder,
+    metadataPath: path.join(folder, `${key}.dist-info`),
+    archive: undefined,
+    extras: [...extras.keys()],
+    requirements: [...always, ...optional],
+    entryPoints: [],
+  };
+}
+
+/** Also finds the project itself, and the members of its uv workspace that are no packages. */
+function finderFor(project: Distribution, root: string, environment: Environment) {
+  const uninstalled = new Map([[project.key, project]]);
+  return async (name: string): Promise<Distribution | undefined> => {
+    const key = normalizeName(name);
+    const found = uninstalled.get(key) ?? (await environment.find(name));
+    if (found) return found;
+    const lockFile = findUvLock(root);
+    const folder = lockFile && (await virtualMembersIn(lockFile)).get(key);
+    if (folder) uninstalled.set(key, await readMember(key, folder, environment));
+    return uninstalled.get(key);
+  };
+}
+
+/** uv and Poetry know which names are folders or private packages. pip would ask PyPI for those. */
+function syncCommandOf(pyproject: Pyproject, root: string, { extras, groups }: ProjectSettings) {
+  const flags = (flag: string, names: readonly string[]): string =>
+    names.map((name) => ` ${flag} ${name}`).join('');
+  if (pyproject.value('tool', 'poetry', 'dependencies'))
+    return `poetry install${flags('--extras', extras)}${flags('--with', groups)}`;
+  const usesUv = pyproject.value('tool', 'uv', 'sources') || findUvLock(root);
+  return usesUv ? `uv sync${flags('--extra', extras)}${flags('--group', groups)}` : undefined;
+}
+
 /** The graph of the project in a folder. The project comes last, and need not be installed. */
 export async function resolveProject(
   environment: Environment,
@@ -166,12 +215,11 @@ export async function resolveProject(
         entry.group !== FRONTEND_GROUP || !packaged.some((item) => item.name === entry.name),
     ),
   };
-  const find: Environment['find'] = async (wanted) =>
-    normalizeName(wanted) === key ? project : environment.find(wanted);
+  const syncCommand = syncCommandOf(pyproject, root, settings);
   const graph = await resolveGraph(
-    { ...environment, find },
+    { ...environment, find: finderFor(project, root, environment) },
     [`${name}[${settings.extras.join(',')}]`],
-    { ...options, mayBeMissing: settings.ignore },
+    { ...options, mayBeMissing: settings.ignore, syncCommand },
   );
   const own = settings.frontendDir;
   const frontends = [
@@ -184,6 +232,7 @@ export async function resolveProject(
     ...graph,
     frontends,
     projectRoot: root,
+    syncCommand,
     isUnlisted: !listed.always,
     settings,
     leftOut: await adviceOnLeftOut(graph, listed),

@@ -23,6 +23,8 @@ export interface ResolveOptions {
   readonly ignoreMissing?: boolean | undefined;
   /** Packages that need not be installed, such as those of a project's `ignore`. */
   readonly mayBeMissing?: readonly string[] | undefined;
+  /** The command that installs a project's dependencies, if pip does not. */
+  readonly syncCommand?: string | undefined;
   readonly log?: Logger | undefined;
 }
 
@@ -70,8 +72,9 @@ function report(unmet: readonly UnmetRequirement[], options: ResolveOptions): vo
     const excuse = options.mayBeMissing
       ? ` If the front end never needs it, add ignore = [${names}] under [tool.calmjs].`
       : '';
+    const command = options.syncCommand ?? `pip install ${wanted.join(' ')}`;
     throw new CalmjsError(missing.map(describeUnmet).join('\n'), {
-      hint: `Run pip install ${wanted.join(' ')}, or pass --ignore-missing to go on without.${excuse}`,
+      hint: `Run ${command}, or pass --ignore-missing to go on without.${excuse}`,
     });
   }
   for (const requirement of unmet) options.log?.warn(describeUnmet(requirement));
