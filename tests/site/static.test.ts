@@ -107,7 +107,7 @@ test('the names work in every language, wherever the environment is', async ({ b
   expect(Object.keys(inputs)).toEqual(
     expect.arrayContaining(['file:@py/tabs/static/tabs/label.js', 'file:blog/static/blog/own.js']),
   );
-  expect(box.read(`${OUT}/THIRD-PARTY-LICENSES.txt`)).toMatch(/tabs 1\.0.*The terms of tabs/s);
+  expect(box.read(`${OUT}/THIRD-PARTY-LICENSES.txt`)).toMatch(/tabs \(.*The terms of tabs/s);
 
   const first = written(box);
   const named = Object.values(box.json(`${OUT}/manifest.json`)).map(({ file }) => file);

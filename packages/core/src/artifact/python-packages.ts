@@ -48,12 +48,15 @@ export function bundledDistributions(
   return [...new Set(owners)].map(describeDistribution).sort((a, b) => compareText(a.name, b.name));
 }
 
-/** The text that follows npm's notices in the licence file; empty for no distributions. */
+/**
+ * The text that follows npm's notices in the licence file; empty for no distributions. It names no
+ * version, because a site publishes that file and the distributions run on its server.
+ */
 export function distributionNotices(distributions: readonly BundledDistribution[]): string {
   return distributions
-    .map(({ name, version, license = 'no licence named', licenseFiles }) => {
+    .map(({ name, license = 'no licence named', licenseFiles }) => {
       const texts = licenseFiles.map((file) => readLeniently(file).trim());
-      const heading = `${name} ${version} (${license}), a Python package`;
+      const heading = `${name} (${license}), a Python package`;
       const body = texts.join('\n\n') || 'The package has no licence file.';
       return `\n${'-'.repeat(72)}\n\n${heading}\n\n${body}\n`;
     })
