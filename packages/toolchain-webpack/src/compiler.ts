@@ -1,7 +1,9 @@
 import path from 'node:path';
 import { promisify } from 'node:util';
+import type { Graph } from '@calmjs/core';
 import { stageFile } from '@calmjs/core/internal/build';
 import { isFile, readText } from '@calmjs/core/internal/files';
+import { narrowSearch } from '@calmjs/core/internal/registry';
 import { CONDITIONS, isRelative, RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { applyEdits, mayUseExportsAsThis, USE_EXPORTS_WHOLE } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
@@ -188,7 +190,7 @@ export interface Compiler {
   close(): Promise<void>;
 }
 
-export function createCompiler(engine: Engine, settings: CompilerSettings): Compiler {
+export function createCompiler(engine: Engine, settings: CompilerSettings, graph: Graph): Compiler {
   const compiler = engine(configure(engine, settings));
   let route: Route | undefined;
   let assets = new Map<string, string>();
@@ -198,6 +200,14 @@ export function createCompiler(engine: Engine, settings: CompilerSettings): Comp
       const issuer =
         contextInfo.issuer || (isRelative(request) ? path.join(context, CONTEXT_ISSUER) : '');
       data.request = route?.(request, issuer, dependencyType) ?? request;
+    });
+  });
+  compiler.hooks.contextModuleFactory.tap('calmjs', (factory) => {
+    factory.hooks.afterResolve.tap('calmjs', (search) => {
+      if (!search || !(search.regExp instanceof RegExp)) return search;
+      for (const folder of [search.resource || []].flat())
+        search.regExp = narrowSearch(graph, folder, search.regExp);
+      return search;
     });
   });
   // Publishing is the caller's step, so the assets are taken here and never written.

@@ -64,7 +64,12 @@ export class Session {
     const key = JSON.stringify(settings);
     if (this.#kept?.key !== key || settings.reuse === 'never') await this.close();
     const { load } = findEngine(build.options.engine, build.workingDir);
-    this.#kept ??= { key, compiler: createCompiler(load(), settings), journal: new Journal() };
+    const { graph } = build.pythonFiles;
+    this.#kept ??= {
+      key,
+      compiler: createCompiler(load(), settings, graph),
+      journal: new Journal(),
+    };
     return this.#kept;
   }
 

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { isFolder, joinInside } from '../files/paths.js';
-import { filesUnder } from '../registry/frontend-files.js';
+import { escapeRegExp, reachableFiles } from '../registry/pattern-reach.js';
 import { embeddedUrl } from './embedded-files.js';
 import { foldersFor } from './frontend-names.js';
 import { npmPackageName } from './npm-names.js';
@@ -17,8 +17,6 @@ export interface PatternMatches {
 }
 
 type Searchable = Inventory & { readonly resolver: Resolver };
-
-const escaped = (text: string): string => text.replace(/[^\w/]/g, '\\$&');
 
 function foldersOf(build: Searchable, start: string, importer: string): string[] {
   if (isPythonName(build, start)) return build.pythonFiles.placesOf(start);
@@ -48,14 +46,17 @@ function readPattern(texts: readonly string[]): { start: string; pattern: RegExp
   const start = first.slice(0, first.lastIndexOf('/') + 1);
   // With no folder named, all of a package would come along, tests and plugins too.
   const any = /^(\.\.?\/)+$/.test(start) ? '[^/]*' : '.*';
-  return { start, pattern: new RegExp(`^${texts.map(escaped).join(any)}$`, 's') };
+  return { start, pattern: new RegExp(`^${texts.map(escapeRegExp).join(any)}$`, 's') };
 }
 
 /** For a `new URL()` of a template: the code of a function from each name to its `data:` URL. */
 export function matchUrlPattern(build: Searchable, texts: readonly string[], importer: string) {
   const { start, pattern } = readPattern(texts);
   const listed = foldersOf(build, isPythonName(build, start) ? start : `./${start}`, importer);
-  const names = listed.flatMap((folder) => filesUnder(folder, start)).map(({ name }) => name);
+  const { graph } = build.pythonFiles;
+  const names = listed
+    .flatMap((folder) => reachableFiles(graph, folder, start))
+    .map(({ name }) => name);
   const found = [...new Set(names)]
     .filter((name) => pattern.test(name) && !isScript(name))
     .flatMap((name) => {
@@ -86,7 +87,7 @@ export function matchPattern(
   const listed = foldersOf(build, start, importer);
   const requests = listed.filter(isFolder).flatMap((folder) => {
     const isExported = build.exportedFolders.includes(folder);
-    return filesUnder(folder)
+    return reachableFiles(build.pythonFiles.graph, folder)
       .filter(({ name }) => namesType || isScript(name) || name.endsWith('.json'))
       .filter(({ name }) => !/\.d\.[cm]?ts$|(^|\/)package\.json$/.test(name))
       .filter(

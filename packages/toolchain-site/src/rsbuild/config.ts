@@ -19,9 +19,9 @@ import { pluginChunks } from '../plugins/files/chunks.js';
 import { pluginLoaderPaths } from '../plugins/files/loader-paths.js';
 import { pluginOutputNames } from '../plugins/files/output-names.js';
 import { emptyImports } from '../plugins/imports/empty-imports.js';
+import { pluginPatternReach } from '../plugins/imports/pattern-reach.js';
 import { escapePath, pluginResolve } from '../plugins/imports/resolve.js';
 import { pluginUnknownTypes } from '../plugins/imports/unknown-types.js';
-import { pluginWithoutTests } from '../plugins/imports/without-tests.js';
 import { pluginIslands } from '../plugins/islands/islands.js';
 import { siteContext } from '../plugins/loader.js';
 import { pluginLeaflet } from '../plugins/rspack/leaflet.js';
@@ -43,10 +43,12 @@ import {
   projectDefinesClassFields,
 } from '../plugins/scripts/typescript.js';
 import { pluginWorkerQueries, pluginWorkers } from '../plugins/scripts/workers.js';
-import { baseUrlAddresses, pluginEnv, undefinedVariables } from '../plugins/vite/env.js';
+import { baseUrlAddresses } from '../plugins/vite/base-url.js';
+import { environmentObjects, pluginEnv } from '../plugins/vite/env.js';
 import { globImports } from '../plugins/vite/glob.js';
 import { hotModules, pluginHot } from '../plugins/vite/hot.js';
 import { pluginQueries } from '../plugins/vite/queries.js';
+import { undefinedVariables } from '../plugins/vite/undefined-variables.js';
 import { unknownQueries } from '../plugins/vite/unknown-queries.js';
 import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
@@ -57,6 +59,7 @@ const SCRIPT_PASSES = [
   computedNames,
   globImports,
   hotModules,
+  environmentObjects,
   undefinedVariables,
   baseUrlAddresses,
   unknownQueries,
@@ -86,7 +89,7 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginWasm(site),
   pluginEnv(site),
   pluginHot(),
-  pluginWithoutTests(),
+  pluginPatternReach(site),
   pluginJQuery(site),
   pluginWholeExports(site),
   pluginLeaflet(site),

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Graph } from '@calmjs/core';
-import { filesUnder } from '@calmjs/core/internal/registry';
+import { reachableFiles } from '@calmjs/core/internal/registry';
 import { settleNames } from './entries.js';
 
 /** The files in each front-end folder's `public/`, by the name that `calmjs_url` takes. */
@@ -9,11 +9,13 @@ export function findPublicFiles(
   overrides: ReadonlyMap<string, string>,
 ): Map<string, string> {
   const found = graph.frontends.flatMap(({ name: prefix, path: folder, owner }) =>
-    filesUnder(path.join(folder, 'public'), prefix ? `${prefix}/` : '').map(({ name, file }) => ({
-      name: name.normalize(),
-      file: overrides.get(file) ?? file,
-      owner,
-    })),
+    reachableFiles(graph, path.join(folder, 'public'), prefix ? `${prefix}/` : '').map(
+      ({ name, file }) => ({
+        name: name.normalize(),
+        file: overrides.get(file) ?? file,
+        owner,
+      }),
+    ),
   );
   return new Map(settleNames(graph, 'public files', found).map(({ name, file }) => [name, file]));
 }

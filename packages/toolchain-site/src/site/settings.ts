@@ -15,7 +15,7 @@ import type { RsbuildConfig } from '@rsbuild/core';
 import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
 import { parse as parseLeniently } from 'jsonc-parser';
 import { CONFIG_FILE, digest } from '../state.js';
-import { findEnvFiles } from './env-files.js';
+import { envFilesIn, readPublicVariables } from './env-files.js';
 import type { SiteChoices } from './site.js';
 import {
   type CompilerOptions,
@@ -41,8 +41,8 @@ export interface Settings {
   /** By the front-end folder of each dependency that has a tsconfig.json in it. */
   readonly packageOptions: ReadonlyMap<string, CompilerOptions>;
   readonly custom: RsbuildConfig;
-  /** Where `.env` files that name a public variable are, the nearest first. */
-  readonly envFolders: readonly string[];
+  /** The variables of the shell and of `.env` files that scripts may read. */
+  readonly publicVariables: Readonly<Record<string, string>>;
   /** The files whose content or absence counts. */
   readonly files: readonly string[];
   /** The modules that a configuration imports. */
@@ -156,7 +156,8 @@ export async function readSettings(
   const custom = await importCustom(configFile, digest(texts), mode);
 
   // A bundle goes into a wheel, which must not depend on its builder's files.
-  const env = findEnvFiles(outDir ? folders : [], mode);
+  const envFiles = outDir ? envFilesIn(folders, mode) : [];
+  const publicVariables = outDir ? readPublicVariables(envFiles, process.env) : {};
   const browserslist = folders.map((folder) => browserslistIn(folder, mode)).find(Boolean);
   return {
     postcssFolder: postcssFile && path.dirname(postcssFile),
@@ -164,12 +165,12 @@ export async function readSettings(
     tsconfig,
     packageOptions: ofPackages.options,
     custom,
-    envFolders: env.folders,
+    publicVariables,
     files: [
       ...new Set([
         ...candidates,
         ...read,
-        ...env.files,
+        ...envFiles,
         ...(tsconfig?.files ?? []),
         ...ofPackages.files,
         ...inFolders('package.json', '.browserslistrc', 'browserslist'),
@@ -180,7 +181,7 @@ export async function readSettings(
       read,
       texts,
       variables,
-      env.key,
+      publicVariables,
       fields,
       browserslist,
       [tsconfig?.file, tsconfig?.files.map(readTextIfAny)],

@@ -1,6 +1,8 @@
 // Leaves to the browser each `import()` and `new URL()` whose name is a URL or wholly computed.
-import type { Node } from '@babel/types';
+import type { ImportExpression, NewExpression, Node } from '@babel/types';
+import { CalmjsError } from '@calmjs/core';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import { isAbsentFolder } from '../imports/pattern-folders.js';
 import { runtimeModulePlugin } from '../rspack/runtime-module.js';
 import {
   isCall,
@@ -31,6 +33,10 @@ const hasComment = ({ tree }: Script, call: Node, name: Node, words: RegExp): bo
 
 const VITE_IGNORE = /^\s*@vite-ignore\s*$/;
 
+/** Rspack fails when the folder that it should search is not there, where Vite finds nothing. */
+const hasNoFolder = (script: Script, name: Node): boolean =>
+  isAbsentFolder(startOf(name).replace(/[^/]*$/, ''), script);
+
 /** A folder is no file to copy. */
 const FOLDER = /^\.{0,2}$|\/\.{0,2}$/;
 
@@ -41,46 +47,66 @@ const isForServer = ({ state, file }: Script, address: string): boolean =>
 const isImportScripts = (node: Node): boolean =>
   ['', 'self.', 'globalThis.'].some((holder) => isChain(node, `${holder}importScripts`));
 
-/** Every compiled worker is an ES module, where the browser refuses this older kind of import. */
-function warnOfImportScripts(script: Script): void {
-  const { nodes, site, file } = script;
-  const call = nodes.find((node) => isCall(node) && isImportScripts(node.callee));
+/** A compiled worker is an ES module, in which the browser refuses this older kind of import. */
+function refuseImportScripts(script: Script): void {
+  const { nodes, site, file, loader } = script;
+  const mentions = nodes.filter(isImportScripts);
+  const call = nodes.find((node) => isCall(node) && mentions.includes(node.callee));
+  if (!call || !loader._compiler.options.output.module) return;
   // A script that asks whether there is such a function is written for pages too.
   const asks = (node: Node): boolean =>
-    node.type === 'UnaryExpression' && node.operator === 'typeof' && isImportScripts(node.argument);
-  if (!call || nodes.some(asks) || site.scripts.paths.isThirdParty(file)) return;
-  script.warn(
-    `${placeOf(script, call)}: importScripts will fail, since a compiled worker is an ES module. Use import, or import the worker with ?url and pass that address to new Worker, which runs the file as it is.`,
+    (node.type === 'UnaryExpression' && mentions.includes(node.argument)) ||
+    ('test' in node && mentions.some((mention) => mention === node.test));
+  if (nodes.some(asks) || site.scripts.paths.isThirdParty(file)) return;
+  throw new CalmjsError(
+    `${placeOf(script, call)}: importScripts cannot work, since a compiled worker is an ES module`,
+    {
+      hint: 'Use import, or import the worker with ?url and pass that address to new Worker, which runs the file as it is.',
+    },
   );
 }
 
-/** For any other name, Rspack would search the importer's whole folder. */
+function wrap({ edits }: Script, node: Node, before: string, after: string): void {
+  const [start, end] = rangeOf(node);
+  edits.appendLeft(start, before);
+  edits.appendRight(end, after);
+}
+
+function adaptImport(script: Script, call: ImportExpression): void {
+  const { source: name } = call;
+  if (literalText(name) !== undefined || hasComment(script, call, name, /webpackIgnore/)) return;
+  if (!isSearchable(name) || hasComment(script, call, name, VITE_IGNORE)) {
+    script.edits.appendLeft(rangeOf(name)[0], '/* webpackIgnore: true */');
+  } else if (hasNoFolder(script, name)) {
+    const [start] = rangeOf(call);
+    script.edits.update(start, start + 'import'.length, 'String');
+    wrap(script, call, 'Promise.reject(new Error("Cannot find module " + ', '))');
+  }
+}
+
+function adaptUrl(script: Script, call: NewExpression): void {
+  const [name, base] = call.arguments;
+  if (!name || !base || !isChain(base, 'import.meta.url')) return;
+  const literal = literalText(name);
+  const isForBrowser =
+    literal === undefined
+      ? !isSearchable(name) || hasNoFolder(script, name)
+      : FOLDER.test(literal) || isForServer(script, literal);
+  // Rspack leaves the call alone unless its second argument is exactly `import.meta.url`.
+  if (isForBrowser || hasComment(script, call, name, VITE_IGNORE))
+    wrap(script, base, 'String(', ')');
+  // For a name that it searches for, Rspack gives a string where a URL is due.
+  else if (literal === undefined) wrap(script, call, 'new URL(', ')');
+}
+
+/** Rspack would search the importer's whole folder for a name that does not start with a path. */
 export const computedNames: ScriptPass = {
   mayApply: ({ text }) => /import(Scripts|\s*[(./])/.test(text),
   apply(script) {
-    warnOfImportScripts(script);
-    const { nodes, edits } = script;
-    for (const node of nodes) {
-      if (node.type === 'ImportExpression') {
-        const { source: name } = node;
-        if (literalText(name) !== undefined || hasComment(script, node, name, /webpackIgnore/))
-          continue;
-        if (!isSearchable(name) || hasComment(script, node, name, VITE_IGNORE))
-          edits.appendLeft(rangeOf(name)[0], '/* webpackIgnore: true */');
-      } else if (node.type === 'NewExpression' && isChain(node.callee, 'URL')) {
-        const [name, base] = node.arguments;
-        if (!name || !base || !isChain(base, 'import.meta.url')) continue;
-        const literal = literalText(name);
-        const isLeft =
-          literal === undefined
-            ? !isSearchable(name)
-            : FOLDER.test(literal) || isForServer(script, literal);
-        if (isLeft || hasComment(script, node, name, VITE_IGNORE))
-          edits.appendLeft(rangeOf(base)[0], 'String(').appendRight(rangeOf(base)[1], ')');
-        // For a name that it searches for, Rspack gives a string where a URL is due.
-        else if (literal === undefined)
-          edits.appendLeft(rangeOf(node)[0], 'new URL(').appendRight(rangeOf(node)[1], ')');
-      }
+    if (script.text.includes('importScripts')) refuseImportScripts(script);
+    for (const node of script.nodes) {
+      if (node.type === 'ImportExpression') adaptImport(script, node);
+      if (node.type === 'NewExpression' && isChain(node.callee, 'URL')) adaptUrl(script, node);
     }
   },
 };

@@ -16,7 +16,10 @@ import type { ScriptPass } from './pass.js';
 const SCRIPT = /\.([cm]?[jt]s|[jt]sx)$/;
 export const IN_NPM = /[\\/]node_modules[\\/]/;
 
-async function runPasses(source: SourceFile, passes: readonly ScriptPass[]): Promise<string> {
+export async function runPasses(
+  source: SourceFile,
+  passes: readonly ScriptPass[],
+): Promise<string> {
   const wanted = passes.filter((pass) => pass.mayApply(source));
   if (wanted.length === 0) return source.text;
   const { parseScript } = await import('./parse.js');

@@ -1,189 +1,162 @@
 // import.meta.env and process.env: what a page gets of the environment.
-import type { Identifier, Node } from '@babel/types';
-import { isJsonObject } from '@calmjs/core/internal/files';
+// A public variable is defined under its full name alone, so it is published only where a script reads it.
+import type { Node } from '@babel/types';
+import { readTextIfAny } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
-import { loadRsbuild } from '../../install/index.js';
-import { isPublic, readPublicVariables } from '../../site/env-files.js';
 import type { Site } from '../../site/site.js';
-import { CONFIG_FILE } from '../../state.js';
+import { loaderFor } from '../loader.js';
 import {
   isChain,
   isMember,
   literalText,
   nameIn,
-  placeOf,
+  replaceNode,
+  type Script,
   type ScriptPass,
+  withoutTypes,
 } from '../scripts/pass.js';
+import { IN_NPM, runPasses } from '../scripts/run-passes.js';
+import { AS_CODE } from './queries.js';
 
+/** The objects that hold the variables. */
 const HOLDERS = ['import.meta.env', 'process.env'] as const;
 
-export const pluginEnv = ({ root, mode, outDir, settings }: Site): RsbuildPlugin => ({
-  name: 'calmjs:env',
-  async setup(api) {
-    const { loadEnv } = (await loadRsbuild(root)).engine;
-    const variables = outDir ? readPublicVariables(settings.envFolders, mode, loadEnv) : {};
-    const define = Object.fromEntries([
-      // A browser has no `process`, and packages that are tried with Vite count on this object.
-      [
-        'process.env',
-        `(globalThis.process?.env ?? ${JSON.stringify({ NODE_ENV: mode, ...variables })})`,
-      ],
-      ...Object.entries(variables).flatMap(([name, value]) =>
-        HOLDERS.map((holder) => [`${holder}.${name}`, JSON.stringify(value)]),
-      ),
-    ]);
-    api.modifyRsbuildConfig(({ source, ...config }) => ({
-      ...config,
-      source: { ...source, define: { ...define, ...source?.define } },
-    }));
-  },
-});
+export const holderIn = (node: Node): string | undefined =>
+  HOLDERS.find((holder) => isChain(node, holder));
 
-/** The names in a table of definitions, in which one may be an object of further ones, or its JSON. */
-function namesIn(table: unknown, prefix = ''): string[] {
-  if (typeof table === 'string' && table.startsWith('{"')) {
-    try {
-      return namesIn(JSON.parse(table), prefix);
-    } catch {
-      return [];
-    }
-  }
-  return Object.entries(isJsonObject(table) ? table : {}).flatMap(([key, value]) => [
-    prefix + key,
-    ...namesIn(value, `${prefix}${key}.`),
-  ]);
-}
-
-/** Whoever defined them: calmjs, Rsbuild, the project's configuration or a plugin in it. */
-function definedNames({ options, rspack }: Rspack.Compiler): Set<string> {
-  const names = options.plugins.flatMap((plugin) => {
-    if (plugin instanceof rspack.DefinePlugin) return namesIn(plugin._args[0]);
-    if (plugin instanceof rspack.EnvironmentPlugin)
-      return plugin.keys.map((key) => `process.env.${key}`);
-    return [];
-  });
-  return new Set(['process.env.NODE_ENV', ...names]);
-}
-
-/** Whether the script asks if there is a `process`, or has something else under that name. */
-const mindsProcess = (node: Node): boolean =>
-  [
-    node.type === 'UnaryExpression' && node.operator === 'typeof' && node.argument,
+/** Whether the node gives the name `process` to something of the script's own. */
+export function declaresProcess(node: Node): boolean {
+  const declared = [
     node.type === 'VariableDeclarator' && node.id,
     'local' in node && node.local,
     ...('params' in node ? node.params : []),
-  ].some((name) => name && isChain(name, 'process'));
-
-/** What `env` stands for after `const env = import.meta.env`, if the script only reads its members. */
-function shortNames(nodes: readonly Node[]): Map<string, string> {
-  const declared = nodes.flatMap((node) => {
-    if (node.type !== 'VariableDeclarator') return [];
-    const { id, init } = node;
-    const holder = init && HOLDERS.find((chain) => isChain(init, chain));
-    return holder && id.type === 'Identifier' ? [{ id, holder }] : [];
-  });
-  if (declared.length === 0) return new Map();
-  const inMembers = new Set<Node>(
-    nodes.filter(isMember).flatMap(({ object, property }) => [object, property]),
-  );
-  // Any other use may be a second variable of that name.
-  const isAlone = (id: Identifier): boolean =>
-    nodes.every((node) => node === id || inMembers.has(node) || !isChain(node, id.name));
-  return new Map(
-    declared.filter(({ id }) => isAlone(id)).map(({ id, holder }) => [id.name, holder]),
-  );
+  ];
+  return declared.some((name) => name && isChain(name, 'process'));
 }
 
-/** Each variable that a script reads and does not set, by its whole name. */
-export function variablesRead(nodes: readonly Node[]): { name: string; node: Node }[] {
-  const short = shortNames(nodes);
-  const read = (object: Node, node: Node) => {
+/** The keys that are taken out of an object. Undefined stands for a computed key, or for all the rest. */
+type Keys = readonly (string | undefined)[];
+
+/** The expression that a node takes apart, tests or assigns to, and the keys that it takes out of it. */
+function partialUseIn(node: Node): [Node, Keys] | undefined {
+  if (node.type === 'VariableDeclarator' && node.id.type === 'ObjectPattern' && node.init)
+    return [node.init, node.id.properties.map(nameIn)];
+  if (node.type === 'AssignmentExpression' || node.type === 'AssignmentPattern') {
+    const { left, right } = node;
+    return left.type === 'ObjectPattern' ? [right, left.properties.map(nameIn)] : [left, []];
+  }
+  if (isMember(node)) {
     const key = nameIn(node);
-    const holder =
-      object.type === 'Identifier'
-        ? short.get(object.name)
-        : HOLDERS.find((chain) => isChain(object, chain));
-    return holder && key && !(key in {}) ? [{ name: `${holder}.${key}`, node }] : [];
-  };
-  const assigned = nodes.flatMap((node) =>
-    node.type === 'AssignmentExpression' && isMember(node.left)
-      ? read(node.left.object, node.left)
-      : [],
+    if (key === undefined || key in Object.prototype) return undefined;
+    // Rspack replaces `process.env.A` by itself, but not `(process.env || {}).A`.
+    return [node.object, withoutTypes(node.object).type === 'LogicalExpression' ? [key] : []];
+  }
+  if (node.type === 'UnaryExpression') return [node.argument, []];
+  return 'test' in node && node.test ? [node.test, []] : undefined;
+}
+
+/** The keys that the script takes out of each expression that it does not take whole. */
+function keysTaken(nodes: readonly Node[]): Map<Node, Keys> {
+  const taken = new Map<Node, Keys>();
+  function note(expression: Node, keys: Keys | undefined): void {
+    if (keys) taken.set(withoutTypes(expression), keys);
+  }
+  for (const node of nodes) {
+    const use = partialUseIn(node);
+    if (use) note(...use);
+    if (node.type !== 'LogicalExpression') continue;
+    // Parents come first, so the use of the whole expression is known by now.
+    note(node.left, node.operator === '&&' ? [] : taken.get(node));
+    note(node.right, taken.get(node));
+  }
+  return taken;
+}
+
+/** The project's own code gets every public variable. Other code gets those that it names. */
+function variablesFor({ site, state, file, nodes }: Script): string[] {
+  const names = Object.keys(site.settings.publicVariables);
+  if (state.resolver.isOwn(file)) return names;
+  const words = new Set(
+    nodes.map((node) => (node.type === 'Identifier' ? node.name : literalText(node))),
   );
-  return nodes
-    .flatMap((node) => {
-      if (isMember(node)) return read(node.object, node);
-      if (node.type !== 'VariableDeclarator' || node.id.type !== 'ObjectPattern') return [];
-      return node.id.properties.flatMap((property) => (node.init ? read(node.init, property) : []));
-    })
-    .filter(({ name }) => !assigned.some((other) => other.name === name))
-    .filter(({ name }) => !name.startsWith('process.') || !nodes.some(mindsProcess));
+  return names.filter((name) => words.has(name));
 }
 
-function cureFor(name: string, { outDir }: Site): string {
-  const key = name.replace(/^.*env\./, '');
-  if (!outDir) return `A bundle reads no .env file: set it under source.define in ${CONFIG_FILE}.`;
-  return isPublic(key)
-    ? `Set ${key} in .env or in the shell.`
-    : `Only a name that starts with VITE_ or PUBLIC_ reaches the page: if it is no secret, call it PUBLIC_${key} here and in .env.`;
+const memberOf = (object: string, key: string): string => `${object}[${JSON.stringify(key)}]`;
+
+const objectOf = (keys: readonly string[], codeOf: (key: string) => string): string =>
+  `{ ${keys.map((key) => `${JSON.stringify(key)}: ${codeOf(key)}`).join(', ')} }`;
+
+/** The code for a holder that has these variables. Each is read by its full name. */
+const filled = (holder: string, names: readonly string[]): string =>
+  `Object.assign(${holder}, ${objectOf(names, (name) => memberOf(holder, name))})`;
+
+/** A browser has no `process`, and Rspack leaves `env` out of an `import.meta` that is taken apart. */
+function standInFor(owner: string, keys: Keys, names: readonly string[]): string {
+  const codeOf = (key: string): string =>
+    key === 'env' ? filled(`${owner}.env`, names) : memberOf(owner, key);
+  const namedKeys = keys.filter((key) => key !== undefined);
+  return objectOf(namedKeys, codeOf);
 }
 
-/** The `env` of `const { env } = import.meta`, for which Rspack gives undefined. */
-const takenApart = (node: Node): Node[] =>
-  node.type === 'VariableDeclarator' &&
-  node.id.type === 'ObjectPattern' &&
-  node.init &&
-  isChain(node.init, 'import.meta')
-    ? node.id.properties.filter((property) => nameIn(property) === 'env')
-    : [];
-
-export const undefinedVariables: ScriptPass = {
-  mayApply: ({ text, file, site }) =>
-    /\benv\b/.test(text) &&
-    /\b(process|meta)\b/.test(text) &&
-    !site.scripts.paths.isInstalled(file),
+/** Fills the holders that a script takes as objects, as in `const { VITE_A } = import.meta.env`. */
+export const environmentObjects: ScriptPass = {
+  mayApply: ({ text }) => /\benv\b/.test(text) && /\b(process|meta)\b/.test(text),
   apply(script) {
-    for (const node of script.nodes.flatMap(takenApart)) {
-      script.warn(
-        `${placeOf(script, node)}: env is undefined when it is taken out of import.meta. Write const env = import.meta.env.`,
-      );
-    }
-    const read = variablesRead(script.nodes);
-    const defined = read.length > 0 ? definedNames(script.loader._compiler) : undefined;
-    for (const { name, node } of read.filter((item) => !defined?.has(item.name))) {
-      script.warn(
-        `${placeOf(script, node)}: nothing defines ${name}, so it is undefined in the page. ${cureFor(name, script.site)}`,
-      );
+    const { nodes } = script;
+    const available = variablesFor(script);
+    const taken = keysTaken(nodes);
+    const owners = nodes.some(declaresProcess) ? ['import.meta'] : ['import.meta', 'process'];
+    for (const node of nodes.filter((item) => item === withoutTypes(item))) {
+      const keys = taken.get(node) ?? [undefined];
+      for (const owner of owners) {
+        if (isChain(node, `${owner}.env`)) {
+          const names = available.filter((name) => keys.includes(name) || keys.includes(undefined));
+          if (names.length > 0) replaceNode(script, node, filled(`${owner}.env`, names));
+        } else if (keys.includes('env') && isChain(node, owner)) {
+          replaceNode(script, node, standInFor(owner, keys, available));
+        }
+      }
     }
   },
 };
 
-/** The fixed text that comes after a node in a sum or a template. */
-function textAfter(isWanted: (node: Node) => boolean, node: Node): string | undefined {
-  if (node.type === 'BinaryExpression')
-    return isWanted(node.left) ? literalText(node.right) : undefined;
-  if (node.type !== 'TemplateLiteral') return undefined;
-  const at = node.expressions.findIndex(isWanted);
-  return at < 0 ? undefined : node.quasis[at + 1]?.value.raw;
+/** npm's scripts go through no pass, except for those that name a public variable. */
+function ruleForNpm(site: Site, names: readonly string[]): Rspack.RuleSetRule {
+  function namesVariable(file: string): boolean {
+    const text = readTextIfAny(file);
+    return names.some((name) => text.includes(name));
+  }
+  const loader = loaderFor(site, 'env', async (source) => ({
+    code: await runPasses(source, [environmentObjects]),
+  }));
+  return {
+    ...AS_CODE,
+    test: /\.[cm]?js$/,
+    include: IN_NPM,
+    rules: [{ include: namesVariable, use: [loader] }],
+  };
 }
 
-/** In Vite, BASE_URL and a file's name make its address. Here that name has a hash in it. */
-export const baseUrlAddresses: ScriptPass = {
-  mayApply: ({ site, text }) => site.publicFiles.size > 0 && text.includes('BASE_URL'),
-  apply(script) {
-    const names = [...script.site.publicFiles.keys()];
-    for (const node of script.nodes) {
-      const start = textAfter((item) => isChain(item, 'import.meta.env.BASE_URL'), node)?.replace(
-        /^\//,
-        '',
-      );
-      const name =
-        start &&
-        names.find((item) => item === start || (start.endsWith('/') && item.startsWith(start)));
-      if (!name) continue;
-      script.warn(
-        `${placeOf(script, node)}: BASE_URL does not lead to ${name}, since a file of public/ gets a hashed name. Write import url from '/${name}?url' and use url in its place.`,
-      );
-    }
+export const pluginEnv = (site: Site): RsbuildPlugin => ({
+  name: 'calmjs:env',
+  setup(api) {
+    const variables = Object.entries(site.settings.publicVariables);
+    // A browser has no `process`, and packages that are tried with Vite count on this object.
+    const processEnv = `(globalThis.process?.env ?? ${JSON.stringify({ NODE_ENV: site.mode })})`;
+    api.modifyRsbuildConfig(({ source, ...config }) => ({
+      ...config,
+      source: { ...source, define: { 'process.env': processEnv, ...source?.define } },
+    }));
+    if (variables.length === 0) return;
+
+    // Rsbuild would copy the variables of its own `define` into every `import.meta.env`.
+    api.modifyRspackConfig((config, { rspack, environment }) => {
+      const definitions = HOLDERS.flatMap((holder) =>
+        variables.map(([name, value]) => [`${holder}.${name}`, JSON.stringify(value)] as const),
+      ).filter(([name]) => !(name in environment.config.source.define));
+      config.plugins.push(new rspack.DefinePlugin(Object.fromEntries(definitions)));
+      config.module.rules?.push(ruleForNpm(site, Object.keys(site.settings.publicVariables)));
+    });
   },
-};
+});

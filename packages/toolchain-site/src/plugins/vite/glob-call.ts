@@ -6,12 +6,12 @@ import { literalText, nameIn, withoutTypes } from '../scripts/pass.js';
 export interface GlobCall {
   readonly patterns: readonly string[];
   readonly eager: boolean;
-  /** The one export that is wanted. */
+  /** The name of the export to take in place of the whole module. */
   readonly import: string | undefined;
-  /** Empty, or with its question mark. */
+  /** The query with its question mark, or an empty text. */
   readonly query: string;
   readonly base: string | undefined;
-  /** Also in node_modules, and among names that start with a dot. */
+  /** Whether node_modules and names that start with a dot are searched too. */
   readonly exhaustive: boolean;
   readonly caseSensitive: boolean;
 }
@@ -65,7 +65,11 @@ export function readGlobCall(args: readonly Node[]): GlobCall {
   const text = typeof query === 'string' ? query : String(new URLSearchParams(query));
   const name = options.import ?? (as === 'raw' || as === 'url' ? 'default' : undefined);
   return {
-    ...{ patterns, eager, exhaustive, caseSensitive, base: options.base },
+    patterns,
+    eager,
+    exhaustive,
+    caseSensitive,
+    base: options.base,
     import: name === '*' ? undefined : name,
     query: text.replace(/^\??(?=.)/, '?'),
   };
@@ -75,7 +79,8 @@ export function readGlobCall(args: readonly Node[]): GlobCall {
 export function globCode(call: GlobCall, requests: ReadonlyMap<string, string>, prefix: string) {
   const member = call.import === undefined ? '' : `[${JSON.stringify(call.import)}]`;
   const rows = [...requests].map(([key, request], index) => {
-    const [from, name] = [JSON.stringify(request + call.query), prefix + index];
+    const from = JSON.stringify(request + call.query);
+    const name = prefix + index;
     const lazy = `() => import(${from})${member && `.then((module) => module${member})`}`;
     return {
       statement: call.eager ? `import * as ${name} from ${from};` : '',
@@ -84,7 +89,7 @@ export function globCode(call: GlobCall, requests: ReadonlyMap<string, string>, 
   });
   return {
     imports: rows.map(({ statement }) => statement).join(''),
-    // A call, since a bracket at the start of a line would continue the line before.
+    // It is a call, because a bracket at the start of a line would continue the line before.
     object: `Object.assign({${rows.map(({ property }) => property).join(', ')}})`,
   };
 }

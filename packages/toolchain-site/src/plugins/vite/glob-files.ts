@@ -10,25 +10,25 @@ import {
   toPosix,
 } from '@calmjs/core/internal/files';
 import { ownFolder } from '@calmjs/core/internal/graph';
+import { reachIn } from '@calmjs/core/internal/registry';
 import { isRelative } from '@calmjs/core/internal/resolve';
 import picomatch from 'picomatch';
 import { globSync } from 'tinyglobby';
 import type { SourceFile } from '../../site/language.js';
 import type { Site } from '../../site/site.js';
-import { listTemplates } from '../../site/templates.js';
-import { TEST_FILE } from '../../site/test-files.js';
+import { dependOnFolder, placesOfFolder } from '../imports/pattern-folders.js';
 import type { GlobCall } from './glob-call.js';
 
 /** A pattern, split where its wildcards begin. */
 interface Pattern {
-  /** As it is written, with a slash at its end. */
+  /** The fixed part as it is written, with a slash at its end. */
   readonly start: string;
   readonly rest: string;
-  /** Those that `start` names. Several static folders have one name. */
+  /** The folders that `start` names. There are several when it is a path under `@static/`. */
   readonly folders: readonly string[];
 }
 
-/** The folder that a path with a leading slash starts at, likeliest first: Vite's root. */
+/** The folders that may have been Vite's root, where a leading slash starts. The likeliest is first. */
 function rootsOf({ graph, root }: Site): string[] {
   const own = ownFolder(graph, root);
   const hasManifest = (folder: string): boolean => isFile(path.join(folder, 'package.json'));
@@ -37,26 +37,14 @@ function rootsOf({ graph, root }: Site): string[] {
 
 const isPath = (name: string): boolean => isRelative(name) || name.startsWith('/');
 
-/** The places of a folder under `@static/` or `@py/`. A new app may bring another, and has Python files. */
-function pythonFolders(start: string, { site, state, loader }: SourceFile): string[] {
-  loader.cacheable(false);
-  state.searches.push({ query: [site.root], files: listTemplates([site.root], site.outDir) });
-  const probed = new Set<string>();
-  const places = site.scripts.pythonFiles.placesOf(start, probed);
-  for (const place of probed) state.consulted.add(place);
-  return places;
-}
-
 function foldersOf(start: string, from: string, source: SourceFile): string[] {
-  const { site, state } = source;
   if (isRelative(start)) return [path.resolve(from, start)];
   if (start.startsWith('/')) {
-    const places = rootsOf(site).map((root) => path.resolve(root, `.${start}`));
+    const places = rootsOf(source.site).map((root) => path.resolve(root, `.${start}`));
     return [places.find(isFolder) ?? places[0] ?? start];
   }
-  const places = state.resolver.isPythonName(start) ? pythonFolders(start, source) : [];
-  const folders = places.length > 0 ? places : [state.resolver.folder(start, from) ?? []].flat();
-  if (folders.length > 0) return folders.map((folder) => path.resolve(folder));
+  const folders = placesOfFolder(start, from, source);
+  if (folders.length > 0) return folders;
   throw new CalmjsError(`import.meta.glob cannot find the folder ${start}`, {
     hint: "Check the name. A pattern starts with ./, ../, an alias, a package's name, @static/ or @py/.",
   });
@@ -73,7 +61,7 @@ function readPattern(text: string, from: string, source: SourceFile): Pattern {
  * A negated pattern holds from its own folder. One that starts with `**` holds for each file's name
  * as its pattern writes it, so the folders above the project play no part.
  */
-function excluder(text: string, from: string, source: SourceFile, nocase: boolean) {
+function readExclusion(text: string, from: string, source: SourceFile, nocase: boolean) {
   const { rest, folders } = text.startsWith('**')
     ? { rest: text, folders: undefined }
     : readPattern(text, from, source);
@@ -88,54 +76,60 @@ function excluder(text: string, from: string, source: SourceFile, nocase: boolea
     ) ?? isMatch(written.replace(/^(\.{0,2}\/)+/, ''));
 }
 
-const wayTo = (file: string, from: string): string =>
+const relativeRequest = (file: string, from: string): string =>
   toPosix(path.relative(from, file)).replace(/^(?!\.\.\/)/, './');
 
 /** The request for each key, in the order of the keys. */
 export function findGlobFiles(call: GlobCall, source: SourceFile): Map<string, string> {
-  const { site, state, loader, file: importer } = source;
+  const { site, state, file: importer } = source;
   const here = path.dirname(importer);
   const [from = here] = call.base ? foldersOf(call.base.replace(/\/?$/, '/'), here, source) : [];
-  const isExcluded = call.patterns
+  const exclusions = call.patterns
     .filter((text) => text.startsWith('!'))
-    .map((text) => excluder(text.slice(1), from, source, !call.caseSensitive));
+    .map((text) => readExclusion(text.slice(1), from, source, !call.caseSensitive));
   const patterns = call.patterns
     .filter((text) => !text.startsWith('!'))
     .map((text) => readPattern(text, from, source));
   const hasRelativeKeys = call.base || patterns.every(({ start }) => isRelative(start));
 
   function keyOf(file: string, start: string, name: string): string {
-    if (hasRelativeKeys) return wayTo(file, from);
+    if (hasRelativeKeys) return relativeRequest(file, from);
     const isOwn = !state.resolver.isPythonName(start) && state.resolver.isOwn(file);
     const root = isOwn && rootsOf(site).find((folder) => isInside(folder, file));
     // A path into the environment would mean nothing to the page.
-    return root ? wayTo(file, root).slice(1) : start + name;
+    return root ? relativeRequest(file, root).slice(1) : start + name;
   }
 
-  const found = patterns.flatMap(({ start, rest, folders }) =>
-    folders.flatMap((cwd) => {
-      if (isFolder(cwd)) loader.addContextDependency(site.links.place(cwd));
-      else loader.addMissingDependency(cwd);
+  function namesIn(folder: string, { start, rest }: Pattern): string[] {
+    dependOnFolder(folder, source);
+    const names = globSync(rest, {
+      cwd: folder,
+      dot: call.exhaustive,
+      caseSensitiveMatch: call.caseSensitive,
+      expandDirectories: false,
+      ignore: call.exhaustive ? [] : ['**/node_modules'],
+    });
+    const reach = reachIn(site.graph, folder, {
+      outDir: site.outDir,
+      hidden: call.exhaustive,
       // A page that runs Python asks for its sources by their ending.
-      const python = rest.endsWith('.py') && !state.resolver.isPythonName(start) ? [] : ['**/*.py'];
-      const names = globSync(rest, {
-        cwd,
-        dot: call.exhaustive,
-        caseSensitiveMatch: call.caseSensitive,
-        expandDirectories: false,
-        ignore: [...(call.exhaustive ? [] : ['**/node_modules']), '**/__pycache__', ...python],
-      });
-      return names.flatMap((name) => {
-        const file = path.join(cwd, name);
-        const isLeftOut =
-          realPath(file) === importer ||
-          TEST_FILE.test(name) ||
-          (site.outDir && isInside(site.outDir, file)) ||
-          isExcluded.some((excludes) => excludes(file, start + name));
-        const request = isPath(start) ? wayTo(file, here) : start + name;
-        return isLeftOut ? [] : [[keyOf(file, start, name), request] as const];
-      });
-    }),
-  );
+      python: rest.endsWith('.py') && !state.resolver.isPythonName(start),
+    });
+    return names.filter(reach.includes);
+  }
+
+  const found: [key: string, request: string][] = [];
+  for (const pattern of patterns) {
+    const { start, folders } = pattern;
+    for (const folder of folders) {
+      for (const name of namesIn(folder, pattern)) {
+        const file = path.join(folder, name);
+        if (realPath(file) === importer) continue;
+        if (exclusions.some((excludes) => excludes(file, start + name))) continue;
+        const request = isPath(start) ? relativeRequest(file, here) : start + name;
+        found.push([keyOf(file, start, name), request]);
+      }
+    }
+  }
   return new Map(found.sort(([a], [b]) => compareText(a, b)));
 }

@@ -24,14 +24,13 @@ export const globImports: ScriptPass = {
       const place = placeOf(script, node);
       try {
         const call = { ...readGlobCall(node.arguments), ...(isOld && { eager: true }) };
-        const found = [...findGlobFiles(call, script)];
-        if (found.length === 0 && script.state.resolver.isOwn(script.file))
-          script.warn(`${place}: import.meta.glob finds no file for ${call.patterns.join(', ')}`);
-        const requests = new Map(found.map(([key, request]) => [key, escapePath(request)]));
+        const found = findGlobFiles(call, script);
+        const requests = new Map([...found].map(([key, request]) => [key, escapePath(request)]));
         const { imports, object } = globCode(call, requests, `__glob_${rangeOf(node)[0]}_`);
         addAtTop(script, imports);
         replaceNode(script, node, object);
-        for (const [, request] of found.slice(0, 1)) checkQuery(script, node, request + call.query);
+        const [firstRequest] = found.values();
+        if (firstRequest) checkQuery(script, node, firstRequest + call.query);
       } catch (cause) {
         if (!isUserError(cause) || cause.message.startsWith(place)) throw cause;
         throw new CalmjsError(`${place}: ${cause.message}`, { hint: cause.hint, cause });
