@@ -74,11 +74,13 @@ function candidatesIn(site: Site, file: string): string[] {
 }
 
 function candidatesFor({ root, sources }: Compiler, { site, state, loader }: SourceFile): string[] {
-  const usual = templateRoots(site.graph, site.root);
+  const usual = [
+    ...new Set([...templateRoots(site.graph, site.root), ...(site.templateFolders ?? [])]),
+  ];
   const others = usual.filter((folder) => folder !== site.root);
   const roots =
     root === 'none' ? [] : root ? [path.resolve(root.base, root.pattern), ...others] : usual;
-  const files = listTemplates(roots, site.outDir);
+  const files = listTemplates(roots, site.outDir).filter((file) => !site.builtFiles?.has(file));
   state.searches.push({ query: roots, files });
   const found = files.flatMap((file) =>
     TEST_FILE.test(file) || isExcluded(file, sources) ? [] : candidatesIn(site, file),

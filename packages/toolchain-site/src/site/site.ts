@@ -30,6 +30,10 @@ export interface SiteChoices {
   readonly sourceMap?: boolean | undefined;
   /** Absent when nothing is published as a site. */
   readonly outDir?: string | undefined;
+  /** Folders in which class names may stand, beyond those of the front-end folders' packages. */
+  readonly templateFolders?: readonly string[];
+  /** What an earlier build wrote among the sources. */
+  readonly builtFiles?: ReadonlySet<string>;
   /** The process goes on to compile it again. */
   readonly isWatched?: boolean;
 }
