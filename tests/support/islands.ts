@@ -1,7 +1,9 @@
 import path from 'node:path';
 import { execa } from 'execa';
+import { expect } from 'vitest';
+import loader from '../../packages/toolchain-site/dist/client-text/islands/loader.js';
 import { ROOT, tool } from './sandbox.js';
-import { startServer } from './site.js';
+import { newPage, serve, startServer } from './site.js';
 
 const SERVER = `import json, secrets, sys
 from pathlib import Path
@@ -43,4 +45,17 @@ export async function serveTemplates(box) {
     { cwd: box.work, env: { PYTHONPATH: path.join(ROOT, 'packages/python-runtime/src') } },
   );
   return origin;
+}
+
+/** Opens this HTML with the islands' loader and no build. The module of an island is component.js. */
+export async function openWithLoader(html, component) {
+  const answers = {
+    '/': ['text/html', `<script type="module" src="loader.js"></script>${html}`],
+    '/loader.js': ['text/javascript', loader.replaceAll('process.env.NODE_ENV', '"production"')],
+    '/component.js': ['text/javascript', component],
+  };
+  const { page, errors } = await newPage();
+  await page.goto(await serve((name) => answers[name]));
+  const sees = (expression) => expect.poll(() => page.evaluate(expression), { timeout: 20_000 });
+  return { page, errors, sees };
 }

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
-import loader from '#client/islands/loader';
 // biome-ignore lint/style/noRestrictedImports: The element needs a real browser.
-import { inPage, newPage, serve } from '../../../../../tests/support/site.js';
+import { openWithLoader } from '../../../../../tests/support/islands.js';
 
 /** It notes each call in `log`. The props say how it behaves. */
 const COMPONENT = `export default (root, props) => {
@@ -16,21 +15,15 @@ const COMPONENT = `export default (root, props) => {
 };`;
 
 async function openIsland(props, files = 'component.js') {
-  const html = `<script>log = []</script><script type="module" src="loader.js"></script>
+  const html = `<script>log = []</script>
     <calmjs-island id="island" name="A" files="${files}" props='${JSON.stringify(props)}'>fallback</calmjs-island>`;
-  const answers = {
-    '/': ['text/html', html],
-    '/loader.js': ['text/javascript', loader],
-    '/component.js': ['text/javascript', COMPONENT],
-  };
-  const { page, errors } = await newPage();
-  await page.goto(await serve((name) => answers[name]));
+  const { page, errors, sees } = await openWithLoader(html, COMPONENT);
   return {
     errors,
     run: (code) => page.evaluate(`{ const it = window.it ??= island; ${code}; }`),
     set: (next) => page.evaluate(`island.setAttribute('props', '${JSON.stringify(next)}')`),
     shows: (text, ...log) =>
-      inPage(page, '[(window.it ?? island).textContent, ...log]').toEqual([text, ...log]),
+      sees('[(window.it ?? island).textContent, ...log]').toEqual([text, ...log]),
   };
 }
 

@@ -1,11 +1,13 @@
 import { fetchFile } from './files.js';
+import { followRow, isRenumbered } from './formsets.js';
 import { offeredModule } from './hot.js';
 import type { IslandModule, Mounted } from './mounting.js';
 
 /**
  * An island goes through these in order. It shows its fallback until it is mounted.
  *
- * - `stopped`: It has no code. It is new, has left the page, or its files have failed.
+ * - `stopped`: It has no code. It is new, has left the page, is in a formset's empty form, or its
+ *   files have failed.
  * - `loading`: It waits for the moment that `load` names, and then for its files.
  * - `loaded`: It has its code. A component that fails comes back to this state.
  * - `mounting`: The component has a root, but is still starting or waits for data.
@@ -82,7 +84,8 @@ export class Island extends HTMLElement {
   /** Takes the step that the attributes and the island's place now call for. */
   async #advance(): Promise<void> {
     this.#hasSparedRoot = false;
-    const files = this.isConnected ? this.getAttribute('files') : null;
+    const isWanted = this.isConnected && !followRow(this);
+    const files = isWanted ? this.getAttribute('files') : null;
     const hasCode = this.#state !== 'stopped' && this.#state !== 'loading';
     if (files && files === this.#files && hasCode) return this.#render();
     this.#unmount('stopped');
@@ -129,6 +132,8 @@ export class Island extends HTMLElement {
     this.#props = text;
     const props = JSON.parse(text as string);
     if (this.#mounted?.update) return this.#mounted.update(props);
+    // Mounting anew would lose what the user has typed.
+    if (this.#state !== 'loaded' && isRenumbered(this)) return;
 
     this.#unmount('mounting');
     const attempt = this.#attempt;
