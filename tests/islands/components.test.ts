@@ -16,8 +16,8 @@ const says = (text) => `<template><p>${text}</p></template>`;
 // Each shows its own name.
 const VUE = {
   'Setup.vue': `<script setup>import { ref } from 'vue'; const name = ref('Setup');</script>${says('{{ name }}')}`,
-  'Typed.vue': `<script setup lang="ts">import { ref, type HTMLAttributes } from 'vue'; import type { Props } from './types';
-    withDefaults(defineProps<Props & Pick<HTMLAttributes, 'title'>>(), { name: 'Typed' }); const end = ref<string>('');</script>${says('{{ name + (end as string) }}')}`,
+  'Typed.vue': `<script setup lang="ts">import { ref, type AriaAttributes } from 'vue'; import type { Props } from './types';
+    withDefaults(defineProps<Props & Pick<AriaAttributes, 'aria-label'>>(), { name: 'Typed' }); const end = ref<string>('');</script>${says('{{ name + (end as string) }}')}`,
   'Options.vue': `<script>import { defineComponent } from 'vue'; import { word } from 'ui/words';
     export default defineComponent({ data: () => ({ name: word }) });</script>${says('{{ name }}')}`,
   'Both.vue': `<script>export const name = 'Both';</script><script setup>const end = '';</script>${says('{{ name + end }}')}`,
