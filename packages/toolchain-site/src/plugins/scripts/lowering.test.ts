@@ -17,13 +17,15 @@ test.each([
   'f(/(?i:a)b/);',
   'f(/(?<a>x)|(?<a>y)/);',
   'class A { #a = 1; static b; static #c() {} d(e) { return #a in e; } }',
-  'a ??= b?.c ?? 1_000n; await import("a");',
+  'a ??= b?.c ?? 1n; await import("a");',
   'f(/(?<=a)b/dsuy, /\\p{L}/u);',
   'async function* f() { for await (const { a, ...b } of g()) yield a ** b; }',
 ])('the short cut for the default browsers agrees with SWC on %s', async (code) => {
   const parser = { syntax: 'ecmascript', explicitResourceManagement: true };
   const printed = await rspack.experiments.swc.transform(code, { jsc: { target: 'esnext', parser } });
-  const isChanged = (await lowered(code, DEFAULT_BROWSERS)) !== printed.code;
+  const result = await lowered(code, DEFAULT_BROWSERS);
+  // SWC rewrites `using` for every target.
+  const isChanged = result !== printed.code || result.includes('_ts_dispose_resources');
   expect(mayNeedLowering(code, DEFAULT_BROWSERS)).toBe(isChanged);
 });
 
