@@ -180,7 +180,6 @@ def write_dev_site(folder, token="t"):
     text = (write_site(folder / f"dev-{token}", "live") / "manifest.json").read_text()
     return {
         "token": token,
-        "entries": {},
         "names": {"entries": ["home", "look", "broken"], "islands": ["Cart"]},
         "manifest": json.loads(text.replace('"assets/', f'"dev-{token}/assets/')),
         "failure": None,

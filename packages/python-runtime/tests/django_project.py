@@ -1,5 +1,6 @@
 """A Django project, in which each command or script is a process of its own."""
 
+import re
 from urllib.parse import unquote
 
 from built_site import (
@@ -10,6 +11,7 @@ from built_site import (
 from support import ROOT, run, write_tree
 
 SOURCE = ROOT / "packages/python-runtime/src"
+WRAPPERS = SOURCE / "calmjs_runtime/django/wrappers"
 SETTINGS = """
 from pathlib import Path
 BASE_DIR = Path(__file__).parent
@@ -28,6 +30,12 @@ from django.template import engines
 def render(text, /, **context):
     return engines["django"].from_string("{% load calmjs %}" + text).render(context)
 """
+
+
+def stated_versions(wrapper):
+    """The versions of Django that a wrapper says it is tested on."""
+    sentence = (WRAPPERS / f"{wrapper}.py").read_text().split("Tested on Django ")[1]
+    return re.findall(r"\d+\.\d+", sentence.partition("\n")[0])
 
 
 class Project:

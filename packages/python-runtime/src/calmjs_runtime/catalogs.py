@@ -159,10 +159,3 @@ class DevCatalog(Catalog):
 
     def _tag(self, kind: Kind, file: str) -> Tag:
         return Tag(kind, self._address(file))
-
-    def entry(self, name: str) -> list[Tag]:
-        return self._answer.ready[name] if name in self._answer.ready else super().entry(name)
-
-    def url(self, name: str) -> str:
-        ready = self._answer.ready.get(name)
-        return ready[-1].url if ready else super().url(name)

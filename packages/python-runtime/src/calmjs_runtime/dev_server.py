@@ -13,7 +13,6 @@ from urllib.parse import urlencode, urlsplit
 
 from .errors import SiteError
 from .manifest import MALFORMED, Manifest, strings
-from .markup import Tag
 
 DEV_FILE = ".calmjs-dev.json"
 DEV_PREFIX = "dev-"
@@ -49,26 +48,18 @@ class _Announcement:
 
 
 class Answer:
-    """An older calmjs has no `manifest`, and gives the `ready` tags of every entry."""
+    """What the server has compiled so far, and the names that it could compile."""
 
     def __init__(self, content: bytes, server: _Announcement) -> None:
         answer = json.loads(content)
         if answer["token"] != server.token:
             raise ValueError("another server has its port")
-        self.origin, self.token = server.origin.rstrip("/"), server.token
+        self.origin = server.origin.rstrip("/")
+        self.token = server.token
         self.failure = answer.get("failure")
-        self.ready: dict[str, list[Tag]] = {}
-        self.manifest = Manifest(answer.get("manifest") or {})
-        if answer.get("manifest") is None and not self.failure:
-            self.ready = {
-                name: [
-                    *(Tag("stylesheet", str(url)) for url in entry["styles"]),
-                    *(Tag("module", str(url)) for url in entry["scripts"]),
-                ]
-                for name, entry in answer["entries"].items()
-            }
-        names = answer.get("names") or {}
-        self.entry_names = strings(names.get("entries", [*self.ready]))
+        self.manifest = Manifest({} if self.failure else answer["manifest"])
+        names = {} if self.failure else answer["names"]
+        self.entry_names = strings(names.get("entries", []))
         self.island_names = strings(names.get("islands", []))
 
 

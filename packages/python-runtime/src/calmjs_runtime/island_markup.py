@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .catalogs import Island
 from .markup import MARK, Html, element
-from .once import take_stylesheets
+from .once import take_lasting_elements
 
 
 class IslandMarkup(NamedTuple):
@@ -24,7 +24,7 @@ class IslandMarkup(NamedTuple):
 
     def around(self, fallback: str, without_repeats: Callable[[str], str] = str) -> Html:
         # The fallback will be removed, and a stylesheet in it may be the page's only one.
-        of_fallback, rest = take_stylesheets(fallback)
+        of_fallback, rest = take_lasting_elements(fallback)
         content = rest if self.rendered is None else self.rendered
         files = self.stylesheets + self.loading if content else self.loading
         # A file that an unused fallback has loaded is not on the page after all.

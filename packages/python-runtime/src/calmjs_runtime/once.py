@@ -6,84 +6,182 @@ writes all that it needs, and the repeats are taken out of the HTML that is real
 
 from __future__ import annotations
 
-import re
+from typing import NamedTuple
 
+from .fragments import fragment_of
+from .html_tokenizer import MARKED_ELEMENT, Token, Tokenizer, attributes_of
 from .markup import MARK
 
-# These read only what `markup.element` writes, in which every value is escaped and quoted.
-_ELEMENT = rf"(?:link|script) [^<>]* {MARK}>(?:</script>)?"
-_ELEMENTS = re.compile(f"<{_ELEMENT}")
-_STYLESHEETS = re.compile(f'<link rel="stylesheet" [^<>]* {MARK}>')
-_ATTRIBUTES = re.compile(r' ([^ =>]+)(?:="([^"]*)")?')
-_PARTS = re.compile(
-    rf"<(?:(?P<row>{_ELEMENT}(?:\n?<{_ELEMENT})*)"
-    r"|(?P<inert>/?(?:template|noscript))(?=[\s>])"
-    r"|!--.*?(?:-->|\Z))",
-    re.DOTALL,
-)
-_MAKES_NEEDLESS = {"modulepreload": "module", "preload": "stylesheet"}
+_INERT = ("noscript", "template")
+_PRELOADED = {"modulepreload": "module", "preload": "stylesheet"}
+_READ_AFTER = 2**16
 
 
-class Written:
-    """What a page has loaded so far."""
+class _Load(NamedTuple):
+    """What one of our elements brings to the page."""
 
-    def __init__(self) -> None:
-        # What is in a <template> or <noscript> may never load, so it counts only in there.
-        self._scopes: list[set[object]] = [set()]
+    kind: str
+    """Its `rel` or `type`, "classic", or "data" if it names no file."""
+    source: str
+    media: str = "all"
 
-    def without_repeats(self, html: str) -> str:
-        """Takes the page's next piece."""
-        return _PARTS.sub(self._replace, html)
 
-    def _replace(self, match: re.Match[str]) -> str:
-        text, scopes = match[0], self._scopes
-        if match.lastgroup == "row":
-            if text in scopes[-1]:
-                return ""
-            scopes[-1].add(text)
-            return ("\n" if "\n" in text else "").join(
-                filter(self._is_new, _ELEMENTS.findall(text))
-            )
-        if match.lastgroup == "inert":
-            if text[1] != "/":
-                scopes.append(set(scopes[-1]))
-            elif len(scopes) > 1:
-                scopes.pop()
-        return text
+def _load_of(element: str) -> _Load:
+    attributes = attributes_of(element)
+    url = attributes.get("href") or attributes.get("src")
+    if not url:
+        return _Load("data", element)
+    kind = attributes.get("rel") or attributes.get("type") or "classic"
+    media = "disabled" if "disabled" in attributes else attributes.get("media") or "all"
+    return _Load(kind, url, media)
 
-    def _is_new(self, element: str) -> bool:
-        it, seen = dict(_ATTRIBUTES.findall(element)), self._scopes[-1]
-        kind, url = it.get("rel") or it.get("type"), it.get("href") or it.get("src")
+
+class _Scope(NamedTuple):
+    """What counts as loaded at one place of the page."""
+
+    stylesheets: set[_Load]
+    others: set[_Load]
+    shortened_runs: dict[str, str]
+    """What is left of each run of elements when it comes again."""
+
+    def copy(self) -> _Scope:
+        return _Scope(set(self.stylesheets), set(self.others), {})
+
+    def add(self, load: _Load) -> bool:
+        """Notes the load, and tells whether it is new."""
         # A stylesheet for print does not stand in for the same one on the screen.
-        condition = "disabled" if "disabled" in it else it.get("media") or "all"
-        key = (kind, url, condition)
-        if {key, (kind, url, "all"), (_MAKES_NEEDLESS.get(kind or "", kind), url, "all")} & seen:
+        equals = (load, load._replace(media="all"))
+        if load.kind in _PRELOADED:
+            equals = (load, _Load(_PRELOADED[load.kind], load.source))
+        if any(it in self.stylesheets or it in self.others for it in equals):
             return False
-        seen.add(key)
+        (self.stylesheets if load.kind == "stylesheet" else self.others).add(load)
         return True
 
 
-def without_repeats(page: str) -> str:
-    """The same object, if it has nothing of ours."""
-    return Written().without_repeats(page) if MARK in page else page
+class RepeatFilter:
+    """Takes a page piece by piece, and gives each piece back without what the page has already."""
+
+    def __init__(self, request: object = None) -> None:
+        self._fragment = fragment_of(request)
+        names_a_part = self._fragment is not None and any(self._fragment)
+        self._tokenizer = Tokenizer(None if names_a_part else _INERT)
+        self._unread: list[str] = []
+        self._unread_length = 0
+        self._scopes = [_Scope(set(), set(), {})]
+        self._open_inert: list[str] = []
+        self._head: _Scope | None = None
+
+    def filter(self, piece: str) -> str:
+        self._unread.append(piece)
+        self._unread_length += len(piece)
+        # Other pieces are read only in batches, to know what our next element stands in.
+        if MARK not in piece and self._unread_length < _READ_AFTER + len(self._tokenizer.unread):
+            return piece
+        html = "".join(self._unread)
+        self._unread.clear()
+        self._unread_length = 0
+
+        parts: list[str] = []
+        position = len(html) - len(piece)
+        for token in self._tokenizer.feed(html):
+            if token.kind != "ours":
+                self._follow(token)
+                continue
+            kept = self._shorten(token.text)
+            # What began in an earlier piece has been sent, so its rest must follow.
+            if token.start >= position:
+                parts += (html[position : token.start], kept)
+                position = token.start + len(token.text)
+        return "".join(parts) + html[position:]
+
+    def filter_bytes(self, piece: bytes) -> bytes:
+        # Latin-1 gives any bytes back as they were, and all markup is ASCII.
+        return self.filter(piece.decode("latin-1")).encode("latin-1")
+
+    def _shorten(self, run: str) -> str:
+        scope = self._scopes[-1]
+        if run in scope.shortened_runs:
+            return scope.shortened_runs[run]
+        loads = [(element, _load_of(element)) for element in MARKED_ELEMENT.findall(run)]
+        # A script may keep any part of the answer, and a browser runs a module only once.
+        repeatable = ("module", "data") if self._fragment else ()
+        separator = "\n" if "\n" in run else ""
+        scope.shortened_runs[run] = separator.join(
+            element for element, load in loads if load.kind in repeatable
+        )
+        return separator.join(
+            element for element, load in loads if scope.add(load) or load.kind in repeatable
+        )
+
+    def _follow(self, tag: Token) -> None:
+        if tag.name in _INERT:
+            self._follow_inert(tag)
+        elif tag.kind == "start" and not self._open_inert:
+            if tag.name == "body" and self._head is None:
+                self._head = self._scopes[0].copy()
+            if self._starts_kept_part(tag):
+                # The open page has a head like this one, but what came after that is thrown away.
+                self._scopes[0] = self._head.copy() if self._head else _Scope(set(), set(), {})
+
+    def _follow_inert(self, tag: Token) -> None:
+        outer = self._scopes[-1]
+        if tag.kind == "start":
+            mode = attributes_of(tag.text).get("shadowrootmode", "").lower()
+            is_shadow_root = tag.name == "template" and mode in ("open", "closed")
+            # A shadow root has stylesheets of its own, and shares the page's scripts. What is in
+            # another <template> or a <noscript> may never load, so it counts only in there.
+            self._scopes.append(_Scope(set(), outer.others, {}) if is_shadow_root else outer.copy())
+            self._open_inert.append(tag.name)
+        elif self._open_inert[-1:] == [tag.name]:
+            self._scopes.pop()
+            self._open_inert.pop()
+
+    def _starts_kept_part(self, tag: Token) -> bool:
+        if self._fragment is None:
+            return False
+        # When htmx is sent a whole page, it is meant to select the target's counterpart from it.
+        target_id = self._fragment.target_id if self._head else ""
+        kept_id = self._fragment.frame_id or target_id
+        if not kept_id or kept_id not in tag.text:
+            return False
+        return attributes_of(tag.text).get("id") == kept_id
 
 
-def take_stylesheets(html: str) -> tuple[str, str]:
-    """Our links to stylesheets, and the HTML without them. Those that do not load stay in it."""
+def _names_a_file_twice(html: str) -> bool:
+    sources = set()
+    for element in MARKED_ELEMENT.finditer(html):
+        source = _load_of(element[0]).source
+        if source in sources:
+            return True
+        sources.add(source)
+    return False
+
+
+def without_repeats(page: str, request: object = None) -> str:
+    """The same object, if no file of ours comes twice."""
+    if MARK in page and _names_a_file_twice(page):
+        return RepeatFilter(request).filter(page)
+    return page
+
+
+def take_lasting_elements(html: str) -> tuple[str, str]:
+    """Our stylesheets and data elements, which are needed for good, and the HTML without them.
+
+    Those in a `<template>` or a `<noscript>` stay where they are.
+    """
     if MARK not in html:
         return "", html
     taken: list[str] = []
-    depth = 0
-
-    def take(match: re.Match[str]) -> str:
-        nonlocal depth
-        text = match[0]
-        if match.lastgroup == "inert":
-            depth = max(depth - 1, 0) if text[1] == "/" else depth + 1
-        elif match.lastgroup == "row" and not depth:
-            taken.extend(_STYLESHEETS.findall(text))
-            return _STYLESHEETS.sub("", text)
-        return text
-
-    rest = _PARTS.sub(take, html)
-    return "".join(taken), rest
+    rest: list[str] = []
+    position = depth = 0
+    for token in Tokenizer(_INERT).feed(html):
+        if token.name in _INERT:
+            depth = depth + 1 if token.kind == "start" else max(depth - 1, 0)
+        elif token.kind == "ours" and depth == 0:
+            rest.append(html[position : token.start])
+            position = token.start + len(token.text)
+            for element in MARKED_ELEMENT.findall(token.text):
+                is_lasting = _load_of(element).kind in ("stylesheet", "data")
+                (taken if is_lasting else rest).append(element)
+    return "".join(taken), "".join(rest) + html[position:]

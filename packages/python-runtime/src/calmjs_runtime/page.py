@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 
 from .markup import Html
-from .once import Written
+from .once import RepeatFilter
 from .writer import Writer
 
 
@@ -15,7 +15,7 @@ class Page:
     def __init__(self, writer: Writer, nonce: object) -> None:
         self._writer = writer
         self._nonce = nonce
-        self._written = Written()
+        self._repeats = RepeatFilter(writer.request)
 
     def tags(self, /, *entries: str, nonce: object = None, **options: object) -> Html:
         """The stylesheets, module preloads and scripts of these entries.
@@ -23,7 +23,7 @@ class Page:
         `only` is "css" or "js". Any other keyword is an attribute.
         """
         html = self._writer.tags(entries, self._nonce if nonce is None else nonce, options)
-        return Html(self._written.without_repeats(html))
+        return Html(self._repeats.filter(html))
 
     def island(
         self,
@@ -42,7 +42,7 @@ class Page:
         chosen = self._nonce if nonce is None else nonce
         markup = self._writer.island(name, props, keywords, chosen)
         inner = fallback.__html__() if hasattr(fallback, "__html__") else escape(str(fallback))
-        return markup.around(inner, self._written.without_repeats)
+        return markup.around(inner, self._repeats.filter)
 
     def url(self, name: str) -> str:
         """The address of a public file, or of an entry's own file."""

@@ -22,7 +22,7 @@ current_rendering = _current.get
 
 
 class Rendering:
-    """Is the current one inside a `with`."""
+    """One template's turn. It is the current rendering inside a `with` block."""
 
     __slots__ = ("_outer", "_token", "_variables", "_writers", "tag_count")
     _token: Token[Rendering | None]
@@ -45,6 +45,10 @@ class Rendering:
         """Whether a tag has been rendered anywhere on the page."""
         return bool(self._writers)
 
+    @property
+    def request(self) -> object:
+        return next(self.values("request"), None)
+
     def values(self, name: str) -> Iterator[object]:
         """What the variable is here and further out, wherever it is set."""
         rendering: Rendering | None = self
@@ -54,9 +58,9 @@ class Rendering:
             rendering = rendering._outer
 
     def writer(self, key: object, make: Callable[[], Writer]) -> Writer:
-        """For a tag. The whole page shares one for each key."""
+        """The writer for one more tag. The whole page shares one for each key."""
         self.tag_count += 1
         if key not in self._writers:
             self._writers[key] = make()
-            self._writers[key].request = next(self.values("request"), None)
+            self._writers[key].request = self.request
         return self._writers[key]

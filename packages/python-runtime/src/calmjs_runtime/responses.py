@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 from .site import Site, is_immutable
 
 URL_PREFIX = "/calmjs/"
+CACHE_FOR_GOOD = "public, max-age=31536000, immutable"
 
 # Browsers refuse these under another type, and the system's table may have one, as on Windows.
 _TYPES = {
@@ -35,5 +36,5 @@ def media_type(name: str) -> str:
 
 
 def headers(name: str) -> dict[str, str]:
-    lifetime = "public, max-age=31536000, immutable" if is_immutable(name) else "no-cache"
+    lifetime = CACHE_FOR_GOOD if is_immutable(name) else "no-cache"
     return {"Cache-Control": lifetime, "Access-Control-Allow-Origin": "*"}

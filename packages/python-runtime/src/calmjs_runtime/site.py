@@ -66,13 +66,14 @@ class Site:
         self._stub = stub
         self._server = Server(self.folder, ssr_timeout, debug)
         self._application: Application = PlainApplication(urls, translations)
+        self._current_root: Callable[[], str] = lambda: ""
         self._dev = DevServer(self.folder) if dev else None
         self._watched = [self.folder / MANIFEST_FILE, self.folder / RECORD_FILE] if reload else []
         self._loaded: tuple[object, Build] | None = None
 
     def page(self, *, nonce: object = None, request: object = None) -> Page:
         """For a page with several tags, over which each file is written once."""
-        writer = self._writer()
+        writer = self._writer(self._current_root())
         writer.request = request
         return Page(writer, nonce)
 

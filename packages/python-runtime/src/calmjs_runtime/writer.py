@@ -8,6 +8,7 @@ from html import escape
 from .attributes import attributes_for, parse_attributes
 from .catalogs import Catalog, Island
 from .errors import SiteError
+from .fragments import fragment_of
 from .island_markup import IslandMarkup, Placement
 from .markup import Html, Tag, element, in_order, nonce_text
 from .names.page_data import Application, PageData, Uses, page_data
@@ -21,14 +22,6 @@ FindCatalog = Callable[[Sequence[str], Sequence[str]], Catalog]
 def _name(value: object) -> str:
     # Lazy text is a name too. Any other value is reported as a name that nothing has.
     return value if type(value) is str else str(value)
-
-
-def _is_from_script(request: object) -> bool:
-    """Whether the answer will go into a page that is open, as with htmx or Turbo."""
-    header = getattr(getattr(request, "headers", None), "get", None)
-    return callable(header) and bool(
-        header("Sec-Fetch-Dest") == "empty" or header("HX-Request") or header("X-Turbo-Request-Id")
-    )
 
 
 class Writer:
@@ -141,6 +134,6 @@ class Writer:
                 )
             # An open page may have the files already, and refuses this request's nonce. A morph
             # would also turn one kind of preload into the other, which the browser then fetches.
-            preloads = not _is_from_script(self.request)
+            preloads = fragment_of(self.request) is None
             self._placements[key] = Placement(name, island, load, nonce, preloads)
         return self._placements[key]

@@ -3,8 +3,11 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from django_project import Project
+from django_project import Project, stated_versions
 from support import make_venv, oldest_python
+
+PACKAGES = ("django-csp", "jinja2", "packaging", "pydantic", "whitenoise")
+OLDEST_AND_NEWEST = ("4.2", "6.1")
 
 
 def newest_python():
@@ -18,14 +21,23 @@ def newest_python():
 @pytest.fixture(scope="session")
 def python_with_django(tmp_path_factory):
     @cache
-    def make(series):
+    def make(series, *more):
         python = oldest_python() if series == "4.2" else newest_python()
-        packages = (f"django=={series}.*", "jinja2", "packaging", "pydantic", "whitenoise")
+        packages = (f"django=={series}.*", *PACKAGES, *more)
         return make_venv(tmp_path_factory.mktemp("django"), *packages, python=python)
 
     return make
 
 
-@pytest.fixture(params=["4.2", "6.1"])
-def project(request, python_with_django, tmp_path):
-    return Project(python_with_django(request.param), tmp_path)
+@pytest.fixture
+def project(django_version, python_with_django, tmp_path):
+    return Project(python_with_django(django_version), tmp_path)
+
+
+def pytest_generate_tests(metafunc):
+    """A test that is marked with wrappers runs on each version that their docstrings name."""
+    if "django_version" in metafunc.fixturenames:
+        versions = set(OLDEST_AND_NEWEST)
+        for mark in metafunc.definition.iter_markers("wrappers"):
+            versions.update(version for name in mark.args for version in stated_versions(name))
+        metafunc.parametrize("django_version", sorted(versions))

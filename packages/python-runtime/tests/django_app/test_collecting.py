@@ -4,16 +4,20 @@ import json
 import os
 import shutil
 
+import pytest
 from built_site import (
+    HOME,
     distribution,
     elements,
     integrity,
     outline,
     write_site,
 )
+from django_project import Project
 from support import write_tree
 
 
+@pytest.mark.wrappers("hashed_storage")
 def test_collected_files_keep_their_names_and_bytes(project):
     write_site(project.out)
     tag = '{% calmjs "home" "look" odd %}'
@@ -27,7 +31,7 @@ def test_collected_files_keep_their_names_and_bytes(project):
     assert names == {
         path.relative_to(collected / "calmjs").as_posix(): path.read_bytes()
         for path in (collected / "calmjs").rglob("*")
-        if path.is_file()
+        if path.is_file() and not path.match("manifest.*.json")
     }
     assert len([*collected.glob("mine.*.css")]) == 1
     page = project.render(tag)
@@ -62,7 +66,12 @@ def test_one_file_artifacts(project):
     project.assert_served(page)
 
     project.set("del STORAGES")
+    # The files of an upgraded package may be older than those that were collected.
+    (built / "app.js").write_text("upgraded")
+    os.utime(built / "app.js", (1, 1))
+    project.manage("collectstatic --noinput")
     page = project.render(tag)
+    assert elements(page)[-1]["integrity"] == integrity(b"upgraded")
     project.assert_served(page)
     assert all("?v=" in it["url"] for it in elements(page))
 
@@ -119,3 +128,71 @@ def test_the_artifact_finder_alone_collects_the_named_packages(project):
     for flag in ("", "--first"):
         found = project.manage(f"findstatic calmjs/my-app/css/app.css {flag}")
         assert "calmjs_artifacts/css/app.css" in found
+
+
+@pytest.mark.wrappers("collectstatic")
+def test_an_altered_file_is_refused_before_anything_is_deleted(project):
+    write_site(project.out)
+    write_tree(project.root, {"collected/earlier.css": ""})
+    (project.out / "assets/lazy.0a1b2c3d4e.js").write_text("altered")
+    refusal = project.manage("collectstatic --noinput --clear --skip-checks", ok=False)
+    assert "changed since the build: assets/lazy.0a1b2c3d4e.js. Run `calmjs build" in refusal
+    assert os.listdir(project.root / "collected") == ["earlier.css"]
+
+
+SHARED_STORAGE = """
+from django.contrib.staticfiles.storage import ManifestStaticFilesStorage, StaticFilesStorage
+class Storage(ManifestStaticFilesStorage):
+    def __init__(self):
+        super().__init__(manifest_storage=StaticFilesStorage(location="."))
+"""
+
+
+def test_releases_that_share_a_storage_each_name_their_own_files(project):
+    marks = ("1111111111", "2222222222")
+    releases = [Project(project.python, project.root / mark) for mark in marks]
+    for release, mark in zip(releases, marks):
+        write_tree(release.root, {"shared.py": SHARED_STORAGE})
+        release.set(
+            'STATIC_ROOT, STORAGES["staticfiles"]["BACKEND"] = "../collected", "shared.Storage"'
+        )
+        write_site(release.out, mark)
+        release.manage("collectstatic --noinput")
+    shutil.rmtree(releases[0].out)
+    for release, mark in zip(releases, marks):
+        page = release.render('{% calmjs "home" %}')
+        assert f"home.{mark}.js" in page
+        project.assert_served(page)
+
+
+def test_files_that_were_collected_with_the_manifest_under_its_own_name_are_read(project):
+    collected = write_site(project.root / "collected/calmjs").parent
+    names = [it.relative_to(collected).as_posix() for it in collected.rglob("*.*")]
+    stored = {"version": "1.1", "paths": {name: name for name in names}}
+    write_tree(collected, {"staticfiles.json": json.dumps(stored)})
+    assert outline(project.render('{% calmjs "home" %}')) == HOME
+
+
+@pytest.mark.wrappers("whitenoise")
+def test_a_running_worker_names_what_whitenoise_serves_and_caches_for_good(project):
+    write_site(project.out)
+    write_site(project.root / "next", "ffffffffff")
+    project.set("""
+del STORAGES
+ROOT_URLCONF, urlpatterns, ALLOWED_HOSTS = "settings", [], ["testserver"]
+MIDDLEWARE = ["whitenoise.middleware.WhiteNoiseMiddleware"]
+WHITENOISE_IMMUTABLE_FILE_TEST = "mine"
+""")
+    output = project.script("""
+import shutil
+from django.core.management import call_command
+from django.test import Client
+call_command("collectstatic", interactive=False, verbosity=0)
+client = Client()
+client.handler.load_middleware()
+shutil.copytree("next", "build/calmjs", dirs_exist_ok=True)
+call_command("collectstatic", interactive=False, verbosity=0)
+urls = [render('{% calmjs_url "home" %}'), "/static/mine.css", "/static/calmjs/manifest.json"]
+print(json.dumps([[it.status_code, "immutable" in it["Cache-Control"]] for it in map(client.get, urls)]))
+""")
+    assert json.loads(output) == [[200, True], [200, True], [200, False]]

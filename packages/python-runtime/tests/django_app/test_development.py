@@ -3,6 +3,7 @@
 import json
 import os
 
+import pytest
 from built_site import (
     HOME,
     announce,
@@ -26,6 +27,7 @@ def test_the_output_is_beside_pyproject_or_where_the_setting_says(project):
     assert "Install calmjs-bridge" in project.manage("calmjs build", ok=False, PATH="")
 
 
+@pytest.mark.wrappers("runserver")
 def test_dev_files_are_served_under_debug_and_never_collected(project):
     write_site(project.out)
     project.set(
@@ -51,9 +53,11 @@ print(json.dumps([page, [[it.status_code, it["Cache-Control"]] for it in respons
     assert asked == ["?entry=home", "?island=Cart"]
     assert elements(page)[4]["url"] == "/static/calmjs/dev-t/assets/home.live.js"
     assert (responses, found) == ([[200, "max-age=0, public"], [200, "no-cache"]], None)
-    assert sorted(os.listdir(project.root / "collected/calmjs")) == ["assets", "manifest.json"]
+    collected = os.listdir(project.root / "collected/calmjs")
+    assert {name.partition(".")[0] for name in collected} == {"assets", "manifest"}
 
 
+@pytest.mark.wrappers("makemessages")
 def test_makemessages_reads_only_sources(project):
     project.set('CALMJS_OUT_DIR = "out [1]/site"')
     folders = ["out [1]/site/assets", ".calmjs/a", "frontend/node_modules/a", "out [1]"]

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from built_site import (
     HOME,
     elements,
@@ -120,6 +121,7 @@ PARTS = {
 }
 
 
+@pytest.mark.wrappers("jinja_backend", "media", "templates")
 def test_each_way_to_render_a_part_has_each_file_once_with_the_nonce(project):
     write_site(project.out)
     project.set(SERVER)

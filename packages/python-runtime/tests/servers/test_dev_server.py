@@ -112,3 +112,21 @@ def test_its_files_are_served_uncached_and_only_with_dev(tmp_path, answer):
 
     assert get("assets/a.0a1b2c3d4e.js") == (200, "no-cache")
     assert get("assets/a.0a1b2c3d4e.js", dev=False) == get(".state.json") == (404, None)
+
+
+def test_only_the_announced_server_is_believed(tmp_path, answer, monkeypatch):
+    site = Site(tmp_path, "/s/")
+
+    def address_after(origin, token="t"):
+        announce(tmp_path, origin, token)
+        return site.url("home")
+
+    with answering(answer) as origin, answering(["other"]) as other:
+        monkeypatch.setenv("HTTP_PROXY", other)
+        assert address_after(origin) == LIVE
+        assert Site(tmp_path, "/s/", dev=False).url("home") == BUILT
+        assert address_after(origin, "of-a-server-that-has-died") == BUILT
+        assert address_after(other) == BUILT
+        assert address_after(None) == BUILT
+        assert address_after(origin) == LIVE
+    assert site.url("home") == BUILT

@@ -4,7 +4,7 @@ import sys
 from urllib.parse import unquote
 
 import pytest
-from built_site import HOME, ODD, announce, answering, elements, integrity, outline, write_site
+from built_site import HOME, ODD, elements, integrity, outline, write_site
 from calmjs_runtime import Site, SiteError
 from support import write_tree
 
@@ -73,24 +73,3 @@ def test_only_the_builds_own_files_are_offered(folder):
     refused = ["", "assets", ".secret", "assets/.hidden/a.js", "calmjs_artifacts.json", "a\0"]
     refused += ["../outside.js", "assets/../../outside.js", str(folder.parent / "outside.js")]
     assert [name for name in [*refused, "x" * 5000] if site.file(name)] == []
-
-
-def test_only_the_announced_dev_server_is_believed(folder, monkeypatch):
-    site = Site(folder, "/")
-
-    def announced(origin, token="t"):
-        announce(folder, origin, token)
-        return outline(site.tags("home"))
-
-    entries = {"home": {"styles": ["/live.css"], "scripts": ['/live.js?"><b>']}}
-    with answering({"token": "t", "entries": entries}) as origin, answering(["other"]) as other:
-        monkeypatch.setenv("HTTP_PROXY", other)
-        assert announced(origin) == ["stylesheet live", "module live"]
-        assert outline(Site(folder, "/", dev=False).tags("home")) == HOME
-        with pytest.raises(SiteError, match="`calmjs dev` has no entry 'look'"):
-            site.tags("look")
-        assert announced(origin, "of-a-server-that-has-died") == HOME
-        assert announced(other) == HOME
-        assert announced(None) == HOME
-        assert announced(origin) != HOME
-    assert outline(site.tags("home")) == HOME

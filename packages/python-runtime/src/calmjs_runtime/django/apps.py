@@ -9,13 +9,10 @@ from django.utils.module_loading import import_string
 
 from ..dev_server import DEV_FILE
 from .checks import check_deployment, check_site
-from .dev_tools import adapt_dev_tools
-from .engines import follow_renderings
 from .finders import ArtifactFinder, SiteFinder
-from .first_names import keep_first_names
-from .media import tell_entries_their_medium
 from .server_checks import check_deployed_rendering, check_server_rendering
 from .site import current_site
+from .wrappers import install_wrappers
 
 _MIDDLEWARE = "calmjs_runtime.django.middleware.page_middleware"
 
@@ -42,12 +39,9 @@ class CalmjsConfig(AppConfig):
             ),
         ]
         if _MIDDLEWARE not in settings.MIDDLEWARE:
-            # Innermost, so that it sees a response before anything compresses or caches it.
+            # It goes last, so that it sees a response before anything compresses or caches it.
             settings.MIDDLEWARE = [*settings.MIDDLEWARE, _MIDDLEWARE]
-        keep_first_names()
-        follow_renderings()
-        tell_entries_their_medium()
-        adapt_dev_tools()
+        install_wrappers()
         request_started.connect(_forget_templates)
         checks.register(check_site, "calmjs", checks.Tags.staticfiles)
         checks.register(check_deployment, "calmjs", deploy=True)

@@ -7,13 +7,18 @@ from contextlib import suppress
 from functools import cache
 
 from django.conf import settings
-from django.contrib.staticfiles.storage import staticfiles_storage
 from django.core.signals import setting_changed
 
 from ..artifacts import Artifact, find_artifact, is_module, with_stylesheets
 from ..errors import ArtifactNotFoundError
 from ..markup import Kind, Tag, integrity_of
-from .site import read_collected, static_url
+from .storage import (
+    StorageClosedError,
+    read_collected,
+    read_from_storage,
+    renames_files,
+    static_url,
+)
 
 
 def _kind(artifact: Artifact) -> Kind:
@@ -27,16 +32,21 @@ def _kind(artifact: Artifact) -> Kind:
     )
 
 
-def _tag(artifact: Artifact) -> Tag:
-    kind, name = _kind(artifact), artifact.static_name
-    url, content = static_url(name), artifact.path.read_bytes()
+def _served_content(artifact: Artifact) -> bytes:
     if not settings.DEBUG:
         # A storage that renames files also rewrites each url() and source map comment in them.
-        name = getattr(staticfiles_storage, "stored_name", str)(name)
-        with suppress(FileNotFoundError):
-            content = read_collected(name)
-    integrity = integrity_of(content)
-    if name == artifact.static_name and "?" not in url:
+        read = read_collected if renames_files() else read_from_storage
+        with suppress(FileNotFoundError, StorageClosedError):
+            return read(artifact.static_name)
+    return artifact.path.read_bytes()
+
+
+def _tag(artifact: Artifact) -> Tag:
+    kind = _kind(artifact)
+    url = static_url(artifact.static_name)
+    integrity = integrity_of(_served_content(artifact))
+    is_renamed = not settings.DEBUG and renames_files()
+    if not is_renamed and "?" not in url:
         # Under the same address, a browser would test its cached copy against the new hash.
         url += "?v=" + re.sub(r"\W", "", integrity)[6:16]
     return Tag(kind, url, integrity)

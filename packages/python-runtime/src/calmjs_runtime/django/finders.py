@@ -11,15 +11,16 @@ from django.contrib.staticfiles.finders import BaseFinder
 from django.contrib.staticfiles.utils import matches_patterns
 from django.core.checks import CheckMessage, Error
 from django.core.files.storage import FileSystemStorage
-from django.core.management import CommandError
 
 from ..artifacts import Artifact, absent_artifacts, load_order, servable_files
 from ..errors import ArtifactNotFoundError
 from ..installed import metadata_folders
 from ..manifest import MANIFEST_FILE
 from ..project import has_site
-from ..site import is_dev_file
+from ..site import is_dev_file, is_immutable
 from .site import PREFIX, configured_out_dir, current_site, project
+
+_SITE_PREFIX = PREFIX.rstrip("/")
 
 
 def _packages() -> dict[str, Path]:
@@ -49,24 +50,19 @@ def _answer(matches: list[str], find_all: bool, kwargs: dict[str, bool]) -> str 
     return matches[0] if matches and not (find_all or kwargs.get("all")) else matches
 
 
-class _OutputStorage(FileSystemStorage):
+class _Source(FileSystemStorage):
+    """A folder whose files are collected under `prefix`."""
+
+    def __init__(self, folder: Path, prefix: str) -> None:
+        super().__init__(location=str(folder))
+        self.prefix = prefix
+
     def get_modified_time(self, name: str) -> object:
-        if name == MANIFEST_FILE:
-            # So that it is always copied: after a rollback, the build is the older of the two.
-            raise NotImplementedError
-        return super().get_modified_time(name)
-
-
-def _storage(
-    folder: Path, prefix: str, kind: type[FileSystemStorage] = FileSystemStorage
-) -> object:
-    storage = kind(location=str(folder))
-    storage.prefix = prefix
-    return storage
-
-
-class SiteNotBuilt(CommandError, FileNotFoundError):
-    """Stops collectstatic, while django-debug-toolbar passes over a finder's OSError."""
+        if self.prefix == _SITE_PREFIX and is_immutable(name):
+            return super().get_modified_time(name)
+        # A file with no time is always copied. After a rollback, or an upgrade from a wheel that
+        # was built last week, the file to collect is older than the one that it replaces.
+        raise NotImplementedError
 
 
 class SiteFinder(BaseFinder):
@@ -82,13 +78,7 @@ class SiteFinder(BaseFinder):
 
     def list(self, ignore_patterns: Iterable[str] | None) -> Iterator[tuple[str, object]]:
         site = current_site()
-        # WhiteNoise lists the files as the server starts, and gives no patterns.
-        if ignore_patterns is not None and not site.file(MANIFEST_FILE) and expects_site():
-            raise SiteNotBuilt(
-                f"the site is not built: there is no {MANIFEST_FILE} in {site.folder}. "
-                "Run `calmjs build` first."
-            )
-        storage = _storage(site.folder, PREFIX.rstrip("/"), _OutputStorage)
+        storage = _Source(site.folder, _SITE_PREFIX)
         patterns = [*(ignore_patterns or [])]
         tops = [it for it in site.folder.glob("*") if not is_dev_file(f"{it.name}/")]
         files = [*tops, *(file for top in tops if top.is_dir() for file in top.rglob("*"))]
@@ -132,4 +122,4 @@ class ArtifactFinder(BaseFinder):
         for artifact in _artifacts():
             if not matches_patterns(artifact.name, ignore_patterns or []):
                 folder = artifact.path.parents[artifact.name.count("/")]
-                yield artifact.name, _storage(folder, PREFIX + artifact.package)
+                yield artifact.name, _Source(folder, PREFIX + artifact.package)

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
-
-from django.forms import Media
-
 from .pages import tags
 
 
@@ -36,24 +32,6 @@ class Entry:
         options = "".join(f", {name}={value!r}" for name, value in self._options.items())
         return f"Entry({self._name!r}{options})"
 
-
-def _as_stylesheet(item: object, medium: str) -> object:
-    if not isinstance(item, Entry):
-        return item
-    media = None if medium == "all" else medium
-    return Entry(item._name, **{"only": "css", "media": media, **item._options})
-
-
-@cache
-def tell_entries_their_medium() -> None:
-    """Django renders an object in `Media.css` without the key that it is listed under."""
-    usual = Media.render_css
-
-    def render_css(self: Media, **options: object) -> object:
-        listed = self._css
-        if any(isinstance(it, Entry) for items in listed.values() for it in items):
-            css = {key: [_as_stylesheet(it, key) for it in items] for key, items in listed.items()}
-            return usual(Media(css=css), **options)
-        return usual(self, **options)
-
-    Media.render_css = render_css
+    def _as_stylesheet(self, medium: str) -> Entry:
+        media = None if medium == "all" else medium
+        return Entry(self._name, **{"only": "css", "media": media, **self._options})

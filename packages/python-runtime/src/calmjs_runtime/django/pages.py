@@ -9,7 +9,7 @@ from ..rendering import Rendering, Variables, current_rendering
 from ..writer import Writer
 from .site import current_site
 
-STAND_IN = "calmjs nonce"
+NONCE_PLACEHOLDER = "calmjs nonce"
 """A variable that no template can set: a function whose answer is written in place of a nonce."""
 
 
@@ -22,21 +22,25 @@ def page_writer() -> Writer:
     return rendering.writer(_new_writer, _new_writer) if rendering else _new_writer()
 
 
+def request_nonce(request: object) -> object:
+    # It is `csp_nonce` under django-csp, and `_csp_nonce` under Django 6.
+    nonce = getattr(request, "csp_nonce", None)
+    return getattr(request, "_csp_nonce", None) if nonce is None else nonce
+
+
 def page_nonce(variables: Variables) -> object:
-    """The first that the tag's own variables, those further out or a request have."""
+    """The first nonce that the tag's variables, those further out or a request have."""
     rendering = current_rendering() or Rendering(variables)
-    for stand_in in rendering.values(STAND_IN):
-        if callable(stand_in):
-            return stand_in()
+    for placeholder in rendering.values(NONCE_PLACEHOLDER):
+        if callable(placeholder):
+            return placeholder()
     for nonce in (variables.get("csp_nonce"), *rendering.values("csp_nonce")):
         if nonce is not None:
             return nonce
-    own = getattr(variables, "request", None) or variables.get("request")
-    for request in (own, *rendering.values("request")):
-        # It is `csp_nonce` under django-csp, and `_csp_nonce` under Django 6.
-        for name in ("csp_nonce", "_csp_nonce"):
-            if (nonce := getattr(request, name, None)) is not None:
-                return nonce
+    nearest_request = getattr(variables, "request", None) or variables.get("request")
+    for request in (nearest_request, *rendering.values("request")):
+        if (nonce := request_nonce(request)) is not None:
+            return nonce
     return None
 
 

@@ -3,52 +3,30 @@
 from __future__ import annotations
 
 import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from urllib.parse import unquote
 
 from django.conf import settings
-from django.contrib.staticfiles.storage import staticfiles_storage
-from django.core.exceptions import ImproperlyConfigured
 from django.core.signals import setting_changed
-from django.templatetags.static import static
 
 from ..errors import SiteError
+from ..installed import RECORD_FILE
 from ..manifest import MANIFEST_FILE, Build
-from ..markup import quote_path
 from ..project import OUT_DIR, project_folder
 from ..site import Site
 from ..ssr.page import USUAL_TIMEOUT
+from . import storage
 from .application import DjangoApplication
 
 PREFIX = "calmjs/"
 
 
-def static_url(name: str) -> str:
-    try:
-        address, mark, query = str(static(name)).partition("?")
-    except ValueError as error:
-        raise SiteError(
-            f"{name} is not collected ({error}). Run `manage.py collectstatic`, and restart."
-        ) from None
-    # Some storages quote a name, and some do not. A signature covers the address as it is.
-    return f"{address}?{query}" if mark else quote_path(unquote(address))
-
-
-def read_collected(name: str) -> bytes:
-    try:
-        if staticfiles_storage.exists(name):
-            with staticfiles_storage.open(name) as file:
-                return bytes(file.read())
-    except ImproperlyConfigured:
-        pass  # There is no STATIC_ROOT.
-    raise FileNotFoundError(name)
-
-
 def _serves_from_finders() -> bool:
     """Whether files are served from where they were made, although DEBUG is off."""
-    if hasattr(staticfiles_storage, "stored_name"):
-        return False  # It gives no address to a file that it has not collected.
+    if storage.renames_files():
+        # Such a storage gives no address to a file that it has not collected.
+        return False
     # Django's test runner and pytest-django make this outbox.
     is_test = hasattr(sys.modules.get("django.core.mail"), "outbox")
     is_insecure = "runserver" in sys.argv and "--insecure" in sys.argv
@@ -67,24 +45,30 @@ class StaticSite(Site):
         self._application = DjangoApplication()
 
     def _url(self, name: str) -> str:
-        return static_url(PREFIX + name)
+        return storage.static_url(PREFIX + name)
 
     def _read(self) -> Build:
         built = self.file(MANIFEST_FILE)
         if self._debug or (built and _serves_from_finders()):
             return self._read_folder()
+        # If the storage is closed to us, a release that has its build needs no download.
+        read = storage.read_from_storage if built else storage.read_collected
         try:
-            collected = read_collected(PREFIX + MANIFEST_FILE)
-        except FileNotFoundError:
+            collected = read(PREFIX + MANIFEST_FILE)
+        except (FileNotFoundError, storage.StorageClosedError):
             return self._read_folder()
         if built and built.read_bytes() == collected:
-            # The same build, whose record saves fetching each file from the storage to hash it.
+            # The folder's record of hashes saves fetching each file from the storage.
             return self._read_folder()
-        return Build(
-            lambda name: collected if name == MANIFEST_FILE else read_collected(PREFIX + name),
-            "the collected static files",
-            "`calmjs build` and `manage.py collectstatic`, and restart",
-        )
+
+        def read_file(name: str) -> bytes:
+            if name == RECORD_FILE:
+                # The record is never collected.
+                raise FileNotFoundError(name)
+            return collected if name == MANIFEST_FILE else storage.read_collected(PREFIX + name)
+
+        renewal = "`calmjs build` and `manage.py collectstatic`, and restart"
+        return Build(read_file, "the collected static files", renewal)
 
 
 def is_stubbed() -> bool:
@@ -111,6 +95,17 @@ _fixed_out_dir = cache(_out_dir)
 def current_site() -> Site:
     # Under DEBUG the project's folders may be made while the server runs.
     return _site(_out_dir(), True) if settings.DEBUG else _site(_fixed_out_dir(), False)
+
+
+def settle_on_build() -> None:
+    """Reads the manifest as a server starts, which is when WhiteNoise lists what it will serve.
+
+    A remote storage has every release's files, and a connection to it would not survive a fork.
+    """
+    if not settings.DEBUG and not is_stubbed() and storage.is_local():
+        # A site that is not built is for its tags to report.
+        with suppress(SiteError, ValueError):
+            current_site()._build()
 
 
 def _forget(**_: object) -> None:
