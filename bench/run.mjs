@@ -1,5 +1,5 @@
 // npm run bench -- [--pairs 7] [--skip-peer] [--skip-large] [--skip-dev] [JOB...]
-// The jobs: react pages hot islands d3 minified npm webpack rspack rjs scss artifact
+// The jobs: react pages application costs hot islands d3 minified npm webpack rspack rjs scss artifact
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import path from 'node:path';

@@ -62,7 +62,7 @@ function script(label, imports) {
   return `${heads}${own}\nexport const all = [${count(12).map((n) => `report${n}`)}, ${parts}];\n`;
 }
 
-const viteConfig = (root, input, alias = {}) => ({
+export const viteConfig = (root, input, alias = {}) => ({
   root,
   resolve: { alias },
   server: { cors: true, fs: { strict: false } },
@@ -96,7 +96,7 @@ export function writeReactSite(project, site, scale) {
   );
   writeFiles(project, {
     'pyproject.toml': `[project]\nname = "site"\nversion = "1"\ndependencies = ${JSON.stringify(libraries)}\n`,
-    'frontend/package.json': JSON.stringify({ dependencies: DEPENDENCIES }),
+    'package.json': JSON.stringify({ dependencies: DEPENDENCIES }),
     ...Object.fromEntries(Object.entries(PAGES).map(([name, text]) => [`frontend/${name}`, text])),
     'frontend/libraries.js': `${script(
       'site',
@@ -105,6 +105,7 @@ export function writeReactSite(project, site, scale) {
   });
   return {
     vite: viteConfig(project, ['frontend/entries/home.tsx', 'frontend/entries/report.tsx'], alias),
+    vitePlugin: 'react',
     page: 'home.tsx',
     edits: {
       script: (n) => [{ 'frontend/Counter.tsx': counter(`edit ${n}`) }, showsText(`edit ${n}`)],

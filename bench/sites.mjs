@@ -1,8 +1,11 @@
 // calmjs build and calmjs dev against Vite, on the same sources.
 import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { registryDate } from '../scripts/locked-versions.mjs';
 import { npm, run, sitePackages } from '../scripts/setup.mjs';
+import { writeApplication } from './application.mjs';
 import { calmjsTags, compareDev, viteTags } from './dev-loop.mjs';
 import { measure, measurePairs } from './measure.mjs';
 import { against, comparisonCells, printTable } from './report.mjs';
@@ -12,7 +15,7 @@ import { writeFiles } from './stack.mjs';
 const react = (scale) => (cwd, python) => writeReactSite(cwd, sitePackages(python), scale);
 const pages = (number) => (cwd) => writeSiteOfPages(cwd, number);
 
-/** `forced` and `bytes` are targets, as multiples of Vite's. `editGrowth` is one against the site before. */
+/** `forced`, `edited` and `bytes` are targets, as multiples of Vite's. `editGrowth` is one against the site before. */
 export const SITES = {
   react: [
     { name: 'Two pages', write: react(0), forced: 1.15, bytes: 1.05 },
@@ -20,22 +23,25 @@ export const SITES = {
     { name: 'With 6001 modules', write: react(10), forced: 1.15, bytes: 1.05, isLarge: true },
   ],
   pages: [
-    { name: '30 pages', write: pages(30), forced: 1.5, bytes: 1.25 },
-    { name: '300 pages', write: pages(300), forced: 1.5, bytes: 1.25, editGrowth: 2 },
+    { name: '30 pages', write: pages(30), forced: 1.4, edited: 0.9, bytes: 1.25 },
+    { name: '300 pages', write: pages(300), forced: 1.4, edited: 0.9, bytes: 1.25, editGrowth: 2 },
   ],
+  application: [{ name: 'An application', write: writeApplication, forced: 1.15, bytes: 1.05 }],
 };
 
-function installVite(folder) {
+export function installVite(folder) {
   mkdirSync(folder, { recursive: true });
   writeFileSync(path.join(folder, 'package.json'), '{}');
-  npm(['install', '--silent', '--no-audit', 'vite@8', '@vitejs/plugin-react'], { cwd: folder });
+  const packages = ['vite@8', '@vitejs/plugin-react', '@vitejs/plugin-vue', 'sass-embedded@1'];
+  npm(['install', '--silent', `--before=${registryDate()}`, ...packages], { cwd: folder });
   const { version } = JSON.parse(
     readFileSync(path.join(folder, 'node_modules/vite/package.json'), 'utf8'),
   );
   console.log(`\nVite ${version}`);
   return {
     command: [process.execPath, path.join(folder, 'node_modules/vite/bin/vite.js')],
-    plugin: pathToFileURL(path.join(folder, 'node_modules/@vitejs/plugin-react/dist/index.js')),
+    pluginFile: (name) =>
+      createRequire(path.join(folder, 'package.json')).resolve(`@vitejs/plugin-${name}`),
   };
 }
 
@@ -49,7 +55,7 @@ function firstLoad(folder, manifestFile, page) {
   return { files: files.size, bytes: sizes.reduce((sum, size) => sum + size) };
 }
 
-function buildRows({ options, calmjs, vite, python, edits, forced }, pairs) {
+function buildRows({ options, calmjs, vite, python, edits, ...targets }, pairs) {
   const time = (...command) => measure(python, command, options);
   let number = 100;
   const edited = () => {
@@ -57,14 +63,31 @@ function buildRows({ options, calmjs, vite, python, edits, forced }, pairs) {
     return time(calmjs, 'build');
   };
   return [
-    ['`calmjs build --force`', forced, () => time(calmjs, 'build', '--force')],
-    ['`calmjs build`, one file edited', 0.7, edited],
+    ['`calmjs build --force`', targets.forced, () => time(calmjs, 'build', '--force')],
+    ['`calmjs build`, one file edited', targets.edited ?? 0.7, edited],
     ['`calmjs build`, nothing changed', 0.25, () => time(calmjs, 'build')],
   ].map(([job, target, ours]) => ({
     job,
     target,
     ...measurePairs(pairs, ours, () => time(...vite.command, 'build')),
   }));
+}
+
+/** Against the checker alone, which is how a Vite project runs it. */
+function typeRows({ options, calmjs, python, typeChecker }, pairs) {
+  if (!typeChecker) return [];
+  const ours = () => measure(python, [calmjs, 'check', '--types'], options);
+  const theirs = () => measure(python, [process.execPath, ...typeChecker], options);
+  return [{ job: '`calmjs check --types`', ...measurePairs(pairs, ours, theirs) }];
+}
+
+export function writeViteConfig(cwd, { vite: config, vitePlugin }, vite) {
+  const plugin = vitePlugin && pathToFileURL(vite.pluginFile(vitePlugin));
+  const plugins = plugin ? `[(await import('${plugin}')).default()]` : '[]';
+  writeFileSync(
+    path.join(cwd, 'vite.config.mjs'),
+    `export default { ...${JSON.stringify(config)}, plugins: ${plugins} };\n`,
+  );
 }
 
 async function devRows({ options, calmjs, vite, edits, page }, browser, pairs) {
@@ -104,12 +127,8 @@ export async function benchSites(scratch, { python, calmjs }, sites, { pairs, br
   const measured = [];
   for (const { write, ...chosen } of sites) {
     const cwd = path.join(scratch, chosen.name.replaceAll(' ', '-'));
-    const { vite: config, ...written } = write(cwd, python);
-    const plugins = written.page.endsWith('x') ? '[react()]' : '[]';
-    writeFileSync(
-      path.join(cwd, 'vite.config.mjs'),
-      `import react from '${vite.plugin}';\nexport default { ...${JSON.stringify(config)}, plugins: ${plugins} };\n`,
-    );
+    const written = write(cwd, python);
+    writeViteConfig(cwd, written, vite);
     run(calmjs, ['build', '--quiet'], { cwd });
     const site = {
       ...chosen,
@@ -123,10 +142,12 @@ export async function benchSites(scratch, { python, calmjs }, sites, { pairs, br
     const rows = [
       ...buildRows(site, site.isLarge ? fewer : pairs),
       ...(browser ? await devRows(site, browser, site.isLarge ? 1 : fewer) : []),
+      ...typeRows(site, fewer),
     ];
     printSite(site, rows);
     measured.push(rows);
   }
+  if (sites.length < 2) return;
   const [smaller, larger] = measured.slice(-2);
   const { editGrowth } = sites.at(-1);
   const growth = (index, target) =>
