@@ -14,7 +14,7 @@ const textOf = (importer: string): string =>
 export function styleOf(request: string, importer: string, matters: () => boolean): ImportStyle {
   if (isRelative(request) || /\.m[jt]s$/.test(importer) || !isScript(importer)) return 'import';
   const text = textOf(importer);
-  if (!/require|define/.test(text) || !matters()) return 'import';
+  if (!/\b(require|define)\b/.test(text) || !matters()) return 'import';
   // The lexer is many times faster, but would take TypeScript's `import type` for an import.
   if (!/\.c?tsx?$/.test(importer) && staticImports(text).includes(request)) return 'import';
   try {
