@@ -6,6 +6,7 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { ensureBrowser } from '../scripts/browser.mjs';
 import { createVenv, programIn, ROOT, run } from '../scripts/setup.mjs';
+import { benchCosts } from './costs.mjs';
 import { benchD3Size } from './d3-size.mjs';
 import { benchFiles, JOBS } from './files.mjs';
 import { benchHotUpdates } from './hot-updates.mjs';
@@ -56,6 +57,7 @@ for (const [name, all] of Object.entries(SITES)) {
 if (wants('hot')) await benchHotUpdates(scratch, wheel, browser, Math.min(pairs, 3));
 if (wants('islands')) await benchIslands(scratch, wheel, browser);
 await browser.close();
+if (wants('costs')) benchCosts(scratch, wheel, pairs);
 if (wants('d3')) await benchD3Size(scratch, wheel);
 if (wants('minified')) benchMinified(scratch, wheel, pairs);
 const jobs = JOBS.filter(({ name }) => wants(name));
