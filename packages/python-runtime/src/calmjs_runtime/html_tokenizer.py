@@ -7,13 +7,14 @@ counts as text, in a `<textarea>` or after `<!--` in a script, differs between p
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
+from functools import cache
 from html import unescape
 from typing import Literal, NamedTuple
 
 from .markup import MARK
 
-_FLAGS = re.ASCII | re.DOTALL | re.IGNORECASE
+_FLAGS = re.ASCII | re.DOTALL
 _SPACE = r"\t\n\f\r "
 _NAME_END = rf"(?=[{_SPACE}/>])"
 
@@ -22,30 +23,31 @@ _ATTRIBUTE_NAME = rf"[^{_SPACE}/>][^{_SPACE}/>=]*(?=[{_SPACE}/>=])"
 _VALUE = rf""""[^"]*"|'[^']*'|[^{_SPACE}>"'][^{_SPACE}>]*(?=[{_SPACE}>])|(?=>)"""
 _EQUALS = rf"[{_SPACE}]*=[{_SPACE}]*"
 _ATTRIBUTES = rf"(?:[{_SPACE}/]*{_ATTRIBUTE_NAME}(?:{_EQUALS}(?:{_VALUE})|(?![{_SPACE}]*=)))*"
-_TAG_NAME = rf"[a-z][^{_SPACE}/>]*{_NAME_END}"
+_TAG_NAME = rf"[a-zA-Z][^{_SPACE}/>]*{_NAME_END}"
 _TAG_END = rf"[{_SPACE}/]*>"
 _COMMENT = r"<!--(?:-?>|.*?--!?>)"
-_DECLARATION = r"<(?:!(?!--)|\?|/(?![a-z]))[^>]*>"
-_TEXT = r"[^<]+|<(?=[^a-z!?/])"
+_DECLARATION = r"<(?:!(?!--)|\?|/(?![a-zA-Z]))[^>]*>"
+_TEXT = r"[^<]+|<(?=[^a-zA-Z!?/])"
 
 _ATTRIBUTE = re.compile(rf"({_ATTRIBUTE_NAME})(?:{_EQUALS}({_VALUE}))?", _FLAGS)
 _TAG = re.compile(rf"<(/?)({_TAG_NAME}){_ATTRIBUTES}({_TAG_END})", _FLAGS)
 
 # We wrote these ourselves, with every value escaped.
+_MARKED_END = rf"[^<>]*>(?<= {MARK}>)"
 _MARKED = (
-    rf"<(?:link [^<>]* {MARK}>"
-    rf"|script [^<>]* {MARK}>[^<]*</script>"
-    rf"|template [^<>]* {MARK}></template>)"
+    rf"<(?:link {_MARKED_END}"
+    rf"|script {_MARKED_END}[^<]*</script>"
+    rf"|template {_MARKED_END}</template>)"
 )
 MARKED_ELEMENT = re.compile(_MARKED)
 _MARKED_RUN = re.compile(rf"{_MARKED}(?:\n?{_MARKED})*")
 
 _TEXT_ELEMENTS = {
-    name: re.compile(f"</{name}{_NAME_END}", _FLAGS)
+    name: re.compile(f"</(?i:{name}){_NAME_END}", _FLAGS)
     for name in ("iframe", "noembed", "noframes", "style", "textarea", "title", "xmp")
 }
 _FOREIGN_ELEMENTS = ("math", "svg")
-_SCRIPT_SIGN = re.compile(rf"<!(?=--)|-->|</?script{_NAME_END}", _FLAGS)
+_SCRIPT_SIGN = re.compile(rf"<!(?=--)|-->|</?(?i:script){_NAME_END}", _FLAGS)
 _ALWAYS_READ = (*_TEXT_ELEMENTS, *_FOREIGN_ELEMENTS, "link", "plaintext", "script", "template")
 
 
@@ -99,12 +101,13 @@ def _end_of_text(name: str, html: str, start: int) -> int | None:
     return end_tag.start() if end_tag else None
 
 
-def _skipper(names: Collection[str] | None) -> re.Pattern[str]:
+@cache
+def _skipper(names: tuple[str, ...] | None) -> re.Pattern[str]:
     """Matches a stretch with none of the wanted tags, which is much quicker than reading each."""
     choices = [_TEXT, _COMMENT, _DECLARATION]
     if names is not None:
         wanted = "|".join((*_ALWAYS_READ, *names))
-        choices.insert(1, rf"</?(?!(?:{wanted}){_NAME_END}){_TAG_NAME}{_ATTRIBUTES}{_TAG_END}")
+        choices.insert(1, rf"</?(?!(?i:{wanted}){_NAME_END}){_TAG_NAME}{_ATTRIBUTES}{_TAG_END}")
     # The limit bounds the memory that the pattern takes.
     return re.compile(f"(?:{'|'.join(choices)}){{1,200}}", _FLAGS)
 
@@ -112,7 +115,7 @@ def _skipper(names: Collection[str] | None) -> re.Pattern[str]:
 class Tokenizer:
     """Takes a page in pieces. It reports at least the tags of these names, or with None, all."""
 
-    def __init__(self, names: Collection[str] | None) -> None:
+    def __init__(self, names: tuple[str, ...] | None) -> None:
         self._skip = _skipper(names).match
         self._foreign_depth = 0
         self.unread = ""

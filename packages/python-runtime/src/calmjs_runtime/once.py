@@ -27,7 +27,8 @@ class _Load(NamedTuple):
 
 
 def _load_of(element: str) -> _Load:
-    attributes = attributes_of(element)
+    # A <template> names no file, and its data may be long.
+    attributes = {} if element.startswith("<template") else attributes_of(element)
     url = attributes.get("href") or attributes.get("src")
     if not url:
         return _Load("data", element)
