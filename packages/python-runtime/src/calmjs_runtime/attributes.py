@@ -39,11 +39,12 @@ def parse_attributes(keywords: Mapping[str, object]) -> Attributes:
 
 
 def attributes_for(kind: Kind, attributes: Attributes, is_last: bool) -> Attributes:
+    """Those that one of a tag's elements gets. An id has to be unique, so only the last has it."""
     if kind in ("preload", "style preload"):
         return {name: value for name, value in attributes.items() if name in _FOR_FETCHING}
-    foreign = _FOR_SCRIPTS if kind == "stylesheet" else _FOR_STYLESHEETS
+    for_other_kind = _FOR_SCRIPTS if kind == "stylesheet" else _FOR_STYLESHEETS
     return {
         name: value
         for name, value in attributes.items()
-        if name not in foreign and (is_last or name != "id")
+        if name not in for_other_kind and (is_last or name != "id")
     }

@@ -38,7 +38,7 @@ class Island(NamedTuple):
     stylesheets: list[Tag]
     preloads: list[Tag]
     files: str
-    """For the loader, which looks for them beside itself."""
+    """The names of its files, which the loader looks for beside itself."""
     stylesheet_files: str
     reserved_props: list[str]
     uses: Uses | None
@@ -50,10 +50,12 @@ def _for_loader(files: Iterable[str]) -> str:
 
 
 class Catalog(ABC):
-    def __init__(self, manifest: Manifest, holder: str, mend: str) -> None:
+    """The error for an unknown name calls it `description`, and ends with `next_step`."""
+
+    def __init__(self, manifest: Manifest, description: str, next_step: str) -> None:
         self._manifest = manifest
-        self._holder = holder
-        self._mend = mend
+        self._description = description
+        self._next_step = next_step
         self._entry_names: Collection[str] = manifest.entries
         self._island_names: Collection[str] = manifest.islands
 
@@ -66,7 +68,7 @@ class Catalog(ABC):
     def entry(self, name: str) -> list[Tag]:
         if name not in self._manifest.entries:
             raise self._unknown("entry", name, self._entry_names)
-        return [self._tag(*it) for it in self._manifest.entry_files(name)]
+        return [self._tag(kind, file) for kind, file in self._manifest.entry_files(name)]
 
     def island(self, name: str) -> Island:
         if name not in self._manifest.islands:
@@ -79,7 +81,8 @@ class Catalog(ABC):
         preloads += [self._tag("preload", file) for file in scripts]
         loader = self._tag("module", self._manifest.loader)
         stylesheet = partial(self._tag, "stylesheet")
-        server, on_server = self._manifest.server, None
+        server = self._manifest.server
+        on_server = None
         if server and name in server.islands:
             styles = [*server.css, *styles]
             # The loader lies in a folder of the output folder, and scripts find assets from there.
@@ -118,21 +121,23 @@ class Catalog(ABC):
         if what == "entry" and name in self._island_names and name not in names:
             return SiteError(f"{name!r} is an island, not an entry. Place it with calmjs_island.")
         others = sorted({*names} - {name})
-        by_lower = {it.lower(): it for it in others}
-        matches = get_close_matches(name.lower(), by_lower, 1)
-        near = "".join(f" Did you mean {by_lower[it]!r}?" for it in matches)
+        by_lower_case = {other.lower(): other for other in others}
+        matches = get_close_matches(name.lower(), by_lower_case, 1)
+        suggestion = f" Did you mean {by_lower_case[matches[0]]!r}?" if matches else ""
         listed = ", ".join(others[:_MOST_LISTED]) or "none"
         if len(others) > _MOST_LISTED:
             listed += f" and {len(others) - _MOST_LISTED} more"
         return SiteError(
-            f"{self._holder} has no {what} {name!r} (it has {listed}).{near} "
-            f"{_DEFINITIONS[what]}; {self._mend}."
+            f"{self._description} has no {what} {name!r} (it has {listed}).{suggestion} "
+            f"{_DEFINITIONS[what]}; {self._next_step}."
         )
 
 
 class BuildCatalog(Catalog):
     def __init__(self, build: Build, address: Callable[[str], str]) -> None:
-        super().__init__(build.manifest, f"the build in {build.place}", f"then run {build.renewal}")
+        super().__init__(
+            build.manifest, f"the build in {build.place}", f"then run {build.update_steps}"
+        )
         self._build = build
         self._served_at = address
 
@@ -148,14 +153,17 @@ class DevCatalog(Catalog):
         super().__init__(answer.manifest, "`calmjs dev`", "its terminal says why it left one out")
         self._answer = answer
         self._served_at = address
-        self._entry_names, self._island_names = answer.entry_names, answer.island_names
+        self._entry_names = answer.entry_names
+        self._island_names = answer.island_names
 
     def _address(self, file: str) -> str:
         token = self._answer.token
         inner = file.removeprefix(f"{DEV_PREFIX}{token}/")
         url = self._served_at(f"{DEV_PREFIX}{token}/{inner}")
-        # A CDN does not have these files.
-        return f"{self._answer.origin}/{token}/{quote_path(inner)}" if urlsplit(url).netloc else url
+        if urlsplit(url).netloc:
+            # A CDN does not have these files, so they come from `calmjs dev` itself.
+            return f"{self._answer.origin}/{token}/{quote_path(inner)}"
+        return url
 
     def _tag(self, kind: Kind, file: str) -> Tag:
         return Tag(kind, self._address(file))

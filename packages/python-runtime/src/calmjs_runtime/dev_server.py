@@ -9,40 +9,50 @@ import re
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlencode, urlsplit
 
 from .errors import SiteError
-from .manifest import MALFORMED, Manifest, strings
+from .manifest import MALFORMED, Manifest, string, strings
 
 DEV_FILE = ".calmjs-dev.json"
 DEV_PREFIX = "dev-"
-"""With a server's token, the name of its folder in the output folder."""
+"""A server writes into the folder whose name is this and its token."""
 
 _STATE_FILE = ".state.json"
 _CONNECT_SECONDS = 1
 _COMPILE_SECONDS = 30
 _HEARTBEAT_SECONDS = 10
 
-Stamp = tuple[int, int, int, int]
+
+class Stamp(NamedTuple):
+    """It changes whenever its file does, and costs no read."""
+
+    inode: int
+    size: int
+    modified_ns: int
+    changed_ns: int
 
 
 def stamp(file: Path) -> Stamp | None:
-    """Changes whenever the file does, and costs no read."""
     try:
         status = os.stat(file)
     except OSError:
         return None
-    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return Stamp(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
 
 class _Announcement:
+    """The file in which a running server says where it is."""
+
     def __init__(self, content: bytes) -> None:
         announced = json.loads(content)
         if announced["format_version"] != 1:
             raise ValueError("its format is newer than this calmjs-runtime")
-        self.origin, self.token = strings([announced["origin"], announced["token"]])
+        self.origin = string(announced["origin"])
+        self.token = string(announced["token"])
         if not re.fullmatch(r"[\w-]+", self.token):
-            raise ValueError("its token is no folder's name")
+            raise ValueError("its token cannot be the name of a folder")
         self.is_shared = announced.get("shared") is True
         self.address = announced.get("local") or (None if self.is_shared else self.origin)
 
@@ -64,7 +74,7 @@ class Answer:
 
 
 def _fetch(address: str, query: str) -> bytes:
-    # Not urllib, which would go through HTTP_PROXY and follow redirects.
+    # urllib would go through HTTP_PROXY and follow redirects.
     from http.client import HTTPConnection, HTTPException
 
     url = urlsplit(address)
@@ -82,12 +92,12 @@ def _fetch(address: str, query: str) -> bytes:
         connection.close()
 
 
-class _Contact:
-    """How it has gone with the server of one announcement."""
+class _Client:
+    """Asks the server of one announcement, less and less often while it does not answer."""
 
-    def __init__(self, content: bytes) -> None:
-        self.content = content
-        self.is_missed = False
+    def __init__(self, announcement: bytes) -> None:
+        self.announcement = announcement
+        self.has_warned = False
         self._silent_since: float | None = None
         self._next_try = 0.0
 
@@ -112,41 +122,41 @@ class DevServer:
     def __init__(self, folder: Path) -> None:
         self._file = folder / DEV_FILE
         self._seen: Stamp | None = None
-        self._contact = _Contact(b"")
+        self._client = _Client(b"")
 
     def ask(self, entries: Sequence[str], islands: Sequence[str]) -> Answer | None:
-        """None unless it is running. It compiles what is named before it answers."""
+        """The server compiles what is named before it answers. With no server, this is None."""
         seen = stamp(self._file)
         if seen is None:
             return None
-        names = [*(("entry", it) for it in entries), *(("island", it) for it in islands)]
+        query = urlencode({"entry": entries, "island": islands}, doseq=True, errors="replace")
         try:
             if seen != self._seen:
                 # A server that shares its folder touches the file, and is still the same one.
                 content = self._file.read_bytes()
-                if content != self._contact.content:
-                    self._contact = _Contact(content)
+                if content != self._client.announcement:
+                    self._client = _Client(content)
                 self._seen = seen
-            answer = self._answer(urlencode(names, errors="replace") or "lazy", seen[2] / 1e9)
+            answer = self._answer(query or "lazy", seen.modified_ns / 1e9)
         except (OSError, *MALFORMED) as error:
-            if not self._contact.is_missed:
-                self._contact.is_missed = True
+            if not self._client.has_warned:
+                self._client.has_warned = True
                 logging.getLogger("calmjs").warning(
                     "the `calmjs dev` of %s does not answer (%s); using the last build",
                     self._file,
                     error,
                 )
             return None
-        self._contact.is_missed = False
+        self._client.has_warned = False
         if answer.failure:
             raise SiteError(f"`calmjs dev` has nothing to serve: {answer.failure}")
         return answer
 
     def _answer(self, query: str, touched: float) -> Answer:
-        contact = self._contact
-        server = _Announcement(contact.content)
+        client = self._client
+        server = _Announcement(client.announcement)
         try:
-            return contact.ask(server, query)
+            return client.ask(server, query)
         except (OSError, *MALFORMED):
             if not server.is_shared or time.time() - touched >= _HEARTBEAT_SECONDS:
                 raise

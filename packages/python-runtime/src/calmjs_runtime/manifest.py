@@ -15,7 +15,9 @@ MANIFEST_FILE = "manifest.json"
 MALFORMED = (ValueError, LookupError, TypeError, AttributeError)
 """What reading JSON of the wrong shape raises."""
 
-_ISLAND, _PUBLIC, _LOADER = "island:", "public:", "calmjs:islands"
+_ISLAND = "island:"
+_PUBLIC = "public:"
+_LOADER = "calmjs:islands"
 _SERVER = "calmjs:server"
 
 
@@ -42,6 +44,12 @@ def strings(value: object) -> list[str]:
     raise ValueError(f"expected names, not {value!r}")
 
 
+def string(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    raise ValueError(f"expected a name, not {value!r}")
+
+
 def _uses(urls: list[str], messages: list[str]) -> Uses | None:
     return Uses(urls, messages) if urls or messages else None
 
@@ -50,9 +58,9 @@ class Manifest:
     def __init__(self, content: object) -> None:
         if not isinstance(content, dict):
             raise ValueError("expected an object")
-        chunks = self._chunks = {
+        chunks = {
             key: _Chunk(
-                strings([item["file"]])[0],
+                string(item["file"]),
                 bool(item.get("isEntry")),
                 strings(item.get("imports", [])),
                 strings(item.get("css", [])),
@@ -62,8 +70,10 @@ class Manifest:
             )
             for key, item in content.items()
         }
-        for key in {key for chunk in chunks.values() for key in chunk.imports} - chunks.keys():
-            raise ValueError(f"it imports {key}, which it does not list")
+        self._chunks = chunks
+        imported = {key for chunk in chunks.values() for key in chunk.imports}
+        if unlisted := imported - chunks.keys():
+            raise ValueError(f"it imports {min(unlisted)}, which it does not list")
         self.entries = {key: chunk.file for key, chunk in chunks.items() if chunk.is_entry}
         self.islands = self._named(_ISLAND)
         self.public = self._named(_PUBLIC)
@@ -108,9 +118,9 @@ class Manifest:
         return self.entry_files(_ISLAND + name)
 
     def entry_files(self, name: str) -> list[tuple[Kind, str]]:
-        own = self._chunks[name]
+        entry = self._chunks[name]
         # A classic script imports nothing, so what it is said to import has to be run for it.
-        imported: Kind = "preload" if own.classic_scripts is None else "module"
+        imported: Kind = "preload" if entry.classic_scripts is None else "module"
         files: list[tuple[Kind, str]] = []
         for chunk in self._walk(name):
             files += [("stylesheet", file) for file in chunk.css]
@@ -119,7 +129,7 @@ class Manifest:
             elif chunk.file.endswith(".css"):
                 files.append(("stylesheet", chunk.file))
             else:
-                files.append(("module" if chunk is own else imported, chunk.file))
+                files.append(("module" if chunk is entry else imported, chunk.file))
         return [*dict.fromkeys(files)]
 
     def _walk(self, start: str) -> Iterator[_Chunk]:
@@ -127,20 +137,22 @@ class Manifest:
         seen = {start}
         stack = [(start, iter(self._chunks[start].imports))]
         while stack:
-            key = next((key for key in stack[-1][1] if key not in seen), None)
+            importer, imports = stack[-1]
+            key = next((key for key in imports if key not in seen), None)
             if key is None:
-                yield self._chunks[stack.pop()[0]]
+                stack.pop()
+                yield self._chunks[importer]
             else:
                 seen.add(key)
                 stack.append((key, iter(self._chunks[key].imports)))
 
 
-def _recorded(read: Callable[[str], bytes]) -> dict[str, str]:
-    """Empty for a record that is absent or of another format: the files can be hashed instead."""
+def _recorded_hashes(read: Callable[[str], bytes]) -> dict[str, str]:
+    """There are none if the record is absent or of another format. The files are then hashed."""
     try:
         record = json.loads(read(RECORD_FILE))
         files = record["calmjs_artifacts"][MANIFEST_FILE]["files"]
-        hashes = {name: strings([item["integrity"]])[0] for name, item in files.items()}
+        hashes = {name: string(item["integrity"]) for name, item in files.items()}
         return hashes if record["format_version"] == 1 else {}
     except (OSError, *MALFORMED):
         return {}
@@ -149,15 +161,15 @@ def _recorded(read: Callable[[str], bytes]) -> dict[str, str]:
 class Build:
     """One build. `read` gives a file of the output folder, which messages call `place`.
 
-    `renewal` is what to run for a newer one.
+    `update_steps` says what to run for a newer build.
     """
 
     def __init__(
-        self, read: Callable[[str], bytes], place: str, renewal: str = "`calmjs build`"
+        self, read: Callable[[str], bytes], place: str, update_steps: str = "`calmjs build`"
     ) -> None:
         self._read = read
         self.place = place
-        self.renewal = renewal
+        self.update_steps = update_steps
         try:
             self.manifest = Manifest(json.loads(read(MANIFEST_FILE)))
         except FileNotFoundError:
@@ -169,7 +181,7 @@ class Build:
             raise SiteError(
                 f"cannot read {MANIFEST_FILE} in {place} ({error!r}). Run `calmjs build --force`."
             ) from None
-        self.hashes = _recorded(read)
+        self.hashes = _recorded_hashes(read)
 
     def content(self, name: str) -> bytes:
         try:

@@ -41,29 +41,33 @@ def integrity_of(content: bytes) -> str:
 
 
 def quote_path(path: str) -> str:
-    """Spelt as a browser spells a relative import, or the module would run twice."""
+    """Quotes as a browser quotes a relative import. A module with two addresses would run twice."""
     return quote(path, safe="/!$&'()*+,:;=@[]")
 
 
 def nonce_text(nonce: object) -> str:
-    # Django's nonce is made by `str`, and is false until then.
+    # Django's nonce is lazy: it is false until `str` has made it.
     return "" if nonce is None else str(nonce)
 
 
 def in_order(tags: Iterable[Tag]) -> list[Tag]:
-    """Each once, with stylesheets first. A module that is run needs no preload."""
+    """Each tag once, with stylesheets first. A module that is run needs no preload."""
     unique = dict.fromkeys(tags)
-    run = {tag.url for tag in unique if tag.kind == "module"}
-    needed = (tag for tag in unique if tag.kind != "preload" or tag.url not in run)
+    modules = {tag.url for tag in unique if tag.kind == "module"}
+    needed = (tag for tag in unique if tag.kind != "preload" or tag.url not in modules)
     return sorted(needed, key=lambda tag: [*_ELEMENTS].index(tag.kind))
 
 
 def element(tag: Tag, nonce: str, attributes: Mapping[str, str | None] | None = None) -> str:
     """An attribute whose value is None is written bare."""
-    own = {name: value for name, value in (("integrity", tag.integrity), ("nonce", nonce)) if value}
+    written = dict(attributes or {})
+    if tag.integrity:
+        written["integrity"] = tag.integrity
+    if nonce:
+        written["nonce"] = nonce
     more = "".join(
         f" {name}" if value is None else f' {name}="{escape(value)}"'
-        for name, value in {**(attributes or {}), **own}.items()
+        for name, value in written.items()
     )
     # Without CORS a browser cannot check the integrity of another origin's file.
     return _ELEMENTS[tag.kind].format(escape(tag.url), f'{more} crossorigin="anonymous" {MARK}')

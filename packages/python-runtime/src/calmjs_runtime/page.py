@@ -39,8 +39,8 @@ class Page:
 
         `load` is "now", "idle", "visible" or "never". Any other keyword is a prop.
         """
-        chosen = self._nonce if nonce is None else nonce
-        markup = self._writer.island(name, props, keywords, chosen)
+        page_nonce = self._nonce if nonce is None else nonce
+        markup = self._writer.island(name, props, keywords, page_nonce)
         inner = fallback.__html__() if hasattr(fallback, "__html__") else escape(str(fallback))
         return markup.around(inner, self._repeats.filter)
 

@@ -13,12 +13,22 @@ def has_site(folder: Path) -> bool:
     return any(os.path.isdir(folder / sign) for sign in signs)
 
 
+def _nearest_root(start: Path) -> Path | None:
+    folders = (start, *start.parents)
+    return next((folder for folder in folders if os.path.isfile(folder / "pyproject.toml")), None)
+
+
 def project_folder(*starts: Path) -> Path:
-    """A start that has a site, or the folder of its pyproject.toml, as under a src/ layout."""
-    candidates: list[Path] = []
-    roots: list[Path] = []
-    for start in (start.absolute() for start in starts):
-        above = [it for it in (start, *start.parents) if os.path.isfile(it / "pyproject.toml")]
-        candidates += [start, *above[:1]]
-        roots += above[:1]
-    return next(filter(has_site, candidates), (roots or candidates)[0])
+    """The first start that has a site, or whose nearest folder with a pyproject.toml has one.
+
+    With no site, it is the first such folder, or else the first start.
+    """
+    first_root = None
+    for start in map(Path.absolute, starts):
+        root = _nearest_root(start)
+        if has_site(start):
+            return start
+        if root and has_site(root):
+            return root
+        first_root = first_root or root
+    return first_root or starts[0].absolute()

@@ -29,8 +29,8 @@ class Rendering:
 
     def __init__(self, variables: Variables) -> None:
         self._variables = variables
-        self._outer = outer = _current.get()
-        self._writers: dict[object, Writer] = outer._writers if outer else {}
+        self._outer = _current.get()
+        self._writers: dict[object, Writer] = self._outer._writers if self._outer else {}
         self.tag_count = 0
 
     def __enter__(self) -> Rendering:

@@ -11,7 +11,7 @@ from .site import Site, is_immutable
 URL_PREFIX = "/calmjs/"
 CACHE_FOR_GOOD = "public, max-age=31536000, immutable"
 
-# Browsers refuse these under another type, and the system's table may have one, as on Windows.
+# Browsers refuse these files under any other type, and the table of Windows can be wrong.
 _TYPES = {
     ".css": "text/css",
     ".js": "text/javascript",

@@ -7,9 +7,10 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from .catalogs import BuildCatalog, Catalog, DevCatalog
-from .dev_server import DEV_PREFIX, DevServer, stamp
+from .dev_server import DEV_PREFIX, DevServer, Stamp, stamp
 from .installed import RECORD_FILE
 from .manifest import MANIFEST_FILE, Build
 from .markup import Html, quote_path
@@ -19,7 +20,8 @@ from .page import Page
 from .ssr.page import USUAL_TIMEOUT, Server
 from .writer import Writer
 
-# The record is kept back because it tells the version of every Python package.
+# This matches dot files and paths that could leave the folder. It also matches the record, which
+# tells the version of every Python package.
 _PRIVATE = re.compile(rf"(^|/)(\.|/|$)|[\\:\0]|^{re.escape(RECORD_FILE)}", re.IGNORECASE)
 _HASHED = re.compile(r"assets/(.*\.)?[0-9a-f]{8,}(\.module)?\.(?!map$)\w+")
 
@@ -32,6 +34,11 @@ def is_immutable(name: str) -> bool:
 def is_dev_file(name: str) -> bool:
     """Whether a file of the output folder is one that `calmjs dev` wrote."""
     return name.lower().startswith(DEV_PREFIX) and "/" in name
+
+
+class _LoadedBuild(NamedTuple):
+    stamps: list[Stamp | None]
+    build: Build
 
 
 class Site:
@@ -69,7 +76,7 @@ class Site:
         self._current_root: Callable[[], str] = lambda: ""
         self._dev = DevServer(self.folder) if dev else None
         self._watched = [self.folder / MANIFEST_FILE, self.folder / RECORD_FILE] if reload else []
-        self._loaded: tuple[object, Build] | None = None
+        self._loaded: _LoadedBuild | None = None
 
     def page(self, *, nonce: object = None, request: object = None) -> Page:
         """For a page with several tags, over which each file is written once."""
@@ -104,8 +111,8 @@ class Site:
         return Writer(find, self._server, self._application)
 
     def _catalog(self, root: str, entries: Sequence[str], islands: Sequence[str]) -> Catalog:
-        is_rooted = self.url_prefix.startswith("/") and not self.url_prefix.startswith("//")
-        base = quote_path(root.rstrip("/")) if is_rooted else ""
+        is_path = self.url_prefix.startswith("/") and not self.url_prefix.startswith("//")
+        base = quote_path(root.rstrip("/")) if is_path else ""
 
         def address(name: str) -> str:
             return base + self._url(name)
@@ -120,10 +127,12 @@ class Site:
         return self._read_folder()
 
     def _build(self) -> Build:
-        stamps, loaded = [stamp(file) for file in self._watched], self._loaded
-        if loaded is None or loaded[0] != stamps:
-            loaded = self._loaded = stamps, self._read()
-        return loaded[1]
+        stamps = [stamp(file) for file in self._watched]
+        loaded = self._loaded
+        if loaded is None or loaded.stamps != stamps:
+            loaded = _LoadedBuild(stamps, self._read())
+            self._loaded = loaded
+        return loaded.build
 
     def _url(self, name: str) -> str:
         return self.url_prefix + quote_path(name)

@@ -100,9 +100,10 @@ def init_app(
     """
     if app.middleware_stack is not None:
         raise RuntimeError("call calmjs_runtime.starlette.init_app before the application starts")
-    beside = [Path(it).absolute().parent for it in getattr(templates.env.loader, "searchpath", [])]
+    template_folders = getattr(templates.env.loader, "searchpath", [])
+    starts = [Path(template_folder).absolute().parent for template_folder in template_folders]
     site = Site(
-        folder or project_folder(*beside, Path.cwd()) / OUT_DIR,
+        folder or project_folder(*starts, Path.cwd()) / OUT_DIR,
         url_prefix,
         dev=dev,
         stub=stub,

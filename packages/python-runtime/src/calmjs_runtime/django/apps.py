@@ -17,10 +17,18 @@ from .wrappers import install_wrappers
 _MIDDLEWARE = "calmjs_runtime.django.middleware.page_middleware"
 
 
-def _forget_templates(**_: object) -> None:
-    """`calmjs dev` reloads a page as its template is saved, which runserver notices later."""
+def _reload_templates_under_dev(**_: object) -> None:
+    """`calmjs dev` reloads a page when its template is saved, before runserver has noticed."""
     if settings.DEBUG and (current_site().folder / DEV_FILE).is_file():
         reset_loaders()
+
+
+def _add_finders() -> None:
+    listed = [import_string(name) for name in settings.STATICFILES_FINDERS]
+    for finder in (SiteFinder, ArtifactFinder):
+        if not any(issubclass(other, finder) for other in listed):
+            name = f"{finder.__module__}.{finder.__name__}"
+            settings.STATICFILES_FINDERS = [*settings.STATICFILES_FINDERS, name]
 
 
 class CalmjsConfig(AppConfig):
@@ -29,20 +37,12 @@ class CalmjsConfig(AppConfig):
     verbose_name = "calmjs"
 
     def ready(self) -> None:
-        listed = [import_string(name) for name in settings.STATICFILES_FINDERS]
-        settings.STATICFILES_FINDERS = [
-            *settings.STATICFILES_FINDERS,
-            *(
-                f"{finder.__module__}.{finder.__name__}"
-                for finder in (SiteFinder, ArtifactFinder)
-                if not any(issubclass(other, finder) for other in listed)
-            ),
-        ]
+        _add_finders()
         if _MIDDLEWARE not in settings.MIDDLEWARE:
             # It goes last, so that it sees a response before anything compresses or caches it.
             settings.MIDDLEWARE = [*settings.MIDDLEWARE, _MIDDLEWARE]
         install_wrappers()
-        request_started.connect(_forget_templates)
+        request_started.connect(_reload_templates_under_dev)
         checks.register(check_site, "calmjs", checks.Tags.staticfiles)
         checks.register(check_deployment, "calmjs", deploy=True)
         checks.register(check_server_rendering, "calmjs")

@@ -56,15 +56,15 @@ def _tags(package: str, name: str) -> list[Tag]:
     return [_tag(file) for file in with_stylesheets(find_artifact(package, name))]
 
 
-_remembered = cache(_tags)
+_cached_tags = cache(_tags)
 
 
-def _forget(**_: object) -> None:
-    _remembered.cache_clear()
+def _clear_cache(**_: object) -> None:
+    _cached_tags.cache_clear()
 
 
-setting_changed.connect(_forget)
+setting_changed.connect(_clear_cache)
 
 
 def artifact_tags(package: str, name: str) -> list[Tag]:
-    return _tags(package, name) if settings.DEBUG else _remembered(package, name)
+    return _tags(package, name) if settings.DEBUG else _cached_tags(package, name)

@@ -37,7 +37,7 @@ def _artifacts() -> list[Artifact]:
 
 
 def expects_site() -> bool:
-    """False for a project that has the application for its one-file artifacts alone."""
+    """This is false for a project that uses the application only for one-file artifacts."""
     if configured_out_dir() or has_site(project()):
         return True
     return not any(
@@ -45,9 +45,11 @@ def expects_site() -> bool:
     )
 
 
-def _answer(matches: list[str], find_all: bool, kwargs: dict[str, bool]) -> str | list[str]:
+def _found(matches: list[str], find_all: bool, kwargs: dict[str, bool]) -> str | list[str]:
     # Before Django 5.2 the flag was called `all`.
-    return matches[0] if matches and not (find_all or kwargs.get("all")) else matches
+    if find_all or kwargs.get("all") or not matches:
+        return matches
+    return matches[0]
 
 
 class _Source(FileSystemStorage):
@@ -74,14 +76,16 @@ class SiteFinder(BaseFinder):
     def find(self, path: str, find_all: bool = False, **kwargs: bool) -> str | builtins.list[str]:
         name = Path(path).as_posix()
         file = current_site().file(name.removeprefix(PREFIX)) if name.startswith(PREFIX) else None
-        return _answer([str(file)] if file else [], find_all, kwargs)
+        return _found([str(file)] if file else [], find_all, kwargs)
 
     def list(self, ignore_patterns: Iterable[str] | None) -> Iterator[tuple[str, object]]:
         site = current_site()
         storage = _Source(site.folder, _SITE_PREFIX)
         patterns = [*(ignore_patterns or [])]
-        tops = [it for it in site.folder.glob("*") if not is_dev_file(f"{it.name}/")]
-        files = [*tops, *(file for top in tops if top.is_dir() for file in top.rglob("*"))]
+        files: builtins.list[Path] = []
+        for child in site.folder.glob("*"):
+            if not is_dev_file(f"{child.name}/"):
+                files += child.rglob("*") if child.is_dir() else [child]
         # The manifest is last, so that a collected one names only files that are there.
         for file in sorted(files, key=lambda it: (it == site.folder / MANIFEST_FILE, it)):
             name = file.relative_to(site.folder).as_posix()
@@ -116,7 +120,7 @@ class ArtifactFinder(BaseFinder):
         name = Path(path).as_posix()
         candidates = _artifacts() if name.startswith(PREFIX) else []
         matches = [str(item.path) for item in candidates if item.static_name == name]
-        return _answer(matches, find_all, kwargs)
+        return _found(matches, find_all, kwargs)
 
     def list(self, ignore_patterns: Iterable[str] | None) -> Iterator[tuple[str, object]]:
         for artifact in _artifacts():

@@ -13,7 +13,7 @@ from ..once import RepeatFilter, without_repeats
 from ..rendering import Rendering
 from ..streams import is_editable_html, stream_in, stream_in_async
 from .pages import request_nonce
-from .site import settle_on_build
+from .site import read_manifest_at_start
 
 
 def _finish_stream(response: HttpResponse, rendering: Rendering) -> None:
@@ -40,7 +40,7 @@ def _finish(response: HttpResponse, rendering: Rendering) -> HttpResponse:
 
 def page_middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> object:
     """Makes one page of all that is rendered for a request, with the request's nonce."""
-    settle_on_build()
+    read_manifest_at_start()
 
     def respond(request: HttpRequest) -> HttpResponse:
         with Rendering({"request": request}) as rendering:

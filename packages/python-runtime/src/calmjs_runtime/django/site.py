@@ -67,8 +67,8 @@ class StaticSite(Site):
                 raise FileNotFoundError(name)
             return collected if name == MANIFEST_FILE else storage.read_collected(PREFIX + name)
 
-        renewal = "`calmjs build` and `manage.py collectstatic`, and restart"
-        return Build(read_file, "the collected static files", renewal)
+        update_steps = "`calmjs build` and `manage.py collectstatic`, and restart"
+        return Build(read_file, "the collected static files", update_steps)
 
 
 def is_stubbed() -> bool:
@@ -88,16 +88,18 @@ def _out_dir() -> Path:
     return configured_out_dir() or project() / OUT_DIR
 
 
-_site = cache(StaticSite)
-_fixed_out_dir = cache(_out_dir)
+_cached_site = cache(StaticSite)
+_cached_out_dir = cache(_out_dir)
 
 
 def current_site() -> Site:
-    # Under DEBUG the project's folders may be made while the server runs.
-    return _site(_out_dir(), True) if settings.DEBUG else _site(_fixed_out_dir(), False)
+    if settings.DEBUG:
+        # The project's folders may be made while the server runs.
+        return _cached_site(_out_dir(), debug=True)
+    return _cached_site(_cached_out_dir(), debug=False)
 
 
-def settle_on_build() -> None:
+def read_manifest_at_start() -> None:
     """Reads the manifest as a server starts, which is when WhiteNoise lists what it will serve.
 
     A remote storage has every release's files, and a connection to it would not survive a fork.
@@ -108,9 +110,9 @@ def settle_on_build() -> None:
             current_site()._build()
 
 
-def _forget(**_: object) -> None:
-    _site.cache_clear()
-    _fixed_out_dir.cache_clear()
+def _clear_caches(**_: object) -> None:
+    _cached_site.cache_clear()
+    _cached_out_dir.cache_clear()
 
 
-setting_changed.connect(_forget)
+setting_changed.connect(_clear_caches)

@@ -17,18 +17,21 @@ from ..site import is_stubbed
 register = Library()
 
 _Write = Callable[[Context, list[object], dict[str, object], str], str]
+"""Is given the context, arguments, keywords and body of a tag. Errors show its docstring."""
+
 _HYPHENATED = re.compile(r"\w+(-\w+)+=")
 
 
 class _TagNode(Node):
     """Unlike a `simple_tag` it takes a keyword of any name, and has a block form in Django 4.2."""
 
-    def __init__(self, parser: Parser, token: Token, write: _Write, counts: range) -> None:
+    def __init__(self, parser: Parser, token: Token, write: _Write, argument_counts: range) -> None:
         self._write = write
         name, *bits = token.split_contents()
         self._target = None
         if bits[-2:-1] == ["as"]:
-            *bits, _, self._target = bits
+            self._target = bits[-1]
+            bits = bits[:-2]
         self._arguments: list[FilterExpression] = []
         self._keywords: dict[str, FilterExpression] = {}
         for bit in bits:
@@ -42,7 +45,7 @@ class _TagNode(Node):
                 self._keywords.update(keyword)
             else:
                 raise TemplateSyntaxError(f"{name} takes keywords last and once each: {bit}")
-        if len(self._arguments) not in counts:
+        if len(self._arguments) not in argument_counts:
             raise TemplateSyntaxError(f"{name} is written as in {write.__doc__}")
         self.nodelist = NodeList()
         if name.endswith("_block"):
@@ -65,8 +68,8 @@ class _TagNode(Node):
 
 
 def _nonce(context: Context, keywords: dict[str, object]) -> object:
-    own = keywords.pop("nonce", None)
-    return page_nonce(context) if own is None else own
+    given = keywords.pop("nonce", None)
+    return page_nonce(context) if given is None else given
 
 
 def _entries(context: Context, names: list[object], keywords: dict[str, object], _: str) -> str:
@@ -92,16 +95,16 @@ def calmjs_artifact(context: Context, package: str, *names: str, nonce: object =
     if is_stubbed():
         return ""
     tags = in_order(tag for name in names for tag in artifact_tags(package, name))
-    secret = nonce_text(_nonce(context, {"nonce": nonce}))
-    return Html("\n".join(element(tag, secret) for tag in tags))
+    written_nonce = nonce_text(_nonce(context, {"nonce": nonce}))
+    return Html("\n".join(element(tag, written_nonce) for tag in tags))
 
 
-def _register(name: str, write: _Write, counts: range) -> None:
-    register.tag(name, lambda parser, token: _TagNode(parser, token, write, counts))
+def _register(name: str, write: _Write, argument_counts: range) -> None:
+    register.tag(name, lambda parser, token: _TagNode(parser, token, write, argument_counts))
 
 
 def _wrong_end(parser: Parser, token: Token) -> Node:
-    """Django would ask whether the library is loaded."""
+    """For this mistake, Django's own error would only ask whether the library is loaded."""
     raise TemplateSyntaxError(
         "calmjs_island has no end tag. For HTML that shows until the island has started, write "
         '{% calmjs_island_block "Cart" %}...{% endcalmjs_island_block %}'

@@ -24,20 +24,21 @@ def _command_line(arguments: Sequence[str]) -> list[str]:
             "environment, or put the calmjs command on PATH."
         )
     words = list(arguments)
-    first = next((word for word in words if not word.startswith("-")), None)
+    command = next((word for word in words if not word.startswith("-")), None)
     out_dir = configured_out_dir()
-    if out_dir and first in ("build", "dev") and not any(w.startswith("--out-dir") for w in words):
-        words.insert(words.index(first) + 1, f"--out-dir={out_dir}")
+    names_out_dir = any(word.startswith("--out-dir") for word in words)
+    if out_dir and command in ("build", "dev") and not names_out_dir:
+        words.insert(words.index(command) + 1, f"--out-dir={out_dir}")
     return [*program, *words]
 
 
-def _variables() -> dict[str, str]:
+def _environment() -> dict[str, str]:
     return {**os.environ, "CALMJS_PYTHON": os.environ.get("CALMJS_PYTHON") or sys.executable}
 
 
 class Command(BaseCommand):
     help = "Runs calmjs in the project's folder, as in: manage.py calmjs build"
-    # This is the command that mends what the checks find.
+    # A failed check must not stop the command that would mend it.
     requires_system_checks = ()
 
     def add_arguments(self, parser: argparse.ArgumentParser) -> None:
@@ -54,11 +55,11 @@ class Command(BaseCommand):
             sys.exit(f"CommandError: {error}")
         os.chdir(project())
         if os.name != "nt":
-            # So that a signal meant for `calmjs dev` reaches it.
-            os.execve(command[0], command, _variables())
-        sys.exit(subprocess.call(command, env=_variables()))
+            # It replaces this process, so that a signal meant for `calmjs dev` reaches it.
+            os.execve(command[0], command, _environment())
+        sys.exit(subprocess.call(command, env=_environment()))
 
     def handle(self, *args: str, **options: object) -> None:
-        code = subprocess.call(_command_line(args), cwd=project(), env=_variables())
+        code = subprocess.call(_command_line(args), cwd=project(), env=_environment())
         if code:
             raise CommandError(f"calmjs {' '.join(args)} failed", returncode=code)
