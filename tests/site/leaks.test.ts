@@ -1,8 +1,10 @@
 // What belongs to the server, or to one machine, stays out of the output.
+import { createHash } from 'node:crypto';
 import { rmSync, symlinkSync } from 'node:fs';
+import { SourceMap } from 'node:module';
 import { expect } from 'vitest';
-import { test, writeTree } from '../support/sandbox.js';
-import { library, project, svg, visit, written } from '../support/site.js';
+import { ROOT, test, writeTree } from '../support/sandbox.js';
+import { library, OUT, project, svg, visit, written } from '../support/site.js';
 
 const SECRET = 'not-for-pages';
 
@@ -134,4 +136,65 @@ test('a pattern over an absent folder finds nothing, until the folder is there',
   for (const folder of ['frontend', 'static', `${box.site}/acme_ui/frontend`])
     rmSync(box.path(`${folder}/more`), { recursive: true });
   expect(await result()).toEqual(nothing);
+});
+
+test('source maps hold no path of the machine, and private ones are not published', async ({
+  box,
+}) => {
+  library(box, 'ui', {
+    'Card.vue': '<template><b /></template><style scoped lang="scss">b { top: 0 }</style>',
+    'old.js': 'var theirs = 1;',
+  });
+  box.write({
+    'postcss.config.cjs': "module.exports = { plugins: [{ postcssPlugin: 'none', Once() {} }] };",
+  });
+  project(
+    box,
+    {
+      'package.json': { dependencies: { vue: '^3', jquery: '^3' } },
+      'entries/old.js':
+        "'use classic'; import 'jquery'; import 'ui/old.js'; import '../strict.js'; var own = 1;",
+      'strict.js': `'use strict'; // ${SECRET}\nvar isStrict = (function () { return !this; })();`,
+      'entries/home.ts': `import Card from 'ui/Card.vue'; import '../look.scss'; import Job from '../job.js?worker&inline';
+        Object.assign(window, { Card, Job, load: (name: string) => import(\`../parts/\${name}.ts\`) });`,
+      'parts/cart.ts': `// ${SECRET}\nexport const stack = (): unknown =>\n  new Error().stack;`,
+      'job.js': `postMessage(1); // ${SECRET}`,
+      'look.scss': `body { top: 1px } // ${SECRET}`,
+    },
+    ['acme-ui'],
+  );
+  await box.ok('build --source-map');
+  const open = written(box);
+  expect(filesWith(open, SECRET)).not.toEqual([]);
+  for (const part of [box.root.slice(-6), ROOT.slice(0, -1), 'site-packages/'])
+    expect(filesWith(open, part), part).toEqual([]);
+
+  await box.ok('build --private-source-maps');
+  const published = written(box);
+  expect(filesWith(published, SECRET)).toEqual([]);
+  const changed = Object.keys(open).filter(
+    (name) => name in published && open[name] !== published[name],
+  );
+  expect(changed.filter((name) => name.startsWith('assets/'))).toEqual([]);
+  const { files } = box.json(`${OUT}/calmjs_artifacts.json`).calmjs_artifacts['manifest.json'];
+  const [stack, ids, isStrict] = await visit(
+    box,
+    "[(await load('cart')).stack(), _sentryDebugIds, await new Promise((done) => setInterval(() => window.own && done(isStrict)))]",
+    ['home', 'old'],
+  );
+  expect(isStrict).toBe(true);
+  const [, script, line, column] = /(assets\/[^:]+):(\d+):(\d+)/.exec(stack);
+  const digest = createHash('sha384')
+    .update(box.read(`${OUT}/${script}`))
+    .digest('base64');
+  expect(files[script].integrity).toBe(`sha384-${digest}`);
+
+  rmSync(box.path('.calmjs/source-maps'), { recursive: true });
+  await box.ok('build --private-source-maps');
+  const map = box.json(`.calmjs/source-maps/${script}.map`);
+  expect(Object.entries(ids).find(([noted]) => noted.includes(script))[1]).toBe(map.debugId);
+  expect(new SourceMap(map).findOrigin(Number(line), Number(column))).toMatchObject({
+    fileName: 'calmjs:///frontend/parts/cart.ts',
+    lineNumber: 3,
+  });
 });

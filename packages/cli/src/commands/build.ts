@@ -34,6 +34,7 @@ export const buildCommand: Command = {
   operands: '[PACKAGE...]',
   flags: {
     'source-map': toggle('Also write source maps'),
+    'private-source-maps': toggle('Write source maps for an error tracker, and publish none'),
     analyze: toggle("List each entry's largest parts, and write a treemap of them"),
     force: toggle('Ignore every cache', 'f'),
     ...WATCH_FLAG,
@@ -47,7 +48,7 @@ export const buildCommand: Command = {
   async run(args, terminal) {
     let options: SiteOptions = {
       ...siteOptions(args, terminal),
-      sourceMap: args.flag('source-map'),
+      sourceMap: args.flag('private-source-maps') ? 'private' : args.flag('source-map'),
     };
     let [isFirst, look] = [true, (() => ({})) as Look];
 

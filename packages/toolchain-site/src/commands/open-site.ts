@@ -15,7 +15,7 @@ import { languageAdapters } from './adapters.js';
 export interface SiteOptions extends WorkspaceOptions {
   /** From the working directory. Default: build/calmjs. */
   readonly outDir?: string | undefined;
-  readonly sourceMap?: boolean | undefined;
+  readonly sourceMap?: Site['sourceMap'];
   /** For a process that opens the site again and again. */
   readonly loadedCode?: LoadedCode | undefined;
 }
@@ -80,7 +80,7 @@ export async function withAdvisedSite<S extends Site, T>(
     toolchain: TOOLCHAIN,
     options: {},
     target: path.join(site.outDir ?? site.root, MANIFEST_FILE),
-    sourceMap: site.sourceMap ?? false,
+    sourceMap: !!site.sourceMap,
     buildDir: scratch.path,
     collect: () => site.scripts,
   };

@@ -12,6 +12,7 @@ import {
   writeLastBuild,
 } from '../output/last-build.js';
 import { filesFor, MANIFEST_FILE, manifestOf } from '../output/manifest.js';
+import { separateMaps, writePrivateMaps } from '../output/private-maps.js';
 import { publishSite } from '../output/publish.js';
 import { withRecord } from '../output/record.js';
 import { firstLoads } from '../output/sizes.js';
@@ -36,13 +37,17 @@ async function publish(site: PublishedSite, manifest: string, output: Output) {
       "advice changed the output's code, which for a site is the manifest; the change is left out",
     );
   }
+  const built = output.files ?? [];
+  const { published, kept } =
+    site.sourceMap === 'private' ? separateMaps(built) : { published: built, kept: [] };
+  const maps = writePrivateMaps(site.root, kept);
   // Compressing goes on in other threads meanwhile.
-  const made = new Map(output.files?.map((file) => [file.name, file]));
+  const made = new Map(published.map((file) => [file.name, file]));
   const sizes = firstLoads(JSON.parse(manifest), (name) => made.get(name)?.content ?? '');
-  const { files, read } = withRecord(site, { ...output, code: manifest });
+  const { files, read } = withRecord(site, { ...output, code: manifest, files: published });
   const hasWritten = publishSite(site.outDir, manifest, files) > 0;
   const names = [MANIFEST_FILE, ...files.map(({ name }) => name)];
-  const outputs = takeSnapshot(names.map((name) => path.join(site.outDir, name)));
+  const outputs = takeSnapshot([...names.map((name) => path.join(site.outDir, name)), ...maps]);
   return { output, read, hasWritten, outputs, sizes: await sizes };
 }
 

@@ -17,6 +17,7 @@ import { contentOf } from '../plugins/assets/large-assets.js';
 import type { Site } from '../site/site.js';
 import { holds, readNote, stateFolder } from '../state.js';
 import { MANIFEST_FILE } from './manifest.js';
+import { isSourceMap } from './private-maps.js';
 
 export const RECORD_FILE = 'calmjs_artifacts.json';
 export const LICENSES_FILE = 'THIRD-PARTY-LICENSES.txt';
@@ -83,7 +84,10 @@ export function publishSite(
   const live = isFile(manifestFile) ? hash('sha256', readFileSync(manifestFile)) : undefined;
   const others = known.filter((item) => item.manifest !== fresh.manifest);
   const previous = others.find((item) => item.manifest === live) ?? others[0];
-  const kept = [fresh, ...(previous ? [previous] : [])];
+  const kept: Generation[] = [fresh];
+  // An open page does not need its source maps, and this build may be meant to hide the sources.
+  if (previous)
+    kept.push({ ...previous, files: previous.files.filter((name) => !isSourceMap(name)) });
   const wanted = new Set(kept.flatMap((item) => item.files));
   const obsolete = known.flatMap((item) => item.files).filter((name) => !wanted.has(name));
 

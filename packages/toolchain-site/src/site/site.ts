@@ -27,7 +27,8 @@ export interface SiteChoices {
   readonly entries: readonly Entry[];
   /** Every language that calmjs or a plugin knows. */
   readonly knownLanguages: readonly SiteLanguage[];
-  readonly sourceMap?: boolean | undefined;
+  /** Private maps are kept for an error tracker, and are not published. */
+  readonly sourceMap?: boolean | 'private' | undefined;
   /** Absent when nothing is published as a site. */
   readonly outDir?: string | undefined;
   /** Folders in which class names may stand, beyond those of the front-end folders' packages. */
@@ -113,7 +114,12 @@ export async function resolveSite(
     ownedFolders(graph, [scripts, styles]),
   );
   const key = digest([
-    [VERSION, statSync(fileURLToPath(import.meta.url)).mtimeMs, choices.mode, !!choices.sourceMap],
+    [
+      VERSION,
+      statSync(fileURLToPath(import.meta.url)).mtimeMs,
+      choices.mode,
+      choices.sourceMap ?? false,
+    ],
     [root, npmDir, dependencies.manifest, settings.key, jsx],
     // pnpm leaves the old version in place and moves a link, which Rspack's cache does not notice.
     takeSnapshot(installInputs(workspace).installed),

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { toPosix } from '@calmjs/core/internal/files';
+import { isInside, toPosix } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { plainName } from '../../site/entries.js';
 import type { Site } from '../../site/site.js';
@@ -24,7 +24,7 @@ type MapSource = { absoluteResourcePath?: string; resourcePath: string };
 /** A source map names a file as an import would, and has no path of this machine. */
 export function sourceName({ root, links, scripts: { paths } }: Site, file: string): string {
   const real = links.real(file);
-  const isOwn = real === file && !paths.isInstalled(file) && file.startsWith(root);
+  const isOwn = real === file && !paths.isInstalled(file) && isInside(root, file);
   const name = isOwn ? toPosix(path.relative(root, file)) : paths.nameOf(real);
   return `calmjs:///${name.replace(/^\..*?(?=node_modules\/)/, '')}`;
 }
@@ -38,8 +38,13 @@ function mapName(site: Site, info: MapSource): string {
     return `calmjs:///${toPosix(info.resourcePath)
       .replace(/^.*[!|]/s, '')
       .slice(0, 100)}`;
-  return sourceName(site, file);
+  // Rspack adds what tells a module from others of the same path, such as the expression of a search.
+  return sourceName(site, file.replace(/\|.*/s, ''));
 }
+
+/** A script gets its debug id after its name, so that name must differ from the one it has without. */
+export const hashSaltOf = ({ sourceMap }: Site): string =>
+  sourceMap === 'private' ? 'debug-id' : '';
 
 /** Puts every file directly in assets/, under a name that changes with its content. */
 export function pluginOutputNames(site: Site): RsbuildPlugin {
@@ -66,6 +71,7 @@ export function pluginOutputNames(site: Site): RsbuildPlugin {
       rspack: {
         output: {
           uniqueName: 'calmjs',
+          ...(hashSaltOf(site) && { hashSalt: hashSaltOf(site) }),
           devtoolModuleFilenameTemplate: (info: MapSource) => mapName(site, info),
           devtoolFallbackModuleFilenameTemplate: (info: MapSource) => `${mapName(site, info)}?more`,
         },

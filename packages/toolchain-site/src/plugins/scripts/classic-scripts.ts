@@ -11,7 +11,7 @@ import { type SourceFile, stylesheetPattern } from '../../site/language.js';
 import type { Site } from '../../site/site.js';
 import { browsersOf } from '../browsers.js';
 import { originAmong } from '../css/references.js';
-import { ASSET_FOLDER, sourceName } from '../files/output-names.js';
+import { ASSET_FOLDER, hashSaltOf, sourceName } from '../files/output-names.js';
 import { loaderFor, onlyWhere, pack, type Transform } from '../loader.js';
 import { rspackPlugin, rulesPlugin } from '../plugin.js';
 import { AS_CODE } from '../vite/queries.js';
@@ -21,8 +21,9 @@ import { lazyImports } from './module-kind.js';
 
 const QUERY = '?calmjs=classic';
 
-const requestOf = ({ site }: SourceFile, file: string): string =>
-  site.links.place(file).replaceAll('#', '\0#');
+/** The request is relative, because a source map shows the code that holds it. */
+const requestOf = ({ site, file: importer }: SourceFile, file: string): string =>
+  site.links.requestFor(file, path.dirname(site.links.place(importer))).replaceAll('#', '\0#');
 
 /** A name in an npm package means what it does on a CDN: `exports` is for modules. */
 function fileInNpm({ site }: SourceFile, request: string): string | undefined {
@@ -99,7 +100,8 @@ async function emitScript(source: SourceFile, text: string): Promise<Compiled> {
   const stem = plainName(path.parse(file).name) || 'script';
   // A page loads an address once, so two scripts with one text need two.
   const identity = sourceName(site, site.links.place(file)) + loader.resourceQuery;
-  const base = `${stem}.${hash('sha256', identity + code + (map ?? '')).slice(0, 10)}.js`;
+  const hashed = hashSaltOf(site) + identity + code + (map ?? '');
+  const base = `${stem}.${hash('sha256', hashed).slice(0, 10)}.js`;
   const name = `${ASSET_FOLDER}/${base}`;
   const emit = (to: string, content: string) =>
     loader.emitFile(to, content, undefined, { minimized: true });

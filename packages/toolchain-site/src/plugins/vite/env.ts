@@ -1,10 +1,10 @@
 // import.meta.env and process.env: what a page gets of the environment.
 // A public variable is defined under its full name alone, so it is published only where a script reads it.
 import type { Node } from '@babel/types';
-import { readTextIfAny } from '@calmjs/core/internal/files';
+import { escapeRegExp } from '@calmjs/core/internal/registry';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import type { Site } from '../../site/site.js';
-import { loaderFor } from '../loader.js';
+import { loaderFor, onlyWhere } from '../loader.js';
 import {
   isChain,
   isMember,
@@ -121,21 +121,15 @@ export const environmentObjects: ScriptPass = {
   },
 };
 
-/** npm's scripts go through no pass, except for those that name a public variable. */
-function ruleForNpm(site: Site, names: readonly string[]): Rspack.RuleSetRule {
-  function namesVariable(file: string): boolean {
-    const text = readTextIfAny(file);
-    return names.some((name) => text.includes(name));
-  }
+/** npm's scripts go through no pass, except those that name a public variable or take `import.meta` apart. */
+function ruleForNpm(site: Site): Rspack.RuleSetRule {
+  const names = Object.keys(site.settings.publicVariables).map(escapeRegExp);
+  const signs = [/\}\s*=\s*import\.meta[^.]/.source, ...names];
   const loader = loaderFor(site, 'env', async (source) => ({
     code: await runPasses(source, [environmentObjects]),
   }));
-  return {
-    ...AS_CODE,
-    test: /\.[cm]?js$/,
-    include: IN_NPM,
-    rules: [{ include: namesVariable, use: [loader] }],
-  };
+  const use = onlyWhere(new RegExp(signs.join('|')), loader);
+  return { ...AS_CODE, test: /\.[cm]?js$/, include: IN_NPM, use };
 }
 
 export const pluginEnv = (site: Site): RsbuildPlugin => ({
@@ -148,7 +142,6 @@ export const pluginEnv = (site: Site): RsbuildPlugin => ({
       ...config,
       source: { ...source, define: { 'process.env': processEnv, ...source?.define } },
     }));
-    if (variables.length === 0) return;
 
     // Rsbuild would copy the variables of its own `define` into every `import.meta.env`.
     api.modifyRspackConfig((config, { rspack, environment }) => {
@@ -156,7 +149,7 @@ export const pluginEnv = (site: Site): RsbuildPlugin => ({
         variables.map(([name, value]) => [`${holder}.${name}`, JSON.stringify(value)] as const),
       ).filter(([name]) => !(name in environment.config.source.define));
       config.plugins.push(new rspack.DefinePlugin(Object.fromEntries(definitions)));
-      config.module.rules?.push(ruleForNpm(site, Object.keys(site.settings.publicVariables)));
+      config.module.rules?.push(ruleForNpm(site));
     });
   },
 });
