@@ -36,10 +36,22 @@ async function asRuntimePart(file) {
   return `export default (data) => ${head} + (JSON.stringify(data) ?? '') + ');';\n`;
 }
 
+/** The renderer is a program for Node.js, which starts CommonJS sooner than an ES module. */
+async function asProgram(file) {
+  const code = await bundle({
+    entryPoints: [file],
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20.19',
+  });
+  return `export default ${JSON.stringify(code)};\n`;
+}
+
+const FORMS = { runtime: asRuntimePart, renderer: asProgram };
+
 async function compile(name) {
   const file = path.join(SOURCE, name);
-  const isRuntimePart = path.dirname(name) === 'runtime';
-  const text = isRuntimePart ? await asRuntimePart(file) : await asModule(file);
+  const text = await (FORMS[path.dirname(name)] ?? asModule)(file);
   const target = path.join(OUTPUT, name.replace(/\.ts$/, '.js'));
   mkdirSync(path.dirname(target), { recursive: true });
   writeFileSync(target, text);

@@ -49,9 +49,10 @@ export async function serveTemplates(box) {
 
 /** Opens this HTML with the islands' loader and no build. The module of an island is component.js. */
 export async function openWithLoader(html, component) {
+  const built = loader.replaceAll('process.env.NODE_ENV', '"production"');
   const answers = {
     '/': ['text/html', `<script type="module" src="loader.js"></script>${html}`],
-    '/loader.js': ['text/javascript', loader.replaceAll('process.env.NODE_ENV', '"production"')],
+    '/loader.js': ['text/javascript', `const HYDRATES = true;${built}`],
     '/component.js': ['text/javascript', component],
   };
   const { page, errors } = await newPage();

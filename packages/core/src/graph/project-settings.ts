@@ -17,9 +17,11 @@ export interface ProjectSettings {
   readonly extras: readonly string[];
   readonly groups: readonly string[];
   readonly ignore: readonly string[];
+  /** Patterns for the names of the islands that the server renders. */
+  readonly ssr: readonly string[];
 }
 
-const SITE_KEYS = 'entries extras frontend-dir frontends groups ignore static-dirs';
+const SITE_KEYS = 'entries extras frontend-dir frontends groups ignore ssr static-dirs';
 /** The build backend reads these. */
 const PACKAGING_KEYS = `artifacts backend bower-json build-calmjs-artifacts calmjs-module-registry
   calmjs-scss-module-registry editable-artifacts extras-calmjs extras-calmjs-scss npm-install
@@ -66,6 +68,16 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
     );
   }
 
+  function islandPatterns(): string[] {
+    const value = table.get('ssr') ?? false;
+    if (typeof value === 'boolean') return value ? ['*'] : [];
+    if (Array.isArray(value)) return strings('ssr');
+    throw new CalmjsError(
+      `${pyproject.placeOf('ssr')}: expected tool.calmjs.ssr to be true, or a list of islands`,
+      { hint: 'Write ssr = ["Product", "shop/*"], for example.' },
+    );
+  }
+
   function existing(kind: 'file' | 'folder', key: string, written: Json): string {
     const place = typeof written === 'string' ? path.resolve(root, written) : '';
     if ((kind === 'file' ? isFile : isFolder)(place)) return realPath(place);
@@ -98,5 +110,6 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
     extras: strings('extras'),
     groups: strings('groups'),
     ignore: packageNames('ignore'),
+    ssr: islandPatterns(),
   };
 }

@@ -5,6 +5,10 @@ type Awaitable<T> = T | Promise<T>;
 /** What a language knows of the site that it is part of. */
 export interface LanguageContext {
   readonly mode: 'production' | 'development';
+  /** Whether this compilation makes the server's bundle. */
+  readonly isServer: boolean;
+  /** Whether the server renders any island, so that the browser's code may have to hydrate. */
+  readonly hasServerIslands: boolean;
   /** Loads an npm package of the site's install, such as one of the language's adapters. */
   requireNpm(name: string): unknown;
 }
@@ -30,6 +34,23 @@ export interface Compiled {
   readonly css?: string | undefined;
 }
 
+/** How the server renders a component. In both modules, `Component` is the island's default export. */
+interface ServerSupport {
+  /**
+   * The source of an ES module for the server. Its default export is a function
+   * `(props, { idPrefix, nonce })` that gives the HTML, or a promise of it. It may give
+   * `{ html, canHydrate: false }` instead, and the browser then mounts the component anew.
+   */
+  readonly render: string;
+  /**
+   * The source that takes the place of `mount`. Beside the same default export, it exports a function
+   * `hydrate(element, props, fail, idPrefix)`, which starts the component on the HTML in `element`.
+   */
+  readonly hydrate: string;
+  /** Further npm packages that calmjs installs in a project with `ssr`. */
+  readonly adapters?: Readonly<Record<string, string>>;
+}
+
 /** How a template's island shows a component. */
 interface IslandSupport {
   /**
@@ -39,6 +60,8 @@ interface IslandSupport {
    * If the component waits for data, the result also has a promise `ready`, until which the fallback stays.
    */
   readonly mount: string;
+  /** Without it, the server renders none of the language's islands. */
+  readonly server?: ServerSupport;
   /** The npm packages that `mount` imports, each with the range of versions that will do. */
   readonly needs?: Readonly<Record<string, string>>;
   /** The props that never reach a component under this major version of `package`. A tag refuses them. */

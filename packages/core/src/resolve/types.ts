@@ -82,7 +82,10 @@ export interface AbsentImport {
 }
 
 export interface ResolverOptions {
-  /** Further conditions of `exports` and `imports`. `development` takes the place of `production`. */
+  /**
+   * Further conditions of `exports` and `imports`. `development` takes the place of `production`.
+   * `node` takes the place of `browser`, and the field of that name then counts for nothing.
+   */
   readonly conditions?: readonly string[] | undefined;
   /** What to tell the user of an npm package that is declared and not installed. */
   readonly installHint?: string | undefined;

@@ -36,14 +36,18 @@ class IslandMarkup(NamedTuple):
 class Placement:
     """What the tags of one island on a page have in common, for one `load` and one nonce."""
 
-    def __init__(self, name: str, island: Island, load: str, nonce: str, preloads: bool) -> None:
+    def __init__(self, name: str, island: Island, load: str, nonce: str, is_fragment: bool) -> None:
         self._has_script = load != "never"
         tags = [island.loader] if self._has_script else []
-        if preloads and load == "now":
+        # An open page may have the files already, and refuses this request's nonce. A morph
+        # would also turn one kind of preload into the other, which the browser then fetches.
+        if not is_fragment and load == "now":
             tags += island.preloads
         # These have no white space between them, which would show in the middle of a sentence.
         self._loading = "".join(element(tag, nonce) for tag in tags)
         self._stylesheets = "".join(element(tag, nonce) for tag in island.stylesheets)
+        # The loader then applies the stylesheets at once, with the open page's own nonce.
+        self._is_styled_by_loader = is_fragment and bool(nonce) and self._has_script
         self._start = f'<calmjs-island name="{escape(name)}" load="{load}"'
         self._files = island.files if self._has_script else island.stylesheet_files
 
@@ -62,7 +66,7 @@ class Placement:
         attributes = f' props="{escape(props)}"' if self._has_script else ""
         flag = "" if rendered is None else " ssr"
         return IslandMarkup(
-            self._stylesheets + stylesheets,
+            "" if self._is_styled_by_loader else self._stylesheets + stylesheets,
             data + self._loading if self._has_script else "",
             f'{notice}{self._start}{attributes} files="{self._files}"{flag}>',
             "</calmjs-island>",

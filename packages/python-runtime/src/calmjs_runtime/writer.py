@@ -132,8 +132,6 @@ class Writer:
                     "server does not render it. If it is a component, list it under ssr in "
                     "[tool.calmjs], and build again."
                 )
-            # An open page may have the files already, and refuses this request's nonce. A morph
-            # would also turn one kind of preload into the other, which the browser then fetches.
-            preloads = fragment_of(self.request) is None
-            self._placements[key] = Placement(name, island, load, nonce, preloads)
+            is_fragment = fragment_of(self.request) is not None
+            self._placements[key] = Placement(name, island, load, nonce, is_fragment)
         return self._placements[key]

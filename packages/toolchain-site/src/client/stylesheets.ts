@@ -12,19 +12,36 @@ export const stylesheetLinks = (): StylesheetLink[] => [
 export const isLinkTo = (link: HTMLLinkElement, href: string): boolean =>
   link.href.split('?')[0] === href;
 
+/** A link that has failed before anyone listened would otherwise hold its island for ever. */
+const PATIENCE_MS = 5000;
+
+/** A link that a fragment has brought may still be loading. */
+function whenLoaded(link: StylesheetLink): Promise<unknown> | undefined {
+  if (link.calmjsLoaded || link.sheet || link.disabled) return link.calmjsLoaded;
+  return new Promise((resolve) => {
+    link.addEventListener('load', resolve);
+    link.addEventListener('error', resolve);
+    setTimeout(resolve, PATIENCE_MS);
+  });
+}
+
 /** Applies a stylesheet after all that the page has, unless the page has that one. */
 export function applyStylesheet(address: string, nonce?: string): Promise<unknown> | undefined {
-  const { href } = new URL(address);
+  const { href } = new URL(address, document.baseURI);
   const links = stylesheetLinks();
-  const present = links.find((other) => isLinkTo(other, href));
-  if (present) return present.calmjsLoaded;
+  const ownNonce = nonce || pageNonce() || '';
+  // A security policy refuses a link that has another response's nonce.
+  const isRefused = (other: StylesheetLink) =>
+    !other.sheet && !!other.nonce && other.nonce !== ownNonce;
+  const present = links.find((other) => isLinkTo(other, href) && !isRefused(other));
+  if (present) return whenLoaded(present);
 
   const link: StylesheetLink = document.createElement('link');
   Object.assign(link, {
     rel: 'stylesheet',
     crossOrigin: '',
     href,
-    nonce: nonce || pageNonce() || '',
+    nonce: ownNonce,
   });
   const last = links.pop();
   const parent = last && !document.head.contains(last) ? document.documentElement : document.head;

@@ -7,4 +7,4 @@ import { adaptersOf } from '../site/language.js';
 export const languageAdapters =
   (context: BuildContext): Adapters =>
   (declared) =>
-    adaptersOf(languagesOf(context), declared);
+    adaptersOf(languagesOf(context), declared, !!context.graph.settings?.ssr.length);

@@ -5,8 +5,8 @@ import { isReady } from '../install/index.js';
 import { languagesOf } from '../languages/index.js';
 import { findEntriesAndIslands } from '../site/islands.js';
 import { checkTemplates } from './check-templates.js';
+import { compilePages } from './compile-pages.js';
 import { installFor, siteIn, withAdvisedSite } from './open-site.js';
-import { compilePages } from './rebuild.js';
 
 export { isSite } from '../site/entries.js';
 

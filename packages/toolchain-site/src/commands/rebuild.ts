@@ -1,34 +1,23 @@
 import path from 'node:path';
 import type { Logger, Output } from '@calmjs/core';
 import type { AdvisedBuild } from '@calmjs/core/internal/build';
-import { formatJson } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { snapshotOfRead, takeSnapshot, UNSETTLED } from '@calmjs/core/internal/watch';
-import type { RsbuildPlugins } from '@rsbuild/core';
 import {
   forgetLastBuild,
   type LastBuild,
   listingOf,
   writeLastBuild,
 } from '../output/last-build.js';
-import { filesFor, MANIFEST_FILE, manifestOf } from '../output/manifest.js';
+import { MANIFEST_FILE } from '../output/manifest.js';
 import { separateMaps, writePrivateMaps } from '../output/private-maps.js';
 import { publishSite } from '../output/publish.js';
 import { withRecord } from '../output/record.js';
 import { firstLoads } from '../output/sizes.js';
 import { openCache } from '../rsbuild/cache.js';
-import { compile } from '../rsbuild/compile.js';
-import { pagePlugins } from '../rsbuild/config.js';
-import type { Site } from '../site/site.js';
 import { lookupsOf } from '../site/static-lookups.js';
+import { compilePages } from './compile-pages.js';
 import { type PublishedSite, withAdvisedSite } from './open-site.js';
-
-/** Compiles a site's pages in memory. The output's `code` is the manifest. */
-export const compilePages = (site: Site, plugins: RsbuildPlugins = []) =>
-  compile(site, [pagePlugins(site), plugins], (compilation) => {
-    const manifest = manifestOf(site, compilation);
-    return { code: formatJson(manifest), files: filesFor(site, compilation, manifest) };
-  });
 
 /** `output` is as advice left it. */
 async function publish(site: PublishedSite, manifest: string, output: Output) {
@@ -61,14 +50,20 @@ interface Task {
 async function buildAndPublish(site: PublishedSite, advice: AdvisedBuild, task: Task) {
   const { since, force, hasAdvice } = task;
   const cache = openCache(site, force);
-  const { searches, ...linked } = await compilePages(site, [cache.plugin]);
+  const serverCache = site.hasServerIslands
+    ? openCache({ ...site, isServer: true }, force)
+    : undefined;
+  const { searches, ...linked } = await compilePages(site, [cache.plugin], [serverCache?.plugin]);
   const compiled = snapshotOfRead(linked.consulted, since);
   const searchedIn = takeSnapshot(
     linked.listed.map((folder) => `${folder}/`),
     since,
   );
   // Rspack looks at its inputs only when it has compiled them, and would take a change since for seen.
-  if (![compiled, searchedIn].flatMap(Object.values).includes(UNSETTLED)) cache.keep(compiled);
+  if (![compiled, searchedIn].flatMap(Object.values).includes(UNSETTLED)) {
+    cache.keep(compiled);
+    serverCache?.keep(compiled);
+  }
   const { output, read, ...published } = await advice.publish(
     await advice.afterLink(linked),
     (advised) => publish(site, linked.code, advised),

@@ -14,7 +14,7 @@ const POLL_MS = 700;
 
 /** Runs first in every entry under `dev`. It applies hot updates, and shows errors. */
 export const CLIENT = `const hot = import.meta.webpackHot;
-const base = new URL(__webpack_public_path__).href;
+const base = new URL(__webpack_public_path__, document.baseURI).href;
 let state, first, socket, isUpdating;
 
 function showError(text) {

@@ -1,5 +1,6 @@
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { type Manifest, manifestOf } from '../output/manifest.js';
+import { type LazyStylesheets, lazyStylesheetsOf } from '../output/server-files.js';
 import { lazyGroupsOf, styleChunksOf } from '../plugins/css/order.js';
 import { DEV_CLIENT, DEV_RUNTIME } from '../plugins/files/chunks.js';
 import { ASSET_FOLDER } from '../plugins/files/output-names.js';
@@ -18,6 +19,8 @@ import { CLIENT } from './client.js';
 import { servedFileSystem } from './output-folder.js';
 import { type WatchingCompiler, watch } from './watch.js';
 
+export const POLL_MS = 300;
+
 /** The outcome of one compilation. */
 export interface Compiled {
   readonly hash: string;
@@ -28,6 +31,8 @@ export interface Compiled {
   /** No hot update can bring an open page to this. */
   readonly needsReload: boolean;
   readonly searches: readonly Search[];
+  /** Only a site with `ssr` has these. */
+  readonly lazyStylesheets?: LazyStylesheets;
 }
 
 export interface WatchOptions {
@@ -58,7 +63,7 @@ function pluginHot(site: Site, { folder, polls, isOpen }: WatchOptions): Rsbuild
         config.output.hotUpdateChunkFilename = `${ASSET_FOLDER}/[id].[fullhash].hot-update.js`;
         config.output.hotUpdateMainFilename = `${ASSET_FOLDER}/[runtime].[fullhash].hot-update.json.js`;
         config.output.compareBeforeEmit = false;
-        config.watchOptions = { ...config.watchOptions, ...(polls && { poll: 300 }) };
+        config.watchOptions = { ...config.watchOptions, ...(polls && { poll: POLL_MS }) };
       },
     },
   });
@@ -122,6 +127,7 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
       warnings,
       needsReload: hasMoved || (wasLacking && !isLacking) || isInWorker(compilation),
       searches: stateOf(site, compiler).searches,
+      ...(site.hasServerIslands && { lazyStylesheets: lazyStylesheetsOf(compilation) }),
     };
   }
 

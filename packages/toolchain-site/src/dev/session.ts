@@ -11,6 +11,7 @@ import { STATE_FILE } from './client.js';
 import { type Compiled, startCompiler } from './compiler.js';
 import { writeServed } from './output-folder.js';
 import type { DevServer } from './server.js';
+import { startBothCompilers } from './server-compiler.js';
 import type { WatchingCompiler } from './watch.js';
 
 /** A site with more entries has only those compiled that a page has asked for. */
@@ -27,6 +28,8 @@ export class DevSession {
   #compiler: Promise<WatchingCompiler | undefined> = Promise.resolve(undefined);
   #entries: readonly Entry[] = [];
   #manifest: Manifest = {};
+  #serverManifest: Manifest = {};
+  #serverError: string | null = null;
   #state = { hash: '', reloads: 0, error: null as string | null };
   readonly #asked = new Set<string>();
   #hasAskedForAll = false;
@@ -47,7 +50,12 @@ export class DevSession {
   #currentAnswer(): object {
     const isLacking = Object.keys(this.#manifest).length === 0;
     const failure = isLacking ? (this.failure ?? this.#state.error) : null;
-    return answerFor(this.server, this.#entries, this.#manifest, failure);
+    return answerFor(
+      this.server,
+      this.#entries,
+      { ...this.#manifest, ...this.#serverManifest },
+      failure,
+    );
   }
 
   async #answer(query: URLSearchParams | undefined): Promise<object> {
@@ -68,7 +76,7 @@ export class DevSession {
   #publish(change: Partial<{ hash: string; reloads: number; error: string | null }> = {}): void {
     const { folder, shared } = this.server;
     this.#state = { ...this.#state, ...change };
-    const state = { ...this.#state, error: this.failure ?? this.#state.error };
+    const state = { ...this.#state, error: this.failure ?? this.#state.error ?? this.#serverError };
     if (shared)
       writeServed(path.join(folder, '.state.json'), JSON.stringify(this.#currentAnswer()));
     this.server.tellPages(state);
@@ -85,14 +93,27 @@ export class DevSession {
     this.report(warnings, error);
   }
 
+  #onServerCompiled = (manifest: Manifest, error: unknown): void => {
+    this.#serverManifest = manifest;
+    this.#serverError = error ? textOf(error) : null;
+    this.#publish();
+    if (error) this.report([], error);
+  };
+
   /** Starts Rspack anew, and waits for its first compilation. */
   async start(site: Site): Promise<void> {
     const { folder, socketUrl, shared: polls } = this.server;
     let count = 0;
     const started = this.close().then(() => {
-      [this.#entries, this.failure] = [site.entries, null];
+      this.#entries = site.entries;
+      this.failure = null;
+      this.#serverManifest = {};
+      this.#serverError = null;
       const onCompiled = (compiled: Compiled): void => this.#onCompiled(compiled, count++ === 0);
-      return startCompiler(site, { folder, socketUrl, polls, isOpen: this.#isOpen, onCompiled });
+      const options = { folder, socketUrl, polls, isOpen: this.#isOpen, onCompiled };
+      return site.hasServerIslands
+        ? startBothCompilers(site, options, this.#onServerCompiled)
+        : startCompiler(site, options);
     });
     this.#compiler = started.catch(() => undefined);
     await (await started).settled();

@@ -1,5 +1,8 @@
 import { isFile, readText } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin } from '@rsbuild/core';
+import hydrateReact from '#client/frameworks/react/hydrate';
+import mountReact from '#client/frameworks/react/mount';
+import renderReact from '#client/frameworks/react/server';
 import { OWN_QUERIES } from '../plugins/vite/queries.js';
 import { jsxLibraryOf } from '../site/jsx-libraries.js';
 import type { SiteLanguage } from '../site/language.js';
@@ -22,7 +25,7 @@ function foreignFiles({ languages, jsx, links }: Site) {
 const fastRefresh = (site: Site): RsbuildPlugin => ({
   name: 'calmjs:react',
   setup(api) {
-    if (site.mode !== 'development') return;
+    if (site.mode !== 'development' || site.isServer) return;
     api.modifyRsbuildConfig((config, { mergeRsbuildConfig }) =>
       mergeRsbuildConfig(config, {
         tools: { swc: { jsc: { transform: { react: { refresh: true } } } } },
@@ -38,31 +41,14 @@ const fastRefresh = (site: Site): RsbuildPlugin => ({
   },
 });
 
-/**
- * The first rendering is not left for later, or the page would be blank in between. A component
- * that suspends has not started until React commits it.
- */
-const MOUNT = `import { createElement, useLayoutEffect } from 'react';
-import { flushSync } from 'react-dom';
-import { createRoot } from 'react-dom/client';
-
-export default function mount(element, props, fail) {
-  let isStarted, onStart = () => { isStarted = true; };
-  const root = createRoot(element, { onUncaughtError: fail });
-  const island = ({ next }) => (useLayoutEffect(() => onStart(), []), createElement(Component, next));
-  const update = (next) => flushSync(() => root.render(createElement(island, { next })));
-  update(props);
-  const ready = !isStarted && new Promise((done) => { onStart = done; });
-  return { update, ready, unmount: () => root.unmount() };
-}`;
-
 export const react: SiteLanguage = {
   name: 'React',
   family: 'script',
   package: 'react',
   hasJsx: true,
   island: {
-    mount: MOUNT,
+    mount: mountReact,
+    server: { render: renderReact, hydrate: hydrateReact },
     needs: { react: '>=18', 'react-dom': '>=18' },
     reservedProps: (major) => ['key', '__self', '__source', ...(major < 19 ? ['ref'] : [])],
   },

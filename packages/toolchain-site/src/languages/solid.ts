@@ -1,5 +1,12 @@
 // Rsbuild's plugin would take all of a site's JSX, and another package's may be React's.
+
 import { CalmjsError, type Compiled, type Language, type LanguageFile } from '@calmjs/core';
+import hydrateSolid from '#client/frameworks/solid/hydrate';
+import mountSolid from '#client/frameworks/solid/mount';
+import renderSolid from '#client/frameworks/solid/server';
+import hydrateSolid2 from '#client/frameworks/solid2/hydrate';
+import mountSolid2 from '#client/frameworks/solid2/mount';
+import renderSolid2 from '#client/frameworks/solid2/server';
 
 interface Babel {
   transformAsync(code: string, options: object): Promise<Compiled>;
@@ -9,14 +16,11 @@ interface Compiler {
   transformRefresh(code: string, options: object): { code: string; map: string };
 }
 
-const mount = (web: string, merge: string): string =>
-  `import { createComponent, createSignal, ${merge} } from 'solid-js';
-import { render } from '${web}';
-
-export default function mount(element, props) {
-  const [current, update] = createSignal(props);
-  return { update, unmount: render(() => createComponent(Component, ${merge}(current)), element) };
-}`;
+/** A page hydrates only what the server has rendered with the same marks. */
+const targetOf = ({ isServer, hasServerIslands }: LanguageFile) => ({
+  generate: isServer ? 'ssr' : 'dom',
+  hydratable: hasServerIslands,
+});
 
 function runBabel({ file, text, requireNpm }: LanguageFile, options: object): Promise<Compiled> {
   return (requireNpm('@babel/core') as Babel)
@@ -42,7 +46,7 @@ export const solid: Language = {
   family: 'script',
   package: 'solid-js',
   hasJsx: true,
-  island: { mount: mount('solid-js/web', 'mergeProps') },
+  island: { mount: mountSolid, server: { render: renderSolid, hydrate: hydrateSolid } },
   async adapters(range): Promise<Record<string, string>> {
     const { default: semver } = await import('semver');
     if (semver.validRange(range) && !semver.intersects(range, '<2.0.0-0')) return {};
@@ -57,8 +61,8 @@ export const solid: Language = {
     }
     const refresh = () => [requireNpm('solid-refresh/babel'), { bundler: 'rspack-esm' }];
     const { code } = await runBabel(source, {
-      presets: [requireNpm('babel-preset-solid')],
-      plugins: mode === 'development' ? [refresh()] : [],
+      presets: [[requireNpm('babel-preset-solid'), targetOf(source)]],
+      plugins: mode === 'development' && !source.isServer ? [refresh()] : [],
     });
     return { code };
   },
@@ -69,7 +73,11 @@ export const solid2: Language = {
   family: 'script',
   package: '@solidjs/web',
   hasJsx: true,
-  island: { mount: mount('@solidjs/web', 'merge'), needs: { 'solid-js': '>=2.0.0-0' } },
+  island: {
+    mount: mountSolid2,
+    server: { render: renderSolid2, hydrate: hydrateSolid2 },
+    needs: { 'solid-js': '>=2.0.0-0' },
+  },
   adapters: () => ({
     '@babel/core': '^7.26.0',
     '@solidjs/babel-plugin': '^2.0.0',
@@ -77,13 +85,16 @@ export const solid2: Language = {
   }),
   async compile(source) {
     const { file, text, mode, requireNpm } = source;
-    const plugins = [requireNpm('@solidjs/babel-plugin')];
+    const plugins = [[requireNpm('@solidjs/babel-plugin'), targetOf(source)]];
     // First as it is written, since only Babel gives the line of a fault.
     const { code } = await runBabel(source, { plugins });
-    if (mode === 'production') return { code };
+    if (mode === 'production' || source.isServer) return { code };
     const hot = (requireNpm('@solidjs/compiler') as Compiler).transformRefresh(text, {
-      ...{ filename: file, bundler: 'standard', importSource: 'solid-js/refresh' },
-      ...{ jsx: false, sourceMap: true },
+      filename: file,
+      bundler: 'standard',
+      importSource: 'solid-js/refresh',
+      jsx: false,
+      sourceMap: true,
     });
     const options = { plugins, sourceMaps: true, inputSourceMap: JSON.parse(hot.map) };
     const compiled = await runBabel({ ...source, text: hot.code }, options);

@@ -1,10 +1,14 @@
 // svelte-loader numbers its stylesheets in the order in which it meets them and keeps them in
 // memory, which suits neither repeatable bytes nor a persistent cache. This calls the compiler.
+
 import path from 'node:path';
 import { CalmjsError, type Compiled } from '@calmjs/core';
 import { errorMessage, pointAt } from '@calmjs/core/internal/base';
 import { splitLines, toPosix } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin } from '@rsbuild/core';
+import hydrateSvelte from '#client/frameworks/svelte/hydrate';
+import mountSvelte from '#client/frameworks/svelte/mount';
+import renderSvelte from '#client/frameworks/svelte/server';
 import { atItsLines, preprocess } from '../plugins/css/stylesheets.js';
 import { loaderFor } from '../plugins/loader.js';
 import { AS_CODE } from '../plugins/vite/queries.js';
@@ -34,6 +38,7 @@ async function run(source: SourceFile): Promise<Result> {
   const compiler = source.requireNpm('svelte/compiler') as Compiler;
   const filename = toPosix(path.relative(site.root, loader.resourcePath));
   const dev = site.mode === 'development';
+  const generate = source.isServer ? 'server' : 'client';
   async function style({ content, attributes: { lang = 'css' } }: Block) {
     if (/^(post)?css$/.test(lang)) return undefined;
     const block = { ...source, text: atItsLines(content, text), extension: `.${lang}` };
@@ -43,8 +48,8 @@ async function run(source: SourceFile): Promise<Result> {
   const code = isComponent ? (await compiler.preprocess(text, { style })).code : text;
   try {
     return isComponent
-      ? compiler.compile(code, { filename, dev, css: 'external' })
-      : compiler.compileModule(code, { filename, dev });
+      ? compiler.compile(code, { filename, dev, generate, css: 'external' })
+      : compiler.compileModule(code, { filename, dev, generate });
   } catch (cause) {
     const { start } = cause as Remark;
     const frame = start ? `\n${pointAt(splitLines(code)[start.line - 1] ?? '', start.column)}` : '';
@@ -80,30 +85,17 @@ const runeModules = ({ site }: SiteContext): RsbuildPlugin => ({
   },
 });
 
-/** A deep `$state` would hand the component proxies, which Chart.js and `structuredClone` refuse. */
-const MOUNT = `import { flushSync, mount, unmount } from 'svelte';
-import { fromStore, writable } from 'svelte/store';
-
-export default function mountIsland(target, first) {
-  const store = writable(first), state = fromStore(store);
-  const props = new Proxy({}, {
-    get: (_, key) => state.current[key],
-    has: (_, key) => key in state.current,
-    ownKeys: () => Object.keys(state.current),
-    getOwnPropertyDescriptor: (_, key) => Object.getOwnPropertyDescriptor(state.current, key),
-  });
-  const instance = mount(Component, { target, props });
-  flushSync();
-  return { update: store.set, unmount: () => unmount(instance) };
-}`;
-
 export const svelte: SiteLanguage = {
   name: 'Svelte',
   family: 'script',
   package: 'svelte',
   extensions: ['.svelte'],
   conditions: ['svelte'],
-  island: { mount: MOUNT, needs: { svelte: '>=5' } },
+  island: {
+    mount: mountSvelte,
+    server: { render: renderSvelte, hydrate: hydrateSvelte },
+    needs: { svelte: '>=5' },
+  },
   compile,
   plugin: runeModules,
 };

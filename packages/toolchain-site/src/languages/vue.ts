@@ -1,6 +1,9 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import hydrateVue from '#client/frameworks/vue/hydrate';
+import mountVue from '#client/frameworks/vue/mount';
+import renderVue from '#client/frameworks/vue/server';
 import { loaderFor, type Transform } from '../plugins/loader.js';
 import type { SiteContext, SiteLanguage } from '../site/language.js';
 import { requireNpm, resolveNpm } from '../site/require-npm.js';
@@ -58,7 +61,7 @@ const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
         .test(/\.vue$/)
         .use('vue')
         .loader(resolveNpm(site, LOADER))
-        .options({ experimentalInlineMatchResource: true });
+        .options({ experimentalInlineMatchResource: true, isServerBuild: !!site.isServer });
       chain.module
         .rule(RULE.CSS)
         .oneOf(ONE_OF.CSS_MAIN)
@@ -75,25 +78,6 @@ const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
   },
 });
 
-/** A component with a top-level `await` shows only inside Suspense, and has started when that resolves. */
-const MOUNT = `import { createApp, h, nextTick, shallowRef, Suspense } from 'vue';
-
-export default function mount(element, props, fail) {
-  let onResolve;
-  const resolved = new Promise((done) => { onResolve = done; });
-  const current = shallowRef(props);
-  const render = () => h(Component, current.value);
-  const isAsync = Component.setup?.[Symbol.toStringTag] == 'AsyncFunction';
-  const app = createApp({ render: isAsync ? () => h(Suspense, { onResolve }, render) : render });
-  app.config.idPrefix = element.id;
-  app.config.errorHandler = fail;
-  app.mount(element);
-  // A later error, as in a click's handler, leaves the component standing.
-  const started = () => { app.config.errorHandler = (error) => reportError(error); };
-  const ready = isAsync ? resolved.then(() => nextTick(started)) : started();
-  return { update: (next) => { current.value = next; }, ready, unmount: () => app.unmount() };
-}`;
-
 /** How Vue's compiler says, in its several releases, that it cannot read an imported type. */
 const NO_TYPESCRIPT = /Failed to load TypeScript|TypeScript is required|No fs option/;
 
@@ -104,7 +88,8 @@ export const vue: SiteLanguage = {
   extensions: ['.vue'],
   adapters: () => ({ [LOADER]: '^17.7.0' }),
   island: {
-    mount: MOUNT,
+    mount: mountVue,
+    server: { render: renderVue, hydrate: hydrateVue },
     needs: { vue: '>=3' },
     reservedProps: () => ['key', 'ref', 'ref_for', 'ref_key'],
   },

@@ -33,6 +33,8 @@ export type ManifestChunk = {
   readonly dynamicImports?: readonly string[];
   readonly css?: readonly string[];
   readonly assets?: readonly string[];
+  /** Those that the server's bundle renders. */
+  readonly islands?: readonly string[];
 };
 
 export type Manifest = Readonly<Record<string, ManifestChunk>>;
@@ -67,7 +69,10 @@ const assetsOf = (compilation: Rspack.Compilation, group: Rspack.ChunkGroup): st
   group.chunks.flatMap((chunk) => filesOf(compilation, chunk).assets).sort();
 
 /** A chunk group's stylesheets, in the order of the imports. */
-const stylesheetsOf = (compilation: Rspack.Compilation, group: Rspack.ChunkGroup): string[] =>
+export const stylesheetsOf = (
+  compilation: Rspack.Compilation,
+  group: Rspack.ChunkGroup,
+): string[] =>
   styleChunksOf(compilation, group).flatMap((chunk) => filesOf(compilation, chunk).stylesheets);
 
 export const scriptOf = (chunk: Rspack.Chunk): string | undefined => listFiles(chunk).scripts[0];

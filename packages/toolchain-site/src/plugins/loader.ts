@@ -59,6 +59,8 @@ export const writtenIn = (name: string): string =>
 export const siteContext = (site: Site): SiteContext => ({
   site,
   mode: site.mode,
+  isServer: !!site.isServer,
+  hasServerIslands: site.hasServerIslands,
   requireNpm: (name) => requireNpm(site, name),
 });
 

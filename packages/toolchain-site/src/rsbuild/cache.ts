@@ -20,7 +20,11 @@ export interface BuildCache {
  */
 export function openCache(site: Site, force: boolean): BuildCache {
   const { root, mode, scripts, styles } = site;
-  const cacheDirectory = path.join(stateFolder(root), 'cache', mode);
+  const cacheDirectory = path.join(
+    stateFolder(root),
+    'cache',
+    site.isServer ? `${mode}-server` : mode,
+  );
   const noteFile = `${cacheDirectory}.json`;
   // What a name in a stylesheet means is not among the things that Rspack follows.
   const named = [...styles.sources, ...scripts.sources.filter(({ kind }) => kind === 'resource')];

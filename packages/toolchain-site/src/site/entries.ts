@@ -13,6 +13,8 @@ export interface Entry {
   readonly chunkName: string;
   readonly file: string;
   readonly kind: 'script' | 'stylesheet' | 'island';
+  /** An island that `ssr` lists, and whose language can be rendered on a server. */
+  readonly isServerRendered?: true;
 }
 
 /** Unicode's tables take milliseconds to load, and most names have no need of them. */

@@ -6,6 +6,7 @@ import { isScript } from '@calmjs/core/internal/resolve';
 import { digest } from '../state.js';
 import { type Entry, findEntries, plainName, settleNames } from './entries.js';
 import { componentPattern, type SiteLanguage } from './language.js';
+import { refuseUnknownNames } from './server-patterns.js';
 
 /** Starts an island's name as an entry and in the manifest, so that the two kinds cannot collide. */
 export const ISLAND_PREFIX = 'island:';
@@ -34,11 +35,17 @@ function islandsIn(folder: string, languages: readonly SiteLanguage[]) {
 function findIslands(graph: Graph, languages: readonly SiteLanguage[]): Entry[] {
   const found = graph.frontends.flatMap(({ name: prefix, path: folder, owner }) =>
     islandsIn(path.join(folder, 'islands'), languages).map(({ name, file }) => ({
-      ...{ file, owner },
+      file,
+      owner,
       name: prefix ? `${prefix}/${name}` : name,
     })),
   );
-  return settleNames(graph, 'islands', found).map(({ name, file }) => ({
+  const islands = settleNames(graph, 'islands', found);
+  refuseUnknownNames(
+    graph.settings?.ssr ?? [],
+    islands.map(({ name }) => name),
+  );
+  return islands.map(({ name, file }) => ({
     name: ISLAND_PREFIX + name,
     chunkName: `${plainName(name) || 'island'}.${digest(name).slice(0, 7)}`,
     file,

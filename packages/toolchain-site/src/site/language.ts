@@ -63,11 +63,14 @@ export const componentPattern = (languages: readonly SiteLanguage[]): RegExp =>
 export async function adaptersOf(
   languages: readonly SiteLanguage[],
   declared: ReadonlyMap<string, string>,
+  hasSsr: boolean,
 ): Promise<Record<string, string>> {
   const wanted = await Promise.all(
-    languages.map((language) => {
+    languages.map(async (language) => {
       const range = language.package ? declared.get(language.package) : '*';
-      return range === undefined ? undefined : language.adapters?.(range);
+      if (range === undefined) return undefined;
+      const forServer = hasSsr ? language.island?.server?.adapters : undefined;
+      return { ...(await language.adapters?.(range)), ...forServer };
     }),
   );
   return Object.fromEntries(

@@ -57,7 +57,11 @@ export class SiteResolver {
       ...[...site.dependencies.required.keys()].map((name) => [name, { external: false }] as const),
       ...site.scripts.npm,
     ]);
-    const conditions = [site.mode, ...site.languages.flatMap((item) => item.conditions ?? [])];
+    const conditions = [
+      site.mode,
+      ...(site.isServer ? ['node'] : []),
+      ...site.languages.flatMap((item) => item.conditions ?? []),
+    ];
     this.#inventory = { ...site.scripts, npm };
     this.scripts = createResolver(this.#inventory, { conditions, installHint: INSTALL_HINT });
     this.styles = createResolver({ ...site.styles, npm }, { installHint: INSTALL_HINT });

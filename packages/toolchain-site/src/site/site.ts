@@ -17,6 +17,7 @@ import { findJsxLibraries, type JsxLibraries } from './jsx-libraries.js';
 import type { SiteLanguage } from './language.js';
 import { type OwnedFolder, PackageLinks } from './package-links.js';
 import { findPublicFiles } from './public-files.js';
+import { markServerIslands, serverIslands } from './server-islands.js';
 import { readSettings, type Settings } from './settings.js';
 
 export type Mode = 'production' | 'development';
@@ -43,6 +44,9 @@ export interface SiteChoices {
 export interface Site extends Workspace, SiteChoices {
   readonly graph: Graph;
   readonly log: Logger;
+  readonly hasServerIslands: boolean;
+  /** Set on the copy from which the server's bundle is compiled. */
+  readonly isServer?: boolean;
   readonly scripts: Inventory;
   readonly styles: Inventory;
   /** The files of the project and of its Python packages that a build may read. */
@@ -99,7 +103,7 @@ export async function resolveSite(
   const overrides = findOverrides(graph, sources, log);
   const unnamed = graph.frontends.flatMap((item) => (item.name ? [] : filesUnder(item.path)));
   const files = [...new Set([...unnamed, ...sources].map(({ file }) => file))];
-  const entries = choices.entries.map((entry) => ({
+  const overridden = choices.entries.map((entry) => ({
     ...entry,
     file: overrides.get(entry.file) ?? entry.file,
   }));
@@ -110,6 +114,8 @@ export async function resolveSite(
   const others = graph.frontends.flatMap((item) => (item.owner === graph.name ? [] : item.path));
   const settings = await readSettings(root, ownFolder(graph, root), others, choices);
   const jsx = findJsxLibraries(graph, root, languages, settings.tsconfig, overrides);
+  const entries = markServerIslands(overridden, graph.settings?.ssr ?? [], { jsx, languages });
+  const onServer = serverIslands({ entries }).map(({ file }) => file);
   const links = new PackageLinks(root, scripts.pythonFiles, () =>
     ownedFolders(graph, [scripts, styles]),
   );
@@ -120,7 +126,7 @@ export async function resolveSite(
       choices.mode,
       choices.sourceMap ?? false,
     ],
-    [root, npmDir, dependencies.manifest, settings.key, jsx],
+    [root, npmDir, dependencies.manifest, settings.key, jsx, onServer],
     // pnpm leaves the old version in place and moves a link, which Rspack's cache does not notice.
     takeSnapshot(installInputs(workspace).installed),
     [
@@ -144,5 +150,6 @@ export async function resolveSite(
     ...choices,
     ...{ graph, log, scripts, styles, files, overrides, entries, publicFiles },
     ...{ languages, jsx, settings, links, key },
+    hasServerIslands: onServer.length > 0,
   };
 }

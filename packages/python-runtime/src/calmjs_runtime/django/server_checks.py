@@ -4,36 +4,37 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from django.apps import apps
 from django.conf import settings
 from django.core import checks
 
 from ..dev_server import DEV_FILE
 from ..errors import SiteError
-from ..manifest import MANIFEST_FILE, Build
 from ..ssr.node import GET_NODE, NO_NODE, find_node
-from .site import PREFIX, current_site, is_stubbed
+from .site import current_site, is_stubbed
+from .storage import is_local
 
 
 def _bundle_in_use() -> Path | None:
     """The server's bundle is not collected, so it is in the output folder for either manifest."""
-    folder = current_site().folder
-    collected = Path(settings.STATIC_ROOT, PREFIX) if settings.STATIC_ROOT else folder
-    is_collected = not settings.DEBUG and (collected / MANIFEST_FILE).is_file()
-    source = collected if is_collected else folder
+    site = current_site()
     try:
-        server = Build(lambda name: (source / name).read_bytes(), str(source)).manifest.server
+        # A remote storage is not asked, or every management command would wait for it.
+        build = site._read() if is_local() else site._read_folder()
     except SiteError:
         return None  # The site's own checks report that.
-    return folder / server.file if server else None
+    server = build.manifest.server
+    return site.folder / server.file if server else None
 
 
 def _faults() -> list[tuple[str, str]]:
-    bundle = None if is_stubbed() else _bundle_in_use()
+    is_served = apps.is_installed("django.contrib.staticfiles") and not is_stubbed()
+    bundle = _bundle_in_use() if is_served else None
     if bundle is None:
         return []
     faults = [] if find_node() else [(NO_NODE, GET_NODE)]
-    is_served = settings.DEBUG and (current_site().folder / DEV_FILE).is_file()
-    if not bundle.is_file() and not is_served:
+    is_dev = settings.DEBUG and (current_site().folder / DEV_FILE).is_file()
+    if not bundle.is_file() and not is_dev:
         hint = f"Run `calmjs build` and collectstatic, and deploy the folder {bundle.parent} too."
         faults.append((f"The server's bundle {bundle} is missing.", hint))
     return faults

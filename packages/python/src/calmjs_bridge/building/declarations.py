@@ -20,7 +20,16 @@ REGISTRIES = {
 }
 FILE_NAMES = {**MANIFESTS, **EXTRAS, **REGISTRIES}
 KEYWORDS = (*FILE_NAMES, "build_calmjs_artifacts")
-_OF_SITES = ("entries", "extras", "frontend_dir", "frontends", "groups", "ignore", "static_dirs")
+_OF_SITES = (
+    "entries",
+    "extras",
+    "frontend_dir",
+    "frontends",
+    "groups",
+    "ignore",
+    "ssr",
+    "static_dirs",
+)
 SETTINGS = ("artifacts", "backend", "editable_artifacts", "npm_install", "python_only", *_OF_SITES)
 
 _PACKAGE_SECTIONS = ("dependencies", "devDependencies", "peerDependencies", "optionalDependencies")

@@ -1,6 +1,7 @@
-import { fetchFile } from './files.js';
+import { fetchFile, styleShownIslands } from './files.js';
 import { followRow, isRenumbered } from './formsets.js';
 import { offeredModule } from './hot.js';
+import { boxesOf, hydratableHtml, hydrateRoot, inertCopy, undoMorph } from './hydration.js';
 import type { IslandModule, Mounted } from './mounting.js';
 
 /**
@@ -25,6 +26,7 @@ let rootCount = 0;
 /**
  * `<calmjs-island name load props files>`. Its component lives in a `<calmjs-root>` inside it. The
  * server never writes one, so a morph has nothing to match it with and leaves its content alone.
+ * A component that the server has rendered takes its `<calmjs-html>` for the root instead.
  */
 export class Island extends HTMLElement {
   static observedAttributes = ['files', 'load', 'props'];
@@ -75,6 +77,7 @@ export class Island extends HTMLElement {
       setTimeout(() => {
         const islands = [...changedIslands];
         changedIslands.clear();
+        styleShownIslands();
         for (const island of islands) island.#advance().catch(island.#failureHandler());
       });
     }
@@ -112,12 +115,14 @@ export class Island extends HTMLElement {
   /** Calls back at the moment that the attribute `load` names. */
   #whenDue(callback: (_?: unknown) => void): void {
     // A page from a history cache has the root of an island that was loaded before.
-    const load = !this.querySelector(':scope>calmjs-root') && this.getAttribute('load');
+    const load =
+      !this.querySelector(':scope>calmjs-root,:scope>calmjs-html[id]') && this.getAttribute('load');
+    if (HYDRATES && this.getAttribute('load') === 'never') return;
     if (load === 'visible') {
       this.#visibilityObserver = new IntersectionObserver((entries) => {
         if (entries.some((entry) => entry.isIntersecting)) callback();
       });
-      this.#visibilityObserver.observe(this);
+      for (const box of HYDRATES ? boxesOf(this) : [this]) this.#visibilityObserver.observe(box);
     } else if (load === 'idle' && 'requestIdleCallback' in window) {
       requestIdleCallback(callback, { timeout: 2000 });
     } else {
@@ -137,13 +142,21 @@ export class Island extends HTMLElement {
 
     this.#unmount('mounting');
     const attempt = this.#attempt;
-    const mounting = this.#module.default(this.#addRoot(), props, this.#failureHandler());
+    const fail = this.#failureHandler();
+    const html = HYDRATES && hydratableHtml(this);
+    let hydrated: Mounted | undefined;
+    if (HYDRATES && html && this.#module.hydrate) {
+      this.#fallback = [inertCopy(html)];
+      this.#takeAsRoot(html);
+      hydrated = hydrateRoot(this.#module.hydrate, html, props, fail);
+    }
+    const mounting = hydrated || this.#module.default(this.#addRoot(), props, fail);
     if ('then' in mounting) this.append(...this.#fallback);
     const mounted = await mounting;
     if (attempt !== this.#attempt) return mounted.unmount();
     this.#mounted = mounted;
     if (mounted.ready) {
-      this.append(...this.#fallback);
+      if (!hydrated) this.append(...this.#fallback);
       await mounted.ready;
       if (attempt !== this.#attempt) return;
     }
@@ -152,13 +165,17 @@ export class Island extends HTMLElement {
     this.#morphObserver.observe(this, { childList: true, subtree: true });
   }
 
-  /** Puts a new root in the place of the fallback. */
-  #addRoot(): HTMLElement {
-    const root = document.createElement('calmjs-root');
+  #takeAsRoot(root: HTMLElement): void {
     // morphdom would pick apart an element that has no id.
     root.id = `calmjs-${rootCount++}`;
     root.remove = () => this.removeChild(root);
     this.#root = root;
+  }
+
+  /** Puts a new root in the place of the fallback. */
+  #addRoot(): HTMLElement {
+    const root = document.createElement('calmjs-root');
+    this.#takeAsRoot(root);
     this.#fallback = [...this.childNodes];
     this.#show([root]);
     return root;
@@ -172,13 +189,16 @@ export class Island extends HTMLElement {
 
   /** A morph makes the children those of the server's HTML. This undoes that before it shows. */
   #showRootAlone(changes: MutationRecord[]): void {
+    const isRepaired = HYDRATES && undoMorph(this);
     const others = [...this.childNodes].filter((node) => node !== this.#root);
     if (others.length) this.#fallback = others;
     // For an id in the fallback, a morph takes the component's element of that id.
-    const isDamaged = changes.some(
-      ({ target, removedNodes }) =>
-        target !== this && others.some((node) => node.contains(removedNodes.item(0))),
-    );
+    const isDamaged =
+      !isRepaired &&
+      changes.some(
+        ({ target, removedNodes }) =>
+          target !== this && others.some((node) => node.contains(removedNodes.item(0))),
+      );
     if (isDamaged || this.#root?.parentNode !== this) this.restart();
     else for (const node of others) node.remove();
   }

@@ -12,3 +12,14 @@ export async function fetchFile(name: string): Promise<unknown> {
     ? applyStylesheet(address, nonce)
     : import(/* webpackIgnore: true */ address);
 }
+
+/**
+ * Styles what the islands show before they have started. A fragment may bring no link of its own,
+ * and a swap may remove the page's only link along with the island that it stood beside.
+ */
+export function styleShownIslands(): void {
+  const shown = [...document.querySelectorAll('calmjs-island:not(:empty)')];
+  const names = shown.flatMap((island) => (island.getAttribute('files') || '').split(' '));
+  // An island reports a file that is missing when it loads.
+  for (const name of new Set(names)) if (name.endsWith('.css')) fetchFile(name).catch(() => {});
+}

@@ -37,7 +37,7 @@ function commonRows(names: string[]): Row[] {
 function rowsAround(island: Element): Row[] {
   for (let element: Element | null = island; element; element = element.parentElement) {
     const names = [...element.querySelectorAll<HTMLInputElement>('input,select,textarea')]
-      .filter((field) => hasIndex(field.name) && !field.closest('calmjs-root'))
+      .filter((field) => hasIndex(field.name) && !field.closest('calmjs-root,calmjs-html'))
       .map((field) => field.name);
     if (names.length) return commonRows(names);
     const rows = commonRows([`${element.id}-`]);

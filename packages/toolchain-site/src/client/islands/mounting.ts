@@ -7,7 +7,7 @@ export interface Mounted {
   /** Without this, new props mount the component anew. */
   update?(props: Props): void;
   /** The fallback stays until this is fulfilled. */
-  readonly ready?: Promise<unknown>;
+  readonly ready?: Promise<unknown> | undefined;
 }
 
 /** `fail` is for a later fault that leaves nothing to show. */
@@ -17,6 +17,16 @@ export type Mount = (
   fail: (error: unknown) => void,
 ) => Mounted | Promise<Mounted>;
 
+/** Starts the component on the HTML that `root` has from the server. */
+export type Hydrate = (
+  root: HTMLElement,
+  props: Props,
+  fail: (error: unknown) => void,
+  idPrefix: string,
+) => Mounted;
+
 export interface IslandModule {
   readonly default: Mount;
+  /** Only an island that the server renders has it. */
+  readonly hydrate?: Hydrate;
 }

@@ -6,14 +6,17 @@ import type { RsbuildPlugin, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import hotIslands from '#client/islands/hot';
 import islandLoader from '#client/islands/loader';
 import mountFunction from '#client/islands/mount-function';
+import rootedAddresses from '#client/runtime/rooted-addresses';
 import { islandNames } from '../../site/islands.js';
 import { jsxLanguageOf } from '../../site/jsx-libraries.js';
 import { languageOf, type SiteLanguage, type SourceFile } from '../../site/language.js';
+import { serverIslands } from '../../site/server-islands.js';
 import type { Site } from '../../site/site.js';
 import { generatedFile } from '../../state.js';
 import { escapePath } from '../imports/resolve.js';
 import { loaderFor, type Transform } from '../loader.js';
 import { configPlugin, rulesPlugin } from '../plugin.js';
+import { runtimeModulePlugin } from '../rspack/runtime-module.js';
 
 /** The chunk of the loader. */
 export const ISLAND_LOADER = '_islands';
@@ -68,10 +71,12 @@ async function mountCodeFor(source: SourceFile): Promise<string> {
     );
   }
   await refuseUnmetNeeds(source, language);
-  return language.island.mount;
+  const { mount, server } = language.island;
+  if (!server || !serverIslands(site).some((island) => island.file === file)) return mount;
+  return site.isServer ? server.render : server.hydrate;
 }
 
-const MOUNT_QUERY = '?calmjs=island';
+export const ISLAND_QUERY = '?calmjs=island';
 const HOT_QUERY = '?calmjs=island&hot';
 
 const ownRequest = ({ loader }: SourceFile, query = ''): string =>
@@ -89,7 +94,7 @@ const mountingModule: Transform = async (source) => ({
 const hotModule: Transform = (source) => {
   const { site, file, loader } = source;
   const names = islandNames(site.entries.filter((entry) => entry.file === file));
-  const request = ownRequest(source, MOUNT_QUERY);
+  const request = ownRequest(source, ISLAND_QUERY);
   const helper = generatedFile(site.root, 'hot-islands.mjs', hotIslands);
   const helperRequest = escapePath(
     site.links.requestFor(helper, path.dirname(loader.resourcePath)),
@@ -101,11 +106,30 @@ module.hot.accept(${request}, () => restart());`,
   };
 };
 
+/** Makes the module that mounts each island, or renders it in the server's bundle. */
+export const pluginIslandModules = (site: Site): RsbuildPlugin =>
+  rulesPlugin('islands', () => [
+    {
+      resourceQuery: /^\?calmjs=island$/,
+      type: 'javascript/esm',
+      use: [loaderFor(site, 'island', mountingModule)],
+    },
+    {
+      resourceQuery: HOT_QUERY,
+      type: 'javascript/auto',
+      sideEffects: true,
+      use: [loaderFor(site, 'hot-island', hotModule)],
+    },
+  ]);
+
 export function pluginIslands(site: Site): RsbuildPlugins {
   const islands = site.entries.filter(({ kind }) => kind === 'island');
   if (islands.length === 0) return [];
   const isDev = site.mode === 'development';
-  const loader = generatedFile(site.root, 'islands.mjs', islandLoader);
+  const hydrates = site.hasServerIslands;
+  // Without `ssr`, the minifier drops all that this constant guards.
+  const loaderCode = `const HYDRATES = ${hydrates};\n${islandLoader}`;
+  const loader = generatedFile(site.root, 'islands.mjs', loaderCode);
   const wrapping: RsbuildPlugin = {
     name: 'calmjs:island-entries',
     setup: (api) =>
@@ -117,25 +141,17 @@ export function pluginIslands(site: Site): RsbuildPlugins {
           const file = requests.pop();
           entries[chunkName] = isDev
             ? [...requests, file + HOT_QUERY]
-            : { import: [...requests, file + MOUNT_QUERY], library: { type: 'module' } };
+            : { import: [...requests, file + ISLAND_QUERY], library: { type: 'module' } };
         }
       }),
   };
   return [
     configPlugin('island-loader', { source: { entry: { [ISLAND_LOADER]: escapePath(loader) } } }),
     wrapping,
-    rulesPlugin('islands', () => [
-      {
-        resourceQuery: /^\?calmjs=island$/,
-        type: 'javascript/esm',
-        use: [loaderFor(site, 'island', mountingModule)],
-      },
-      {
-        resourceQuery: HOT_QUERY,
-        type: 'javascript/auto',
-        sideEffects: true,
-        use: [loaderFor(site, 'hot-island', hotModule)],
-      },
-    ]),
+    pluginIslandModules(site),
+    hydrates &&
+      runtimeModulePlugin('rooted-addresses', ({ needs }) =>
+        needs('publicPath') ? rootedAddresses() : '',
+      ),
   ];
 }

@@ -1,0 +1,12 @@
+import { mergeProps } from 'solid-js';
+import { hydrate as hydrateCode } from 'solid-js/web';
+import type { Hydrate } from '../../islands/mounting.js';
+import { prepareToHydrate } from './shared-state.js';
+import { start } from './start.js';
+
+export { default } from './mount.js';
+
+export const hydrate: Hydrate = (element, props, _fail, renderId) => {
+  prepareToHydrate();
+  return start(props, mergeProps, (code) => hydrateCode(code, element, { renderId }));
+};

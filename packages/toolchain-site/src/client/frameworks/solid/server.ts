@@ -1,0 +1,11 @@
+import { createComponent } from 'solid-js';
+import { renderToStream } from 'solid-js/web';
+import type { Render } from '../rendering.js';
+import { withSharedState } from './shared-state.js';
+
+const render: Render = async (props, { idPrefix, nonce }) => {
+  const code = () => createComponent(Component, props);
+  return withSharedState(await renderToStream(code, { renderId: idPrefix, nonce }), nonce);
+};
+
+export default render;

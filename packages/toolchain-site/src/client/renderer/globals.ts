@@ -1,0 +1,34 @@
+// A global that a page's modules add belongs to that page, as it does in a browser.
+
+export type Globals = Map<PropertyKey, PropertyDescriptor>;
+
+const permanent = new Set(Reflect.ownKeys(globalThis));
+
+const addedNames = () => Reflect.ownKeys(globalThis).filter((name) => !permanent.has(name));
+
+/** Runs an npm package's module. It runs only once, so the globals that it adds have to stay. */
+export function keepingGlobals<T>(run: () => T): T {
+  const ofPage = new Set(addedNames());
+  try {
+    return run();
+  } finally {
+    for (const name of addedNames()) if (!ofPage.has(name)) permanent.add(name);
+  }
+}
+
+/** Removes the globals that have been added, and gives them. */
+export function takeGlobals(): Globals {
+  const taken: Globals = new Map();
+  for (const name of addedNames()) {
+    const descriptor = Object.getOwnPropertyDescriptor(globalThis, name);
+    // Node.js adds hidden ones of its own, as at the first `fetch`.
+    if (descriptor?.enumerable && Reflect.deleteProperty(globalThis, name))
+      taken.set(name, descriptor);
+    else permanent.add(name);
+  }
+  return taken;
+}
+
+export function restoreGlobals(globals: Globals): void {
+  for (const [name, descriptor] of globals) Reflect.defineProperty(globalThis, name, descriptor);
+}
