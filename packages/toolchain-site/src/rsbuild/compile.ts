@@ -1,5 +1,5 @@
 import { promisify } from 'node:util';
-import { CalmjsError, type Output } from '@calmjs/core';
+import { CalmjsError } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
 import { isInside } from '@calmjs/core/internal/files';
 import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
@@ -12,19 +12,25 @@ import { createRsbuild } from './config.js';
 import { errorFor, problemsOf } from './problems.js';
 
 /** All that a compilation read or looked for. */
-export interface Inputs
-  extends Record<
-    keyof Pick<Output, 'bundled' | 'consulted' | 'listed' | 'probed'>,
-    readonly string[]
-  > {
+export interface Inputs {
+  /** The files that have a part in the output. */
+  readonly bundled: readonly string[];
+  /** The files that were read. */
+  readonly consulted: readonly string[];
+  /** The folders whose content counts. */
+  readonly listed: readonly string[];
+  /** The paths at which a file was looked for in vain. */
+  readonly probed: readonly string[];
   readonly searches: readonly Search[];
 }
 
 /** What Rsbuild throws before it compiles comes from the project's configuration. */
 export function setUpFailure({ root }: Site, cause: unknown): unknown {
-  if (isUserError(cause) || (cause instanceof Error && 'syscall' in cause)) return cause;
-  const reason = errorMessage((cause instanceof Error && cause.cause) || cause);
-  return new CalmjsError(`Rsbuild failed: ${reason.split('\nRequire stack')[0]}`, {
+  const isSystemError = cause instanceof Error && 'syscall' in cause;
+  if (isUserError(cause) || isSystemError) return cause;
+  const inner = cause instanceof Error ? cause.cause : undefined;
+  const [reason] = errorMessage(inner ?? cause).split('\nRequire stack');
+  return new CalmjsError(`Rsbuild failed: ${reason}`, {
     hint: `Check ${CONFIG_FILE}, the PostCSS configuration and the browserslist of ${root}; -d shows where it failed.`,
     cause,
   });
@@ -35,13 +41,14 @@ export async function createCompiler(
   plugins: RsbuildPlugins,
 ): Promise<Rspack.Compiler> {
   try {
-    return (await (await createRsbuild(site, plugins)).createCompiler()) as Rspack.Compiler;
+    const rsbuild = await createRsbuild(site, plugins);
+    return (await rsbuild.createCompiler()) as Rspack.Compiler;
   } catch (error) {
     throw setUpFailure(site, error);
   }
 }
 
-/** The real paths of Rspack's, without the files that calmjs made. */
+/** Turns Rspack's paths into real ones, and leaves out the files that calmjs generated. */
 export function realFiles({ root, links }: Site, files: Iterable<string>): string[] {
   const state = stateFolder(root);
   return [...files]
@@ -54,8 +61,9 @@ function bundledFiles(compilation: Rspack.Compilation): Set<string> {
   const files = new Set<string>();
   function add(module: Rspack.Module): void {
     const name = module.nameForCondition();
+    // A component's block has a second extension, as in App.vue.ts.
     if (name) files.add(/\.\w+\.\w+$/.test(name) ? writtenIn(name) : name);
-    // What Sass and Tailwind took in, and the files that the rules refer to.
+    // A stylesheet also holds what Sass and Tailwind took in, and refers to images and fonts.
     if (module.type.startsWith('css'))
       for (const read of module.buildInfo.fileDependencies ?? []) files.add(read);
     for (const inner of (module as Rspack.ConcatenatedModule).modules ?? []) add(inner);

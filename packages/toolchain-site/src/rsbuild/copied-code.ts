@@ -1,5 +1,6 @@
+// `?url`, `new URL()` and public/ copy a file as it is, which for most code would fail in the page.
 import path from 'node:path';
-import { isFile, isPlainUtf8, readText } from '@calmjs/core/internal/files';
+import { isPlainUtf8, readTextIfAny } from '@calmjs/core/internal/files';
 import { isScript } from '@calmjs/core/internal/resolve';
 import { findReferences, isLocal } from '@calmjs/toolchain-sass/internal';
 import type { Rspack } from '@rsbuild/core';
@@ -9,19 +10,21 @@ import { stateOf } from '../site/compilation-state.js';
 import { componentPattern, type Problem } from '../site/language.js';
 import type { Site } from '../site/site.js';
 
-function whyBroken(file: string, bytes: Buffer): string | undefined {
+const CODE = /\.(s?[ac]ss|less|[cm]?[jt]sx?)$/;
+
+/** The words that follow "it is published" in a message. Undefined if a copy of the file works. */
+function howItBreaks(file: string, bytes: Buffer): string | undefined {
   // A video may also end in .ts.
   if (!isPlainUtf8(bytes)) return undefined;
   if (/\.(s[ac]ss|less|[cm]?ts|[jt]sx)$/.test(file)) return 'uncompiled';
   if (/\.m?js$/.test(file) && usesViteMeta(bytes.toString())) return 'uncompiled';
-  const hasNeeds = file.endsWith('.css')
+  const refersToFiles = file.endsWith('.css')
     ? findReferences(bytes.toString()).some(({ url }) => isLocal(url))
     : staticImports(bytes.toString()).some(isLocal);
-  return hasNeeds ? 'without the files that it refers to' : undefined;
+  return refersToFiles ? 'without the files that it refers to' : undefined;
 }
 
-/** Whether only installed packages refer to the file. */
-function isTakenByOthers(
+function hasOnlyThirdPartyReferrers(
   { links, scripts }: Site,
   { modules, moduleGraph }: Rspack.Compilation,
   file: string,
@@ -37,46 +40,50 @@ function isTakenByOthers(
   );
 }
 
-/** `?url`, `new URL()` and public/ copy a file as it is, which for most code would fail in the page. */
-export function copiedCode(site: Site, compilation: Rspack.Compilation): Problem[] {
-  const { root, links, files, languages, publicFiles } = site;
-  const { resolver, warnings } = stateOf(site, compilation.compiler);
-  return compilation.getAssets().flatMap((asset) => {
-    // Asking for an asset's source copies it, so only these few are asked.
+/** The file and line of a script that names this file, as the start of a message. */
+function placeOfReferrer({ files, languages }: Site, file: string): string {
+  const component = componentPattern(languages);
+  const scripts = files.filter(
+    (other) => other !== file && (isScript(other) || component.test(other)),
+  );
+  const texts = new Map(scripts.map((other) => [other, readTextIfAny(other)]));
+  const name = path.basename(file);
+  const origin = originAmong(`${name}?url`, texts) ?? originAmong(name, texts);
+  return origin ? `${origin.file}:${origin.line}: ` : '';
+}
+
+export function copiedCodeProblems(
+  site: Site,
+  compilation: Rspack.Compilation,
+): { errors: Problem[]; warnings: string[] } {
+  const { resolver } = stateOf(site, compilation.compiler);
+  const errors: Problem[] = [];
+  const warnings: string[] = [];
+  for (const asset of compilation.getAssets()) {
     const name = (asset.info.sourceFilename ?? '').replace(/\?.*/s, '');
-    const file = links.real(path.resolve(root, name));
-    const why =
-      /\.(s?[ac]ss|less|[cm]?[jt]sx?)$/.test(name) && whyBroken(file, asset.source.buffer());
-    if (!why) return [];
-    if ([...publicFiles.values()].includes(file)) {
-      const message = `public/ would publish ${file} ${why}`;
+    // Asking for an asset's source copies it, so only code is asked.
+    if (!CODE.test(name)) continue;
+    const file = site.links.real(path.resolve(site.root, name));
+    const how = howItBreaks(file, asset.source.buffer());
+    if (!how) continue;
+    if ([...site.publicFiles.values()].includes(file)) {
+      const message = `public/ would publish ${file} ${how}`;
       const hint =
         'Import it or make it an entry, from another folder. To serve it as it is, make it a static file.';
-      if (resolver.isOwn(file)) return { message, hint };
       // A package's public file may be of no use to this site, whose author cannot move it.
-      warnings.add(`${message}. ${hint}`);
-      return [];
-    }
-    // Its package may use it only as a last resort, and the user cannot mend that code.
-    if (isTakenByOthers(site, compilation, file)) {
-      warnings.add(
-        `a package takes the address of ${file}, which is published ${why}. If the page loads it, give the package the address of that file imported with ?worker&url.`,
+      if (resolver.isOwn(file)) errors.push({ message, hint });
+      else warnings.push(`${message}. ${hint}`);
+    } else if (hasOnlyThirdPartyReferrers(site, compilation, file)) {
+      // Its package may use it only as a last resort, and the user cannot mend that code.
+      warnings.push(
+        `a package takes the address of ${file}, which is published ${how}. If the page loads it, give the package the address of that file imported with ?worker&url.`,
       );
-      return [];
+    } else {
+      errors.push({
+        message: `${placeOfReferrer(site, file)}its address would publish ${file} ${how}`,
+        hint: "Import the file itself, or make it an entry. For a worker, write new Worker(new URL('...', import.meta.url)) as one expression.",
+      });
     }
-    const scripts = files.filter(
-      (other) =>
-        other !== file &&
-        (isScript(other) || componentPattern(languages).test(other)) &&
-        isFile(other),
-    );
-    const texts = new Map(scripts.map((other) => [other, readText(other, () => {})]));
-    const origin = [`${path.basename(file)}?url`, path.basename(file)]
-      .map((text) => originAmong(text, texts))
-      .find(Boolean);
-    return {
-      message: `${origin ? `${origin.file}:${origin.line}: ` : ''}its address would publish ${file} ${why}`,
-      hint: "Import the file itself, or make it an entry. For a worker, write new Worker(new URL('...', import.meta.url)) as one expression.",
-    };
-  });
+  }
+  return { errors, warnings };
 }

@@ -1,37 +1,45 @@
 // Rspack counts the lines of what the loaders made, so a line of the source is found by its text.
-import { isFile, readText, splitLines } from '@calmjs/core/internal/files';
+import { readTextIfAny, splitLines } from '@calmjs/core/internal/files';
 
-const squeeze = (text: string): string => text.replace(/\s/g, '').replace(/["`]/g, "'");
+/** Compiling may change white space and the kind of quotes, so neither is compared. */
+const normalize = (text: string): string => text.replace(/\s/g, '').replace(/["`]/g, "'");
 
 const wordsOf = (text: string): string[] => text.match(/[\w$]+/g) ?? [];
 
-/** With comments left empty. */
-function codeLines(file: string): string[] {
-  const lines = isFile(file) ? splitLines(readText(file, () => {})) : [];
-  return lines.map((line) => (/^\s*(\/\/|\/?\*)/.test(line) ? '' : line));
-}
+/** The lines of a file, with those of comments left empty. */
+const codeLinesOf = (file: string): string[] =>
+  splitLines(readTextIfAny(file)).map((line) => (/^\s*(\/\/|\/?\*)/.test(line) ? '' : line));
 
-/** The first line with the first of these texts that the file has. */
+/** Tries each text in turn, and gives the first line of the file that has it. */
 export function lineWith(file: string, ...texts: (string | undefined)[]): number | undefined {
-  const code = codeLines(file).map(squeeze);
+  const lines = codeLinesOf(file).map(normalize);
   for (const text of texts) {
-    const index = text ? code.findIndex((line) => line.includes(squeeze(text))) : -1;
+    const index = text ? lines.findIndex((line) => line.includes(normalize(text))) : -1;
     if (index >= 0) return index + 1;
   }
   return undefined;
 }
 
-/** The line that was compiled to `text`, which Rspack has as line `counted`. Undefined if it cannot be told. */
-export function lineBehind(file: string, text: string, counted: number): number | undefined {
-  const lines = codeLines(file);
-  const [whole, words] = [squeeze(text.replace(/;$/, '')), wordsOf(text)];
-  const hasText = (line: string): boolean => squeeze(line).includes(whole);
-  // Compiling takes out the types between the words.
-  const hasWords = (line: string): boolean =>
-    wordsOf(line).reduce((seen, word) => seen + Number(word === words[seen]), 0) === words.length;
-  if (hasText(lines[counted - 1] ?? '')) return counted;
-  const [found = []] = (words.length > 0 ? [hasText, hasWords] : [])
-    .map((test) => lines.flatMap((line, index) => (test(line) ? index + 1 : [])))
-    .filter(({ length }) => length > 0);
+/** Whether a line has these words in this order. Compiling takes out the types between them. */
+function hasInOrder(line: string, words: readonly string[]): boolean {
+  let found = 0;
+  for (const word of wordsOf(line)) if (word === words[found]) found++;
+  return found === words.length;
+}
+
+/** The line of the source that was compiled to `code`. Undefined if it cannot be told. */
+export function lineBehind(file: string, code: string, compiledLine: number): number | undefined {
+  const lines = codeLinesOf(file);
+  const statement = normalize(code.replace(/;$/, ''));
+  const hasStatement = (line: string): boolean => normalize(line).includes(statement);
+  if (hasStatement(lines[compiledLine - 1] ?? '')) return compiledLine;
+
+  const words = wordsOf(code);
+  if (words.length === 0) return undefined;
+  const linesThat = (matches: (line: string) => boolean): number[] =>
+    lines.flatMap((line, index) => (matches(line) ? index + 1 : []));
+  const exact = linesThat(hasStatement);
+  const found = exact.length > 0 ? exact : linesThat((line) => hasInOrder(line, words));
+  // One word says too little to choose among several lines.
   return found.length === 1 || words.length > 1 ? found[0] : undefined;
 }
