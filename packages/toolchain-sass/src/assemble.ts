@@ -6,7 +6,7 @@ import { join, type Sheet, slice } from './sheet.js';
 import type { Stylesheets } from './stylesheets.js';
 import { pathIn, type UrlHandler } from './urls.js';
 
-export interface Compiled extends Sheet {
+export interface CompiledSheet extends Sheet {
   /** Where one of its references is written. The first call is costly. */
   originsOf(index: number): Promise<Origin[]>;
 }
@@ -15,7 +15,7 @@ export interface Assembler {
   readonly stylesheets: Stylesheets;
   readonly urls: UrlHandler;
   readonly isCompressed: boolean;
-  compile(targets: readonly StyleTarget[]): Promise<Compiled>;
+  compile(targets: readonly StyleTarget[]): Promise<CompiledSheet>;
 }
 
 /** An `@import` that is left to the browser, which heeds it only at the top. */
@@ -43,7 +43,7 @@ function underConditions(kept: KeptImport, { url, conditions }: Reference): Kept
 /** Takes in the CSS that Sass leaves to the browser to import, and deals with relative URLs. */
 async function takeIn(
   assembler: Assembler,
-  sheet: Compiled,
+  sheet: CompiledSheet,
   chain: readonly string[],
 ): Promise<Assembled> {
   const { stylesheets, urls, isCompressed } = assembler;

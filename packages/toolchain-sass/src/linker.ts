@@ -1,7 +1,7 @@
 import type { Build, Linker, Output } from '@calmjs/core';
 import { stageCopies } from '@calmjs/core/internal/build';
 import type { StyleTarget } from '@calmjs/core/internal/resolve';
-import { assemble, type Compiled } from './assemble.js';
+import { assemble, type CompiledSheet } from './assemble.js';
 import { compileDirectly } from './direct.js';
 import { startEngine } from './engine.js';
 import { findEntries } from './entries.js';
@@ -21,7 +21,7 @@ export async function createLinker(): Promise<Linker<ScssOptions>> {
     const { logger, summarize } = createSassLogger(build, stylesheets);
     const isCompressed = build.options.style === 'compressed';
 
-    async function compile(targets: readonly StyleTarget[]): Promise<Compiled> {
+    async function compile(targets: readonly StyleTarget[]): Promise<CompiledSheet> {
       // Several entries share one scope, as they did under the Python calmjs.
       const rule = targets.length > 1 ? '@import' : '@forward';
       const root = targets.map((target) => `${rule} "${stylesheets.urlOf(target)}";\n`).join('');

@@ -37,7 +37,7 @@ export type Route = (
   category: string | undefined,
 ) => string | undefined;
 
-export interface Compiled {
+export interface WebpackResult {
   readonly stats: Stats;
   readonly assets: ReadonlyMap<string, string>;
 }
@@ -186,7 +186,7 @@ type Run = (
 ) => void;
 
 export interface Compiler {
-  compile(route: Route, modifiedFiles?: ReadonlySet<string>): Promise<Compiled>;
+  compile(route: Route, modifiedFiles?: ReadonlySet<string>): Promise<WebpackResult>;
   close(): Promise<void>;
 }
 

@@ -3,11 +3,11 @@ import type { Build } from '@calmjs/core';
 import { stageFile } from '@calmjs/core/internal/build';
 import { isFile, isInside } from '@calmjs/core/internal/files';
 import {
-  type Compiled,
   type Compiler,
   type CompilerSettings,
   createCompiler,
   type Route,
+  type WebpackResult,
 } from './compiler.js';
 import { findEngine } from './engine.js';
 import { Journal } from './journal.js';
@@ -15,7 +15,7 @@ import type { WebpackOptions } from './options.js';
 import { Router } from './router.js';
 import type { StandIns } from './stand-ins.js';
 
-export interface Compilation extends Compiled {
+export interface Compilation extends WebpackResult {
   /** Has seen every request, whether or not the engine made it again. */
   readonly router: Router;
   /** What loaders and webpack's context modules read without the router. */
@@ -35,7 +35,7 @@ function routeOf(router: Router): Route {
   return (...question) => router.route(...question);
 }
 
-function withUnrouted(compiled: Compiled, router: Router): Compilation {
+function withUnrouted(compiled: WebpackResult, router: Router): Compilation {
   const unrouted = [...compiled.stats.compilation.fileDependencies].filter(
     (file) => !router.bundled.has(file) && path.basename(file) !== 'package.json' && isFile(file),
   );

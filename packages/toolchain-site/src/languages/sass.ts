@@ -43,29 +43,31 @@ function engineFor({ root }: Rspack.Compiler): Promise<Engine> {
 
 /** Deprecations are for a stylesheet's author, and `@import` is still how Bootstrap is used. */
 function loggerFor({ state, file, warn }: SourceFile, { fileOf }: Stylesheets): Logger {
-  const say: NonNullable<Logger['debug']> = (message, { span }) =>
+  const warnAt: NonNullable<Logger['debug']> = (message, { span }) =>
     warn(`${fileOf(span.url)}:${span.start.line + 1}: ${message}`);
   return {
-    debug: say,
+    debug: warnAt,
     warn(message, options) {
-      const { span, deprecation } = options;
-      if (!deprecation) {
+      if (!options.deprecation) {
+        // Sass ends with a count of the deprecations that it has left out.
         if (!/repetitive deprecation/.test(message)) warn(`${file}: ${message}`);
-      } else if (
-        span &&
-        options.deprecationType.id !== 'import' &&
-        state.resolver.isOwn(fileOf(span.url) ?? file)
-      ) {
-        say(message.split('\n')[0] ?? '', { span });
+        return;
       }
+      const { span, deprecationType } = options;
+      if (!span || deprecationType.id === 'import') return;
+      const [firstLine = ''] = message.split('\n');
+      if (state.resolver.isOwn(fileOf(span.url) ?? file)) warnAt(firstLine, { span });
     },
   };
 }
 
 function explain(error: unknown, { site, state }: SourceFile, sheets: Stylesheets): unknown {
   const { resolver } = state;
-  const blamed = { ...resolver.styles, explain: resolver.explain.bind(resolver) };
-  return sheets.failures[0] ?? explainFailure(error, { ...site.styles, resolver: blamed }, sheets);
+  // The site's hints know aliases and overrides, which those of a one-file build do not.
+  const withHints = { ...resolver.styles, explain: resolver.explain.bind(resolver) };
+  return (
+    sheets.failures[0] ?? explainFailure(error, { ...site.styles, resolver: withHints }, sheets)
+  );
 }
 
 /** Sass leaves a `url()` as it is written, and does not say in which file that was. */
@@ -78,17 +80,19 @@ async function findTarget(
   const name = pathIn(reference.url);
   const targetsFrom = (files: readonly string[]) =>
     new Set(files.map((other) => targetOf(reference, other, state)));
-  const writers = [...texts].filter(([, text]) => text.includes(name)).map(([other]) => other);
+  const mentioning = [...texts].filter(([, text]) => text.includes(name)).map(([other]) => other);
   // Tracing compiles again, and is needless where every possible origin gives one answer.
-  const possible = targetsFrom(writers.length > 0 ? writers : [...texts.keys()]);
-  if (writers.length === 0) possible.delete(undefined);
+  const possible = targetsFrom(mentioning.length > 0 ? mentioning : [...texts.keys()]);
+  if (mentioning.length === 0) possible.delete(undefined);
   const [only] = possible;
   if (only && possible.size === 1) return only;
 
   const origins = await trace();
-  const written = origins.find((origin) => writers.includes(origin.file));
+  const written = origins.find((origin) => mentioning.includes(origin.file));
   // A mixin's argument is written in some other stylesheet than the mixin.
-  const starts = written ? [written.file] : [...writers, ...origins.map((item) => item.file), file];
+  const starts = written
+    ? [written.file]
+    : [...mentioning, ...origins.map((item) => item.file), file];
   // Under sass-loader and django-libsass, a partial's paths start at the stylesheet that is compiled.
   const { resolver } = state;
   if (written && resolver.ownerOf(written.file) === resolver.ownerOf(file)) starts.push(file);
@@ -101,8 +105,16 @@ async function findTarget(
 async function compile(input: SourceFile): Promise<Compiled> {
   const { site, state, file, text, loader, extension } = input;
   const sheets = state.resolver.stylesheets(file);
-  const common = { owner: '', registry: '', kind: 'style', role: 'export' } as const;
-  const source: Source = { ...common, name: `root${extension}`, file, content: text };
+  // Sass gets the text that is in hand, since it may be only a block of the file.
+  const source: Source = {
+    name: `root${extension}`,
+    file,
+    content: text,
+    owner: '',
+    registry: '',
+    kind: 'style',
+    role: 'export',
+  };
   const root = `@forward "${sheets.urlOf({ file, source })}";`;
   const engine = await engineFor(loader._compiler);
   const { css, sourceMap } = await engine

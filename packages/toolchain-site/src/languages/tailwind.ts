@@ -53,44 +53,54 @@ function readLeniently(file: string): string {
   }
 }
 
-const isExcluded = (file: string, sources: readonly Pattern[]): boolean =>
-  sources.some(({ base, pattern, negated }) => {
-    const [start = '', ...rest] = toPosix(path.resolve(base, pattern)).split(/\/(?=[^/]*[*{])/);
-    if (!negated || !isInside(path.normalize(start), file)) return false;
-    const glob = ignore().add(`/${rest.join('/')}`);
-    return rest.length === 0 || glob.ignores(toPosix(path.relative(start, file)));
-  });
+/** Whether an `@source not` rule covers the file. */
+function excludes({ base, pattern, negated }: Pattern, file: string): boolean {
+  if (!negated) return false;
+  // The folder ends before the first part that has a wildcard.
+  const [folder = '', ...wildcards] = toPosix(path.resolve(base, pattern)).split(/\/(?=[^/]*[*{])/);
+  if (!isInside(path.normalize(folder), file)) return false;
+  if (wildcards.length === 0) return true;
+  const glob = ignore().add(`/${wildcards.join('/')}`);
+  return glob.ignores(toPosix(path.relative(folder, file)));
+}
 
-/** The class names of each file, with the signature that it had. Every edit under `dev` asks for all. */
-const scanned = new Map<string, readonly [signature: string, candidates: string[]]>();
+/** Under `dev`, every edit asks for the class names of all files, so they are kept until a file changes. */
+const scanned = new Map<string, { readonly signature: string; readonly candidates: string[] }>();
 
 function candidatesIn(site: Site, file: string): string[] {
-  const [signature, known] = [signatureOf(file), scanned.get(file)];
-  if (known?.[0] === signature) return known[1];
+  const signature = signatureOf(file);
+  const known = scanned.get(file);
+  if (known?.signature === signature) return known.candidates;
   const input = { content: readLeniently(file), extension: path.extname(file).slice(1) };
   const candidates = isFile(file) ? openScanner(site, []).scanFiles([input]) : [];
-  scanned.set(file, [signature, candidates]);
+  scanned.set(file, { signature, candidates });
   return candidates;
 }
 
-function candidatesFor({ root, sources }: Compiler, { site, state, loader }: SourceFile): string[] {
+/** The folders to search for class names. `source(...)` on the import replaces only the project's. */
+function foldersToScan(site: Site, root: Compiler['root']): string[] {
+  if (root === 'none') return [];
   const usual = [
     ...new Set([...templateRoots(site.graph, site.root), ...(site.templateFolders ?? [])]),
   ];
-  const others = usual.filter((folder) => folder !== site.root);
-  const roots =
-    root === 'none' ? [] : root ? [path.resolve(root.base, root.pattern), ...others] : usual;
+  if (!root) return usual;
+  const ofPackages = usual.filter((folder) => folder !== site.root);
+  return [path.resolve(root.base, root.pattern), ...ofPackages];
+}
+
+function candidatesFor({ root, sources }: Compiler, { site, state, loader }: SourceFile): string[] {
+  const roots = foldersToScan(site, root);
   const files = listTemplates(roots, site.outDir).filter((file) => !site.builtFiles?.has(file));
   state.searches.push({ query: roots, files });
-  const found = files.flatMap((file) =>
-    TEST_FILE.test(file) || isExcluded(file, sources) ? [] : candidatesIn(site, file),
-  );
+  const found = files
+    .filter((file) => !TEST_FILE.test(file) && !sources.some((source) => excludes(source, file)))
+    .flatMap((file) => candidatesIn(site, file));
   if (sources.every(({ negated }) => negated)) return [...new Set(found)];
 
   const scanner = openScanner(site, sources);
   const named = scanner.scan();
   state.searches.push({ language: NAME, query: sources, files: scanner.files });
-  // Not all of the project, with its environment.
+  // A folder that holds the whole project is not watched, since its environment may lie in it.
   for (const { base } of scanner.globs)
     if (!isInside(base, site.root)) loader.addContextDependency(base);
   return [...new Set([...found, ...named])];
@@ -124,9 +134,10 @@ async function compile(source: SourceFile): Promise<Compiled> {
       customJsResolver: async (request: string) =>
         request.startsWith('.') ? undefined : resolveNpm(site, request),
     });
-    // Where it would only take in imports, Rspack does that, and shares the files between pages.
-    const usesMore = (css: string): boolean => MAY_USE_TAILWIND.test(css.replaceAll('@import', ''));
-    if (![text, ...texts.values()].some(usesMore)) return { code: text };
+    // If Tailwind would only join imports, that is left to Rspack, which shares them between pages.
+    const hasOtherRules = (css: string): boolean =>
+      MAY_USE_TAILWIND.test(css.replaceAll('@import', ''));
+    if (![text, ...texts.values()].some(hasOtherRules)) return { code: text };
     const hasUtilities = (compiler.features & tailwind.Features.Utilities) !== 0;
     // Its result depends on which templates there are, and Rspack's cache cannot know that.
     if (hasUtilities) loader.cacheable(false);
@@ -140,7 +151,7 @@ export const tailwind: SiteLanguage = {
   name: NAME,
   family: 'style',
   package: 'tailwindcss',
-  /** They are released together, and the compiler should be that of the declared version. */
+  /** These are released together with tailwindcss, so they get its range. */
   async adapters(declared): Promise<Record<string, string>> {
     const { default: semver } = await import('semver');
     const range = semver.validRange(declared) ? declared : '^4.0.0';

@@ -10,11 +10,12 @@ import { listTemplates } from '../site/templates.js';
 import { digest, readNote, stateFolder } from '../state.js';
 import type { FirstLoads } from './sizes.js';
 
+/** A search for files, with a digest of what it found. An empty `language` stands for templates. */
 type Listing = { readonly language: string; readonly query: Json; readonly digest: string };
 
-/** What lets the next build know that it has nothing to do. It is a cache, and no stored format. */
+/** What lets the next build know that it has nothing to do. It is only a cache, so its format may change. */
 export type LastBuild = {
-  /** Of all that is known before compiling. */
+  /** A digest of all that is known before compiling. */
   readonly key: string;
   readonly inputs: Snapshot;
   readonly outputs: Snapshot;
@@ -37,7 +38,8 @@ export const writeLastBuild = (root: string, last: LastBuild): void =>
 export const forgetLastBuild = (root: string): void => rmSync(fileOf(root), { force: true });
 
 export const listingOf = ({ language = '', query, files }: Search): Listing => ({
-  ...{ language, query },
+  language,
+  query,
   digest: digest(files.toSorted()),
 });
 
@@ -55,11 +57,11 @@ export function whyStale(site: Site, last: LastBuild | undefined, key: string): 
   if (last.key !== key) return 'the entries, packages or settings changed';
   const changed = firstChange(last.inputs) ?? firstChange(last.outputs);
   if (changed) return `${changed} changed`;
-  const moved = last.listings.find(
+  const outdated = last.listings.find(
     (listing) => digest(searchAgain(site, listing).toSorted()) !== listing.digest,
   );
-  if (moved)
-    return `a ${moved.language ? `file that ${moved.language} reads` : 'template'} was added or removed`;
+  if (outdated?.language) return `a file that ${outdated.language} reads was added or removed`;
+  if (outdated) return 'a template was added or removed';
   const name = resumeLookups(site, last.lookups);
   return name && `${name} means another file`;
 }

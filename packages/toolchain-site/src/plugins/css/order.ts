@@ -46,17 +46,18 @@ function nameRuns(site: Site, compilation: Rspack.Compilation, whole: ReadonlySe
   const lists = groups.map((group) =>
     sheetsOf(compilation, group).map(({ module }) => module.identifier()),
   );
-  return new Map(
-    cutIntoRuns(lists).flatMap(({ sheets, holders: [holder = 0, ...others] }) => {
-      const isOwn = others.length === 0;
-      if (isOwn && sheets.at(-1) === lists[holder]?.at(-1)) return [];
-      const label = isOwn
-        ? (groups[holder]?.isInitial() && groups[holder].name) || 'lazy'
-        : 'shared';
-      const name = `${label}.${shortName(site, sheets[0] ?? '')}`;
-      return sheets.map((sheet) => [sheet, name] as const);
-    }),
-  );
+  const names = new Map<string, string>();
+  for (const { sheets, holders } of cutIntoRuns(lists)) {
+    const [holder = 0] = holders;
+    const isShared = holders.length > 1;
+    // A group's last run can stay in its chunk, unless another group has it too.
+    if (!isShared && sheets.at(-1) === lists[holder]?.at(-1)) continue;
+    const entryName = groups[holder]?.isInitial() ? groups[holder].name : undefined;
+    const label = isShared ? 'shared' : entryName || 'lazy';
+    const name = `${label}.${shortName(site, sheets[0] ?? '')}`;
+    for (const sheet of sheets) names.set(sheet, name);
+  }
+  return names;
 }
 
 /** The cache group that gives stylesheets their chunks. A stylesheet entry stays one file. */
@@ -74,7 +75,8 @@ export function styleCacheGroup(
       return isCss(module) ? `style.${shortName(site, module.identifier())}` : undefined;
     const compilation = compilationOf();
     const names = named.get(compilation) ?? nameRuns(site, compilation, whole);
-    return named.set(compilation, names) && names.get(module.identifier());
+    named.set(compilation, names);
+    return names.get(module.identifier());
   }
   return {
     type: /^css|dynamic/,

@@ -73,19 +73,14 @@ const compileStylesheet: Transform = async (source) => {
   const edits = await rewriteReferences(css, source, (reference) =>
     findTarget(reference, css, source),
   );
-  // The map shows the references as they were written. The new ones say where the environment is.
-  const { loader } = source;
-  const ownMap = () =>
-    loader.sourceMap && edits.hasChanged()
-      ? {
-          ...edits.generateMap({ hires: 'boundary', includeContent: true }),
-          sources: [loader.resourcePath],
-        }
-      : undefined;
-  return {
-    code: edits.toString(),
-    map: css === source.text ? ownMap() : css === plain.code ? plain.map : undefined,
-  };
+  const code = edits.toString();
+  // A language of all CSS, such as Tailwind, gives no map.
+  if (css !== source.text) return { code, map: css === plain.code ? plain.map : undefined };
+  const { sourceMap, resourcePath } = source.loader;
+  if (!sourceMap || !edits.hasChanged()) return { code };
+  // The map shows the references as they were written, since the new ones say where the environment is.
+  const map = edits.generateMap({ hires: 'boundary', includeContent: true });
+  return { code, map: { ...map, sources: [resourcePath] } };
 };
 
 /** Rules that a browser would ignore, or take for something else. */
