@@ -334,16 +334,15 @@ test('bad input gets one message, from build and from check, and the last build 
   expect([written(box), box.read('static/manifest.json')]).toEqual([before, 'mine']);
 });
 
-test('what will not work when it runs is warned of, also when the build is skipped', async ({
-  box,
-}) => {
+test('a warning is given again when the build is skipped', async ({ box }) => {
   box.npmPackage('stray', { 'index.js': '' });
   project(box, {
-    'entries/home.js': "import 'stray';\nwindow.load = (name) => require(name);",
+    'entries/home.js': "import 'stray';\nimport '../menu.js';",
+    'menu.js': 'function openMenu() {}',
   });
   for (const run of ['built', 'up to date']) {
     const { stderr } = await box.ok('build');
-    for (const word of [run, 'stray, which no package.json declares', 'home.js:2: a computed name'])
+    for (const word of [run, 'stray, which no package.json declares', 'home.js:2: ../menu.js'])
       expect(stderr).toContain(word);
   }
 });
