@@ -61,7 +61,9 @@ function mayStartUncompiled(script: Script, node: Node): boolean {
 /** An alias chooses the build for the whole site, and an external leaves it to the page. */
 function isBuildChosen({ state, loader }: SourceFile): boolean {
   const externals = [loader._compiler.options.externals].flat();
-  const isExternal = externals.some((item) => item === 'vue' || 'vue' in Object(item));
+  const isExternal = externals.some(
+    (item) => item === 'vue' || typeof item === 'function' || 'vue' in Object(item),
+  );
   return isExternal || state.resolver.aliased('vue') !== 'vue';
 }
 

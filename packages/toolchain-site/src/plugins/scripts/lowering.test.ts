@@ -18,11 +18,15 @@ test.each([
   'f(/(?<a>x)|(?<a>y)/);',
   'class A { #a = 1; static b; static #c() {} d(e) { return #a in e; } }',
   'a ??= b?.c ?? 1n; await import("a");',
+  'function f(a = 1, { b } = {}, ...c) { return a; }',
+  'f(/(?<a>x)(?<b>y)/, "<svg></svg>", "/v-model/v/a"); // by using a === b',
   'f(/(?<=a)b/dsuy, /\\p{L}/u);',
   'async function* f() { for await (const { a, ...b } of g()) yield a ** b; }',
 ])('the short cut for the default browsers agrees with SWC on %s', async (code) => {
   const parser = { syntax: 'ecmascript', explicitResourceManagement: true };
-  const printed = await rspack.experiments.swc.transform(code, { jsc: { target: 'esnext', parser } });
+  const printed = await rspack.experiments.swc.transform(code, {
+    jsc: { target: 'esnext', parser },
+  });
   const result = await lowered(code, DEFAULT_BROWSERS);
   // SWC rewrites `using` for every target.
   const isChanged = result !== printed.code || result.includes('_ts_dispose_resources');

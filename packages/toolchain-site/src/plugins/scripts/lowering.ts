@@ -10,9 +10,11 @@ import { DEFAULT_BROWSERS } from '../browsers.js';
 /** Each piece of syntax that SWC rewrites for the default browsers matches one of these. */
 const NEWER_THAN_DEFAULT_BROWSERS = [
   /\bstatic\s*[{/]/,
-  /\busing\s+(\/|[^\s=/]+\s*(=|\/|\sof\b))/,
-  // In regular expressions: the flag v, modifiers, and a group's name that may be repeated.
-  /\/[dgimsy]*v[dgimsy]*\b|\(\?[ims-]|\(\?<[^=!]/,
+  /\busing(?<=(^|[;{}(:]|\*\/|await)\s*using)\s+(\/|[^\s=/]+\s*(=|\/|\sof\b))/m,
+  // In regular expressions: the flag v, modifiers, and two groups of one name.
+  /\/[dgimsy]*v[dgimsy]*(?![-\w$<>("'`]|\/\w)/,
+  /\(\?[ims-]/,
+  /\(\?<([^=!>\s]+)>.*\(\?<\1>/,
 ];
 
 /** Spares the parsing of most code, under the default browsers. */
@@ -57,7 +59,8 @@ export async function lower(
     inputSourceMap: false,
     isModule,
     sourceMaps: sourceMap,
-    env: { targets: [...browsers] },
+    // Without `bugfixes`, one rare fault of Safari 16 has SWC rewrite every default parameter.
+    env: { targets: [...browsers], bugfixes: true },
     jsc: { parser, experimental: { keepImportAttributes: true } },
   });
   return {
