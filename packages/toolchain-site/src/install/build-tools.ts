@@ -17,7 +17,7 @@ const REPLACED = [
 /** Vite's plugins whose work calmjs does not do. The guide "Move an existing project" shows this table. */
 export const EQUIVALENTS: Readonly<Record<string, string>> = {
   '@vitejs/plugin-legacy': 'a browserslist',
-  '@vitejs/plugin-vue-jsx': '@rsbuild/plugin-vue-jsx',
+  '@vitejs/plugin-vue-jsx': '@rsbuild/plugin-vue-jsx with @rsbuild/plugin-babel',
   '@sentry/vite-plugin': 'calmjs build --private-source-maps',
   'vite-plugin-checker': 'calmjs check --types',
   'vite-plugin-node-polyfills': '@rsbuild/plugin-node-polyfill',

@@ -62,6 +62,8 @@ export const jsxWithoutLibrary: ScriptPass = {
   mayApply(source) {
     const { site, file, text } = source;
     if (!isJsx(file) || jsxLibraryOf(site.jsx, file, text)) return false;
+    // The project may compile JSX in its own way, as Rsbuild's plugin for Vue's JSX does with Babel.
+    if (site.dependencies.required.has('@rsbuild/plugin-babel')) return false;
     return !pragmaIn(text, 'jsx') && !factoryPragmas(source);
   },
   apply(script) {
