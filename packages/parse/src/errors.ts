@@ -53,6 +53,9 @@ export class JavaScriptError extends Error {
   }
 }
 
+/** Source that is nested more deeply than the parsers can follow. */
+export class NestingError extends JavaScriptError {}
+
 export const UNNAMED = '<input>';
 
 /** The libraries recurse, so deep nesting ends in a stack overflow: that becomes a refusal. */
@@ -62,6 +65,6 @@ export function refusingDeepNesting<T>(file: string, work: () => T): T {
   } catch (error) {
     const isOverflow = error instanceof Error && /call stack size|stack space/i.test(error.message);
     if (!isOverflow || error instanceof JavaScriptError) throw error;
-    throw new JavaScriptError('the code is nested too deeply to be processed', file);
+    throw new NestingError('the code is nested too deeply to be processed', file);
   }
 }

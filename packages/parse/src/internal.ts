@@ -1,7 +1,7 @@
 // Shared with the other packages of this workspace only. It may change in any release.
 export type { DefineCall } from './define-calls.js';
 export { directivesOf } from './directives.js';
-export { refusingDeepNesting } from './errors.js';
+export { NestingError, refusingDeepNesting } from './errors.js';
 export { createStarResolver, type StarExports } from './es-exports.js';
 export {
   describeEsModule,

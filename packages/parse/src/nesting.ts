@@ -1,6 +1,6 @@
 // Parsers recurse, and running out of stack can end the process with no word.
 // These scanners estimate the depth first. They only count, so a misread token costs a few levels.
-import { JavaScriptError, placeAt } from './errors.js';
+import { NestingError, placeAt } from './errors.js';
 
 /** In links of a chain, such as the terms of a sum. */
 const LIMIT = 10_000;
@@ -283,7 +283,7 @@ function refuseAt(source: string, file: string, offset: number | undefined): voi
   if (offset === undefined) return;
   const { brackets, terms } = NESTING_LIMITS;
   const reason = `the code is nested too deeply: the limit is about ${brackets} brackets, or ${terms} terms in one expression`;
-  throw Object.assign(new JavaScriptError(reason, file, placeAt(source, offset)), {
+  throw Object.assign(new NestingError(reason, file, placeAt(source, offset)), {
     hint: 'Split the expression. Data can be a .json file, or a string for JSON.parse.',
   });
 }

@@ -19,7 +19,9 @@ export type RegistryAnswer =
       readonly kind: 'failed';
       readonly host: string;
       readonly reason: string;
+      /** Whether another attempt may succeed. */
       readonly mayPass: boolean;
+      readonly hasTimedOut?: boolean;
     };
 
 function bounded(config: NpmConfig, key: string, most: number, least: number): number {
@@ -102,6 +104,7 @@ async function askWithRetries(config: NpmConfig, name: string): Promise<Registry
           ? `timed out after ${timeout / 1000} s`
           : (errorCode(error) ?? errorMessage(error)),
         mayPass: true,
+        hasTimedOut: signal.aborted,
       }),
     );
     const isLast = attempt >= bounded(config, 'fetch-retries', BOUNDS.retries, 0);
@@ -123,7 +126,7 @@ export async function queryRegistries(
     for (const name of queue) {
       const answer =
         silentHosts.get(packageUrl(config, name).host) ?? (await askWithRetries(config, name));
-      if (answer.kind === 'failed' && answer.reason.startsWith('timed out')) {
+      if (answer.kind === 'failed' && answer.hasTimedOut) {
         silentHosts.set(answer.host, answer);
       }
       answers.set(name, answer);

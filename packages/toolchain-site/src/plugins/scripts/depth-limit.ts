@@ -1,7 +1,7 @@
 // Parsers recurse, and when Rspack's runs out of stack the process ends with no word.
 import { errorMessage } from '@calmjs/core/internal/base';
 import { readText, statOf } from '@calmjs/core/internal/files';
-import { refuseDeepScript } from '@calmjs/parse/internal';
+import { NestingError, refuseDeepScript } from '@calmjs/parse/internal';
 import type { Rspack } from '@rsbuild/core';
 import type { SourceFile } from '../../site/language.js';
 import type { Site } from '../../site/site.js';
@@ -29,8 +29,9 @@ export const depthGuard = (site: Site): Rspack.RuleSetRule => ({
   ],
 });
 
+/** V8 gives a stack overflow no code, so its message has to do. */
 export const isOverflow = (error: unknown): boolean =>
-  /call stack size|nested too deeply/.test(errorMessage(error));
+  error instanceof NestingError || /call stack size/.test(errorMessage(error));
 
 /** Rspack's stack is raised, but that of our parsers, which are written in JavaScript, cannot be. */
 export const refuseDepth = ({ file, refuse }: SourceFile): void =>
