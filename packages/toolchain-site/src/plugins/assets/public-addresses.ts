@@ -28,7 +28,7 @@ function hintForFile(file: string, address: string, { isServiceWorker }: Mention
   const [line, name] = importLine(address);
   // Imported, it would register, and control no page.
   if (isServiceWorker)
-    return 'A service worker needs that very address: move it out of public/, and serve it from a view.';
+    return 'A service worker needs that very address: move it out of public/, and serve it from a view, as docs/guides/service-worker.md shows.';
   const mend = file.endsWith('.json')
     ? `Move this value to a script, and write ${line} there.`
     : `Write ${line} and use ${name} in its place.`;

@@ -1,6 +1,5 @@
 // Leaves to the browser each `import()` and `new URL()` whose name is a URL or wholly computed.
 import type { ImportExpression, NewExpression, Node } from '@babel/types';
-import { CalmjsError } from '@calmjs/core';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { isAbsentFolder } from '../imports/pattern-folders.js';
 import { runtimeModulePlugin } from '../rspack/runtime-module.js';
@@ -58,12 +57,10 @@ function refuseImportScripts(script: Script): void {
     (node.type === 'UnaryExpression' && mentions.includes(node.argument)) ||
     ('test' in node && mentions.some((mention) => mention === node.test));
   if (nodes.some(asks) || site.scripts.paths.isThirdParty(file)) return;
-  throw new CalmjsError(
-    `${placeOf(script, call)}: importScripts cannot work, since a compiled worker is an ES module`,
-    {
-      hint: 'Use import, or import the worker with ?url and pass that address to new Worker, which runs the file as it is.',
-    },
-  );
+  script.refuse({
+    message: `${placeOf(script, call)}: importScripts cannot work, since a compiled worker is an ES module`,
+    hint: 'Use import, or import the worker with ?url and pass that address to new Worker, which runs the file as it is.',
+  });
 }
 
 function wrap({ edits }: Script, node: Node, before: string, after: string): void {

@@ -1,6 +1,5 @@
 // In Vite, BASE_URL and the name of a public file make its address. Here that address has a hash in it.
 import type { Node } from '@babel/types';
-import { CalmjsError } from '@calmjs/core';
 import { isChain, literalText, placeOf, type ScriptPass } from '../scripts/pass.js';
 
 const isBaseUrl = (node: Node): boolean => isChain(node, 'import.meta.env.BASE_URL');
@@ -24,10 +23,10 @@ export const baseUrlAddresses: ScriptPass = {
       const isFolder = address.endsWith('/');
       const name = names.find((item) => (isFolder ? item.startsWith(address) : item === address));
       if (!name) continue;
-      throw new CalmjsError(
-        `${placeOf(script, node)}: BASE_URL does not lead to ${name}, since a file of public/ gets a hashed name`,
-        { hint: `Write import url from '/${name}?url', and use url in its place.` },
-      );
+      script.refuse({
+        message: `${placeOf(script, node)}: BASE_URL does not lead to ${name}, since a file of public/ gets a hashed name`,
+        hint: `Write import url from '/${name}?url', and use url in its place.`,
+      });
     }
   },
 };

@@ -1,6 +1,5 @@
 // Finds the variables that the project's scripts count on, and that nothing defines.
 import type { Identifier, Node } from '@babel/types';
-import { CalmjsError } from '@calmjs/core';
 import { isPublic } from '../../site/env-files.js';
 import type { Site } from '../../site/site.js';
 import { CONFIG_FILE } from '../../state.js';
@@ -111,9 +110,9 @@ export const undefinedVariables: ScriptPass = {
       if (defined.has(`${holder}.${key}`)) continue;
       const message = `${placeOf(script, node)}: nothing defines ${holder}.${key}`;
       const hint = hintFor(key, script.site);
-      if (isOwn && (strict.has(node) || !isPublic(key))) throw new CalmjsError(message, { hint });
+      if (isOwn && (strict.has(node) || !isPublic(key))) script.refuse({ message, hint });
       // The code may work: an unset value often means that a feature is switched off.
-      script.warn(`${message}, so it is undefined in the page. ${hint}`);
+      else script.warn(`${message}, so it is undefined in the page. ${hint}`);
     }
   },
 };
