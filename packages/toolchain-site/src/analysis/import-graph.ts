@@ -3,7 +3,7 @@ import type { Rspack } from '@rsbuild/core';
 import { fileBehind } from '../plugins/files/source-paths.js';
 import type { Site } from '../site/site.js';
 
-/** For each file, those that it imports, and whether each is loaded only on demand. */
+/** Maps each file to the files that it imports, and each of those to whether the import is lazy. */
 export type ImportGraph = ReadonlyMap<string, ReadonlyMap<string, boolean>>;
 
 /** One file in a chain of imports. */
@@ -15,13 +15,13 @@ export interface Step {
 
 const ON_DEMAND = /^(import\(\)|new Worker)|\|lazy/;
 
-/** The imports as they are written, so call it before Rspack optimises them. */
+/** Reads the imports as they are written. It has to run before Rspack optimises them. */
 export function readImports(site: Site, compilation: Rspack.Compilation): ImportGraph {
   const graph = new Map<string, Map<string, boolean>>();
   const fileOf = (module: Rspack.Module) => fileBehind(site, module.nameForCondition());
 
   /** With `?worker`, a module that has the worker's own file name stands between it and its importer. */
-  const startsItself = (module: Rspack.Module): boolean =>
+  const isWorkerWrapper = (module: Rspack.Module): boolean =>
     module.blocks.some(({ dependencies }) =>
       dependencies.some((dependency) => {
         const started = compilation.moduleGraph.getModule(dependency);
@@ -36,7 +36,7 @@ export function readImports(site: Site, compilation: Rspack.Compilation): Import
         if (!target) return [];
         const isLazy = ON_DEMAND.test(dependency.type);
         const file = fileOf(target);
-        if (file) return { file, isLazy: isLazy || startsItself(target) };
+        if (file) return { file, isLazy: isLazy || isWorkerWrapper(target) };
         // A glob is a module with no file, which stands between the importer and what it finds.
         const found = fileOf(module) ? importsOf(target) : [];
         return found.map((step) => ({ ...step, isLazy: target.blocks.length > 0 }));
@@ -48,7 +48,7 @@ export function readImports(site: Site, compilation: Rspack.Compilation): Import
     if (!from) continue;
     const edges = graph.get(from) ?? new Map<string, boolean>();
     graph.set(from, edges);
-    // Sass has followed its own imports.
+    // Sass follows its own imports, so Rspack knows those files only as dependencies.
     const read = module.type.startsWith('css') ? (module.buildInfo.fileDependencies ?? []) : [];
     const partials = [...read]
       .map((name) => ({ file: site.links.real(name), isLazy: false }))
@@ -69,14 +69,18 @@ export function chainsFrom(
   isKept: (file: string) => boolean,
 ): Map<string, readonly Step[]> {
   const chains = new Map<string, readonly Step[]>();
-  const [direct, shaken, lazy]: [Step[][], Step[][], Step[][]] = [[], [], []];
-  let chain: Step[] | undefined = [{ file: start, isLazy: false }];
-  for (; chain; chain = direct.shift() ?? shaken.shift() ?? lazy.shift()) {
+  // The chains that wait to be followed, by the kind of their last step.
+  const direct: Step[][] = [[{ file: start, isLazy: false }]];
+  const shakenOut: Step[][] = [];
+  const lazy: Step[][] = [];
+  const nextChain = () => direct.shift() ?? shakenOut.shift() ?? lazy.shift();
+  for (let chain = nextChain(); chain; chain = nextChain()) {
     const from = chain.at(-1)?.file ?? '';
     if (chains.has(from)) continue;
     chains.set(from, chain);
     for (const [file, isLazy] of graph.get(from) ?? []) {
-      const queue = isLazy ? lazy : isKept(file) ? direct : shaken;
+      const eager = isKept(file) ? direct : shakenOut;
+      const queue = isLazy ? lazy : eager;
       if (!chains.has(file)) queue.push([...chain, { file, isLazy }]);
     }
   }

@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { readText } from '@calmjs/core/internal/files';
+import type { OutputFile } from '@calmjs/core';
+import { readTextIfAny } from '@calmjs/core/internal/files';
 import type { Rspack } from '@rsbuild/core';
 import { parse as parseLeniently } from 'jsonc-parser';
 import { filesFor, type Manifest, manifestOf } from '../output/manifest.js';
@@ -24,7 +25,7 @@ export interface MeasuredEntry {
 }
 
 export interface Measurement {
-  /** By each file's name in the output folder. */
+  /** The shares in each output file, by its name in the output folder. */
   readonly files: ReadonlyMap<string, Shares>;
   readonly entries: readonly MeasuredEntry[];
   readonly imports: ImportGraph;
@@ -36,41 +37,46 @@ function jsonSizesIn(site: Site, { chunks, chunkGraph }: Rspack.Compilation, nam
     .filter((chunk) => chunk.files.has(name))
     .flatMap((chunk) => chunkGraph.getChunkModules(chunk))
     .flatMap((module) => (module as Rspack.ConcatenatedModule).modules ?? module)
-    .flatMap(
-      (module) => (module.type === 'json' && fileBehind(site, module.nameForCondition())) || [],
-    );
+    .filter((module) => module.type === 'json')
+    .flatMap((module) => fileBehind(site, module.nameForCondition()) ?? []);
   const sizeOf = (file: string): number =>
-    Buffer.byteLength(JSON.stringify(parseLeniently(readText(file, () => {}))) ?? '');
+    Buffer.byteLength(JSON.stringify(parseLeniently(readTextIfAny(file))) ?? '');
   return new Map(files.map((file) => [file, sizeOf(file)]));
 }
 
-function measureFiles(site: Site, compilation: Rspack.Compilation, manifest: Manifest) {
-  const origins = new Map([
-    ...compilation.getAssets().map(({ name, info: { sourceFilename: from } }) => {
-      return [name.replace(/[?#].*/s, ''), from && path.resolve(site.root, from)] as const;
-    }),
-    ...[...compilation.modules].map(
-      (module) => [String(module.buildInfo.classicScript), module.nameForCondition()] as const,
-    ),
-  ]);
-  const files = filesFor(site, compilation, manifest).filter(({ name }) => !name.endsWith('.map'));
-  return new Map(
-    files.map(({ name, content }): [string, Shares] => {
-      const origin = fileBehind(site, origins.get(name));
-      const map = origin ? undefined : mapOf(compilation, name);
-      if (!map) return [name, new Map([[origin ?? GLUE, Buffer.byteLength(content)]])];
-      const code = Buffer.from(content).toString();
-      return [
-        name,
-        sharesOf(code, map, jsonSizesIn(site, compilation, name), name.endsWith('.css')),
-      ];
-    }),
-  );
+/** The source of each output file that has only one: an asset, or a classic script. */
+function singleSources({ root }: Site, compilation: Rspack.Compilation) {
+  const sources = new Map<string, string | undefined>();
+  for (const { name, info } of compilation.getAssets()) {
+    if (!info.sourceFilename) continue;
+    sources.set(name.replace(/[?#].*/s, ''), path.resolve(root, info.sourceFilename));
+  }
+  for (const module of compilation.modules) {
+    const { classicScript } = module.buildInfo;
+    if (classicScript) sources.set(String(classicScript), module.nameForCondition());
+  }
+  return sources;
 }
 
-function everyFile(manifest: Manifest, name: string): string[] {
+function measureFiles(site: Site, compilation: Rspack.Compilation, manifest: Manifest) {
+  const sources = singleSources(site, compilation);
+  function measureFile({ name, content }: OutputFile): Shares {
+    const source = fileBehind(site, sources.get(name));
+    const map = source ? undefined : mapOf(compilation, name);
+    if (!map) return new Map([[source ?? GLUE, Buffer.byteLength(content)]]);
+    const code = Buffer.from(content).toString();
+    return sharesOf(code, map, jsonSizesIn(site, compilation, name), name.endsWith('.css'));
+  }
+  const files = filesFor(site, compilation, manifest).filter(({ name }) => !name.endsWith('.map'));
+  return new Map(files.map((file) => [file.name, measureFile(file)]));
+}
+
+/** The output files that the manifest lists for an entry, including those that it loads later. */
+function listedFiles(manifest: Manifest, name: string): string[] {
   const keys = new Set([name]);
-  for (const key of keys) for (const next of manifest[key]?.dynamicImports ?? []) keys.add(next);
+  for (const key of keys) {
+    for (const lazyKey of manifest[key]?.dynamicImports ?? []) keys.add(lazyKey);
+  }
   return [...keys].flatMap((key) => [
     ...firstFiles(manifest, key),
     ...(manifest[key]?.assets ?? []),
@@ -91,26 +97,27 @@ export async function measure(site: Site): Promise<Measurement> {
     return { manifest, files: measureFiles(site, compilation, manifest) };
   });
 
-  function sum(names: Iterable<string>): Shares {
+  function sum(outputs: Iterable<string>): Shares {
     const total = new Map<string, number>();
-    for (const [file, bytes] of [...new Set(names)].flatMap((name) => [...(files.get(name) ?? [])]))
-      total.set(file, (total.get(file) ?? 0) + bytes);
+    for (const output of new Set(outputs)) {
+      for (const [file, bytes] of files.get(output) ?? [])
+        total.set(file, (total.get(file) ?? 0) + bytes);
+    }
     return total;
   }
   const kept = sum(files.keys());
-  const listed = new Set(site.entries.flatMap(({ name }) => everyFile(manifest, name)));
+  const listed = new Set(site.entries.flatMap(({ name }) => listedFiles(manifest, name)));
+  // The manifest does not list the files of workers.
+  const unlisted = [...files].filter(([output]) => !listed.has(output));
   const entries = site.entries.map(({ name, file }) => {
     const first = firstFiles(manifest, name);
     const chains = chainsFrom(imports, file, (item) => kept.has(item));
-    // The manifest does not list the files of workers.
-    const workers = [...files].flatMap(([output, shares]) =>
-      !listed.has(output) && [...shares.keys()].some((item) => chains.get(item)?.at(-1)?.isLazy)
-        ? output
-        : [],
-    );
-    const later = [...everyFile(manifest, name), ...workers].filter(
-      (item) => !first.includes(item),
-    );
+    const isLazy = (source: string): boolean => !!chains.get(source)?.at(-1)?.isLazy;
+    const workers = unlisted
+      .filter(([, shares]) => [...shares.keys()].some(isLazy))
+      .map(([output]) => output);
+    const all = [...listedFiles(manifest, name), ...workers];
+    const later = all.filter((output) => !first.includes(output));
     return { name, first: sum(first), later: sum(later), outputs: [...first, ...later], chains };
   });
   return { files, entries, imports };

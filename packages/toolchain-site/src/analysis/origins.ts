@@ -5,7 +5,7 @@ import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
 import { GLUE } from './shares.js';
 
-/** Whose a source file is, and what a person calls it. */
+/** The owner of a source file, and the name by which a report shows the file. */
 export interface Origin {
   readonly kind: 'npm' | 'python' | 'project' | 'calmjs';
   /** The npm or Python package, or the project. */
@@ -16,7 +16,11 @@ export interface Origin {
 const IN_NPM_PACKAGE = /^.*\/node_modules\/(((?:@[^/]+\/)?[^/]+)\/.*)$/s;
 const LOADING_CODE: Origin = { kind: 'calmjs', owner: 'calmjs', name: 'loading code' };
 
-export function originsIn(site: Site): (file: string) => Origin {
+export type OriginOf = (file: string) => Origin;
+
+export const isPackage = ({ kind }: Origin): boolean => kind === 'npm' || kind === 'python';
+
+export function originsIn(site: Site): OriginOf {
   const { root, graph, scripts } = site;
   const resolver = new SiteResolver(site, {});
   const known = new Map<string, Origin>();

@@ -1,5 +1,5 @@
 import type { MeasuredEntry } from './measure.js';
-import type { Origin } from './origins.js';
+import { isPackage, type Origin, type OriginOf } from './origins.js';
 import type { Shares } from './shares.js';
 
 /** A package, or one file of the project. */
@@ -11,23 +11,26 @@ export interface Part {
   readonly via: readonly string[];
 }
 
-/** The largest first. */
+/** Adds up the shares by package, and by file for the project. The largest part comes first. */
 export function partsOf(
   shares: Shares,
   { chains }: Pick<MeasuredEntry, 'chains'>,
-  originOf: (file: string) => Origin,
+  originOf: OriginOf,
 ): Part[] {
   const parts = new Map<string, Part>();
   for (const [file, bytes] of [...shares].sort(([, a], [, b]) => b - a)) {
-    const { kind, owner, name: fileName } = originOf(file);
-    const name = kind === 'npm' || kind === 'python' ? owner : fileName;
-    const before = (chains.get(file) ?? [])
+    const origin = originOf(file);
+    const { kind, owner } = origin;
+    const name = isPackage(origin) ? owner : origin.name;
+    const importers = (chains.get(file) ?? [])
       .map((step) => originOf(step.file))
-      .filter((item) => item.kind === 'npm' || item.kind === 'python')
+      .filter(isPackage)
       .filter((item) => item.kind !== kind || item.owner !== owner);
-    const via = [...new Set(before.map((item) => item.owner))];
-    const part = parts.get(`${kind} ${name}`) ?? { name, kind, via, bytes: 0 };
-    parts.set(`${kind} ${name}`, { ...part, bytes: part.bytes + bytes });
+    const via = [...new Set(importers.map((item) => item.owner))];
+    // A part keeps the chain of its largest file, which comes first.
+    const key = `${kind} ${name}`;
+    const part = parts.get(key) ?? { name, kind, via, bytes: 0 };
+    parts.set(key, { ...part, bytes: part.bytes + bytes });
   }
   return [...parts.values()].sort((a, b) => b.bytes - a.bytes);
 }

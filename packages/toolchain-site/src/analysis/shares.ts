@@ -8,7 +8,7 @@ export const GLUE = '';
 /** Bytes by source file. They add up to the size of the emitted file. */
 export type Shares = ReadonlyMap<string, number>;
 
-/** In code that is mapped, the call and its argument would be two runs. */
+/** Finds the start of a JSON module. In mapped code, a mapping would lie between the call and its text. */
 const JSON_MODULE = /(?=JSON\.parse\(['"`])/;
 
 /**

@@ -3,19 +3,26 @@ import { atMost } from '@calmjs/core/internal/base';
 import style from 'rollup-plugin-visualizer/dist/lib/treemap.css?text' with { type: 'text' };
 import script from 'rollup-plugin-visualizer/dist/lib/treemap.js?text' with { type: 'text' };
 import type { Measurement } from './measure.js';
-import type { Origin } from './origins.js';
+import { isPackage, type Origin, type OriginOf } from './origins.js';
 import { partsOf } from './parts.js';
 
 type Leaf = { readonly name: string; readonly uid: string };
 type Branch = { readonly name: string; readonly children: (Branch | Leaf)[] };
 
-type Names<T> = (file: string) => T;
+/** What the treemap shows of a source file beside its size. */
+interface NodeMeta {
+  readonly id: string;
+  readonly moduleParts: Record<string, string>;
+  readonly importedBy: { uid: string }[];
+}
 
-function packageLabel({ kind, owner }: Origin, via: readonly string[] = []): string {
+type PublishedName = (output: string) => string;
+
+function packageLabel(origin: Origin, via: readonly string[] = []): string {
+  if (!isPackage(origin)) return origin.owner;
+  const registry = origin.kind === 'npm' ? 'npm' : 'Python';
   const through = via.length > 0 ? `, through ${via[0]}` : '';
-  return kind === 'npm' || kind === 'python'
-    ? `${owner} (${kind === 'npm' ? 'npm' : 'Python'}${through})`
-    : owner;
+  return `${origin.owner} (${registry}${through})`;
 }
 
 function branchIn({ children }: Branch, name: string): Branch {
@@ -29,15 +36,12 @@ function branchIn({ children }: Branch, name: string): Branch {
 /** Output files hold packages, which hold their source files. */
 function treemapData(
   { files, imports, entries }: Measurement,
-  originOf: Names<Origin>,
-  publishedName: Names<string>,
+  originOf: OriginOf,
+  publishedName: PublishedName,
 ) {
   const tree: Branch = { name: 'build', children: [] };
   const nodeParts: Record<string, object> = {};
-  const metas = new Map<
-    string,
-    { id: string; moduleParts: Record<string, string>; importedBy: { uid: string }[] }
-  >();
+  const metas = new Map<string, NodeMeta>();
   function metaOf(file: string) {
     const id = originOf(file).name;
     const meta = metas.get(id) ?? { id, moduleParts: {}, importedBy: [] };
@@ -47,13 +51,8 @@ function treemapData(
   let count = 0;
   for (const [output, shares] of files) {
     const users = entries.filter(({ outputs }) => outputs.includes(output));
-    const loadedBy =
-      users.length > 0
-        ? ` for ${atMost(
-            3,
-            users.map(({ name }) => name),
-          ).join(', ')}`
-        : '';
+    const userNames = users.map(({ name }) => name);
+    const loadedBy = users.length > 0 ? ` for ${atMost(3, userNames).join(', ')}` : '';
     const branch = branchIn(tree, publishedName(output) + loadedBy);
     const parts = users[0] ? partsOf(shares, users[0], originOf) : [];
     for (const [file, renderedLength] of shares) {
@@ -61,10 +60,7 @@ function treemapData(
       const label = packageLabel(originOf(file), parts.find((part) => part.name === owner)?.via);
       const uid = String(count++);
       const inPackage = name.startsWith(`${owner}/`) ? name.slice(owner.length + 1) : name;
-      branchIn(branch, label).children.push({
-        name: inPackage,
-        uid,
-      });
+      branchIn(branch, label).children.push({ name: inPackage, uid });
       nodeParts[uid] = { renderedLength, metaUid: name };
       metaOf(file).moduleParts[output] = uid;
     }
@@ -75,16 +71,15 @@ function treemapData(
   return { version: 2, tree, nodeParts, nodeMetas: Object.fromEntries(metas), options };
 }
 
-/** One file that needs no other. */
+/** The treemap as an HTML page that loads no other file. */
 export function treemapPage(
   measurement: Measurement,
-  originOf: Names<Origin>,
-  publishedName: Names<string>,
+  originOf: OriginOf,
+  publishedName: PublishedName,
 ): string {
-  const data = JSON.stringify(treemapData(measurement, originOf, publishedName)).replaceAll(
-    '<',
-    '\\u003c',
-  );
+  const json = JSON.stringify(treemapData(measurement, originOf, publishedName));
+  // A file's name must not end the script element.
+  const data = json.replaceAll('<', '\\u003c');
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

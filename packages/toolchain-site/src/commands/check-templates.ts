@@ -23,7 +23,8 @@ export function checkTemplates(graph: Graph, root: string, entries: readonly Ent
     calmjs: { what: 'entry', folder: 'entries', names: entryNames(entries) },
     calmjs_island: { what: 'island', folder: 'islands', names: islandNames(entries) },
     calmjs_url: {
-      ...{ what: 'public file or entry', folder: 'public' },
+      what: 'public file or entry',
+      folder: 'public',
       names: [...findPublicFiles(graph, new Map()).keys(), ...entryNames(entries)],
     },
   };
@@ -37,7 +38,8 @@ export function checkTemplates(graph: Graph, root: string, entries: readonly Ent
     const text = readFileSync(file, 'utf8');
     // The site may never render a template that a package brings.
     const isOwn = !graph.projectRoot || !installed.some((folder) => isInside(folder, file));
-    return (text.includes('calmjs') ? namesInTemplate(text) : []).flatMap(({ tag, name, line }) => {
+    const uses = text.includes('calmjs') ? namesInTemplate(text) : [];
+    return uses.flatMap(({ tag, name, line }) => {
       const { what, folder, names } = known[tag];
       if (names.includes(name)) return [];
       const near = names.find((other) => other.endsWith(`/${name}`)) ?? nearestName(name, names);

@@ -1,15 +1,16 @@
 // Tells what a project built its front end with before calmjs. Its files are read, and never run.
 import path from 'node:path';
-import { readText, toPosix } from '@calmjs/core/internal/files';
+import { readTextIfAny, toPosix } from '@calmjs/core/internal/files';
 import { isTemplate, listTemplates } from '../site/templates.js';
 
 const GUIDE = 'docs/guides/existing-project.md';
 
 interface SetUp {
+  /** What the file that gives it away does, as the end of a sentence. */
   readonly sign: string;
   /** Its heading in the guide. */
   readonly section: string;
-  /** `name` starts with a slash, at the project's folder. */
+  /** Whether a file shows this set-up. `name` is its path from the project, with a slash in front. */
   isIn(name: string, text: () => string): boolean;
 }
 
@@ -41,14 +42,14 @@ const SET_UPS: readonly SetUp[] = [
 
 function textOf(file: string): string {
   try {
-    return readText(file, () => {});
+    return readTextIfAny(file);
   } catch {
-    // A binary file among the templates.
+    // A binary file among the templates cannot be decoded.
     return '';
   }
 }
 
-/** A line for each, with the section of the guide that says how to move it. */
+/** Gives a line for each set-up that is found, with the section of the guide that says how to move it. */
 export function describeEarlierSetUps(root: string): string[] {
   const names = listTemplates([root]).map((file) => toPosix(path.relative(root, file)));
   return SET_UPS.flatMap(({ sign, section, isIn }) => {

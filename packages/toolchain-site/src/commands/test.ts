@@ -1,4 +1,4 @@
-import { isFile, isInside, readText } from '@calmjs/core/internal/files';
+import { isFile, isInside, readTextIfAny } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Look, snapshotOfRead, takeSnapshot } from '@calmjs/core/internal/watch';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
@@ -19,7 +19,7 @@ import { showTypesToEditors } from '../types/index.js';
 import { installFor, type SiteOptions, siteIn, withAdvisedSite } from './open-site.js';
 
 export interface TestOptions extends SiteOptions {
-  /** Absolute files and folders. None stands for all the project's tests. */
+  /** The absolute paths of files and folders. An empty list stands for all the project's tests. */
   readonly named: readonly string[];
   /** The global through which the page's runner gets each test file, with a function that loads it. */
   readonly indexName: string;
@@ -39,10 +39,11 @@ const FRAMEWORKS = {
   '@jest/globals': refusal('Jest'),
 };
 
-/** `import { expect } from 'chai'` gets the page's own, unless the project declares another. */
+/** Gives `import { expect } from 'chai'` the test page's Chai, unless the project declares a copy of its own. */
 function pluginFrameworks({ root, dependencies }: Site): RsbuildPlugin {
+  const declared = ['chai', 'sinon'].filter((name) => dependencies.required.has(name));
   const aliases = Object.entries(FRAMEWORKS)
-    .filter(([name]) => !(/^(chai|sinon)$/.test(name) && dependencies.required.has(name)))
+    .filter(([name]) => !declared.includes(name))
     .map(([name, code]) => [`${name}$`, generatedFile(root, `${plainName(name)}.cjs`, code)]);
   return configPlugin('test-frameworks', { resolve: { alias: Object.fromEntries(aliases) } });
 }
@@ -59,9 +60,7 @@ function writeIndex({ root }: Site, tests: readonly string[], indexName: string)
 /** Vue's loader writes modules of its own under a component's name, with lines that the file lacks. */
 function withoutStandIns(map: EmittedMap | undefined): EmittedMap | undefined {
   const isStandIn = (file: string, index: number): boolean =>
-    file.endsWith('.vue') &&
-    isFile(file) &&
-    map?.sourcesContent?.[index] !== readText(file, () => {});
+    file.endsWith('.vue') && isFile(file) && map?.sourcesContent?.[index] !== readTextIfAny(file);
   return map && { ...map, sources: map.sources.map((file, i) => (isStandIn(file, i) ? '' : file)) };
 }
 
