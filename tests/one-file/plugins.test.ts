@@ -193,7 +193,11 @@ test('an unclaimed Python object is an error when needed, and a warning as autom
   });
   expect((await box.ok('rjs app')).stderr).toMatch(/warning: .*tools\.spec:advise/);
   await box.fails('rjs -w app --optional-advice tools', ['tools.spec:advise', 'plugin']);
-  await box.fails('rjs -w app --source-registry mine', ['tools.reg:Mine', 'plugin']);
+  await box.fails('rjs -w app --source-registry mine', [
+    'tools.reg:Mine',
+    'plugin',
+    'with --source-registry',
+  ]);
   for (const [code, word] of [
     ['export default 1', 'does not export a plugin'],
     ['=', 'loading'],

@@ -1,4 +1,4 @@
-"""The real anywidget, built under each backend and shown in Chromium; and the two guides."""
+"""The real anywidget, built into a wheel and shown in Chromium, and the guides to widgets and libraries."""
 
 import json
 import sys
@@ -8,13 +8,11 @@ import pytest
 from guides import follow, library_files
 from support import (
     BACKENDS,
-    HOOKS,
     UV,
     build,
     calmjs,
     make_venv,
     members_of,
-    metadata_of,
     pyproject,
     run,
     write_tree,
@@ -75,7 +73,7 @@ def make_widget(folder, style):
     return write_tree(folder / "project", files)
 
 
-@pytest.mark.parametrize("style", [*BACKENDS, *HOOKS])
+@pytest.mark.parametrize("style", ["uv_build", "hatchling hook", "setuptools"])
 def test_the_widget_through_the_sdist(tmp_path, env, without_node, notebook, style):
     project = make_widget(tmp_path, style)
     assert "not installed" not in run(UV, "build", "--sdist", cwd=project, env=env)
@@ -106,30 +104,14 @@ def test_the_guide_to_widgets(tmp_path, env):
         json.loads(calmjs(python, "check", "--json", "-q", cwd=tmp_path, env=env))["findings"] == []
     )
 
-    packed = metadata_of(next(tmp_path.glob("dist/*.whl")))["calmjs_artifacts/widget.js"]
-    program = "from importlib.metadata import distribution; print(distribution('acme-calendar').read_text('calmjs_artifacts/widget.js'), end='')"
-    assert run(python, "-c", program) == packed.decode()
-
-    calmjs(python, "npm", "--install", cwd=tmp_path, env=env)
-    locked = json.loads((tmp_path / "package-lock.json").read_text())["packages"]
-    assert list(locked) == ["", "node_modules/dayjs"]
+    packed = members_of(next(tmp_path.glob("dist/*.whl")))["acme_calendar/static/widget.js"]
+    assert (tmp_path / "src/acme_calendar/static/widget.js").read_bytes() == packed
 
 
-def test_the_guide_to_publishing(tmp_path, env):
+def test_the_library_of_the_guide_as_a_wheel(tmp_path, env):
     project = write_tree(tmp_path / "project", library_files())
     run(UV, "build", "--wheel", cwd=project)
-    follow("publishing.md", project, env)
-    plain, built = sorted(project.glob("dist/*.whl"))
-    locked = json.loads((project / "calmjs-lock.json").read_text())["packages"]
-    assert list(locked) == ["", "node_modules/dayjs"]
-
-    def weekday(module):
-        program = f"import {{ weekday }} from '{module}'; console.log(weekday('2030-01-01'));"
-        return run("node", "--input-type=module", "-e", program, cwd=tmp_path).strip()
-
-    (tmp_path / "dates.mjs").write_bytes(metadata_of(built)["calmjs_artifacts/dates.js"])
-    assert weekday("./dates.mjs") == "Tuesday"
-
+    (plain,) = project.glob("dist/*.whl")
     entry = "import { weekday } from 'dates'; console.log(weekday('2030-01-01'));"
     site = write_tree(tmp_path / "site", {"frontend/entries/home.js": entry})
     calmjs(make_venv(tmp_path / "venv", plain), "build", cwd=site, env=env)

@@ -1,21 +1,29 @@
 import { CalmjsError, type OptionSpec, type Plugin, type PrepareContext } from '@calmjs/core';
 import { openContext } from '@calmjs/core/internal/plugin';
-import type { BundleOptions } from './commands/bundle.js';
 import type { Workspace } from './install/index.js';
+import type { BundleOptions } from './plugins/bundle/options.js';
 import { RSBUILD_VERSIONS } from './rsbuild-version.js';
 
 const OPTIONS: Record<keyof BundleOptions, OptionSpec> = {
   entry: {
     type: 'string',
-    description: 'The module that the file runs and exports, as an import names it',
+    description: 'The module that the file runs and exports: an import name, or a path from ./',
   },
   format: {
     type: 'string',
-    choices: ['esm', 'umd'],
+    choices: ['esm', 'iife', 'umd'],
     default: 'esm',
-    description: 'The kind of module',
+    description: 'The kind of script',
   },
-  minify: { type: 'boolean', default: true, description: 'Minify the script' },
+  global: { type: 'string', description: "The global that holds a plain script's exports" },
+  externals: { type: 'string', description: 'The imports that are left to the page, as JSON' },
+  // With no default, the records of artifacts that do not name it stay as they are.
+  assets: {
+    type: 'string',
+    choices: ['inline', 'files'],
+    description: 'Where images, fonts and WebAssembly go (default: inline)',
+  },
+  minify: { type: 'boolean', default: true, description: 'Minify the artifact' },
   sourceMap: { type: 'boolean', default: false, description: 'Also write source maps' },
 };
 

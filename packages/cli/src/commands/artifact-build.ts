@@ -3,7 +3,9 @@ import {
   artifactLabel,
   buildArtifact,
   createAssessor,
+  intoOf,
   summarizeReasons,
+  WriteGate,
 } from '@calmjs/core/internal/artifact';
 import { withContext } from '@calmjs/core/internal/base';
 import { type BuildSession, openSession } from '@calmjs/core/internal/build';
@@ -34,6 +36,9 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
   return eachPackage(args, terminal, pass, async ({ context, artifacts }) => {
     if (interests) followContext(interests, context);
     const assess = createAssessor(context, { mayInstall: true });
+    const gate = artifacts.some(intoOf)
+      ? new WriteGate(artifacts.map(({ name }) => name))
+      : undefined;
     let fresh = 0;
     // Side by side: Sass works in a process of its own while the bundlers take this one.
     const work = artifacts.map(async (artifact) => {
@@ -48,18 +53,23 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
             ...otherInputs(),
           ]);
         }
-        if (reasons.length === 0 && !force) return ++fresh > 0;
+        if (reasons.length === 0 && !force) {
+          fresh += 1;
+          return true;
+        }
         terminal.info(`${artifactLabel(artifact)}: ${summarizeReasons(reasons) || '--force'}`);
         const key = `${file}\0${builder.claims}`;
         const session = sessions.get(key) ?? openSession({ watching: !!interests });
         sessions.set(key, session);
-        const result = await buildArtifact(artifact, assessment, session);
+        const result = await buildArtifact(artifact, assessment, session, gate);
         if (interests) followInputs(interests, exported, result.inputs);
         terminal.done('built', describeResult(result, start));
         return true;
       } catch (error) {
         terminal.error(withContext(`cannot build ${artifactLabel(artifact)}`, error));
         return false;
+      } finally {
+        gate?.leave(artifact.name);
       }
     });
     const results = await terminal.during(`building the artifacts of ${context.graph.name}`, () =>
@@ -74,7 +84,7 @@ function buildStale(args: Arguments, terminal: Terminal, pass: Pass): Promise<bo
 
 export const artifactBuildCommand: Command = {
   name: 'build',
-  description: "Build the stale artifacts into each package's metadata folder",
+  description: 'Build the stale artifacts of each package',
   operands: 'PACKAGE...',
   flags: {
     force: toggle('Build them all, stale or not', 'f'),

@@ -6,9 +6,18 @@ import { isFile, realPath } from '../files/paths.js';
 import { type BuildContext, findToolchain } from '../plugin/context.js';
 import { pluginFailure } from '../plugin/load.js';
 import type { Builder } from '../plugin/types.js';
+import type { Distribution } from '../python/distribution.js';
 import type { Family } from '../registry/types.js';
 import type { Inventory } from '../resolve/types.js';
-import { artifactFolder, artifactPath, type DeclaredArtifact, findBuilder } from './declared.js';
+import { declaredOptions, isPathEntry } from './builder-options.js';
+import { builtFilesOf } from './built-files.js';
+import {
+  artifactDestination,
+  artifactPath,
+  type DeclaredArtifact,
+  declaredArtifacts,
+  findBuilder,
+} from './declared.js';
 import { furtherFileFaults } from './digests.js';
 import {
   declaredInputs,
@@ -19,6 +28,7 @@ import {
 } from './fingerprint.js';
 import { createInputReader, type InputReader } from './input-values.js';
 import { type ArtifactRecord, readRecord, recordedEntry } from './record.js';
+import { findProjectOf } from './source-tree.js';
 
 export interface Assessment {
   /** As the toolchain's `prepare` left it. */
@@ -31,6 +41,8 @@ export interface Assessment {
   readonly reader: InputReader;
   /** The files beyond the sources that the last build read. */
   otherInputs(): string[];
+  /** False when its entry is a path, and its project is not at hand. Only its files are then judged. */
+  readonly hasSources: boolean;
   /** Why it has to be built; none when it is fresh. */
   readonly reasons: readonly string[];
 }
@@ -64,6 +76,14 @@ async function preparedContext(
   }
 }
 
+/** An entry that is a path starts at the package's project, so its artifacts are built there. */
+async function folderToBuildIn(distribution: Distribution, workingDir: string) {
+  const hasPathEntry = declaredArtifacts(distribution).some(({ name }) =>
+    isPathEntry(declaredOptions(distribution, name).options.entry),
+  );
+  return hasPathEntry ? findProjectOf(distribution, workingDir) : workingDir;
+}
+
 /** Assesses the artifacts of one package, and shares the work between them. */
 export function createAssessor(
   given: BuildContext,
@@ -74,8 +94,12 @@ export function createAssessor(
   let record: ArtifactRecord | undefined;
 
   const contexts = new Map<string, Promise<BuildContext>>();
-  function contextFor({ toolchain }: Builder): Promise<BuildContext> {
-    const context = contexts.get(toolchain) ?? preparedContext(given, toolchain, mayInstall);
+  function contextFor(
+    { toolchain }: Builder,
+    workingDir = given.workingDir,
+  ): Promise<BuildContext> {
+    const context =
+      contexts.get(toolchain) ?? preparedContext({ ...given, workingDir }, toolchain, mayInstall);
     contexts.set(toolchain, context);
     return context;
   }
@@ -101,7 +125,10 @@ export function createAssessor(
   return async (artifact) => {
     const file = artifactPath(artifact);
     const builder = findBuilder(given, artifact);
-    const context = await contextFor(builder);
+    const project = await folderToBuildIn(artifact.distribution, given.workingDir);
+    const hasSources = project !== undefined || !isPathEntry(builder.options?.entry);
+    // Without its sources, an artifact must not install anything into an unrelated folder.
+    const context = hasSources ? await contextFor(builder, project) : given;
     record ??= readRecord(artifact.distribution);
     const entry = recordedEntry(record, artifact.name);
     const { family } = findToolchain(context, builder.toolchain).toolchain;
@@ -110,7 +137,8 @@ export function createAssessor(
 
     const recorded = isJsonObject(entry?.inputs) ? Object.entries(entry.inputs) : [];
     const before = new Map(recorded.map(([key, value]) => [key, String(value)]));
-    const reader = createInputReader(context, inventory, digestOf);
+    const built = builtFilesOf(artifact.distribution, record);
+    const reader = createInputReader(context, inventory, digestOf, built);
     const now = new Map(declared);
     for (const [key, was] of before) {
       const value = reader.valueAt(key, was);
@@ -122,13 +150,24 @@ export function createAssessor(
         .flatMap((key) => reader.placesOf(key.slice('file:'.length)).filter(isFile).map(realPath));
     const reasons = [
       ...outputFaults(file, entry),
-      ...furtherFileFaults(artifactFolder(artifact.distribution), entry),
+      ...furtherFileFaults(artifactDestination(artifact).folder, entry),
     ];
+    const assessment = {
+      context,
+      file,
+      builder,
+      inventory,
+      declared,
+      reader,
+      otherInputs,
+      hasSources,
+    };
+    if (!hasSources) return { ...assessment, reasons };
     if (typeof entry?.sha256 === 'string') reasons.push(...describeChanges(before, now));
     if (reasons.length === 0 && entry?.inputs_digest !== digestOfAll(now)) {
       reasons.push('its record was altered');
     }
-    return { context, file, builder, inventory, declared, reader, otherInputs, reasons };
+    return { ...assessment, reasons };
   };
 }
 

@@ -40,17 +40,21 @@ function resolutionFields(file: string, isInPackage: boolean): string | undefine
   }
 }
 
-const NOT_LISTED = /^\.|^__pycache__$|\.(dist|egg)-info$/;
+const NOT_LISTED = /^\.|^(__pycache__|node_modules)$|\.(dist|egg)-info$/;
 
-function listDeep(folder: string, above: readonly string[] = []): string[] {
+function listDeep(
+  folder: string,
+  built: ReadonlySet<string>,
+  above: readonly string[] = [],
+): string[] {
   const real = realPath(folder);
   if (above.includes(real)) return [];
   return listFolder(real)
-    .filter(({ name }) => !NOT_LISTED.test(name))
+    .filter(({ name }) => !NOT_LISTED.test(name) && !built.has(path.join(real, name)))
     .flatMap((item) =>
       item.isFile() || !isFolder(path.join(real, item.name))
         ? [item.name]
-        : listDeep(path.join(real, item.name), [...above, real]).map(
+        : listDeep(path.join(real, item.name), built, [...above, real]).map(
             (name) => `${item.name}/${name}`,
           ),
     );
@@ -74,10 +78,12 @@ function combined(values: readonly (string | undefined)[]): string | undefined {
   return [...new Set(values.filter((value) => value !== undefined))].sort().join(' ') || undefined;
 }
 
+/** `built` are the artifacts' own files, which may lie in a folder that a build lists. */
 export function createInputReader(
   context: BuildContext,
   inventory: Inventory,
   digestOf: FileDigests,
+  built: ReadonlySet<string>,
 ): InputReader {
   const { workingDir, paths, pythonFiles } = inventory;
   const names = inputNames(inventory, context.projectDir);
@@ -128,7 +134,7 @@ export function createInputReader(
       return absent.join('/');
     },
     folder: (name) =>
-      shortDigest(combined(placesOf(name).flatMap((place) => listDeep(place))) ?? ''),
+      shortDigest(combined(placesOf(name).flatMap((place) => listDeep(place, built))) ?? ''),
     manifest(name) {
       if (name === ABOVE) return manifestsAbove();
       const fields = combined(placesOf(name).map((place) => resolutionFields(place, true)));

@@ -35,6 +35,13 @@ export function distributionsIn(
   });
 }
 
+/** The licence notices of the vendored files in a built artifact, by the name of the file. */
+export function noticesIn({ distribution, name }: DeclaredArtifact): [string, string][] {
+  const { notices } = recordedEntry(readRecord(distribution), name) ?? {};
+  const entries = Object.entries(isJsonObject(notices) ? notices : {});
+  return entries.map(([file, text]) => [file, String(text)]);
+}
+
 /** The npm packages that a built artifact has code from, as they are installed now. */
 export function packagesIn(
   artifact: DeclaredArtifact,

@@ -48,7 +48,9 @@ export async function checkArtifacts(
         const { toolchain } = builder;
         toolchains.add(toolchain);
         // A toolchain that installs its own npm packages cannot be tried before it has.
-        if (!context.projectDir || isFolder(path.join(context.workingDir, 'node_modules'))) {
+        const isInstalled =
+          !context.projectDir || isFolder(path.join(context.workingDir, 'node_modules'));
+        if (assessment.hasSources && isInstalled) {
           const request = {
             toolchain,
             options: builder.options,

@@ -62,6 +62,8 @@ export interface Output {
   readonly files?: readonly OutputFile[] | undefined;
   /** The files whose content is in `code`. The build's own sources need not be listed. */
   readonly bundled?: readonly string[] | undefined;
+  /** For a toolchain that starts from one entry: all that its imports lead to, bundled or not. */
+  readonly imported?: readonly string[] | undefined;
   /** Other files that shaped it, such as a loader's `package.json`. */
   readonly consulted?: readonly string[] | undefined;
   /** The folders whose listing shaped it, at any depth. */

@@ -13,7 +13,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from .errors import ArtifactNotFoundError
-from .installed import ARTIFACT_FOLDER, RECORD_FILE, metadata_folders, normalize
+from .installed import ARTIFACT_FOLDER, RECORD_FILE, SOURCE_TREE_FILE, metadata_folders, normalize
 from .markup import integrity_of
 
 _OPTIONS_FILE = "calmjs_artifact_options.json"
@@ -50,12 +50,40 @@ class Artifact:
         return f"calmjs/{self.package}/{self.name}"
 
 
+def _into_folder(metadata: Path, into: str) -> Path:
+    """An editable install has the folder in its project."""
+    root = _field(metadata / SOURCE_TREE_FILE, "root")
+    in_project = _field(metadata / SOURCE_TREE_FILE, "folders", into)
+    if isinstance(root, str) and isinstance(in_project, str):
+        return Path(root, in_project)
+    return metadata.parent / into
+
+
+def _files_in_packages(metadata: Path) -> dict[str, Path]:
+    """The artifacts that have `into`, and their companions. The record tells them from the rest."""
+    records = _field(metadata / RECORD_FILE, "calmjs_artifacts")
+    artifacts: dict[str, Path] = {}
+    companions: dict[str, Path] = {}
+    for name, record in records.items() if isinstance(records, dict) else ():
+        into = record.get("into") if isinstance(record, dict) else None
+        if isinstance(into, str):
+            folder = _into_folder(metadata, into)
+            artifacts[name] = folder / name
+            companions.update({other: folder / other for other in record.get("files", ())})
+    return {**companions, **artifacts}
+
+
 def built_artifacts(package: str, metadata: Path) -> list[Artifact]:
     folder = metadata / ARTIFACT_FOLDER
-    return [
-        Artifact(package, path.relative_to(folder).as_posix(), path, metadata / RECORD_FILE)
+    in_metadata = {
+        path.relative_to(folder).as_posix(): path
         for path in sorted(folder.rglob("*") if folder.is_dir() else ())
-        if path.is_file() and not path.name.startswith(".calmjs-")
+        if not path.name.startswith(".calmjs-")
+    }
+    return [
+        Artifact(package, name, path, metadata / RECORD_FILE)
+        for name, path in {**in_metadata, **_files_in_packages(metadata)}.items()
+        if path.is_file()
     ]
 
 

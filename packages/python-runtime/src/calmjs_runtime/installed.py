@@ -10,6 +10,7 @@ from pathlib import Path
 
 ARTIFACT_FOLDER = "calmjs_artifacts"
 RECORD_FILE = "calmjs_artifacts.json"
+SOURCE_TREE_FILE = "calmjs_source_tree.json"
 
 
 def normalize(name: str) -> str:

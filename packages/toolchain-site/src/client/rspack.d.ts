@@ -22,8 +22,17 @@ declare const process: { readonly env: { readonly NODE_ENV: 'development' | 'pro
 declare const __webpack_require__: {
   /** The address of the output folder. */
   p: string;
+  /** The name of a chunk's script. */
+  u(chunk: ChunkId): string;
+  /** Gives the address that a worker is started from, in the place of its script's. */
+  tu(script: URL): URL | string;
+  /** Fetches and starts a WebAssembly module, and adds what that exports to `exports`. */
+  v(exports: object, file: string, imports?: WebAssembly.Imports): Promise<object>;
   /** The name of a chunk's stylesheet. */
   k(chunk: ChunkId): string;
   /** Each of these adds a promise for its part of a lazy chunk. */
   f: Record<string, (chunk: ChunkId, promises: unknown[]) => void>;
 };
+
+/** The end of a bundle declares this. It gives each worker's text, and each .wasm file in Base64. */
+declare function __calmjs_inlined(): Record<ChunkId, string>;

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Output, OutputFile } from '@calmjs/core';
 import {
@@ -6,6 +5,8 @@ import {
   bundledPackages,
   describeContent,
   distributionNotices,
+  fileNotices,
+  formatFileNotices,
   licenseFiles,
   licenseNotices,
   versionsByName,
@@ -25,9 +26,6 @@ import { RSBUILD_VERSIONS } from '../rsbuild-version.js';
 import type { Site } from '../site/site.js';
 import { MANIFEST_FILE } from './manifest.js';
 import { LICENSES_FILE, RECORD_FILE } from './publish.js';
-
-const COMMENT = /\/\*[\s\S]*?(?:\*\/|$)/g;
-const isLegal = (comment: string): boolean => /^\/\*!|@(license|preserve)/.test(comment);
 
 /** The output's files with the licences and the provenance, and the files read for those. */
 export function withRecord(
@@ -53,20 +51,12 @@ export function withRecord(
     .map((file) => [nameOf(file), file] as const)
     .sort(([a], [b]) => compareText(a, b));
   const inputs = sources.map(([name, file]) => [`file:${name}`, sha256OfFile(file).slice(0, 16)]);
-  // A vendored library has its notice in a comment, which minifying removes.
-  const notices = sources.flatMap(([name, file]) => {
-    const comments =
-      /\.([cm]?[jt]sx?|s?css|less)$/.test(name) &&
-      readFileSync(file, 'utf8').match(COMMENT)?.filter(isLegal);
-    return comments && comments.length > 0
-      ? [`\n${'-'.repeat(72)}\n\n${name}\n\n${comments.join('\n')}\n`]
-      : [];
-  });
+  const notices = formatFileNotices(fileNotices(bundled, paths, nameOf));
   const all = [
     ...files,
     {
       name: LICENSES_FILE,
-      content: licenseNotices(packages) + distributionNotices(distributions) + notices.join(''),
+      content: licenseNotices(packages) + distributionNotices(distributions) + notices,
     },
   ];
   const entry = {

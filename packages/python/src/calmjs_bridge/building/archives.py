@@ -8,6 +8,7 @@ import csv
 import gzip
 import hashlib
 import io
+import re
 import tarfile
 import time
 import zipfile
@@ -39,6 +40,18 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def installed_name(member: str) -> str:
+    """Where a member of a wheel is installed, relative to site-packages."""
+    return re.sub(r"^[^/]+\.data/(pure|plat)lib/", "", member)
+
+
+def folders_in_wheel(members: list[str]) -> set[str]:
+    """The folders of site-packages that get a file, apart from the metadata."""
+    files = (installed_name(member) for member in members if not member.endswith("/"))
+    folders = {name.rpartition("/")[0] for name in files}
+    return {it for it in folders if not it.split("/")[0].endswith((".dist-info", ".data"))}
 
 
 def record_row(name: str, content: bytes) -> list[str]:

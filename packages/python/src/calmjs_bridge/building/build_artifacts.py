@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypedDict
 
 from calmjs_runtime.installed import ARTIFACT_FOLDER, RECORD_FILE, normalize
 
@@ -19,6 +20,7 @@ from .artifact_options import BUNDLE_BUILDER
 from .declarations import lookup, read_pyproject
 from .licenses import LICENSES_FILE, SBOM_FILE, BundledPackage, license_files
 from .node_modules import copy_settings, working_directory
+from .placement import built_in_source_tree, source_tree_note
 from .project import ARTIFACT_GROUP, Project, format_entry_points
 from .stage import Stage
 
@@ -30,6 +32,8 @@ _SITE = "calmjs-site"
 class Built:
     files: dict[str, bytes]
     """By name in the metadata folder."""
+    placed: dict[str, bytes]
+    """The artifacts that have `into`, and their companions, by name in the wheel."""
     sources: set[Path]
     """The project's files that the builders report having read, and at worst a few namesakes."""
 
@@ -67,7 +71,15 @@ def _require_dependencies(stage: Stage) -> None:
         )
 
 
-def _records(metadata: Path) -> dict[str, dict[str, dict[str, object]]]:
+class _Record(TypedDict, total=False):
+    """The fields that the bridge reads from an artifact's record."""
+
+    into: str
+    files: dict[str, object]
+    inputs: dict[str, str]
+
+
+def _records(metadata: Path) -> dict[str, _Record]:
     return dict(json.loads((metadata / RECORD_FILE).read_bytes())["calmjs_artifacts"])
 
 
@@ -80,11 +92,14 @@ def _build(
     flags = ("--working-dir", str(folder))
     stage.run_artifact_command("build", "--force", *flags)
     records = _records(metadata)
-    if not any(records[name].get("npm") for name in artifacts):
+    credits = ("npm", "python", "notices")
+    if not any(records[name].get(field) for name in artifacts for field in credits):
         return []
     rows = json.loads(stage.run_artifact_command("licenses", "--json", "-q", *flags))
     return [
-        BundledPackage(row["name"], row["version"], row["license"] or "", row["notice"])
+        BundledPackage(
+            row["kind"], row["name"], row["version"] or "", row["license"] or "", row["notice"]
+        )
         for row in rows
     ]
 
@@ -116,13 +131,25 @@ def _build_bundles(stage: Stage, metadata: Path, artifacts: dict[str, str]) -> l
 
 
 def _refuse_overlap(metadata: Path) -> None:
+    """The two kinds of builder run apart, so neither has seen the other's artifacts."""
     records = _records(metadata)
     for name, record in records.items():
-        for other in records.keys() & record.get("files", {}).keys():
+        neighbours = {it for it in records if records[it].get("into") == record.get("into")}
+        for other in neighbours & record.get("files", {}).keys():
             raise BridgeError(
                 f"the artifact {name} writes {other} beside itself, which is an artifact too; "
                 "give one of the two another name"
             )
+
+
+def _placed_files(metadata: Path) -> dict[str, bytes]:
+    names = {
+        f"{record['into']}/{file}"
+        for name, record in _records(metadata).items()
+        for file in (name, *record.get("files", ()))
+        if "into" in record
+    }
+    return {name: (metadata.parent / name).read_bytes() for name in sorted(names)}
 
 
 def _files_read(stage: Stage, metadata: Path) -> set[Path]:
@@ -138,15 +165,20 @@ def _files_read(stage: Stage, metadata: Path) -> set[Path]:
     }
 
 
-def build_artifacts(project: Project, metadata: Path, omitted: set[Path]) -> Built:
+def build_artifacts(
+    project: Project, metadata: Path, omitted: set[Path], *, in_source_tree: bool = False
+) -> Built:
     """`metadata` is a copy of the project's metadata folder, inside a `scratch_site`.
 
     The `omitted` files of the source tree will not be in the wheel, so the build does without them.
+    With `in_source_tree`, the artifacts that have `into` are written there, and none is `placed`.
     """
     for name, text in project.declarations.files.items():
         (metadata / name).write_text(text, "utf-8")
     (metadata / "entry_points.txt").write_text(format_entry_points(project.entry_points), "utf-8")
-    stage = Stage(project, metadata.parent, omitted)
+    for name, content in source_tree_note(project, is_editable=in_source_tree).items():
+        (metadata / name).write_bytes(content)
+    stage = Stage(project, metadata.parent, {*omitted, *built_in_source_tree(project).values()})
     _require_dependencies(stage)
 
     declared = project.entry_points.get(ARTIFACT_GROUP, {})
@@ -156,10 +188,11 @@ def build_artifacts(project: Project, metadata: Path, omitted: set[Path]) -> Bui
     if bundles:
         bundled += _build_bundles(stage, metadata, bundles)
     if not declared:
-        return Built({}, set())
+        return Built({}, {}, set())
     _refuse_overlap(metadata)
 
     paths = [metadata / RECORD_FILE, *sorted((metadata / ARTIFACT_FOLDER).rglob("*"))]
     files = {p.relative_to(metadata).as_posix(): p.read_bytes() for p in paths if p.is_file()}
     licenses = license_files(project.name, set(bundled))
-    return Built({**files, **licenses}, _files_read(stage, metadata))
+    placed = {} if in_source_tree else _placed_files(metadata)
+    return Built({**files, **licenses}, placed, _files_read(stage, metadata))

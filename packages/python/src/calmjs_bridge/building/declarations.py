@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import BridgeError
-from .artifact_options import OPTIONS_FILE, parse_artifact_options
+from .artifact_options import OPTIONS_FILE, DeclaredArtifact, parse_artifact_options
 
 MANIFESTS = {"package_json": "package.json", "bower_json": "bower.json"}
 EXTRAS = {"extras_calmjs": "extras_calmjs.json", "extras_calmjs_scss": "extras_calmjs_scss.json"}
@@ -44,8 +44,17 @@ class Declarations:
     npm_install: bool = True
     python_only: tuple[str, ...] = ()
     editable_artifacts: bool = True
-    builders: dict[str, str] = field(default_factory=dict)
-    """Of each name in `[tool.calmjs.artifacts]`."""
+    artifacts: dict[str, DeclaredArtifact] = field(default_factory=dict)
+    """The tables of `[tool.calmjs.artifacts]`."""
+
+    @property
+    def into_folders(self) -> dict[str, str]:
+        """The `into` of each artifact that has one."""
+        return {name: item.into for name, item in self.artifacts.items() if item.into}
+
+    @property
+    def entry_paths(self) -> list[str]:
+        return [item.entry_path for item in self.artifacts.values() if item.entry_path]
 
     @property
     def may_install(self) -> bool:
@@ -109,6 +118,22 @@ def _json_text(keyword: str, value: object) -> str:
         raise BridgeError(f"{keyword} is not valid JSON: {error}") from None
 
 
+def without_managed_lines(manifest: bytes) -> bytes:
+    """A package.json without the lines that calmjs wrote there for other Python packages."""
+    try:
+        content = json.loads(manifest)
+        managed = dict(content["calmjs"].pop("managed"))
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return manifest
+    if not content["calmjs"]:
+        del content["calmjs"]
+    for section in _PACKAGE_SECTIONS:
+        if isinstance(lines := content.get(section), dict):
+            # A line that differs from its record is the author's.
+            content[section] = {name: it for name, it in lines.items() if managed.get(name) != it}
+    return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
+
+
 def parse_declarations(values: Mapping[str, object]) -> Declarations:
     files = {
         FILE_NAMES[keyword]: "".join(f"{name}\n" for name in _names(keyword, value))
@@ -127,7 +152,7 @@ def parse_declarations(values: Mapping[str, object]) -> Declarations:
         _flag("npm_install", values.get("npm_install", True)),
         tuple(_names("python_only", values.get("python_only", ()))),
         _flag("editable_artifacts", values.get("editable_artifacts", True)),
-        {name: artifact.builder for name, artifact in artifacts.items()},
+        artifacts,
     )
 
 

@@ -24,16 +24,30 @@ def hatch_project(root: Path) -> Project:
     builder = WheelBuilder(str(root))
 
     @functools.cache
-    def folders() -> dict[tuple[str, ...], Path]:
-        """The source of each folder of the wheel, which `sources` and `force-include` can move."""
-        found: dict[tuple[str, ...], Path] = {}
+    def files() -> list[tuple[Path, Path]]:
+        """The place of each file in the wheel, and in the source tree."""
+        found = []
         # Before the build, another hook's files may not be there yet.
         with suppress(ValueError, FileNotFoundError):
             for file in builder.recurse_included_files():
-                parts, source = Path(file.distribution_path).parts[:-1], Path(file.path).parent
-                while parts and found.setdefault(parts, source) and source.name == parts[-1]:
-                    parts, source = parts[:-1], source.parent
+                found.append((Path(file.distribution_path), Path(file.path)))
         return found
+
+    @functools.cache
+    def folders() -> dict[tuple[str, ...], Path]:
+        """The source of each folder of the wheel, which `sources` and `force-include` can move."""
+        found: dict[tuple[str, ...], Path] = {}
+        for installed, file in files():
+            parts, source = installed.parts[:-1], file.parent
+            while parts:
+                found.setdefault(parts, source)
+                if source.name != parts[-1]:
+                    break
+                parts, source = parts[:-1], source.parent
+        return found
+
+    def wheel_folders() -> set[str]:
+        return {"/".join(installed.parts[:-1]) for installed, _ in files()}
 
     def folder_of(package: str) -> Path:
         parts = tuple(package.split("."))
@@ -45,4 +59,6 @@ def hatch_project(root: Path) -> Project:
     declarations = parse_declarations(tool_table(root))
     core = builder.metadata.core
     entry_points = with_artifact_tables(core.entry_points, declarations)
-    return Project(core.name, root, declarations, entry_points, (*core.dependencies,), folder_of)
+    return Project(
+        core.name, root, declarations, entry_points, (*core.dependencies,), folder_of, wheel_folders
+    )

@@ -1,4 +1,4 @@
-"""The licence texts and the bill of materials (PEP 770) of the npm code in a wheel."""
+"""The licence texts and the bill of materials (PEP 770) of the code that a wheel bundles."""
 
 from __future__ import annotations
 
@@ -17,14 +17,12 @@ SBOM_FILE = "sboms/calmjs.cdx.json"
 class BundledPackage:
     """A row of `calmjs artifact licenses --json`."""
 
+    kind: str
+    """`npm`, `python`, or `file` for a vendored file that has a notice in it."""
     name: str
     version: str
     license: str
     notice: str
-
-    @property
-    def purl(self) -> str:
-        return f"pkg:npm/{quote(self.name)}@{quote(self.version)}"
 
 
 def _licenses(named: str) -> list[object]:
@@ -37,19 +35,25 @@ def _licenses(named: str) -> list[object]:
         return [{"license": {"name": named}}] if named else []
 
 
+def _component(item: BundledPackage) -> dict[str, object]:
+    if item.kind == "file":
+        reference = f"file:{item.name}"
+        return {"type": "file", "bom-ref": reference, "name": item.name, "copyright": item.notice}
+    name = f"npm/{quote(item.name)}" if item.kind == "npm" else f"pypi/{normalize(item.name)}"
+    purl = f"pkg:{name}@{quote(item.version)}"
+    return {
+        "type": "library",
+        "bom-ref": purl,
+        "name": item.name,
+        "version": item.version,
+        "purl": purl,
+        "licenses": _licenses(item.license),
+    }
+
+
 def _bill_of_materials(name: str, packages: list[BundledPackage]) -> str:
     own = f"pkg:pypi/{normalize(name)}"
-    components = {
-        item.purl: {
-            "type": "library",
-            "bom-ref": item.purl,
-            "name": item.name,
-            "version": item.version,
-            "purl": item.purl,
-            "licenses": _licenses(item.license),
-        }
-        for item in packages
-    }
+    components = {str(item["bom-ref"]): item for item in map(_component, packages)}
     # No time and nothing random, so that the same inputs give the same wheel.
     document = {
         "bomFormat": "CycloneDX",

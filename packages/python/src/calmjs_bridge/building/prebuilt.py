@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from .credentials import without_credentials
+from .entry_sources import imported_by_entries
 from .ignored import IgnoredFiles
 from .project import Project
 from .sources import local_packages, npm_files, package_files, tool_configs
@@ -18,12 +19,16 @@ from .sources import local_packages, npm_files, package_files, tool_configs
 PREBUILT_FOLDER = "calmjs.prebuilt"
 _RECORD = "sources.json"
 _FORMAT_VERSION = 1
+# Holds the artifacts that have `into`. The dot keeps it apart from the names of metadata files.
+_PLACED_FOLDER = "in.package/"
 
 
 @dataclass(frozen=True)
 class Prebuilt:
     files: dict[str, bytes] = field(default_factory=dict)
     """By name in the metadata folder. Empty unless they can be used."""
+    placed: dict[str, bytes] = field(default_factory=dict)
+    """The artifacts that have `into`, and their companions, by name in the wheel."""
     sources: tuple[Path, ...] = ()
     objection: str = ""
     """Why those that the project has cannot be used."""
@@ -58,6 +63,7 @@ def build_inputs(project: Project, ignored: IgnoredFiles | None = None) -> set[P
     """What is known to shape the artifacts before any is built, apart from the `ignored` files."""
     return {
         *package_files(project, ignored).values(),
+        *imported_by_entries(project),
         *local_packages(project, ignored),
         *tool_configs(project.root, ignored),
         *(file for file in npm_files(project.root) if not (ignored and file in ignored)),
@@ -65,9 +71,10 @@ def build_inputs(project: Project, ignored: IgnoredFiles | None = None) -> set[P
 
 
 def prebuilt_members(
-    project: Project, files: dict[str, bytes], sources: Iterable[Path]
+    project: Project, metadata: dict[str, bytes], placed: dict[str, bytes], sources: Iterable[Path]
 ) -> dict[str, bytes]:
     """What to add to the sdist, by name."""
+    files = {**metadata, **{_PLACED_FOLDER + name: content for name, content in placed.items()}}
     record = {
         "format_version": _FORMAT_VERSION,
         "declarations": _declarations_digest(project),
@@ -90,20 +97,25 @@ def _read(project: Project, folder: Path) -> Prebuilt:
     changed = sorted(name for name in {*before, *now} if before.get(name) != now.get(name))
     if changed:
         return Prebuilt(objection=f"{', '.join(changed[:5])} changed")
-    files = {}
+    metadata, placed = {}, {}
     for name, digest in dict(record["files"]).items():
         if PurePosixPath(name).is_absolute() or ".." in name.replace("\\", "/").split("/"):
             raise ValueError(f"{name} leads out of the folder")
-        files[name] = (folder / name).read_bytes()
-        if _digest(files[name]) != digest:
+        content = (folder / name).read_bytes()
+        if _digest(content) != digest:
             return Prebuilt(objection=f"{name} was altered")
-    return Prebuilt(files, tuple(sources))
+        if name.startswith(_PLACED_FOLDER):
+            placed[name.removeprefix(_PLACED_FOLDER)] = content
+        else:
+            metadata[name] = content
+    return Prebuilt(metadata, placed, tuple(sources))
 
 
-def read_prebuilt(project: Project) -> Prebuilt:
+def read_prebuilt(project: Project, *, is_editable: bool = False) -> Prebuilt:
     """The artifacts of an unpacked sdist, if its sources are still those they were built from."""
     folder = project.root / PREBUILT_FOLDER
-    if not folder.is_dir():
+    # Only the command line writes into a source tree.
+    if not folder.is_dir() or (is_editable and project.declarations.into_folders):
         return Prebuilt()
     try:
         return _read(project, folder)

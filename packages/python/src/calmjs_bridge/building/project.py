@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from calmjs_runtime.installed import normalize
+
 from ..errors import BridgeError
 from .declarations import Declarations
 
@@ -26,6 +28,13 @@ class Project:
     requirements: tuple[str, ...]
     folder_of: Callable[[str], Path]
     """Where the package with a dotted name is in the source tree."""
+    wheel_folders: Callable[[], set[str]]
+    """The folders in which the backend puts a file of the wheel. Asking may take a build."""
+
+    @property
+    def namesake(self) -> str:
+        """The top-level package that backends look for when they are told of none."""
+        return normalize(self.name).replace("-", "_")
 
     @property
     def uses_calmjs(self) -> bool:
@@ -64,8 +73,8 @@ def format_entry_points(groups: EntryPoints) -> str:
 def with_artifact_tables(groups: EntryPoints, declarations: Declarations) -> EntryPoints:
     """Each table of `[tool.calmjs.artifacts]` is an entry point too."""
     artifacts = dict(groups.get(ARTIFACT_GROUP, {}))
-    for name, builder in declarations.builders.items():
-        if artifacts.setdefault(name, builder) != builder:
+    for name, artifact in declarations.artifacts.items():
+        if artifacts.setdefault(name, artifact.builder) != artifact.builder:
             raise BridgeError(
                 f"{name} is both in [tool.calmjs.artifacts] and an entry point of "
                 f"{ARTIFACT_GROUP}, with different builders; keep one of them"

@@ -17,7 +17,10 @@ _PROVIDED = ("calmjs", *(f"calmjs-{part}" for part in _FAMILY))
 
 
 def artifact_requirements(project: Project, *, is_editable: bool = False) -> list[str]:
-    if not project.builds(is_editable=is_editable) or read_prebuilt(project).files:
+    if (
+        not project.builds(is_editable=is_editable)
+        or read_prebuilt(project, is_editable=is_editable).files
+    ):
         return []
     excused = set(map(normalize, (project.name, *_PROVIDED, *project.declarations.python_only)))
     wanted = []

@@ -5,13 +5,13 @@ from __future__ import annotations
 from email.parser import BytesHeaderParser
 from pathlib import Path
 
-from calmjs_runtime.installed import normalize
-
 from ..errors import BridgeError
 from .archives import Member, member_like, read_sdist, removed_on_failure, write_sdist
 from .build_artifacts import Built, build_artifacts, scratch_site
 from .credentials import may_hold_credentials, without_credentials
+from .entry_sources import beside_entries, recorded_sources
 from .ignored import IgnoredFiles
+from .placement import built_in_source_tree, check_folders, refuse_overwrites
 from .prebuilt import PREBUILT_FOLDER, build_inputs, prebuilt_members, read_prebuilt
 from .project import ARTIFACT_GROUP, Project, warn
 from .sources import STATE_FOLDER, own_install_files, package_files, report_withheld, withheld_files
@@ -23,15 +23,14 @@ _VERSION_FILE = "*version*.py"
 def _build(project: Project, package_info: bytes, omitted: set[Path]) -> Built:
     prebuilt = read_prebuilt(project)
     if prebuilt.files:
-        return Built(prebuilt.files, set(prebuilt.sources))
+        return Built(prebuilt.files, prebuilt.placed, set(prebuilt.sources))
     headers = BytesHeaderParser().parsebytes(package_info)
     # The wheel will list the dependencies in this order, but an older backend lists none here.
     requirements = headers.get_all("Requires-Dist") or project.requirements
     lines = [f"{key}: {headers[key]}" for key in ("Metadata-Version", "Name", "Version")]
     lines += [f"Requires-Dist: {text}" for text in requirements]
     with scratch_site() as site:
-        name = normalize(project.name).replace("-", "_")
-        metadata = site / f"{name}-{headers['Version']}.dist-info"
+        metadata = site / f"{project.namesake}-{headers['Version']}.dist-info"
         metadata.mkdir()
         (metadata / "METADATA").write_text("\n".join(lines) + "\n", "utf-8")
         return build_artifacts(project, metadata, omitted)
@@ -62,7 +61,7 @@ def _sources_and_artifacts(
     # These are no `build_inputs`, because an older sdist has them but no record of them.
     sources.update(file for file in own_install_files(project) if file not in ignored)
     if not project.builds():
-        return sources, {}
+        return sources | beside_entries(project, ignored), {}
     try:
         built = _build(project, packed["PKG-INFO"][1], set(withheld.values()))
     except BridgeError as error:
@@ -71,12 +70,15 @@ def _sources_and_artifacts(
             f"the sdist of {project.name} has no built artifacts, so installing it needs "
             f"Node.js: {error}"
         )
-        return sources, {}
+        return sources | beside_entries(project, ignored), {}
+    refuse_overwrites(project, built.placed, {})
+    sources |= recorded_sources(project, built.files)
     # The backend may have packed an input that Git ignores, or one that only Tailwind read.
     # Neither kind is added, but a patch to one that is there has to be seen.
     recorded = sources | (build_inputs(project) & packed_files)
     recorded |= _unchanged_in_sdist(project, packed, built.sources)
-    return sources, prebuilt_members(project, built.files, recorded)
+    recorded -= set(built_in_source_tree(project).values())
+    return sources, prebuilt_members(project, built.files, built.placed, recorded)
 
 
 def _is_generated(root: Path, name: str) -> bool:
@@ -89,14 +91,16 @@ def _is_generated(root: Path, name: str) -> bool:
 
 def _completed(project: Project, members: list[Member]) -> list[Member]:
     top = members[0][0].name.split("/")[0]
+    built = set(built_in_source_tree(project).values())
     packed = {
         name: (info, content)
         for info, content in members
         if not _is_generated(project.root, name := info.name.removeprefix(f"{top}/"))
+        if project.root / name not in built
     }
     model = packed["PKG-INFO"][0]
     sources, added = _sources_and_artifacts(project, packed)
-    for file in sources:
+    for file in sources - built:
         if file.is_relative_to(project.root):
             name = file.relative_to(project.root).as_posix()
             if name not in packed or not packed[name][0].isreg():
@@ -133,4 +137,5 @@ def complete_sdist(project: Project, path: Path) -> None:
     """Adds the sources, settings and artifacts, and takes npm's credentials out."""
     if project.uses_calmjs:
         with removed_on_failure(path):
+            check_folders(project)
             write_sdist(path, _completed(project, read_sdist(path)))

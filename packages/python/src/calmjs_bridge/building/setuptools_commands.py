@@ -13,6 +13,7 @@ from setuptools import Command
 from ..errors import BridgeError
 from .build_artifacts import build_artifacts, scratch_site
 from .editable import editable_metadata, store_files
+from .placement import check_folders, source_tree_note
 from .setuptools_project import egg_info_of, project_of, reported
 from .stage import launcher_with
 
@@ -37,8 +38,11 @@ class BuildArtifacts(Command):
         egg_info = egg_info_of(self.distribution)
         project = project_of(self.distribution)
         with reported(), scratch_site() as site:
-            files = build_artifacts(project, _copy_into(site, egg_info), set()).files
-        store_files(egg_info, files)
+            check_folders(project)
+            metadata = _copy_into(site, egg_info)
+            files = build_artifacts(project, metadata, set(), in_source_tree=True).files
+        # An sdist gets the .egg-info, so that must not name a folder of this machine.
+        store_files(egg_info, {**files, **source_tree_note(project, is_editable=False)})
         # That is the copy that an editable install, and `calmjs artifact`, look at.
         if installed := editable_metadata(project):
             store_files(installed, files)

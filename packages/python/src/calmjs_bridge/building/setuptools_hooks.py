@@ -50,7 +50,7 @@ def _answer_frontend(distribution: Distribution) -> None:
 
 
 def _declare_artifact_tables(distribution: Distribution) -> None:
-    if declarations_of(distribution).builders:
+    if declarations_of(distribution).artifacts:
         distribution.entry_points = {  # type: ignore[attr-defined]
             group: [f"{name} = {value}" for name, value in entries.items()]
             for group, entries in project_of(distribution).entry_points.items()

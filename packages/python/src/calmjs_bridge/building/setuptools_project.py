@@ -80,11 +80,23 @@ def project_of(distribution: Distribution) -> Project:
                 return Path(os.path.normpath(root.joinpath(mapping[prefix], *parts[depth:])))
         return root.joinpath(*parts)
 
+    def wheel_folders() -> set[str]:
+        folders = {package.replace(".", "/") for package in distribution.packages or ()}
+        return folders | {
+            name.rpartition(".")[0].replace(".", "/") for name in distribution.py_modules or ()
+        }
+
     declarations = declarations_of(distribution)
     entry_points = with_artifact_tables(entry_points_of(distribution), declarations)
     requirements = _requirements(distribution)
     return Project(
-        distribution.get_name(), root, declarations, entry_points, requirements, folder_of
+        distribution.get_name(),
+        root,
+        declarations,
+        entry_points,
+        requirements,
+        folder_of,
+        wheel_folders,
     )
 
 

@@ -13,12 +13,29 @@ import zipfile
 from pathlib import Path
 
 from ..errors import BridgeError
-from .archives import record_row, record_text, removed_on_failure, replacing
-from .build_artifacts import build_artifacts, is_artifact_file, scratch_site
+from .archives import (
+    folders_in_wheel,
+    installed_name,
+    record_row,
+    record_text,
+    removed_on_failure,
+    replacing,
+)
+from .build_artifacts import Built, build_artifacts, is_artifact_file, scratch_site
 from .credentials import may_hold_credentials, without_credentials
+from .declarations import without_managed_lines
+from .entry_sources import only_sources
 from .ignored import IgnoredFiles
+from .placement import (
+    built_in_source_tree,
+    check_folders,
+    refuse_overwrites,
+    source_path,
+    source_tree_note,
+)
 from .prebuilt import PREBUILT_FOLDER, read_prebuilt
 from .project import Project, format_entry_points, parse_entry_points, warn, with_artifact_tables
+from .references import CODE_SUFFIXES
 from .sources import (
     exported_packages,
     frontend_packages,
@@ -30,15 +47,16 @@ from .sources import (
 Members = list[tuple[zipfile.ZipInfo, bytes]]
 
 
-def _import_name(member: str) -> str:
-    """Where a member is installed, relative to site-packages."""
-    return re.sub(r"^[^/]+\.data/(pure|plat)lib/", "", member)
+def _member_names(names: list[str], files: dict[str, bytes]) -> dict[str, bytes]:
+    """`files` as members of the wheel, which may keep a package under .data/purelib/."""
+    installed = {installed_name(member): member for member in names}
+    prefixes = {name.split("/")[0]: member.removesuffix(name) for name, member in installed.items()}
+    return {prefixes.get(name.split("/")[0], "") + name: content for name, content in files.items()}
 
 
 def _omitted_files(project: Project, names: list[str]) -> dict[str, bytes]:
     """Backends leave out what is not Python, not listed as data, or ignored by Git."""
-    packed = {_import_name(name): name for name in names}
-    prefixes = {name.split("/")[0]: member.removesuffix(name) for name, member in packed.items()}
+    packed = set(map(installed_name, names))
     files = package_files(project, IgnoredFiles(project.root))
     report_withheld([name for name in withheld_files(project) if name not in packed])
     for package in frontend_packages(project):
@@ -48,11 +66,7 @@ def _omitted_files(project: Project, names: list[str]) -> dict[str, bytes]:
                 f"{project.name} declares the front-end folder {package}, but there is no file in "
                 f"{project.folder_of(package)}; correct the entry point"
             )
-    return {
-        prefixes.get(name.split("/")[0], "") + name: file.read_bytes()
-        for name, file in files.items()
-        if name not in packed
-    }
+    return {name: file.read_bytes() for name, file in files.items() if name not in packed}
 
 
 def _strays(project: Project, names: list[str]) -> list[str]:
@@ -66,7 +80,9 @@ def _strays(project: Project, names: list[str]) -> list[str]:
             return not re.search(r"/\.|/(node_modules|bower_components)/|(/|~|\.py[cio]?)$", name)
         return name.endswith(exported.get(name.rpartition("/")[0], ())) and "/." not in name
 
-    return [name for name in map(_import_name, names) if is_offered(name) and name not in in_source]
+    return [
+        name for name in map(installed_name, names) if is_offered(name) and name not in in_source
+    ]
 
 
 def _has_generated_sources(project: Project, wheel: zipfile.ZipFile) -> bool:
@@ -74,25 +90,62 @@ def _has_generated_sources(project: Project, wheel: zipfile.ZipFile) -> bool:
     return bool(_strays(project, wheel.namelist())) or any(
         wheel.read(member) != files[name].read_bytes()
         for member in wheel.namelist()
-        if (name := _import_name(member)) in files
+        if (name := installed_name(member)) in files
     )
 
 
-def _artifacts(
-    project: Project, wheel: zipfile.ZipFile, folder: str, is_editable: bool
-) -> dict[str, bytes]:
-    prebuilt = read_prebuilt(project)
+def _artifacts(project: Project, wheel: zipfile.ZipFile, folder: str, is_editable: bool) -> Built:
+    prebuilt = read_prebuilt(project, is_editable=is_editable)
     if prebuilt.files and not _has_generated_sources(project, wheel):
-        return prebuilt.files
+        return Built(prebuilt.files, prebuilt.placed, set(prebuilt.sources))
     if prebuilt.files or prebuilt.objection:
         reason = prebuilt.objection or "the build of the wheel wrote sources of its own"
         sys.stderr.write(f"The artifacts in {PREBUILT_FOLDER} are built again: {reason}.\n")
+    earlier = built_in_source_tree(project)
     with scratch_site() as site:
-        for info in wheel.infolist():
-            if not is_artifact_file(info.filename.removeprefix(f"{folder}/")):
-                wheel.extract(info, site)
+        for member in wheel.namelist():
+            is_built = is_artifact_file(member.removeprefix(f"{folder}/"))
+            if not is_built and installed_name(member) not in earlier:
+                wheel.extract(member, site)
         omitted = set() if is_editable else set(withheld_files(project).values())
-        return build_artifacts(project, site / folder, omitted).files
+        return build_artifacts(project, site / folder, omitted, in_source_tree=is_editable)
+
+
+def _unwanted(project: Project, names: list[str], folder: str, built: Built) -> set[str]:
+    """The members that the backend has packed, and that do not belong in the wheel."""
+    earlier = built_in_source_tree(project)
+    sources = only_sources(project, built.files) - set(package_files(project).values())
+
+    def is_unwanted(member: str) -> bool:
+        name = installed_name(member)
+        if member.startswith(f"{folder}/"):
+            # setuptools copies what `setup.py build` once left in the .egg-info.
+            return project.builds() and is_artifact_file(member.removeprefix(f"{folder}/"))
+        is_source = (
+            name.endswith(CODE_SUFFIXES) and "/" in name and source_path(project, name) in sources
+        )
+        return is_source or name in earlier or member.startswith(f"{PREBUILT_FOLDER}/")
+
+    return set(filter(is_unwanted, names))
+
+
+def _cleaned_npm_files(
+    wheel: zipfile.ZipFile, folder: str, added: dict[str, bytes]
+) -> dict[str, bytes]:
+    """`added`, and the wheel's own npm files, without credentials and managed lines."""
+    packed = {
+        name: wheel.read(name)
+        for name in wheel.namelist()
+        if may_hold_credentials(name) or name.endswith("/package.json")
+        if not name.startswith(f"{folder}/")
+    }
+    cleaned = {
+        name: without_credentials(name, content) for name, content in {**packed, **added}.items()
+    }
+    return {
+        name: without_managed_lines(content) if name.endswith("/package.json") else content
+        for name, content in cleaned.items()
+    }
 
 
 def _record(members: Members, own_name: str) -> bytes:
@@ -131,33 +184,36 @@ def _changed_members(project: Project, wheel: zipfile.ZipFile, is_editable: bool
     )
     if not project.uses_calmjs:
         return []
+    check_folders(project, None if is_editable else folders_in_wheel(names))
 
-    added = {}
+    files = {}
     if not is_editable:
-        added = _omitted_files(project, names)
+        files = _omitted_files(project, names)
         if strays := _strays(project, names):
             # setuptools packs what an old build left in build/lib. A generated file looks alike.
             warn(
                 f"the wheel of {project.name} exports files that are not in its source tree: "
                 f"{', '.join(strays)}\nIf they are left from an earlier build, delete build/."
             )
-    for name in filter(may_hold_credentials, names):
-        added[name] = without_credentials(name, wheel.read(name))
+    built = Built({}, {}, set())
+    if project.builds(is_editable=is_editable):
+        built = _artifacts(project, wheel, folder, is_editable)
+    in_the_way = {
+        installed_name(it): wheel.read(it) for it in names if installed_name(it) in built.placed
+    }
+    refuse_overwrites(project, built.placed, in_the_way)
 
     metadata = {name: text.encode() for name, text in project.declarations.files.items()}
     if project.entry_points != packed:
         metadata["entry_points.txt"] = format_entry_points(project.entry_points).encode()
-    if project.builds(is_editable=is_editable):
-        metadata.update(_artifacts(project, wheel, folder, is_editable))
-    added.update({f"{folder}/{name}": content for name, content in metadata.items()})
-    # setuptools copies what `setup.py build` once left in the .egg-info.
-    outdated = {
-        name
-        for name in names
-        if project.builds() and is_artifact_file(name.removeprefix(f"{folder}/"))
-        if name.startswith(f"{folder}/")
+    metadata.update(source_tree_note(project, is_editable=is_editable))
+    metadata.update(built.files)
+    added = {
+        **_cleaned_npm_files(wheel, folder, _member_names(names, files)),
+        **_member_names(names, built.placed),
+        **{f"{folder}/{name}": content for name, content in metadata.items()},
     }
-    dropped = outdated | {name for name in names if name.startswith(f"{PREBUILT_FOLDER}/")}
+    dropped = _unwanted(project, names, folder, built)
     return _members(wheel, folder, added, dropped) if added or dropped else []
 
 

@@ -6,6 +6,7 @@ import functools
 import importlib
 import re
 import tempfile
+import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from email.parser import HeaderParser
@@ -14,6 +15,7 @@ from pathlib import Path
 from calmjs_runtime.installed import normalize
 
 from ..errors import BridgeError
+from .archives import folders_in_wheel
 from .declarations import lookup, parse_declarations, read_pyproject, tool_table
 from .layout import find_package
 from .project import EntryPoints, Project, parse_entry_points, with_artifact_tables
@@ -131,6 +133,13 @@ class Wrapped:
             requirements = tuple(headers.get_all("Requires-Dist", []))
             return headers["Name"], read_entry_points(folder), requirements
 
+    def _wheel_folders(self, settings: Settings | None) -> set[str]:
+        with (
+            tempfile.TemporaryDirectory(prefix="calmjs-") as temporary,
+            zipfile.ZipFile(self.call("build_wheel", temporary, settings)) as wheel,
+        ):
+            return folders_in_wheel(wheel.namelist())
+
     def project(self, settings: Settings | None) -> Project:
         if self.name == "hatchling.build":
             # Under pip it prepares no metadata, and elsewhere no entry points.
@@ -141,7 +150,10 @@ class Wrapped:
         name, groups, requirements = self._metadata(settings)
         folder_of = functools.cache(functools.partial(find_package, self.root))
         entry_points = with_artifact_tables(groups, declarations)
-        return Project(name, self.root, declarations, entry_points, requirements, folder_of)
+        wheel_folders = functools.cache(functools.partial(self._wheel_folders, settings))
+        return Project(
+            name, self.root, declarations, entry_points, requirements, folder_of, wheel_folders
+        )
 
 
 def load_wrapped() -> Wrapped:
