@@ -27,7 +27,7 @@ export {
   npmPackageName,
   ownDependencyVersion,
 } from './npm-names.js';
-export { CONDITIONS, RESOLVE_OPTIONS } from './npm-resolver.js';
+export { CONDITIONS, NODE_FIELDS, RESOLVE_OPTIONS } from './npm-resolver.js';
 export { type PythonFile, PythonFiles, type PythonLookup } from './python-files.js';
 export { hasPythonPrefix, PY_PREFIX, STATIC_PREFIX } from './python-names.js';
 export {

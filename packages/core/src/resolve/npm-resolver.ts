@@ -19,6 +19,9 @@ export const RESOLVE_OPTIONS = {
   aliasFields: ['browser'],
 };
 
+/** On a server, a package's `browser` field counts for nothing. */
+export const NODE_FIELDS = { mainFields: ['module', 'main'], aliasFields: [] };
+
 export const CONDITIONS = ['browser', 'module', 'production'];
 
 /** A path; false when the `browser` field blanks the module; or why nothing was found. */
@@ -62,9 +65,9 @@ export function createNodeResolver(
   further: readonly string[] = [],
 ): NodeResolver {
   const resolvers = new Map<string, EnhancedResolve.ResolveFunction>();
-  const usual = CONDITIONS.filter(
-    (name) => name !== 'production' || !further.includes('development'),
-  );
+  const isForNode = further.includes('node');
+  const replaced = [further.includes('development') && 'production', isForNode && 'browser'];
+  const usual = CONDITIONS.filter((name) => !replaced.includes(name));
   let fileSystem: EnhancedResolve.CachedInputFileSystem | undefined;
   const resolve: NodeResolver = (request, folder, style) => {
     // An `imports` field may name an npm package, and a Python package has none above it.
@@ -76,6 +79,7 @@ export function createNodeResolver(
       fileSystem ??= new library.CachedInputFileSystem(notingFileSystem(probed), 60_000);
       resolver = library.create.sync({
         ...RESOLVE_OPTIONS,
+        ...(isForNode && NODE_FIELDS),
         conditionNames: [style, ...usual, ...further],
         modules: ['node_modules', ...(isInternal ? [path.join(workingDir, 'node_modules')] : [])],
         fileSystem,

@@ -2,6 +2,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
+import { text } from 'node:stream/consumers';
 import { CalmjsError } from '@calmjs/core';
 import { replaceFiles, temporaryFolder } from '@calmjs/core/internal/files';
 import type { ServerBundle } from './server-files.js';
@@ -12,7 +13,12 @@ const IMPORT_SECONDS = 20;
 async function tryImports(program: string, names: readonly string[]): Promise<(string | null)[]> {
   const { LD_LIBRARY_PATH, SYSTEMROOT } = process.env;
   const env = { LD_LIBRARY_PATH, SYSTEMROOT };
-  const child = fork(program, names, { env, execArgv: [], stdio: 'ignore' });
+  const child = fork(program, names, {
+    env,
+    execArgv: [],
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+  });
+  const printed = child.stderr ? text(child.stderr) : '';
   const failures: (string | null)[] = [];
   let lastFailure = 'it ends the process, or waits for a promise that nothing settles';
   const timer = setTimeout(() => {
@@ -24,7 +30,9 @@ async function tryImports(program: string, names: readonly string[]): Promise<(s
     timer.refresh();
   });
   await once(child, 'close').finally(() => clearTimeout(timer));
-  return failures.length < names.length ? [...failures, lastFailure] : failures;
+  return failures.length < names.length
+    ? [...failures, `${lastFailure}\n${await printed}`.trim()]
+    : failures;
 }
 
 export async function refuseUnimportable({ chunk, files, trial }: ServerBundle): Promise<void> {
@@ -38,8 +46,8 @@ export async function refuseUnimportable({ chunk, files, trial }: ServerBundle):
   const failed = names.filter((_, index) => results[index]);
   if (failed.length === 0) return;
   const reports = names.flatMap((name, index) => {
-    const lines = results[index]?.split('\n').slice(0, 4).join('\n');
-    return lines ? `the island ${name} cannot be imported on a server: ${lines}` : [];
+    const failure = results[index];
+    return failure ? `the island ${name} cannot be imported on a server: ${failure}` : [];
   });
   throw new CalmjsError(reports.join('\n'), {
     hint: `A server has no window or document. Use those, and import() the libraries that need them, in an effect or onMounted. Or leave the island to the browser, as in ssr = ["*", "!${failed[0]}"].`,

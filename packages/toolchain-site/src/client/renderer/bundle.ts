@@ -1,6 +1,6 @@
 // Loads the files that Rspack has made for the server, each when an island first needs it.
 import { readFileSync } from 'node:fs';
-import path from 'node:path';
+import { basename, join } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { pageTimers } from './timers.js';
 
@@ -39,13 +39,15 @@ export const { lazyStylesheets } = BUILD;
 export const npmModules = new Set<string>();
 
 function loadFile(name: string): unknown {
-  const filename = path.join(__dirname, name);
+  const filename = join(__dirname, name);
   const isNpm = name.startsWith('npm.');
   const module = { exports: {} as { modules?: object } };
   const scope = {
     module,
     exports: module.exports,
     require: requireFromBundle,
+    __filename: filename,
+    __dirname,
     ...(!isNpm && pageTimers),
   };
   const run = compileFunction(readFileSync(filename, 'utf8'), Object.keys(scope), { filename });
@@ -56,7 +58,7 @@ function loadFile(name: string): unknown {
 
 /** The bundle asks only for its own chunks, and for the modules of Node.js. */
 function requireFromBundle(request: string): unknown {
-  return request.startsWith('./') ? loadFile(path.basename(request)) : require(request);
+  return request.startsWith('./') ? loadFile(basename(request)) : require(request);
 }
 
 /** `table` is the module whose `importIsland` imports an island by its name. */

@@ -1,5 +1,5 @@
 // The program with which a build imports each island, as the renderer will. Its arguments are their names.
-import { describeError } from './errors.js';
+import { summarizeError } from './errors.js';
 import { Page } from './page.js';
 import { endWithParent } from './watchdog.js';
 
@@ -11,7 +11,7 @@ async function tryIslands(): Promise<void> {
   for (const name of process.argv.slice(2)) {
     const page = new Page('/', true);
     page.enter();
-    const failure = await page.importIsland(name).then(() => null, describeError);
+    const failure = await page.importIsland(name).then(() => null, summarizeError);
     page.leave();
     page.end();
     await report(failure);

@@ -1,6 +1,7 @@
 // The server's bundle is a second compilation of the site: CommonJS chunks, which the renderer loads.
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
+import { NODE_FIELDS } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { islandNames } from '../../site/islands.js';
 import { serverIslands } from '../../site/server-islands.js';
@@ -34,7 +35,11 @@ export function writeIslandTable(site: Site): string {
 /** The entry hands Rspack's runtime to the renderer, which runs the modules itself. */
 function writeEntry(site: Site): string {
   const table = JSON.stringify(`./${path.basename(writeIslandTable(site))}`);
-  const code = `module.exports = { require: __webpack_require__, table: require.resolve(${table}) };\n`;
+  // Nothing calls `keep`. Without it, Rspack would take the table's export for unused.
+  const code = `exports.require = __webpack_require__;
+exports.table = require.resolve(${table});
+exports.keep = () => require(${table});
+`;
   return generatedFile(site.root, `server.${site.mode}.cjs`, code);
 }
 
@@ -50,7 +55,7 @@ function layOut(site: Site, config: Rspack.Configuration): void {
   config.devtool = 'hidden-nosources-source-map';
   config.externalsPresets = { node: false };
   config.externals = [async (data: Rspack.ExternalItemFunctionData) => partOfNode(data)];
-  config.resolve = { ...config.resolve, mainFields: ['module', 'main'], aliasFields: [] };
+  config.resolve = { ...config.resolve, ...NODE_FIELDS };
   config.output = {
     ...config.output,
     filename: `${SERVER_ENTRY}.${FILE_NAME}`,
@@ -90,7 +95,7 @@ const pluginServerLayout = (site: Site): RsbuildPlugin => ({
       handler: (config, { mergeRsbuildConfig }) =>
         mergeRsbuildConfig(config, {
           // CommonJS has no `import.meta`, and Rspack would write a path of this machine.
-          source: { define: { 'import.meta.url': '__webpack_base_uri__' } },
+          source: { define: { 'import.meta.url': JSON.stringify('file:///calmjs/server.cjs') } },
           output: { target: 'node', module: false },
           splitChunks: false,
           tools: { rspack: (rspackConfig) => layOut(site, rspackConfig) },
