@@ -49,7 +49,12 @@ test('all output has only the syntax of the default or the named browsers', asyn
     ).not.toThrow();
     expect(code, name).not.toMatch(/\?\?/);
   }
-  expect(await visit(box, 'run()', ['old', 'home'], { folder: 'old' })).toEqual([1, 2, 3, 3, 4, 5]);
+  // Methods are not lowered, so the runtime has to do without the newer ones.
+  const body =
+    '<script>delete Array.prototype.at; delete Array.prototype.findLast; delete String.prototype.replaceAll; delete Object.hasOwn</script>';
+  expect(await visit(box, 'run()', ['old', 'home'], { folder: 'old', body })).toEqual([
+    1, 2, 3, 3, 4, 5,
+  ]);
   const maps = Object.keys(files).filter((name) => name.endsWith('.js.map'));
   const sources = maps.flatMap((name) => JSON.parse(files[name]).sourcesContent);
   for (const name of ['Npm', 'First']) expect(sources.join()).toContain(`class ${name} { #n`);

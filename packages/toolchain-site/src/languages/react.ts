@@ -1,4 +1,4 @@
-import { isFile, readText } from '@calmjs/core/internal/files';
+import { readTextIfAny } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import hydrateReact from '#client/frameworks/react/hydrate';
 import mountReact from '#client/frameworks/react/mount';
@@ -8,12 +8,12 @@ import { jsxLibraryOf } from '../site/jsx-libraries.js';
 import type { SiteLanguage } from '../site/language.js';
 import type { Site } from '../site/site.js';
 
-/** It would take the edits to another library's components, and show none of them. */
+/** The files that React's Fast Refresh must leave alone. It would take their edits, and show none. */
 function foreignFiles({ languages, jsx, links }: Site) {
-  const isForeign = (file: string): boolean =>
-    languages.some((other) => other.hasJsx && other !== react && other.package === libraryOf(file));
-  const libraryOf = (file: string) =>
-    jsxLibraryOf(jsx, links.real(file), isFile(file) ? readText(file, () => {}) : '');
+  function isForeign(file: string): boolean {
+    const library = jsxLibraryOf(jsx, links.real(file), readTextIfAny(file));
+    return languages.some((other) => other.hasJsx && other !== react && other.package === library);
+  }
   const isMixed = languages.filter(({ hasJsx }) => hasJsx).length > 1;
   return [
     /[\\/]node_modules[\\/](?!.*\.(tsx?|jsx)$)/,

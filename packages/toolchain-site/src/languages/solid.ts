@@ -54,7 +54,8 @@ export const solid: Language = {
   },
   async compile(source) {
     const { file, mode, requireNpm } = source;
-    if (!(requireNpm('solid-js/package.json') as { version: string }).version.startsWith('1.')) {
+    const { version } = requireNpm('solid-js/package.json') as { version: string };
+    if (!version.startsWith('1.')) {
       throw new CalmjsError(`${file} has JSX, and Solid 2 renders that with @solidjs/web`, {
         hint: 'Run calmjs add @solidjs/web. A tsconfig.json names it as the jsxImportSource.',
       });
@@ -86,7 +87,7 @@ export const solid2: Language = {
   async compile(source) {
     const { file, text, mode, requireNpm } = source;
     const plugins = [[requireNpm('@solidjs/babel-plugin'), targetOf(source)]];
-    // First as it is written, since only Babel gives the line of a fault.
+    // The source is first compiled as it is written, since only Babel gives the line of a fault.
     const { code } = await runBabel(source, { plugins });
     if (mode === 'production' || source.isServer) return { code };
     const hot = (requireNpm('@solidjs/compiler') as Compiler).transformRefresh(text, {

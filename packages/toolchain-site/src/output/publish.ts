@@ -24,6 +24,7 @@ export const LICENSES_FILE = 'THIRD-PARTY-LICENSES.txt';
 /** Lists the files that calmjs wrote in a folder: no other is ever deleted. */
 const LEDGER_FILE = '.calmjs-files.json';
 
+/** One build in the ledger: the hash of its manifest, and the names of its files. */
 type Generation = { readonly manifest: string; readonly files: readonly string[] };
 
 function readLedger(outDir: string): Generation[] {
@@ -35,15 +36,15 @@ function readLedger(outDir: string): Generation[] {
   );
 }
 
-/** Before any work is done. */
+/** Stops, before any work is done, if publishing into this folder could lose a file. */
 export function refuseOutDir(outDir: string, { root, graph, scripts, styles }: Site): void {
   const hint = 'Give --out-dir a folder of its own, such as build/calmjs.';
   if (statOf(outDir)?.isDirectory() === false)
     throw new CalmjsError(`the output folder ${outDir} is a file`, { hint });
   const sources = [...scripts.exportedFolders, ...styles.exportedFolders];
-  const held = [root, ...sources].find((folder) => isInside(outDir, folder));
-  if (held)
-    throw new CalmjsError(`the output folder ${outDir} holds the sources in ${held}`, { hint });
+  const inside = [root, ...sources].find((folder) => isInside(outDir, folder));
+  if (inside)
+    throw new CalmjsError(`the output folder ${outDir} holds the sources in ${inside}`, { hint });
   const around = [stateFolder(root), ...graph.frontends.map((item) => item.path)].find((folder) =>
     isInside(folder, outDir),
   );
@@ -53,11 +54,12 @@ export function refuseOutDir(outDir: string, { root, graph, scripts, styles }: S
     });
 
   const record = readNote(path.join(outDir, RECORD_FILE))?.calmjs_artifacts;
-  const isOurs = readLedger(outDir).length > 0 || (isJsonObject(record) && MANIFEST_FILE in record);
+  const isWrittenByCalmjs =
+    readLedger(outDir).length > 0 || (isJsonObject(record) && MANIFEST_FILE in record);
   const foreign = [MANIFEST_FILE, RECORD_FILE, LICENSES_FILE]
     .map((name) => path.join(outDir, name))
     .find(isFile);
-  if (foreign && !isOurs)
+  if (foreign && !isWrittenByCalmjs)
     throw new CalmjsError(`${foreign} was not written by calmjs, and would be replaced`, { hint });
 }
 
@@ -70,14 +72,17 @@ export function publishSite(
   manifest: string,
   files: readonly OutputFile[],
 ): number {
-  const [manifestFile, ledgerFile] = [
-    path.join(outDir, MANIFEST_FILE),
-    path.join(outDir, LEDGER_FILE),
-  ];
-  const ledgerOf = (builds: readonly Generation[]): FileContent => [
-    ledgerFile,
-    formatJson({ format_version: 1, builds }),
-  ];
+  const manifestFile = path.join(outDir, MANIFEST_FILE);
+  const isNew = ([file, content]: readonly [string, Content]): boolean => !holds(file, content);
+  /** Empty if the ledger lists these builds already. */
+  function ledgerUpdate(builds: readonly Generation[]): FileContent[] {
+    const ledger: FileContent = [
+      path.join(outDir, LEDGER_FILE),
+      formatJson({ format_version: 1, builds }),
+    ];
+    return isNew(ledger) ? [ledger] : [];
+  }
+
   const fresh = { manifest: hash('sha256', manifest), files: files.map(({ name }) => name).sort() };
   const known = readLedger(outDir);
   // After a killed build, the newest in the ledger is not the one that is being served.
@@ -91,18 +96,17 @@ export function publishSite(
   const wanted = new Set(kept.flatMap((item) => item.files));
   const obsolete = known.flatMap((item) => item.files).filter((name) => !wanted.has(name));
 
-  const isNew = ([file, content]: readonly [string, Content]): boolean => !holds(file, content);
   const changed = [
     ...files.map((file) => [path.join(outDir, file.name), contentOf(file)] as const),
     [manifestFile, manifest] as const,
   ].filter(isNew);
   // The ledger goes first, so that a killed build leaves no file unlisted.
   const listing = obsolete.length > 0 ? [...kept, { manifest: '', files: obsolete }] : kept;
-  replaceFiles([...[ledgerOf(listing)].filter(isNew), ...changed]);
+  replaceFiles([...ledgerUpdate(listing), ...changed]);
   for (const name of obsolete) {
     const file = joinInside(outDir, name);
     if (file && isFile(file)) rmSync(file);
   }
-  replaceFiles([ledgerOf(kept)].filter(isNew));
+  replaceFiles(ledgerUpdate(kept));
   return changed.length;
 }

@@ -16,5 +16,9 @@ export const rspackPlugin = (name: string, apply: Rspack.RspackPluginFunction): 
 /** Adds module rules after Rsbuild's own, so that their loaders run before those. */
 export const rulesPlugin = (name: string, rules: () => Rspack.RuleSetRule[]): RsbuildPlugin => ({
   name: `calmjs:${name}`,
-  setup: (api) => api.modifyRspackConfig((config) => void config.module.rules?.push(...rules())),
+  setup(api) {
+    api.modifyRspackConfig((config) => {
+      config.module.rules?.push(...rules());
+    });
+  },
 });

@@ -26,22 +26,23 @@ export function openCache(site: Site, force: boolean): BuildCache {
     site.isServer ? `${mode}-server` : mode,
   );
   const noteFile = `${cacheDirectory}.json`;
-  // What a name in a stylesheet means is not among the things that Rspack follows.
+  // Rspack would not notice that a name in a stylesheet has come to mean another file.
   const named = [...styles.sources, ...scripts.sources.filter(({ kind }) => kind === 'resource')];
   const key = digest([site.key, named.map(({ file }) => file)]);
   const note = readNote(noteFile);
-  const isUnnoticed = (file: string): boolean =>
-    (statOf(file)?.mtimeMs ?? Number.POSITIVE_INFINITY) <= Number(note?.time) ||
-    scripts.paths.isInstalled(file);
+  function wouldRspackMiss(changed: string): boolean {
+    const modified = statOf(changed)?.mtimeMs;
+    const looksOld = modified !== undefined && modified <= Number(note?.time);
+    return looksOld || scripts.paths.isInstalled(changed);
+  }
+  // Only `keep` writes the note again, so a build that is killed leaves none.
   rmSync(noteFile, { force: true });
-  if (
+  const isStale =
     force ||
     note?.key !== key ||
-    firstChange((note.inputs ?? {}) as Snapshot, isUnnoticed) ||
-    resumeLookups(site, note.lookups as Lookups)
-  ) {
-    rmSync(cacheDirectory, { recursive: true, force: true });
-  }
+    firstChange((note.inputs ?? {}) as Snapshot, wouldRspackMiss) ||
+    resumeLookups(site, note.lookups as Lookups);
+  if (isStale) rmSync(cacheDirectory, { recursive: true, force: true });
   return {
     plugin: configPlugin('cache', { performance: { buildCache: { cacheDirectory } } }),
     keep: (inputs) =>

@@ -24,7 +24,7 @@ var running = [];
 __webpack_module_cache__ = new Proxy(__webpack_module_cache__, {
   get(cache, id) {
     var module = ${read}, head = module, top;
-    while ((top = running.at(-1))?.loaded || top?.error) running.pop();
+    while ((top = running[running.length - 1])?.loaded || top?.error) running.pop();
     while (head?.head) head = head.head;
     if (head?.error) module.error = head.error;
     else if (running.includes(head))

@@ -137,21 +137,19 @@ const entryModule: Transform = (source) => {
   return { code: `import ${JSON.stringify(requestOf(source, file) + QUERY)};` };
 };
 
-/** Its scripts would run after the module that imports it. */
+/** The scripts of a classic entry would run only after a module that imports it. */
 function refuseImportedEntries({ links }: Site, compilation: Rspack.Compilation): void {
   const { entries, moduleGraph } = compilation;
+  const fileOfModule = (module: Rspack.Module) => links.real(module.nameForCondition() ?? '');
   for (const dependency of [...entries.values()].flatMap((entry) => entry.dependencies)) {
     const module = moduleGraph.getModule(dependency);
     if (!module?.buildInfo.isClassicEntry) continue;
-    const [entry, importer] = [
-      module,
-      moduleGraph.getIncomingConnections(module).find((item) => item.originModule)?.originModule,
-    ].map((item) => item && links.real(item.nameForCondition() ?? ''));
+    const connections = moduleGraph.getIncomingConnections(module);
+    const importer = connections.find(({ originModule }) => originModule)?.originModule;
+    if (!importer) continue;
+    const message = `${fileOfModule(importer)} is a module, and imports the classic entry ${fileOfModule(module)}`;
     const hint = 'Give each its own tag in the template, with the classic entry first.';
-    if (importer)
-      compilation.errors.push(
-        pack({ message: `${importer} is a module, and imports the classic entry ${entry}`, hint }),
-      );
+    compilation.errors.push(pack({ message, hint }));
   }
 }
 
