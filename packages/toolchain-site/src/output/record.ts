@@ -35,16 +35,16 @@ export function withRecord(
   const { paths } = scripts;
   const packages = bundledPackages(bundled, paths);
   // A file that Rspack sees through no link is the project's.
-  const isOwn = (file: string): boolean =>
+  const isProjectFile = (file: string): boolean =>
     !!graph.projectRoot && isInside(root, file) && links.place(file) === file;
   // An editable dependency may lie in the project's folder, and is then imported by its name.
   const usesNames = scripts.pythonFiles.answers.size > 0;
   const distributions = bundledDistributions(
-    bundled.filter((file) => usesNames || !isOwn(file)),
+    bundled.filter((file) => usesNames || !isProjectFile(file)),
     { ...scripts, sources: [...scripts.sources, ...styles.sources] },
   );
   const nameOf = (file: string): string =>
-    isOwn(file) ? toPosix(path.relative(root, file)) : paths.nameOf(file);
+    isProjectFile(file) ? toPosix(path.relative(root, file)) : paths.nameOf(file);
   // An npm package's version stands for its files.
   const sources = bundled
     .filter((file) => !paths.isInstalled(file) && isFile(file))
