@@ -60,6 +60,8 @@ test('a bundle has everything in it, so it runs from text', async ({ box }) => {
     'script.js': { entry: 'widget/main', format: 'umd', minify: false },
   });
   await box.ok('artifact build acme-widget');
+  for (const name of ['module.js.map', 'module.css.map'])
+    expect(read(name)).not.toMatch(/ sable |site-packages/);
   const origin = await serve((name) => (name === '/' ? pageWith([], []) : undefined));
   for (const [name, run] of [
     [

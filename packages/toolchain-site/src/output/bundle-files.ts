@@ -4,11 +4,10 @@ import { mapPointer } from '@calmjs/core/internal/build';
 import type { Rspack } from '@rsbuild/core';
 import { MAIN_CHUNK } from '../plugins/bundle/layout.js';
 import type { Bundle } from '../plugins/bundle/options.js';
+import { withoutMapComment } from '../plugins/files/source-paths.js';
 import { inlinedTable } from '../plugins/rspack/bundle-runtime.js';
 import { scriptOf } from './manifest.js';
 import type { Wrapper } from './plain-script.js';
-
-const MAP_COMMENT = /\n?(\/\/# sourceMappingURL=.*|\/\*# sourceMappingURL=.*\*\/)\s*$/;
 
 /** A script or stylesheet, without the comment that names its source map. */
 interface Code {
@@ -28,7 +27,7 @@ export interface BundleParts {
 export function partsOf(bundle: Bundle, compilation: Rspack.Compilation): BundleParts {
   const left = new Map(compilation.getAssets().map(({ name, source }) => [name, source.buffer()]));
   function take(name = ''): Code {
-    const text = left.get(name)?.toString().replace(MAP_COMMENT, '') ?? '';
+    const text = withoutMapComment(left.get(name)?.toString() ?? '');
     const map = left.get(`${name}.map`)?.toString();
     left.delete(name);
     left.delete(`${name}.map`);

@@ -5,9 +5,8 @@ import type { OutputFile } from '@calmjs/core';
 import { hash, replaceFiles } from '@calmjs/core/internal/files';
 import { directivesOf } from '@calmjs/parse/internal';
 import { ASSET_FOLDER } from '../plugins/files/output-names.js';
+import { withoutMapComment } from '../plugins/files/source-paths.js';
 import { removePath, stateFolder } from '../state.js';
-
-const MAP_COMMENT = /\n?(\/\/# sourceMappingURL=.*|\/\*# sourceMappingURL=.*\*\/)\s*$/;
 
 /** A map that is copied, as from public/, has a hash between its two extensions. */
 export const isSourceMap = (name: string): boolean =>
@@ -55,7 +54,7 @@ export function separateMaps(files: readonly OutputFile[]) {
       published.push(file);
       continue;
     }
-    const code = textOf(file).replace(MAP_COMMENT, '');
+    const code = withoutMapComment(textOf(file));
     const marked = name.endsWith('.js')
       ? withDebugId(name, code, map)
       : { content: code, kept: [] };

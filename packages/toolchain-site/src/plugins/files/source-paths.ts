@@ -47,3 +47,8 @@ export function mapOf(compilation: Rspack.Compilation, name: string): EmittedMap
   // Rspack adds stars to a name that two modules have.
   return map && { ...map, sources: map.sources.map((source) => source.replace(/\*+$/, '')) };
 }
+
+const MAP_COMMENT = /\n?(\/\/# sourceMappingURL=.*|\/\*# sourceMappingURL=.*\*\/)\s*$/;
+
+/** An emitted script or stylesheet without the last line, which names its map. */
+export const withoutMapComment = (code: string): string => code.replace(MAP_COMMENT, '');
