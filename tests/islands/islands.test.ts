@@ -142,6 +142,16 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
       'turbo',
       `<main>${COUNTER_TAGS}</main><a href="/other/">go</a><div id="kept" data-turbo-permanent>{% calmjs_island "Html" html="kept" %}</div>`,
     ),
+    'templates/selecting.html': layout(
+      'htmx',
+      '<main hx-get="/parts/" hx-select="#part" hx-trigger="load"></main>',
+    ),
+    'templates/framing.html': layout(
+      'turbo',
+      '<main><turbo-frame id="part" src="/parts/"></turbo-frame></main>',
+    ),
+    'templates/parts.html': `{% calmjs_island "plains/Counter" label="dropped" %}
+      <turbo-frame id="part">{% calmjs_island "plains/Counter" label="kept" %}</turbo-frame>`,
     'templates/htmx4.html': layout('htmx4', `<main>${COUNTER_TAGS}</main>`),
     'templates/ids.html':
       '{% calmjs_island_block "reacts/Counter" label=label %}<p><button id="react">wait</button></p>{% endcalmjs_island_block %}',
@@ -249,6 +259,13 @@ test('islands of every framework live through htmx, Turbo and edits', async ({ b
   // The morph takes the component's own button for the one in the fallback.
   await swap(htmx4.page, 'five', 'innerMorph', 'ids');
   await inPage(htmx4.page, BUTTONS).toEqual(['five:0']);
+
+  // The part that is kept has the loader, though an earlier part of the answer has it too.
+  for (const name of ['selecting', 'framing']) {
+    const { page } = await open(`${origin}/${name}/`);
+    await inPage(page, BUTTONS).toEqual(['kept:0']);
+    await page.close();
+  }
 
   const nested = await open(`${origin}/nested/`);
   await inPage(
