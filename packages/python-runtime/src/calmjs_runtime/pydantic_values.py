@@ -11,13 +11,19 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from importlib import import_module
-from typing import ForwardRef, get_args, get_origin, get_type_hints
+from typing import ForwardRef, Protocol, cast, get_args, get_origin, get_type_hints
 
 Simplify = Callable[[object], object]
 
 _MODELS = {"pydantic.main.BaseModel", "pydantic.v1.main.BaseModel"}
 _CLASS_MARKS = ("__pydantic_serializer__", "__pydantic_model__", "__pydantic_config__")
 _SCHEMA_HOOK = "__get_pydantic_core_schema__"
+
+
+class _Version1Model(Protocol):
+    __json_encoder__: Simplify
+
+    def json(self, *, encoder: Simplify) -> str: ...
 
 
 def _is_model(kind: type) -> bool:
@@ -108,16 +114,19 @@ def dump(value: object, simplify: Simplify) -> object:
         if model_dump := getattr(value, "model_dump", None):
             return model_dump(mode="json")
         if _is_model(kind):
-            return _dump_version_1(value)
+            return _dump_version_1(cast(_Version1Model, value), simplify)
         if model := getattr(kind, "__pydantic_model__", None):
             # Pydantic 1 keeps the rules of a dataclass in a model of the same fields.
             fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(kind)}
-            return _dump_version_1(model.construct(**fields))
+            return _dump_version_1(model.construct(**fields), simplify)
         return _serializer(kind)(value, mode="json", fallback=simplify)
     except (TypeError, ValueError, RuntimeError, AttributeError, NameError) as error:
         raise ValueError(f"is a value that Pydantic cannot write as JSON ({error})") from None
 
 
-def _dump_version_1(model: object) -> object:
-    write_json: Callable[[], str] = getattr(model, "json")  # noqa: B009
-    return json.loads(write_json())
+def _dump_version_1(model: _Version1Model, simplify: Simplify) -> object:
+    def encode(value: object) -> object:
+        # Pydantic 1 would write every field of a dataclass that the model holds.
+        return simplify(value) if dataclasses.is_dataclass(value) else model.__json_encoder__(value)
+
+    return json.loads(model.json(encoder=encode))

@@ -4,7 +4,7 @@ import dataclasses
 import datetime
 import sys
 from collections.abc import Mapping
-from typing import Annotated, Generic, NamedTuple, Optional, TypeVar
+from typing import Annotated, Any, Generic, NamedTuple, Optional, TypeVar
 
 import pydantic
 import pydantic.v1
@@ -105,6 +105,14 @@ def test_an_excluded_field_is_absent_wherever_the_value_stands(sent, kind):
     user = kind(name="a", token=SECRET)
     assert sent(user) == {"name": "a"}
     assert sent(rows=[{"by": Holder((user,))}]) == {"rows": [{"by": {"held": [{"name": "a"}]}}]}
+
+
+def test_a_model_keeps_the_rules_of_a_dataclass_that_it_holds_untyped(sent):
+    day = datetime.date(2030, 1, 2)
+    for library, kind in ((pydantic, ByField), (pydantic.v1, Version1)):
+        model = library.create_model("Page", held=(Any, ...))
+        page = model(held=[day, Holder(kind("a", SECRET))])
+        assert sent(page) == {"held": ["2030-01-02", {"held": {"name": "a"}}]}
 
 
 class Login(TypedDict):
