@@ -137,7 +137,7 @@ class DevServer:
                 if content != self._client.announcement:
                     self._client = _Client(content)
                 self._seen = seen
-            answer = self._answer(query or "lazy", seen.modified_ns / 1e9)
+            answer = self._answer(query, seen.modified_ns / 1e9)
         except (OSError, *MALFORMED) as error:
             if not self._client.has_warned:
                 self._client.has_warned = True

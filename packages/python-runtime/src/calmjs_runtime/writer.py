@@ -70,9 +70,9 @@ class Writer:
                 f"with async, the classic scripts of {', '.join(names)} would run in any order. "
                 "Write defer instead."
             )
-        secret = nonce_text(nonce) if tags else ""
+        written_nonce = nonce_text(nonce) if tags else ""
         elements = [
-            element(tag, secret, attributes_for(tag.kind, attributes, tag is tags[-1]))
+            element(tag, written_nonce, attributes_for(tag.kind, attributes, tag is tags[-1]))
             for tag in tags
         ]
         # The data comes first, since a script with `async` may run as soon as it is parsed.
@@ -92,7 +92,8 @@ class Writer:
         self, island: object, props: object, keywords: dict[str, object], nonce: object
     ) -> IslandMarkup:
         """`keywords` may hold `load`."""
-        name, load = _name(island), keywords.pop("load", "now")
+        name = _name(island)
+        load = keywords.pop("load", "now")
         if load not in ("now", "idle", "visible", "never"):
             raise SiteError(
                 f'the island {name!r}: load={load!r} is not "now", "idle", "visible" or "never". '
@@ -111,15 +112,17 @@ class Writer:
                     f"the island {name!r} would never get the prop {prop}, because its framework "
                     f"keeps that name for itself. Choose another name, such as item_{prop}."
                 )
-        secret = nonce_text(nonce)
-        placement = self._placement(name, str(load), secret)
+        written_nonce = nonce_text(nonce)
+        placement = self._placement(name, str(load), written_nonce)
         data = self._page_data(found.uses)
         if found.on_server is None:
             return placement.markup(encoded, data.html)
         self._server_page = self._server_page or ServerPage(self._server)
-        job = Job(name, found.on_server, escape(secret), data.json)
+        job = Job(name, found.on_server, escape(written_nonce), data.json)
         rendered = self._server_page.render(job, encoded)
-        lazy = (element(found.on_server.stylesheet(it), secret) for it in rendered.stylesheets)
+        lazy = (
+            element(found.on_server.stylesheet(it), written_nonce) for it in rendered.stylesheets
+        )
         return placement.markup(encoded, data.html, rendered.html, "".join(lazy), rendered.notice)
 
     def _placement(self, name: str, load: str, nonce: str) -> Placement:
