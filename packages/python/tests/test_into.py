@@ -108,6 +108,15 @@ def test_editing(tmp_path, backends, env, wheelhouse):
     assert new_pin.is_file()
 
 
+def test_the_strict_editable_mode_of_setuptools(tmp_path, backends, env):
+    project = make_project(tmp_path, "setuptools hook", table=SCRIPT)
+    program = "import setuptools.build_meta as b; b.build_editable('dist', {'editable_mode': 'strict'})"
+    run(backends, "-c", program, cwd=project, env=env)
+    python = make_venv(tmp_path / "venv", *project.glob("dist/*.whl"))
+    program = "from importlib.resources import files; print(files('app') / 'static/theme.js')"
+    assert run("node", run(python, "-c", program).strip()) == "41\n"
+
+
 def test_an_installed_wheel(tmp_path, backends, env):
     project = make_project(tmp_path, "flit_core")
     python = make_venv(tmp_path / "venv", build(backends, project, "wheel", env)[0])

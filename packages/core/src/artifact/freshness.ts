@@ -2,12 +2,13 @@ import path from 'node:path';
 import { takeInventory } from '../build/inventory.js';
 import { sha256OfFile } from '../files/hash.js';
 import { isJsonObject, type JsonObject } from '../files/json.js';
-import { isFile, realPath } from '../files/paths.js';
+import { isFile, isFolder, realPath } from '../files/paths.js';
 import { type BuildContext, findToolchain } from '../plugin/context.js';
 import { pluginFailure } from '../plugin/load.js';
 import type { Builder } from '../plugin/types.js';
 import type { Distribution } from '../python/distribution.js';
 import type { Family } from '../registry/types.js';
+import { nodeModulesAbove } from '../resolve/npm-names.js';
 import type { Inventory } from '../resolve/types.js';
 import { declaredOptions, isPathEntry } from './builder-options.js';
 import { builtFilesOf } from './built-files.js';
@@ -46,6 +47,9 @@ export interface Assessment {
   /** Why it has to be built; none when it is fresh. */
   readonly reasons: readonly string[];
 }
+
+/** Whether an input's key names something in a node_modules. */
+const isOfNpm = (key: string): boolean => /[:/]node_modules(\/|$)/.test(key);
 
 function outputFaults(file: string, entry: JsonObject | undefined): string[] {
   if (!isFile(file)) {
@@ -140,8 +144,12 @@ export function createAssessor(
     const built = builtFilesOf(artifact.distribution, record);
     const reader = createInputReader(context, inventory, digestOf, built);
     const now = new Map(declared);
+    // A wheel's build installs into a folder that it then removes. Until the project has an install
+    // of its own, its package.json and its lock file stand for the npm packages.
+    const lacksInstall =
+      !mayInstall && !!context.projectDir && !nodeModulesAbove(context.workingDir).some(isFolder);
     for (const [key, was] of before) {
-      const value = reader.valueAt(key, was);
+      const value = lacksInstall && isOfNpm(key) ? was : reader.valueAt(key, was);
       if (value !== undefined) now.set(key, value);
     }
     const otherInputs = (): string[] =>

@@ -9,6 +9,7 @@ import {
 } from '@calmjs/core/internal/artifact';
 import { isFile, isFolder, realPath } from '@calmjs/core/internal/files';
 import { openContext } from '@calmjs/core/internal/plugin';
+import { filesUnder } from '@calmjs/core/internal/registry';
 import { installInputs, type Workspace } from '../install/index.js';
 import { languagesOf } from '../languages/index.js';
 import { bundleFiles, partsOf } from '../output/bundle-files.js';
@@ -18,7 +19,7 @@ import { MAIN_CHUNK, pluginBundleLayout } from '../plugins/bundle/layout.js';
 import { type BundleOptions, bundleOf, isPlainScript } from '../plugins/bundle/options.js';
 import { compile } from '../rsbuild/compile.js';
 import { type Entry, entryOf } from '../site/entries.js';
-import { stylesheetPattern } from '../site/language.js';
+import { componentPattern, stylesheetPattern } from '../site/language.js';
 import { SiteResolver } from '../site/resolver.js';
 import { resolveSite, type Site } from '../site/site.js';
 
@@ -49,12 +50,17 @@ function findEntry(site: Site, { targetName, options: { entry } }: Build<BundleO
   });
 }
 
-/** Tailwind looks in the project's Python packages, and in the top folder of the entry's path. */
-function templateFolders(graph: Graph, root: string, entry: string | undefined): string[] {
+/** The first folder of an entry's path, which stands in for a front-end folder. */
+function entryFolders(root: string, entry: string | undefined): string[] {
+  const [, top] = isPathEntry(entry) ? entry.split('/') : [];
+  return top ? [realPath(path.join(root, top))].filter(isFolder) : [];
+}
+
+/** The project's Python packages, for an entry that no front-end folder ties to one. */
+function packageFolders(graph: Graph, root: string, entry: string | undefined): string[] {
   if (!isPathEntry(entry)) return [];
-  const [, top = ''] = entry.split('/');
   const packages = graph.named.flatMap(({ distribution }) => sourceTreeOf(distribution).packages);
-  return [top, ...packages].map((name) => realPath(path.join(root, name))).filter(isFolder);
+  return packages.map((name) => realPath(path.join(root, name))).filter(isFolder);
 }
 
 async function bundleSite(
@@ -66,16 +72,20 @@ async function bundleSite(
   const builtFiles = graph.named.flatMap(({ distribution }) => [
     ...builtFilesOf(distribution, readRecord(distribution)),
   ]);
+  const sourceFolders = entryFolders(workspace.root, build.options.entry);
   const choices = {
     mode: 'production',
     entries: [],
     sourceMap: build.options.sourceMap,
     knownLanguages: languagesOf(context),
-    templateFolders: templateFolders(graph, workspace.root, build.options.entry),
+    templateFolders: [...sourceFolders, ...packageFolders(graph, workspace.root, build.options.entry)],
     builtFiles: new Set(builtFiles),
   } as const;
   const site = await resolveSite(context, workspace, choices, build);
-  return { ...site, log: build.log, entries: [findEntry(site, build)] };
+  // A language may be set up otherwise when none of its components is there.
+  const component = componentPattern(site.languages);
+  const components = sourceFolders.flatMap((folder) => filesUnder(folder)).map(({ file }) => file).filter((file) => component.test(file));
+  return { ...site, files: [...site.files, ...components], log: build.log, entries: [findEntry(site, build)] };
 }
 
 /** Builds one artifact of a `[tool.calmjs.artifacts]` table, with its companions. */

@@ -24,6 +24,7 @@ from .archives import (
 from .build_artifacts import Built, build_artifacts, is_artifact_file, scratch_site
 from .credentials import may_hold_credentials, without_credentials
 from .declarations import without_managed_lines
+from .editable import complete_link_tree
 from .entry_sources import only_sources
 from .ignored import IgnoredFiles
 from .placement import (
@@ -198,6 +199,8 @@ def _changed_members(project: Project, wheel: zipfile.ZipFile, is_editable: bool
     built = Built({}, {}, set())
     if project.builds(is_editable=is_editable):
         built = _artifacts(project, wheel, folder, is_editable)
+    if is_editable and project.declarations.into_folders:
+        complete_link_tree(project, wheel)
     in_the_way = {
         installed_name(it): wheel.read(it) for it in names if installed_name(it) in built.placed
     }
