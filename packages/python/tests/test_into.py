@@ -110,7 +110,9 @@ def test_editing(tmp_path, backends, env, wheelhouse):
 
 def test_the_strict_editable_mode_of_setuptools(tmp_path, backends, env):
     project = make_project(tmp_path, "setuptools hook", table=SCRIPT)
-    program = "import setuptools.build_meta as b; b.build_editable('dist', {'editable_mode': 'strict'})"
+    program = (
+        "import setuptools.build_meta as b; b.build_editable('dist', {'editable_mode': 'strict'})"
+    )
     run(backends, "-c", program, cwd=project, env=env)
     python = make_venv(tmp_path / "venv", *project.glob("dist/*.whl"))
     program = "from importlib.resources import files; print(files('app') / 'static/theme.js')"

@@ -78,14 +78,25 @@ async function bundleSite(
     entries: [],
     sourceMap: build.options.sourceMap,
     knownLanguages: languagesOf(context),
-    templateFolders: [...sourceFolders, ...packageFolders(graph, workspace.root, build.options.entry)],
+    templateFolders: [
+      ...sourceFolders,
+      ...packageFolders(graph, workspace.root, build.options.entry),
+    ],
     builtFiles: new Set(builtFiles),
   } as const;
   const site = await resolveSite(context, workspace, choices, build);
   // A language may be set up otherwise when none of its components is there.
   const component = componentPattern(site.languages);
-  const components = sourceFolders.flatMap((folder) => filesUnder(folder)).map(({ file }) => file).filter((file) => component.test(file));
-  return { ...site, files: [...site.files, ...components], log: build.log, entries: [findEntry(site, build)] };
+  const components = sourceFolders
+    .flatMap((folder) => filesUnder(folder))
+    .map(({ file }) => file)
+    .filter((file) => component.test(file));
+  return {
+    ...site,
+    files: [...site.files, ...components],
+    log: build.log,
+    entries: [findEntry(site, build)],
+  };
 }
 
 /** Builds one artifact of a `[tool.calmjs.artifacts]` table, with its companions. */

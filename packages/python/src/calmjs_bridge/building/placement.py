@@ -38,9 +38,12 @@ def _is_in_namesake(project: Project, folder: str) -> bool:
     return top == project.namesake and (project.folder_of(top) / "__init__.py").is_file()
 
 
+def _tops_of(folders: set[str]) -> set[str]:
+    return {folder.split("/")[0] for folder in folders if folder}
+
+
 def _describe_packages(folders: set[str]) -> str:
-    tops = sorted({folder.split("/")[0] for folder in folders if folder})
-    return f"the wheel has {', '.join(tops) or 'no package'}"
+    return f"the wheel has {', '.join(sorted(_tops_of(folders))) or 'no package'}"
 
 
 def _check_into(project: Project, name: str, into: str, packed: set[str] | None) -> None:
@@ -70,7 +73,7 @@ def _check_frontend(project: Project, package: str, packed: set[str] | None) -> 
         return
     folders = project.wheel_folders() if packed is None else packed
     # A distribution may consist of its front-end folder alone.
-    if folders and not any(folder.split("/")[0] == top for folder in folders):
+    if folders and top not in _tops_of(folders):
         raise BridgeError(
             f"{project.name} declares the front-end folder {package}, which would be installed as "
             f"{top}/ at the top of site-packages; {_describe_packages(folders)}. Move the folder "
@@ -147,7 +150,8 @@ def source_tree_note(project: Project, *, is_editable: bool) -> dict[str, bytes]
     def from_root(folder: Path) -> str:
         return Path(os.path.relpath(folder, project.root)).as_posix()
 
-    packages = sorted(from_root(project.folder_of(top)) for top in _top_packages(project))
+    tops = _top_packages(project) or _tops_of(project.wheel_folders())
+    packages = sorted(from_root(project.folder_of(top)) for top in tops)
     note: dict[str, object] = {"format_version": 1, "packages": packages}
     if is_editable:
         folders = sorted(declarations.into_folders.values())
