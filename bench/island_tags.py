@@ -35,6 +35,7 @@ def write_build(folder: Path) -> None:
     (folder / "assets").mkdir()
     for chunk in manifest.values():
         (folder / str(chunk["file"])).write_text("")
+    (folder / "assets/Cart.0a1b2c3d4e.css").write_text("")
     (folder / "manifest.json").write_text(json.dumps(manifest))
 
 

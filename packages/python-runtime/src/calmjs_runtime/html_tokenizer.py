@@ -125,10 +125,16 @@ class Tokenizer:
         offset = len(self.unread)
         html = self.unread + piece
         position = 0
+        run = ""
         while True:
-            if run := _MARKED_RUN.match(html, position):
-                yield Token("ours", "", run[0], position - offset)
-                position = run.end()
+            # Each row of a list has the same run, and comparing is quicker than matching.
+            if run and html.startswith(run, position):
+                yield Token("ours", "", run, position - offset)
+                position += len(run)
+            elif new_run := _MARKED_RUN.match(html, position):
+                run = new_run[0]
+                yield Token("ours", "", run, position - offset)
+                position += len(run)
             elif skipped := self._skip(html, position):
                 position = skipped.end()
             elif (tag := _TAG.match(html, position)) and (end := self._pass(tag)):
