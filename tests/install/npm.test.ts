@@ -1,213 +1,200 @@
-import { realpathSync, rmSync, symlinkSync, unlinkSync } from 'node:fs';
-import { execa } from 'execa';
+// One package.json, one lock file and one node_modules, under npm.
+import { rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { startRegistry } from '../support/npm-registry.js';
+import {
+  builtValue,
+  editManifest,
+  entryOf,
+  freshClone,
+  useManager,
+} from '../support/package-managers.js';
 import { test } from '../support/sandbox.js';
-import { library, project, visit, written } from '../support/site.js';
+import { library, project } from '../support/site.js';
 
-const HOME = { 'entries/home.js': "import v from 'dates'; window.v = v;" };
+const NO_PROGRAMS = { env: { PATH: '' } };
 const declare = (box, dependencies, files = {}) =>
   library(box, 'dates', {
     'package.json': { dependencies },
     'index.js': "export { default } from 'clock';",
     ...files,
   });
-const locked = (box) =>
-  Object.entries(box.json('calmjs-lock.json').packages).flatMap(([key, { version }]) =>
-    key ? `${key.split('node_modules/').at(-1)}@${version}` : [],
-  );
 
-test('the lock file is followed, and changes only as far as the declarations demand', async ({
-  box,
-}) => {
+test("a Python package's lines are kept in step, and plain npm installs them", async ({ box }) => {
   const registry = await startRegistry(box);
-  registry.publish('tick', '1.0.0');
-  registry.publish('clock', '1.0.0', { dependencies: { tick: '^1' } });
-  registry.publish('@corp/tool', '1.0.0');
+  const npm = await useManager(box, 'npm');
+  for (const name of ['clock', 'mine']) registry.publish(name, '1.0.0');
   declare(box, { clock: '^1' });
-  project(box, HOME, ['acme-dates']);
-  const mine = '{"name": "mine",   "scripts": {"lint": "true"}}';
-  box.write({ 'package.json': mine });
-  await box.fails('build --locked', ['calmjs-lock.json does not exist']);
+  project(box, entryOf('dates'), ['acme-dates']);
+  const mine = '\uFEFF{\r\n\t"dependencies": {\r\n\t\t"mine": "1"\r\n\t}\r\n}\r\n';
+  const odd = 'save=false\ndry-run=true\npackage-lock=false\npackage-lock-only=true\n';
+  box.write({ 'package.json': mine, '.npmrc': odd });
+  await box.fails('build --locked', ['package.json would have to change', 'clock: none -> ^1']);
   expect((await box.ok('build')).stderr).toMatch(
-    /^installed 2 npm packages, and wrote calmjs-lock.json\nbuilt/m,
+    /^installed 2 npm packages, and wrote package.json and package-lock.json\nbuilt/,
   );
-  const lock = box.read('calmjs-lock.json');
-  expect(lock).not.toMatch(/127\.0\.0\.1|sable|resolved/);
-  expect(realpathSync(box.path('node_modules/dates'))).toBe(`${box.site}/acme_dates/frontend`);
-  expect([box.json('node_modules/clock/package.json').version, box.read('package.json')]).toEqual([
-    '1.0.0',
-    mine,
-  ]);
+  expect(box.read('package.json')).toBe(
+    '\uFEFF{\r\n\t"dependencies": {\r\n\t\t"clock": "^1",\r\n\t\t"mine": "1"\r\n\t},\r\n\t"calmjs": {\r\n\t\t"managed": {\r\n\t\t\t"clock": "^1"\r\n\t\t}\r\n\t}\r\n}\r\n',
+  );
+  await box.ok('build --force', NO_PROGRAMS);
 
-  registry.publish('tick', '1.1.0');
-  registry.publish('clock', '1.1.0', { dependencies: { tick: '^1' } });
-  registry.requests.length = 0;
-  await box.ok('build --force');
-  expect(registry.requests).toEqual([]);
-
-  // As after the environment has moved.
-  unlinkSync(box.path('.calmjs/names/dates'));
-  symlinkSync('gone', box.path('.calmjs/names/dates'));
-  await box.ok('build --force');
-  expect(box.has('node_modules/dates/index.js')).toBe(true);
-
-  // A fresh checkout.
-  const first = written(box);
-  for (const folder of ['.calmjs', 'node_modules', 'build'])
-    rmSync(box.path(folder), { recursive: true });
+  for (const version of ['1.1.0', '2.0.0']) registry.publish('clock', version);
+  freshClone(box, '.npmrc');
+  await npm('ci');
   await box.ok('build --locked');
-  expect([written(box), box.read('calmjs-lock.json')]).toEqual([first, lock]);
+  expect(await builtValue(box)).toEqual(['clock@1.0.0']);
 
-  box.write({ 'package.json': { devDependencies: { '@corp/tool': '1' } } });
-  await box.fails('build --locked', ['calmjs-lock.json would have to change', '@corp/tool']);
-  expect((await box.ok('build --no-install')).stderr).toContain('@corp/tool is not installed');
-  expect(box.read('calmjs-lock.json')).toBe(lock);
-  await box.ok('build');
-  expect(locked(box)).toEqual(['@corp/tool@1.0.0', 'clock@1.0.0', 'tick@1.0.0']);
+  const files = () => ['package.json', 'package-lock.json'].map(box.read);
+  const before = files();
+  library(box, 'guest', { 'entries/a.js': "import 'clock';", 'package.json': { dependencies: { clock: '2' } } });
+  expect((await box.ok('build acme-guest --out-dir guest')).stderr).toContain(
+    'departs from package-lock.json and uses clock 2.0.0',
+  );
+  expect([files(), box.json('node_modules/clock/package.json').version]).toEqual([before, '1.0.0']);
 
-  await box.ok('build --upgrade');
-  expect(await visit(box, 'v')).toBe('clock@1.1.0 tick@1.1.0');
-  expect(box.json('calmjs-lock.json').packages[''].dependencies).toEqual({ clock: '^1' });
-  await box.ok('build --locked');
-  // As after a pull that brings an older lock.
-  box.write({ 'calmjs-lock.json': lock, 'package.json': mine });
-  await box.ok('build');
-  expect([await visit(box, 'v'), box.has('node_modules/@corp/tool')]).toEqual([
-    'clock@1.0.0 tick@1.0.0',
-    false,
-  ]);
-  await box.ok('check');
-
-  library(box, 'guest', {
-    'entries/a.js': '',
-    'package.json': { dependencies: { tick: '1.1.0' } },
-  });
-  await box.ok('build acme-guest --out-dir guest');
-  expect(box.read('calmjs-lock.json')).toBe(lock);
-});
-
-test("a lone package-lock.json is taken over, and a person's node_modules is left alone", async ({
-  box,
-}) => {
-  const registry = await startRegistry(box);
-  registry.publish('clock', '1.0.0');
-  declare(box, { clock: '^1' });
-  project(box, HOME, ['acme-dates']);
-  await box.ok('npm --install');
-  rmSync(box.path('package.json'));
-  const theirs = box.read('package-lock.json');
-  registry.publish('clock', '1.1.0');
-  await box.ok('build');
-  expect([await visit(box, 'v'), locked(box)]).toEqual(['clock@1.0.0', ['clock@1.0.0']]);
-  expect(box.read('calmjs-lock.json')).not.toContain('127.0.0.1');
-  await box.ok('build --upgrade');
-  expect([
-    await visit(box, 'v'),
-    box.json('node_modules/clock/package.json').version,
-    box.read('package-lock.json'),
-  ]).toEqual(['clock@1.1.0', '1.0.0', theirs]);
-});
-
-test("what is there for editors does not mislead a person's own npm", async ({ box }) => {
-  const registry = await startRegistry(box);
-  registry.publish('clock', '1.0.0', { devDependencies: { absent: '1' } });
-  registry.publish('tick', '1.0.0');
-  declare(box, { clock: '1' });
-  project(box, HOME, ['acme-dates']);
-  box.write({ 'package.json': { dependencies: { clock: '1' } } });
-  box.write({
-    'frontend/entries/home.js': `import v from 'dates'; import '../../node_modules/clock/index.js'; window.v = v;
-      window.runs = () => import('clock/' + (location.hash || 'index') + '.js').then(() => globalThis.clocks);`,
-  });
-  await box.ok('build');
-  expect(await visit(box, 'runs()')).toBe(1);
-  await execa('npm', ['install', '--no-audit', 'tick'], { cwd: box.work, env: box.env });
-  expect(Object.keys(box.json('package-lock.json').packages)).toEqual([
-    '',
-    'node_modules/clock',
-    'node_modules/tick',
-  ]);
-  await box.ok('build');
-  expect([await visit(box, 'v'), box.has('node_modules/dates/index.js')]).toEqual([
-    'clock@1.0.0',
-    true,
-  ]);
-});
-
-test('a local package is named in the lock as it is declared, and its edits count', async ({
-  box,
-}) => {
-  const registry = await startRegistry(box);
-  registry.publish('tick', '1.0.0');
-  const clock = (word) => ({
-    'vendor/clock/package.json': { name: 'clock', version: '1.0.0', dependencies: { tick: '1' } },
-    'vendor/clock/index.js': `module.exports = '${word} ' + require('tick');`,
-  });
-  declare(box, { clock: 'file:./vendor/clock' }, clock('first'));
-  project(box, HOME, ['acme-dates']);
-  await box.ok('build');
-  const lock = box.read('calmjs-lock.json');
-  expect([await visit(box, 'v'), lock.match(/file:[^"]*/g)]).toEqual([
-    'first tick@1.0.0',
-    ['file:./vendor/clock', 'file:./vendor/clock'],
-  ]);
-  registry.publish('tick', '1.1.0');
-  declare(box, { clock: 'file:./vendor/clock' }, clock('second'));
-  await box.ok('build --locked');
-  expect([await visit(box, 'v'), box.read('calmjs-lock.json')]).toEqual([
-    'second tick@1.0.0',
-    lock,
-  ]);
-});
-
-test('an install that cannot be done says why, and loses nothing', async ({ box }) => {
-  const registry = await startRegistry(box);
-  registry.publish('clock', '1.0.0');
-  declare(box, { clock: '1' });
-  project(box, HOME, ['acme-dates']);
-  await box.ok('build');
-  const [site, lock] = [written(box), box.read('calmjs-lock.json')];
-
-  declare(box, { clock: '2' });
-  await box.fails('build', ['No matching version found for clock@2']);
-  declare(box, { clock: '1', absent: '1' });
+  box.write({ 'package.json': before[0].replace(',\r\n\t\t"mine": "1"', '') });
+  await box.fails('build --locked', ['package-lock.json would have to change', 'line for mine']);
+  declare(box, { clock: '^2', absent: '1' });
+  expect((await box.ok('build --no-install')).stderr).toContain('absent is not installed');
+  box.write({ 'package.json': before[0] });
   await box.fails('build', ['absent', '404']);
-  box.write({ 'bin/.keep': '' });
-  symlinkSync(process.execPath, box.path('bin/node'));
-  await box.fails('build', ['npm is not on PATH'], { env: { PATH: box.path('bin') } });
-  const closed = await box.start('build', { env: { npm_config_offline: 'true' } });
-  expect([closed.exitCode, closed.stderr]).toEqual([
-    1,
-    expect.stringContaining('cannot reach its registry'),
-  ]);
-  expect([written(box), box.read('calmjs-lock.json')]).toEqual([site, lock]);
+  await box.fails('build', ['npm is not on PATH'], NO_PROGRAMS);
+  expect([files(), box.has('node_modules/clock')]).toEqual([before, true]);
 
-  declare(box, { clock: '1' });
-  box.write({ 'calmjs-lock.json': `<<<<<<< ours\n${lock}` });
-  await box.fails('build', ['calmjs-lock.json:1', 'version control']);
-  box.write({ 'calmjs-lock.json': lock });
-  await box.ok('build --locked');
+  declare(box, { clock: '^2' });
+  await box.fails('build --upgrade-package clok', ['cannot upgrade clok']);
+  await box.ok('build');
+  expect(await builtValue(box)).toEqual(['clock@2.0.0']);
+  project(box, entryOf('mine'));
+  await box.ok('build');
+  expect([box.read('package.json'), box.has('node_modules/clock')]).toEqual([mine, false]);
 });
 
-test('a site without npm dependencies needs no npm and gets no lock file', async ({ box }) => {
+test('a site without npm dependencies needs no npm and gets none of its files', async ({ box }) => {
   project(box, { 'entries/home.js': 'window.v = 1;' });
-  await box.ok('build --locked', { env: { PATH: '' } });
-  expect(['calmjs-lock.json', 'node_modules', 'package.json'].filter(box.has)).toEqual([]);
+  await box.ok('build --locked', NO_PROGRAMS);
+  expect(['package-lock.json', 'node_modules', 'package.json'].filter(box.has)).toEqual([]);
+});
+
+test('what a failed install leaves is never built from', async ({ box }) => {
+  const registry = await startRegistry(box);
+  registry.publish('clock', '1.0.0');
+  // As on a full disk: a file is cut short, and npm fails.
+  const postinstall = 'test -z "$FULL" || { : > node_modules/clock/index.js; exit 1; }';
+  project(box, entryOf('clock'));
+  box.write({ 'package.json': { scripts: { postinstall } } });
+  const before = box.read('package.json');
+  await box.fails('add clock@1', ['postinstall script'], { env: { FULL: '1' } });
+  expect([box.read('package.json'), box.has('package-lock.json')]).toEqual([before, false]);
+
+  editManifest(box, (manifest) => Object.assign(manifest, { dependencies: { clock: '1' } }));
+  rmSync(box.path('.calmjs'), { recursive: true });
+  await box.fails('build --no-install', ['the last install failed']);
+  await box.ok('build');
+  expect(await builtValue(box)).toEqual(['clock@1.0.0']);
+});
+
+test('Python packages that need different majors stop the build until the project chooses', async ({ box }) => {
+  const registry = await startRegistry(box);
+  for (const version of ['1.0.0', '2.0.0']) registry.publish('clock', version);
+  declare(box, { clock: '^1' });
+  const charts = { 'package.json': { dependencies: { clock: '^2' } } };
+  library(box, 'charts', charts);
+  project(box, entryOf('dates'), ['acme-dates', 'acme-charts']);
+  const { stderr } = await box.fails('build', ['calmjs add "clock@^2"'], NO_PROGRAMS);
+  expect(stderr).toMatch(/^error: .*\n +shop -> acme-dates asks for \^1\n +shop -> acme-charts asks for \^2\n/);
+  library(box, 'charts', charts, { requires: ['acme-dates'] });
+  await box.fails('build', ['acme-dates asks for ^1', 'acme-charts asks for ^2'], NO_PROGRAMS);
+  expect((await box.view('npm')).dependencies).toEqual({ clock: '^2' });
+  expect((await box.ok('add clock@^1')).stderr).toContain('acme-charts asks for ^2, and now gets ^1');
+  await box.ok('build --locked', NO_PROGRAMS);
+  expect(await builtValue(box)).toEqual(['clock@1.0.0']);
+});
+
+test('beside a lock file in frontend/, configuration files and local packages work', async ({ box }) => {
+  const registry = await startRegistry(box);
+  const npm = await useManager(box, 'npm');
+  for (const name of ['clock', 'tick']) registry.publish(name, '1.0.0');
+  project(box, {
+    'entries/home.js': "import v from 'fork'; import '../a.css'; globalThis.v = [NAME, v];",
+    'a.css': 'a { top: 0 }',
+    'package.json': { private: true },
+  });
+  await npm('install', 'frontend');
+  box.write({
+    'package.json': { dependencies: { fork: 'file:./vendor' } },
+    'vendor/package.json': { name: 'fork', version: '1.0.0' },
+    'vendor/index.js': "module.exports = 'first';",
+    'calmjs.config.mjs': `import { defineConfig } from '@rsbuild/core'; import name from 'clock';
+      export default defineConfig({ source: { define: { NAME: JSON.stringify(name) } } });`,
+    'postcss.config.cjs': "require('tick'); module.exports = { plugins: [] };",
+  });
+  await box.ok('add -D clock tick');
+  expect(box.json('frontend/package.json')).toMatchObject({
+    devDependencies: { clock: '^1.0.0', tick: '^1.0.0' },
+    calmjs: { managed: { fork: 'file:../vendor' } },
+  });
+  for (const word of ['first', 'second']) {
+    box.write({ 'vendor/index.js': `module.exports = '${word}';` });
+    await box.ok('build --locked', NO_PROGRAMS);
+    expect(await builtValue(box)).toEqual(['clock@1.0.0', word]);
+  }
+  expect(['node_modules', 'package-lock.json'].filter(box.has)).toEqual([]);
+});
+
+test('a setting that the manager would miss is refused before a registry is asked', async ({ box }) => {
+  const registry = await startRegistry(box);
+  const dependencies = { '@corp/ui': '1' };
+  project(box, { ...entryOf('@corp/ui'), '.npmrc': '@corp:registry=http://127.0.0.1:1/' }, ['acme-dates']);
+  declare(box, {});
+  box.write({ 'package.json': { dependencies } });
+  for (const line of ['build', 'add @corp/other'])
+    await box.fails(line, ['frontend/.npmrc, which sets @corp:registry', `${box.work}/.npmrc`]);
+  rmSync(box.path('frontend/.npmrc'));
+
+  library(box, 'dates', { 'package.json': { overrides: { tick: '2' } } });
+  await box.fails('build', ['"overrides" has a rule for tick', `Copy it to "overrides" in ${box.work}`]);
+  declare(box, { clock: 'git+http://127.0.0.1:1/clock.git' });
+  for (const line of ['build', 'npm --install -w'])
+    await box.fails(line, ['shop -> acme-dates takes clock from git+http', 'If you trust it']);
+  declare(box, {});
+
+  for (const [manager, fields, words] of [
+    ['npm', { resolutions: { '**/tick': '2' } }, ['package.json:1: "resolutions"', 'Move it to "overrides"']],
+    ['npm', { allowScripts: ['tick'] }, ['"allowScripts" must give true or false']],
+    ['npm', { dependencies: { ...dependencies, tick: null } }, ['"dependencies.tick" is null']],
+    ['pnpm 12', { allowScripts: { tick: true } }, ['Move it to allowBuilds in']],
+    ['pnpm 12', { pnpm: { overrides: { tick: '2' } } }, ['"pnpm.overrides"', 'pnpm-workspace.yaml']],
+    ['bun', { allowScripts: { tick: true } }, ['trustedDependencies']],
+  ]) {
+    await useManager(box, manager);
+    const packageManager = `${manager.split(' ')[0]}@1.0.0`;
+    // Otherwise pnpm would fetch the version that is named.
+    const named = manager === 'bun' ? { packageManager } : {};
+    box.write({ 'package.json': { dependencies, ...named, ...fields } });
+    if (manager === 'pnpm 12') box.write({ 'pnpm-workspace.yaml': '{}' });
+    await box.fails('build', words);
+  }
+
+  await useManager(box, 'yarn 4');
+  box.write({ 'package.json': { dependencies }, 'yarn.lock': '', '.npmrc': '@corp:registry=http://127.0.0.1:1/' });
+  await box.fails('build', ['this Yarn does not read', 'npmScopes']);
+  box.write({ 'yarn.lock': '# yarn lockfile v1\n' });
+  await box.fails('build', ['written by another major version than Yarn 4']);
+  box.write({ 'package-lock.json': '{\n<<<<<<<' });
+  await box.fails('build', ['several lock files: package-lock.json, yarn.lock', 'packageManager']);
+  rmSync(box.path('yarn.lock'));
+  await box.fails('build', ['package-lock.json:2', 'version control']);
+  expect(registry.requests).toEqual([]);
 });
 
 test('a conflict with a peer gets advice that calmjs can follow', async ({ box }) => {
   const registry = await startRegistry(box);
-  registry.publish('tick', '1.0.0');
-  registry.publish('tick', '2.0.0');
+  for (const version of ['1.0.0', '2.0.0']) registry.publish('tick', version);
   registry.publish('watch', '1.0.0', { peerDependencies: { tick: '^1' } });
-  const want = (tick) =>
-    project(box, { 'entries/home.js': '', 'package.json': { dependencies: { tick, watch: '1' } } });
-  want('^9');
-  await box.fails('build', ['No version of tick fits its range']);
-  want('^2');
-  const { stderr } = await box.fails('build', ['peer tick@"^1"', 'add legacy-peer-deps=true']);
-  expect(stderr).not.toContain('--force');
-  box.write({ '.npmrc': `${box.read('.npmrc')}legacy-peer-deps=true` });
-  await box.ok('build');
+  project(box, {});
+  const advice = ['peer tick@"^1"', 'add legacy-peer-deps=true'];
+  expect((await box.fails('add tick@2 watch@1', advice)).stderr).not.toContain('--force');
+  box.write({ '.npmrc': 'legacy-peer-deps=true' });
+  await box.ok('add tick@2 watch@1');
 });

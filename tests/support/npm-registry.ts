@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import path from 'node:path';
 import { create } from 'tar';
 import { onTestFinished } from 'vitest';
 import { writeTree } from './sandbox.js';
 
-/** A registry on loopback, which the project's .npmrc names unless it is not `isDefault`. */
+/** A registry on loopback, which the user's own .npmrc names unless it is not `isDefault`. */
 export async function startRegistry(box, { isDefault = true } = {}) {
   const [packages, tarballs, requests] = [{}, new Map(), []];
   const server = createServer(({ url }, response) => {
@@ -33,10 +33,12 @@ export async function startRegistry(box, { isDefault = true } = {}) {
       ]
     );
   }
-  if (isDefault) box.write({ '.npmrc': `registry=${origin}/\n` });
   // The environment outranks .npmrc, and `npm test` puts its own settings there.
   for (const name of Object.keys(process.env))
     if (/^npm_config_(?!audit|fund|update)/i.test(name)) box.env[name] = undefined;
+  const npmrc = path.join(box.root, 'npmrc');
+  if (isDefault) writeTree(box.root, { npmrc: `registry=${origin}/\n` });
+  if (existsSync(npmrc)) box.env.npm_config_userconfig = npmrc;
   box.env.npm_config_cache = path.join(box.root, 'npm-cache');
 
   /** Its module exports `name@version`, and what its dependencies export. */

@@ -1,23 +1,34 @@
 // Real package managers, for a sandbox's PATH.
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { execa } from 'execa';
 import { inject } from 'vitest';
 import { ROOT } from './sandbox.js';
 
-/** Installed by the first test that needs it, and kept from run to run. */
-async function otherNpm(version) {
-  const folder = path.join(homedir(), '.cache/calmjs-tests', `npm-${version}`);
+/** A file of an npm package that the first test to need it installs. It is kept from run to run. */
+async function fileOf(name, version, file) {
+  const folder = path.join(homedir(), '.cache/calmjs-tests', `${path.basename(name)}-${version}`);
   if (!existsSync(folder)) {
     mkdirSync(path.dirname(folder), { recursive: true });
     const draft = mkdtempSync(`${folder}-`);
-    await execa('npm', ['install', '--prefix', draft, '--ignore-scripts', `npm@${version}`]);
+    await execa('npm', ['install', '--prefix', draft, '--ignore-scripts', `${name}@${version}`]);
     if (!existsSync(folder)) renameSync(draft, folder);
     rmSync(draft, { recursive: true, force: true });
   }
-  return path.join(folder, 'node_modules/npm/bin/npm-cli.js');
+  return path.join(folder, 'node_modules', name, file);
 }
+
+const otherNpm = (version) => fileOf('npm', version, 'bin/npm-cli.js');
+const { platform, arch } = process;
 
 const SCRIPTS = {
   'npm 10': () => otherNpm('10.9.11'),
@@ -26,6 +37,8 @@ const SCRIPTS = {
   'yarn 1': () => path.join(ROOT, 'node_modules/yarn/bin/yarn.js'),
   'yarn 4': () => path.join(inject('shared'), 'node_modules/@yarnpkg/cli-dist/bin/yarn.js'),
   'pnpm 10': () => path.join(ROOT, 'node_modules/pnpm/bin/pnpm.cjs'),
+  'pnpm 12': () => fileOf(`@pnpm/exe.${platform}-${arch}`, '12.31.0', 'pnpm'),
+  bun: () => fileOf(`@oven/bun-${platform}-${arch.replace('arm', 'aarch')}`, '1.5.0', 'bin/bun'),
 };
 
 /** Puts one such as `yarn 4` first on PATH, or leaves `npm` as it is. Gives a function that runs it. */
@@ -39,6 +52,7 @@ export async function useManager(box, manager) {
   Object.assign(box.env, {
     YARN_CACHE_FOLDER: path.join(box.root, 'yarn-cache'),
     YARN_GLOBAL_FOLDER: path.join(box.root, 'yarn'),
+    BUN_INSTALL_CACHE_DIR: path.join(box.root, 'bun-cache'),
     XDG_CACHE_HOME: path.join(box.root, 'cache'),
     XDG_DATA_HOME: path.join(box.root, 'data'),
     XDG_STATE_HOME: path.join(box.root, 'state'),
@@ -64,6 +78,10 @@ export function registrySettings(manager, origin, scopes = {}) {
         enableTelemetry: false,
       },
     };
+  }
+  if (manager === 'bun') {
+    const lines = entries.map(([scope, url]) => `${scope} = "${url}/"\n`).join('');
+    return { 'bunfig.toml': `[install]\nregistry = "${origin}/"\n[install.scopes]\n${lines}` };
   }
   const all = [['registry', origin], ...entries.map(([scope, url]) => [`@${scope}:registry`, url])];
   return manager === 'yarn 1'
@@ -92,4 +110,37 @@ export async function builtValue(box) {
 export const entryOf = (...names) => ({
   'entries/home.js': `${names.map((name, index) => `import v${index} from '${name}';`).join('')}
     globalThis.v = [${names.map((_, index) => `v${index}`)}];`,
+});
+
+/** Harmless install scripts that note their package's name, and the names that have been noted. */
+export function notingScripts(box) {
+  const file = path.join(box.root, 'ran');
+  box.env.NOTES = file;
+  return {
+    scripts: (name, event = 'postinstall') => ({
+      scripts: { [event]: `echo ${name} >> "$NOTES"` },
+    }),
+    ran: () =>
+      existsSync(file) ? [...new Set(readFileSync(file, 'utf8').trim().split('\n'))].sort() : [],
+  };
+}
+
+/** Calls `change` on the value of a package.json, and saves it. */
+export function editManifest(box, change, file = 'package.json') {
+  const manifest = box.json(file);
+  change(manifest);
+  box.write({ [file]: manifest });
+}
+
+/** A calmjs-lock.json whose root asks for `dependencies`, with these entries. */
+export const legacyLock = (dependencies, entries, more = {}) => ({
+  name: 'calmjs-site',
+  lockfileVersion: 3,
+  ...more,
+  packages: {
+    '': { name: 'calmjs-site', dependencies },
+    ...Object.fromEntries(
+      Object.entries(entries).map(([key, entry]) => [`node_modules/${key}`, entry]),
+    ),
+  },
 });

@@ -49,8 +49,8 @@ export const site: Plugin = {
           { ...opened, log },
           {
             readOnly: !mayInstall,
-            readOnlyLock: true,
-            isStaged: process.env.CALMJS_STAGED === '1',
+            keepsProject: true,
+            scratch: process.env.CALMJS_SCRATCH,
             noInstall: process.env.CALMJS_NPM_INSTALL === '0',
           },
         );

@@ -26,7 +26,7 @@ export const artifactInstallCommand: Command = {
     if (written === undefined) throw new UsageError('name a folder with --into');
     const into = realPath(workingDirectory(path.resolve(written)));
     const root = workingDirectory(args.text('working-dir'));
-    // Its package.json is replaced, so it must not be anybody's project.
+    // It gets a node_modules, so it must not be anybody's project.
     if (
       listFolder(into).some(({ name }) =>
         /^(node_modules|package(-lock)?\.json|\.npmrc)$/.test(name),

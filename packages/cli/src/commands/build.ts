@@ -54,7 +54,7 @@ export const buildCommand: Command = {
 
     async function build(): Promise<boolean> {
       const start = isFirst ? 0 : performance.now();
-      const once = isFirst ? { force: args.flag('force') } : { upgrade: false };
+      const once = isFirst ? { force: args.flag('force') } : { upgrade: undefined };
       isFirst = false;
       const [context, { buildSite }] = await Promise.all([
         siteContext(args, terminal),

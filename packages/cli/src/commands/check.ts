@@ -35,6 +35,7 @@ export const checkCommand: Command = {
   operands: '[PACKAGE...]',
   flags: {
     types: toggle("Also check the types in the project's TypeScript, Vue and Svelte files"),
+    locked: toggle('With --types, fail rather than change package.json or the lock file'),
     online: toggle('Also ask the npm registry about each range'),
     ...JSON_FLAG,
     ...WORKING_DIR_FLAG,

@@ -1,4 +1,3 @@
-import { PACKAGE_MANAGERS } from '@calmjs/core/internal/manifest';
 import { setUpPlugins } from '@calmjs/core/internal/plugin';
 import type { Command } from '../arguments/command.js';
 import { BUILT_IN_PLUGINS } from '../steps/open.js';
@@ -9,7 +8,7 @@ import { crimpCommand } from './crimp.js';
 import { graphCommand } from './graph.js';
 import { karmaCommand } from './karma.js';
 import { modulesCommand } from './modules.js';
-import { packageManagerCommand } from './package-manager.js';
+import { PACKAGE_MANAGER_COMMANDS } from './package-manager.js';
 import { parseCommand } from './parse.js';
 import { SITE_COMMANDS } from './site-commands.js';
 import { testCommand } from './test.js';
@@ -25,7 +24,7 @@ export async function builtInCommands(): Promise<Command[]> {
     ...SITE_COMMANDS,
     addCommand,
     removeCommand,
-    ...PACKAGE_MANAGERS.map(packageManagerCommand),
+    ...PACKAGE_MANAGER_COMMANDS,
     ...builtIn.map((toolchain) => toolchainCommand(toolchain)),
     artifactCommand,
     testCommand(karma),

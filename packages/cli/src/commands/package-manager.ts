@@ -1,21 +1,43 @@
 import path from 'node:path';
-import { flattenManifest } from '@calmjs/core';
+import { type FlattenOptions, flattenManifest, type Graph } from '@calmjs/core';
+import {
+  dependenciesIn,
+  manifestIn,
+  NPM,
+  type PackageManager,
+  PNPM,
+  prepareBowerInstall,
+  preparePlainInstall,
+  YARN,
+} from '@calmjs/core/internal/managers';
 import {
   formatManifest,
+  isOwnManifest,
   manifestDeclarations,
+  npmPackages,
   overrideFaults,
-  type PackageManager,
-  prepareInstall,
+  refuseUnlistedSources,
   warnOrFail,
 } from '@calmjs/core/internal/manifest';
 import { workingDirectory } from '@calmjs/core/internal/plugin';
 import { type Command, toggle, UsageError } from '../arguments/command.js';
 import { GRAPH_FLAGS, WORKING_DIR_FLAG } from '../arguments/common-flags.js';
 import { graphFor, packagesOrProject } from '../steps/open.js';
-import { writeManifest } from '../steps/write-manifest.js';
+import { readExisting, writeManifest } from '../steps/write-manifest.js';
 
-export function packageManagerCommand(manager: PackageManager): Command {
-  const { name, file } = manager;
+/** A line that the folder's package.json has already, as after `--init`, is the user's choice. */
+function refuseNewSources(graph: Graph, options: FlattenOptions, cwd: string): void {
+  const listed = new Map(dependenciesIn(readExisting(manifestIn(cwd), false) ?? {}));
+  const lines = npmPackages(graph, options).filter(
+    (line) => !isOwnManifest(graph, cwd, line) && listed.get(line.name) !== line.value,
+  );
+  refuseUnlistedSources(lines, cwd, manifestIn(cwd));
+}
+
+/** Without a manager, it is Bower's. */
+function packageManagerCommand(manager: PackageManager | undefined): Command {
+  const name = manager?.name ?? 'bower';
+  const file = manager ? 'package.json' : 'bower.json';
   return {
     name,
     description: `Flatten ${file} along the Python dependencies, and install with ${name}`,
@@ -46,7 +68,7 @@ export function packageManagerCommand(manager: PackageManager): Command {
       if (args.passedOn.length > 0 && !installs) {
         throw new UsageError('arguments after -- need --install');
       }
-      const options = {
+      const options: FlattenOptions = {
         file,
         explicit: args.flag('explicit'),
         workingDir: args.text('working-dir') ?? '.',
@@ -56,7 +78,8 @@ export function packageManagerCommand(manager: PackageManager): Command {
         packages: packagesOrProject(args),
       });
       const manifest = flattenManifest(graph, options);
-      const faults = overrideFaults(manifest, manifestDeclarations(graph, options), name);
+      const declarations = manifestDeclarations(graph, options);
+      const faults = manager ? overrideFaults(manifest, declarations, manager) : [];
       warnOrFail(faults, terminal, args.flag('strict'));
       const writes = installs || args.flag('init');
       if (args.flag('view') || !writes) terminal.data(formatManifest(manifest));
@@ -64,12 +87,16 @@ export function packageManagerCommand(manager: PackageManager): Command {
 
       const cwd = workingDirectory(args.text('working-dir'));
       const mode = production ? 'production' : development ? 'development' : undefined;
-      const install = installs
-        ? await prepareInstall(manager, { cwd, mode, extraArguments: args.passedOn })
-        : undefined;
+      const request = { cwd, mode, extraArguments: args.passedOn, log: terminal } as const;
+      if (installs && manager) refuseNewSources(graph, options, cwd);
+      const prepare = () =>
+        manager ? preparePlainInstall(manager, request) : prepareBowerInstall(request);
+      const install = installs ? await prepare() : undefined;
       await writeManifest(path.join(cwd, file), graph, options, args, terminal);
       await install?.();
       return true;
     },
   };
 }
+
+export const PACKAGE_MANAGER_COMMANDS = [NPM, YARN, PNPM, undefined].map(packageManagerCommand);

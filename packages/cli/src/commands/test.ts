@@ -36,7 +36,7 @@ const testProject: Command = {
       const { compileTests } = await import('@calmjs/toolchain-site/test');
       async function compile() {
         const compiled = await compileTests(context, { ...options, named, indexName });
-        [look, options] = [compiled.look, { ...options, upgrade: false }];
+        [look, options] = [compiled.look, { ...options, upgrade: undefined }];
         return compiled;
       }
       const passed = await session.runWith(graph.name, (request) =>

@@ -11,8 +11,9 @@ import { contextFor, environmentFor, graphFor, packagesOrProject } from './open.
 
 export const SITE_FLAGS: Flags = {
   'out-dir': value('Where the site is written, from the working directory (default: build/calmjs)'),
-  locked: toggle('Fail rather than change calmjs-lock.json'),
+  locked: toggle('Fail rather than change package.json or the lock file'),
   upgrade: toggle('Take the newest npm versions that the ranges allow'),
+  'upgrade-package': value('Do so for these npm packages alone'),
   'no-install': toggle('Use the npm packages as they are, and leave the lock file alone'),
   'optional-advice': value('Switch on the advice of these packages, as in pkg[extra]'),
   'working-dir': value("The project's folder (default: this one)"),
@@ -20,11 +21,13 @@ export const SITE_FLAGS: Flags = {
 };
 
 export function siteOptions(args: Arguments, terminal: Terminal): SiteOptions {
-  const [locked, upgrade, noInstall] = ['locked', 'upgrade', 'no-install'].map((name) =>
-    args.flag(name),
-  );
+  const locked = args.flag('locked');
+  const noInstall = args.flag('no-install');
+  const named = args.list('upgrade-package');
+  const upgrade = args.flag('upgrade') ? [] : named.length > 0 ? named : undefined;
   if (upgrade && (locked || noInstall)) {
-    throw new UsageError(`--upgrade cannot go with ${locked ? '--locked' : '--no-install'}`);
+    const flag = upgrade.length > 0 ? '--upgrade-package' : '--upgrade';
+    throw new UsageError(`${flag} cannot go with ${locked ? '--locked' : '--no-install'}`);
   }
   const onInstall = (summary: string): void => terminal.done('installed', summary);
   const onInstallStart = (what: string): void => terminal.step(`installing ${what}`);
@@ -54,6 +57,6 @@ export async function siteContext(
   const packages = packagesOrProject(args);
   const environment = opened ?? (await environmentFor(args));
   for (const name of packages) await refuseEntry(name, args, environment);
-  const graph = await graphFor(args, terminal, { packages, environment });
+  const graph = await graphFor(args, terminal, { packages, environment, isSite: true });
   return contextFor(graph, args, terminal);
 }

@@ -32,6 +32,8 @@ export interface GraphSource extends FlattenOptions {
   /** Default: the command's operands. None stands for the project in the working directory. */
   readonly packages?: readonly string[];
   readonly environment?: Environment;
+  /** A site's build reports the conflicts over npm packages itself, as errors. */
+  readonly isSite?: boolean;
 }
 
 /** A hint for someone who has changed into a folder inside their project. */
@@ -79,7 +81,8 @@ export async function graphFor(
   const ignored = args.list('ignore');
   const options = { ignoreMissing, mayBeMissing: ignored.length > 0 ? ignored : undefined, log };
   const graph = await resolveOperands(environment, packages, args, options);
-  reportConflicts(graph, log, { ...source, strict: args.flag('strict') });
+  const strict = args.flag('strict');
+  if (strict || !source.isSite) reportConflicts(graph, log, { ...source, strict });
   return graph;
 }
 

@@ -11,13 +11,14 @@ import {
   formatManifest,
   manifestDeclarations,
   mergeManifest,
-  noteCopies,
+  withManagedRecord,
 } from '@calmjs/core/internal/manifest';
 import type { Arguments } from '../arguments/command.js';
 import { shortPath } from '../output/format.js';
 import type { Terminal } from '../output/terminal.js';
 
-function readExisting(file: string, mustParse: boolean): JsonObject | undefined {
+export function readExisting(file: string, mustParse: boolean): JsonObject | undefined {
+  if (!isFile(file)) return undefined;
   try {
     return parseJsonObject(readText(file), file);
   } catch (error) {
@@ -65,12 +66,17 @@ export async function writeManifest(
     args.flag('overwrite'),
     args.flag('interactive'),
   ];
-  const existing = isFile(file) ? readExisting(file, merge) : undefined;
-  const manifest =
+  const existing = readExisting(file, merge);
+  // The user's answers about install scripts are no reason to refuse the file, and are not lost.
+  const approvals: JsonObject = existing?.allowScripts
+    ? { allowScripts: existing.allowScripts }
+    : {};
+  const generated =
     merge && existing ? mergeManifest(existing, graph, options) : flattenManifest(graph, options);
+  const manifest = { ...generated, ...approvals };
   const text = formatManifest(
     graph.projectRoot && options.file === 'package.json'
-      ? noteCopies(manifest, manifestDeclarations(graph, options), file)
+      ? withManagedRecord(manifest, manifestDeclarations(graph, options), file)
       : manifest,
   );
   if (existing && formatManifest(existing) === text) {

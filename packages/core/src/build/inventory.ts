@@ -59,7 +59,7 @@ export async function takeInventory(
       .map(({ name }) => name),
   );
   const installFolders = vendoredDeclarations(graph, family).map(({ section }) => section);
-  const vendored = collectVendored(graph, family, workingDir, bundled);
+  const vendored = collectVendored(graph, family, workingDir, bundled, context.projectDir);
   const folders = exports.flatMap((item) => item.folders);
   const frontends = new Set(graph.frontends.map((frontend) => frontend.path));
   const isLinkedIn = ({ file }: Source): boolean => !nearestAmong(frontends, file);

@@ -1,18 +1,19 @@
 import path from 'node:path';
 import { joinInside } from '../files/paths.js';
 import type { Graph } from '../graph/graph.js';
+import { findNpmProject, packageFoldersOf } from '../managers/npm-project.js';
 import { npmPackages } from '../manifest/flatten.js';
 import { inRange, isRange, unalias } from '../manifest/ranges.js';
 import { installedVersion } from '../resolve/npm-names.js';
 import type { Finding } from './finding.js';
 
-export function checkNodeModules(graph: Graph, workingDir: string): Finding[] {
+export async function checkNodeModules(graph: Graph, workingDir: string): Promise<Finding[]> {
   const names = graph.named.map(({ distribution }) => distribution.name).join(' ');
   const fix = `Run calmjs npm --install ${names}.`;
+  const project = await findNpmProject(await packageFoldersOf(graph, workingDir), workingDir);
   return npmPackages(graph).flatMap(({ name, value, isOptional, node }): Finding[] => {
-    // The second is where the site's toolchain installs.
-    const version = ['node_modules', '.calmjs/node_modules']
-      .flatMap((folder) => joinInside(path.join(workingDir, folder), name) ?? [])
+    const version = [workingDir, project.folder, project.installFolder]
+      .flatMap((folder) => joinInside(path.join(folder, 'node_modules'), name) ?? [])
       .map(installedVersion)
       .find((found) => found !== undefined);
     const { wanted } = unalias(name, String(value));

@@ -1,8 +1,7 @@
-import path from 'node:path';
 import { silentLogger } from '../base/log.js';
-import { isFile } from '../files/paths.js';
 import type { Graph } from '../graph/graph.js';
 import { describeUnmet } from '../graph/resolve-graph.js';
+import { findNpmProject, packageFoldersOf } from '../managers/npm-project.js';
 import { findConflicts } from '../manifest/conflicts.js';
 import { flattenManifest, manifestDeclarations } from '../manifest/flatten.js';
 import { overrideFaults } from '../manifest/override-faults.js';
@@ -40,18 +39,15 @@ function checkRequirements({ unmet, syncCommand }: Graph, ignoreMissing: boolean
   }));
 }
 
-/** The manager whose lock file is there. */
-function managerIn(workingDir: string): string {
-  const locks = { pnpm: 'pnpm-lock.yaml', yarn: 'yarn.lock' };
-  return (
-    Object.entries(locks).find(([, lock]) => isFile(path.join(workingDir, lock)))?.[0] ?? 'npm'
-  );
-}
-
-function checkConflicts(graph: Graph, workingDir: string, strict: boolean): Finding[] {
+async function checkConflicts(
+  graph: Graph,
+  workingDir: string,
+  strict: boolean,
+): Promise<Finding[]> {
+  const { manager } = await findNpmProject(await packageFoldersOf(graph, workingDir), workingDir);
   const conflicts = [
     ...findConflicts(graph, silentLogger),
-    ...overrideFaults(flattenManifest(graph), manifestDeclarations(graph), managerIn(workingDir)),
+    ...overrideFaults(flattenManifest(graph), manifestDeclarations(graph), manager),
   ];
   return conflicts.map((conflict) => ({
     level: strict ? 'fault' : 'warning',

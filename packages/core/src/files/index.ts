@@ -12,6 +12,7 @@ export {
 } from './json.js';
 export { withLock } from './lock.js';
 export {
+  foldersUpFrom,
   isFile,
   isFolder,
   isInside,

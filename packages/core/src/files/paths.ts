@@ -62,3 +62,7 @@ export function nearestAmong(
   const { root } = path.parse(file);
   return root && folders.has(root) ? root : undefined;
 }
+
+/** The folder, and each one above it. */
+export const foldersUpFrom = (folder: string): string[] =>
+  folder === path.dirname(folder) ? [folder] : [folder, ...foldersUpFrom(path.dirname(folder))];

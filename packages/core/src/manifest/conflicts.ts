@@ -1,10 +1,11 @@
 import { CalmjsError } from '../base/errors.js';
 import type { Logger } from '../base/log.js';
 import { chainTo, formatChain, type Graph } from '../graph/graph.js';
-import { OWN_FOLDER } from '../graph/project-settings.js';
 import type { Declaration } from './declarations.js';
 import { type FlattenOptions, manifestDeclarations } from './flatten.js';
 import { dependsOn } from './precedence.js';
+import { commonRange, isRange } from './ranges.js';
+import { PACKAGE_SECTIONS } from './sections.js';
 import { type Settlement, settle } from './settle.js';
 
 export interface Conflict {
@@ -23,13 +24,15 @@ function asker(rival: Declaration, rivals: readonly Declaration[]): string {
 }
 
 function whereToSettle(graph: Graph, rivals: readonly Declaration[], file: string): string {
-  if (graph.projectRoot && file === 'package.json') return `${OWN_FOLDER}/package.json`;
+  if (graph.projectRoot && file === 'package.json') return "the project's package.json";
   const settler = graph.named.findLast((node) =>
     rivals.every((rival) => rival.node !== node && dependsOn(node, rival.node)),
   );
   const name = settler?.distribution.name ?? 'a package that depends on them all';
   return `the ${file.replace('.', '_')} of ${name}`;
 }
+
+const heading = (name: string): string => `conflict over ${name}: no version suits all of these`;
 
 function describe({ rivals, lines }: Settlement, where: string): Conflict[] {
   const isMixed = new Set(rivals.map(({ section }) => section)).size > 1;
@@ -38,7 +41,7 @@ function describe({ rivals, lines }: Settlement, where: string): Conflict[] {
     return `  ${asker(rival, rivals)} asks for ${show(rival)}${notes}`;
   });
   return lines.slice(0, 1).map(({ name, value, section }) => ({
-    message: [`conflict over ${name}: no version suits all of these`, ...asks].join('\n'),
+    message: [heading(name), ...asks].join('\n'),
     fix: `To settle it, add ${JSON.stringify(name)}: ${JSON.stringify(value)} to "${section}" in ${where}.`,
   }));
 }
@@ -60,6 +63,29 @@ export function findConflicts(graph: Graph, log: Logger, options: FlattenOptions
     const where = whereToSettle(graph, settlement.rivals, options.file ?? 'package.json');
     return describe(settlement, where);
   });
+}
+
+/**
+ * The npm packages over which Python packages disagree, and for which the project has no line.
+ * A page has one copy of each, so here it does not help that one of them depends on the other.
+ */
+export function siteConflicts(graph: Graph, root: string): Map<string, string> {
+  const conflicts = new Map<string, string>();
+  for (const settlement of settle(manifestDeclarations(graph, { workingDir: root }))) {
+    const { asking, rivals, isConflict, lines } = settlement;
+    const [line] = lines;
+    if (!line || !PACKAGE_SECTIONS.includes(line.section)) continue;
+    if (!isConflict && rivals.some(({ node }) => graph.named.includes(node))) continue;
+    const needing = asking.filter(
+      (item) => item.section !== 'devDependencies' && isRange(show(item)),
+    );
+    const isOverruled = needing.length > 1 && commonRange(needing.map(show)) === undefined;
+    if (!isConflict && !isOverruled) continue;
+    const shown = isConflict ? rivals : needing;
+    const asks = shown.map((rival) => `  ${asker(rival, shown)} asks for ${show(rival)}`);
+    conflicts.set(line.name, [heading(line.name), ...asks].join('\n'));
+  }
+  return conflicts;
 }
 
 /** Warns of each, or fails on them all under `strict`. */

@@ -3,7 +3,8 @@ import { realPath } from '../files/paths.js';
 import type { Graph } from '../graph/graph.js';
 import { readMetadataJson } from '../python/distribution.js';
 import { type Declaration, declarationsIn, readDeclarations } from './declarations.js';
-import { rankedManifests, withoutCopies, withPathFrom } from './manifest-files.js';
+import { withoutManaged } from './managed.js';
+import { rankedManifests, withPathFrom } from './manifest-files.js';
 import { inRuleOrder, sectionOf } from './override-rules.js';
 import {
   ALWAYS_PRESENT,
@@ -37,7 +38,7 @@ export function manifestDeclarations(graph: Graph, options: FlattenOptions = {})
     nodes
       .flatMap((node) =>
         [...rankedManifests(graph, node)].flatMap(([file, rank]) =>
-          withoutCopies(declarationsIn(node, file, MERGED_SECTIONS, rank)),
+          withoutManaged(declarationsIn(node, file, MERGED_SECTIONS, rank)),
         ),
       )
       .map((declaration) => withPathFrom(base, declaration));

@@ -1,7 +1,7 @@
 import { isJsonObject, type JsonObject, ownValue } from '../files/json.js';
 import type { Conflict } from './conflicts.js';
 import type { Declaration } from './declarations.js';
-import { ruleSubject, sectionOf } from './override-rules.js';
+import { ruleSubjects, sectionOf } from './override-rules.js';
 import { commonRange, isRange, unalias } from './ranges.js';
 import { INSTALL_SECTIONS } from './sections.js';
 
@@ -38,28 +38,25 @@ function refusedOverrides(manifest: JsonObject, declarations: readonly Declarati
   });
 }
 
+interface Manager {
+  readonly name: string;
+  readonly overrideField: string;
+}
+
 /** The rules that this manager passes over, and that its own section does not repeat. */
 function ignoredOverrides(
   manifest: JsonObject,
   declarations: readonly Declaration[],
-  manager: string,
+  { name, overrideField }: Manager,
 ): Conflict[] {
-  const [read, ignored] =
-    manager === 'npm' ? ['overrides', 'resolutions'] : ['resolutions', 'overrides'];
-  const subjectsIn = (rules: JsonObject): string[] =>
-    Object.entries(rules).flatMap(([key, rule]) => [
-      ...(key !== '.' && (!isJsonObject(rule) || '.' in rule) ? [ruleSubject(key)] : []),
-      ...(isJsonObject(rule) ? subjectsIn(rule) : []),
-    ]);
-  const covered = [
-    sectionOf(manifest, read),
-    manager === 'pnpm' ? sectionOf(sectionOf(manifest, 'pnpm'), 'overrides') : {},
-  ].flatMap(subjectsIn);
+  const ignored = overrideField === 'overrides' ? 'resolutions' : 'overrides';
+  const ofItsOwnField = sectionOf(sectionOf(manifest, name), 'overrides');
+  const covered = [sectionOf(manifest, overrideField), ofItsOwnField].flatMap(ruleSubjects);
   return Object.entries(sectionOf(manifest, ignored))
-    .filter(([key, rule]) => subjectsIn({ [key]: rule }).some((name) => !covered.includes(name)))
+    .filter(([key, rule]) => ruleSubjects({ [key]: rule }).some((item) => !covered.includes(item)))
     .map(([key]) => ({
-      message: `${manager} ignores "${ignored}", so the rule of ${declarer(declarations, ignored, key)} for ${key} has no effect`,
-      fix: `Declare it under "${read}" too, or use calmjs ${manager === 'npm' ? 'yarn' : 'npm'}.`,
+      message: `${name} ignores "${ignored}", so the rule of ${declarer(declarations, ignored, key)} for ${key} has no effect`,
+      fix: `Declare it under "${overrideField}" too, or use calmjs ${ignored === 'overrides' ? 'npm' : 'yarn'}.`,
     }));
 }
 
@@ -67,11 +64,10 @@ function ignoredOverrides(
 export function overrideFaults(
   manifest: JsonObject,
   declarations: readonly Declaration[],
-  manager: string,
+  manager: Manager,
 ): Conflict[] {
-  if (manager === 'bower') return [];
   return [
-    ...(manager === 'npm' ? refusedOverrides(manifest, declarations) : []),
+    ...(manager.name === 'npm' ? refusedOverrides(manifest, declarations) : []),
     ...ignoredOverrides(manifest, declarations, manager),
   ];
 }

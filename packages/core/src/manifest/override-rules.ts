@@ -2,8 +2,15 @@ import { isJsonObject, type JsonObject, ownValue } from '../files/json.js';
 import type { Declaration } from './declarations.js';
 
 /** The package that a rule is about: `x` in npm's `x@^1` and in Yarn's `parent/x`. */
-export const ruleSubject = (key: string): string =>
+const ruleSubject = (key: string): string =>
   /(?:^|[/>])((?:@[^/@]+\/)?[^/@>]+)(?:@[^/]*)?$/.exec(key)?.[1] ?? key;
+
+/** The packages that a table of rules is about. npm's rules nest. */
+export const ruleSubjects = (rules: JsonObject): string[] =>
+  Object.entries(rules).flatMap(([key, rule]) => [
+    ...(key !== '.' && (!isJsonObject(rule) || '.' in rule) ? [ruleSubject(key)] : []),
+    ...(isJsonObject(rule) ? ruleSubjects(rule) : []),
+  ]);
 
 /**
  * The first rule that matches wins. So each file's rules keep their order, and go in front of an

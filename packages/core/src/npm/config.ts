@@ -4,8 +4,8 @@ import ini from 'ini';
 import { parseJsonObject } from '../files/json.js';
 import { isFile } from '../files/paths.js';
 import { readText } from '../files/text.js';
-import { NPM } from '../manifest/package-managers.js';
-import { askManager } from '../manifest/run-manager.js';
+import { NPM } from '../managers/npm.js';
+import { askManager } from '../managers/run-manager.js';
 
 /** npm's settings by name, credentials included. */
 export type NpmConfig = ReadonlyMap<string, unknown>;

@@ -6,7 +6,7 @@ import { isFile } from '../files/paths.js';
 import { readText } from '../files/text.js';
 import { blaming, entryPointsIn } from '../python/distribution.js';
 import { objectName, unknownObject } from '../python/entry-points.js';
-import { npmPackageName } from '../resolve/npm-names.js';
+import { npmPackageFolder, npmPackageName } from '../resolve/npm-names.js';
 import type { BuildContext } from './context.js';
 import { type LoadedPlugin, pluginFailure } from './load.js';
 import { checkOutput } from './output-shape.js';
@@ -107,7 +107,7 @@ export function createAdvisor(active: readonly ActiveAdvice[], facts: Facts): Ad
     },
     requireNpm(request) {
       const name = npmPackageName(request);
-      const manifest = path.join(facts.workingDir, 'node_modules', name, 'package.json');
+      const manifest = path.join(npmPackageFolder(facts.workingDir, name), 'package.json');
       if (!isFile(manifest)) {
         throw new CalmjsError(`the plugin ${from.plugin.name} needs the npm package ${name}`, {
           hint: `Declare it in package_json, and run calmjs npm --install ${facts.packages.join(' ')}.`,

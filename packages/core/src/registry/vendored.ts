@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { CalmjsError } from '../base/errors.js';
-import { isFile, isFolder, joinInside, realPath } from '../files/paths.js';
+import { foldersUpFrom, isFile, isFolder, joinInside, realPath } from '../files/paths.js';
 import { distributionsOf, type Graph } from '../graph/graph.js';
 import { type Declaration, readDeclarations, winners } from '../manifest/declarations.js';
 import { entryPointsIn } from '../python/distribution.js';
@@ -26,15 +26,25 @@ export function vendoredDeclarations(graph: Graph, family: Family): Declaration[
   return readDeclarations(graph.nodes, FAMILIES[family].extrasFile, [...folders]);
 }
 
+/** A workspace installs in a folder above, and only npm packages follow `workingDir` out of the project. */
+function holderOf({ section, value }: Declaration, workingDir: string, projectDir: string): string {
+  if (section !== 'node_modules') return projectDir;
+  const name = /^(@[^/]+\/)?[^/]*/.exec(String(value))?.[0] ?? '';
+  const hasIt = (folder: string): boolean => isFolder(path.join(folder, section, name));
+  return foldersUpFrom(workingDir).find(hasIt) ?? workingDir;
+}
+
 /** Finds what a declaration points to. An external one need not be installed. */
 export function locateVendored(
-  { node, section, name, value }: Declaration,
+  declaration: Declaration,
   workingDir: string,
   external: boolean,
+  projectDir = workingDir,
 ): Vendored {
+  const { node, section, name, value } = declaration;
   const owner = node.distribution.name;
   const subject = `${owner} maps ${name} to ${section}/${value}`;
-  const folder = joinInside(workingDir, section);
+  const folder = joinInside(holderOf(declaration, workingDir, projectDir), section);
   const written = folder && joinInside(folder, String(value));
   if (!written || !joinInside(workingDir, name)) {
     throw new CalmjsError(
@@ -61,6 +71,7 @@ export function collectVendored(
   family: Family,
   workingDir: string,
   bundled: ReadonlySet<string>,
+  projectDir = workingDir,
 ): Vendored[] {
   const standing = winners(vendoredDeclarations(graph, family));
   const rank = new Map(graph.nodes.map((node, index) => [node, index]));
@@ -71,6 +82,11 @@ export function collectVendored(
       .map((declaration) => [declaration.name, declaration]),
   );
   return [...byName.values()].map((declaration) =>
-    locateVendored(declaration, workingDir, !bundled.has(declaration.node.distribution.name)),
+    locateVendored(
+      declaration,
+      workingDir,
+      !bundled.has(declaration.node.distribution.name),
+      projectDir,
+    ),
   );
 }

@@ -3,7 +3,7 @@ import { isFolder, joinInside } from '../files/paths.js';
 import { escapeRegExp, reachableFiles } from '../registry/pattern-reach.js';
 import { embeddedUrl } from './embedded-files.js';
 import { foldersFor } from './frontend-names.js';
-import { npmPackageName } from './npm-names.js';
+import { npmPackageFolder, npmPackageName } from './npm-names.js';
 import { isInStaticTree, isPythonName } from './python-requests.js';
 import { isRelative, isScript } from './requests.js';
 import type { ImportStyle, Inventory, Resolver } from './types.js';
@@ -28,8 +28,10 @@ function foldersOf(build: Searchable, start: string, importer: string): string[]
   const inFrontends = foldersFor(build, `${start}any`).map(({ folder, rest }) =>
     path.join(folder, rest, '..'),
   );
-  const isDeclared = build.npm.has(npmPackageName(start));
-  const inNpm = isDeclared && joinInside(path.join(build.workingDir, 'node_modules'), start);
+  const name = npmPackageName(start);
+  const inNpm =
+    build.npm.has(name) &&
+    joinInside(npmPackageFolder(build.workingDir, name), `.${start.slice(name.length)}`);
   return inFrontends.length === 0 && inNpm ? [inNpm] : inFrontends;
 }
 

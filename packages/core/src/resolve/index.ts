@@ -24,6 +24,7 @@ export {
   dependencyVersion,
   installedVersion,
   nodeModulesAbove,
+  npmPackageFolder,
   npmPackageName,
   ownDependencyVersion,
 } from './npm-names.js';

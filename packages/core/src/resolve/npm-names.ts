@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { parseJsonObject } from '../files/json.js';
-import { isFile } from '../files/paths.js';
+import { isFile, isFolder } from '../files/paths.js';
 import { readText } from '../files/text.js';
 
 /** The package that a bare import such as `@scope/name/sub` is from. */
@@ -31,6 +31,12 @@ export const dependencyFolder = (resolver: NodeJS.Require, name: string): string
   (resolver.resolve.paths(name) ?? [])
     .map((folder) => path.join(folder, name))
     .find((folder) => recordIn(folder) !== undefined);
+
+/** Where a package is, or would be, for a build in `folder`. A workspace installs in a folder above. */
+export function npmPackageFolder(folder: string, name: string): string {
+  const places = nodeModulesAbove(folder).map((modules) => path.join(modules, name));
+  return places.find(isFolder) ?? path.join(folder, 'node_modules', name);
+}
 
 export function dependencyVersion(resolver: NodeJS.Require, name: string): string | undefined {
   const folder = dependencyFolder(resolver, name);

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as EnhancedResolve from 'enhanced-resolve';
 import { SCRIPT_EXTENSIONS } from '../registry/built-in.js';
+import { nodeModulesAbove } from './npm-names.js';
 import type { ImportStyle } from './types.js';
 
 /** How every toolchain finds a file, so that they all bundle the same one. */
@@ -81,7 +82,7 @@ export function createNodeResolver(
         ...RESOLVE_OPTIONS,
         ...(isForNode && NODE_FIELDS),
         conditionNames: [style, ...usual, ...further],
-        modules: ['node_modules', ...(isInternal ? [path.join(workingDir, 'node_modules')] : [])],
+        modules: ['node_modules', ...(isInternal ? nodeModulesAbove(workingDir) : [])],
         fileSystem,
       });
       resolvers.set(key, resolver);

@@ -1,9 +1,17 @@
-import { readlinkSync } from 'node:fs';
 import path from 'node:path';
-import { isFile, listFolder, nearestAmong, realPath, toPosix } from '../files/paths.js';
+import {
+  isFile,
+  isFolder,
+  isInside,
+  listFolder,
+  nearestAmong,
+  realPath,
+  toPosix,
+} from '../files/paths.js';
 import { declaresSomething } from '../graph/project.js';
 import { folderName } from '../registry/built-in.js';
 import type { ExportedFolder, Source } from '../registry/types.js';
+import { nodeModulesAbove } from './npm-names.js';
 import type { PythonFiles } from './python-files.js';
 import { PY_PREFIX } from './python-names.js';
 import type { PortablePaths } from './types.js';
@@ -17,15 +25,12 @@ interface Root {
   readonly packages: readonly string[];
 }
 
-/** The folder itself, and the packages that pnpm or a `file:` range linked into it. */
-function installedRoots(workingDir: string, name: string): Root[] {
-  const folder = path.join(workingDir, name);
+/** The folder itself, and the packages that pnpm, a workspace or a `file:` range linked into it. */
+function installedRoots(folder: string): Root[] {
+  const name = path.basename(folder);
   const linksIn = (scope: string): string[] =>
     listFolder(path.join(folder, scope)).flatMap((item) => {
-      // A site's build links each front-end folder here for editors, through its state folder.
-      const isForEditors = (): boolean =>
-        readlinkSync(path.join(folder, scope, item.name)).includes('.calmjs');
-      if (item.isSymbolicLink()) return isForEditors() ? [] : [`${scope}${item.name}/`];
+      if (item.isSymbolicLink()) return [`${scope}${item.name}/`];
       return !scope && item.name.startsWith('@') ? linksIn(`${item.name}/`) : [];
     });
   return ['', ...linksIn('')].map((link) => ({
@@ -69,7 +74,13 @@ export function portablePaths(
       add(importRoot({ key: '', module, path: folder, files: [] }));
     }
   }
-  for (const name of installFolders) installedRoots(workingDir, name).forEach(add);
+  // A workspace installs at its root, and links every member there, among them the project itself.
+  const hoisted = nodeModulesAbove(path.dirname(workingDir)).filter(isFolder);
+  const sourceFolders = [workingDir, ...exported];
+  const installed = [...[...installFolders].map((name) => path.join(workingDir, name)), ...hoisted];
+  for (const root of installed.flatMap((folder) => installedRoots(folder))) {
+    if (!sourceFolders.some((folder) => isInside(root.folder, folder))) add(root);
+  }
   const deepestFirst = [...roots.values()].sort((a, b) => b.folder.length - a.folder.length);
   const byFolder = new Map(deepestFirst.toReversed().map((root) => [root.folder, root]));
   const declaredRootOf = (file: string) => byFolder.get(nearestAmong(byFolder, file) ?? '');

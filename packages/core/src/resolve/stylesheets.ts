@@ -89,7 +89,6 @@ export function createStyleResolver(
     // webpack's ~ and Sass's pkg: both name an npm package.
     const request = path.posix.normalize(written.replace(/^(~|pkg:)/, ''));
     if (!joinInside(workingDir, request)) return undefined;
-    // What node_modules has under such a name is there for editors.
     if (isPythonName(inventory, request)) return fromPython(request, true, fromImport);
     return written.startsWith('pkg:')
       ? (fromNpm(request, importer, fromImport) ?? fromPython(request, false, fromImport))

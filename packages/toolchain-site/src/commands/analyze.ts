@@ -50,7 +50,7 @@ function publishedNames({ root, outDir }: PublishedSite, { files }: Measurement)
 
 /** Says what each entry is made of, and writes the treemap. */
 export async function analyzeSite(context: BuildContext, options: SiteOptions): Promise<Analysis> {
-  const site = await openSite(context, 'production', { ...options, upgrade: false });
+  const site = await openSite(context, 'production', { ...options, upgrade: undefined });
   const measurement = await measureQuietly(context, site);
   const originOf = originsIn(site);
   const { treemapPage } = await import('../analysis/treemap.js');
@@ -99,7 +99,7 @@ function meantBy(site: Site, name: string, originOf: ReturnType<typeof originsIn
 /** Installs nothing. */
 export async function chainsTo(context: BuildContext, name: string): Promise<ImportChain[]> {
   const workspace = await installFor(context, { readOnly: true });
-  if (!(await isReady(workspace, context.log)))
+  if (!isReady(workspace))
     throw new CalmjsError('its npm packages are not installed. Run calmjs build first.');
   const site = await siteIn(context, workspace, 'production');
   const measurement = await measureQuietly(context, site);

@@ -6,7 +6,7 @@ import { languagesOf } from '../languages/index.js';
 import { findEntriesAndIslands } from '../site/islands.js';
 import { checkTemplates } from './check-templates.js';
 import { compilePages } from './compile-pages.js';
-import { installFor, siteIn, withAdvisedSite } from './open-site.js';
+import { installForPages, siteIn, withAdvisedSite } from './open-site.js';
 
 export { isSite } from '../site/entries.js';
 
@@ -14,8 +14,8 @@ const check = 'site';
 
 /** Builds the site and throws the result away, so that `check` says all that `build` would. */
 async function tryBuild(context: BuildContext): Promise<Finding[]> {
-  const workspace = await installFor(context, { readOnly: true });
-  if (!(await isReady(workspace, context.log))) {
+  const workspace = await installForPages(context, { readOnly: true });
+  if (!isReady(workspace)) {
     const message = 'the entries were not compiled, since what they need from npm is not in place';
     return [{ level: 'warning', check, message, fix: 'Run calmjs build, which installs it.' }];
   }

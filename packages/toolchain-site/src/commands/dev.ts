@@ -59,7 +59,7 @@ async function resolve(options: DevOptions, code: LoadedCode): Promise<Resolved>
   addTsconfig(context, options);
   const opened = await openSite(context, 'development', {
     ...options,
-    keepsPins: true,
+    onlyAdds: true,
     loadedCode: code,
   });
   await showTypesToEditors(opened);
@@ -107,7 +107,7 @@ async function follow(
 
   async function resolveAgain(): Promise<void> {
     const before = current;
-    current = await resolve({ ...options, upgrade: false }, code);
+    current = await resolve({ ...options, upgrade: undefined }, code);
     const isSame =
       current.key === before.key &&
       Object.keys(changedLookups(before.site)).length === 0 &&

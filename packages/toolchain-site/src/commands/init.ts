@@ -160,7 +160,8 @@ export async function initialise(root: string, isLibrary: boolean): Promise<Init
   const typed = library ? root : folder;
   const files = Object.entries({
     ...(hasEntries ? {} : library ? LIBRARY_FILES : PROJECT_FILES),
-    'package.json': json({ private: true, dependencies: {} }),
+    // A site gets its package.json with its first npm package.
+    ...(library && { 'package.json': json({ private: true, dependencies: {} }) }),
     // A library's would go into its wheel, where it has nothing to extend.
     [path.relative(folder, path.join(typed, 'tsconfig.json'))]: tsconfigIn(typed, root),
   })

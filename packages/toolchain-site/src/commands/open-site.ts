@@ -2,7 +2,13 @@ import path from 'node:path';
 import { type AdvisedBuild, withAdvice } from '@calmjs/core/internal/build';
 import { realPath, temporaryFolder } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
-import { openWorkspace, type Workspace, type WorkspaceOptions } from '../install/index.js';
+import {
+  openWorkspace,
+  planInstall,
+  refuseConflicts,
+  type Workspace,
+  type WorkspaceOptions,
+} from '../install/index.js';
 import { languagesOf } from '../languages/index.js';
 import { MANIFEST_FILE } from '../output/manifest.js';
 import { refuseOutDir } from '../output/publish.js';
@@ -31,13 +37,29 @@ const followLinks = (folder: string): string =>
     ? folder
     : realPath(path.join(followLinks(path.dirname(folder)), path.basename(folder)));
 
-/** Installs the declared npm packages, with the adapters of their languages. */
-export function installFor(context: BuildContext, options: WorkspaceOptions): Promise<Workspace> {
+function planFor(context: BuildContext, options: SiteOptions) {
   const { graph, workingDir, log } = context;
-  return openWorkspace(graph, workingDir, log, {
+  const adapters = languageAdapters(context);
+  return planInstall(graph, workingDir, log, {
     ...options,
-    adapters: languageAdapters(context),
+    adapters,
+    isWatched: !!options.loadedCode,
   });
+}
+
+/** Installs the declared npm packages, with the adapters of their languages. */
+export async function installFor(context: BuildContext, options: SiteOptions): Promise<Workspace> {
+  return openWorkspace(context.graph, await planFor(context, options));
+}
+
+/** The same for pages, on which all the Python packages share one copy of each npm package. */
+export async function installForPages(
+  context: BuildContext,
+  options: SiteOptions,
+): Promise<Workspace> {
+  const job = await planFor(context, options);
+  refuseConflicts(context.graph, job);
+  return openWorkspace(context.graph, job);
 }
 
 /** Where every command starts: installs, and resolves the site. */
@@ -52,7 +74,7 @@ export async function openSite(
   if (entries.length === 0) throw noEntries(graph);
   const outDir = followLinks(path.resolve(root, options.outDir ?? USUAL_OUT_DIR));
   const choices = { mode, entries, knownLanguages, outDir, sourceMap: options.sourceMap };
-  const site = await resolveSite(context, await installFor(context, options), choices);
+  const site = await resolveSite(context, await installForPages(context, options), choices);
   refuseOutDir(outDir, site);
   options.loadedCode?.refuseChanges(context, site);
   return { ...site, outDir, isWatched: !!options.loadedCode };

@@ -16,6 +16,7 @@ import type { Site } from '../site/site.js';
 import { findTests } from '../site/test-files.js';
 import { digest, generatedFile, stateFolder } from '../state.js';
 import { showTypesToEditors } from '../types/index.js';
+import { withoutVitestFiles } from './vitest-files.js';
 import { installFor, type SiteOptions, siteIn, withAdvisedSite } from './open-site.js';
 
 export interface TestOptions extends SiteOptions {
@@ -84,7 +85,7 @@ function takeFiles(compilation: Rspack.Compilation) {
 export async function compileTests(context: BuildContext, options: TestOptions) {
   const { graph, workingDir: root } = context;
   const since = Date.now();
-  const tests = findTests(graph, root, options.named);
+  const tests = withoutVitestFiles(findTests(graph, root, options.named), options.named, context.log);
   const opened = await siteIn(context, await installFor(context, options), 'development');
   options.loadedCode?.refuseChanges(context, opened);
   await showTypesToEditors(opened);

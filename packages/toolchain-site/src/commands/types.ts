@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { Finding } from '@calmjs/core/internal/check';
 import { isInside, realPath } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
-import { installedVersion, npmPackageName } from '@calmjs/core/internal/resolve';
+import { installedVersion, npmPackageFolder, npmPackageName } from '@calmjs/core/internal/resolve';
 import { installTools } from '../install/index.js';
 import { scriptsElsewhere } from '../site/project-folders.js';
 import { SiteResolver } from '../site/resolver.js';
@@ -37,22 +37,25 @@ function checkersFor({ graph, dependencies }: Site, files: readonly string[]): C
 
 /** Takes the project's own tools where they will do, and installs the others. */
 async function openTools(site: Site, checkers: readonly Checker[], options: SiteOptions) {
-  const folderIn = (place: string, name: string): string => path.join(place, 'node_modules', name);
   const isDeclared = ({ name }: Checker): boolean => site.dependencies.required.has(name);
-  const own = isDeclared(TSC) ? installedVersion(folderIn(site.npmDir, TSC.name)) : undefined;
+  const own = isDeclared(TSC)
+    ? installedVersion(npmPackageFolder(site.npmDir, TSC.name))
+    : undefined;
   const { default: semver } = await import('semver');
   const range = checkers.includes(TSC) ? '>=5.4' : '>=5.4 <7';
   const isUsable = !!own && semver.satisfies(own, range, { includePrerelease: true });
   // A checker runs the TypeScript beside it, so without the project's none of its others will do.
   const lacking = [TSC, ...checkers].filter((checker) => !isUsable || !isDeclared(checker));
   const versions = Object.fromEntries(lacking.map(({ name, version }) => [name, version]));
-  const tools = await installTools(site, versions, site.log, options);
+  // From here they find their peers among the site's packages.
+  const tools = path.join(path.dirname(editorConfigFile(site.root)), 'tools');
+  await installTools(tools, versions, { ...options, ...site });
   const passedOver = [...new Set(lacking.filter(isDeclared))];
   return {
     tools,
     major: semver.major(isUsable ? own : TSC.version),
     folderOf: (checker: Checker) =>
-      folderIn(lacking.includes(checker) ? tools : site.npmDir, checker.name),
+      npmPackageFolder(lacking.includes(checker) ? tools : site.npmDir, checker.name),
     notes: passedOver.map(
       ({ name, version }): Finding => ({
         ...{ level: 'note', check },
@@ -121,10 +124,10 @@ function editorNotes({ root, settings: { tsconfig } }: Site): Finding[] {
   return [{ level: 'note', check, message, fix: `Add ${JSON.stringify(way)} to its "extends".` }];
 }
 
-/** Checks the project's TypeScript, Vue and Svelte files. It installs, and leaves the lock file alone. */
+/** Checks the project's TypeScript, Vue and Svelte files. It installs as a build does. */
 export async function checkTypes(context: BuildContext, options: SiteOptions): Promise<Finding[]> {
   const { graph } = context;
-  const workspace = await installFor(context, { ...options, readOnlyLock: true });
+  const workspace = await installFor(context, options);
   const site = await siteIn(context, workspace, 'production');
   const files = projectFiles(graph, site.root);
   // A JavaScript entry may import TypeScript from any folder.

@@ -1,20 +1,18 @@
-// The only door to installing.
-//   declared/  what the project and its Python packages ask for
-//   own/       the project's own lock file and package manager, where it has them
-//   npm/       the rest, which npm installs into .calmjs by calmjs-lock.json
-//   scripts/   which install scripts may run
-//   edit/      calmjs add and calmjs remove
-export type { Adapters } from './declared/dependencies.js';
-export { addPackages, type EditOptions, removePackages } from './edit/edit-dependencies.js';
-export { withoutEditorCopy } from './editor-copies.js';
+// The only door to installing. calmjs flattens the Python packages' npm dependencies into the project's
+// package.json, and runs the project's package manager. What differs between managers is in the core.
+export { addPackages, type EditOptions, removePackages } from './add-remove.js';
+export { installTools } from './aside.js';
+export { exposeToConfigFiles } from './config-imports.js';
+export type { Adapters } from './dependencies.js';
+export { exclusively } from './exclusively.js';
 export { installForArtifacts } from './for-artifacts.js';
 export { installInputs } from './inputs.js';
+export { refuseConflicts } from './refusals.js';
 export { loadRsbuild } from './rsbuild.js';
-export { installTools } from './tools.js';
 export {
-  exclusively,
   isReady,
   openWorkspace,
+  planInstall,
   type Workspace,
   type WorkspaceOptions,
 } from './workspace.js';

@@ -1,113 +1,133 @@
-// What lets a build know, from a few files, that nothing has to be installed. It is a cache.
-import { readFileSync, rmSync } from 'node:fs';
+// What lets a build know, from a few files, that no package manager has to run.
+import { rmSync } from 'node:fs';
 import path from 'node:path';
-import { hash, isFile, statOf } from '@calmjs/core/internal/files';
-import { digest, readNote, writeIfChanged } from '../state.js';
-import { localFiles, ownManifests } from './declared/dependencies.js';
-import { INSTALL_FIELDS, patchFiles } from './declared/fields.js';
-import { manifestIn } from './declared/manifests.js';
-import type { InstallJob } from './install-job.js';
-import { LOCK_FILE, NPM_LOCK_FILE } from './npm/lock-file.js';
-import { npmrcFiles, yarnrcFiles } from './npm/npm-settings.js';
-import { lockFilesOf, type OwnInstall, PNPM_WORKSPACE_FILE } from './own/own-installs.js';
-
-const recordFile = (folder: string): string =>
-  path.join(folder, 'node_modules', '.calmjs-installed');
+import { isFile, isFolder, sha256OfFile, statOf } from '@calmjs/core/internal/files';
+import {
+  failureMark,
+  installedFolder,
+  markAsFailed,
+  type NpmProject,
+  readManifest,
+} from '@calmjs/core/internal/managers';
+import { inRange, isRange, unalias } from '@calmjs/core/internal/manifest';
+import { digest, readNote, stateFolder, writeIfChanged } from '../state.js';
+import type { NpmDependencies } from './dependencies.js';
+import {
+  LEGACY_LOCK_FILE,
+  localFiles,
+  lockFilesOf,
+  npmrcFiles,
+  recordFile,
+  settingFiles,
+  stateFiles,
+} from './inputs.js';
+import type { InstallJob } from './job.js';
+import { INSTALL_FIELDS } from './misplaced-settings.js';
 
 const contents = (files: readonly string[]): string[] =>
-  files.map((file) => (isFile(file) ? hash('sha256', readFileSync(file)) : ''));
+  files.map((file) => (isFile(file) ? sha256OfFile(file) : ''));
 
-export const stateFiles = ({ folder, manager }: OwnInstall): string[] =>
-  manager.stateFiles.map((name) => path.join(folder, 'node_modules', name));
-
-const OWN_SETTINGS = [
-  PNPM_WORKSPACE_FILE,
-  '.pnpmfile.cjs',
-  '.pnpmfile.mjs',
-  '.npm-extension.cjs',
-  '.npm-extension.mjs',
-  'bunfig.toml',
-];
-
-/** What the project's own package manager reads, but for its lock file. */
-export const ownSettingFiles = (own: OwnInstall): string[] => [
-  ...own.folders.map(manifestIn),
-  ...OWN_SETTINGS.map((name) => path.join(own.folder, name)),
-  ...yarnrcFiles(own),
-];
-
-function sharedFacts({ dependencies }: InstallJob): unknown[] {
-  return [
-    contents([...npmrcFiles(dependencies), ...patchFiles(dependencies)]),
-    ownManifests(dependencies).map(({ content }) => content.allowScripts),
-    localFiles(dependencies).map((file) => [file, statOf(file)?.ctimeMs]),
-    [process.platform, process.arch],
+/** Stands for all that a person may edit. It is taken before an install, as they may do so meanwhile. */
+export function digestOfSettings({ root, dependencies }: InstallJob): string {
+  const fields = dependencies.manifests
+    .filter(({ file }) => path.dirname(file) !== dependencies.project.folder)
+    .flatMap(({ content }) => INSTALL_FIELDS.map((field) => content[field]))
+    .filter(Boolean);
+  const files = [
+    ...settingFiles(dependencies.project),
+    ...npmrcFiles(dependencies),
+    path.join(root, LEGACY_LOCK_FILE),
   ];
+  return digest([fields, contents(files).filter(Boolean), process.platform, process.arch]);
 }
 
-function ownInputs(job: InstallJob): unknown[] {
-  const { ownInstalls, packageFolders } = job.dependencies;
-  const files = [...ownInstalls.flatMap(ownSettingFiles), ...packageFolders.map(manifestIn)];
-  return [sharedFacts(job), contents(files)];
-}
-
-function ownStamp(job: InstallJob, inputs = ownInputs(job)): string {
-  const outputs = job.dependencies.ownInstalls.flatMap((own) => [
-    ...lockFilesOf(own),
-    ...stateFiles(own),
-  ]);
-  return digest([inputs, contents(outputs)]);
-}
-
-/** Runs `work`, unless the project's own package manager would find nothing to do. */
-export async function unlessOwnInstalled<T>(
-  job: InstallJob,
-  isForced: boolean,
-  work: () => Promise<T>,
-): Promise<T | undefined> {
-  const file = path.join(job.folder, 'own-installs.json');
-  // Read first, as a person may save one of them meanwhile.
-  const inputs = ownInputs(job);
-  if (!isForced && readNote(file)?.stamp === ownStamp(job, inputs)) return undefined;
-  rmSync(file, { force: true });
-  const result = await work();
-  writeIfChanged(file, JSON.stringify({ stamp: ownStamp(job, inputs) }));
-  return result;
-}
-
-function stampOf(job: InstallJob): string {
-  const { manifest, manifests, declared, ownInstalls } = job.dependencies;
+export function stampOf(job: InstallJob, settings = digestOfSettings(job)): string {
+  const { project } = job.dependencies;
   return digest([
-    manifest,
-    manifests
-      .flatMap(({ content }) => INSTALL_FIELDS.map((field) => content[field]))
-      .filter(Boolean),
-    [...declared.values()].map(({ isOwn }) => isOwn),
-    contents([LOCK_FILE, NPM_LOCK_FILE].map((name) => path.join(job.root, name))),
-    ownInstalls.length > 0 ? ownStamp(job) : sharedFacts(job),
+    settings,
+    contents([...lockFilesOf(project), ...stateFiles(project)]),
+    localFiles(project).map((file) => statOf(file)?.ctimeMs),
   ]);
 }
 
-/** The packages that must be in the job's node_modules, and are not. */
-export const absentPackages = ({ folder, dependencies }: InstallJob): string[] =>
-  [...dependencies.required.keys()].filter(
-    (name) => !isFile(manifestIn(path.join(folder, 'node_modules', name))),
-  );
+/** The required packages that node_modules lacks. */
+export const absentPackages = ({ project, required }: NpmDependencies): string[] =>
+  [...required.keys()].filter((name) => !installedFolder(project, project.folder, name));
 
-export function isInstalled(job: InstallJob): boolean {
-  const { stamp, isLocked } = readNote(recordFile(job.folder)) ?? {};
-  const mayDepart = job.readOnlyLock || job.keepsPins || job.noInstall;
-  return stamp === stampOf(job) && !!(isLocked || mayDepart) && absentPackages(job).length === 0;
+/** In words, how node_modules falls short of the ranges. */
+export function shortfalls({ project, required }: NpmDependencies): string[] {
+  return [...required].flatMap(([name, written]) => {
+    const folder = installedFolder(project, project.folder, name);
+    if (!folder) return `${name} is not installed`;
+    const version = String(readManifest(folder).version);
+    const range = unalias(name, written).wanted;
+    const fits = !isRange(range) || inRange(version, range) || range === '*';
+    return fits ? [] : `${name} is installed in version ${version}, not ${range}`;
+  });
 }
 
-export const forgetInstall = ({ folder }: InstallJob): void =>
-  rmSync(recordFile(folder), { force: true });
+/** A manager may delete the mark in node_modules, and a person this one. */
+const secondMark = (root: string): string => path.join(stateFolder(root), 'unfinished-install');
 
-/** `isLocked` says that the lock file has what was installed. */
-export function recordInstall(job: InstallJob, isLocked: boolean): void {
-  const record = { stamp: stampOf(job), isLocked, time: Date.now() };
-  writeIfChanged(recordFile(job.folder), JSON.stringify(record));
+export const hasFailed = ({ root, dependencies }: InstallJob): boolean =>
+  isFolder(failureMark(dependencies.project)) || isFile(secondMark(root));
+
+/** The stamps are kept by project, as several may share a workspace. */
+const stampsIn = (project: NpmProject) => readNote(recordFile(project)) ?? {};
+const keyOf = ({ root, dependencies }: InstallJob): string =>
+  path.relative(dependencies.project.installFolder, root);
+
+export const isInstalled = (job: InstallJob): boolean =>
+  stampsIn(job.dependencies.project)[keyOf(job)] === stampOf(job) &&
+  !hasFailed(job) &&
+  absentPackages(job.dependencies).length === 0;
+
+/** Runs an install, and records it if it succeeds. `work` gives the digest of the settings that it followed. */
+export async function recording(job: InstallJob, work: () => Promise<string>): Promise<void> {
+  const { project } = job.dependencies;
+  const { [keyOf(job)]: _, ...others } = stampsIn(project);
+  if (isFile(recordFile(project))) writeIfChanged(recordFile(project), JSON.stringify(others));
+  const stamp = stampOf(job, await work());
+  writeIfChanged(recordFile(project), JSON.stringify({ ...others, [keyOf(job)]: stamp }));
 }
 
-/** Differs for each install into the folder. */
-export const installStamp = (folder: string): string => digest(readNote(recordFile(folder)) ?? {});
+/** Starts afresh if an earlier install did not come to its end. */
+export function removeUntrusted(job: InstallJob): void {
+  if (!hasFailed(job)) return;
+  // The root comes last, as it has the mark.
+  for (const folder of job.dependencies.project.folders.toReversed())
+    rmSync(path.join(folder, 'node_modules'), { recursive: true, force: true });
+  rmSync(secondMark(job.root), { force: true });
+}
+
+/** Runs `work`, which changes node_modules. Unless `isHarmless` says so, a failure leaves it untrusted. */
+export async function changingPackages<T>(
+  { root, dependencies: { project } }: InstallJob,
+  work: () => Promise<T>,
+  isHarmless: (error: unknown) => boolean = () => false,
+): Promise<T> {
+  function removeMarks(): void {
+    rmSync(failureMark(project), { recursive: true, force: true });
+    rmSync(secondMark(root), { force: true });
+  }
+  writeIfChanged(secondMark(root), '');
+  markAsFailed(project);
+  try {
+    const result = await work();
+    removeMarks();
+    return result;
+  } catch (error) {
+    if (isHarmless(error)) removeMarks();
+    else markAgain(project);
+    throw error;
+  }
+}
+
+function markAgain(project: NpmProject): void {
+  try {
+    markAsFailed(project);
+  } catch {
+    // The disk is too full even for that.
+    rmSync(path.dirname(failureMark(project)), { recursive: true, force: true });
+  }
+}

@@ -8,15 +8,15 @@ import { dependencyFolder, installedVersion } from '@calmjs/core/internal/resolv
 import type * as Rsbuild from '@rsbuild/core';
 import { RSBUILD_VERSIONS } from '../rsbuild-version.js';
 import { stateFolder } from '../state.js';
-import type { InstallJob } from './install-job.js';
-import { installAside, isInstalledAside } from './npm/install-aside.js';
+import { installAside, isInstalledAside } from './aside.js';
+import type { InstallJob } from './job.js';
 
 export type Engine = typeof Rsbuild;
 
 const fetchedFolder = (root: string): string => path.join(stateFolder(root), 'engine');
 
 /** The folder of a package, as Node.js would find it from a file. */
-export function packageFolder(from: string, name: string): string | undefined {
+function packageFolder(from: string, name: string): string | undefined {
   const found = dependencyFolder(createRequire(from), name);
   return found && realPath(found);
 }

@@ -1,65 +1,117 @@
+// Decides whether a build needs an install, and where.
 import path from 'node:path';
-import type { Graph, Logger } from '@calmjs/core';
-import { isFile, isFolder, withLock } from '@calmjs/core/internal/files';
-import { ownFolder } from '@calmjs/core/internal/graph';
-import { manifestDeclarations, overrideFaults, warnOrFail } from '@calmjs/core/internal/manifest';
-import { normalizeName, readPyproject } from '@calmjs/core/internal/python';
-import { CONFIG_FILE, createStateFolder, linkFolder, stateFolder } from '../state.js';
-import { findDependencies, type NpmDependencies } from './declared/dependencies.js';
-import { linkedFolders, linkForEditors } from './editor-links.js';
-import { installedFolder, shortfalls } from './in-place.js';
-import { install, linkOwnInstalls } from './install.js';
-import { foldersInInstall, type InstallJob, type InstallOptions } from './install-job.js';
-import { isInstalled } from './install-record.js';
-import { LOCK_FILE } from './npm/lock-file.js';
-import { fetchRsbuild, findRsbuild, packageFolder } from './rsbuild.js';
+import { CalmjsError, type Graph, type Logger } from '@calmjs/core';
+import { isFile } from '@calmjs/core/internal/files';
+import { isProject } from '@calmjs/core/internal/graph';
+import { dependenciesIn, readManifest } from '@calmjs/core/internal/managers';
+import { createStateFolder, removePath, stateFolder } from '../state.js';
+import { type Adapters, findDependencies, type NpmDependencies } from './dependencies.js';
+import { exclusively, exclusivelyInWorkspace, foldersInInstall } from './exclusively.js';
+import { LEGACY_LOCK_FILE, recordFile } from './inputs.js';
+import { hasFailed, isInstalled, shortfalls } from './install-record.js';
+import type { InstallJob, InstallOptions } from './job.js';
+import { planFor } from './managed-lines.js';
+import { removePrivateTree } from './migrate/private-tree.js';
+import { refuseDoubtfulSources } from './refusals.js';
+import { fetchRsbuild, findRsbuild } from './rsbuild.js';
+import { inScratch, installInScratch, isInScratch } from './scratch.js';
+import { reportUnusedTools } from './unused-tools.js';
 
 export interface WorkspaceOptions extends InstallOptions {
-  /** Gets the line that says what was installed. */
-  readonly onInstall?: ((summary: string) => void) | undefined;
+  readonly adapters?: Adapters | undefined;
   /** Change nothing on disk. */
   readonly readOnly?: boolean | undefined;
+  /** Change neither package.json nor the lock file. What the project lacks is installed in a copy. */
+  readonly keepsProject?: boolean | undefined;
+  /** A folder away from the project for that copy. With it, even a finished install of the project is passed over. */
+  readonly scratch?: string | undefined;
 }
 
 /** A project with its npm packages in place. */
 export interface Workspace {
   readonly root: string;
-  /** The folder that holds the node_modules to build from. */
+  /** The folder from which npm packages are looked up, as Node.js would. */
   readonly npmDir: string;
   readonly dependencies: NpmDependencies;
+  /** False if it was opened read-only, and a package manager would have to run. */
+  readonly isInstalled: boolean;
 }
 
-const HOUR_MS = 3_600_000;
+const hasLegacyLock = ({ root }: InstallJob): boolean => isFile(path.join(root, LEGACY_LOCK_FILE));
 
-/** Runs `work` while no other calmjs installs or builds in this project. */
-export function exclusively<T>(root: string, log: Logger, work: () => Promise<T>): Promise<T> {
-  if (foldersInInstall().includes(root)) return work();
-  return withLock(path.join(createStateFolder(root), 'build'), work, {
-    patienceMs: HOUR_MS,
-    onWait: () => log.info('waiting for another build of this project'),
-  });
+function needsNoPackages(job: InstallJob): boolean {
+  const { project } = job.dependencies;
+  const isBare = (folder: string): boolean => dependenciesIn(readManifest(folder)).length === 0;
+  const hasLeftovers =
+    isFile(project.lockFile) && (job.isEdited || !!project.manager.unlockedNames?.(project).length);
+  return (
+    project.folders.length === 1 &&
+    isBare(project.folder) &&
+    planFor(job).changes.length === 0 &&
+    !hasLeftovers
+  );
 }
 
-function namedFolders({ frontends }: Graph, root: string, isStaged = false): Map<string, string> {
-  const folders = isStaged
-    ? linkedFolders(root)
-    : new Map(frontends.filter(({ name }) => name).map((item) => [item.name, item.path]));
-  // The engine's plugins import the engine, and expect the project to have it.
-  const engine = isFile(path.join(root, CONFIG_FILE)) ? findRsbuild(root) : undefined;
-  for (const name of engine ? ['@rsbuild/core', '@rspack/core'] : []) {
-    const folder = packageFolder(path.join(engine ?? '', 'index.js'), name);
-    if (folder) folders.set(name, folder);
+/** Whether somebody has filled node_modules without any lock file, so that it meets every range. */
+function isFilledByHand(job: InstallJob): boolean {
+  const { project, required } = job.dependencies;
+  const isOurs = [project.lockFile, recordFile(project)].some(isFile) || hasLegacyLock(job);
+  if (isOurs || job.locked || job.upgrade || job.isEdited || hasFailed(job)) return false;
+  return required.size > 0 && shortfalls(job.dependencies).length === 0;
+}
+
+const isInStep = (job: InstallJob): boolean =>
+  !job.upgrade && isInstalled(job) && planFor(job).changes.length === 0;
+
+/** The folder for a copy, if the project's own files are not to change. */
+function scratchFor(graph: Graph, root: string, options: WorkspaceOptions): string | undefined {
+  // Other packages that are built in a project's folder must not replace its managed lines.
+  const isOtherGraph = !graph.projectRoot && isProject(root);
+  const isCopied = options.keepsProject || isOtherGraph;
+  return options.scratch ?? (isCopied ? path.join(stateFolder(root), 'scratch') : undefined);
+}
+
+/** The folder to build from, or undefined if a package manager has to run first. */
+function readyFolder(job: InstallJob & WorkspaceOptions, scratch?: string): string | undefined {
+  const { folder, installFolder } = job.dependencies.project;
+  if (!job.scratch && isInStep(job)) return folder;
+  if (foldersInInstall().includes(installFolder)) return folder;
+  if (needsNoPackages(job) || isFilledByHand(job)) return folder;
+  return scratch && isInScratch(job, scratch) ? inScratch(scratch, folder) : undefined;
+}
+
+function useAsItIs(job: InstallJob): string {
+  if (hasFailed(job)) {
+    throw new CalmjsError('the last install failed, so node_modules may hold half packages', {
+      hint: 'Run calmjs build without --no-install.',
+    });
   }
-  return folders;
+  for (const shortfall of shortfalls(job.dependencies)) job.log.warn(shortfall);
+  return job.dependencies.project.folder;
 }
 
-/** Whether other packages are built in a project's folder. The lock file there is the project's. */
-async function isGuest(graph: Graph, root: string): Promise<boolean> {
-  const { projectRoot, named } = graph;
-  if (projectRoot || !isFile(path.join(root, LOCK_FILE)) || !isFolder(ownFolder(graph, root)))
-    return false;
-  const name = (await readPyproject(path.join(root, 'pyproject.toml'))).value('project', 'name');
-  return !named.some(({ distribution }) => distribution.key === normalizeName(String(name)));
+/** Installs what is not in place, and gives the folder to build from. The caller holds the project's lock. */
+export async function installIfNeeded(
+  graph: Graph,
+  job: InstallJob & WorkspaceOptions,
+): Promise<string> {
+  const { root, dependencies, log } = job;
+  const { project } = dependencies;
+  const scratch = scratchFor(graph, root, job);
+  const ready = readyFolder(job, scratch);
+  if (ready) return ready;
+  if (job.noInstall) return useAsItIs(job);
+  refuseDoubtfulSources(graph, job);
+  if (scratch) {
+    const count = await installInScratch(job, scratch);
+    job.onInstall?.(count);
+    return inScratch(scratch, project.folder);
+  }
+  const { install } = await import('./install.js');
+  const { summary } = await exclusivelyInWorkspace(project, log, () => install(job));
+  job.onInstall?.(summary);
+  reportUnusedTools(dependencies, log);
+  return project.folder;
 }
 
 export async function planInstall(
@@ -67,83 +119,49 @@ export async function planInstall(
   root: string,
   log: Logger,
   options: WorkspaceOptions,
-): Promise<InstallJob> {
-  const dependencies = await findDependencies(graph, root, options);
-  if (!options.readOnly && dependencies.ownInstalls.length === 0) {
-    const declarations = manifestDeclarations(graph, { workingDir: root });
-    warnOrFail(overrideFaults(dependencies.manifest, declarations, 'npm'), log);
-  }
+): Promise<InstallJob & WorkspaceOptions> {
+  const dependencies = await findDependencies(graph, root, options.adapters);
   return {
+    onInstall: (summary) => log.info(`installed ${summary}`),
     ...options,
-    noInstall: options.noInstall || options.readOnly,
-    readOnlyLock: options.readOnlyLock || (await isGuest(graph, root)),
     root,
-    folder: stateFolder(root),
     dependencies,
     log,
   };
 }
 
-/** Gives the folder to build from, and the line that says what was installed. */
-export async function installIfNeeded(
-  job: InstallJob,
-): Promise<{ npmDir: string; summary?: string | undefined }> {
-  const { root, folder, dependencies, log } = job;
-  if (job.noInstall && dependencies.ownInstalls.length > 0 && !isInstalled(job))
-    linkOwnInstalls(job);
-  const ready = await installedFolder(job);
-  const summary = ready ? undefined : await install(job);
-  const npmDir = ready ?? (dependencies.isEmpty ? root : folder);
-  if (job.noInstall) for (const shortfall of await shortfalls(npmDir, job)) log.warn(shortfall);
-  return { npmDir, summary };
-}
-
-export function linkBowerComponents(root: string, npmDir: string): void {
-  const bower = path.join(root, 'bower_components');
-  if (npmDir !== root && isFolder(bower)) linkFolder(path.join(npmDir, 'bower_components'), bower);
-}
-
-export function showToEditors(
-  graph: Graph,
-  { root, isStaged, log }: InstallJob,
-  npmDir: string,
-): void {
-  linkForEditors(root, npmDir, namedFolders(graph, root, isStaged), log);
-}
-
-/** Installs what is not in place. */
 export async function openWorkspace(
   graph: Graph,
-  root: string,
-  log: Logger,
-  options: WorkspaceOptions,
+  job: InstallJob & WorkspaceOptions,
 ): Promise<Workspace> {
-  const job = await planInstall(graph, root, log, options);
-  const { dependencies } = job;
-  const ready = await installedFolder(job);
-  if (options.readOnly) return { root, npmDir: ready ?? root, dependencies };
+  const { root, dependencies, log } = job;
+  const scratch = scratchFor(graph, root, job);
+  if (!job.readOnly && !job.scratch && !isInstalled(job)) removePrivateTree(root);
+  const ready = readyFolder(job, scratch);
+  if (job.readOnly)
+    return {
+      root,
+      npmDir: ready ?? dependencies.project.folder,
+      dependencies,
+      isInstalled: !!ready,
+    };
 
   async function installAll(): Promise<string> {
-    const { npmDir, summary } = await installIfNeeded(job);
-    const parts = summary ? [summary] : [];
     if (!job.noInstall && !findRsbuild(root)) {
       job.onInstallStart?.('the build engine');
       await fetchRsbuild(job);
-      parts.unshift('the build engine');
+      job.onInstall?.('the build engine');
     }
-    if (parts.length > 0) (options.onInstall ?? log.info.bind(log))(parts.join(' and '));
-    return npmDir;
+    return installIfNeeded(graph, job);
   }
   createStateFolder(root);
-  const isInPlace = ready && !job.noInstall && findRsbuild(root);
-  const npmDir = isInPlace ? ready : await exclusively(root, log, installAll);
-  linkBowerComponents(root, npmDir);
-  showToEditors(graph, job, npmDir);
-  return { root, npmDir, dependencies };
+  const npmDir = ready && findRsbuild(root) ? ready : await exclusively(root, log, installAll);
+  // With no npm package left, it has no version to hand over.
+  if (!scratch && !job.noInstall && hasLegacyLock(job))
+    removePath(path.join(root, LEGACY_LOCK_FILE));
+  return { root, npmDir, dependencies, isInstalled: true };
 }
 
 /** Whether a workspace that was opened read-only can be built from as it is. */
-export async function isReady({ root, dependencies }: Workspace, log: Logger): Promise<boolean> {
-  const job = { root, folder: stateFolder(root), dependencies, log, readOnlyLock: true };
-  return !!findRsbuild(root) && !!(await installedFolder(job));
-}
+export const isReady = ({ root, isInstalled }: Workspace): boolean =>
+  isInstalled && !!findRsbuild(root);

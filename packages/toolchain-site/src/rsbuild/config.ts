@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { realPath } from '@calmjs/core/internal/files';
-import { RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
+import { nodeModulesAbove, RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { raiseNativeStack } from '@calmjs/parse/internal/native-stack';
 import type { RsbuildConfig, RsbuildInstance, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { loadRsbuild } from '../install/index.js';
@@ -141,7 +141,7 @@ function swcOptions(site: Site): Rspack.SwcLoaderOptions {
 function defaults(site: Site): RsbuildConfig {
   const { tsconfig, custom } = site.settings;
   const isDev = site.mode === 'development';
-  const nodeModules = path.join(site.npmDir, 'node_modules');
+  const nodeModules = nodeModulesAbove(site.npmDir);
   const { extensions, mainFields, extensionAlias, aliasFields } = RESOLVE_OPTIONS;
   return {
     source: {
@@ -188,8 +188,8 @@ function defaults(site: Site): RsbuildConfig {
         module: {
           parser: { javascript: { importMeta: { url: false, dirname: false, filename: false } } },
         },
-        resolve: { extensionAlias, aliasFields, modules: ['node_modules', nodeModules] },
-        resolveLoader: { modules: [nodeModules, 'node_modules'] },
+        resolve: { extensionAlias, aliasFields, modules: ['node_modules', ...nodeModules] },
+        resolveLoader: { modules: [...nodeModules, 'node_modules'] },
       },
     },
   };

@@ -1,6 +1,11 @@
 import path from 'node:path';
 import { isFile, isInside, listFolder, nearestAmong, toPosix } from '@calmjs/core/internal/files';
-import { installedVersion, type PythonFiles } from '@calmjs/core/internal/resolve';
+import {
+  installedVersion,
+  nodeModulesAbove,
+  type PythonFiles,
+} from '@calmjs/core/internal/resolve';
+import type { Workspace } from '../install/index.js';
 import {
   createStateFolder,
   linkFolder,
@@ -39,17 +44,26 @@ export interface OwnedFolder {
  */
 export class PackageLinks {
   readonly folder: string;
+  private readonly root: string;
   /** Real folders by link, and the other way round. */
   readonly #targets = new Map<string, string>();
   readonly #anchors = new Map<string, string>();
   readonly #placed = new Map<string, string>();
+  /** The node_modules folders to which the way from the project is the same in every checkout. */
+  readonly #installed: readonly string[];
 
   constructor(
-    private readonly root: string,
+    private readonly workspace: Workspace,
     private readonly pythonFiles: PythonFiles,
     private readonly folders: () => readonly OwnedFolder[],
   ) {
+    const { root, npmDir, dependencies } = workspace;
+    const { installFolder } = dependencies.project;
+    this.root = root;
     this.folder = path.join(stateFolder(root), 'packages');
+    const isScratch = !isInside(installFolder, npmDir) || isInside(stateFolder(root), npmDir);
+    const above = isScratch ? [] : nodeModulesAbove(npmDir);
+    this.#installed = above.filter((folder) => isInside(installFolder, folder));
   }
 
   /** Before Rsbuild starts. A build that is skipped needs no links. */
@@ -59,6 +73,8 @@ export class PackageLinks {
     createStateFolder(root);
     // Or the project's own package.json would decide what kind of module a package's file is.
     writeIfChanged(path.join(this.folder, 'package.json'), '{}\n');
+    // A scratch copy lies anywhere.
+    if (this.#installed.length === 0) this.#add(this.workspace.npmDir, '_scratch');
     const project = graph.projectRoot && graph.name;
     for (const { path: folder, owner } of this.folders()) {
       if (owner === project && isInside(root, folder)) continue;
@@ -115,10 +131,7 @@ export class PackageLinks {
   /** The path at which Rspack is shown a real file or folder. */
   place(file: string): string {
     let placed = this.#placed.get(file) ?? this.#translate(file, this.#anchors);
-    const isOwn = [
-      path.join(this.root, 'node_modules'),
-      path.join(stateFolder(this.root), 'node_modules'),
-    ].some((folder) => isInside(folder, file));
+    const isOwn = this.#installed.some((folder) => isInside(folder, file));
     if (!placed && !isOwn) {
       this.#adoptPython(file);
       if (!nearestAmong(this.#anchors, file)) this.#adoptNpm(file);

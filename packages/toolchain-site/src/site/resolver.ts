@@ -12,11 +12,11 @@ import {
   isPythonName,
   isRelative,
   nodeModulesAbove,
+  npmPackageFolder,
   type RequestKind,
   readInput,
 } from '@calmjs/core/internal/resolve';
 import { openStylesheets, type Stylesheets } from '@calmjs/toolchain-sass/internal';
-import { withoutEditorCopy } from '../install/index.js';
 import { CONFIG_FILE } from '../state.js';
 import type { Site } from './site.js';
 import { mirroredName, mirrorOf } from './static-mirror.js';
@@ -133,8 +133,9 @@ export class SiteResolver {
     return (settings.tsconfig?.placesOf(request) ?? []).flatMap((place) => {
       if (this.#onlyRepeats(request, place)) return [];
       // Its author expects the npm packages beside a package.json.
-      const inNpm = isInside(root, place) && /[\\/]node_modules[\\/].*/s.exec(place)?.[0];
-      return inNpm ? [npmDir + inNpm, place] : [place];
+      const inNpm = isInside(root, place) && /[\\/]node_modules[\\/](.*)/s.exec(place)?.[1];
+      if (!inNpm) return [place];
+      return [...nodeModulesAbove(npmDir).map((folder) => path.join(folder, inNpm)), place];
     });
   }
 
@@ -164,7 +165,7 @@ export class SiteResolver {
       ...this.#mapped(request),
       ...this.#mapped(path.posix.join(request, '_')).map(path.dirname),
     ];
-    return [...mapped, ...named, path.join(npmDir, 'node_modules', request)].find(isFolder);
+    return [...mapped, ...named, npmPackageFolder(npmDir, request)].find(isFolder);
   }
 
   #mappedScript(request: string, importer: string, style: ImportStyle): Resolution | undefined {
@@ -199,7 +200,7 @@ export class SiteResolver {
       isRelative(request) && mirroredName(this.site.root, path.resolve(importer, '..', request));
     const found = this.#script(mirrored || request, importer, style);
     if (found.kind !== 'file') return found;
-    const file = this.overridden(withoutEditorCopy(this.site, found.file), importer);
+    const file = this.overridden(found.file, importer);
     if (file === found.file) return found;
     const source =
       found.source?.kind === 'resource' ? { ...found.source, file, content: undefined } : undefined;

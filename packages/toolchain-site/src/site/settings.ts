@@ -14,6 +14,7 @@ import { raiseNativeStack } from '@calmjs/parse/internal/native-stack';
 import type { RsbuildConfig } from '@rsbuild/core';
 import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
 import { parse as parseLeniently } from 'jsonc-parser';
+import { exposeToConfigFiles, type Workspace } from '../install/index.js';
 import { CONFIG_FILE, digest } from '../state.js';
 import { envFilesIn, readPublicVariables } from './env-files.js';
 import type { SiteChoices } from './site.js';
@@ -123,11 +124,12 @@ const foldersUpTo = (root: string, folder: string): string[] =>
     : [folder, ...foldersUpTo(root, isInside(root, folder) ? path.dirname(folder) : root)];
 
 export async function readSettings(
-  root: string,
+  workspace: Workspace,
   frontendDir: string,
   packageFolders: readonly string[],
   { mode, entries, outDir }: Pick<SiteChoices, 'mode' | 'entries' | 'outDir'>,
 ): Promise<Settings> {
+  const { root } = workspace;
   const folders = foldersUpTo(root, frontendDir);
   const inFolders = (...names: string[]): string[] =>
     folders.flatMap((folder) => names.map((name) => path.join(folder, name)));
@@ -153,6 +155,7 @@ export async function readSettings(
   const ofPackages = await readPackageTsconfigs(packageFolders);
   // `calmjs dev` loads them again, and a query in the address does not renew CommonJS.
   for (const file of scripts) delete createRequire(file).cache[realPath(file)];
+  exposeToConfigFiles(workspace, scripts.filter(isFile));
   const custom = await importCustom(configFile, digest(texts), mode);
 
   // A bundle goes into a wheel, which must not depend on its builder's files.

@@ -95,7 +95,7 @@ export async function resolveSite(
   const { graph, log } = context;
   const { root, npmDir, dependencies } = workspace;
   refuseCharacters(root, '?', 'Rspack');
-  const installed = { ...context, workingDir: npmDir };
+  const installed = { ...context, workingDir: npmDir, projectDir: root };
   const scripts = collected ?? (await takeInventory(installed, 'script'));
   // One record of what has been looked up.
   const styles = { ...(await takeInventory(installed, 'style')), pythonFiles: scripts.pythonFiles };
@@ -112,11 +112,11 @@ export async function resolveSite(
     (language) => !language.package || dependencies.required.has(language.package),
   );
   const others = graph.frontends.flatMap((item) => (item.owner === graph.name ? [] : item.path));
-  const settings = await readSettings(root, ownFolder(graph, root), others, choices);
+  const settings = await readSettings(workspace, ownFolder(graph, root), others, choices);
   const jsx = findJsxLibraries(graph, root, languages, settings.tsconfig, overrides);
   const entries = markServerIslands(overridden, graph.settings?.ssr ?? [], { jsx, languages });
   const onServer = serverIslands({ entries }).map(({ file }) => file);
-  const links = new PackageLinks(root, scripts.pythonFiles, () =>
+  const links = new PackageLinks(workspace, scripts.pythonFiles, () =>
     ownedFolders(graph, [scripts, styles]),
   );
   const key = digest([
@@ -126,7 +126,7 @@ export async function resolveSite(
       choices.mode,
       choices.sourceMap ?? false,
     ],
-    [root, npmDir, dependencies.manifest, settings.key, jsx, onServer],
+    [root, npmDir, [...dependencies.required], settings.key, jsx, onServer],
     // pnpm leaves the old version in place and moves a link, which Rspack's cache does not notice.
     takeSnapshot(installInputs(workspace).installed),
     [

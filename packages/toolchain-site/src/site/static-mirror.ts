@@ -1,11 +1,10 @@
-// Editors and Rspack's search of a folder want one real folder for a name. The state folder gets
-// the trees of `@static/` and `@py/` for them, made of links.
-import { copyFileSync, lstatSync, mkdirSync, symlinkSync } from 'node:fs';
+// Rspack's search of a folder wants one real folder for a name. The state folder gets the trees of
+// `@static/` and `@py/` for it, made of links.
+import { copyFileSync, mkdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { isFile, isFolder, isInside, listFolder, toPosix } from '@calmjs/core/internal/files';
 import { PY_PREFIX, type PythonFiles, STATIC_PREFIX } from '@calmjs/core/internal/resolve';
-import { linkFolder, linkTarget, removePath, stateFolder, writeIfChanged } from '../state.js';
-import type { Site } from './site.js';
+import { linkFolder, linkTarget, removePath, stateFolder } from '../state.js';
 
 /** A real file or folder, and the way to it from the folder that is being mirrored. */
 interface Mount {
@@ -23,13 +22,8 @@ function linkFile(link: string, target: string): void {
   else symlinkSync(path.relative(path.dirname(link), target), link);
 }
 
-/**
- * Goes down only where several folders are merged, and touches nothing that is right already.
- *
- * The top folders are linked into node_modules, and `npm install` empties the node_modules of any
- * folder that it finds there. So those are always ours, and have none.
- */
-function mirror(folder: string, mounts: readonly Mount[], depth = 0): void {
+/** Goes down only where several folders are merged, and touches nothing that is right already. */
+function mirror(folder: string, mounts: readonly Mount[]): void {
   if (linkTarget(folder) || isFile(folder)) removePath(folder);
   mkdirSync(folder, { recursive: true });
   const children = new Map<string, Mount[]>();
@@ -42,14 +36,13 @@ function mirror(folder: string, mounts: readonly Mount[], depth = 0): void {
       for (const { name } of listFolder(target))
         if (!name.startsWith('.')) add(name, { way: [], target: path.join(target, name) });
   }
-  if (depth === 1) children.delete('node_modules');
   for (const { name } of listFolder(folder))
     if (!children.has(name)) removePath(path.join(folder, name));
   for (const [name, all] of children) {
     const [place, [{ way, target }]] = [path.join(folder, name), all as [Mount]];
     if (way.length === 0 && !isFolder(target)) linkFile(place, target);
-    else if (way.length === 0 && all.length === 1 && depth > 0) linkFolder(place, target);
-    else mirror(place, all, depth + 1);
+    else if (way.length === 0 && all.length === 1) linkFolder(place, target);
+    else mirror(place, all);
   }
 }
 
@@ -63,25 +56,6 @@ export function mirrorOf(root: string, pythonFiles: PythonFiles, name: string): 
         .map((item) => ({ way: item.name.split('/'), target: item.folder }));
   mirror(path.resolve(mirrorFolder(root), isStatic ? STATIC_PREFIX : PY_PREFIX), mounts);
   return path.resolve(mirrorFolder(root), name);
-}
-
-/** Editors look in the project's node_modules. It gets a link for each first part of a name that is free there. */
-export function showToEditors({ root, scripts, dependencies }: Site, prefix: string): void {
-  const [tree, shown] = [
-    mirrorOf(root, scripts.pythonFiles, prefix),
-    path.join(root, 'node_modules'),
-  ];
-  if (!isFolder(shown)) writeIfChanged(path.join(shown, '.gitignore'), '*\n');
-  mkdirSync(path.join(shown, prefix), { recursive: true });
-  const names = [tree, path.join(shown, prefix)].flatMap(listFolder).map(({ name }) => name);
-  for (const name of new Set(names)) {
-    const [link, target] = [path.join(shown, prefix, name), path.join(tree, name)];
-    if (lstatSync(link, { throwIfNoEntry: false }) && linkTarget(link) !== target) continue;
-    if (dependencies.required.has(prefix + name)) removePath(link);
-    else if (isFolder(target)) linkFolder(link, target);
-    else if (isFile(target)) linkFile(link, target);
-    else removePath(link);
-  }
 }
 
 /** The name that a path in the mirror stands for. */

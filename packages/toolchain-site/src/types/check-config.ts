@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { isFolder } from '@calmjs/core/internal/files';
+import { npmPackageFolder } from '@calmjs/core/internal/resolve';
 import { parseTsconfig } from 'get-tsconfig';
 import type { Site } from '../site/site.js';
 import { editorConfigFile } from '../site/tsconfig.js';
@@ -35,7 +36,7 @@ export function writeCheckConfig(site: Site, major: number, toolsFolder: string)
     names.map((name) => path.resolve(editorConfigFile(root), '..', name));
   // Vite's client types stand for what calmjs now gives, and Vite itself may be gone.
   const isThere = (name: string): boolean =>
-    name !== 'vite/client' || isFolder(path.join(npmDir, 'node_modules/vite'));
+    name !== 'vite/client' || isFolder(npmPackageFolder(npmDir, 'vite'));
   const content = {
     extends: [editorConfigFile(root), ...(tsconfig ? [tsconfig.file] : [])],
     compilerOptions: {

@@ -2,11 +2,11 @@
 import path from 'node:path';
 import { isFile, isFolder, isInside } from '@calmjs/core/internal/files';
 import { FRONTEND_GROUP } from '@calmjs/core/internal/python';
-import { editorPaths, PythonFiles } from '@calmjs/core/internal/resolve';
+import { editorPaths, nodeModulesAbove, PythonFiles } from '@calmjs/core/internal/resolve';
 import { foldersElsewhere, projectFolders, scriptsElsewhere } from '../site/project-folders.js';
 import type { Site } from '../site/site.js';
 import { editorConfigFile } from '../site/tsconfig.js';
-import { createStateFolder, stateFolder, writeIfChanged } from '../state.js';
+import { createStateFolder, linkFolder, removePath, writeIfChanged } from '../state.js';
 import { declarationsFor } from './declarations.js';
 import { TYPED_ENDINGS, wayFrom } from './typed-files.js';
 
@@ -35,6 +35,24 @@ const OPTIONS = {
   skipLibCheck: true,
 };
 
+const namesFolder = (root: string): string =>
+  path.join(path.dirname(editorConfigFile(root)), 'names');
+
+/** TypeScript looks for npm packages above a file, and the project's may be in its front-end folder. */
+function npmPaths(site: Site): [string, string[]][] {
+  const { root, graph, npmDir } = site;
+  const link = path.join(path.dirname(editorConfigFile(root)), 'node_modules');
+  const modules = nodeModulesAbove(npmDir).find(isFolder);
+  if (!modules || isInside(path.dirname(modules), root)) {
+    removePath(link);
+    return [];
+  }
+  linkFolder(link, modules);
+  const sources = [...projectFolders(graph), ...scriptsElsewhere(graph)];
+  if (sources.every((source) => isInside(path.dirname(modules), source))) return [];
+  return [['*', [path.join(modules, '@types/*'), path.join(modules, '*')]]];
+}
+
 function namesIn(site: Site): Map<string, readonly string[]> {
   const { root, graph, scripts, settings } = site;
   const paths = new Map<string, readonly string[]>(editorPaths(new PythonFiles(graph)));
@@ -47,8 +65,9 @@ function namesIn(site: Site): Map<string, readonly string[]> {
   for (const { name, path: place } of scripts.vendored) addFolder(name, place);
   for (const { name, path: folder, owner } of graph.frontends.filter((item) => item.name)) {
     // From behind its link, a package finds the site's npm packages wherever Python has put it.
-    const link = path.join(stateFolder(root), 'names', name);
-    addFolder(name, owner === graph.name || !isFolder(link) ? folder : link);
+    const link = path.join(namesFolder(root), name);
+    linkFolder(link, folder);
+    addFolder(name, owner === graph.name ? folder : link);
   }
   for (const [name, target] of Object.entries(settings.custom.resolve?.alias ?? {})) {
     if (typeof target === 'string' && (path.isAbsolute(target) || target.startsWith('.')))
@@ -65,8 +84,8 @@ export function editorConfigOf(site: Site): EditorConfig {
     .filter((folder) => [...overrides.values()].some((file) => isInside(folder, file)));
   return {
     declared: new Set(dependencies.required.keys()),
-    paths: namesIn(site),
-    rootDirs: overriding.length > 0 ? [...overriding, path.join(stateFolder(root), 'names')] : [],
+    paths: new Map([...namesIn(site), ...npmPaths(site)]),
+    rootDirs: overriding.length > 0 ? [...overriding, namesFolder(root)] : [],
     folders,
     elsewhere: [
       ...scriptsElsewhere(graph),

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
 import re
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -119,15 +117,7 @@ def _build_with_toolchains(
 
 def _build_bundles(stage: Stage, metadata: Path, artifacts: dict[str, str]) -> list[BundledPackage]:
     """This builder installs for itself, and reads the project's settings where they are."""
-    root = stage.project.root
-    # It gets links for editors. Beside a package, setuptools would take it for a second one.
-    is_flat = any((root / name.split("/")[0]).is_dir() for name in stage.sources)
-    is_in_the_way = is_flat and not os.path.lexists(root / "node_modules")
-    try:
-        return _build(stage, metadata, artifacts, root)
-    finally:
-        if is_in_the_way:
-            shutil.rmtree(root / "node_modules", ignore_errors=True)
+    return _build(stage, metadata, artifacts, stage.project.root)
 
 
 def _refuse_overlap(metadata: Path) -> None:

@@ -91,9 +91,11 @@ class Stage:
     def run(self, *arguments: str) -> str:
         """Runs a command on the project, passes its messages on, and gives its output."""
         installs = str(int(self.project.declarations.may_install))
+        scratch = str(self.site.parent / "calmjs-bundle-npm")
+        variables = {"CALMJS_NPM_INSTALL": installs, "CALMJS_SCRATCH": scratch}
         result = subprocess.run(
             [*self.launcher.command, *arguments, self.project.name],
-            env={**self.launcher.environment, "CALMJS_NPM_INSTALL": installs, "CALMJS_STAGED": "1"},
+            env={**self.launcher.environment, **variables},
             cwd=self.project.root,
             stdin=subprocess.DEVNULL,
             capture_output=True,

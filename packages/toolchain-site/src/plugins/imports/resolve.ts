@@ -5,13 +5,12 @@ import { errorMessage, isUserError } from '@calmjs/core/internal/base';
 import { refuseCharacters } from '@calmjs/core/internal/build';
 import { isInside, nearestAmong } from '@calmjs/core/internal/files';
 import { filesUnder, isStylesheet } from '@calmjs/core/internal/registry';
-import { isRelative, PY_PREFIX, STATIC_PREFIX, splitLoaders } from '@calmjs/core/internal/resolve';
+import { isRelative, splitLoaders } from '@calmjs/core/internal/resolve';
 import { builtInLoader, findLoader } from '@calmjs/toolchain-webpack/loaders';
 import type { RsbuildPlugins } from '@rsbuild/core';
 import { type CompilationState, forgetState, stateOf } from '../../site/compilation-state.js';
 import type { ImportStyle } from '../../site/resolver.js';
 import type { Site } from '../../site/site.js';
-import { showToEditors } from '../../site/static-mirror.js';
 import { digest } from '../../state.js';
 import { loaderFor, pack, unpack, writtenIn } from '../loader.js';
 import { rspackPlugin, rulesPlugin } from '../plugin.js';
@@ -153,28 +152,12 @@ function route(site: Site, state: CompilationState, asked: Asked): string {
     : throughLoaders(site, state, target, isApplied ? [] : loaders, found);
 }
 
-/** Once the sources have used a prefix. A widget's bundle has no output folder, and no project to show it in. */
-function showUsedTrees(site: Site, shown: Set<string>): void {
-  const names = site.outDir ? [...site.scripts.pythonFiles.answers.keys()] : [];
-  for (const prefix of [STATIC_PREFIX, PY_PREFIX]) {
-    if (shown.has(prefix) || !names.some((name) => name.startsWith(prefix))) continue;
-    shown.add(prefix);
-    try {
-      showToEditors(site, prefix);
-    } catch (error) {
-      site.log.warn(`editors may not find the files of ${prefix}: ${errorMessage(error)}`);
-    }
-  }
-}
-
 /** Answers Rspack's requests with the site's resolver: Python packages' names, aliases and overrides. */
 export const pluginResolve = (site: Site): RsbuildPlugins => [
   rspackPlugin('resolve', (compiler) => {
     const { links } = site;
     const plain = plainFolders(site);
     compiler.hooks.thisCompilation.tap('calmjs', () => forgetState(compiler));
-    const shown = new Set<string>();
-    compiler.hooks.afterCompile.tap('calmjs', () => showUsedTrees(site, shown));
     // The folder that an import() template searches.
     compiler.hooks.contextModuleFactory.tap('calmjs', (factory) => {
       factory.hooks.beforeResolve.tap('calmjs', (data) => {

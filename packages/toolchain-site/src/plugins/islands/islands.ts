@@ -1,7 +1,7 @@
 // An island is an entry of Rspack's that exports a function to mount its component.
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { installedVersion, isScript } from '@calmjs/core/internal/resolve';
+import { installedVersion, isScript, npmPackageFolder } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import hotIslands from '#client/islands/hot';
 import islandLoader from '#client/islands/loader';
@@ -41,7 +41,7 @@ async function refuseWithoutDefault({ file, text, extension }: SourceFile): Prom
 async function refuseUnmetNeeds({ site, file }: SourceFile, { name, island }: SiteLanguage) {
   const { default: semver } = await import('semver');
   for (const [needed, range] of Object.entries(island?.needs ?? {})) {
-    const version = installedVersion(path.join(site.npmDir, 'node_modules', needed));
+    const version = installedVersion(npmPackageFolder(site.npmDir, needed));
     if (version && semver.satisfies(version, range, { includePrerelease: true })) continue;
     const found = version ? `, not ${version}` : '';
     throw new CalmjsError(`${file}: an island in ${name} needs ${needed} ${range}${found}`, {

@@ -1,0 +1,38 @@
+import path from 'node:path';
+import type { PackageManager } from './manager.js';
+import { inManifest, manifestIn, patchesIn, readManifest } from './package-json.js';
+
+export const BUN: PackageManager = {
+  name: 'bun',
+  howToGet: 'Run npm install --global bun.',
+  lockFiles: ['bun.lock', 'bun.lockb'],
+  newLockFile: 'bun.lock',
+  overrideField: 'overrides',
+  stateFiles: [],
+  settingFiles: ({ installFolder }) => [
+    ...['.npmrc', 'bunfig.toml'].map((name) => path.join(installFolder, name)),
+    ...patchesIn(installFolder, readManifest(installFolder)),
+  ],
+  driver(_, { installFolder }) {
+    const trusted = [readManifest(installFolder).trustedDependencies ?? []].flat();
+    return {
+      install: ['install'],
+      frozen: () => [['install', '--frozen-lockfile']],
+      outOfDate: /lockfile is frozen/,
+      upgrade: (names) => ['update', ...names, '--recursive', '--no-cache'],
+      add: (specs) => ['add', ...specs],
+      lockOnly: ['--lockfile-only', '--ignore-scripts'],
+      plainInstall: (mode) => ['install', ...(mode === 'production' ? ['--production'] : [])],
+      approvalNotice: /^(Blocked \d+ postinstall.*)/,
+      memberRange: 'workspace:^',
+      settings: {
+        overrides: inManifest(installFolder, 'overrides', 'resolutions'),
+        patchedDependencies: inManifest(installFolder, 'patchedDependencies'),
+        allowScripts: {
+          place: `the list "trustedDependencies" in ${manifestIn(installFolder)}`,
+          tables: [Object.fromEntries(trusted.map((name) => [String(name), true]))],
+        },
+      },
+    };
+  },
+};

@@ -1,0 +1,147 @@
+// A setting that lies where the package manager does not look is refused, with the place to move it to.
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { CalmjsError, type JsonObject } from '@calmjs/core';
+import {
+  isFile,
+  isInside,
+  lineOfValue,
+  readText,
+  readTextIfAny,
+} from '@calmjs/core/internal/files';
+import {
+  type Driver,
+  manifestIn,
+  readApprovals,
+  type SettingKind,
+  tableAt,
+} from '@calmjs/core/internal/managers';
+import {
+  COPIES_KEY,
+  PACKAGE_SECTIONS,
+  ruleSubjects,
+  sectionOf,
+} from '@calmjs/core/internal/manifest';
+import type { ManifestFile, NpmDependencies } from './dependencies.js';
+import { npmrcFiles } from './inputs.js';
+
+/** The fields of a package.json that change what is installed, by their kind. */
+const FIELDS: Readonly<Record<string, SettingKind>> = {
+  overrides: 'overrides',
+  resolutions: 'overrides',
+  'pnpm.overrides': 'overrides',
+  patchedDependencies: 'patchedDependencies',
+  'pnpm.patchedDependencies': 'patchedDependencies',
+  packageExtensions: 'packageExtensions',
+  'pnpm.packageExtensions': 'packageExtensions',
+  allowScripts: 'allowScripts',
+};
+
+export const INSTALL_FIELDS = [...Object.keys(FIELDS), 'pnpm'];
+
+function refuseField(file: string, keys: string[], problem: string, hint: string): never {
+  const line = lineOfValue(readText(file), keys);
+  throw new CalmjsError(`${file}:${line}: "${keys.join('.')}" ${problem}`, { hint });
+}
+
+/** The packages that a table is about. */
+function subjectsOf(kind: SettingKind, table: JsonObject): string[] {
+  // A manager that asks for approval runs no script unasked, so a denial needs no counterpart.
+  const entries = Object.entries(table).filter(([, value]) => value !== false);
+  return kind === 'overrides'
+    ? ruleSubjects(table)
+    : entries.map(([key]) => key.replace(/(?!^)@.*/, ''));
+}
+
+function refuseFields({ file, content, isOwn }: ManifestFile, driver: Driver, name: string): void {
+  for (const [field, kind] of Object.entries(FIELDS)) {
+    // A Python package cannot approve a script for the project.
+    if (kind === 'allowScripts' && !isOwn) continue;
+    const setting = driver.settings[kind];
+    const table = tableAt(content, field);
+    const known = (setting?.tables ?? []).flatMap((other) =>
+      kind === 'allowScripts' ? ruleSubjects(other) : subjectsOf(kind, other),
+    );
+    const copies = ruleSubjects(sectionOf(sectionOf(content, COPIES_KEY), field));
+    const ignored = subjectsOf(kind, table).filter((item) => ![...known, ...copies].includes(item));
+    if (ignored.length === 0) continue;
+    const hint = setting
+      ? `${isOwn ? 'Move' : 'Copy'} it to ${setting.place}.`
+      : `${name} has no such setting. npm 12 and pnpm have one.`;
+    const problem = `has a rule for ${ignored.join(', ')} that ${name} does not read there`;
+    refuseField(file, field.split('.'), problem, hint);
+  }
+}
+
+/** A `null` removes what a Python package asks for, and is nothing that a manager can read. */
+function refuseRemovals({ project, packageFolders }: NpmDependencies, content: JsonObject): void {
+  const other = packageFolders.find((folder) => folder !== project.folder) ?? 'a front-end folder';
+  for (const section of PACKAGE_SECTIONS) {
+    for (const [name, range] of Object.entries(sectionOf(content, section))) {
+      if (range !== null) continue;
+      const problem = `is null, which ${project.manager.name} cannot read`;
+      const hint = `Move the line to a package.json in ${other}.`;
+      refuseField(manifestIn(project.folder), [section, name], problem, hint);
+    }
+  }
+}
+
+async function readNpmrc(file: string): Promise<Record<string, unknown>> {
+  if (!isFile(file)) return {};
+  const { default: ini } = await import('ini');
+  return ini.parse(readTextIfAny(file));
+}
+
+async function refuseUnreadNpmrc(dependencies: NpmDependencies, driver: Driver): Promise<void> {
+  const { installFolder, manager } = dependencies.project;
+  const target = path.join(installFolder, '.npmrc');
+  for (const file of npmrcFiles(dependencies).filter(isFile)) {
+    if (driver.readsNpmrcAbove && isInside(path.dirname(file), installFolder)) continue;
+    const known = await readNpmrc(target);
+    const ignored = Object.keys(await readNpmrc(file)).filter((key) => !(key in known));
+    if (ignored.length === 0) continue;
+    throw new CalmjsError(
+      `${manager.name} runs in ${installFolder}, and does not read ${file}, which sets ${ignored.join(', ')}`,
+      { hint: `Move its settings to ${target}.` },
+    );
+  }
+}
+
+/** Yarn 2 and later read no .npmrc, and would ask the default registry for a private package. */
+async function refuseUnknownRegistries(dependencies: NpmDependencies, driver: Driver) {
+  const { project, managed } = dependencies;
+  const ofProject = [path.join(project.installFolder, '.npmrc'), ...npmrcFiles(dependencies)];
+  // The user's own file serves other projects too, so only what the managed lines need counts.
+  const scopes = [...managed.keys()].map((name) => `${name.split('/')[0]}:registry`);
+  const needed = managed.size > 0 ? ['registry', ...scopes] : [];
+  for (const file of new Set([...ofProject, path.join(homedir(), '.npmrc')])) {
+    const keys = Object.entries(await readNpmrc(file))
+      .filter(
+        ([key, url]) => /(^|:)registry$/.test(key) && !`${url}`.includes('registry.npmjs.org'),
+      )
+      .map(([key]) => key)
+      .filter((key) => ofProject.includes(file) || needed.includes(key));
+    const known = keys.length > 0 ? await driver.registryKeys?.() : [];
+    const ignored = keys.filter((key) => !known?.includes(key));
+    if (ignored.length === 0) continue;
+    throw new CalmjsError(`this Yarn does not read ${file}, which sets ${ignored.join(', ')}`, {
+      hint: `Set npmRegistryServer in ${path.join(project.installFolder, '.yarnrc.yml')}, under npmScopes for a scope.`,
+    });
+  }
+}
+
+export async function refuseMisplacedSettings(
+  dependencies: NpmDependencies,
+  driver: Driver,
+  major: number,
+): Promise<void> {
+  const { project, manifests } = dependencies;
+  if (driver.registryKeys) await refuseUnknownRegistries(dependencies, driver);
+  else await refuseUnreadNpmrc(dependencies, driver);
+  readApprovals(project.installFolder);
+  for (const manifest of manifests) {
+    if (manifest.file === manifestIn(project.folder))
+      refuseRemovals(dependencies, manifest.content);
+    refuseFields(manifest, driver, `${project.manager.name} ${major}`);
+  }
+}
