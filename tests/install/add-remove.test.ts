@@ -35,9 +35,14 @@ test('add and remove edit one line, and change nothing when they fail', async ({
   expect((await box.ok('add -D webpack@5 babel-loader@5')).stderr).toMatch(
     /installed for nothing.*calmjs remove babel-loader webpack\n/,
   );
-  expect((await box.ok('remove babel-loader webpack clock')).stderr).toContain('clock stays installed');
+  expect((await box.ok('remove babel-loader webpack clock')).stderr).toContain(
+    'clock stays installed',
+  );
   const lines = { dependencies: { clock: '^1' }, allowScripts: { slow: true } };
-  expect(box.json('frontend/package.json')).toEqual({ ...lines, calmjs: { managed: { clock: '^1' } } });
+  expect(box.json('frontend/package.json')).toEqual({
+    ...lines,
+    calmjs: { managed: { clock: '^1' } },
+  });
   await box.fails('remove clock', ['It is declared in', 'acme_ui']);
   await box.ok('add clock');
   expect(box.json('frontend/package.json')).toEqual(lines);
@@ -63,7 +68,9 @@ test('in a library, add edits the package.json that its wheel carries', async ({
   ]);
 });
 
-test('ESLint and Vitest run by npm run, and calmjs test leaves the tests of Vitest alone', async ({ box }) => {
+test('ESLint and Vitest run by npm run, and calmjs test leaves the tests of Vitest alone', async ({
+  box,
+}) => {
   const npm = await useManager(box, 'npm');
   library(box, 'ui', { 'package.json': { dependencies: { ms: '2.1.3' } } });
   project(

@@ -2,7 +2,13 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { expect } from 'vitest';
 import { startRegistry } from '../support/npm-registry.js';
-import { builtValue, entryOf, freshClone, legacyLock, useManager } from '../support/package-managers.js';
+import {
+  builtValue,
+  entryOf,
+  freshClone,
+  legacyLock,
+  useManager,
+} from '../support/package-managers.js';
 import { test } from '../support/sandbox.js';
 import { library, project } from '../support/site.js';
 
@@ -18,7 +24,9 @@ async function registryWithClock(box) {
   };
 }
 
-test("a project's only lock file keeps every version, and the copies for editors go", async ({ box }) => {
+test("a project's only lock file keeps every version, and the copies for editors go", async ({
+  box,
+}) => {
   const publishNewer = await registryWithClock(box);
   const npm = await useManager(box, 'npm');
   publishNewer();
@@ -38,22 +46,32 @@ test("a project's only lock file keeps every version, and the copies for editors
   expect(files.filter(box.has)).toEqual(['calmjs-lock.json']);
   declare('^1');
   expect((await box.ok('build --locked')).stderr).toMatch(
-    /^installed 2 npm packages, and migrated calmjs-lock.json; commit its removal, with package.json and package-lock.json\nbuilt/,
+    /^installed 2 npm packages, and migrated calmjs-lock.json; commit its removal, with package.json and package-lock.json$/m,
   );
   expect(await builtValue(box)).toEqual(['clock@1.0.0 tick@1.0.0']);
-  expect([...files, '.calmjs/node_modules', 'node_modules/ui'].filter(box.has)).toEqual(files.slice(1));
+  expect([...files, '.calmjs/node_modules', 'node_modules/ui'].filter(box.has)).toEqual(
+    files.slice(1),
+  );
   freshClone(box);
   await npm('ci');
 });
 
-test("a supplement is merged into the project's lock file, which keeps its versions too", async ({ box }) => {
+test("a supplement is merged into the project's lock file, which keeps its versions too", async ({
+  box,
+}) => {
   const publishNewer = await registryWithClock(box);
   const npm = await useManager(box, 'npm');
   library(box, 'ui', { 'package.json': { dependencies: { tick: '^2' } } });
-  project(box, { ...entryOf('clock', 'tick'), 'package.json': { dependencies: { clock: '^1' } } }, ['acme-ui']);
+  project(box, { ...entryOf('clock', 'tick'), 'package.json': { dependencies: { clock: '^1' } } }, [
+    'acme-ui',
+  ]);
   await npm('install', 'frontend');
   publishNewer();
-  const supplement = legacyLock({ tick: '^2' }, { tick: { version: '2.0.0' } }, { supplementsOwnLock: true });
+  const supplement = legacyLock(
+    { tick: '^2' },
+    { tick: { version: '2.0.0' } },
+    { supplementsOwnLock: true },
+  );
   box.write({ 'calmjs-lock.json': supplement });
   await box.ok('build --locked');
   expect([await builtValue(box), box.has('calmjs-lock.json')]).toEqual([

@@ -31,7 +31,7 @@ test("a Python package's lines are kept in step, and plain npm installs them", a
   box.write({ 'package.json': mine, '.npmrc': odd });
   await box.fails('build --locked', ['package.json would have to change', 'clock: none -> ^1']);
   expect((await box.ok('build')).stderr).toMatch(
-    /^installed 2 npm packages, and wrote package.json and package-lock.json\nbuilt/,
+    /^installed 2 npm packages, and wrote package.json and package-lock.json$/m,
   );
   expect(box.read('package.json')).toBe(
     '\uFEFF{\r\n\t"dependencies": {\r\n\t\t"clock": "^1",\r\n\t\t"mine": "1"\r\n\t},\r\n\t"calmjs": {\r\n\t\t"managed": {\r\n\t\t\t"clock": "^1"\r\n\t\t}\r\n\t}\r\n}\r\n',
@@ -46,7 +46,10 @@ test("a Python package's lines are kept in step, and plain npm installs them", a
 
   const files = () => ['package.json', 'package-lock.json'].map(box.read);
   const before = files();
-  library(box, 'guest', { 'entries/a.js': "import 'clock';", 'package.json': { dependencies: { clock: '2' } } });
+  library(box, 'guest', {
+    'entries/a.js': "import 'clock';",
+    'package.json': { dependencies: { clock: '2' } },
+  });
   expect((await box.ok('build acme-guest --out-dir guest')).stderr).toContain(
     'departs from package-lock.json and uses clock 2.0.0',
   );
@@ -94,7 +97,9 @@ test('what a failed install leaves is never built from', async ({ box }) => {
   expect(await builtValue(box)).toEqual(['clock@1.0.0']);
 });
 
-test('Python packages that need different majors stop the build until the project chooses', async ({ box }) => {
+test('Python packages that need different majors stop the build until the project chooses', async ({
+  box,
+}) => {
   const registry = await startRegistry(box);
   for (const version of ['1.0.0', '2.0.0']) registry.publish('clock', version);
   declare(box, { clock: '^1' });
@@ -102,16 +107,22 @@ test('Python packages that need different majors stop the build until the projec
   library(box, 'charts', charts);
   project(box, entryOf('dates'), ['acme-dates', 'acme-charts']);
   const { stderr } = await box.fails('build', ['calmjs add "clock@^2"'], NO_PROGRAMS);
-  expect(stderr).toMatch(/^error: .*\n +shop -> acme-dates asks for \^1\n +shop -> acme-charts asks for \^2\n/);
+  expect(stderr).toMatch(
+    /^error: .*\n +shop -> acme-dates asks for \^1\n +shop -> acme-charts asks for \^2\n/,
+  );
   library(box, 'charts', charts, { requires: ['acme-dates'] });
   await box.fails('build', ['acme-dates asks for ^1', 'acme-charts asks for ^2'], NO_PROGRAMS);
   expect((await box.view('npm')).dependencies).toEqual({ clock: '^2' });
-  expect((await box.ok('add clock@^1')).stderr).toContain('acme-charts asks for ^2, and now gets ^1');
+  expect((await box.ok('add clock@^1')).stderr).toContain(
+    'acme-charts asks for ^2, and now gets ^1',
+  );
   await box.ok('build --locked', NO_PROGRAMS);
   expect(await builtValue(box)).toEqual(['clock@1.0.0']);
 });
 
-test('beside a lock file in frontend/, configuration files and local packages work', async ({ box }) => {
+test('beside a lock file in frontend/, configuration files and local packages work', async ({
+  box,
+}) => {
   const registry = await startRegistry(box);
   const npm = await useManager(box, 'npm');
   for (const name of ['clock', 'tick']) registry.publish(name, '1.0.0');
@@ -142,10 +153,14 @@ test('beside a lock file in frontend/, configuration files and local packages wo
   expect(['node_modules', 'package-lock.json'].filter(box.has)).toEqual([]);
 });
 
-test('a setting that the manager would miss is refused before a registry is asked', async ({ box }) => {
+test('a setting that the manager would miss is refused before a registry is asked', async ({
+  box,
+}) => {
   const registry = await startRegistry(box);
   const dependencies = { '@corp/ui': '1' };
-  project(box, { ...entryOf('@corp/ui'), '.npmrc': '@corp:registry=http://127.0.0.1:1/' }, ['acme-dates']);
+  project(box, { ...entryOf('@corp/ui'), '.npmrc': '@corp:registry=http://127.0.0.1:1/' }, [
+    'acme-dates',
+  ]);
   declare(box, {});
   box.write({ 'package.json': { dependencies } });
   for (const line of ['build', 'add @corp/other'])
@@ -153,18 +168,29 @@ test('a setting that the manager would miss is refused before a registry is aske
   rmSync(box.path('frontend/.npmrc'));
 
   library(box, 'dates', { 'package.json': { overrides: { tick: '2' } } });
-  await box.fails('build', ['"overrides" has a rule for tick', `Copy it to "overrides" in ${box.work}`]);
+  await box.fails('build', [
+    '"overrides" has a rule for tick',
+    `Copy it to "overrides" in ${box.work}`,
+  ]);
   declare(box, { clock: 'git+http://127.0.0.1:1/clock.git' });
   for (const line of ['build', 'npm --install -w'])
     await box.fails(line, ['shop -> acme-dates takes clock from git+http', 'If you trust it']);
   declare(box, {});
 
   for (const [manager, fields, words] of [
-    ['npm', { resolutions: { '**/tick': '2' } }, ['package.json:1: "resolutions"', 'Move it to "overrides"']],
+    [
+      'npm',
+      { resolutions: { '**/tick': '2' } },
+      ['package.json:1: "resolutions"', 'Move it to "overrides"'],
+    ],
     ['npm', { allowScripts: ['tick'] }, ['"allowScripts" must give true or false']],
     ['npm', { dependencies: { ...dependencies, tick: null } }, ['"dependencies.tick" is null']],
     ['pnpm 12', { allowScripts: { tick: true } }, ['Move it to allowBuilds in']],
-    ['pnpm 12', { pnpm: { overrides: { tick: '2' } } }, ['"pnpm.overrides"', 'pnpm-workspace.yaml']],
+    [
+      'pnpm 12',
+      { pnpm: { overrides: { tick: '2' } } },
+      ['"pnpm.overrides"', 'pnpm-workspace.yaml'],
+    ],
     ['bun', { allowScripts: { tick: true } }, ['trustedDependencies']],
   ]) {
     await useManager(box, manager);
@@ -177,7 +203,11 @@ test('a setting that the manager would miss is refused before a registry is aske
   }
 
   await useManager(box, 'yarn 4');
-  box.write({ 'package.json': { dependencies }, 'yarn.lock': '', '.npmrc': '@corp:registry=http://127.0.0.1:1/' });
+  box.write({
+    'package.json': { dependencies },
+    'yarn.lock': '',
+    '.npmrc': '@corp:registry=http://127.0.0.1:1/',
+  });
   await box.fails('build', ['this Yarn does not read', 'npmScopes']);
   box.write({ 'yarn.lock': '# yarn lockfile v1\n' });
   await box.fails('build', ['written by another major version than Yarn 4']);

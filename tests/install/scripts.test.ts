@@ -5,7 +5,9 @@ import { editManifest, notingScripts, useManager } from '../support/package-mana
 import { test } from '../support/sandbox.js';
 import { library, project } from '../support/site.js';
 
-test('only the project approves a script, and only that of the package that it means', async ({ box }) => {
+test('only the project approves a script, and only that of the package that it means', async ({
+  box,
+}) => {
   const registry = await startRegistry(box);
   await useManager(box, 'npm 10');
   const { scripts, ran } = notingScripts(box);
@@ -33,30 +35,51 @@ test('only the project approves a script, and only that of the package that it m
   await box.fails('add mine', ['acme-ui takes folder from file:', 'may run its scripts']);
 });
 
-test.for(['npm 11', 'npm 12', 'yarn 1'])('the plain install of %s runs a script once it is approved', async (manager, { box }) => {
-  const registry = await startRegistry(box);
-  await useManager(box, manager);
-  const { scripts, ran } = notingScripts(box);
-  registry.publish('theirs', '1.0.0', scripts('theirs'));
-  box.install('lib', { npm: { theirs: '1' } });
-  box.env.YARN_REGISTRY = registry.origin;
-  const line = `${manager.split(' ')[0]} --install lib`;
-  expect((await box.ok(line)).stderr).toMatch(/theirs[\s\S]*allowScripts|allowScripts[\s\S]*theirs/);
-  expect(ran()).toEqual([]);
-  editManifest(box, (manifest) => Object.assign(manifest, { allowScripts: { theirs: true } }));
-  await box.ok(line);
-  expect(ran()).toEqual(['theirs']);
-});
+test.for(['npm 11', 'yarn 1'])(
+  'the plain install of %s runs a script once it is approved',
+  async (manager, { box }) => {
+    const registry = await startRegistry(box);
+    await useManager(box, manager);
+    const { scripts, ran } = notingScripts(box);
+    registry.publish('theirs', '1.0.0', scripts('theirs'));
+    box.install('lib', { npm: { theirs: '1' } });
+    box.env.YARN_REGISTRY = registry.origin;
+    const line = `${manager.split(' ')[0]} --install lib`;
+    expect((await box.ok(line)).stderr).toMatch(
+      /theirs[\s\S]*allowScripts|allowScripts[\s\S]*theirs/,
+    );
+    expect(ran()).toEqual([]);
+    editManifest(box, (manifest) => Object.assign(manifest, { allowScripts: { theirs: true } }));
+    await box.ok(line);
+    expect(ran()).toEqual(['theirs']);
+  },
+);
 
-test.for(['npm 12', 'pnpm 10', 'bun'])('what %s says of a waiting script is passed on', async (manager, { box }) => {
-  const registry = await startRegistry(box);
-  const run = await useManager(box, manager);
-  const { scripts, ran } = notingScripts(box);
-  registry.publish('clock', '1.0.0');
-  registry.publish('theirs', '1.0.0', scripts('theirs'));
-  project(box, {});
-  box.write({ 'package.json': { dependencies: { clock: '1' } }, '.npmrc': `registry=${registry.origin}` });
-  await run('install');
-  expect((await box.ok('add theirs@1')).stderr).toMatch(/^warning: \w+ says: [\s\S]*(theirs|untrusted)/m);
-  expect(ran()).toEqual([]);
-});
+test.for(['npm 12', 'pnpm 10', 'bun'])(
+  'what %s says of a waiting script is passed on, and an approval takes effect',
+  async (manager, { box }) => {
+    const registry = await startRegistry(box);
+    const run = await useManager(box, manager);
+    const { scripts, ran } = notingScripts(box);
+    registry.publish('clock', '1.0.0');
+    registry.publish('theirs', '1.0.0', scripts('theirs'));
+    project(box, {});
+    box.write({
+      'package.json': { dependencies: { clock: '1' } },
+      '.npmrc': `registry=${registry.origin}`,
+    });
+    await run('install');
+    expect((await box.ok('add theirs@1')).stderr).toMatch(
+      /^warning: \w+ says: [\s\S]*(theirs|untrusted)/m,
+    );
+    expect(ran()).toEqual([]);
+    const approval = {
+      'npm 12': { allowScripts: { theirs: true } },
+      'pnpm 10': { pnpm: { onlyBuiltDependencies: ['theirs'] } },
+      bun: { trustedDependencies: ['theirs'] },
+    };
+    editManifest(box, (manifest) => Object.assign(manifest, approval[manager]));
+    await box.ok('add theirs');
+    expect(ran()).toEqual(['theirs']);
+  },
+);

@@ -2,7 +2,6 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import querystring from 'node:querystring';
 import { CalmjsError } from '../base/errors.js';
-import { parseJsonObject } from '../files/json.js';
 import { foldersUpFrom } from '../files/paths.js';
 import { readTextIfAny } from '../files/text.js';
 import { sectionOf } from '../manifest/override-rules.js';
@@ -138,9 +137,9 @@ async function modernDriver(project: NpmProject): Promise<Driver> {
     memberRange: 'workspace:^',
     settings: { ...commonSettings(project), packageExtensions: extensions },
     async registryKeys() {
-      const scopes = parseJsonObject(await setting('npmScopes', '--json'), 'yarn config get');
+      const scopes = await setting('npmScopes', '--json');
       const hasOwnRegistry = !(await setting('npmRegistryServer')).includes('registry.yarnpkg.com');
-      const keys = Object.keys(scopes).map((scope) => `@${scope}:registry`);
+      const keys = Object.keys(scopes === 'undefined' ? {} : JSON.parse(scopes)).map((scope) => `@${scope}:registry`);
       return hasOwnRegistry ? ['registry', ...keys] : keys;
     },
   };

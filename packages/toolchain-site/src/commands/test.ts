@@ -16,8 +16,8 @@ import type { Site } from '../site/site.js';
 import { findTests } from '../site/test-files.js';
 import { digest, generatedFile, stateFolder } from '../state.js';
 import { showTypesToEditors } from '../types/index.js';
-import { withoutVitestFiles } from './vitest-files.js';
 import { installFor, type SiteOptions, siteIn, withAdvisedSite } from './open-site.js';
+import { withoutVitestFiles } from './vitest-files.js';
 
 export interface TestOptions extends SiteOptions {
   /** The absolute paths of files and folders. An empty list stands for all the project's tests. */
@@ -85,7 +85,11 @@ function takeFiles(compilation: Rspack.Compilation) {
 export async function compileTests(context: BuildContext, options: TestOptions) {
   const { graph, workingDir: root } = context;
   const since = Date.now();
-  const tests = withoutVitestFiles(findTests(graph, root, options.named), options.named, context.log);
+  const tests = withoutVitestFiles(
+    findTests(graph, root, options.named),
+    options.named,
+    context.log,
+  );
   const opened = await siteIn(context, await installFor(context, options), 'development');
   options.loadedCode?.refuseChanges(context, opened);
   await showTypesToEditors(opened);

@@ -1,6 +1,7 @@
 // What lets a build know, from a few files, that no package manager has to run.
 import { rmSync } from 'node:fs';
 import path from 'node:path';
+import type { JsonObject } from '@calmjs/core';
 import { isFile, isFolder, sha256OfFile, statOf } from '@calmjs/core/internal/files';
 import {
   failureMark,
@@ -9,7 +10,7 @@ import {
   type NpmProject,
   readManifest,
 } from '@calmjs/core/internal/managers';
-import { inRange, isRange, unalias } from '@calmjs/core/internal/manifest';
+import { inRange, isRange, sectionOf, unalias } from '@calmjs/core/internal/manifest';
 import { digest, readNote, stateFolder, writeIfChanged } from '../state.js';
 import type { NpmDependencies } from './dependencies.js';
 import {
@@ -73,7 +74,7 @@ export const hasFailed = ({ root, dependencies }: InstallJob): boolean =>
   isFolder(failureMark(dependencies.project)) || isFile(secondMark(root));
 
 /** The stamps are kept by project, as several may share a workspace. */
-const stampsIn = (project: NpmProject) => readNote(recordFile(project)) ?? {};
+const stampsIn = (project: NpmProject) => sectionOf(readNote(recordFile(project)) ?? {}, 'stamps');
 const keyOf = ({ root, dependencies }: InstallJob): string =>
   path.relative(dependencies.project.installFolder, root);
 
@@ -82,22 +83,27 @@ export const isInstalled = (job: InstallJob): boolean =>
   !hasFailed(job) &&
   absentPackages(job.dependencies).length === 0;
 
-/** Runs an install, and records it if it succeeds. `work` gives the digest of the settings that it followed. */
-export async function recording(job: InstallJob, work: () => Promise<string>): Promise<void> {
+/** Starts afresh if an earlier install did not come to its end, or went by other `approvals`. */
+export function removeUntrusted(job: InstallJob, approvals?: string): void {
   const { project } = job.dependencies;
-  const { [keyOf(job)]: _, ...others } = stampsIn(project);
-  if (isFile(recordFile(project))) writeIfChanged(recordFile(project), JSON.stringify(others));
-  const stamp = stampOf(job, await work());
-  writeIfChanged(recordFile(project), JSON.stringify({ ...others, [keyOf(job)]: stamp }));
-}
-
-/** Starts afresh if an earlier install did not come to its end. */
-export function removeUntrusted(job: InstallJob): void {
-  if (!hasFailed(job)) return;
+  const recorded = readNote(recordFile(project))?.approvals;
+  if (!hasFailed(job) && !(approvals && recorded && approvals !== recorded)) return;
   // The root comes last, as it has the mark.
-  for (const folder of job.dependencies.project.folders.toReversed())
+  for (const folder of project.folders.toReversed())
     rmSync(path.join(folder, 'node_modules'), { recursive: true, force: true });
   rmSync(secondMark(job.root), { force: true });
+}
+
+/** Runs an install, and records it if it succeeds. `work` gives the digest of the settings that it followed. */
+export async function recording(job: InstallJob, approvals: string | undefined, work: () => Promise<string>): Promise<void> {
+  const { project } = job.dependencies;
+  const write = (stamps: JsonObject): void =>
+    writeIfChanged(recordFile(project), JSON.stringify({ stamps, approvals }));
+  removeUntrusted(job, approvals);
+  const { [keyOf(job)]: _, ...others } = stampsIn(project);
+  if (isFile(recordFile(project))) write(others);
+  const settings = await work();
+  write({ ...others, [keyOf(job)]: stampOf(job, settings) });
 }
 
 /** Runs `work`, which changes node_modules. Unless `isHarmless` says so, a failure leaves it untrusted. */

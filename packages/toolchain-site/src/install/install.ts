@@ -3,9 +3,10 @@ import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { isFile, readTextIfAny, replaceFiles, toPosix } from '@calmjs/core/internal/files';
 import { type InstalledPackage, lockFilesIn, manifestIn } from '@calmjs/core/internal/managers';
+import { digest } from '../state.js';
 import { asSaved } from './edit-manifest.js';
 import { LEGACY_LOCK_FILE, lockFilesOf } from './inputs.js';
-import { absentPackages, digestOfSettings, recording, removeUntrusted } from './install-record.js';
+import { absentPackages, digestOfSettings, recording } from './install-record.js';
 import type { InstallJob } from './job.js';
 import { planFor } from './managed-lines.js';
 import { ManagerSession } from './manager-session.js';
@@ -95,21 +96,23 @@ export async function install(job: InstallJob, original = job): Promise<InstallR
 
   async function run(): Promise<string> {
     if (isMigration) await migrate(session, legacyFile, plan.text);
-    const settings = digestOfSettings(job);
+    const followed = digestOfSettings(job);
     if (!isMigration) await followLockFile(session, isEdited || !!job.isEdited);
     if (job.upgrade) await upgrade(session, job.upgrade);
     refuseIncomplete(job);
     installed = session.installed();
     await session.runScripts(installed);
-    return settings;
+    return followed;
   }
   const lockFiles = lockFilesOf(project);
-  removeUntrusted(job);
+  // A manager that asks for approval runs a script only as it unpacks the package.
+  const { approvalNotice, settings } = session.driver;
+  const approvals = approvalNotice && digest(settings.allowScripts?.tables);
   await session.restoring(
     isMigration
       ? { onFailure: [...lockFiles, manifestFile, legacyFile] }
       : { onFailure: lockFiles, always: job.locked ? lockFiles : [], edits },
-    () => recording(job, run),
+    () => recording(job, approvals, run),
   );
 
   const written = tracked

@@ -2,8 +2,13 @@ import { expect, test } from 'vitest';
 import { planManifest } from './managed-lines.js';
 
 const wanting = (ranges) =>
-  new Map(Object.entries(ranges).map(([name, range]) => [name, { section: 'dependencies', range }]));
-const manifest = (dependencies, managed) => ({ dependencies, ...(managed && { calmjs: { managed } }) });
+  new Map(
+    Object.entries(ranges).map(([name, range]) => [name, { section: 'dependencies', range }]),
+  );
+const manifest = (dependencies, managed) => ({
+  dependencies,
+  ...(managed && { calmjs: { managed } }),
+});
 
 test.for([
   ['adds', manifest({ b: '1' }), { a: '1' }, manifest({ a: '1', b: '1' }, { a: '1' })],

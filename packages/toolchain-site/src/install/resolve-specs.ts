@@ -12,6 +12,7 @@ import { isRange, localPath, splitSpec, unalias } from '@calmjs/core/internal/ma
 import { writeIfChanged } from '../state.js';
 import { manifestText } from './edit-manifest.js';
 import { lockFilesOf } from './inputs.js';
+import { removeUntrusted } from './install-record.js';
 import type { InstallJob } from './job.js';
 import { ManagerSession } from './manager-session.js';
 
@@ -84,6 +85,7 @@ export async function resolveSpecs(specs: readonly string[], job: InstallJob) {
   const open = wishes.filter(({ name, range }) => !name || !range);
   if (open.length === 0) return known;
   const session = await ManagerSession.open(job);
+  removeUntrusted(job);
   // A member of the project's workspace is not the registry's package of that name.
   const members = session.project.folders.slice(1).map((folder) => readManifest(folder).name);
   const others = open.filter(({ spec }) => !members.includes(spec));
