@@ -85,10 +85,8 @@ test('it follows new entries, installs and declarations with no restart', async 
   });
   await inPage(page, "[window.v, document.querySelector('#calmjs-failure')]").toEqual([2, null]);
 
-  const lock = box.read('calmjs-lock.json');
   box.write({ 'frontend/package.json': {}, 'frontend/entries/home.js': 'window.v = 3;' });
-  await eventually(() => box.has('node_modules/clock')).toBe(false);
-  expect(box.read('calmjs-lock.json')).toBe(lock);
+  await eventually(() => box.has('frontend/node_modules/clock')).toBe(false);
 
   // As pip does when it upgrades.
   for (const folder of ['acme_ui', 'acme_ui-1.0.dist-info'])

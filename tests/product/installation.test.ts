@@ -218,7 +218,7 @@ test('the wheel works without Node.js, and builds the fixtures in isolation', {
 
 /** What a calmjs writes with each of its engines. */
 async function outputsOf(box, [program, ...start]) {
-  for (const name of ['out', 'build', '.calmjs', 'calmjs-lock.json']) {
+  for (const name of ['out', 'build', '.calmjs']) {
     rmSync(box.path(name), { recursive: true, force: true });
   }
   for (const line of [

@@ -150,7 +150,6 @@ describe.for(WITH_SITES)('the site that %s stored', (commit) => {
   }) => {
     restore(box);
     installSiteLibrary(box.site);
-    const lock = box.read('calmjs-lock.json');
     const { file } = box.json('out/manifest.json').home;
     box.write({ 'out/assets/mine.txt': '' });
 
@@ -162,6 +161,7 @@ describe.for(WITH_SITES)('the site that %s stored', (commit) => {
     box.write(siteSources('last'));
     await box.ok('build --out-dir out');
     expect([box.has(`out/${file}`), box.has('out/assets/mine.txt')]).toEqual([false, true]);
-    expect(box.read('calmjs-lock.json')).toBe(lock);
+    const { version } = box.json('package-lock.json').packages['node_modules/ms'];
+    expect([version, box.has('calmjs-lock.json')]).toEqual(['2.1.2', false]);
   });
 });

@@ -52,7 +52,6 @@ function installLibraries(box) {
   plain(box, 'icons', {
     ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7, 8].map((n) => [`static/icons/${n}.svg`, svg(n)])),
     'static/icons/_size.scss': '$gap: 4px;',
-    'static/icons/node_modules/kept/index.js': '',
     'static/icons/far.js': text('far'),
     'static/icons/base.css': '#a { margin-top: 3px }',
     'static/tabs/words/fr.js': text('oui'),
@@ -116,26 +115,21 @@ test('the names work in every language, wherever the environment is', async ({ b
   await box.ok('build --source-map', { env: { VIRTUAL_ENV: box.path('deep/.venv') } });
   expect(written(box)).toEqual(first);
 
-  // An editor finds them with no configuration.
+  // An editor finds them through the generated tsconfig.json.
   box.write({
+    'tsconfig.json': { extends: './.calmjs/types/tsconfig.json' },
     'frontend/typed.ts': `import a from '@static/tabs/words/fr.js'; import b from '@py/tabs/static/tabs/label.js';
       export const both: number[] = [a, b];`,
   });
-  const tsc = [path.join(ROOT, 'node_modules/typescript/bin/tsc'), 'frontend/typed.ts'];
-  const flags = '--noEmit --allowJs --strict --module preserve --skipLibCheck'.split(' ');
-  const checked = await execa(process.execPath, [...tsc, ...flags], {
+  const tsc = [path.join(ROOT, 'node_modules/typescript/bin/tsc'), '--strict'];
+  await box.ok('build');
+  const checked = await execa(process.execPath, tsc, {
     cwd: box.work,
     reject: false,
   });
   expect(checked.stdout.match(/error .*/g)).toEqual(
     Array(2).fill("error TS2322: Type 'string' is not assignable to type 'number'."),
   );
-
-  // npm tidies up what it finds in node_modules, and must not get at a package's files that way.
-  box.write({ 'package.json': {} });
-  await execa('npm', ['install', '--offline', '--no-package-lock'], { cwd: box.work });
-  expect(box.has(`${box.site}/icons/static/icons/node_modules/kept/index.js`)).toBe(true);
-  rmSync(box.path('package.json'));
 
   const { page } = await openLive(await startDev(box), ['home'], { body });
   expect(await page.evaluate('seen()')).toEqual(SEEN);
@@ -250,7 +244,7 @@ test('a site that uses neither name looks for no static folder', async ({ box })
   await box.ok('build');
   box.write({ 'static/tabs/label.js': text('ours') });
   expect((await box.ok('build -v')).stderr).not.toContain('building, because');
-  expect(['.calmjs/mirror', 'node_modules/@static'].filter(box.has)).toEqual([]);
+  expect(box.has('.calmjs/mirror')).toBe(false);
 });
 
 test("a widget's bundle takes the names too, and credits their package", async ({ box }) => {

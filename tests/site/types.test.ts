@@ -17,7 +17,7 @@ async function placesOf(box, level = 'fault') {
 
 /** The lines of a file at which an editor's TypeScript server shows an error. */
 async function linesInEditor(box, name) {
-  const script = box.path('.calmjs/tools/node_modules/typescript/lib/tsserver.js');
+  const script = box.path('.calmjs/types/tools/node_modules/typescript/lib/tsserver.js');
   const server = spawn(process.execPath, [script, '--disableAutomaticTypingAcquisition']);
   onTestFinished(() => void server.kill());
   let output = '';
@@ -89,7 +89,7 @@ test("the command and an editor know the site's names, and only the project's er
   );
   const wrong = WRONG_LINES.map((line) => `wrong.ts:${line}`);
   expect(await placesOf(box)).toEqual(['islands/Cart.ts:1', ...wrong]);
-  expect(['frontend/tsconfig.json', 'calmjs-lock.json'].filter(box.has)).toEqual([]);
+  expect(box.has('frontend/tsconfig.json')).toBe(false);
 
   const dev = await startDev(box);
   expect(dev.output()).toContain('frontend/tsconfig.json');
@@ -160,5 +160,5 @@ test("components go to their own checkers, at the project's version of TypeScrip
     ...['A.vue:2', 'B.svelte:3', 'c.ts:2'],
     ...['shop/js/unused.ts:1', 'shop/lib/d.ts:1'],
   ]);
-  expect(box.has('.calmjs/tools/node_modules/typescript')).toBe(false);
+  expect(box.has('.calmjs/types/tools/node_modules/typescript')).toBe(false);
 });

@@ -59,7 +59,7 @@ const MISTAKES = {
     files: { 'frontend/entries/cart.js': 'fetch(process.env.API_URL);' },
   },
   'The lock file would have to change': {
-    edit: ['frontend/package.json', /"dayjs": ".*?"/, '"dayjs": "1.11.5"'],
+    edit: ['package.json', /"dayjs": ".*?"/, '"dayjs": "1.11.5"'],
     command: 'calmjs build --locked',
   },
 };

@@ -3,6 +3,7 @@ import type { Assessment } from '../artifact/freshness.js';
 import { isJsonObject, type Json } from '../files/json.js';
 import { isFile, isInside, toPosix } from '../files/paths.js';
 import { readTextIfAny } from '../files/text.js';
+import { lockFilesIn } from '../managers/npm-project.js';
 import type { Distribution } from '../python/distribution.js';
 import { editableProjectOf } from '../python/editable.js';
 import { normalizeName } from '../python/names.js';
@@ -11,7 +12,6 @@ import type { Finding } from './finding.js';
 
 /** What uv looks at until `cache-keys` replaces the list. */
 const DEFAULT_KEYS = ['pyproject.toml', 'setup.py', 'setup.cfg'];
-const LOCK_FILES = ['calmjs-lock.json', 'package-lock.json'];
 
 const listOf = (value: Json | undefined): readonly Json[] => (Array.isArray(value) ? value : []);
 
@@ -34,7 +34,9 @@ function ownInputs(root: string, owner: string, assessments: readonly Assessment
       ...otherInputs().filter((file) => !file.split(path.sep).includes('site-packages')),
     ].filter((file) => isInside(root, file) && !inventory.paths.isInstalled(file)),
   );
-  const settings = [...DEFAULT_KEYS, ...LOCK_FILES].filter((name) => isFile(path.join(root, name)));
+  const settings = [...DEFAULT_KEYS.map((name) => path.join(root, name)), ...lockFilesIn(root)]
+    .filter(isFile)
+    .map((file) => path.basename(file));
   const names = read.map((file) => toPosix(path.relative(root, file)));
   return [...new Set([...settings, ...names.filter((name) => !name.startsWith('.calmjs/'))])];
 }
