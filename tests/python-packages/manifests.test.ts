@@ -133,7 +133,10 @@ test("a project's apps are siblings, and its own manifests overrule them", async
     'blog/package.json': { dependencies: { x: '^1', y: '1.2.3', near: 'file:vendor/near' } },
     'shop/package.json': { dependencies: { x: '^2', y: '^1' } },
   });
-  await box.fails('npm --strict', ['blog/package.json) asks for ^1', "in the project's package.json"]);
+  await box.fails('npm --strict', [
+    'blog/package.json) asks for ^1',
+    "in the project's package.json",
+  ]);
   for (const [file, x] of [
     ['package.json', '^3'],
     ['frontend/package.json', '^4'],

@@ -139,7 +139,9 @@ async function modernDriver(project: NpmProject): Promise<Driver> {
     async registryKeys() {
       const scopes = await setting('npmScopes', '--json');
       const hasOwnRegistry = !(await setting('npmRegistryServer')).includes('registry.yarnpkg.com');
-      const keys = Object.keys(scopes === 'undefined' ? {} : JSON.parse(scopes)).map((scope) => `@${scope}:registry`);
+      const keys = Object.keys(scopes === 'undefined' ? {} : JSON.parse(scopes)).map(
+        (scope) => `@${scope}:registry`,
+      );
       return hasOwnRegistry ? ['registry', ...keys] : keys;
     },
   };

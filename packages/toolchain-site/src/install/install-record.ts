@@ -95,7 +95,11 @@ export function removeUntrusted(job: InstallJob, approvals?: string): void {
 }
 
 /** Runs an install, and records it if it succeeds. `work` gives the digest of the settings that it followed. */
-export async function recording(job: InstallJob, approvals: string | undefined, work: () => Promise<string>): Promise<void> {
+export async function recording(
+  job: InstallJob,
+  approvals: string | undefined,
+  work: () => Promise<string>,
+): Promise<void> {
   const { project } = job.dependencies;
   const write = (stamps: JsonObject): void =>
     writeIfChanged(recordFile(project), JSON.stringify({ stamps, approvals }));

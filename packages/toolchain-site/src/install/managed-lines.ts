@@ -58,6 +58,7 @@ export function planManifest(
   const present = new Map(dependenciesIn(manifest).toReversed());
   const recorded = managedRanges(manifest);
   const changes: string[] = [];
+  const written = new Map<string, string>();
   let text = before;
   for (const name of new Set([...recorded.keys(), ...wanted.keys()])) {
     const line = wanted.get(name);
@@ -74,8 +75,10 @@ export function planManifest(
       text = withoutValue(text, [COPIES_KEY, section, name]);
     }
     text = withValue(text, [line.section, name], line.range);
-    text = withValue(text, [...MANAGED_KEYS, name], line.range);
+    written.set(name, line.range);
   }
+  // Last, so that a new record comes after the sections.
+  for (const [name, range] of written) text = withValue(text, [...MANAGED_KEYS, name], range);
   return { text, changes };
 }
 
