@@ -42,6 +42,7 @@ const SITE_FLOW = [
   'languages',
   'rsbuild',
   'output',
+  'python',
   'types',
   'analysis',
   'dev',

@@ -7,6 +7,7 @@ import { checkCommand } from './check.js';
 import { crimpCommand } from './crimp.js';
 import { graphCommand } from './graph.js';
 import { karmaCommand } from './karma.js';
+import { messagesCommand } from './messages.js';
 import { modulesCommand } from './modules.js';
 import { PACKAGE_MANAGER_COMMANDS } from './package-manager.js';
 import { parseCommand } from './parse.js';
@@ -35,5 +36,6 @@ export async function builtInCommands(): Promise<Command[]> {
     modulesCommand,
     crimpCommand,
     parseCommand,
+    messagesCommand,
   ];
 }

@@ -13,6 +13,8 @@ export interface ProjectSettings {
   readonly frontendDir: string;
   /** The files that are entries wherever they lie, by name. */
   readonly entries: ReadonlyMap<string, string>;
+  /** Where the application is, as in `shop:app`, for the commands that need its URLs. */
+  readonly app: string | undefined;
   readonly staticDirs: readonly string[];
   readonly extras: readonly string[];
   readonly groups: readonly string[];
@@ -21,12 +23,13 @@ export interface ProjectSettings {
   readonly ssr: readonly string[];
 }
 
-const SITE_KEYS = 'entries extras frontend-dir frontends groups ignore ssr static-dirs';
+const SITE_KEYS = 'app entries extras frontend-dir frontends groups ignore ssr static-dirs';
 /** The build backend reads these. */
 const PACKAGING_KEYS = `artifacts backend bower-json build-calmjs-artifacts calmjs-module-registry
   calmjs-scss-module-registry editable-artifacts extras-calmjs extras-calmjs-scss npm-install
   package-json python-only`;
 const KEYS = `${SITE_KEYS} ${PACKAGING_KEYS}`.split(/\s+/);
+const APP_REFERENCE = /^[\p{ID_Continue}.]+(:\p{ID_Continue}+(\(\))?)?$/u;
 
 /** The table, with `_` in a key read as `-`. */
 function readTable(pyproject: Pyproject): Map<string, Json> {
@@ -98,6 +101,15 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
     );
   }
 
+  function application(): string | undefined {
+    const value = table.get('app');
+    if (value === undefined || (typeof value === 'string' && APP_REFERENCE.test(value)))
+      return value;
+    throw new CalmjsError(`${pyproject.placeOf('app =')}: tool.calmjs.app names no application`, {
+      hint: 'Write its module and its name, as in app = "shop.main:app".',
+    });
+  }
+
   const frontendDir = table.get('frontend-dir');
   const entries = Object.entries(pyproject.table('tool', 'calmjs', 'entries'));
   return {
@@ -106,6 +118,7 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
     entries: new Map(
       entries.map(([name, file]) => [name, existing('file', `entries.${name}`, file)]),
     ),
+    app: application(),
     staticDirs: strings('static-dirs').map((folder) => existing('folder', 'static-dirs', folder)),
     extras: strings('extras'),
     groups: strings('groups'),

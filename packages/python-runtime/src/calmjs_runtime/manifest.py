@@ -114,6 +114,14 @@ class Manifest:
     def island_uses(self, name: str) -> Uses | None:
         return self.entry_uses(_ISLAND + name)
 
+    def users_of_urls(self) -> dict[str, list[str]]:
+        """The entries and islands whose scripts name each URL."""
+        users: dict[str, list[str]] = {}
+        for key, chunk in self._chunks.items():
+            for name in chunk.uses.urls if chunk.uses else ():
+                users.setdefault(name, []).append(key.removeprefix(_ISLAND))
+        return users
+
     def island_files(self, name: str) -> list[tuple[Kind, str]]:
         return self.entry_files(_ISLAND + name)
 

@@ -86,7 +86,7 @@ def _fault(value: object, path: str, holders: tuple[int, ...]) -> str | None:
         return f"{path} contains itself. Give the values without the loop"
     if isinstance(value, dict) and issubclass(kind, dict):
         for key in value:
-            if not isinstance(key, (str, int, float, type(None))):
+            if not isinstance(_plain_key(key), (str, int, float, type(None))):
                 named = f"{key!r}, of the type {key.__class__.__name__}"
                 return f"{path or 'dict'} has the key {named}. Give plain strings as keys"
         parts = [(_member(path, key), item) for key, item in value.items()]
@@ -99,6 +99,22 @@ def _fault(value: object, path: str, holders: tuple[int, ...]) -> str | None:
             return f"{path} {error}"
     faults = (_fault(item, place, (*holders, id(value))) for place, item in parts)
     return next(filter(None, faults), None)
+
+
+def _plain_key(key: object) -> object:
+    return key.value if isinstance(key, Enum) else key
+
+
+def _with_plain_keys(value: object) -> object:
+    """`json` lets us simplify no key, so for an enum as a key the whole value is copied."""
+    kind = type(value)
+    if value is None or issubclass(kind, (str, int, float)):
+        return value
+    if isinstance(value, dict):
+        return {_plain_key(key): _with_plain_keys(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [*map(_with_plain_keys, value)]
+    return _with_plain_keys(_simplify(value))
 
 
 def _member(path: str, key: object) -> str:
@@ -128,8 +144,10 @@ def encode_props(island: object, props: dict[str, object]) -> str:
         fault = _fault(props, "", ()) if _MAYBE_TOO_LARGE.search(text) else None
     except RecursionError:
         raise SiteError(f"the props of the island {island!r} are nested too deeply.") from None
-    except (TypeError, ValueError) as error:
-        fault = _fault(props, "", ()) or f"dict is not JSON ({error})"
+    except (TypeError, ValueError):
+        fault = _fault(props, "", ())
+        if fault is None:
+            return _encode(_with_plain_keys(props))
     if fault:
         raise SiteError(f"the island {island!r}: the prop {fault}.")
     return text

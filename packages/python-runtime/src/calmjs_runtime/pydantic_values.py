@@ -1,6 +1,7 @@
 """The values whose JSON is for Pydantic to decide, since it knows what they exclude or rewrite.
 
-Nothing here imports Pydantic before the application has.
+Nothing here imports Pydantic before the application has. The command line carries a copy of this
+file, by which it decides the same for the types of `@py/`. So it imports no other file of ours.
 """
 
 from __future__ import annotations
@@ -39,7 +40,7 @@ def _field_types(kind: type) -> Iterator[object]:
     """The annotations of a class. One that names what is not there at run time is left out."""
     for base in kind.__mro__:
         module_names = getattr(sys.modules.get(base.__module__), "__dict__", {})
-        for name, annotation in _annotations(base).items():
+        for name, annotation in own_annotations(base).items():
             holder = type(base.__name__, (), {"__annotations__": {name: annotation}})
             try:
                 yield get_type_hints(holder, module_names, dict(vars(base)), True)[name]
@@ -51,7 +52,7 @@ def _field_types(kind: type) -> Iterator[object]:
                     ) from None
 
 
-def _annotations(kind: type) -> dict[str, object]:
+def own_annotations(kind: type) -> dict[str, object]:
     if sys.version_info >= (3, 14):
         from annotationlib import Format, get_annotations
 

@@ -35,6 +35,12 @@ def test_any_text_arrives_unchanged(site):
         assert (html.isascii(), islands(html)[0]["props"]) == (True, props)
 
 
+def test_an_enum_is_sent_by_its_value(site):
+    size = enum.Enum("Size", {"small": "s", "large": decimal.Decimal("1.5")})
+    html = site.island("Cart", sizes=[*size], counts=Stop({size.small: 2}))
+    assert islands(html)[0]["props"] == {"sizes": ["s", "1.5"], "counts": {"place": {"s": 2}}}
+
+
 @dataclasses.dataclass
 class Stop:
     place: object

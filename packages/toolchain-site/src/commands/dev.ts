@@ -14,6 +14,7 @@ import { LoadedCode } from '../site/loaded-code.js';
 import { changedLookups } from '../site/static-lookups.js';
 import { isTemplate, listTemplates, templateRoots } from '../site/templates.js';
 import { digest } from '../state.js';
+import { followPythonTypes } from '../types/follow-python.js';
 import { showTypesToEditors } from '../types/index.js';
 import { missingTsconfig, tsconfigIn } from '../types/typed-files.js';
 import { openSite, type PublishedSite, type SiteOptions, withAdvisedSite } from './open-site.js';
@@ -121,8 +122,11 @@ async function follow(
   }
 
   const watcher = new Watcher();
+  const ending = new AbortController();
+  let pythonTypes: Promise<void> | undefined;
   try {
     await session.start(current.site);
+    pythonTypes = followPythonTypes(() => current.site, ending.signal);
     for (let from = since; !options.signal.aborted; ) {
       // A failure cannot say where its cure will appear, so it is also retried now and then.
       const patienceMs = session.failure ? RETRY_MS : undefined;
@@ -141,6 +145,8 @@ async function follow(
       if (changed.some(isTemplate)) session.reloadPages();
     }
   } finally {
+    ending.abort();
+    await pythonTypes;
     await session.close();
   }
 }

@@ -5,7 +5,10 @@ import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { scriptOf } from '../output/manifest.js';
 import { type EmittedMap, mapOf, pluginSourcePaths } from '../plugins/files/source-paths.js';
 import { escapePath } from '../plugins/imports/resolve.js';
+import { usesOfEntry } from '../plugins/names/entry-uses.js';
+import type { Uses } from '../plugins/names/note-uses.js';
 import { configPlugin } from '../plugins/plugin.js';
+import { testDataStatement } from '../python/test-data.js';
 import { compile } from '../rsbuild/compile.js';
 import { pagePlugins } from '../rsbuild/config.js';
 import { entryOf, plainName } from '../site/entries.js';
@@ -75,7 +78,13 @@ function takeFiles(compilation: Rspack.Compilation) {
       map: name.endsWith('.js') ? withoutStandIns(mapOf(compilation, name)) : undefined,
     }));
   const entry = compilation.entrypoints.get(CHUNK)?.getEntrypointChunk();
-  return { files, script: (entry && scriptOf(entry)) ?? '' };
+  return { files, script: (entry && scriptOf(entry)) ?? '', uses: usesOfEntry(compilation, CHUNK) };
+}
+
+/** The page's first script, which sets the tests' URLs and translations and then lists the tests. */
+async function startScript(site: Site, uses: Uses, index: string) {
+  const code = `import ${JSON.stringify(`./${index}`)};\n${await testDataStatement(site, uses)}`;
+  return { name: 'start.js', content: Buffer.from(code), map: undefined };
 }
 
 /**
@@ -94,7 +103,7 @@ export async function compileTests(context: BuildContext, options: TestOptions) 
   options.loadedCode?.refuseChanges(context, opened);
   await showTypesToEditors(opened);
   const index = entryOf(CHUNK, writeIndex(opened, tests, options.indexName));
-  const { files, script, consulted, probed, listed } = await withAdvisedSite(
+  const { files, script, uses, consulted, probed, listed } = await withAdvisedSite(
     context,
     { ...opened, entries: [index], isWatched: !!options.loadedCode },
     (site) =>
@@ -114,5 +123,6 @@ export async function compileTests(context: BuildContext, options: TestOptions) 
   const resolver = new SiteResolver(opened, {});
   const isOwn = (file: string): boolean =>
     resolver.isOwn(file) && !isInside(stateFolder(root), file);
-  return { tests, files, script, look, isOwn };
+  const start = await startScript(opened, uses, script);
+  return { tests, files: [...files, start], script: start.name, look, isOwn };
 }

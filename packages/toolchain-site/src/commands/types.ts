@@ -2,7 +2,12 @@ import path from 'node:path';
 import type { Finding } from '@calmjs/core/internal/check';
 import { isInside, realPath } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
-import { installedVersion, npmPackageFolder, npmPackageName } from '@calmjs/core/internal/resolve';
+import {
+  installedVersion,
+  npmPackageFolder,
+  npmPackageName,
+  PY_PREFIX,
+} from '@calmjs/core/internal/resolve';
 import { installTools } from '../install/index.js';
 import { scriptsElsewhere } from '../site/project-folders.js';
 import { SiteResolver } from '../site/resolver.js';
@@ -18,8 +23,10 @@ import {
   TSC,
   VUE_TSC,
 } from '../types/checkers.js';
+import { tagFiles, writeTagChecks } from '../types/island-tags.js';
 import { projectFiles, TYPED_FILE, wayFrom } from '../types/typed-files.js';
 import { installFor, type SiteOptions, siteIn } from './open-site.js';
+import { declarePythonTypes, declareUrls, reportTags, urlTypesFile } from './types-from-python.js';
 
 const check = 'types';
 /** A package, or the JSX of one, has no types. */
@@ -84,6 +91,11 @@ function describe(site: Site, { file, line, column, code, message }: Diagnostic)
       fix: "Use its default import, as in import names from './a.module.css', and write names.big.",
     };
   }
+  if (code === 'TS2307' && message.includes(`'${PY_PREFIX}`)) {
+    const fix =
+      "A Python module gives only types, as in import type { Product } from '@py/shop/schemas'.";
+    return { level: 'fault', check, message: `${place}${message} (${code})`, fix };
+  }
   if (!UNTYPED.test(code))
     return { level: 'fault', check, message: `${place}${message} (${code})`, fix: '' };
   const name = npmPackageName(/module '([^']+)'/.exec(message)?.[1] ?? site.jsx.usual ?? 'react');
@@ -140,12 +152,23 @@ export async function checkTypes(context: BuildContext, options: SiteOptions): P
   }
   const checkers = checkersFor(site, files);
   const { tools, major, folderOf, notes } = await openTools(site, checkers, options);
-  const tsconfig = writeCheckConfig(site, major, tools);
+  const fromPython = await Promise.all([declarePythonTypes(site), declareUrls(site, files)]);
+  const claims = writeTagChecks(site);
+  const generated = [urlTypesFile(site.root), ...claims.keys()];
+  const tsconfig = writeCheckConfig(site, major, tools, generated);
   const runs = await Promise.all(
     checkers.map((checker) => runChecker(checker, folderOf(checker), tsconfig, site.root)),
   );
+  const isSvelte = ({ file }: Diagnostic): boolean =>
+    !!file?.endsWith('.svelte') || file === tagFiles(site.root).svelte;
   const diagnostics = runs
-    .flatMap((run, index) => run.filter(({ file }) => index === 0 || file?.endsWith('.svelte')))
-    .map((item) => ({ ...item, file: item.file && realPath(item.file) }));
-  return [...notes, ...editorNotes(site), ...report(site, diagnostics)];
+    .map((run) => run.map((item) => ({ ...item, file: item.file && realPath(item.file) })))
+    .flatMap((run, index) => (index === 0 ? run : run.filter(isSvelte)));
+  return [
+    ...notes,
+    ...editorNotes(site),
+    ...fromPython.flat(),
+    ...report(site, diagnostics),
+    ...reportTags(claims, diagnostics),
+  ];
 }

@@ -9,6 +9,7 @@ import type { Site } from '../site/site.js';
 import { answerFor } from './answer.js';
 import { STATE_FILE } from './client.js';
 import { type Compiled, startCompiler } from './compiler.js';
+import { usesNewNames, withEarlierNames } from './new-names.js';
 import { writeServed } from './output-folder.js';
 import type { DevServer } from './server.js';
 import { startBothCompilers } from './server-compiler.js';
@@ -87,8 +88,13 @@ export class DevSession {
     { hash, manifest, error, warnings, needsReload, searches }: Compiled,
     isFirst: boolean,
   ): void {
-    if (hash) [this.#manifest, this.searches] = [manifest, searches];
-    const reloads = this.#state.reloads + Number(needsReload || isFirst);
+    const before = this.#manifest;
+    if (hash) {
+      this.#manifest = error ? withEarlierNames(before, manifest) : manifest;
+      this.searches = searches;
+    }
+    const lacksNames = usesNewNames(before, this.#manifest);
+    const reloads = this.#state.reloads + Number(needsReload || isFirst || lacksNames);
     this.#publish({ ...(hash && { hash }), reloads, error: error ? textOf(error) : null });
     this.report(warnings, error);
   }

@@ -13,6 +13,7 @@ import { atItsLines, preprocess } from '../plugins/css/stylesheets.js';
 import { loaderFor } from '../plugins/loader.js';
 import { AS_CODE } from '../plugins/vite/queries.js';
 import type { SiteContext, SiteLanguage, SourceFile } from '../site/language.js';
+import { codeInSvelte } from './svelte-code.js';
 
 interface Remark {
   readonly message: string;
@@ -97,5 +98,6 @@ export const svelte: SiteLanguage = {
     needs: { svelte: '>=5' },
   },
   compile,
+  codeIn: codeInSvelte,
   plugin: runeModules,
 };

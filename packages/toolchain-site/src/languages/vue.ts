@@ -8,6 +8,7 @@ import { loaderFor, type Transform } from '../plugins/loader.js';
 import type { SiteContext, SiteLanguage } from '../site/language.js';
 import { requireNpm, resolveNpm } from '../site/require-npm.js';
 import type { Site } from '../site/site.js';
+import { codeInVue } from './vue-code.js';
 import { VUE_WITH_COMPILER } from './vue-templates.js';
 
 const LOADER = 'rspack-vue-loader';
@@ -94,6 +95,7 @@ export const vue: SiteLanguage = {
     reservedProps: () => ['key', 'ref', 'ref_for', 'ref_key'],
   },
   plugin,
+  codeIn: codeInVue,
   explain(message, all) {
     // The loader reports a script's fault, and then trips over the missing script.
     if (message.includes("properties of null (reading 'map')"))

@@ -10,6 +10,7 @@ import { oncePerChunk } from '../plugins/files/once-per-chunk.js';
 import { ASSET_FOLDER } from '../plugins/files/output-names.js';
 import { ISLAND_LOADER } from '../plugins/islands/islands.js';
 import { reservedPropsOf } from '../plugins/islands/reserved-props.js';
+import { usesOfEntry } from '../plugins/names/entry-uses.js';
 import { classicScriptsOf } from '../plugins/scripts/classic-scripts.js';
 import type { Entry } from '../site/entries.js';
 import type { Site } from '../site/site.js';
@@ -25,6 +26,9 @@ export type ManifestChunk = {
   readonly isIsland?: true;
   /** The props that an island's framework takes for itself. */
   readonly reservedProps?: readonly string[];
+  /** The URL names and the messages that an entry or island uses, in its lazy chunks too. */
+  readonly urls?: readonly string[];
+  readonly messages?: readonly string[];
   readonly isDynamicEntry?: true;
   /** Its `scripts` are for script elements. Its `file` adds them, for a server that does not know that. */
   readonly isClassic?: true;
@@ -139,6 +143,7 @@ export function manifestOf(site: Site, compilation: Rspack.Compilation): Manifes
     const { name, kind, file } = entry;
     manifest.set(name, {
       ...describeEntry(entry),
+      ...nonEmptyLists({ ...usesOfEntry(compilation, entry.chunkName) }),
       name,
       src: name,
       ...(kind === 'island'

@@ -24,6 +24,9 @@ import { escapePath, pluginResolve } from '../plugins/imports/resolve.js';
 import { pluginUnknownTypes } from '../plugins/imports/unknown-types.js';
 import { pluginIslands } from '../plugins/islands/islands.js';
 import { siteContext } from '../plugins/loader.js';
+import { pluginEntryUses } from '../plugins/names/entry-uses.js';
+import { pluginNameHelpers } from '../plugins/names/helpers.js';
+import { namesAndMessages } from '../plugins/names/note-uses.js';
 import { pluginLeaflet } from '../plugins/rspack/leaflet.js';
 import { pluginManifestDecoding } from '../plugins/rspack/manifest-decoding.js';
 import { pluginMonaco } from '../plugins/rspack/monaco.js';
@@ -69,6 +72,7 @@ const SCRIPT_PASSES = [
   jsxPragma,
   jsxWithoutLibrary,
   lostGlobalsWarning,
+  namesAndMessages,
   vueTemplates,
 ];
 
@@ -88,6 +92,7 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginWorkerQueries(site),
   pluginWasm(site),
   pluginEnv(site),
+  pluginNameHelpers(site),
   pluginHot(),
   pluginPatternReach(site),
   pluginJQuery(site),
@@ -112,6 +117,7 @@ export const pagePlugins = (site: Site): RsbuildPlugins => [
   pluginPublicFiles(site),
   pluginLargeAssets(site),
   pluginIslands(site),
+  pluginEntryUses(site),
 ];
 
 function swcOptions(site: Site): Rspack.SwcLoaderOptions {

@@ -29,7 +29,19 @@ export interface SourceFile extends LanguageFile, SiteContext {
   readonly missed: { readonly request: string; readonly importer: string }[];
 }
 
+/** A script, or a piece of JavaScript in a component. */
+export interface CodePiece {
+  readonly code: string;
+  /** The line of the file on which it starts. */
+  readonly line: number;
+  /** It says which syntax the code has. */
+  readonly extension: string;
+  readonly isInTemplate?: boolean;
+}
+
 export interface SiteLanguage extends Language<SourceFile, SiteContext> {
+  /** The scripts of a component, and the expressions and comments of its template, as they are written. */
+  codeIn?(site: Site, file: string, text: string): Promise<readonly CodePiece[]>;
   /** The files that a search, which the language has noted, finds now. */
   search?(site: Site, query: Json): readonly string[];
   /** Rewords an error of its loader. Null drops one that only follows from another. */

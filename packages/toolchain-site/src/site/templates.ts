@@ -97,3 +97,24 @@ export function listTemplates(roots: readonly string[], outDir?: string): string
   for (const root of roots) walk(root, root, [], 0);
   return [...files].sort();
 }
+
+/** A project inside another, such as a library's example, has names of its own. */
+function isInOtherProject(root: string, file: string): boolean {
+  const folder = path.dirname(file);
+  if (folder === root || !isInside(root, folder)) return false;
+  return isFile(path.join(folder, 'pyproject.toml')) || isInOtherProject(root, folder);
+}
+
+/** The templates that may have a tag of ours. The site may never render one that is not its own. */
+export function templatesWithTags(graph: Graph, root: string) {
+  const files = templateRoots(graph, root).flatMap((folder) =>
+    listTemplates([folder]).filter((file) => isTemplate(file) && !isInOtherProject(folder, file)),
+  );
+  const { searchPath } = graph.environment.interpreter;
+  const installed = searchPath.filter((folder) => /(site|dist)-packages$/.test(folder));
+  return [...new Set(files)].filter(isFile).flatMap((file) => {
+    const text = readFileSync(file, 'utf8');
+    const isOwn = !graph.projectRoot || !installed.some((folder) => isInside(folder, file));
+    return text.includes('calmjs') ? [{ file, text, isOwn }] : [];
+  });
+}

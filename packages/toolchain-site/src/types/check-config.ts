@@ -19,9 +19,15 @@ const FOR_OUTPUT = [
 
 /**
  * Writes the tsconfig.json that the checkers run: the editor's, with the project's own over it.
- * A list that the project sets would replace ours, so the two are joined.
+ * A list that the project sets would replace ours, so the two are joined. `generated` are further
+ * files to check.
  */
-export function writeCheckConfig(site: Site, major: number, toolsFolder: string): string {
+export function writeCheckConfig(
+  site: Site,
+  major: number,
+  toolsFolder: string,
+  generated: readonly string[],
+): string {
   const { root, npmDir, settings } = site;
   const { tsconfig } = settings;
   const base = writeEditorConfig(root, editorConfigOf(site));
@@ -63,7 +69,7 @@ export function writeCheckConfig(site: Site, major: number, toolsFolder: string)
         ...Object.keys(paths).map((pattern) => [pattern, tsconfig?.placesOf(pattern)]),
       ]),
     },
-    files: [...fromBase(base.files), sentinelFile(root), ...fromOwn(own.files)],
+    files: [...fromBase(base.files), sentinelFile(root), ...generated, ...fromOwn(own.files)],
     include: [...fromBase(base.include), ...fromOwn(own.include)],
     exclude: [...fromBase(base.exclude), ...fromOwn(own.exclude)],
   };

@@ -4,6 +4,7 @@ import chai from 'types-of-chai/index.d.ts?text' with { type: 'text' };
 import fakeTimers from 'types-of-fake-timers/index.d.ts?text' with { type: 'text' };
 import mocha from 'types-of-mocha/index.d.ts?text' with { type: 'text' };
 import sinon from 'types-of-sinon/index.d.ts?text' with { type: 'text' };
+import { NAME_HELPERS } from './url-types.js';
 
 const STYLES = ['css', 'pcss', 'postcss', 'scss', 'sass', 'less'];
 const ASSETS = `apng avif bmp cur gif ico jfif jpeg jpg jxl pjp pjpeg png svg tif tiff webp
@@ -101,6 +102,7 @@ export function declarationsFor(declared: ReadonlySet<string>): Record<string, s
   const calmjs = [
     IMPORTS,
     IMPORT_META,
+    NAME_HELPERS,
     !hasOwnRunner && TEST_GLOBALS,
     !declared.has('@types/node') && PROCESS,
     declared.has('vue') && VUE_FILES,

@@ -15,6 +15,10 @@ export const projectFiles = (graph: Graph, root: string): string[] => [
   ...sourceFolders(graph, root).flatMap((folder) => filesUnder(folder).map(({ file }) => file)),
 ];
 
+/** The declarations of the Python modules that scripts import types from. */
+export const pythonTypesFile = (root: string): string =>
+  path.join(path.dirname(editorConfigFile(root)), 'python.d.ts');
+
 /** A path as a tsconfig.json in `folder` writes it. */
 export function wayFrom(folder: string, target: string): string {
   const way = toPosix(path.relative(folder, target));

@@ -12,6 +12,7 @@ from .checks import check_deployment, check_site
 from .finders import ArtifactFinder, SiteFinder
 from .server_checks import check_deployed_rendering, check_server_rendering
 from .site import current_site
+from .url_checks import check_url_names
 from .wrappers import install_wrappers
 
 _MIDDLEWARE = "calmjs_runtime.django.middleware.page_middleware"
@@ -44,6 +45,7 @@ class CalmjsConfig(AppConfig):
         install_wrappers()
         request_started.connect(_reload_templates_under_dev)
         checks.register(check_site, "calmjs", checks.Tags.staticfiles)
+        checks.register(check_url_names, "calmjs", checks.Tags.urls)
         checks.register(check_deployment, "calmjs", deploy=True)
         checks.register(check_server_rendering, "calmjs")
         checks.register(check_deployed_rendering, "calmjs", deploy=True)

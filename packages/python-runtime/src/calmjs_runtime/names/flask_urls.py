@@ -155,9 +155,9 @@ class FlaskUrls(NamedTuple):
             ),
         )
         routes = [self._route(rule) for rule in rules]
-        if defaults := json.loads(self.defaults).get(name):
+        if any(self.app.url_default_functions.values()):
             for route in routes:
-                route["defaults"] = defaults
+                route["defaults"] = json.loads(self.defaults).get(name, {})
         return routes
 
     def names(self) -> set[str]:

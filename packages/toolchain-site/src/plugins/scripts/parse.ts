@@ -13,23 +13,38 @@ function nodesOf(program: Node): Node[] {
   return nodes;
 }
 
-/** `extension` says which syntax it has. Undefined for a fault, which SWC then reports. */
+/** `extension` says which syntax it has. */
+const parseAs = (text: string, extension: string): File =>
+  parse(text, {
+    sourceType: 'module',
+    errorRecovery: true,
+    attachComment: false,
+    createImportExpressions: true,
+    plugins: [
+      ...(/\.([cm]?ts|tsx)$/.test(extension) ? (['typescript'] as const) : []),
+      ...(/\.[cm]?ts$/.test(extension) ? [] : (['jsx'] as const)),
+      ...(['decorators', 'decoratorAutoAccessors', 'deferredImportEvaluation'] as const),
+    ],
+  }) as File;
+
+/** Undefined for a fault of syntax, which SWC then reports. */
 export function parseScript(text: string, extension: string) {
   try {
-    const tree = parse(text, {
-      sourceType: 'module',
-      errorRecovery: true,
-      attachComment: false,
-      createImportExpressions: true,
-      plugins: [
-        ...(/\.([cm]?ts|tsx)$/.test(extension) ? (['typescript'] as const) : []),
-        ...(/\.[cm]?ts$/.test(extension) ? [] : (['jsx'] as const)),
-        ...(['decorators', 'decoratorAutoAccessors', 'deferredImportEvaluation'] as const),
-      ],
-    });
-    return { tree: tree as File, nodes: nodesOf(tree.program) };
+    const tree = parseAs(text, extension);
+    return { tree, nodes: nodesOf(tree.program) };
   } catch (error) {
     if (error instanceof SyntaxError) return undefined;
     throw error;
+  }
+}
+
+/** Why `parseScript` has given nothing, for a command in which SWC does not run. */
+export function syntaxFaultIn(text: string, extension: string): { line: number; reason: string } {
+  try {
+    parseAs(text, extension);
+    return { line: 1, reason: 'it cannot be parsed' };
+  } catch (error) {
+    const { loc, message } = error as SyntaxError & { loc: { line: number } };
+    return { line: loc.line, reason: message.replace(/ \(\d+:\d+\)$/, '') };
   }
 }

@@ -15,6 +15,7 @@ from .jinja_backend import add_tags_to_jinja_backend
 from .makemessages import skip_built_files_in_makemessages
 from .media import pass_medium_to_entries
 from .runserver import never_cache_dev_files
+from .script_messages import read_scripts_in_makemessages
 from .templates import follow_renderings
 from .whitenoise import cache_built_files_for_good
 
@@ -24,6 +25,7 @@ def install_wrappers() -> None:
     check_before_collecting()
     keep_built_files_unchanged()
     skip_built_files_in_makemessages()
+    read_scripts_in_makemessages()
     pass_medium_to_entries()
     never_cache_dev_files()
     follow_renderings()

@@ -2,27 +2,20 @@ from __future__ import annotations
 
 import argparse
 import os
-import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
-from importlib.util import find_spec
 
 from django.core.management import BaseCommand, CommandError
 
+from ....command import NOT_INSTALLED, command_variables, find_command
 from ...site import configured_out_dir, project
 
 
 def _command_line(arguments: Sequence[str]) -> list[str]:
-    if find_spec("calmjs_bridge"):
-        program = [sys.executable, "-m", "calmjs_bridge"]
-    elif found := shutil.which("calmjs"):
-        program = [os.path.abspath(found)]
-    else:
-        raise CommandError(
-            "calmjs-runtime serves a site but cannot build one. Install calmjs-bridge into this "
-            "environment, or put the calmjs command on PATH."
-        )
+    program = find_command()
+    if program is None:
+        raise CommandError(f"calmjs-runtime serves a site but cannot build one. {NOT_INSTALLED}")
     words = list(arguments)
     command = next((word for word in words if not word.startswith("-")), None)
     out_dir = configured_out_dir()
@@ -30,10 +23,6 @@ def _command_line(arguments: Sequence[str]) -> list[str]:
     if out_dir and command in ("build", "dev") and not names_out_dir:
         words.insert(words.index(command) + 1, f"--out-dir={out_dir}")
     return [*program, *words]
-
-
-def _environment() -> dict[str, str]:
-    return {**os.environ, "CALMJS_PYTHON": os.environ.get("CALMJS_PYTHON") or sys.executable}
 
 
 class Command(BaseCommand):
@@ -53,13 +42,14 @@ class Command(BaseCommand):
             command = _command_line(parser.parse_known_args(argv[2:])[1])
         except CommandError as error:
             sys.exit(f"CommandError: {error}")
+        variables = command_variables()
         os.chdir(project())
         if os.name != "nt":
             # It replaces this process, so that a signal meant for `calmjs dev` reaches it.
-            os.execve(command[0], command, _environment())
-        sys.exit(subprocess.call(command, env=_environment()))
+            os.execve(command[0], command, variables)
+        sys.exit(subprocess.call(command, env=variables))
 
     def handle(self, *args: str, **options: object) -> None:
-        code = subprocess.call(_command_line(args), cwd=project(), env=_environment())
+        code = subprocess.call(_command_line(args), cwd=project(), env=command_variables())
         if code:
             raise CommandError(f"calmjs {' '.join(args)} failed", returncode=code)

@@ -1,0 +1,6 @@
+import { collectFromDocument } from '../names/sources.js';
+
+/** Runs as an entry starts, since its tag's data may have left the page by the time a lazy chunk asks. */
+export default function collectNames(): void {
+  collectFromDocument();
+}
