@@ -202,25 +202,38 @@ export async function startServer(command, args, options, timeout = 60_000) {
 }
 
 /** What the tags of calmjs-runtime are told for these names. */
-export const askDev = (origin, names) =>
+export const askDev = (origin, names, islands = []) =>
   fetch(
-    `${origin}/__calmjs__/entries?${new URLSearchParams(names.map((name) => ['entry', name]))}`,
+    `${origin}/__calmjs__/entries?${new URLSearchParams([
+      ...names.map((name) => ['entry', name]),
+      ...islands.map((name) => ['island', name]),
+    ])}`,
   ).then(
     (answer) => answer.json(),
     // A page may still be reloading when its test ends.
     () => ({}),
   );
 
-/** A page that gets its tags from `calmjs dev`, and its files from its own server, as with calmjs-runtime. */
-export async function openLive({ origin, folder }, names, { body, host = 'localhost' } = {}) {
+/**
+ * A page that gets its tags from `calmjs dev`, and its files from its own server, as with
+ * calmjs-runtime. `body` may be a function, which is given the address for a key of the manifest.
+ */
+export async function openLive({ origin, folder }, names, options = {}) {
+  const { body = '<main></main>', islands = [], host = 'localhost' } = options;
   const site = await serve(async (name) => {
     if (name.startsWith('/static/')) return fileIn(folder, name.replace('/static/', ''));
-    const { manifest = {} } = await askDev(origin, names);
-    const chunks = names.flatMap((name) => manifest[name] ?? []);
+    const { manifest = {} } = await askDev(origin, names, islands);
+    const url = (key) => `/static/${manifest[key]?.file}`;
+    const keys = [...names, ...(islands.length > 0 ? ['calmjs:islands'] : [])];
+    const present = keys.filter((key) => key in manifest);
+    const elements = islands.map(
+      (island) =>
+        `<calmjs-island name="${island}" props="{}" files="${path.basename(url(`island:${island}`))}"></calmjs-island>`,
+    );
     return pageWith(
-      chunks.flatMap(({ css = [] }) => css.map((file) => `/static/${file}`)),
-      chunks.map(({ file }) => `/static/${file}`),
-      body,
+      present.flatMap((key) => manifest[key].css ?? []).map((file) => `/static/${file}`),
+      present.map(url),
+      (typeof body === 'function' ? body(url) : body) + elements.join(''),
     );
   });
   const opened = await newPage();
