@@ -61,6 +61,7 @@ test('styles update in place, scripts reload, and an error shows and clears', as
 
   dev.child.kill('SIGINT');
   expect([(await dev.child).exitCode, box.has(`${OUT}/.calmjs-dev.json`)]).toEqual([0, false]);
+  expect(dev.output()).not.toContain('crashed');
 });
 
 test('it follows new entries, installs and declarations with no restart', async ({ box }) => {
@@ -138,6 +139,49 @@ test('it follows its configuration and a moved folder, and says what needs a res
   await inPage(page, "!!document.querySelector('#calmjs-failure')").toBe(false);
   box.write({ 'frontend/entries/home.js': 'window.size = 5;' });
   await inPage(page, 'size').toBe(5);
+});
+
+test('it outlasts a restart during a compilation and the loss of its folder, and reports a crash', async ({
+  box,
+}) => {
+  const home = (n) => `import '../a.css'; window.v = [${n}, import.meta.env.PUBLIC_N];`;
+  project(box, {
+    'entries/home.js': home(1),
+    'entries/gone.js': '',
+    'a.css': 'body { top: 1px }',
+    'public/logo.svg': svg(1),
+  });
+  box.write({
+    '.env': 'PUBLIC_N=old',
+    // While there is a file named hold, a compilation stays half done.
+    'calmjs.config.mjs': `import fs from 'node:fs'; import { setTimeout } from 'node:timers/promises';
+      async function wait() { while (fs.existsSync('ho' + 'ld')) await setTimeout(20); }
+      const hold = (compiler) => compiler.hooks.normalModuleFactory.tap('hold', ({ hooks }) => hooks.beforeResolve.tapPromise('hold', wait));
+      export default { tools: { rspack: { plugins: [hold] } } };`,
+  });
+  const dev = await startDev(box);
+  const body = (url) => `<img src="${url('public:logo.svg')}">`;
+  const { page } = await openLive(dev, ['home'], { body });
+  const shown = '[...v, style().top, document.images[0].naturalWidth]';
+
+  // Rspack does not announce the compilation that a removed file starts.
+  box.write({ hold: '' });
+  rmSync(box.path('frontend/entries/gone.js'));
+  box.write({ '.env': 'PUBLIC_N=new' });
+  await sleep(1500);
+  rmSync(box.path('hold'));
+  await inPage(page, shown).toEqual([1, 'new', '1px', 1]);
+  expect(dev.output()).not.toContain('unexpected');
+
+  box.write({ 'frontend/public/logo.svg': svg(2) });
+  await inPage(page, shown).toEqual([1, 'new', '1px', 2]);
+
+  rmSync(box.path('build'), { recursive: true, maxRetries: 9 });
+  box.write({ 'frontend/entries/home.js': home(2) });
+  await inPage(page, shown).toEqual([2, 'new', '1px', 2]);
+
+  dev.child.kill('SIGKILL');
+  expect((await dev.child).stderr).toContain('calmjs dev has crashed, or the system has killed it');
 });
 
 test('it answers only local hosts and origins, and serves nothing but the build', async ({

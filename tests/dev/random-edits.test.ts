@@ -59,6 +59,12 @@ test('an open page ends up with the last of many quick edits', async ({ box }) =
     islands: ['Show'],
     body: (url) => `<img src="${url('public:logo.svg')}">`,
   });
+  // A page whose files are removed while it loads has no client, so its user has to reload it.
+  page.on('response', (response) => {
+    const isLost =
+      response.status() === 404 && /assets\/(?!.*(hot-update|state))/.test(response.url());
+    if (isLost) page.reload().catch(() => {});
+  });
   const actions = {
     visit: () => askDev(dev.origin, [`page${visits++ % OTHER_PAGES}`]),
     'new island': () => box.write({ [`frontend/islands/New${++count}.js`]: 'export default 0;' }),

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from '../support/sandbox.js';
-import { newPage, OUT, pageWith, project, serve, startDev } from '../support/site.js';
+import { askDev, newPage, OUT, pageWith, project, serve, startDev } from '../support/site.js';
 
 const SEED = Number(process.env.SEED ?? 21);
 const SITES = Number(process.env.SITES ?? 20);
@@ -125,6 +125,6 @@ test('random sites run and cascade as they do natively, when built and under dev
   await box.ok('build');
   expect.soft(await observeBuilt(box, box.json(`${OUT}/manifest.json`))).toEqual(native);
   const { origin } = await startDev(box);
-  const { manifest } = await (await fetch(`${origin}/__calmjs__/entries`)).json();
+  const { manifest } = await askDev(origin, Object.keys(box.json(`${OUT}/manifest.json`)));
   expect(await observeBuilt(box, manifest)).toEqual(native);
 });

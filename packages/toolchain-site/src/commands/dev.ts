@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { isFolder } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Snapshot, takeSnapshot, Watcher } from '@calmjs/core/internal/watch';
 import { onExit } from 'signal-exit';
-import { announce, HEARTBEAT_MS, refuseSecondServer, withdraw } from '../dev/announcement.js';
-import { removeFolder, removeOldFolders } from '../dev/output-folder.js';
+import { keepAnnounced, refuseSecondServer } from '../dev/announcement.js';
+import { reportCrash } from '../dev/crash-report.js';
+import { isFolderIntact, removeFolder, removeOldFolders } from '../dev/output-folder.js';
 import { type Address, type DevServer, startServer } from '../dev/server.js';
 import { DevSession } from '../dev/session.js';
 import { searchAgain } from '../output/last-build.js';
@@ -98,7 +98,7 @@ async function follow(
     declarations = {
       ...lookAtDeclarations(site, from),
       ...takeSnapshot(consulted, from),
-      [server.folder]: String(isFolder(server.folder)),
+      [server.folder]: session.folderSignature,
     };
     return {
       ...takeSnapshot([...templates.filter(isTemplate), ...searched], from),
@@ -112,13 +112,13 @@ async function follow(
     const isSame =
       current.key === before.key &&
       Object.keys(changedLookups(before.site)).length === 0 &&
-      isFolder(server.folder) &&
+      isFolderIntact(server.folder) &&
       (await session.isRunning());
     const unused = isSame ? current : before;
     if (isSame) current = before;
     // A new file may be what an import now means.
-    await (isSame ? session.recompile(before.site.files) : session.start(current.site));
-    unused.site.graph.environment.close();
+    const compiled = isSame ? session.recompile(before.site.files) : session.start(current.site);
+    await compiled.finally(() => unused.site.graph.environment.close());
   }
 
   const watcher = new Watcher();
@@ -153,6 +153,7 @@ async function follow(
 
 /** Serves the site with hot updates, and follows every change to it, until the signal is given. */
 export async function develop(options: DevOptions): Promise<void> {
+  reportCrash();
   const code = new LoadedCode();
   const since = Date.now();
   const first = await resolve(options, code);
@@ -160,11 +161,9 @@ export async function develop(options: DevOptions): Promise<void> {
   await refuseSecondServer(outDir);
   const server = await startServer(outDir, options, (reason) => log.warn(reason));
   removeOldFolders(outDir);
-  announce(outDir, server);
-  const heartbeat = setInterval(() => announce(outDir, server), HEARTBEAT_MS);
+  const withdraw = keepAnnounced(outDir, server);
   function leave(): undefined {
-    clearInterval(heartbeat);
-    withdraw(outDir, server.token);
+    withdraw();
     removeFolder(server.folder);
   }
   const forget = onExit(leave);

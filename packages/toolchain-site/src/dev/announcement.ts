@@ -9,9 +9,9 @@ import { readNote, writeIfChanged } from '../state.js';
 const DEV_FILE = '.calmjs-dev.json';
 
 export interface Announcement {
-  /** For browsers. */
+  /** The address by which browsers reach the server. */
   readonly origin: string;
-  /** For programs on this machine, if it listens on loopback. */
+  /** The address for programs on this machine, if the server listens on loopback. */
   readonly local: string | undefined;
   readonly token: string;
   /** The application may be in another container, and knows by the file's time that the server lives. */
@@ -19,12 +19,12 @@ export interface Announcement {
 }
 
 /** How often a server renews its announcement. */
-export const HEARTBEAT_MS = 1000;
+const HEARTBEAT_MS = 1000;
 
-async function answers(address: unknown, token: unknown): Promise<boolean> {
+async function isAnswering(address: unknown, token: unknown): Promise<boolean> {
   if (typeof address !== 'string' || !/^http:\/\/(127\.0\.0\.1|\[::1\]):\d+$/.test(address))
     return false;
-  const answer: unknown = await fetch(`${address}/__calmjs__/entries?lazy`, {
+  const answer: unknown = await fetch(`${address}/__calmjs__/entries`, {
     signal: AbortSignal.timeout(5000),
   })
     .then((response) => response.json())
@@ -43,21 +43,36 @@ async function isBeating(file: string): Promise<boolean> {
 export async function refuseSecondServer(outDir: string): Promise<void> {
   const file = path.join(outDir, DEV_FILE);
   const { origin, local = origin, token, shared } = readNote(file) ?? {};
-  if (!(await answers(local, token)) && !(shared && (await isBeating(file)))) return;
+  const isRunning = (await isAnswering(local, token)) || (shared && (await isBeating(file)));
+  if (!isRunning) return;
   throw new CalmjsError(`calmjs dev is already running for ${outDir}, at ${origin}`, {
     hint: 'Stop that one first.',
   });
 }
 
-/** Also after someone has removed the output folder. */
-export function announce(outDir: string, { origin, local, token, shared }: Announcement): void {
+function announce(outDir: string, { origin, local, token, shared }: Announcement): void {
   const file = path.join(outDir, DEV_FILE);
-  const more = shared && { shared, ...(local && { local }) };
-  writeIfChanged(file, formatJson({ format_version: 1, origin, token, ...more }));
+  const forContainers = shared && { shared, ...(local && { local }) };
+  writeIfChanged(file, formatJson({ format_version: 1, origin, token, ...forContainers }));
   if (shared) utimesSync(file, new Date(), new Date());
 }
 
-export function withdraw(outDir: string, token: string): void {
-  const file = path.join(outDir, DEV_FILE);
-  if (readNote(file)?.token === token) rmSync(file, { force: true });
+/**
+ * Announces the server, and again after someone has removed the output folder. Gives a function
+ * that withdraws the announcement.
+ */
+export function keepAnnounced(outDir: string, server: Announcement): () => void {
+  announce(outDir, server);
+  const heartbeat = setInterval(() => {
+    try {
+      announce(outDir, server);
+    } catch {
+      // The folder is being removed just now. The next beat tries again.
+    }
+  }, HEARTBEAT_MS);
+  return () => {
+    clearInterval(heartbeat);
+    const file = path.join(outDir, DEV_FILE);
+    if (readNote(file)?.token === server.token) rmSync(file, { force: true });
+  };
 }

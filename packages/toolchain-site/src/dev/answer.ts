@@ -1,7 +1,6 @@
 import type { Manifest, ManifestChunk } from '../output/manifest.js';
 import type { Entry } from '../site/entries.js';
 import { entryNames, islandNames } from '../site/islands.js';
-import type { Announcement } from './announcement.js';
 import { devFolderName } from './output-folder.js';
 
 function inFolder(chunk: ManifestChunk, folder: string): ManifestChunk {
@@ -16,21 +15,13 @@ function inFolder(chunk: ManifestChunk, folder: string): ManifestChunk {
   };
 }
 
-/** What the tags of calmjs-runtime are told. `entries` is for its releases that load from this server. */
+/** What the tags of calmjs-runtime are told. */
 export function answerFor(
-  { origin, token }: Announcement,
+  token: string,
   all: readonly Entry[],
   manifest: Manifest,
   failure: string | null,
 ) {
-  const address = (file: string): string => `${origin}/${token}/${file}`;
-  const chunks = Object.entries(manifest);
-  const entries = chunks
-    .filter(([, { isEntry }]) => isEntry)
-    .map(([name, { file, css = [] }]) => [
-      name,
-      { styles: css.map(address), scripts: [address(file)] },
-    ]);
   // The address of a stylesheet entry is that of the stylesheet, and not of the script that updates it.
   const stylesheets = all.flatMap(({ name, kind }) => {
     const file = kind === 'stylesheet' && manifest[name]?.css?.[0];
@@ -38,13 +29,12 @@ export function answerFor(
   });
   return {
     token,
-    entries: Object.fromEntries(entries),
     names: {
       entries: entryNames(all),
       islands: islandNames(all),
     },
     manifest: Object.fromEntries(
-      [...stylesheets, ...chunks].map(([key, chunk]) => [
+      [...stylesheets, ...Object.entries(manifest)].map(([key, chunk]) => [
         key,
         inFolder(chunk, devFolderName(token)),
       ]),

@@ -1,10 +1,14 @@
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
+import devClient from '#client/dev/client';
+import announceSocket from '#client/runtime/dev-socket';
 import { type Manifest, manifestOf } from '../output/manifest.js';
 import { type LazyStylesheets, lazyStylesheetsOf } from '../output/server-files.js';
+import { publishedNames } from '../plugins/assets/public-files.js';
 import { lazyGroupsOf, styleChunksOf } from '../plugins/css/order.js';
 import { DEV_CLIENT, DEV_RUNTIME } from '../plugins/files/chunks.js';
 import { ASSET_FOLDER } from '../plugins/files/output-names.js';
 import { configPlugin } from '../plugins/plugin.js';
+import { pluginCssUpdates } from '../plugins/rspack/css-loading.js';
 import { runtimeModulePlugin } from '../plugins/rspack/runtime-module.js';
 import { classicScriptsOf } from '../plugins/scripts/classic-scripts.js';
 import { openCache } from '../rsbuild/cache.js';
@@ -15,14 +19,13 @@ import { type Search, stateOf } from '../site/compilation-state.js';
 import type { Entry } from '../site/entries.js';
 import type { Site } from '../site/site.js';
 import { generatedFile } from '../state.js';
-import { CLIENT } from './client.js';
 import { servedFileSystem } from './output-folder.js';
 import { type WatchingCompiler, watch } from './watch.js';
 
 export const POLL_MS = 300;
 
 /** The outcome of one compilation. */
-export interface Compiled {
+export interface Outcome {
   readonly hash: string;
   /** Its files are named from the folder that they were written to. */
   readonly manifest: Manifest;
@@ -38,15 +41,15 @@ export interface Compiled {
 export interface WatchOptions {
   readonly folder: string;
   readonly socketUrl: string;
-  /** For a mounted folder, which may send no events. */
+  /** Whether it polls for edits, since a mounted folder may send no events. */
   readonly polls: boolean;
-  /** Only these are compiled. */
+  /** Only an open entry is compiled. */
   isOpen(entry: Entry): boolean;
-  onCompiled(compiled: Compiled): void;
+  onCompiled(outcome: Outcome): void;
 }
 
-function pluginHot(site: Site, { folder, polls, isOpen }: WatchOptions): RsbuildPlugin {
-  const client = generatedFile(site.root, 'client.js', CLIENT);
+function pluginHotUpdates(site: Site, { folder, polls, isOpen }: WatchOptions): RsbuildPlugin {
+  const client = generatedFile(site.root, 'client.mjs', devClient);
   return configPlugin('hot', {
     source: { preEntry: client, entry: { [DEV_CLIENT]: client } },
     output: { distPath: { root: folder } },
@@ -70,7 +73,7 @@ function pluginHot(site: Site, { folder, polls, isOpen }: WatchOptions): Rsbuild
 }
 
 /** A worker takes no hot update, and its page would not notice that it has changed. */
-function isInWorker({ chunks, chunkGraph, compiler }: Rspack.Compilation): boolean {
+function hasChangedWorker({ chunks, chunkGraph, compiler }: Rspack.Compilation): boolean {
   return [...chunks]
     .filter((chunk) => [...chunk.runtime].some((name) => name !== DEV_RUNTIME))
     .flatMap((chunk) => chunkGraph.getChunkModules(chunk))
@@ -83,41 +86,46 @@ const lacksEntry = ({ entries, moduleGraph }: Rspack.Compilation): boolean =>
     dependencies.some((dependency) => !moduleGraph.getModule(dependency)),
   );
 
-/** The files of each entry and lazy import. A hot update cannot add one in its place, or reorder them. */
-function layoutOf(compilation: Rspack.Compilation): Map<unknown, string> {
+/**
+ * What a page's HTML or runtime has written into it: the files of each entry and lazy import, and the
+ * address of each public file. A hot update cannot change these.
+ */
+function layoutOf(site: Site, compilation: Rspack.Compilation): Map<unknown, string> {
+  const layout = new Map<unknown, string>();
   const entries = [...compilation.entrypoints.values()];
-  return new Map(
-    [...entries, ...lazyGroupsOf(entries)].map((group) => {
-      const chunks = [...styleChunksOf(compilation, group), ...group.chunks];
-      return [
-        group.chunks.at(-1)?.id,
-        [chunks.map(({ id }) => id), classicScriptsOf(compilation, group)].join(),
-      ];
-    }),
-  );
+  for (const group of [...entries, ...lazyGroupsOf(entries)]) {
+    const ids = [...styleChunksOf(compilation, group), ...group.chunks].map(({ id }) => id);
+    layout.set(group.chunks.at(-1)?.id, [ids, classicScriptsOf(compilation, group)].join());
+  }
+  for (const [name, file] of publishedNames(site, compilation)) layout.set(`public:${name}`, file);
+  return layout;
 }
 
 export async function startCompiler(site: Site, options: WatchOptions): Promise<WatchingCompiler> {
   const cache = openCache(site, false);
-  // Not in the client's code, which the cache keeps from one server to the next.
+  // The address is not in the client's code, since the cache keeps that from one server to the next.
   const socket = runtimeModulePlugin('socket', ({ chunk }) =>
-    chunk.name === DEV_RUNTIME
-      ? `__webpack_require__.calmjsSocket = ${JSON.stringify(options.socketUrl)};`
-      : '',
+    chunk.name === DEV_RUNTIME ? announceSocket(options.socketUrl) : '',
   );
-  const plugins = [pagePlugins(site), cache.plugin, pluginHot(site, options), socket];
+  const plugins = [
+    pagePlugins(site),
+    cache.plugin,
+    pluginHotUpdates(site, options),
+    pluginCssUpdates(DEV_RUNTIME),
+    socket,
+  ];
   const compiler = await createCompiler(site, plugins);
   compiler.outputFileSystem = servedFileSystem;
   let layout = new Map<unknown, string>();
-  let isLacking = false;
+  let isEntryMissing = false;
 
-  function outcomeOf(compilation: Rspack.Compilation): Compiled {
+  function outcomeOf(compilation: Rspack.Compilation): Outcome {
     const { errors, warnings } = problemsOf(site, compilation);
     const before = layout;
-    if (errors.length === 0) layout = layoutOf(compilation);
+    if (errors.length === 0) layout = layoutOf(site, compilation);
     const hasMoved = [...layout].some(([key, chunks]) => (before.get(key) ?? chunks) !== chunks);
-    const wasLacking = isLacking;
-    isLacking = errors.length > 0 && lacksEntry(compilation);
+    const wasEntryMissing = isEntryMissing;
+    isEntryMissing = errors.length > 0 && lacksEntry(compilation);
     const compiled = new Set(compilation.entrypoints.keys());
     const entries = site.entries.filter(({ chunkName }) => compiled.has(chunkName));
     return {
@@ -125,7 +133,8 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
       manifest: manifestOf({ ...site, entries }, compilation),
       error: errors.length > 0 ? errorFor(errors) : undefined,
       warnings,
-      needsReload: hasMoved || (wasLacking && !isLacking) || isInWorker(compilation),
+      needsReload:
+        hasMoved || (wasEntryMissing && !isEntryMissing) || hasChangedWorker(compilation),
       searches: stateOf(site, compiler).searches,
       ...(site.hasServerIslands && { lazyStylesheets: lazyStylesheetsOf(compilation) }),
     };

@@ -13,12 +13,13 @@ export function whyRefused(
   ownOrigin: string,
   port: number,
 ): string | undefined {
-  const isWelcome = (name: string): boolean => LOCAL.test(name) || name === hostnameOf(ownOrigin);
-  const allow = (name: string): string =>
+  const isAllowed = (name: string): boolean => LOCAL.test(name) || name === hostnameOf(ownOrigin);
+  const hintFor = (name: string): string =>
     name ? ` If that is yours, pass --origin http://${name}:${port}.` : '';
-  const [asked, page] = [hostnameOf(`http://${host}`), hostnameOf(origin ?? ownOrigin)];
-  if (!isWelcome(asked))
-    return `refused a request for the host ${asked || 'without a name'}.${allow(asked)}`;
-  if (isWelcome(page)) return undefined;
-  return `refused a page of ${page || 'no host'}, which therefore polls for updates.${allow(page)}`;
+  const asked = hostnameOf(`http://${host}`);
+  const page = hostnameOf(origin ?? ownOrigin);
+  if (!isAllowed(asked))
+    return `refused a request for the host ${asked || 'without a name'}.${hintFor(asked)}`;
+  if (isAllowed(page)) return undefined;
+  return `refused a page of ${page || 'no host'}, which therefore polls for updates.${hintFor(page)}`;
 }

@@ -16,7 +16,7 @@ import { openCache } from '../rsbuild/cache.js';
 import { createCompiler, setUpFailure } from '../rsbuild/compile.js';
 import { errorFor, problemsOf } from '../rsbuild/problems.js';
 import type { Site } from '../site/site.js';
-import { type Compiled, POLL_MS, startCompiler, type WatchOptions } from './compiler.js';
+import { type Outcome, POLL_MS, startCompiler, type WatchOptions } from './compiler.js';
 import { writeServed } from './output-folder.js';
 import { type WatchingCompiler, watch } from './watch.js';
 
@@ -56,7 +56,7 @@ export async function startBothCompilers(
     entries: site.entries.filter(options.isOpen),
   });
   const write = bundleWriter(options.folder);
-  let pages: Compiled | undefined;
+  let pages: Outcome | undefined;
   let code: ServerCode | undefined;
   let serverError: unknown;
 

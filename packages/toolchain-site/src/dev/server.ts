@@ -10,9 +10,9 @@ import { errorCode, errorMessage } from '@calmjs/core/internal/base';
 import { isFile, mediaType } from '@calmjs/core/internal/files';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Announcement } from './announcement.js';
-import type { PageState } from './client.js';
 import { whyRefused } from './guard.js';
 import { devFolderName } from './output-folder.js';
+import type { PageState } from './page-state.js';
 
 const USUAL_PORT = 5273;
 const LOOPBACK = '127.0.0.1';
@@ -38,7 +38,7 @@ export interface DevServer extends Announcement {
   readonly folder: string;
   readonly socketUrl: string;
   /** Sets what answers the tags. Until then they wait. */
-  answerWith(answer: (query: URLSearchParams | undefined) => Promise<object>): void;
+  answerWith(answer: (query: URLSearchParams) => Promise<object>): void;
   tellPages(state: PageState): void;
   /** Waits a moment for the open pages to have the last compilation. */
   pagesUpdated(): Promise<void>;
@@ -79,7 +79,8 @@ export async function startServer(
   address: Address,
   onRefusal: (message: string) => void,
 ): Promise<DevServer> {
-  // Tells this server from another on the same port. As a prefix, it keeps the files from being guessed.
+  // The token tells this server from another on the same port. As a prefix, it keeps the files'
+  // addresses from being guessed.
   const token = randomBytes(12).toString('hex');
   const folder = path.join(outDir, devFolderName(token));
   const http = createServer();
@@ -88,6 +89,7 @@ export async function startServer(
   const events = new EventEmitter();
   const answerer = once(events, 'answerer');
   const sockets = new WebSocketServer({ noServer: true });
+  /** The compilation that each page says it has. */
   const hashes = new WeakMap<WebSocket, string>();
   let state: PageState | undefined;
 
@@ -102,7 +104,7 @@ export async function startServer(
       return response
         .writeHead(403)
         .end('calmjs dev answers only local hosts, and that of --origin\n');
-    const { pathname, search, searchParams } = new URL(request.url ?? '/', 'http://any');
+    const { pathname, searchParams } = new URL(request.url ?? '/', 'http://any');
     const send = (type: string) =>
       response.writeHead(200, {
         'content-type': type,
@@ -113,7 +115,7 @@ export async function startServer(
       });
     if (pathname === '/__calmjs__/entries') {
       const [answer] = await answerer;
-      const body = JSON.stringify(await answer(search ? searchParams : undefined));
+      const body = JSON.stringify(await answer(searchParams));
       return send('application/json').end(body);
     }
     const name = new RegExp(`^/${token}/(assets/[\\w-][\\w.-]*)$`).exec(pathname)?.[1] ?? '';
@@ -131,17 +133,24 @@ export async function startServer(
   });
   http.on('upgrade', (request, socket, head) => {
     socket.on('error', () => {});
-    if (isRefused(request) || request.url !== `/${token}/updates`)
-      return void socket.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n');
+    if (isRefused(request) || request.url !== `/${token}/updates`) {
+      socket.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n');
+      return;
+    }
     sockets.handleUpgrade(request, socket, head, (page) => {
       page.on('error', () => {}).on('close', () => events.emit('page'));
-      page.on('message', (hash) => hashes.set(page, String(hash)) && events.emit('page'));
+      page.on('message', (hash) => {
+        hashes.set(page, String(hash));
+        events.emit('page');
+      });
       if (state) page.send(JSON.stringify(state));
     });
   });
 
   return {
-    ...{ ...addresses, token, folder },
+    ...addresses,
+    token,
+    folder,
     socketUrl: `${addresses.origin.replace(/^http/, 'ws')}/${token}/updates`,
     answerWith: (answer) => void events.emit('answerer', answer),
     tellPages(next) {

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
 import type { Manifest } from '../output/manifest.js';
 import { ASSET_FOLDER } from '../plugins/files/output-names.js';
@@ -7,16 +8,19 @@ import type { Entry } from '../site/entries.js';
 import { ISLAND_PREFIX } from '../site/islands.js';
 import type { Site } from '../site/site.js';
 import { answerFor } from './answer.js';
-import { STATE_FILE } from './client.js';
-import { type Compiled, startCompiler } from './compiler.js';
+import { type Outcome, startCompiler } from './compiler.js';
 import { usesNewNames, withEarlierNames } from './new-names.js';
-import { writeServed } from './output-folder.js';
+import { isFolderIntact, markFolder, writeServed } from './output-folder.js';
+import { type PageState, STATE_FILE } from './page-state.js';
 import type { DevServer } from './server.js';
 import { startBothCompilers } from './server-compiler.js';
 import type { WatchingCompiler } from './watch.js';
 
 /** A site with more entries has only those compiled that a page has asked for. */
 const EAGER_ENTRIES = 10;
+
+/** How often the tags look whether a removed output folder has been written again. */
+const REWRITE_POLL_MS = 50;
 
 const textOf = (error: unknown): string =>
   [`error: ${errorMessage(error)}`, isUserError(error) && error.hint].filter(Boolean).join('\n');
@@ -31,9 +35,10 @@ export class DevSession {
   #manifest: Manifest = {};
   #serverManifest: Manifest = {};
   #serverError: string | null = null;
-  #state = { hash: '', reloads: 0, error: null as string | null };
+  #state: PageState = { hash: '', reloads: 0, changedAt: 0, error: null };
   readonly #asked = new Set<string>();
-  #hasAskedForAll = false;
+  #startCount = 0;
+  #isClosed = false;
 
   constructor(
     private readonly server: DevServer,
@@ -42,41 +47,53 @@ export class DevSession {
     server.answerWith((query) => this.#answer(query));
   }
 
+  /** This changes each time that someone removes the output folder. */
+  get folderSignature(): string {
+    return isFolderIntact(this.server.folder) ? 'intact' : `removed after ${this.#startCount}`;
+  }
+
   #isOpen = ({ name }: Entry): boolean =>
-    this.#entries.length <= EAGER_ENTRIES ||
-    this.server.shared ||
-    this.#hasAskedForAll ||
-    this.#asked.has(name);
+    this.#entries.length <= EAGER_ENTRIES || this.server.shared || this.#asked.has(name);
 
   #currentAnswer(): object {
-    const isLacking = Object.keys(this.#manifest).length === 0;
-    const failure = isLacking ? (this.failure ?? this.#state.error) : null;
-    return answerFor(
-      this.server,
-      this.#entries,
-      { ...this.#manifest, ...this.#serverManifest },
-      failure,
+    const hasManifest = Object.keys(this.#manifest).length > 0;
+    const failure = hasManifest ? null : (this.failure ?? this.#state.error);
+    const manifest = { ...this.#manifest, ...this.#serverManifest };
+    return answerFor(this.server.token, this.#entries, manifest, failure);
+  }
+
+  /** Answers a tag, once the files that it asks for are written. */
+  async #answer(query: URLSearchParams): Promise<object> {
+    const names = [...query].map(([kind, name]) =>
+      kind === 'island' ? ISLAND_PREFIX + name : name,
     );
-  }
-
-  async #answer(query: URLSearchParams | undefined): Promise<object> {
-    const compiler = await this.#compiler;
-    const closed = this.#entries.filter((entry) => !this.#isOpen(entry));
-    this.#hasAskedForAll ||= !query;
-    for (const [kind, name] of query ?? [])
-      this.#asked.add(kind === 'island' ? ISLAND_PREFIX + name : name);
-    if (closed.some(this.#isOpen)) {
-      await compiler?.recompile();
-      // A page that fetches a fragment is about to run the new entry, on the chunks that it has.
-      await this.server.pagesUpdated();
+    for (const name of names) this.#asked.add(name);
+    for (;;) {
+      const started = this.#compiler;
+      await this.#compile(await started, names);
+      const isRemoved = !isFolderIntact(this.server.folder) && !this.failure && !this.#isClosed;
+      if (isRemoved) await sleep(REWRITE_POLL_MS);
+      // After a restart, the new compiler has to be waited for.
+      else if (started === this.#compiler) return this.#currentAnswer();
     }
-    await compiler?.settled();
-    return this.#currentAnswer();
   }
 
-  #publish(change: Partial<{ hash: string; reloads: number; error: string | null }> = {}): void {
+  /** Waits for the compilation that is under way, and for another if that lacks one of these entries. */
+  async #compile(compiler: WatchingCompiler | undefined, names: readonly string[]): Promise<void> {
+    await compiler?.settled();
+    const isMissing = ({ name }: Entry): boolean => names.includes(name) && !this.#manifest[name];
+    if (!this.#entries.some(isMissing)) return;
+    await compiler?.recompile();
+    // A page that fetches a fragment is about to run the new entry, on the chunks that it has.
+    await this.server.pagesUpdated();
+    await compiler?.settled();
+  }
+
+  #publish(change: Partial<PageState> = {}): void {
     const { folder, shared } = this.server;
-    this.#state = { ...this.#state, ...change };
+    const next = { ...this.#state, ...change };
+    const hasChanged = next.hash !== this.#state.hash || next.reloads !== this.#state.reloads;
+    this.#state = hasChanged ? { ...next, changedAt: Date.now() } : next;
     const state = { ...this.#state, error: this.failure ?? this.#state.error ?? this.#serverError };
     if (shared)
       writeServed(path.join(folder, '.state.json'), JSON.stringify(this.#currentAnswer()));
@@ -85,7 +102,7 @@ export class DevSession {
   }
 
   #onCompiled(
-    { hash, manifest, error, warnings, needsReload, searches }: Compiled,
+    { hash, manifest, error, warnings, needsReload, searches }: Outcome,
     isFirst: boolean,
   ): void {
     const before = this.#manifest;
@@ -110,12 +127,14 @@ export class DevSession {
   async start(site: Site): Promise<void> {
     const { folder, socketUrl, shared: polls } = this.server;
     let count = 0;
-    const started = this.close().then(() => {
+    const started = this.#closeCompiler().then(() => {
+      this.#startCount++;
+      markFolder(folder);
       this.#entries = site.entries;
       this.failure = null;
       this.#serverManifest = {};
       this.#serverError = null;
-      const onCompiled = (compiled: Compiled): void => this.#onCompiled(compiled, count++ === 0);
+      const onCompiled = (compiled: Outcome): void => this.#onCompiled(compiled, count++ === 0);
       const options = { folder, socketUrl, polls, isOpen: this.#isOpen, onCompiled };
       return site.hasServerIslands
         ? startBothCompilers(site, options, this.#onServerCompiled)
@@ -144,7 +163,13 @@ export class DevSession {
     this.#publish({ reloads: this.#state.reloads + 1 });
   }
 
+  async #closeCompiler(): Promise<void> {
+    const compiler = await this.#compiler;
+    await compiler?.close();
+  }
+
   async close(): Promise<void> {
-    await (await this.#compiler)?.close();
+    this.#isClosed = true;
+    await this.#closeCompiler();
   }
 }

@@ -27,14 +27,15 @@ import { siteContext } from '../plugins/loader.js';
 import { pluginEntryUses } from '../plugins/names/entry-uses.js';
 import { pluginNameHelpers } from '../plugins/names/helpers.js';
 import { namesAndMessages } from '../plugins/names/note-uses.js';
-import { pluginLeaflet } from '../plugins/rspack/leaflet.js';
 import { pluginManifestDecoding } from '../plugins/rspack/manifest-decoding.js';
-import { pluginMonaco } from '../plugins/rspack/monaco.js';
+import { pluginNpmDynamicImports } from '../plugins/rspack/npm-dynamic-imports.js';
+import { pluginPackagePatches } from '../plugins/rspack/package-patches.js';
 import { pluginSharedModules } from '../plugins/rspack/shared-modules.js';
 import { pluginWholeExports } from '../plugins/rspack/whole-exports.js';
+import { pluginWorkers } from '../plugins/rspack/worker-addresses.js';
 import { pluginClassicScripts } from '../plugins/scripts/classic-scripts.js';
 import { decoratedClasses } from '../plugins/scripts/decorators.js';
-import { computedNames, pluginNpmDynamicImports } from '../plugins/scripts/dynamic-imports.js';
+import { computedNames } from '../plugins/scripts/dynamic-imports.js';
 import { lostGlobalsWarning, pluginJQuery } from '../plugins/scripts/globals.js';
 import { jsxOfOtherLibrary, jsxPragma, jsxWithoutLibrary } from '../plugins/scripts/jsx.js';
 import { pluginLowering } from '../plugins/scripts/lowering.js';
@@ -45,7 +46,7 @@ import {
   pluginTypeScript,
   projectDefinesClassFields,
 } from '../plugins/scripts/typescript.js';
-import { pluginWorkerQueries, pluginWorkers } from '../plugins/scripts/workers.js';
+import { pluginWorkerQueries } from '../plugins/scripts/workers.js';
 import { baseUrlAddresses } from '../plugins/vite/base-url.js';
 import { environmentObjects, pluginEnv } from '../plugins/vite/env.js';
 import { globImports } from '../plugins/vite/glob.js';
@@ -97,8 +98,7 @@ const sourcePlugins = (site: Site): RsbuildPlugins => [
   pluginPatternReach(site),
   pluginJQuery(site),
   pluginWholeExports(site),
-  pluginLeaflet(site),
-  pluginMonaco(site),
+  pluginPackagePatches(site),
   pluginNpmDynamicImports(),
   pluginManifestDecoding(site),
   pluginLowering(site),

@@ -6,7 +6,7 @@ import {
   pluginInlineWorkers,
   pluginScriptFolder,
 } from '../rspack/bundle-runtime.js';
-import { pluginWorkers } from '../scripts/workers.js';
+import { pluginWorkers } from '../rspack/worker-addresses.js';
 import { URL_QUERY } from '../vite/queries.js';
 import { type Bundle, isPlainScript } from './options.js';
 

@@ -1,12 +1,11 @@
 // A stylesheet applies once a page, where it was first asked for.
 import { toPosix } from '@calmjs/core/internal/files';
 import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
-import lazyStylesheets from '#client/runtime/lazy-stylesheets';
 import type { Site } from '../../site/site.js';
 import { digest } from '../../state.js';
 import { oncePerChunk } from '../files/once-per-chunk.js';
-import { configPlugin, rspackPlugin } from '../plugin.js';
-import { runtimeModulePlugin } from '../rspack/runtime-module.js';
+import { configPlugin } from '../plugin.js';
+import { pluginCssLoading } from '../rspack/css-loading.js';
 import { cutIntoRuns } from './runs.js';
 
 /** A stylesheet, or an `@import` that is left to the browser. */
@@ -100,21 +99,10 @@ export const pluginCssOrder = (): RsbuildPlugins => [
   configPlugin('own-chunks', {
     tools: { rspack: { optimization: { removeEmptyChunks: false, mergeDuplicateChunks: false } } },
   }),
-  rspackPlugin('css-loading', (compiler) =>
-    compiler.hooks.thisCompilation.tap('calmjs', (compilation) =>
-      compilation.hooks.runtimeModule.tap('calmjs', (module) => {
-        if (/css.loading/.test(module.name) && module.source)
-          module.source.source = Buffer.from('');
-      }),
-    ),
+  pluginCssLoading((compilation, chunk) =>
+    lazyGroupsOf(chunk.groupsIterable).map((group) => [
+      group.chunks.at(-1)?.id,
+      styleChunksOf(compilation, group).map(({ id }) => id),
+    ]),
   ),
-  runtimeModulePlugin('css-order', ({ compilation, chunk, needs }) => {
-    const rows = (needs('ensureChunk') ? lazyGroupsOf(chunk.groupsIterable) : [])
-      .map(
-        (group) =>
-          [group.chunks.at(-1)?.id, styleChunksOf(compilation, group).map(({ id }) => id)] as const,
-      )
-      .filter(([, sheets]) => sheets.length > 0);
-    return rows.length > 0 ? lazyStylesheets(rows.sort()) : '';
-  }),
 ];

@@ -4,8 +4,8 @@ import type { RsbuildPlugin, RsbuildPlugins } from '@rsbuild/core';
 import inlineWasm from '#client/runtime/inline-wasm';
 import inlineWorkers from '#client/runtime/inline-workers';
 import scriptFolder from '#client/runtime/script-folder';
-import { configPlugin } from '../plugin.js';
 import { runtimeModulePlugin } from './runtime-module.js';
+import { pluginWorkerAddressHook } from './worker-addresses.js';
 
 /** The declaration that the two plugins below expect at the end of the script. */
 export const inlinedTable = (texts: Record<string, string>): string =>
@@ -20,8 +20,7 @@ export const pluginInlineWasm = (): RsbuildPlugin =>
   runtimeModulePlugin('inline-wasm', ({ needs }) => (needs('instantiateWasm') ? inlineWasm() : ''));
 
 export const pluginScriptFolder = (): RsbuildPlugins => [
-  // With this, Rspack passes each worker's address through a function of the runtime.
-  configPlugin('worker-addresses', { tools: { rspack: { output: { trustedTypes: {} } } } }),
+  pluginWorkerAddressHook(),
   runtimeModulePlugin('script-folder', ({ needs }) =>
     needs('publicPath') || needs('instantiateWasm') ? scriptFolder() : '',
   ),

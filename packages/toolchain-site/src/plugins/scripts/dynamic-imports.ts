@@ -1,8 +1,6 @@
 // Leaves to the browser each `import()` and `new URL()` whose name is a URL or wholly computed.
 import type { ImportExpression, NewExpression, Node } from '@babel/types';
-import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { isAbsentFolder } from '../imports/pattern-folders.js';
-import { runtimeModulePlugin } from '../rspack/runtime-module.js';
 import {
   isCall,
   isChain,
@@ -107,26 +105,3 @@ export const computedNames: ScriptPass = {
     }
   },
 };
-
-/** The modules that stand for an npm package's `import(url)`, and would always fail. */
-function failingImports({ warnings, modules, chunkGraph }: Rspack.Compilation) {
-  if (![...warnings].some(({ message }) => message.includes('Dynamic module path'))) return [];
-  return [...modules]
-    .filter((module) => /^[^!]*\|lazy(?!.*\|\/)/.test(module.identifier()))
-    .map((module) => chunkGraph.getModuleId(module));
-}
-
-/** npm's scripts go through no loader, so theirs are given the browser's `import()` as they run. */
-export const pluginNpmDynamicImports = (): RsbuildPlugin =>
-  runtimeModulePlugin('dynamic-imports', ({ compilation, chunk, require }) => {
-    const failing = new Set(failingImports(compilation));
-    const ids = (failing.size > 0 ? [...chunk.getAllReferencedChunks()] : [])
-      .flatMap((part) => compilation.chunkGraph.getChunkModules(part))
-      .map((module) => compilation.chunkGraph.getModuleId(module))
-      .filter((id) => failing.has(id));
-    if (ids.length === 0) return '';
-    require('interceptModuleExecution');
-    return `__webpack_require__.i.push((run) => {
-  if (${JSON.stringify(ids)}.includes(run.id)) run.factory = (module) => { module.exports = (url) => import(url); };
-});`;
-  });

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { Node } from '@babel/types';
 import { CalmjsError } from '@calmjs/core';
 import type { RsbuildPlugin } from '@rsbuild/core';
+import hotRuntime from '#client/dev/hot';
 import { generatedFile } from '../../state.js';
 import { escapePath } from '../imports/resolve.js';
 import { configPlugin } from '../plugin.js';
@@ -19,78 +20,10 @@ import {
   type ScriptPass,
 } from '../scripts/pass.js';
 
-/** The callbacks of an update run when it is whole, since they are given the new modules. */
-const RUNTIME = `const shared = import.meta.webpackHot;
-const afterUpdate = [];
-const listeners = new Set();
+/** esbuild would rename `require`, so this line is added after it has compiled the rest. */
+const MODULE_BY_ID = 'export const moduleById = (id) => require.cache[id];\n';
 
-async function emit(event) {
-  for (const item of [...listeners]) if (item.event === event) await item.listener({ type: 'update', updates: [] });
-}
-
-let isUpdating = false;
-shared?.addStatusHandler(async (status) => {
-  if (status === 'prepare') { isUpdating = true; await emit('vite:beforeUpdate'); }
-  if (status !== 'idle') return;
-  for (const job of afterUpdate.splice(0)) await job();
-  if (shared.status() === 'ready') await shared.apply();
-  if (isUpdating) { isUpdating = false; await emit('vite:afterUpdate'); }
-});
-
-export function createHot(hot, id) {
-  // An inline worker takes no updates.
-  if (!hot) return undefined;
-  const data = hot.data?.data ?? {};
-  const current = () => __webpack_require__.c[id];
-  const accepting = [];
-  let dispose, prune;
-  hot.dispose((kept) => {
-    kept.data = data;
-    dispose?.(data);
-    for (const item of listeners) if (item.hot === hot) listeners.delete(item);
-    const isReplaced = !hot.isInvalid;
-    afterUpdate.push(async () => {
-      if (!current()) return prune?.(data);
-      if (isReplaced) for (const callback of accepting) await callback(await current().exports);
-    });
-  });
-  function acceptSelf(callback) {
-    hot.accept();
-    if (callback) accepting.push(callback);
-  }
-  return {
-    data,
-    accept(first, callback) {
-      if (!first || typeof first === 'function') return acceptSelf(first);
-      const changed = new Set();
-      const dependencies = [first].flat();
-      async function report() {
-        const modules = await Promise.all(dependencies.map((item) => (changed.delete(item) ? item.load() : undefined)));
-        await callback?.(Array.isArray(first) ? modules : modules[0]);
-      }
-      for (const item of dependencies) item.watch(() => changed.add(item).size === 1 && afterUpdate.push(report));
-    },
-    acceptExports: (_names, callback) => acceptSelf(callback),
-    dispose(callback) { dispose = callback; },
-    prune(callback) { prune = callback; },
-    decline() {},
-    invalidate() {
-      const latest = current().hot;
-      latest.isInvalid = true;
-      const isBetweenUpdates = !isUpdating && latest.status() === 'idle';
-      latest.invalidate();
-      if (isBetweenUpdates) shared.apply().catch(() => location.reload());
-    },
-    on(event, listener) { listeners.add({ hot, event, listener }); },
-    off(event, listener) {
-      for (const item of listeners) if (item.event === event && item.listener === listener) listeners.delete(item);
-    },
-    send() {},
-  };
-}
-`;
-
-/** What is left of it is undefined, so that a build drops the code that it guards. */
+/** In a build `import.meta.hot` is undefined, so the code that it guards is dropped. */
 export const pluginHot = (): RsbuildPlugin =>
   configPlugin('import-meta-hot', { source: { define: { 'import.meta.hot': 'undefined' } } });
 
@@ -114,6 +47,7 @@ function rewriteDependency(script: Script, node: Node): void {
   );
 }
 
+/** The names of the modules that a call of `import.meta.hot.accept` accepts. */
 function acceptedIn(node: Node): Node[] {
   if (!isCall(node) || !isMember(node.callee) || nameIn(node.callee) !== 'accept') return [];
   const [first, callback] = isChain(node.callee.object, 'import.meta.hot') ? node.arguments : [];
@@ -128,11 +62,11 @@ export const hotModules: ScriptPass = {
     const { site, nodes, loader } = script;
     const uses = nodes.filter((node) => isMember(node) && isChain(node, 'import.meta.hot'));
     if (uses.length === 0) return;
-    const runtime = generatedFile(site.root, 'hot.js', RUNTIME);
+    const runtime = generatedFile(site.root, 'hot.js', hotRuntime + MODULE_BY_ID);
     const request = escapePath(site.links.requestFor(runtime, path.dirname(loader.resourcePath)));
     addAtTop(
       script,
-      `import { createHot as __createHot } from ${JSON.stringify(request)}; const __hot = __createHot(import.meta.webpackHot, __webpack_module__.id);`,
+      `import { createHot as __createHot, moduleById as __latest } from ${JSON.stringify(request)}; const __hot = __createHot(import.meta.webpackHot, () => __latest(__webpack_module__.id));`,
     );
     for (const node of uses) replaceNode(script, node, '__hot');
     for (const node of nodes.flatMap(acceptedIn)) rewriteDependency(script, node);
