@@ -121,7 +121,10 @@ def test_the_strict_editable_mode_of_setuptools(tmp_path, backends, env):
 
 def test_an_installed_wheel(tmp_path, backends, env):
     project = make_project(tmp_path, "flit_core")
-    python = make_venv(tmp_path / "venv", build(backends, project, "wheel", env)[0])
+    before = {*project.rglob("*")}
+    wheel, _ = build(backends, project, "wheel", env)
+    assert {*project.rglob("*")} - before == {wheel, wheel.parent}
+    python = make_venv(tmp_path / "venv", wheel)
     (static,) = tmp_path.glob("venv/lib/*/site-packages/app/static")
     for folder in (tmp_path, project):
         calmjs(python, "artifact", "verify", "app", cwd=folder, env=env)

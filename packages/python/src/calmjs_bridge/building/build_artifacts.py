@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,6 +21,7 @@ from .licenses import LICENSES_FILE, SBOM_FILE, BundledPackage, license_files
 from .node_modules import copy_settings, working_directory
 from .placement import built_in_source_tree, source_tree_note
 from .project import ARTIFACT_GROUP, Project, format_entry_points
+from .sources import STATE_FOLDER
 from .stage import Stage
 
 # The scratch folder stands in for the project's, so this name must be none of the project's.
@@ -117,7 +119,14 @@ def _build_with_toolchains(
 
 def _build_bundles(stage: Stage, metadata: Path, artifacts: dict[str, str]) -> list[BundledPackage]:
     """This builder installs for itself, and reads the project's settings where they are."""
-    return _build(stage, metadata, artifacts, stage.project.root)
+    state = stage.project.root / STATE_FOLDER
+    was_there = state.exists()
+    try:
+        return _build(stage, metadata, artifacts, stage.project.root)
+    finally:
+        # The build of a wheel leaves nothing in the project.
+        if not was_there:
+            shutil.rmtree(state, ignore_errors=True)
 
 
 def _refuse_overlap(metadata: Path) -> None:

@@ -126,13 +126,18 @@ def npm_files(root: Path) -> list[Path]:
     return _in_root(root, (".npmrc", "package.json", *LOCK_FILES))
 
 
+def _manifest_folders(project: Project) -> list[Path]:
+    """The folders in which the project's package.json may be."""
+    packaged = map(project.folder_of, frontend_packages(project))
+    return [project.root, project.root / "frontend", *packaged]
+
+
 def _named_in_manifests(project: Project, pattern: str) -> Iterator[Path]:
     """What is inside the project, among the values of its package.json files that match."""
     root = project.root
-    folders = (root, root / "frontend", *map(project.folder_of, frontend_packages(project)))
     manifests = [(root, project.declarations.files.get("package.json", ""))] + [
         (folder, (folder / "package.json").read_text("utf-8", "replace"))
-        for folder in folders
+        for folder in _manifest_folders(project)
         if (folder / "package.json").is_file()
     ]
     for folder, text in manifests:
@@ -153,7 +158,9 @@ def local_packages(project: Project, ignored: IgnoredFiles | None = None) -> Ite
 
 
 def own_install_files(project: Project) -> list[Path]:
-    """The patches, and what a package manager other than npm follows."""
-    patches = ("patches/**/*.patch", ".yarn/patches/*.patch")
-    named = filter(Path.is_file, _named_in_manifests(project, r'([^"]+\.(?:patch|diff))'))
-    return [*_in_root(project.root, (*OTHER_MANAGERS_FILES, *patches)), *named]
+    """What a package manager follows beside each package.json, and the patches."""
+    names = ("package.json", ".npmrc", *LOCK_FILES, *OTHER_MANAGERS_FILES)
+    beside = (folder / name for folder in _manifest_folders(project) for name in names)
+    named = _named_in_manifests(project, r'([^"]+\.(?:patch|diff))')
+    patches = _in_root(project.root, ("patches/**/*.patch", ".yarn/patches/*.patch"))
+    return [*filter(Path.is_file, (*beside, *named)), *patches]
