@@ -2,7 +2,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import type { Graph } from '@calmjs/core';
 import { stageFile } from '@calmjs/core/internal/build';
-import { isFile, readText } from '@calmjs/core/internal/files';
+import { isFile, readTextSilently } from '@calmjs/core/internal/files';
 import { narrowSearch } from '@calmjs/core/internal/registry';
 import { CONDITIONS, isRelative, RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { applyEdits, mayUseExportsAsThis, USE_EXPORTS_WHOLE } from '@calmjs/parse/internal';
@@ -78,7 +78,7 @@ function wholeExportsRule(buildDir: string): RuleSetRule {
 };
 `;
   const include = (file: string): boolean =>
-    isFile(file) && mayUseExportsAsThis(readText(file, () => {}));
+    isFile(file) && mayUseExportsAsThis(readTextSilently(file));
   return {
     test: /\.c?js$/,
     dependency: { not: ['url'] },

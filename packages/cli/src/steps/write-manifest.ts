@@ -6,7 +6,13 @@ import {
   type JsonObject,
 } from '@calmjs/core';
 import { isUserError, withContext } from '@calmjs/core/internal/base';
-import { isFile, parseJsonObject, readText, replaceFiles } from '@calmjs/core/internal/files';
+import {
+  isFile,
+  parseJsonObject,
+  readText,
+  readTextSilently,
+  replaceFiles,
+} from '@calmjs/core/internal/files';
 import {
   formatManifest,
   manifestDeclarations,
@@ -83,7 +89,7 @@ export async function writeManifest(
     return terminal.info(`${shortPath(file)} is up to date`);
   }
   if (isFile(file) && !overwrite) {
-    const before = (): string => (existing ? formatManifest(existing) : readText(file, () => {}));
+    const before = (): string => (existing ? formatManifest(existing) : readTextSilently(file));
     if (!(interactive ? await confirm(file, before(), text, terminal) : merge)) {
       throw new CalmjsError(`${file} differs from the generated one, and was left as it is`, {
         hint: interactive

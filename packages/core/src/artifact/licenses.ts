@@ -1,6 +1,6 @@
 import { CalmjsError } from '../base/errors.js';
 import { isJsonObject, parseJsonObject } from '../files/json.js';
-import { readText } from '../files/text.js';
+import { readTextSilently } from '../files/text.js';
 import { artifactLabel, type DeclaredArtifact } from './declared.js';
 import type { Assessment } from './freshness.js';
 import { type BundledPackage, bundledPackages } from './npm-packages.js';
@@ -10,10 +10,7 @@ import { readRecord, recordedEntry } from './record.js';
 /** Under an alias, a package's folder has another name than it has in the registry. */
 function withPublishedName(item: BundledPackage): BundledPackage {
   if (!item.manifest) return item;
-  const { name } = parseJsonObject(
-    readText(item.manifest, () => {}),
-    item.manifest,
-  );
+  const { name } = parseJsonObject(readTextSilently(item.manifest), item.manifest);
   return typeof name === 'string' && name ? { ...item, name } : item;
 }
 

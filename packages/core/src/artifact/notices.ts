@@ -1,7 +1,7 @@
 // A vendored library has no package.json, and its licence notice stands in a comment.
 import { compareText } from '../files/json.js';
 import { isFile } from '../files/paths.js';
-import { readText } from '../files/text.js';
+import { readTextSilently } from '../files/text.js';
 import type { PortablePaths } from '../resolve/types.js';
 
 const STYLESHEET = /\.(s?css|sass|less)$/;
@@ -30,7 +30,7 @@ export function fileNotices(
     .filter((file) => !paths.isInstalled(file) && isFile(file))
     .flatMap((file) => {
       const isStylesheet = STYLESHEET.test(file);
-      const comments = readText(file, () => {}).match(isStylesheet ? BLOCK_COMMENT : ANY_COMMENT);
+      const comments = readTextSilently(file).match(isStylesheet ? BLOCK_COMMENT : ANY_COMMENT);
       const legal = (comments ?? []).map((it) => it.trim()).filter((it) => LEGAL.test(it));
       const text = legal.join('\n').replaceAll('\r\n', '\n');
       return text ? [{ name: nameOf(file), isStylesheet, text }] : [];

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { compareText, isJsonObject, type JsonObject, parseJsonObject } from '../files/json.js';
 import { isFile, listFolder, toPosix } from '../files/paths.js';
-import { readText } from '../files/text.js';
+import { readTextSilently } from '../files/text.js';
 import type { PortablePaths } from '../resolve/types.js';
 
 /** An npm package that some of a build's files are from. */
@@ -16,7 +16,7 @@ export interface BundledPackage {
   readonly license: string | undefined;
 }
 
-const readLeniently = (file: string): string => readText(file, () => {});
+const readLeniently = (file: string): string => readTextSilently(file);
 
 function licenseOf({ license, licenses }: JsonObject): string | undefined {
   const names = [license ?? licenses ?? []]

@@ -1,5 +1,5 @@
 import { compareText } from '../files/json.js';
-import { readText, splitLines } from '../files/text.js';
+import { readTextSilently, splitLines } from '../files/text.js';
 import { type Distribution, headerFile } from '../python/distribution.js';
 import { filesUnder } from '../registry/frontend-files.js';
 import type { Inventory } from '../resolve/types.js';
@@ -13,7 +13,7 @@ export interface BundledDistribution {
   readonly licenseFiles: readonly string[];
 }
 
-const readLeniently = (file: string): string => readText(file, () => {});
+const readLeniently = (file: string): string => readTextSilently(file);
 
 function licenseOf({ metadataPath }: Distribution): string | undefined {
   const file = headerFile(metadataPath);

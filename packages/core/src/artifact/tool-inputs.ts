@@ -2,19 +2,14 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { isJsonObject, parseJsonObject } from '../files/json.js';
 import { isFile, isInside, toPosix } from '../files/paths.js';
-import { readText } from '../files/text.js';
+import { readText, readTextSilently } from '../files/text.js';
 import { isRelative, isScript } from '../resolve/requests.js';
 import { ARROW, type InputReader } from './input-values.js';
 
 /** The names under these sections of a package's manifest. */
 export function dependencyNames(folder: string, sections: readonly string[]): string[] {
   const file = path.join(folder, 'package.json');
-  const manifest = isFile(file)
-    ? parseJsonObject(
-        readText(file, () => {}),
-        file,
-      )
-    : {};
+  const manifest = isFile(file) ? parseJsonObject(readTextSilently(file), file) : {};
   return sections.flatMap((name) =>
     isJsonObject(manifest[name]) ? Object.keys(manifest[name]) : [],
   );

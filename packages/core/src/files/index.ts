@@ -24,4 +24,11 @@ export {
   toPosix,
 } from './paths.js';
 export { temporaryFolder } from './temporary.js';
-export { decodeText, isPlainUtf8, readText, readTextIfAny, splitLines } from './text.js';
+export {
+  decodeText,
+  isPlainUtf8,
+  readText,
+  readTextIfAny,
+  readTextSilently,
+  splitLines,
+} from './text.js';

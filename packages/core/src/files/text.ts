@@ -51,9 +51,14 @@ export function readText(file: string, onLegacy?: () => void): string {
   return decodeText(readFileSync(file), file, onLegacy);
 }
 
-/** Empty if there is no such file. Text in a legacy encoding is taken as it is. */
+/** Takes a legacy code page for Latin-1 without a word. */
+export function readTextSilently(file: string): string {
+  return readText(file, () => {});
+}
+
+/** The same, and empty if there is no such file. */
 export function readTextIfAny(file: string): string {
-  return isFile(file) ? readText(file, () => {}) : '';
+  return isFile(file) ? readTextSilently(file) : '';
 }
 
 export function splitLines(text: string): string[] {

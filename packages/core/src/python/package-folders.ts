@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { isFile, isFolder, isInside, realPath } from '../files/paths.js';
-import { readText, splitLines } from '../files/text.js';
+import { readTextSilently, splitLines } from '../files/text.js';
 import type { Distribution } from './distribution.js';
 import { editableProjectOf } from './editable.js';
 import { askFinders, type Interpreter, type PackagePlaces } from './interpreter.js';
@@ -74,7 +74,7 @@ export function recordedPath(line: string): string {
 /** The files that the installer wrote for a distribution, when it kept a list. */
 export function installedFiles({ metadataPath, location }: Distribution): Set<string> {
   const record = path.join(metadataPath, 'RECORD');
-  const lines = isFile(record) ? splitLines(readText(record, () => {})) : [];
+  const lines = isFile(record) ? splitLines(readTextSilently(record)) : [];
   const root = realPath(location);
   return new Set(lines.filter(Boolean).map((line) => path.resolve(root, recordedPath(line))));
 }

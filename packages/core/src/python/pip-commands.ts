@@ -1,7 +1,7 @@
 // Commands for the user to paste, for the installer and the interpreter that they have.
 import path from 'node:path';
 import { isFile } from '../files/paths.js';
-import { readText } from '../files/text.js';
+import { readTextSilently } from '../files/text.js';
 import type { Distribution } from './distribution.js';
 import type { Environment } from './environment.js';
 
@@ -12,7 +12,7 @@ function quote(word: string): string {
 
 function isFromUv({ metadataPath }: Distribution): boolean {
   const file = path.join(metadataPath, 'INSTALLER');
-  return isFile(file) && readText(file, () => {}).trim() === 'uv';
+  return isFile(file) && readTextSilently(file).trim() === 'uv';
 }
 
 /** `like` is a distribution that the same installer put there. */

@@ -1,7 +1,7 @@
 // Where the packages of a distribution are, from what its installer wrote. No package is imported.
 import path from 'node:path';
 import { isFile, isFolder, isInside, listFolder, realPath } from '../files/paths.js';
-import { readText, splitLines } from '../files/text.js';
+import { readTextSilently, splitLines } from '../files/text.js';
 import type { Distribution } from '../python/distribution.js';
 import { editableProjectOf } from '../python/editable.js';
 import { askFindersSync, type Interpreter } from '../python/interpreter.js';
@@ -21,7 +21,7 @@ export interface PackageRoot {
 }
 
 function linesOf(file: string): string[] {
-  return isFile(file) ? splitLines(readText(file, () => {})).filter(Boolean) : [];
+  return isFile(file) ? splitLines(readTextSilently(file)).filter(Boolean) : [];
 }
 
 export const recordOf = ({ metadataPath }: Distribution): string =>

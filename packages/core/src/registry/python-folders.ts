@@ -1,7 +1,7 @@
 // Searches a source tree for its Python packages and their static/ folders.
 import path from 'node:path';
 import { isFile, isFolder, listFolder, realPath } from '../files/paths.js';
-import { readText } from '../files/text.js';
+import { readTextSilently } from '../files/text.js';
 
 /** Deep enough for `src/company/product/apps/shop/plugins/cart/static`. */
 const MAX_DEPTH = 8;
@@ -95,7 +95,7 @@ export function collectedTest(
   probed: Set<string>,
 ): (folder: string) => boolean {
   for (const file of settings) probed.add(file);
-  const texts = settings.filter(isFile).map((file) => ({ file, text: readText(file, () => {}) }));
+  const texts = settings.filter(isFile).map((file) => ({ file, text: readTextSilently(file) }));
   // Some settings make one folder a source in development and the target in production.
   const isPlain = !texts.some(({ text }) => /^[ \t]*STATICFILES_DIRS\b/m.test(text));
   const declared = (isPlain ? texts : []).flatMap(({ file, text }) => {

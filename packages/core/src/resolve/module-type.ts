@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { parseJsonObject } from '../files/json.js';
 import { isFile } from '../files/paths.js';
-import { readText } from '../files/text.js';
+import { readTextSilently } from '../files/text.js';
 import { PY_PREFIX } from './python-names.js';
 import type { PortablePaths } from './types.js';
 
@@ -32,7 +32,7 @@ export class ModuleTypes {
     const file = path.join(folder, 'package.json');
     this.probed.add(file);
     if (!isFile(file)) return this.#lookUp(above, depth - 1);
-    const text = readText(file, () => {});
+    const text = readTextSilently(file);
     return text.includes('"type"') && parseJsonObject(text, file).type === 'module';
   }
 }

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { parseJsonObject } from '../files/json.js';
 import { isFile, isFolder } from '../files/paths.js';
-import { readText } from '../files/text.js';
+import { readTextSilently } from '../files/text.js';
 
 /** The package that a bare import such as `@scope/name/sub` is from. */
 export function npmPackageName(request: string): string {
@@ -19,10 +19,7 @@ const recordIn = (folder: string): string | undefined =>
 export function installedVersion(folder: string): string | undefined {
   const file = recordIn(folder);
   if (!file) return undefined;
-  const { version } = parseJsonObject(
-    readText(file, () => {}),
-    file,
-  );
+  const { version } = parseJsonObject(readTextSilently(file), file);
   return typeof version === 'string' ? version : '';
 }
 

@@ -2,19 +2,14 @@ import path from 'node:path';
 import { exports as resolveExports } from 'resolve.exports';
 import { type JsonObject, parseJsonObject } from '../files/json.js';
 import { isFile, joinInside } from '../files/paths.js';
-import { readText } from '../files/text.js';
+import { readTextSilently } from '../files/text.js';
 import { npmPackageName } from './npm-names.js';
 import { findStylesheet, hasStyleExtension, withPartial } from './stylesheet-files.js';
 
 function manifestIn(folder: string, probed: Set<string>): JsonObject {
   const file = path.join(folder, 'package.json');
   probed.add(file);
-  return isFile(file)
-    ? parseJsonObject(
-        readText(file, () => {}),
-        file,
-      )
-    : {};
+  return isFile(file) ? parseJsonObject(readTextSilently(file), file) : {};
 }
 
 /** The keys of `exports` that Sass's `pkg:` importer tries for a path inside a package. */

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { CalmjsError, type Compiled } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
-import { isFile, isInside, readText, statOf, toPosix } from '@calmjs/core/internal/files';
+import { isFile, isInside, readTextSilently, statOf, toPosix } from '@calmjs/core/internal/files';
 import { signatureOf } from '@calmjs/core/internal/watch';
 import ignore from 'ignore';
 import { originAmong } from '../plugins/css/references.js';
@@ -46,7 +46,7 @@ function openScanner(site: Site, sources: readonly Pattern[]): Scanner {
 
 function readLeniently(file: string): string {
   try {
-    return readText(file, () => {});
+    return readTextSilently(file);
   } catch {
     // A binary file among the templates.
     return '';

@@ -135,7 +135,7 @@ function swcOptions(site: Site): Rspack.SwcLoaderOptions {
         react: jsx.usual
           ? { runtime: 'automatic', importSource: jsx.usual, development: mode === 'development' }
           : {},
-        // Rsbuild always writes it, and so runs imports that are only types.
+        // Rsbuild would always write this metadata, which runs the imports that are only for types.
         decoratorMetadata: hasDecoratorMetadata(settings.tsconfig?.options ?? {}),
         useDefineForClassFields: projectDefinesClassFields(site),
       },
@@ -168,7 +168,7 @@ function defaults(site: Site): RsbuildConfig {
           },
         },
       },
-      // THIRD-PARTY-LICENSES.txt has them.
+      // These comments go in THIRD-PARTY-LICENSES.txt.
       legalComments: 'none',
       sourceMap: (site.sourceMap || isDev) && {
         js: isDev ? 'cheap-module-source-map' : 'source-map',
@@ -180,7 +180,7 @@ function defaults(site: Site): RsbuildConfig {
       extensions,
       mainFields,
       aliasStrategy: 'prefer-alias',
-      // django-vite's guide has every entry import it, and a browser without it only loads later.
+      // django-vite's guide has every entry import this polyfill. Without it, an old browser is only slower.
       alias: { 'vite/modulepreload-polyfill$': false },
     },
     css: { modules: { namedExports: false, exportsConvention: 'camel-case' } },
@@ -230,9 +230,9 @@ function essentials(site: Site, swcHelpers: string): RsbuildConfig {
         chain.context(root).target(['web', 'es2022']);
         // A script's type follows from its name and its package.json, as in Node.js.
         chain.module.rule(RULE.JS).oneOf(ONE_OF.JS_MAIN).delete('type');
-        // Or Rspack would see through the links that make its paths the same everywhere.
+        // Otherwise Rspack would see through the links that make its paths the same everywhere.
         chain.resolve.symlinks(false);
-        // A package of which only a constant is left would be missing from the licences.
+        // If only an inlined constant were left of a package, it would be missing from the licences.
         chain.optimization.set('inlineExports', false);
       },
     },
@@ -253,7 +253,7 @@ export const toRsbuildConfig = (
 ];
 
 export async function createRsbuild(site: Site, plugins: RsbuildPlugins): Promise<RsbuildInstance> {
-  // PostCSS plugins and some loaders go by it.
+  // PostCSS plugins and some loaders take the mode from this variable.
   process.env.NODE_ENV = site.mode;
   site.links.create();
   raiseNativeStack();

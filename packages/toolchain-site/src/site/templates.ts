@@ -6,7 +6,7 @@ import {
   isFolder,
   isInside,
   listFolder,
-  readText,
+  readTextSilently,
   splitLines,
   toPosix,
 } from '@calmjs/core/internal/files';
@@ -36,7 +36,7 @@ export function templateRoots(graph: Graph, root: string): string[] {
       ({ name, metadataPath }) => owners.has(name) && isFile(path.join(metadataPath, 'RECORD')),
     )
     .flatMap(({ metadataPath, location }) =>
-      splitLines(readText(path.join(metadataPath, 'RECORD'), () => {})).flatMap((line) => {
+      splitLines(readTextSilently(path.join(metadataPath, 'RECORD'))).flatMap((line) => {
         const folder = /^"?(\w[^,]*?\/(?:templates|jinja2))\//.exec(line)?.[1];
         return folder ? [path.join(location, folder)] : [];
       }),

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { errorMessage, isUserError } from '@calmjs/core/internal/base';
-import { isFile, readText, splitLines } from '@calmjs/core/internal/files';
+import { isFile, readTextSilently, splitLines } from '@calmjs/core/internal/files';
 import { filesUnder } from '@calmjs/core/internal/registry';
 import { isScript } from '@calmjs/core/internal/resolve';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
@@ -29,7 +29,7 @@ const OUR_FILE = /^(\w+):(.*[\\/]\.calmjs[\\/]types[\\/]tsconfig\.json)(:utf8)?$
 
 /** The library reads on past a fault, and loses settings without a word. */
 function refuseMalformed(file: string): void {
-  const text = readText(file, () => {});
+  const text = readTextSilently(file);
   const faults: ParseError[] = [];
   parse(text, faults, { allowTrailingComma: true, allowEmptyContent: true });
   const [fault] = faults;
@@ -54,7 +54,7 @@ class Reads extends Map<string, string> {
     const file = /^readFileSync:(.*):utf8$/s.exec(key)?.[1];
     if (!file || !isFile(file)) return super.get(key);
     this.files.add(path.resolve(file));
-    return readText(file, () => {});
+    return readTextSilently(file);
   }
 }
 
@@ -129,7 +129,7 @@ export async function readPackageTsconfigs(folders: readonly string[]) {
     const read = await readTsconfig(file, folder, [path.join(folder, 'index')]).catch(
       () => undefined,
     );
-    const own = () => parse(readText(file, () => {}))?.compilerOptions ?? {};
+    const own = () => parse(readTextSilently(file))?.compilerOptions ?? {};
     options.set(folder, read?.options ?? own());
     files.push(...(read?.files ?? []));
   }

@@ -1,6 +1,6 @@
 // Vite serves public/logo.svg as /logo.svg. Here it has a hashed name, which only an import can give.
 import path from 'node:path';
-import { isInside, readText, toPosix } from '@calmjs/core/internal/files';
+import { isInside, readTextSilently, toPosix } from '@calmjs/core/internal/files';
 import { isEmbeddable, isScript } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import { type CompilationState, stateOf } from '../../site/compilation-state.js';
@@ -98,7 +98,7 @@ async function checkAddresses(site: Site, compilation: Rspack.Compilation, modul
   const files = publicFilesFor(site, state, file, code);
   if (files.size === 0) return;
   const { parseScript } = await import('../scripts/parse.js');
-  const texts = new Map([[file, readText(file, () => {})]]);
+  const texts = new Map([[file, readTextSilently(file)]]);
   for (const mention of mentionsIn(parseScript(isJson ? `(${code})` : code, '.js')?.nodes ?? [])) {
     const parts = mention.parts.map(decoded);
     const [address = ''] = parts;

@@ -1,6 +1,6 @@
 // Only @layer statements may stand before an @import, and Rspack gets both of these cases wrong.
 import { CalmjsError } from '@calmjs/core';
-import { readText } from '@calmjs/core/internal/files';
+import { readTextSilently } from '@calmjs/core/internal/files';
 import { findReferences, type Reference } from '@calmjs/toolchain-sass/internal';
 import type MagicString from 'magic-string';
 import type { SourceFile } from '../../site/language.js';
@@ -9,7 +9,7 @@ import { originAmong } from './references.js';
 const LAYER_STATEMENTS = /^(@layer\b[^{};]*;\s*)+$/i;
 
 function lateImport({ url }: Reference, file: string): CalmjsError {
-  const origin = originAmong(url.replace(/^\.\//, ''), new Map([[file, readText(file, () => {})]]));
+  const origin = originAmong(url.replace(/^\.\//, ''), new Map([[file, readTextSilently(file)]]));
   return new CalmjsError(
     `${file}:${origin?.line ?? 1}: @import "${url}" comes after other rules, where a browser ignores it`,
     { hint: 'Move it to the top of the stylesheet, above any @import of Tailwind.' },

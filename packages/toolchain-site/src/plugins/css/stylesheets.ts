@@ -1,6 +1,6 @@
 import { CalmjsError, type Compiled } from '@calmjs/core';
 import { errorMessage, pointAt } from '@calmjs/core/internal/base';
-import { readText, splitLines } from '@calmjs/core/internal/files';
+import { readText, readTextSilently, splitLines } from '@calmjs/core/internal/files';
 import { applyEdits, refuseDeepStylesheet } from '@calmjs/parse/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import MagicString from 'magic-string';
@@ -91,7 +91,7 @@ async function refuseTailwindRules({ site, file, text }: SourceFile): Promise<vo
     const { default: parse } = await import('postcss/lib/parse');
     const refused = site.scripts.paths.isInstalled(file) ? /^tailwind$/ : TAILWIND_RULES;
     parse(text, { map: false }).walkAtRules(refused, ({ name }) => {
-      const line = originAmong(`@${name}`, new Map([[file, readText(file, () => {})]]))?.line ?? 1;
+      const line = originAmong(`@${name}`, new Map([[file, readTextSilently(file)]]))?.line ?? 1;
       throw new CalmjsError(
         `${file}:${line}: @${name} is a rule of Tailwind, and nothing compiled it`,
         {

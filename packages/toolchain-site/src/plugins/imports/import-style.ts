@@ -1,5 +1,5 @@
 // Rspack does not say how a request was written, so this looks in the importing file.
-import { isFile, readText } from '@calmjs/core/internal/files';
+import { isFile, readTextSilently } from '@calmjs/core/internal/files';
 import { importStyle, isRelative, isScript } from '@calmjs/core/internal/resolve';
 import { listImports } from '@calmjs/parse';
 import type { ImportStyle } from '../../site/resolver.js';
@@ -8,7 +8,7 @@ import { staticImports } from '../scripts/module-kind.js';
 
 /** A plugin's module may have no file. */
 const textOf = (importer: string): string =>
-  isFile(writtenIn(importer)) ? readText(writtenIn(importer), () => {}) : '';
+  isFile(writtenIn(importer)) ? readTextSilently(writtenIn(importer)) : '';
 
 /** A package's `exports` may care. Parsing is slow, and kept for where that `matters`. */
 export function styleOf(request: string, importer: string, matters: () => boolean): ImportStyle {

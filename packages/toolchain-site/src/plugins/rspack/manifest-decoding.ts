@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isFile, isPlainUtf8, readText } from '@calmjs/core/internal/files';
+import { isFile, isPlainUtf8, readTextSilently } from '@calmjs/core/internal/files';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import type { Site } from '../../site/site.js';
 import { rspackPlugin } from '../plugin.js';
@@ -25,7 +25,7 @@ export const pluginManifestDecoding = ({ root, graph, links, files }: Site): Rsb
     const readFile = (file: string, ...rest: unknown[]): void =>
       (rest.at(-1) as (error: null, bytes: Buffer) => void)(
         null,
-        Buffer.from(readText(file, () => {})),
+        Buffer.from(readTextSilently(file)),
       );
     compiler.inputFileSystem = { ...fs, readFile } as unknown as Rspack.Compiler['inputFileSystem'];
   });

@@ -1,6 +1,6 @@
 // Parsers recurse, and when Rspack's runs out of stack the process ends with no word.
 import { errorMessage } from '@calmjs/core/internal/base';
-import { readText, statOf } from '@calmjs/core/internal/files';
+import { readTextSilently, statOf } from '@calmjs/core/internal/files';
 import { NestingError, refuseDeepScript } from '@calmjs/parse/internal';
 import type { Rspack } from '@rsbuild/core';
 import type { SourceFile } from '../../site/language.js';
@@ -14,7 +14,7 @@ const SURE_DEPTH = 100_000;
 function mayOverflow(file: string): boolean {
   const size = statOf(file)?.size ?? 0;
   if (size < SURE_DEPTH) return false;
-  const statements = readText(file, () => {}).split(';');
+  const statements = readTextSilently(file).split(';');
   return size > 10 * SURE_DEPTH || statements.some(({ length }) => length > SURE_DEPTH);
 }
 

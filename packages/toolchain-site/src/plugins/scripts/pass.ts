@@ -1,5 +1,5 @@
 import type { File, Node } from '@babel/types';
-import { readText, splitLines } from '@calmjs/core/internal/files';
+import { readTextSilently, splitLines } from '@calmjs/core/internal/files';
 import type MagicString from 'magic-string';
 import { languageOf, type SourceFile } from '../../site/language.js';
 
@@ -67,7 +67,7 @@ export function isChain(written: Node, chain: string): boolean {
 export function placeOf(script: Script, node: Node): string {
   const { site, file } = script;
   if (!languageOf(site.languages, file)) return `${file}:${node.loc?.start.line}`;
-  const whole = readText(file, () => {});
+  const whole = readTextSilently(file);
   const at = whole.indexOf(textOf(script, node).split('\n')[0] ?? '');
   return at < 0 ? file : `${file}:${splitLines(whole.slice(0, at)).length}`;
 }

@@ -1,6 +1,6 @@
 // What a tsconfig.json says of how TypeScript is compiled.
 import path from 'node:path';
-import { installedVersion } from '@calmjs/core/internal/resolve';
+import { installedVersion, npmPackageFolder } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, Rspack } from '@rsbuild/core';
 import type { Site } from '../../site/site.js';
 import type { CompilerOptions } from '../../site/tsconfig.js';
@@ -14,7 +14,7 @@ const definesClassFields = ({ target = 'esnext', useDefineForClassFields }: Comp
 export function projectDefinesClassFields({ npmDir, settings }: Site): boolean {
   const options = settings.tsconfig?.options ?? {};
   if (!options.experimentalDecorators) return definesClassFields(options);
-  const version = installedVersion(path.join(npmDir, 'node_modules', 'typescript')) ?? '';
+  const version = installedVersion(npmPackageFolder(npmDir, 'typescript')) ?? '';
   const isOlder = Number.parseInt(version, 10) < 6;
   return definesClassFields(isOlder ? { target: 'es5', ...options } : options);
 }
