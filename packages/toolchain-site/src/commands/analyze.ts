@@ -3,7 +3,7 @@ import { CalmjsError } from '@calmjs/core';
 import { isFile, realPath, replaceFiles, toPosix } from '@calmjs/core/internal/files';
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { type Measurement, measure } from '../analysis/measure.js';
-import { originsIn } from '../analysis/origins.js';
+import { type OriginOf, originsIn } from '../analysis/origins.js';
 import { type Part, partsOf } from '../analysis/parts.js';
 import { isReady } from '../install/index.js';
 import { readLastBuild } from '../output/last-build.js';
@@ -31,11 +31,11 @@ export interface Analysis {
   }[];
 }
 
-/** `build` has given the warnings, or will. */
+/** Measures without logging, since the warnings are those that `build` gives. */
 const measureQuietly = (context: BuildContext, site: Site): Promise<Measurement> =>
   withAdvisedSite(context, { ...site, log: { verbose: false, info() {}, warn() {} } }, measure);
 
-/** With a source map the minifier may choose other letters, which changes a file's hash. */
+/** Maps a measured file to its published name. The source map that measuring needs may change its hash. */
 function publishedNames({ root, outDir }: PublishedSite, { files }: Measurement) {
   const unhashed = (name: string): string => name.replace(/\.[0-9a-f]{10}(?=\.\w+$)/, '');
   const published = Object.keys(readLastBuild(root)?.outputs ?? {}).map((file) =>
@@ -80,8 +80,8 @@ export interface ImportChain {
   }[];
 }
 
-/** `name` is an npm or Python package, an import, or a path. */
-function meantBy(site: Site, name: string, originOf: ReturnType<typeof originsIn>) {
+/** Gives a test for the files that a name stands for. It is an npm or Python package, an import, or a path. */
+function matcherFor(site: Site, name: string, originOf: OriginOf) {
   const resolver = new SiteResolver(site, {});
   const importer = path.join(site.root, '_');
   const found = resolver.script(name, importer, 'import');
@@ -96,7 +96,7 @@ function meantBy(site: Site, name: string, originOf: ReturnType<typeof originsIn
   };
 }
 
-/** Installs nothing. */
+/** Finds how each entry comes to import what a name stands for. It installs nothing. */
 export async function chainsTo(context: BuildContext, name: string): Promise<ImportChain[]> {
   const workspace = await installFor(context, { readOnly: true });
   if (!isReady(workspace))
@@ -104,7 +104,7 @@ export async function chainsTo(context: BuildContext, name: string): Promise<Imp
   const site = await siteIn(context, workspace, 'production');
   const measurement = await measureQuietly(context, site);
   const originOf = originsIn(site);
-  const isMeant = meantBy(site, name, originOf);
+  const isMeant = matcherFor(site, name, originOf);
   return measurement.entries.flatMap(({ name: entry, first, later, chains }) => {
     const reached = [...chains.keys()].filter(isMeant);
     const bytesIn = (shares: typeof first): number =>

@@ -63,23 +63,13 @@ function projectSteps(root: string, pyproject: Pyproject, entry: string): NextSt
       .some((item) => name.test(String(item)));
   const jinja: NextStep = ['to the <head> of a template', [`{{ calmjs("${entry}") }}`]];
   const isDjango = isFile(path.join(root, 'manage.py')) || needs(/^django\b/i);
-  if (!isDjango && needs(/^flask\b/i)) {
-    return [
-      [
-        'to the module that makes the app',
-        ['import calmjs_runtime.flask; calmjs_runtime.flask.init_app(app)'],
-      ],
-      jinja,
-    ];
-  }
+  const inApp = (line: string): NextStep => ['to the module that makes the app', [line]];
+  if (!isDjango && needs(/^flask\b/i))
+    return [inApp('import calmjs_runtime.flask; calmjs_runtime.flask.init_app(app)'), jinja];
   if (!isDjango && needs(/^(starlette|fastapi)\b/i)) {
-    return [
-      [
-        'to the module that makes the app',
-        ['import calmjs_runtime.starlette; calmjs_runtime.starlette.init_app(app, templates)'],
-      ],
-      jinja,
-    ];
+    const line =
+      'import calmjs_runtime.starlette; calmjs_runtime.starlette.init_app(app, templates)';
+    return [inApp(line), jinja];
   }
   return [
     ["to Django's settings", ['INSTALLED_APPS += ["calmjs_runtime.django"]']],
@@ -139,10 +129,17 @@ function ignoreBuiltFiles(root: string): boolean {
     (name) => !present.has(name) && !present.has(name.split('/')[0] ?? ''),
   );
   const newline = text.includes('\r\n') ? '\r\n' : '\n';
-  const lines = [...(/[^\n]$/.test(text) ? [''] : []), ...missing.map((name) => `${name}/`), ''];
-  if (missing.length > 0) appendFileSync(file, lines.join(newline));
-  return missing.length > 0;
+  if (missing.length === 0) return false;
+  const start = text === '' || text.endsWith('\n') ? '' : newline;
+  appendFileSync(file, start + missing.map((name) => `${name}/${newline}`).join(''));
+  return true;
 }
+
+/** A link counts too, even if its target is gone. */
+const exists = (file: string): boolean => !!lstatSync(file, { throwIfNoEntry: false });
+
+const hasTypeConfig = (folder: string): boolean =>
+  ['tsconfig.json', 'jsconfig.json'].some((name) => exists(path.join(folder, name)));
 
 /** Writes a front-end folder with a first entry. No file that exists is replaced. */
 export async function initialise(root: string, isLibrary: boolean): Promise<Initialised> {
@@ -155,21 +152,18 @@ export async function initialise(root: string, isLibrary: boolean): Promise<Init
   const hasEntries =
     ['entries', 'islands'].some((name) => listFolder(path.join(folder, name)).length > 0) ||
     (!library && !!pyproject.value('tool', 'calmjs', 'entries'));
-  const exists = (file: string): boolean => !!lstatSync(file, { throwIfNoEntry: false });
-  const hasJsconfig = [root, folder].some((place) => exists(path.join(place, 'jsconfig.json')));
-  const typed = library ? root : folder;
-  const files = Object.entries({
-    ...(hasEntries ? {} : library ? LIBRARY_FILES : PROJECT_FILES),
-    // A site gets its package.json with its first npm package.
-    ...(library && { 'package.json': json({ private: true, dependencies: {} }) }),
-    // A library's would go into its wheel, where it has nothing to extend.
-    [path.relative(folder, path.join(typed, 'tsconfig.json'))]: tsconfigIn(typed, root),
-  })
-    // The project's own would be hidden by one in the folder.
-    .filter(([name]) => library || !exists(path.join(root, name)) || !name.endsWith('.json'))
-    .filter(([name]) => name !== 'tsconfig.json' || !hasJsconfig)
-    .map(([name, text]) => [path.join(folder, name), text] as const)
-    .filter(([file]) => !exists(file));
+  const wanted = new Map<string, string>();
+  const samples = library ? LIBRARY_FILES : PROJECT_FILES;
+  for (const [name, text] of Object.entries(hasEntries ? {} : samples))
+    wanted.set(path.join(folder, name), text);
+  if (library) {
+    wanted.set(path.join(folder, 'package.json'), json({ private: true, dependencies: {} }));
+    // In the front-end folder it would go into the wheel, where it has nothing to extend.
+    wanted.set(path.join(root, 'tsconfig.json'), tsconfigIn(root, root));
+  } else if (!hasTypeConfig(root) && !hasTypeConfig(folder)) {
+    wanted.set(path.join(folder, 'tsconfig.json'), tsconfigIn(folder, root));
+  }
+  const files = [...wanted].filter(([file]) => !exists(file));
   replaceFiles(files);
   startEditorConfig(root, folder);
   const written = [

@@ -28,10 +28,10 @@ export interface SiteOptions extends WorkspaceOptions {
 
 const USUAL_OUT_DIR = 'build/calmjs';
 
-/** A site that has somewhere to go. */
+/** A site with an output folder. */
 export type PublishedSite = Site & { readonly outDir: string };
 
-/** With its links followed, though it may not exist yet. */
+/** The real path of a folder that may not exist yet. */
 const followLinks = (folder: string): string =>
   folder === path.dirname(folder)
     ? folder
@@ -62,7 +62,7 @@ export async function installForPages(
   return openWorkspace(context.graph, job);
 }
 
-/** Where every command starts: installs, and resolves the site. */
+/** Installs the npm packages and resolves the site. Every command that publishes starts here. */
 export async function openSite(
   context: BuildContext,
   mode: Mode,
@@ -80,11 +80,11 @@ export async function openSite(
   return { ...site, outDir, isWatched: !!options.loadedCode };
 }
 
-/** For a command that publishes nothing, and can do without entries. */
+/** Resolves the site for a command that publishes nothing, and can do without entries. */
 export function siteIn(context: BuildContext, workspace: Workspace, mode: Mode): Promise<Site> {
   const knownLanguages = languagesOf(context);
   const entries = findEntriesAndIslands(context.graph, knownLanguages, context.log);
-  // With one it is a site, which reads .env files, and no bundle.
+  // The output folder marks this as a site, which reads .env files. A bundle has no such folder.
   const outDir = path.join(workspace.root, USUAL_OUT_DIR);
   return resolveSite(context, workspace, { mode, entries, knownLanguages, outDir });
 }

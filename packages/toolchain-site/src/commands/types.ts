@@ -32,7 +32,7 @@ const check = 'types';
 /** A package, or the JSX of one, has no types. */
 const UNTYPED = /^TS(7016|7026)$/;
 
-/** The later one has the say on its own kind of file. */
+/** The first checker reports on every file. A second one reports only on its own kind of component. */
 function checkersFor({ graph, dependencies }: Site, files: readonly string[]): Checker[] {
   // An entry outside the front-end folders may import components from anywhere.
   const has = (name: string): boolean =>
@@ -51,10 +51,10 @@ async function openTools(site: Site, checkers: readonly Checker[], options: Site
   const { default: semver } = await import('semver');
   const range = checkers.includes(TSC) ? '>=5.4' : '>=5.4 <7';
   const isUsable = !!own && semver.satisfies(own, range, { includePrerelease: true });
-  // A checker runs the TypeScript beside it, so without the project's none of its others will do.
+  // A checker runs the TypeScript beside it. If the project's TypeScript will not do, neither will its checkers.
   const lacking = [TSC, ...checkers].filter((checker) => !isUsable || !isDeclared(checker));
   const versions = Object.fromEntries(lacking.map(({ name, version }) => [name, version]));
-  // From here they find their peers among the site's packages.
+  // In this folder, the tools find their peer dependencies among the site's packages.
   const tools = path.join(path.dirname(editorConfigFile(site.root)), 'tools');
   await installTools(tools, versions, { ...options, ...site });
   const passedOver = [...new Set(lacking.filter(isDeclared))];
@@ -65,7 +65,8 @@ async function openTools(site: Site, checkers: readonly Checker[], options: Site
       npmPackageFolder(lacking.includes(checker) ? tools : site.npmDir, checker.name),
     notes: passedOver.map(
       ({ name, version }): Finding => ({
-        ...{ level: 'note', check },
+        level: 'note',
+        check,
         message: `the types were checked with ${name} ${version}, and not with the project's own`,
         fix: `To use the project's, declare typescript in a version within ${range}.`,
       }),
@@ -73,20 +74,33 @@ async function openTools(site: Site, checkers: readonly Checker[], options: Site
   };
 }
 
-function describe(site: Site, { file, line, column, code, message }: Diagnostic): Finding {
-  const { tsconfig } = site.settings;
+/** The start of a finding's message: its file, line and column. */
+function placeOf(
+  { root, settings: { tsconfig } }: Site,
+  { file, line, column }: Diagnostic,
+): string {
+  if (!file) return '';
   const shown = (name: string): string => path.relative(process.cwd(), name);
-  let place = file ? `${shown(file)}:${line}:${column}: ` : '';
   // TypeScript lays a fault in the options at the last file that extends them, which is ours.
-  if (
-    tsconfig &&
-    file?.endsWith(`${path.sep}tsconfig.json`) &&
-    isInside(stateFolder(site.root), file)
-  )
-    place = `${shown(tsconfig.file)}: `;
+  const isOurConfig = path.basename(file) === 'tsconfig.json' && isInside(stateFolder(root), file);
+  return tsconfig && isOurConfig
+    ? `${shown(tsconfig.file)}: `
+    : `${shown(file)}:${line}:${column}: `;
+}
+
+/** The npm package that has no types, if that is what the diagnostic is about. */
+function untypedPackage(site: Site, { code, message }: Diagnostic): string | undefined {
+  if (!UNTYPED.test(code)) return undefined;
+  return npmPackageName(/module '([^']+)'/.exec(message)?.[1] ?? site.jsx.usual ?? 'react');
+}
+
+function describe(site: Site, diagnostic: Diagnostic): Finding {
+  const { code, message } = diagnostic;
+  const place = placeOf(site, diagnostic);
   if (code === 'TS2614' && message.includes('"*.module.')) {
     return {
-      ...{ level: 'fault', check },
+      level: 'fault',
+      check,
       message: `${place}TypeScript cannot know the names that a CSS module exports (${code})`,
       fix: "Use its default import, as in import names from './a.module.css', and write names.big.",
     };
@@ -96,9 +110,8 @@ function describe(site: Site, { file, line, column, code, message }: Diagnostic)
       "A Python module gives only types, as in import type { Product } from '@py/shop/schemas'.";
     return { level: 'fault', check, message: `${place}${message} (${code})`, fix };
   }
-  if (!UNTYPED.test(code))
-    return { level: 'fault', check, message: `${place}${message} (${code})`, fix: '' };
-  const name = npmPackageName(/module '([^']+)'/.exec(message)?.[1] ?? site.jsx.usual ?? 'react');
+  const name = untypedPackage(site, diagnostic);
+  if (!name) return { level: 'fault', check, message: `${place}${message} (${code})`, fix: '' };
   return {
     // Whoever has written no tsconfig.json has not asked for every package to be typed.
     level: site.settings.tsconfig ? 'fault' : 'warning',
@@ -113,19 +126,19 @@ function report(site: Site, diagnostics: readonly Diagnostic[]): Finding[] {
   const resolver = new SiteResolver(site, {});
   const isOwn = ({ file }: Diagnostic): boolean =>
     !file || file.endsWith('.json') || (resolver.isOwn(file) && !isInside(stateFolder(root), file));
-  const others = diagnostics.filter(({ file }) => file !== sentinelFile(root));
-  const own = others.filter(isOwn);
-  const hasStopped = others.length === diagnostics.length;
-  const findings = (hasStopped && own.length === 0 ? others : own).map((item) => {
-    const finding = describe(site, item);
-    const fix = 'It is not your file, but TypeScript checks nothing while it cannot read it.';
-    return isOwn(item) ? finding : { ...finding, fix };
-  });
+  const faults = diagnostics.filter(({ file }) => file !== sentinelFile(root));
+  const own = faults.filter(isOwn);
+  // The sentinel has a type error, so a run that does not report it has stopped before checking.
+  const hasStopped = faults.length === diagnostics.length;
+  const shown = hasStopped && own.length === 0 ? faults : own;
   // A package without types is named once, however often it is used.
-  return findings.filter(
-    ({ fix }, index) =>
-      !fix.startsWith('Run') || findings.findIndex((other) => other.fix === fix) === index,
-  );
+  const untyped = shown.map((item) => untypedPackage(site, item));
+  const isRepeat = (index: number): boolean =>
+    !!untyped[index] && untyped.indexOf(untyped[index]) < index;
+  const fix = 'It is not your file, but TypeScript checks nothing while it cannot read it.';
+  return shown
+    .filter((_, index) => !isRepeat(index))
+    .map((item) => (isOwn(item) ? describe(site, item) : { ...describe(site, item), fix }));
 }
 
 function editorNotes({ root, settings: { tsconfig } }: Site): Finding[] {
