@@ -48,8 +48,8 @@ export interface Assessment {
   readonly reasons: readonly string[];
 }
 
-/** Whether an input's key names something in a node_modules. */
-const isOfNpm = (key: string): boolean => /[:/]node_modules(\/|$)/.test(key);
+/** Whether an input's key names something in a node_modules, as an extra does too. */
+const isOfNpm = (key: string): boolean => /^extra:|[:/]node_modules(\/|$)/.test(key);
 
 function outputFaults(file: string, entry: JsonObject | undefined): string[] {
   if (!isFile(file)) {
@@ -112,6 +112,7 @@ export function createAssessor(
     context: BuildContext,
     family: Family,
     builder: Builder,
+    lacksInstall: boolean,
   ): Promise<Inventory> {
     const { sourceRegistries, sourcepathMethod, bundlepathMethod } = builder;
     const key = JSON.stringify([
@@ -120,8 +121,10 @@ export function createAssessor(
       sourceRegistries,
       sourcepathMethod,
       bundlepathMethod,
+      lacksInstall,
     ]);
-    const inventory = inventories.get(key) ?? takeInventory(context, family, builder);
+    const inventory =
+      inventories.get(key) ?? takeInventory(context, family, builder, { lacksInstall });
     inventories.set(key, inventory);
     return inventory;
   }
@@ -136,7 +139,11 @@ export function createAssessor(
     record ??= readRecord(artifact.distribution);
     const entry = recordedEntry(record, artifact.name);
     const { family } = findToolchain(context, builder.toolchain).toolchain;
-    const inventory = await inventoryFor(context, family, builder);
+    // A wheel's build installs into a folder that it then removes. Until the project has an install
+    // of its own, its package.json and its lock file stand for the npm packages.
+    const lacksInstall =
+      !mayInstall && !!context.projectDir && !nodeModulesAbove(context.workingDir).some(isFolder);
+    const inventory = await inventoryFor(context, family, builder, lacksInstall || !hasSources);
     const declared = declaredInputs(context, builder, inventory, digestOf);
 
     const recorded = isJsonObject(entry?.inputs) ? Object.entries(entry.inputs) : [];
@@ -144,10 +151,6 @@ export function createAssessor(
     const built = builtFilesOf(artifact.distribution, record);
     const reader = createInputReader(context, inventory, digestOf, built);
     const now = new Map(declared);
-    // A wheel's build installs into a folder that it then removes. Until the project has an install
-    // of its own, its package.json and its lock file stand for the npm packages.
-    const lacksInstall =
-      !mayInstall && !!context.projectDir && !nodeModulesAbove(context.workingDir).some(isFolder);
     for (const [key, was] of before) {
       const value = lacksInstall && isOfNpm(key) ? was : reader.valueAt(key, was);
       if (value !== undefined) now.set(key, value);

@@ -30,6 +30,7 @@ export async function takeInventory(
   context: BuildContext,
   family: Family,
   selection: SourceChoice = {},
+  { lacksInstall = false } = {},
 ): Promise<Inventory> {
   const { graph, workingDir, log } = context;
   const ownersUnder = (method?: Method): Set<string> =>
@@ -59,7 +60,9 @@ export async function takeInventory(
       .map(({ name }) => name),
   );
   const installFolders = vendoredDeclarations(graph, family).map(({ section }) => section);
-  const vendored = collectVendored(graph, family, workingDir, bundled, context.projectDir);
+  // Where nothing is installed, the extras are listed as external ones, which need not be there.
+  const present = lacksInstall ? new Set<string>() : bundled;
+  const vendored = collectVendored(graph, family, workingDir, present, context.projectDir);
   const folders = exports.flatMap((item) => item.folders);
   const frontends = new Set(graph.frontends.map((frontend) => frontend.path));
   const isLinkedIn = ({ file }: Source): boolean => !nearestAmong(frontends, file);
