@@ -149,7 +149,9 @@ test('each page has its own modules, and a failure costs only its island', async
   const manifest = box.json(`${OUT}/manifest.json`);
   expect(manifest['calmjs:server'].islands).toEqual(['Echo', 'Facts']);
   const before = written(box);
-  expect(Object.keys(before).filter((name) => before[name].includes(box.root.slice(-12)))).toEqual([]);
+  expect(Object.keys(before).filter((name) => before[name].includes(box.root.slice(-12)))).toEqual(
+    [],
+  );
   await box.ok('build --force');
   expect(written(box)).toEqual(before);
   // The bundle needs nothing but its own folder.

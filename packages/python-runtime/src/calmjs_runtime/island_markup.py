@@ -37,6 +37,7 @@ class Placement:
     """What the tags of one island on a page have in common, for one `load` and one nonce."""
 
     def __init__(self, name: str, island: Island, load: str, nonce: str, is_fragment: bool) -> None:
+        self.is_fragment = is_fragment
         self._has_script = load != "never"
         tags = [island.loader] if self._has_script else []
         # An open page may have the files already, and refuses this request's nonce. A morph

@@ -118,7 +118,7 @@ class Writer:
         if found.on_server is None:
             return placement.markup(encoded, data.html)
         self._server_page = self._server_page or ServerPage(self._server)
-        job = Job(name, found.on_server, escape(written_nonce), data.json)
+        job = Job(name, found.on_server, escape(written_nonce), data.json, placement.is_fragment)
         rendered = self._server_page.render(job, encoded)
         lazy = (
             element(found.on_server.stylesheet(it), written_nonce) for it in rendered.stylesheets

@@ -38,6 +38,8 @@ class Job(NamedTuple):
     """It is escaped for an attribute."""
     data: str
     """The JSON of the URLs and messages that the island uses, or nothing."""
+    is_fragment: bool
+    """Whether the HTML will go into a page that is open."""
 
 
 class Rendered(NamedTuple):
@@ -99,7 +101,8 @@ class ServerPage:
             raise RenderError("it has been cut off twice on this page")
         server = self._server
         bundle = f"{server.folder}/{job.on_server.bundle}"
-        fields = json.dumps([self._number, job.island, job.on_server.base, job.nonce, job.data])
+        base = job.on_server.base
+        fields = json.dumps([self._number, job.island, base, job.nonce, job.data, job.is_fragment])
         printed: list[Message] = []
         slot = self._slot = server.pool.acquire(self._slot)
         try:

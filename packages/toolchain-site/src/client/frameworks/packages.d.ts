@@ -44,6 +44,7 @@ declare module 'preact-render-to-string' {
 declare module 'solid-js' {
   export function createComponent(component: object, props: object): unknown;
   export function createSignal<T>(value: T): [() => T, (value: T) => void];
+  export const sharedConfig: { done: boolean };
   export function mergeProps(source: () => object): object;
   export function merge(source: () => object): object;
 }

@@ -1,4 +1,5 @@
 // The part of the loader that only a site with `ssr` gets.
+import { ensureComments } from './comments.js';
 import { collectEdits } from './edits.js';
 import type { Hydrate, Mounted, Props } from './mounting.js';
 import { recordMorph } from './undo-morph.js';
@@ -48,7 +49,10 @@ export function defineServerHtml(): void {
 /** The island's HTML from the server, unless it has been used, or the props have changed since. */
 export function hydratableHtml(island: Element): HTMLElement | undefined {
   const html = island.querySelector<HTMLElement>(`:scope>${TAG}[ids]`);
-  return html && renderedProps.get(html) === island.getAttribute('props') ? html : undefined;
+  if (!html) return undefined;
+  if (renderedProps.get(html) === island.getAttribute('props') && ensureComments(html)) return html;
+  html.removeAttribute('ids');
+  return undefined;
 }
 
 /** A fallback for a component that fails in the browser. It loads and runs nothing until it shows. */

@@ -5,7 +5,14 @@ import { describeError } from './errors.js';
 import { Page, STAND_IN_ORIGIN } from './page.js';
 import { endWithParent } from './watchdog.js';
 
-type Job = [page: number, island: string, base: string, nonce: string, data: string];
+type Job = [
+  page: number,
+  island: string,
+  base: string,
+  nonce: string,
+  data: string,
+  isFragment: boolean,
+];
 type Request = [endedPages: number[], job: Job, props: Props];
 
 /** Python tells when a page has ended. This bounds the memory if it keeps pages for long. */
@@ -28,15 +35,30 @@ function pageFor([number, , base, , data]: Job): Page {
 /** It is random, since the HTML may be cached, or be swapped into a page that another process rendered. */
 const newIdPrefix = (): string => `i${Math.random().toString(36).slice(2, 10).padEnd(8, '0')}`;
 
-async function renderIsland(page: Page, [, island, , nonce]: Job, props: Props): Promise<string> {
+/** client/islands/comments.ts says what the browser does with this attribute. */
+function commentsAttribute(html: string, isFragment: boolean): string {
+  if (!html.includes('<!--')) return '';
+  const copy = isFragment
+    ? html
+        .replaceAll('&', '&amp;')
+        .replaceAll('"', '&quot;')
+        .replaceAll('<', '&lt;')
+        .replaceAll('>', '&gt;')
+    : '';
+  return ` comments="${copy}"`;
+}
+
+async function renderIsland(page: Page, job: Job, props: Props): Promise<string> {
+  const [, island, , nonce, , isFragment] = job;
   const render = await page.importIsland(island);
   const idPrefix = newIdPrefix();
   const result = await render(props, { idPrefix, nonce });
-  const { html, canHydrate } =
-    typeof result === 'string' ? { html: result, canHydrate: true } : result;
+  const rendered = typeof result === 'string' ? { html: result, canHydrate: true } : result;
+  const html = rendered.html.replaceAll(STAND_IN_ORIGIN, '');
+  if (!rendered.canHydrate) return `<calmjs-html>${html}</calmjs-html>`;
   // HTML that has no such ids stays the same from one response to the next.
-  const ids = canHydrate ? ` ids="${html.includes(idPrefix) ? idPrefix : ''}"` : '';
-  return `<calmjs-html${ids}>${html.replaceAll(STAND_IN_ORIGIN, '')}</calmjs-html>`;
+  const ids = html.includes(idPrefix) ? idPrefix : '';
+  return `<calmjs-html ids="${ids}"${commentsAttribute(html, isFragment)}>${html}</calmjs-html>`;
 }
 
 /** Gives up the render that is under way. */
