@@ -17,12 +17,12 @@ test('a variable is published where a script names it, or where the project take
     export default [PUBLIC_A, env.PUBLIC_B, Object.keys(process.env), Object.keys(import.meta.env)]`;
   box.npmPackage('names-some', { 'index.js': takesAll });
   box.npmPackage('names-none', { 'index.js': 'window.bare = [process.env, import.meta.env];' });
+  box.write({ 'package.json': { dependencies: { 'names-some': '1', 'names-none': '1' } } });
   library(box, 'ui', { 'index.js': takesAll });
   box.write({ '.env': `PUBLIC_A=a\nPUBLIC_B=b\nPUBLIC_C=c\nPUBLIC_KEY=${SECRET}` });
   project(
     box,
     {
-      'package.json': { dependencies: { 'names-some': '1', 'names-none': '1' } },
       'entries/home.ts': `import fromNpm from 'names-some'; import 'names-none'; import fromPython from 'ui';
         const { PUBLIC_C } = (import.meta as any).env!;
         window.named = [PUBLIC_C, process.env && process.env.PUBLIC_A, (import.meta.env || {}).PUBLIC_B, import.meta.env?.PUBLIC_A];
@@ -69,7 +69,7 @@ test("no pattern of a site reaches the server's files", async ({ box }) => {
       window.data = (name) => new URL(\`../data/\${name}\`, import.meta.url).href;
       window.more = (name) => [import(\`../../shop/\${name}?raw\`), import('../../shop/' + name), require(\`../../shop/\${name}\`),
         new URL(\`@py/shop/\${name}\`, import.meta.url)];
-      window.found = [require.context('../../shop').keys(), Object.keys(import.meta.glob('../../shop/**', { query: '?raw' }))];`,
+      window.found = [require.context('../../shop', true, /./).keys(), Object.keys(import.meta.glob('../../shop/**', { query: '?raw' }))];`,
   });
   box.write({ 'shop/__init__.py': `# ${SECRET}` });
   await box.ok('build');

@@ -87,5 +87,6 @@ export function narrowSearch(
     .flatMap(({ name }) => [name, name.replace(/\.\w+$/, '')])
     .map((name) => `^\\./${escapeRegExp(name)}$`);
   const refused = [reach.refused.source, ...refusedLinks].join('|');
-  return new RegExp(`^(?!.*(?:${refused})).*?(?:${wanted.source})`, wanted.flags);
+  // They also offer the files in a node_modules under names with no `./`, which the rule would not see.
+  return new RegExp(`^(?=\\./)(?!.*(?:${refused})).*?(?:${wanted.source})`, wanted.flags);
 }
