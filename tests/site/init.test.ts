@@ -101,7 +101,7 @@ test('init adds no sample to a project that lists its entries', async ({ box }) 
   const settings = '[tool.calmjs]\nfrontend-dir = "assets"\nentries.main = "assets/main.js"';
   box.write({ 'pyproject.toml': `[project]\nname = "shop"\n${settings}`, 'assets/main.js': '' });
   await box.ok('init');
-  expect(['assets/package.json', 'assets/entries', 'frontend'].map(box.has)).toEqual([
+  expect(['assets/tsconfig.json', 'assets/entries', 'frontend'].map(box.has)).toEqual([
     true,
     false,
     false,

@@ -13,7 +13,9 @@ const POLL_MS = 700;
 /** A state file that is missing this often in a row means that the server has stopped. */
 const MISSES_UNTIL_STOP = 8;
 
-const assetFolder = new URL(`${__webpack_public_path__}assets/`, document.baseURI).href;
+const assetFolder = (): string =>
+  new URL(`${__webpack_public_path__}assets/`, document.baseURI).href;
+
 let state: PageState | undefined;
 let socket: WebSocket | undefined;
 let isUpdating = false;
@@ -24,7 +26,7 @@ const openSocket = (): WebSocket | undefined =>
 /** If the files changed while the page was fetching them, it may have some of each compilation. */
 function hasChangedWhileLoading({ changedAt }: PageState): boolean {
   const fetches = performance.getEntriesByType('resource');
-  const starts = fetches.filter(({ name }) => name.startsWith(assetFolder));
+  const starts = fetches.filter(({ name }) => name.startsWith(assetFolder()));
   const elapsed = performance.now() - Math.min(...starts.map(({ startTime }) => startTime));
   const age = Date.now() - changedAt;
   // The age is negative if the server's clock is ahead, and reloading would then never end.
@@ -61,7 +63,7 @@ async function poll(): Promise<void> {
     await new Promise((resolve) => setTimeout(resolve, POLL_MS));
     if (document.hidden || openSocket()) continue;
     try {
-      const answer = await fetch(`${assetFolder}state.json`, { cache: 'no-store' });
+      const answer = await fetch(`${assetFolder()}state.json`, { cache: 'no-store' });
       misses = answer.status === 404 ? misses + 1 : 0;
       await receive(await answer.json());
     } catch {
@@ -70,10 +72,17 @@ async function poll(): Promise<void> {
   }
 }
 
-try {
-  socket = new WebSocket(Reflect.get(globalThis, Symbol.for('calmjs.socket')));
-  socket.onmessage = ({ data }) => receive(JSON.parse(data));
-} catch {
-  // Some browsers throw if the page's security policy forbids the socket.
+function connect(): void {
+  try {
+    socket = new WebSocket(Reflect.get(globalThis, Symbol.for('calmjs.socket')));
+    socket.onmessage = ({ data }) => receive(JSON.parse(data));
+  } catch {
+    // Some browsers throw if the page's security policy forbids the socket.
+  }
 }
-poll();
+
+// A service worker may import an entry, and has no page to update.
+if (typeof document === 'object') {
+  connect();
+  poll();
+}
