@@ -11,7 +11,7 @@ function newSyntax(box) {
     'index.js': `${NEWER('Npm', 1)} export default new Npm().n * Npm.one;`,
   });
   project(box, {
-    'package.json': { dependencies: { newer: '1' } },
+    '../package.json': { dependencies: { newer: '1' } },
     'entries/home.js': `import n from 'newer'; import Inline from '../job.js?worker&inline';
       const answer = (worker) => new Promise((done) => { worker.onmessage = ({ data }) => done(data); });
       window.run = () => Promise.all([n, import('../lazy.js').then((lazy) => lazy.n), answer(new Inline()),

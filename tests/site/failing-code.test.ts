@@ -52,7 +52,7 @@ test("such code builds where it is never run, or is not the user's to mend", asy
   project(
     box,
     {
-      'package.json': { dependencies: { old: '1' } },
+      '../package.json': { dependencies: { old: '1' } },
       'entries/home.js': `import unused from '../a.css'; import { n } from 'old';
         import '@static/tabs/tabs.js'; import '../both.js'; window.v = [n, tabs, both];`,
       'a.css': 'body { top: 4px }',

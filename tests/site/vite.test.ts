@@ -494,6 +494,6 @@ test("a package's own tsconfig.json says what its classes mean", async ({ box })
   box.edit({ 'acme_today/frontend/tsconfig.json': untargeted });
   expect(await seen()).toEqual([defined, defined, asLegacy, defined]);
   box.npmPackage('typescript', {}, { version: '5.9.3' });
-  box.write({ 'frontend/package.json': { devDependencies: { typescript: '5' } } });
+  box.write({ 'package.json': { devDependencies: { typescript: '5' } } });
   expect(await seen()).toEqual([asLegacy, asLegacy, asLegacy, defined]);
 });
