@@ -197,6 +197,7 @@ test('what Rspack and SWC would lose is kept', async ({ box }) => {
     'esm/vs/main.js': "import n from './n.js'; postMessage(n);",
     'esm/vs/n.js': 'export default 6;',
   });
+  box.npmPackage('leaflet', { 'dist/leaflet-src.js': 'exports.changed = true;' });
   library(box, 'orders', {
     'tsconfig.json': { compilerOptions: { experimentalDecorators: true } },
     'index.ts':
@@ -206,9 +207,10 @@ test('what Rspack and SWC would lose is kept', async ({ box }) => {
   project(
     box,
     {
-      'package.json': { dependencies: { old: '1', 'monaco-editor': '1' } },
+      'package.json': { dependencies: { old: '1', 'monaco-editor': '1', leaflet: '1' } },
       'entries/home.js': `import old from 'old'; import '../plain.ts'; import { Order } from 'orders';
       import { spare } from 'old/spare.js'; import monaco from 'monaco-editor/${service}';
+      import 'leaflet/dist/leaflet-src.js';
       class Box { accessor size = 4; }
       const worker = new Worker(monaco.esmModuleLocationBundler(), { type: 'module' });
       const { data } = await new Promise((done) => { worker.onmessage = done; });
@@ -217,9 +219,11 @@ test('what Rspack and SWC would lose is kept', async ({ box }) => {
     },
     ['acme-orders'],
   );
-  expect((await box.ok('build')).stderr).toMatch(
-    /warning: a package takes the address of .*job.js/,
-  );
+  const { stderr } = await box.ok('build');
+  expect(stderr).toMatch(/warning: a package takes the address of .*job.js/);
+  expect(stderr.match(/cannot patch .*, since/g)).toEqual([
+    'cannot patch leaflet-src.js of leaflet 1.0.0, since',
+  ]);
   const { page } = await openSite(box, ['home']);
   await inPage(page, 'window.v').toEqual([2, 2, 3, 4, 5, 6, 'object', '/api']);
 });

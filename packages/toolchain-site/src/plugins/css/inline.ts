@@ -3,6 +3,7 @@
 import { findReferences, isLocal } from '@calmjs/toolchain-sass/internal';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import type MagicString from 'magic-string';
+import finishText from '#client/inline-stylesheet';
 import { type SourceFile, stylesheetPattern } from '../../site/language.js';
 import type { Site } from '../../site/site.js';
 import { ASSET_FOLDER } from '../files/output-names.js';
@@ -28,11 +29,12 @@ export function hideUrlImports(edits: MagicString, { loader }: SourceFile): void
   }
 }
 
-/** Only the page knows where the output is served. */
-const asText = (file: string): string => `import text from ${JSON.stringify(file + UNFINISHED)};
-const [rules, ...imports] = text.split('${HIDDEN_IMPORT}');
-export default imports.map((item) => decodeURIComponent(item.split('"')[1])).join('') +
-  rules.replace(/url\\("(?=${ASSET_FOLDER}\\/)/g, (start) => start + __webpack_public_path__);`;
+const asText = (
+  file: string,
+): string => `import unfinished from ${JSON.stringify(file + UNFINISHED)};
+const hiddenImport = '${HIDDEN_IMPORT}';
+const assetFolder = '${ASSET_FOLDER}';
+${finishText}`;
 
 const asSheet = (file: string): string => `import text from ${JSON.stringify(`${file}?inline`)};
 const sheet = new CSSStyleSheet();

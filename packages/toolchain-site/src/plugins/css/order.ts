@@ -5,13 +5,12 @@ import type { Site } from '../../site/site.js';
 import { digest } from '../../state.js';
 import { oncePerChunk } from '../files/once-per-chunk.js';
 import { configPlugin } from '../plugin.js';
-import { pluginCssLoading } from '../rspack/css-loading.js';
+import { isUrlImport, pluginCssLoading } from '../rspack/css-loading.js';
 import { cutIntoRuns } from './runs.js';
 
 /** A stylesheet, or an `@import` that is left to the browser. */
 const isCss = (module: Rspack.Module): boolean =>
-  module.type.startsWith('css') ||
-  (module.type === 'javascript/dynamic' && module.identifier().startsWith('external css-import'));
+  module.type.startsWith('css') || isUrlImport(module);
 
 const sheetsIn = ({ chunkGraph }: Rspack.Compilation, chunk: Rspack.Chunk): Rspack.Module[] =>
   chunkGraph.getChunkModules(chunk).filter(isCss);

@@ -15,6 +15,10 @@ type LazyStylesheets = (
   runtime: Rspack.Chunk,
 ) => (readonly [ChunkId, ChunkId[]])[];
 
+/** Only its identifier tells that a module is an `@import` that is left to the browser. */
+export const isUrlImport = (module: Rspack.Module): boolean =>
+  module.type === 'javascript/dynamic' && module.identifier().startsWith('external css-import');
+
 const blanked = new WeakSet<Rspack.Compilation>();
 
 /** The hook is called for every part of every runtime, which is slow. So it is tapped only on demand. */

@@ -7,7 +7,9 @@ type Requirement = keyof Rspack.Compiler['rspack']['RuntimeGlobals'];
 export interface Runtime {
   readonly compilation: Rspack.Compilation;
   readonly chunk: Rspack.Chunk;
+  /** Whether a module asks for this part. What only other parts ask for is not known yet. */
   needs(requirement: Requirement): boolean;
+  /** Has Rspack add this part. */
   require(requirement: Requirement): void;
 }
 
@@ -20,7 +22,7 @@ export const runtimeModulePlugin = (
     const { RuntimeModule, RuntimeGlobals } = compiler.rspack;
     class Addition extends RuntimeModule {
       constructor(private readonly code: string) {
-        // After Rspack's own parts, which these amend.
+        // It runs after Rspack's own parts, which it amends.
         super(`calmjs/${name}`, RuntimeModule.STAGE_TRIGGER);
       }
       override generate = (): string => this.code;
@@ -30,9 +32,12 @@ export const runtimeModulePlugin = (
         { name: 'calmjs', stage: 100 },
         (chunk, requirements) => {
           const code = codeFor({
-            ...{ compilation, chunk },
+            compilation,
+            chunk,
             needs: (requirement) => requirements.has(RuntimeGlobals[requirement]),
-            require: (requirement) => void requirements.add(RuntimeGlobals[requirement]),
+            require(requirement) {
+              requirements.add(RuntimeGlobals[requirement]);
+            },
           });
           if (code) compilation.addRuntimeModule(chunk, new Addition(code));
         },

@@ -1,11 +1,13 @@
 // Each script of a classic entry stays a file with an element of its own. Joined, they would share
 // their strictness, their hoisted names and their first error.
+
 import path from 'node:path';
 import { CalmjsError, type Compiled } from '@calmjs/core';
 import { hash, isFile, parseJson, readText } from '@calmjs/core/internal/files';
 import { isRelative, nodeModulesAbove } from '@calmjs/core/internal/resolve';
 import { chainMaps } from '@calmjs/parse/internal';
 import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
+import addClassicScript from '#client/classic-script';
 import { plainName } from '../../site/entries.js';
 import { type SourceFile, stylesheetPattern } from '../../site/language.js';
 import type { Site } from '../../site/site.js';
@@ -108,13 +110,7 @@ async function emitScript(source: SourceFile, text: string): Promise<Compiled> {
   emit(name, map ? `${code}\n//# sourceMappingURL=${base}.map` : code);
   if (map) emit(`${name}.map`, map);
   loader._module.buildInfo.classicScript = name;
-  return {
-    code: `document.head.append(Object.assign(document.createElement('script'), {
-  src: __webpack_public_path__ + ${JSON.stringify(name)},
-  async: false,
-  nonce: document.querySelector('script[nonce]')?.nonce ?? '',
-}));`,
-  };
+  return { code: `const scriptName = ${JSON.stringify(name)};\n${addClassicScript}` };
 }
 
 const classicModule: Transform = (source) => {
