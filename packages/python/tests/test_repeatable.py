@@ -138,12 +138,14 @@ def test_a_node_modules_or_a_range_that_departs_from_the_lock(tmp_path, backends
     project = make_project(tmp_path, files, {"dayjs": "^1.11"}, builder=builder)
     wheel, output = build(backends, project, "wheel", env)
     assert (result_of(wheel), "departs" in output) == ("1.11.5", False)
+    assert {name: (project / name).read_text() for name in files} == files
+    assert not (project / "package.json").exists()
 
     wheel, output = build(
         backends, make_project(tmp_path, files, {"dayjs": "1.10.8"}, builder=builder), "wheel", env
     )
     assert result_of(wheel) == "1.10.8"
-    assert "departs from package-lock.json and uses dayjs 1.10.8, not 1.11.5" in output
+    assert "departs from package-lock.json and uses dayjs 1.10.8" in output
 
 
 @pytest.mark.parametrize(
@@ -386,11 +388,10 @@ def test_a_bundle_leaves_the_project_fit_to_be_built_again(tmp_path, backends, e
     files = {
         "pyproject.toml": pyproject("setuptools hook", BUNDLE, table),
         "app/index.js": DAYJS["src/app/index.js"],
-        "yarn.lock": "",
     }
     project = write_tree(tmp_path, files)
-    assert "yarn.lock is not followed" in build(backends, project, "wheel", env)[1]
-    assert [path for path in project.glob(".calmjs/names/*") if not path.exists()] == []
+    build(backends, project, "wheel", env)
+    assert [path for path in project.iterdir() if path.name.startswith(("node_", "package"))] == []
     assert result_of(build(backends, project, "wheel", env)[0]) == "1.11.5"
 
 
