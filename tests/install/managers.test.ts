@@ -55,6 +55,7 @@ test.for(MANAGERS)(
       ...registrySettings(manager, open.origin, { corp: closed.origin }),
       ...rootFiles(manager, {}),
       'libs/sibling/package.json': { name: 'sibling', version: '1.0.0' },
+      'libs/member/package.json': { name: 'member', version: '1.0.0' },
       'libs/sibling/index.js': "module.exports = 'member';",
       'apps/shop/package.json': { name: 'shop', version: '1.0.0', dependencies: { clock: '^1' } },
     });
@@ -63,7 +64,7 @@ test.for(MANAGERS)(
     box.work = box.path('apps/shop');
     const needs = { '@corp/dial': '^1', tick: '^1', built: '1', denied: '1' };
     library(box, 'dial', {
-      'package.json': { dependencies: needs },
+      'package.json': { dependencies: { ...needs, member: '^1' } },
       'index.js': "import t from 'tick'; import d from '@corp/dial'; export default [t, d];",
     });
     project(box, entryOf('sibling', '@corp/ui', 'dial'), ['acme-dial']);
@@ -83,7 +84,7 @@ test.for(MANAGERS)(
     expect(stderr).not.toContain('->');
     expect([box.has('calmjs-lock.json'), box.json('package.json').calmjs.managed]).toEqual([
       false,
-      needs,
+      { ...needs, member: name === 'pnpm' ? 'workspace:^1' : '^1' },
     ]);
     expect(ran()).toEqual(['built', 'own']);
 
@@ -109,7 +110,7 @@ test.for(MANAGERS)(
     await box.ok('build --upgrade');
     expect(await builtValue(box)).toEqual(value('1.2.0', '1.1.0'));
     expect(files().slice(1)).toEqual(before.slice(1));
-    expect([ran(), open.requests.filter((path) => /corp|sibling/.test(path))]).toEqual([
+    expect([ran(), open.requests.filter((path) => /corp|sibling|member/.test(path))]).toEqual([
       ['built', 'own'],
       [],
     ]);

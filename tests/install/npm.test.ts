@@ -79,16 +79,27 @@ test('a site without npm dependencies needs no npm and gets none of its files', 
   expect(['package-lock.json', 'node_modules', 'package.json'].filter(box.has)).toEqual([]);
 });
 
+/** Loaded into npm, this gives it a disk that has no room for the code of a package. */
+const FULL_DISK = `const fs = require('node:fs');
+  const { write } = fs;
+  fs.write = (file, bytes, ...rest) => bytes.includes('module.exports')
+    ? rest.at(-1)(Object.assign(new Error('ENOSPC: no space left on device'), { code: 'ENOSPC' }))
+    : write(file, bytes, ...rest);`;
+
 test('what a failed install leaves is never built from', async ({ box }) => {
   const registry = await startRegistry(box);
+  await useManager(box, 'npm 10');
   registry.publish('clock', '1.0.0');
-  // As on a full disk: a file is cut short, and npm fails.
-  const postinstall = 'test -z "$FULL" || { : > node_modules/clock/index.js; exit 1; }';
   project(box, entryOf('clock'));
-  box.write({ 'package.json': { scripts: { postinstall } } });
-  const before = box.read('package.json');
-  await box.fails('add clock@1', ['postinstall script'], { env: { FULL: '1' } });
-  expect([box.read('package.json'), box.has('package-lock.json')]).toEqual([before, false]);
+  box.write({ 'package.json': { private: true }, 'full-disk.cjs': FULL_DISK });
+  // npm only warns of the file that it has cut short, and exits with 0.
+  const env = { NODE_OPTIONS: '--require ./full-disk.cjs' };
+  await box.fails('add clock@1', ['TAR_ENTRY_ERROR', 'Free some space'], { env });
+  expect([box.json('package.json'), box.has('package-lock.json')]).toEqual([
+    { private: true },
+    false,
+  ]);
+  expect(box.read('node_modules/clock/index.js')).toBe('');
 
   editManifest(box, (manifest) => Object.assign(manifest, { dependencies: { clock: '1' } }));
   rmSync(box.path('.calmjs'), { recursive: true });
@@ -192,6 +203,7 @@ test('a setting that the manager would miss is refused before a registry is aske
       ['"pnpm.overrides"', 'pnpm-workspace.yaml'],
     ],
     ['bun', { allowScripts: { tick: true } }, ['trustedDependencies']],
+    ['bun', { allowScripts: { tick: false } }, ['denies a script']],
   ]) {
     await useManager(box, manager);
     const packageManager = `${manager.split(' ')[0]}@1.0.0`;

@@ -14,7 +14,8 @@ export const BUN: PackageManager = {
     ...patchesIn(installFolder, readManifest(installFolder)),
   ],
   driver(_, { installFolder }) {
-    const trusted = [readManifest(installFolder).trustedDependencies ?? []].flat();
+    const { trustedDependencies } = readManifest(installFolder);
+    const trusted = [trustedDependencies ?? []].flat();
     return {
       install: ['install'],
       frozen: () => [['install', '--frozen-lockfile']],
@@ -30,6 +31,7 @@ export const BUN: PackageManager = {
         patchedDependencies: inManifest(installFolder, 'patchedDependencies'),
         allowScripts: {
           place: `the list "trustedDependencies" in ${manifestIn(installFolder)}`,
+          hasDefaults: !trustedDependencies,
           tables: [Object.fromEntries(trusted.map((name) => [String(name), true]))],
         },
       },

@@ -25,6 +25,8 @@ export interface PackageManager extends Program {
   readonly newLockFile: string;
   /** The field of package.json in which to force a version. */
   readonly overrideField: string;
+  /** What a range has to start with, or a member of the workspace would be taken from the registry. */
+  readonly memberProtocol?: string;
   /** The files and folders that steer an install, present or not, but for package.json. */
   settingFiles(project: NpmProject): string[];
   /** What it keeps in node_modules about the last install. */
@@ -39,6 +41,8 @@ export interface PackageManager extends Program {
 export interface SettingPlace {
   /** In words, such as `"overrides" in /shop/package.json`. */
   readonly place: string;
+  /** For install scripts: the manager has a list of its own, which holds until this setting is made. */
+  readonly hasDefaults?: boolean;
   /** The tables that it reads. */
   readonly tables: readonly JsonObject[];
 }

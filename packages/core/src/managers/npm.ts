@@ -72,7 +72,7 @@ const ADVICE_TO_FORCE = /^(Fix the upstream|this command|to accept)|full report|
 function adviceOn(output: string): string {
   if (NO_NETWORK.test(output))
     return 'npm cannot reach its registry. Check the network and .npmrc. Once the packages are installed, builds need no network.';
-  if (/ENOSPC/.test(output)) return 'Free some space and run the command again.';
+  if (/ENOSPC|EDQUOT|EFBIG/.test(output)) return 'Free some space and run the command again.';
   const why = 'calmjs why NAME shows who declared a dependency.';
   // That is how npm reports a peer for whose range the registry has no version.
   const absent = /Found: (\S+)@undefined/.exec(output)?.[1];
@@ -108,6 +108,8 @@ function refuseUnreadLock(major: number, lockFile: string): void {
 export const NPM: PackageManager = {
   name: 'npm',
   howToGet: 'npm comes with Node.js: install that, and put it on PATH.',
+  // It only warns of a file that it could not write in full. ENOENT is its own tidying up.
+  swallowedFailure: /TAR_ENTRY_ERROR (?!ENOENT)E[A-Z]+/,
   lockFiles: ['npm-shrinkwrap.json', 'package-lock.json'],
   newLockFile: 'package-lock.json',
   overrideField: 'overrides',

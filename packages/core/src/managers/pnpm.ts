@@ -44,6 +44,7 @@ export const PNPM: PackageManager = {
   lockFiles: ['pnpm-lock.yaml'],
   newLockFile: 'pnpm-lock.yaml',
   overrideField: 'resolutions',
+  memberProtocol: 'workspace:',
   stateFiles: ['.pnpm/lock.yaml'],
   settingFiles({ installFolder, pnpmSettings }) {
     const names = ['.npmrc', PNPM_WORKSPACE_FILE, '.pnpmfile.cjs', '.pnpmfile.mjs'];

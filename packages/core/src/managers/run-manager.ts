@@ -6,6 +6,8 @@ import { splitLines } from '../files/text.js';
 export interface Program {
   readonly name: string;
   readonly howToGet: string;
+  /** Matches what it prints when it has failed, and goes on to exit as if it had not. */
+  readonly swallowedFailure?: RegExp;
 }
 
 export interface RunOptions {
@@ -83,7 +85,7 @@ export async function runOrFail(
   const { failure, stdout, stderr } = await runManager(program, args, options);
   const output = stripVTControlCharacters(`${stdout}\n${stderr}`).trim();
   if (output) options.log.info(output);
-  if (!failure) return output;
+  if (!failure && !program.swallowedFailure?.test(output)) return output;
   const { lines = [], hint = 'Add -v to see all that it printed.' } =
     options.explain?.(output) ?? {};
   const told = (lines.length > 0 ? lines : splitLines(output))

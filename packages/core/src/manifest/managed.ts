@@ -42,13 +42,19 @@ export function withManagedRecord(
 ): JsonObject {
   const own = declarations.filter((item) => item.file === file);
   const managed = new Map<string, JsonObject[string]>();
+  const recorded = managedRanges(manifest);
   const copies: Record<string, JsonObject> = {};
-  for (const section of new Set(declarations.map((item) => item.section))) {
+  for (const section of new Set([
+    ...PACKAGE_SECTIONS,
+    ...declarations.map((item) => item.section),
+  ])) {
     for (const [name, value] of Object.entries(sectionOf(manifest, section))) {
       const isDeclared = declarations.some(
         (item) => item.section === section && item.name === name,
       );
-      if (!isDeclared || own.some((item) => item.name === name)) continue;
+      // An adapter is declared nowhere, and stays managed.
+      if (!(isDeclared || recorded.get(name) === value) || own.some((item) => item.name === name))
+        continue;
       // A name has one range in the record, though it may have another as a peer.
       if (PACKAGE_SECTIONS.includes(section) && (managed.get(name) ?? value) === value)
         managed.set(name, value);

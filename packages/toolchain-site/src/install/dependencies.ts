@@ -12,6 +12,7 @@ import {
 import {
   type Declaration,
   isOwnManifest,
+  isRange,
   manifestFiles,
   npmPackages,
   rangeFrom,
@@ -74,10 +75,13 @@ export async function findDependencies(
   // What the root of a workspace lists is installed already, and every member finds it.
   const flattened = packages.filter(({ file }) => path.dirname(file) !== project.installFolder);
   const managed = new Map<string, ManagedLine>();
+  const members = project.folders.slice(1).map((folder) => readManifest(folder).name);
   for (const { name, section, value } of flattened) {
     // Yarn would not install a peer.
     const home = section === 'peerDependencies' ? 'dependencies' : section;
-    managed.set(name, { section: home, range: rangeFrom(project.folder, root, String(value)) });
+    const range = rangeFrom(project.folder, root, String(value));
+    const protocol = members.includes(name) && isRange(range) && project.manager.memberProtocol;
+    managed.set(name, { section: home, range: protocol ? protocol + range : range });
   }
 
   const declared = new Map([

@@ -107,6 +107,7 @@ export async function recording(
   const { [keyOf(job)]: _, ...others } = stampsIn(project);
   if (isFile(recordFile(project))) write(others);
   const settings = await work();
+  writeIfChanged(path.join(project.installFolder, 'node_modules/.gitignore'), '*\n');
   write({ ...others, [keyOf(job)]: stampOf(job, settings) });
 }
 

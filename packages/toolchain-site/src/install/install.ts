@@ -11,16 +11,7 @@ import type { InstallJob } from './job.js';
 import { planFor } from './managed-lines.js';
 import { ManagerSession } from './manager-session.js';
 import { migrate } from './migrate/migrate.js';
-
-const LINES_SHOWN = 8;
-
-function refuseChange(file: string, details: readonly string[]): never {
-  const problem = isFile(file) ? 'would have to change' : 'does not exist';
-  const lines = details.slice(0, LINES_SHOWN).map((line) => `\n  ${line}`);
-  throw new CalmjsError(`${file} ${problem}${lines.length > 0 ? ':' : ''}${lines.join('')}`, {
-    hint: 'Run calmjs build without --locked, and commit package.json and the lock file.',
-  });
-}
+import { refuseChange } from './refusals.js';
 
 async function followLockFile(session: ManagerSession, isEdited: boolean): Promise<void> {
   const { job, project } = session;
@@ -81,10 +72,6 @@ export async function install(job: InstallJob, original = job): Promise<InstallR
   const isMigration = isFile(legacyFile);
   const plan = planFor(job);
   const isEdited = plan.changes.length > 0;
-  if (job.locked && !isMigration) {
-    if (isEdited) refuseChange(manifestFile, plan.changes);
-    if (!isFile(project.lockFile)) refuseChange(project.lockFile, []);
-  }
   reportOtherLockFiles(original);
   const session = await ManagerSession.open(job, original);
   const tracked = [manifestFile, project.lockFile];

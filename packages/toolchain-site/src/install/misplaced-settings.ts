@@ -21,6 +21,7 @@ import {
   PACKAGE_SECTIONS,
   ruleSubjects,
   sectionOf,
+  splitSpec,
 } from '@calmjs/core/internal/manifest';
 import type { ManifestFile, NpmDependencies } from './dependencies.js';
 import { npmrcFiles } from './inputs.js';
@@ -46,11 +47,11 @@ function refuseField(file: string, keys: string[], problem: string, hint: string
 
 /** The packages that a table is about. */
 function subjectsOf(kind: SettingKind, table: JsonObject): string[] {
-  // A manager that asks for approval runs no script unasked, so a denial needs no counterpart.
-  const entries = Object.entries(table).filter(([, value]) => value !== false);
+  // A `null` removes a rule. A denial needs no counterpart, as no script runs unasked.
+  const rules = Object.entries(table).filter(([, value]) => value !== null && value !== false);
   return kind === 'overrides'
-    ? ruleSubjects(table)
-    : entries.map(([key]) => key.replace(/(?!^)@.*/, ''));
+    ? ruleSubjects(Object.fromEntries(rules))
+    : rules.map(([key]) => splitSpec(key)[0]);
 }
 
 function refuseFields({ file, content, isOwn }: ManifestFile, driver: Driver, name: string): void {
@@ -59,6 +60,15 @@ function refuseFields({ file, content, isOwn }: ManifestFile, driver: Driver, na
     if (kind === 'allowScripts' && !isOwn) continue;
     const setting = driver.settings[kind];
     const table = tableAt(content, field);
+    if (setting?.hasDefaults && Object.values(table).includes(false)) {
+      const problem = `denies a script, but ${name} does not read it, and trusts some packages unasked`;
+      refuseField(
+        file,
+        [field],
+        problem,
+        `Name those that may run theirs in ${setting.place}, which may be empty.`,
+      );
+    }
     const known = (setting?.tables ?? []).flatMap((other) =>
       kind === 'allowScripts' ? ruleSubjects(other) : subjectsOf(kind, other),
     );
@@ -98,7 +108,9 @@ async function refuseUnreadNpmrc(dependencies: NpmDependencies, driver: Driver):
   for (const file of npmrcFiles(dependencies).filter(isFile)) {
     if (driver.readsNpmrcAbove && isInside(path.dirname(file), installFolder)) continue;
     const known = await readNpmrc(target);
-    const ignored = Object.keys(await readNpmrc(file)).filter((key) => !(key in known));
+    const ignored = Object.entries(await readNpmrc(file))
+      .filter(([key, value]) => String(known[key]) !== String(value))
+      .map(([key]) => key);
     if (ignored.length === 0) continue;
     throw new CalmjsError(
       `${manager.name} runs in ${installFolder}, and does not read ${file}, which sets ${ignored.join(', ')}`,

@@ -1,6 +1,6 @@
-// What the Python packages ask for, and only the project can decide.
+// What stops an install, because only the project can decide it.
 import { CalmjsError, type Graph } from '@calmjs/core';
-import { statOf } from '@calmjs/core/internal/files';
+import { isFile, statOf } from '@calmjs/core/internal/files';
 import { manifestIn } from '@calmjs/core/internal/managers';
 import {
   isOwnManifest,
@@ -10,6 +10,7 @@ import {
   siteConflicts,
 } from '@calmjs/core/internal/manifest';
 import type { InstallJob } from './job.js';
+import { planFor } from './managed-lines.js';
 
 type Target = Pick<InstallJob, 'root' | 'dependencies'>;
 
@@ -35,4 +36,22 @@ export function refuseDoubtfulSources(graph: Graph, { root, dependencies }: Targ
     .filter((line) => !isOwnManifest(graph, root, line))
     .map((line) => ({ ...line, value: rangeFrom(project.folder, root, String(line.value)) }));
   refuseUnlistedSources(foreign, project.folder, manifestIn(project.folder));
+}
+
+const LINES_SHOWN = 8;
+
+export function refuseChange(file: string, details: readonly string[]): never {
+  const problem = isFile(file) ? 'would have to change' : 'does not exist';
+  const lines = details.slice(0, LINES_SHOWN).map((line) => `\n  ${line}`);
+  throw new CalmjsError(`${file} ${problem}${lines.length > 0 ? ':' : ''}${lines.join('')}`, {
+    hint: 'Run calmjs build without --locked, and commit package.json and the lock file.',
+  });
+}
+
+/** What `--locked` can tell without the package manager. */
+export function refuseUnlocked(job: InstallJob): void {
+  const { folder, lockFile } = job.dependencies.project;
+  const { changes } = planFor(job);
+  if (changes.length > 0) refuseChange(manifestIn(folder), changes);
+  if (!isFile(lockFile)) refuseChange(lockFile, []);
 }

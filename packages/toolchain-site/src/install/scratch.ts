@@ -11,11 +11,12 @@ import {
   readNpmLock,
 } from '@calmjs/core/internal/managers';
 import { localPath } from '@calmjs/core/internal/manifest';
-import { digest, readNote, writeIfChanged } from '../state.js';
+import { digest, readNote, removePath, writeIfChanged } from '../state.js';
 import { filesAt, LEGACY_LOCK_FILE, localPackages, lockFilesOf, settingFiles } from './inputs.js';
 import { stampOf } from './install-record.js';
 import type { InstallJob } from './job.js';
 import { versionsInLock } from './migrate/merge-locks.js';
+import { refuseChange } from './refusals.js';
 
 /** Each file keeps its whole path under the scratch folder, so that relative paths stay right. */
 export const inScratch = (scratch: string, file: string): string =>
@@ -64,7 +65,14 @@ function copyOf(job: InstallJob, scratch: string): InstallJob {
     lockFile: moved(project.lockFile),
   };
   const dependencies = { ...job.dependencies, project: copy };
-  return { ...job, root: moved(job.root), dependencies, upgrade: undefined, locked: false };
+  return {
+    ...job,
+    root: moved(job.root),
+    dependencies,
+    upgrade: undefined,
+    locked: false,
+    onlyAdds: true,
+  };
 }
 
 const stampFile = (scratch: string): string => path.join(scratch, 'installed.json');
@@ -72,42 +80,54 @@ const stampFile = (scratch: string): string => path.join(scratch, 'installed.jso
 function scratchStamp(job: InstallJob): string {
   const sources = wholePlaces(job).filter((place) => !isInside(place, job.root));
   const times = sources.flatMap(filesAt).map((file) => statOf(file)?.ctimeMs);
-  return digest([stampOf(job), [...job.dependencies.managed], times]);
+  return digest([stampOf(job), [...job.dependencies.managed], times, !!job.locked]);
 }
 
 export const isInScratch = (job: InstallJob, scratch: string): boolean =>
   readNote(stampFile(scratch))?.stamp === scratchStamp(job);
 
-/** Says so if the copy got versions that the project's lock file does not have. */
-function reportDepartures({ dependencies: { project }, log }: InstallJob, copy: NpmProject): void {
+/** The versions that the copy has locked, and the project has not. */
+function departures(project: NpmProject, copy: NpmProject): string[] {
+  if (project.manager !== NPM) {
+    const isSame = readTextIfAny(copy.lockFile) === readTextIfAny(project.lockFile);
+    return isSame ? [] : ['packages or ranges that it lacks'];
+  }
   const versionsIn = (file: string): string[] =>
-    project.manager === NPM
-      ? versionsInLock(readNpmLock(file)).map(({ name, version }) => `${name} ${version}`)
-      : [readTextIfAny(file) === readTextIfAny(project.lockFile) ? '' : 'other packages'];
+    versionsInLock(readNpmLock(file)).map(({ name, version }) => `${name} ${version}`);
   const locked = versionsIn(project.lockFile);
-  const others = versionsIn(copy.lockFile).filter((item) => !locked.includes(item));
+  return versionsIn(copy.lockFile).filter((item) => !locked.includes(item));
+}
+
+function reportDepartures(
+  { dependencies: { project }, log, locked }: InstallJob,
+  copy: NpmProject,
+) {
+  const others = departures(project, copy);
   if (others.length === 0) return;
+  if (locked) refuseChange(project.lockFile, others);
+  if (!isFile(project.lockFile)) return;
   log.warn(
     `the build departs from ${path.basename(project.lockFile)} and uses ${others.slice(0, 5).join(', ')}. Update the lock file, or the next build may differ.`,
   );
 }
 
-/** Gives the line that says what was installed. */
+/** Gives the words for what was installed, such as `3 npm packages`. */
 export async function installInScratch(job: InstallJob, scratch: string): Promise<string> {
   const { project } = job.dependencies;
   const legacyFile = path.join(job.root, LEGACY_LOCK_FILE);
   const stamp = scratchStamp(job);
   const copy = copyOf(job, scratch);
   rmSync(scratch, { recursive: true, force: true });
-  // The copy of an .npmrc may hold tokens.
   mkdirSync(scratch, { recursive: true, mode: 0o700 });
   mkdirSync(copy.dependencies.project.folder, { recursive: true });
   const files = [...settingFiles(project), ...lockFilesOf(project), legacyFile];
   for (const place of [...files, ...wholePlaces(job)]) copyInto(scratch, place);
   const { install } = await import('./install.js');
-  const { count } = await install(copy, job);
-  if (isFile(project.lockFile) && !isFile(legacyFile))
-    reportDepartures(job, copy.dependencies.project);
+  const { count } = await install(copy, job).finally(() => {
+    // The settings may hold tokens.
+    for (const file of project.manager.settingFiles(project)) removePath(inScratch(scratch, file));
+  });
+  if (!isFile(legacyFile)) reportDepartures(job, copy.dependencies.project);
   writeIfChanged(stampFile(scratch), JSON.stringify({ stamp }));
   return count;
 }

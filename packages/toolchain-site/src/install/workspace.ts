@@ -12,7 +12,7 @@ import { hasFailed, isInstalled, shortfalls } from './install-record.js';
 import type { InstallJob, InstallOptions } from './job.js';
 import { planFor } from './managed-lines.js';
 import { removePrivateTree } from './migrate/private-tree.js';
-import { refuseDoubtfulSources } from './refusals.js';
+import { refuseDoubtfulSources, refuseUnlocked } from './refusals.js';
 import { fetchRsbuild, findRsbuild } from './rsbuild.js';
 import { inScratch, installInScratch, isInScratch } from './scratch.js';
 import { reportUnusedTools } from './unused-tools.js';
@@ -52,12 +52,16 @@ function needsNoPackages(job: InstallJob): boolean {
   );
 }
 
+const meetsRanges = (job: InstallJob): boolean =>
+  job.dependencies.required.size > 0 &&
+  !hasFailed(job) &&
+  shortfalls(job.dependencies).length === 0;
+
 /** Whether somebody has filled node_modules without any lock file, so that it meets every range. */
 function isFilledByHand(job: InstallJob): boolean {
-  const { project, required } = job.dependencies;
+  const { project } = job.dependencies;
   const isOurs = [project.lockFile, recordFile(project)].some(isFile) || hasLegacyLock(job);
-  if (isOurs || job.locked || job.upgrade || job.isEdited || hasFailed(job)) return false;
-  return required.size > 0 && shortfalls(job.dependencies).length === 0;
+  return !isOurs && !job.locked && !job.upgrade && !job.isEdited && meetsRanges(job);
 }
 
 const isInStep = (job: InstallJob): boolean =>
@@ -100,6 +104,7 @@ export async function installIfNeeded(
   const scratch = scratchFor(graph, root, job);
   const ready = readyFolder(job, scratch);
   if (ready) return ready;
+  if (job.locked && !scratch && !hasLegacyLock(job)) refuseUnlocked(job);
   if (job.noInstall) return useAsItIs(job);
   refuseDoubtfulSources(graph, job);
   if (scratch) {
@@ -143,7 +148,7 @@ export async function openWorkspace(
       root,
       npmDir: ready ?? dependencies.project.folder,
       dependencies,
-      isInstalled: !!ready,
+      isInstalled: !!ready || meetsRanges(job),
     };
 
   async function installAll(): Promise<string> {

@@ -8,6 +8,7 @@ import {
   type InstalledPackage,
   manifestIn,
   NPM,
+  type NpmProject,
   readNpmLock,
 } from '@calmjs/core/internal/managers';
 import { INSTALL_SECTIONS, inRange } from '@calmjs/core/internal/manifest';
@@ -18,9 +19,13 @@ import { mergeTrees, treeOf, type Version, versionsInLock } from './merge-locks.
 /** A local package is read anew from its folder, so it has no version to keep. */
 const isLocal = ({ resolved }: JsonObject): boolean => String(resolved).startsWith('file:');
 
-function writeNpmLock({ project }: ManagerSession, legacy: JsonObject): void {
+/** Otherwise it had all the project's packages, and no other lock file was followed. */
+const isPartial = ({ folders }: NpmProject, legacy: JsonObject): boolean =>
+  legacy.supplementsOwnLock === true || folders.length > 1;
+
+function writeNpmLock(project: NpmProject, legacy: JsonObject): void {
   const { lockFile, installFolder, folder } = project;
-  const own = readNpmLock(lockFile);
+  const own = isPartial(project, legacy) ? readNpmLock(lockFile) : undefined;
   const memberKey = toPosix(path.relative(installFolder, folder));
   const added = treeOf(legacy);
   const tree = own || memberKey ? mergeTrees(treeOf(own), added, memberKey) : added;
@@ -70,11 +75,15 @@ async function ownVersions(session: ManagerSession): Promise<Version[]> {
   return (await session.installFrozen()) ? versionsOf(session.installed()) : [];
 }
 
-/** In words, the installed versions that were not locked. */
-function listMoves(locked: readonly Version[], installed: readonly Version[]): string[] {
+/** The installed versions that were not locked, in words. `withNew` takes in the packages that had none. */
+function listMoves(
+  locked: readonly Version[],
+  installed: readonly Version[],
+  withNew: boolean,
+): string[] {
   const moves = installed.flatMap(({ name, version }) => {
     const before = locked.filter((item) => item.name === name).map((item) => item.version);
-    if (before.includes(version)) return [];
+    if (before.includes(version) || (before.length === 0 && !withNew)) return [];
     return `${name}: ${[...new Set(before)].join(', ') || 'none'} -> ${version}`;
   });
   return [...new Set(moves)];
@@ -86,14 +95,15 @@ export async function migrate(session: ManagerSession, file: string, manifest: s
   const manifestFile = manifestIn(project.folder);
   const saved = asSaved(manifestFile, manifest);
   const legacy = readNpmLock(file) ?? {};
-  const locked = [...versionsInLock(legacy), ...(await ownVersions(session))];
-  if (project.manager === NPM) writeNpmLock(session, legacy);
+  const own = isPartial(project, legacy) ? await ownVersions(session) : [];
+  const locked = [...versionsInLock(legacy), ...own];
+  if (project.manager === NPM) writeNpmLock(project, legacy);
   else await lockExactVersions(session, legacy, manifest);
   replaceFiles([[manifestFile, saved]]);
   await session.update();
 
-  const moves = listMoves(locked, versionsOf(session.installed()));
-  const message = `${path.basename(project.lockFile)} does not get just the versions of ${path.basename(file)}:\n  ${moves.join('\n  ')}`;
+  const moves = listMoves(locked, versionsOf(session.installed()), !!job.locked);
+  const message = `${path.basename(project.lockFile)} cannot keep to the versions of ${path.basename(file)}:\n  ${moves.join('\n  ')}`;
   if (moves.length > 0 && job.locked) {
     throw new CalmjsError(message, {
       hint: 'Run calmjs build without --locked, and commit what it changes.',
