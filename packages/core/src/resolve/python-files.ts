@@ -73,8 +73,7 @@ export class PythonFiles {
   /** What the roots themselves depend on, and who has been told. */
   readonly #searched = new Set<string>();
   readonly #told = new WeakMap<Set<string>, number>();
-  /** For each name that was given to `find` or `list`, what `answerTo` said of it then. */
-  readonly answers = new Map<string, string>();
+  readonly #answers = new Map<string, string>();
 
   constructor(
     readonly graph: Graph,
@@ -83,6 +82,11 @@ export class PythonFiles {
     this.#project = graph.projectRoot
       ? distributions.find(({ name }) => name === graph.name)
       : undefined;
+  }
+
+  /** For each name that was given to `find` or `list`, what `answerTo` said of it then. */
+  get answers(): ReadonlyMap<string, string> {
+    return this.#answers;
   }
 
   /** The packages that `@py/` can name, the project's own first. */
@@ -200,7 +204,7 @@ export class PythonFiles {
     if (refused) return refused;
     const all = this.#existing(name, probed);
     const whole = name.prefix + name.rest;
-    if (!this.answers.has(whole) && name.rest) this.answers.set(whole, describePlaces(all));
+    if (!this.#answers.has(whole) && name.rest) this.#answers.set(whole, describePlaces(all));
     const own = all.findIndex((place) => realPath(place.path) === importer);
     const isOverride = own === 0 && all.some((place) => rankOf(place) > rankOf(all[0] ?? place));
     const places = isOverride ? all.slice(1) : all;
@@ -233,7 +237,7 @@ export class PythonFiles {
     const name = readPythonName(request);
     if ('refusal' in name) return { names: [], listed: [] };
     const start = name.prefix + (name.rest ? `${name.rest}/` : '');
-    if (!this.answers.has(start)) this.answers.set(start, this.answerTo(start));
+    if (!this.#answers.has(start)) this.#answers.set(start, this.answerTo(start));
     return this.#list(start, probed);
   }
 

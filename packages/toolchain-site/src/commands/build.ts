@@ -28,9 +28,9 @@ export interface SiteResult {
 }
 
 const lookAtInputs =
-  (site: Site, { inputs, listings }: LastBuild): Look =>
+  (site: Site, { inputs, listings, lookups }: LastBuild): Look =>
   (since) => ({
-    ...lookAtDeclarations(site, since),
+    ...lookAtDeclarations(site, since, lookups),
     ...(since ? inputs : takeSnapshot(Object.keys(inputs))),
     ...takeSnapshot(
       listings.flatMap((listing) => searchAgain(site, listing)),

@@ -20,8 +20,9 @@ import { type BundleOptions, bundleOf, isPlainScript } from '../plugins/bundle/o
 import { compile } from '../rsbuild/compile.js';
 import { type Entry, entryOf } from '../site/entries.js';
 import { componentPattern, stylesheetPattern } from '../site/language.js';
+import { resolveSite } from '../site/resolve-site.js';
 import { SiteResolver } from '../site/resolver.js';
-import { resolveSite, type Site } from '../site/site.js';
+import type { Site } from '../site/site.js';
 
 function findEntryFile(site: Site, entry: string): string {
   const from = path.join(site.root, 'pyproject.toml');

@@ -1,7 +1,8 @@
 import type { BuildContext } from '@calmjs/core/internal/plugin';
 import { setUpFailure } from '../rsbuild/compile.js';
 import { createRsbuild, pagePlugins } from '../rsbuild/config.js';
-import type { Mode, Site } from '../site/site.js';
+import type { Mode } from '../site/settings.js';
+import type { Site } from '../site/site.js';
 import { openSite, type SiteOptions } from './open-site.js';
 
 const describe = (site: Site): object => ({

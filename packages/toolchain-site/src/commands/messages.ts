@@ -10,8 +10,8 @@ import { siteContext } from '../plugins/loader.js';
 import { type ParsedPiece, parsePiece } from '../plugins/names/pieces.js';
 import { type TextCall, textCalls } from '../plugins/names/text-calls.js';
 import { syntaxFaultIn } from '../plugins/scripts/parse.js';
-import { type CodePiece, extensionsOf, languageOf, type SiteLanguage } from '../site/language.js';
-import type { Site } from '../site/site.js';
+import { type CodePiece, extensionsOf, languageOf } from '../site/language.js';
+import type { Site, SiteLanguage } from '../site/site.js';
 import { installFor, type SiteOptions, siteIn } from './open-site.js';
 
 /** The extensions of components, a plugin's languages included. */

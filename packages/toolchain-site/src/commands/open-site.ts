@@ -15,7 +15,9 @@ import { refuseOutDir } from '../output/publish.js';
 import { noEntries } from '../site/entries.js';
 import { findEntriesAndIslands } from '../site/islands.js';
 import type { LoadedCode } from '../site/loaded-code.js';
-import { type Mode, resolveSite, type Site } from '../site/site.js';
+import { resolveSite } from '../site/resolve-site.js';
+import type { Mode } from '../site/settings.js';
+import type { Site } from '../site/site.js';
 import { languageAdapters } from './adapters.js';
 
 export interface SiteOptions extends WorkspaceOptions {

@@ -15,12 +15,12 @@ import { publishSite } from '../output/publish.js';
 import { withRecord } from '../output/record.js';
 import { firstLoads } from '../output/sizes.js';
 import { openCache } from '../rsbuild/cache.js';
-import { lookupsOf } from '../site/static-lookups.js';
+import { type Lookups, lookupsOf } from '../site/static-lookups.js';
 import { compilePages } from './compile-pages.js';
 import { type PublishedSite, withAdvisedSite } from './open-site.js';
 
 /** `output` is as advice left it. */
-async function publish(site: PublishedSite, manifest: string, output: Output) {
+async function publish(site: PublishedSite, manifest: string, output: Output, lookups: Lookups) {
   if (output.code !== manifest) {
     site.log.warn(
       "advice changed the output's code, which for a site is the manifest; the change is left out",
@@ -33,7 +33,11 @@ async function publish(site: PublishedSite, manifest: string, output: Output) {
   // Compressing goes on in other threads meanwhile.
   const made = new Map(published.map((file) => [file.name, file]));
   const sizes = firstLoads(JSON.parse(manifest), (name) => made.get(name)?.content ?? '');
-  const { files, read } = withRecord(site, { ...output, code: manifest, files: published });
+  const { files, read } = withRecord(
+    site,
+    { ...output, code: manifest, files: published },
+    lookups,
+  );
   const hasWritten = publishSite(site.outDir, manifest, files) > 0;
   const names = [MANIFEST_FILE, ...files.map(({ name }) => name)];
   const outputs = takeSnapshot([...names.map((name) => path.join(site.outDir, name)), ...maps]);
@@ -54,6 +58,7 @@ async function buildAndPublish(site: PublishedSite, advice: AdvisedBuild, task: 
     ? openCache({ ...site, isServer: true }, force)
     : undefined;
   const { searches, ...linked } = await compilePages(site, [cache.plugin], [serverCache?.plugin]);
+  const lookups = { ...cache.lookups, ...serverCache?.lookups, ...lookupsOf(site) };
   const compiled = snapshotOfRead(linked.consulted, since);
   const searchedIn = takeSnapshot(
     linked.listed.map((folder) => `${folder}/`),
@@ -61,12 +66,12 @@ async function buildAndPublish(site: PublishedSite, advice: AdvisedBuild, task: 
   );
   // Rspack looks at its inputs only when it has compiled them, and would take a change since for seen.
   if (![compiled, searchedIn].flatMap(Object.values).includes(UNSETTLED)) {
-    cache.keep(compiled);
-    serverCache?.keep(compiled);
+    cache.keep(compiled, lookups);
+    serverCache?.keep(compiled, lookups);
   }
   const { output, read, ...published } = await advice.publish(
     await advice.afterLink(linked),
-    (advised) => publish(site, linked.code, advised),
+    (advised) => publish(site, linked.code, advised, lookups),
   );
   const unseen = (...lists: (readonly string[] | undefined)[]): string[] =>
     lists.flatMap((list) => list ?? []).filter((file) => !(file in compiled));
@@ -83,7 +88,7 @@ async function buildAndPublish(site: PublishedSite, advice: AdvisedBuild, task: 
     ...snapshotOfRead(unseen(output.bundled, output.consulted, read, searched, advised), since),
     ...compiled,
   };
-  return { ...published, inputs, listings: searches.map(listingOf), lookups: lookupsOf(site) };
+  return { ...published, inputs, listings: searches.map(listingOf), lookups };
 }
 
 /** Builds the site, and notes what the next build has to look at. The caller holds the project's lock. */

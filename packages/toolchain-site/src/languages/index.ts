@@ -1,5 +1,5 @@
 import type { BuildContext } from '@calmjs/core/internal/plugin';
-import type { SiteLanguage } from '../site/language.js';
+import type { SiteLanguage } from '../site/site.js';
 import { less } from './less.js';
 import { preact } from './preact.js';
 import { qwik } from './qwik.js';

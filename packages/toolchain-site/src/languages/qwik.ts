@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { LanguageFile } from '@calmjs/core';
 import { toPosix } from '@calmjs/core/internal/files';
 import { rulesPlugin } from '../plugins/plugin.js';
-import type { SiteLanguage } from '../site/language.js';
+import type { SiteLanguage } from '../site/site.js';
 
 interface Diagnostic {
   readonly category: string;

@@ -5,8 +5,7 @@ import mountReact from '#client/frameworks/react/mount';
 import renderReact from '#client/frameworks/react/server';
 import { OWN_QUERIES } from '../plugins/vite/queries.js';
 import { jsxLibraryOf } from '../site/jsx-libraries.js';
-import type { SiteLanguage } from '../site/language.js';
-import type { Site } from '../site/site.js';
+import type { Site, SiteLanguage } from '../site/site.js';
 
 /** The files that React's Fast Refresh must leave alone. It would take their edits, and show none. */
 function foreignFiles({ languages, jsx, links }: Site) {

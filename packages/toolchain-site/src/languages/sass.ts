@@ -13,7 +13,8 @@ import {
 import type { Rspack } from '@rsbuild/core';
 import type { Logger, SassString, Value } from 'sass';
 import { originAmong, rewriteReferences, targetOf, unresolved } from '../plugins/css/references.js';
-import type { SiteLanguage, SourceFile } from '../site/language.js';
+import { linkTo } from '../site/create-links.js';
+import type { SiteLanguage, SourceFile } from '../site/site.js';
 
 const engines = new WeakMap<Rspack.Compiler, Promise<Engine>>();
 
@@ -128,7 +129,7 @@ async function compile(input: SourceFile): Promise<Compiled> {
     })
     .catch((error: unknown) => Promise.reject(explain(error, input, sheets)))
     .finally(() => {
-      for (const read of sheets.texts.keys()) loader.addDependency(site.links.place(read));
+      for (const read of sheets.texts.keys()) loader.addDependency(linkTo(site.links, read));
       for (const place of sheets.probed)
         if (!sheets.texts.has(place)) loader.addMissingDependency(place);
     });

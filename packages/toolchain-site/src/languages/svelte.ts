@@ -12,7 +12,7 @@ import renderSvelte from '#client/frameworks/svelte/server';
 import { atItsLines, preprocess } from '../plugins/css/stylesheets.js';
 import { loaderFor } from '../plugins/loader.js';
 import { AS_CODE } from '../plugins/vite/queries.js';
-import type { SiteContext, SiteLanguage, SourceFile } from '../site/language.js';
+import type { SiteContext, SiteLanguage, SourceFile } from '../site/site.js';
 import { codeInSvelte } from './svelte-code.js';
 
 interface Remark {

@@ -5,9 +5,9 @@ import { isFile, isInside, readTextSilently, statOf, toPosix } from '@calmjs/cor
 import { signatureOf } from '@calmjs/core/internal/watch';
 import ignore from 'ignore';
 import { originAmong } from '../plugins/css/references.js';
-import type { SiteLanguage, SourceFile } from '../site/language.js';
+import { linkTo } from '../site/create-links.js';
 import { requireNpm, resolveNpm } from '../site/require-npm.js';
-import type { Site } from '../site/site.js';
+import type { Site, SiteLanguage, SourceFile } from '../site/site.js';
 import { listTemplates, templateRoots } from '../site/templates.js';
 import { TEST_FILE } from '../site/test-files.js';
 
@@ -124,7 +124,8 @@ async function compile(source: SourceFile): Promise<Compiled> {
     const compiler = await tailwind.compile(text, {
       base: path.dirname(file),
       shouldRewriteUrls: true,
-      onDependency: (read: string) => statOf(read) && loader.addDependency(site.links.place(read)),
+      onDependency: (read: string) =>
+        statOf(read) && loader.addDependency(linkTo(site.links, read)),
       async customCssResolver(request: string, base: string) {
         const target = source.findStylesheet(request, base);
         if (target) source.readText(target);

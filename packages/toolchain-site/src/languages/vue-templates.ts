@@ -12,7 +12,7 @@ import {
   type Script,
   type ScriptPass,
 } from '../plugins/scripts/pass.js';
-import type { SourceFile } from '../site/language.js';
+import type { SourceFile } from '../site/site.js';
 
 export const VUE_WITH_COMPILER = 'vue/dist/vue.esm-bundler.js';
 

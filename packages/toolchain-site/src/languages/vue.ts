@@ -5,9 +5,8 @@ import hydrateVue from '#client/frameworks/vue/hydrate';
 import mountVue from '#client/frameworks/vue/mount';
 import renderVue from '#client/frameworks/vue/server';
 import { loaderFor, type Transform } from '../plugins/loader.js';
-import type { SiteContext, SiteLanguage } from '../site/language.js';
 import { requireNpm, resolveNpm } from '../site/require-npm.js';
-import type { Site } from '../site/site.js';
+import type { Site, SiteContext, SiteLanguage } from '../site/site.js';
 import { codeInVue } from './vue-code.js';
 import { VUE_WITH_COMPILER } from './vue-templates.js';
 

@@ -3,9 +3,8 @@ import path from 'node:path';
 import type { Json } from '@calmjs/core';
 import { replaceFiles } from '@calmjs/core/internal/files';
 import { firstChange, type Snapshot } from '@calmjs/core/internal/watch';
-import type { Search } from '../site/compilation-state.js';
-import type { Site } from '../site/site.js';
-import { type Lookups, resumeLookups } from '../site/static-lookups.js';
+import type { Search, Site } from '../site/site.js';
+import { firstChangedLookup, type Lookups } from '../site/static-lookups.js';
 import { listTemplates } from '../site/templates.js';
 import { digest, readNote, stateFolder } from '../state.js';
 import type { FirstLoads } from './sizes.js';
@@ -62,6 +61,6 @@ export function whyStale(site: Site, last: LastBuild | undefined, key: string): 
   );
   if (outdated?.language) return `a file that ${outdated.language} reads was added or removed`;
   if (outdated) return 'a template was added or removed';
-  const name = resumeLookups(site, last.lookups);
+  const name = firstChangedLookup(site, last.lookups);
   return name && `${name} means another file`;
 }

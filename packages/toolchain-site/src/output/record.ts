@@ -24,6 +24,7 @@ import { graphVersions } from '@calmjs/core/internal/graph';
 import { contentOf } from '../plugins/assets/large-assets.js';
 import { RSBUILD_VERSIONS } from '../rsbuild-version.js';
 import type { Site } from '../site/site.js';
+import type { Lookups } from '../site/static-lookups.js';
 import { MANIFEST_FILE } from './manifest.js';
 import { LICENSES_FILE, RECORD_FILE } from './publish.js';
 
@@ -31,6 +32,7 @@ import { LICENSES_FILE, RECORD_FILE } from './publish.js';
 export function withRecord(
   { graph, root, links, scripts, styles }: Site,
   { code, files = [], bundled = [] }: Output,
+  lookups: Lookups,
 ): { files: OutputFile[]; read: string[] } {
   const { paths } = scripts;
   const packages = bundledPackages(bundled, paths);
@@ -38,7 +40,7 @@ export function withRecord(
   const isProjectFile = (file: string): boolean =>
     !!graph.projectRoot && isInside(root, file) && links.place(file) === file;
   // An editable dependency may lie in the project's folder, and is then imported by its name.
-  const usesNames = scripts.pythonFiles.answers.size > 0;
+  const usesNames = Object.keys(lookups).length > 0;
   const distributions = bundledDistributions(
     bundled.filter((file) => usesNames || !isProjectFile(file)),
     { ...scripts, sources: [...scripts.sources, ...styles.sources] },

@@ -6,15 +6,10 @@ import { describePlace, readInput } from '@calmjs/core/internal/resolve';
 import { refuseDeepStylesheet } from '@calmjs/parse/internal';
 import type { Rspack } from '@rsbuild/core';
 import { stateOf } from '../site/compilation-state.js';
-import {
-  type Problem,
-  type SiteContext,
-  type SiteLanguage,
-  type SourceFile,
-  stylesheetPattern,
-} from '../site/language.js';
+import { linkTo } from '../site/create-links.js';
+import { type Problem, stylesheetPattern } from '../site/language.js';
 import { requireNpm } from '../site/require-npm.js';
-import type { Site } from '../site/site.js';
+import type { Site, SiteContext, SiteLanguage, SourceFile } from '../site/site.js';
 import { generatedFile } from '../state.js';
 
 /** The source map of the loader before, which stands if a result has none. */
@@ -92,7 +87,7 @@ export function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buff
       return undefined;
     },
     readText(other) {
-      loader.addDependency(site.links.place(other));
+      loader.addDependency(linkTo(site.links, other));
       const read = readInput(reader, other);
       if (stylesheetPattern(site.knownLanguages).test(other)) refuseDeepStylesheet(read, other);
       texts.set(other, read);

@@ -54,6 +54,7 @@ import { hotModules, pluginHot } from '../plugins/vite/hot.js';
 import { pluginQueries } from '../plugins/vite/queries.js';
 import { undefinedVariables } from '../plugins/vite/undefined-variables.js';
 import { unknownQueries } from '../plugins/vite/unknown-queries.js';
+import { createDeclaredLinks, linkedRequest, linkTo } from '../site/create-links.js';
 import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
 
@@ -213,7 +214,7 @@ function essentials(site: Site, swcHelpers: string): RsbuildConfig {
   const { root, mode, links, entries } = site;
   const entry = entries.map(({ chunkName, file }) => [
     chunkName,
-    escapePath(links.requestFor(file, root)),
+    escapePath(linkedRequest(links, file, root)),
   ]);
   return {
     mode,
@@ -221,7 +222,7 @@ function essentials(site: Site, swcHelpers: string): RsbuildConfig {
     logLevel: 'silent',
     source: { entry: Object.fromEntries(entry) },
     output: { target: 'web' },
-    resolve: { alias: { '@swc/helpers': links.place(swcHelpers) } },
+    resolve: { alias: { '@swc/helpers': linkTo(links, swcHelpers) } },
     performance: { printFileSize: false },
     server: { publicDir: false },
     tools: {
@@ -255,7 +256,7 @@ export const toRsbuildConfig = (
 export async function createRsbuild(site: Site, plugins: RsbuildPlugins): Promise<RsbuildInstance> {
   // PostCSS plugins and some loaders take the mode from this variable.
   process.env.NODE_ENV = site.mode;
-  site.links.create();
+  createDeclaredLinks(site);
   raiseNativeStack();
   const { engine: rsbuild, folder } = await loadRsbuild(site.root);
   const helpers = createRequire(path.join(folder, 'index.js')).resolve('@swc/helpers/package.json');

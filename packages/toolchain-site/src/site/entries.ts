@@ -4,7 +4,7 @@ import { compareText, isFile, isFolder, listFolder, realPath } from '@calmjs/cor
 import { ownFolder, postOrder } from '@calmjs/core/internal/graph';
 import { isScript } from '@calmjs/core/internal/resolve';
 import { digest } from '../state.js';
-import { componentPattern, type SiteLanguage, stylesheetPattern } from './language.js';
+import { componentPattern, type LanguageFacts, stylesheetPattern } from './language.js';
 
 export interface Entry {
   /** What a template calls it. */
@@ -36,7 +36,7 @@ export function entryOf(name: string, file: string, kind: Entry['kind'] = 'scrip
 
 const NO_ENTRY = /^[_.]|\.d\.[cm]?ts$|\.(test|spec)\.[cm]?[jt]sx?$|~$|\.md$/i;
 
-function whyNoEntry(file: string, languages: readonly SiteLanguage[]): string {
+function whyNoEntry(file: string, languages: readonly LanguageFacts[]): string {
   if (isFolder(file))
     return 'entries/ has no sub-folders; list its files under [tool.calmjs.entries]';
   return componentPattern(languages).test(file)
@@ -45,7 +45,7 @@ function whyNoEntry(file: string, languages: readonly SiteLanguage[]): string {
 }
 
 /** The files of an `entries` folder, by name. */
-function entriesIn(folder: string, languages: readonly SiteLanguage[], log: Logger) {
+function entriesIn(folder: string, languages: readonly LanguageFacts[], log: Logger) {
   const found = new Map<string, string>();
   const names = listFolder(folder).map(({ name }) => name);
   const stylesheet = stylesheetPattern(languages);
@@ -107,7 +107,7 @@ export function settleNames<T extends Candidate>(
 /** Sorted by name. */
 export function findEntries(
   graph: Graph,
-  languages: readonly SiteLanguage[],
+  languages: readonly LanguageFacts[],
   log: Logger,
 ): Entry[] {
   const inFolders = graph.frontends.flatMap(({ name: prefix, path: folder, owner }) =>

@@ -5,7 +5,7 @@ import { distributionsOf, ownFolder } from '@calmjs/core/internal/graph';
 import { type Snapshot, takeSnapshot } from '@calmjs/core/internal/watch';
 import { installInputs } from '../install/index.js';
 import type { Site } from './site.js';
-import { changedLookups } from './static-lookups.js';
+import { changedLookups, lookupsOf } from './static-lookups.js';
 
 const METADATA = [
   'package.json',
@@ -26,7 +26,11 @@ export function installationFiles(site: Site): string[] {
 }
 
 /** A change to these calls for resolving the site again. */
-export function lookAtDeclarations(site: Site, since?: number): Snapshot {
+export function lookAtDeclarations(
+  site: Site,
+  since?: number,
+  lookups = lookupsOf(site),
+): Snapshot {
   const { graph, root, scripts, styles, settings } = site;
   const folders = [...scripts.exportedFolders, ...styles.exportedFolders, ownFolder(graph, root)];
   const distributions = graph.environment.interpreter.searchPath.flatMap((folder) =>
@@ -46,6 +50,6 @@ export function lookAtDeclarations(site: Site, since?: number): Snapshot {
   return {
     ...Object.fromEntries(distributions),
     ...takeSnapshot(files, since),
-    ...changedLookups(site, since),
+    ...changedLookups(site, lookups, since),
   };
 }

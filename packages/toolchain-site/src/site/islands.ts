@@ -5,7 +5,7 @@ import { filesUnder } from '@calmjs/core/internal/registry';
 import { isScript } from '@calmjs/core/internal/resolve';
 import { digest } from '../state.js';
 import { type Entry, findEntries, plainName, settleNames } from './entries.js';
-import { componentPattern, type SiteLanguage } from './language.js';
+import { componentPattern, type LanguageFacts } from './language.js';
 import { refuseUnknownNames } from './server-patterns.js';
 
 /** Starts an island's name as an entry and in the manifest, so that the two kinds cannot collide. */
@@ -21,7 +21,7 @@ export const entryNames = (entries: readonly Entry[]): string[] =>
 const NO_ISLAND = /(^|\/)_|\.d(\.\w+)?\.[cm]?ts$|\.(test|spec|stories)\.\w+$|\.svelte\.[jt]s$/;
 
 /** Stylesheets, images and data may lie beside the components. */
-function islandsIn(folder: string, languages: readonly SiteLanguage[]) {
+function islandsIn(folder: string, languages: readonly LanguageFacts[]) {
   const component = componentPattern(languages);
   return filesUnder(folder)
     .filter(({ name }) => (isScript(name) || component.test(name)) && !NO_ISLAND.test(name))
@@ -32,7 +32,7 @@ function islandsIn(folder: string, languages: readonly SiteLanguage[]) {
     }));
 }
 
-function findIslands(graph: Graph, languages: readonly SiteLanguage[]): Entry[] {
+function findIslands(graph: Graph, languages: readonly LanguageFacts[]): Entry[] {
   const found = graph.frontends.flatMap(({ name: prefix, path: folder, owner }) =>
     islandsIn(path.join(folder, 'islands'), languages).map(({ name, file }) => ({
       file,
@@ -56,6 +56,6 @@ function findIslands(graph: Graph, languages: readonly SiteLanguage[]): Entry[] 
 /** All that a template can name, and so all that Rspack starts from. */
 export const findEntriesAndIslands = (
   graph: Graph,
-  languages: readonly SiteLanguage[],
+  languages: readonly LanguageFacts[],
   log: Logger,
 ): Entry[] => [...findEntries(graph, languages, log), ...findIslands(graph, languages)];

@@ -1,8 +1,7 @@
 import type { Graph } from '@calmjs/core';
 import { isInside } from '@calmjs/core/internal/files';
 import { manifestDeclarations } from '@calmjs/core/internal/manifest';
-import type { SiteLanguage } from './language.js';
-import type { Site } from './site.js';
+import type { LanguageFacts } from './language.js';
 import type { Tsconfig } from './tsconfig.js';
 
 /** The npm packages that give JSX its meaning. One site may mix a React package with a Solid one. */
@@ -15,7 +14,7 @@ export interface JsxLibraries {
 export function findJsxLibraries(
   graph: Graph,
   root: string,
-  languages: readonly SiteLanguage[],
+  languages: readonly LanguageFacts[],
   tsconfig: Tsconfig | undefined,
   overrides: ReadonlyMap<string, string>,
 ): JsxLibraries {
@@ -60,11 +59,11 @@ export const jsxLibraryOf = (
   usual;
 
 /** The language of a file's components. An import source such as Emotion's is none, and wraps one. */
-export function jsxLanguageOf(
-  { jsx, languages }: Pick<Site, 'jsx' | 'languages'>,
+export function jsxLanguageOf<L extends LanguageFacts>(
+  { jsx, languages }: { jsx: JsxLibraries; languages: readonly L[] },
   file: string,
   code: string,
-): SiteLanguage | undefined {
+): L | undefined {
   const withJsx = languages.filter(({ hasJsx }) => hasJsx);
   const providing = (source = '') =>
     withJsx.find((language) => `${source}/`.startsWith(`${language.package}/`));

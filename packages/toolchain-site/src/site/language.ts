@@ -1,32 +1,8 @@
-import type { Json, Language, LanguageContext, LanguageFile } from '@calmjs/core';
-import type { Rspack } from '@rsbuild/core';
-import type { CompilationState } from './compilation-state.js';
-import type { Site } from './site.js';
+import type { Language } from '@calmjs/core';
 
 export interface Problem {
   readonly message: string;
   readonly hint?: string | undefined;
-}
-
-export interface SiteContext extends LanguageContext {
-  readonly site: Site;
-}
-
-/** A file in one of our loaders. Built-in languages see more of it than a plugin's do. */
-export interface SourceFile extends LanguageFile, SiteContext {
-  /** That of its language, also for a component's block. */
-  readonly extension: string;
-  readonly loader: Rspack.LoaderContext;
-  readonly state: CompilationState;
-  /** The text of each file that has been read for this one, and its own. */
-  readonly texts: Map<string, string>;
-  /**
-   * Stops the build over code that fails when it runs. In a third party's file it only warns, since
-   * the user cannot mend that, and a library has much code that never runs.
-   */
-  refuse(problem: Problem): void;
-  /** What `findStylesheet` has not found for it. */
-  readonly missed: { readonly request: string; readonly importer: string }[];
 }
 
 /** A script, or a piece of JavaScript in a component. */
@@ -39,24 +15,18 @@ export interface CodePiece {
   readonly isInTemplate?: boolean;
 }
 
-export interface SiteLanguage extends Language<SourceFile, SiteContext> {
-  /** The scripts of a component, and the expressions and comments of its template, as they are written. */
-  codeIn?(site: Site, file: string, text: string): Promise<readonly CodePiece[]>;
-  /** The files that a search, which the language has noted, finds now. */
-  search?(site: Site, query: Json): readonly string[];
-  /** Rewords an error of its loader. Null drops one that only follows from another. */
-  explain?(message: string, all: readonly string[]): Problem | null | undefined;
-}
+/** What is known of a language without running it. */
+export type LanguageFacts = Omit<Language, 'compile' | 'plugin'>;
 
-export const languageOf = (
-  languages: readonly SiteLanguage[],
+export const languageOf = <L extends LanguageFacts>(
+  languages: readonly L[],
   file: string,
-): SiteLanguage | undefined =>
+): L | undefined =>
   languages.find(({ extensions = [] }) =>
     extensions.some((ending) => file.toLowerCase().endsWith(ending)),
   );
 
-export const extensionsOf = (languages: readonly SiteLanguage[], family: Language['family']) =>
+export const extensionsOf = (languages: readonly LanguageFacts[], family: Language['family']) =>
   languages.flatMap((language) => (language.family === family && language.extensions) || []);
 
 const PLAIN_CSS = ['.css', '.pcss', '.postcss'];
@@ -64,16 +34,16 @@ const PLAIN_CSS = ['.css', '.pcss', '.postcss'];
 const endingIn = (extensions: readonly string[]): RegExp =>
   new RegExp(`(?:${extensions.join('|').replaceAll('.', '\\.') || '(?!)'})$`, 'i');
 
-export const stylesheetPattern = (languages: readonly SiteLanguage[]): RegExp =>
+export const stylesheetPattern = (languages: readonly LanguageFacts[]): RegExp =>
   endingIn([...PLAIN_CSS, ...extensionsOf(languages, 'style')]);
 
 /** Matches the files of the script languages, such as Vue's components. */
-export const componentPattern = (languages: readonly SiteLanguage[]): RegExp =>
+export const componentPattern = (languages: readonly LanguageFacts[]): RegExp =>
   endingIn(extensionsOf(languages, 'script'));
 
 /** The npm packages through which the declared languages run. */
 export async function adaptersOf(
-  languages: readonly SiteLanguage[],
+  languages: readonly LanguageFacts[],
   declared: ReadonlyMap<string, string>,
   hasSsr: boolean,
 ): Promise<Record<string, string>> {

@@ -6,13 +6,7 @@ import {
   type PythonFiles,
 } from '@calmjs/core/internal/resolve';
 import type { Workspace } from '../install/index.js';
-import {
-  createStateFolder,
-  linkFolder,
-  linkTarget,
-  stateFolder,
-  writeIfChanged,
-} from '../state.js';
+import { linkTarget, stateFolder } from '../state.js';
 import { plainName } from './entries.js';
 
 /** The top-most Python package around a folder of front-end files; else the folder itself. */
@@ -38,9 +32,15 @@ export interface OwnedFolder {
   readonly owner: string;
 }
 
+export interface Link {
+  readonly link: string;
+  readonly target: string;
+}
+
 /**
  * Rspack derives module ids and class names from paths. So that a build's bytes do not depend on
  * where the environment is, it sees each installed package through a link in the state folder.
+ * This class only names the links. create-links.ts writes them.
  */
 export class PackageLinks {
   readonly folder: string;
@@ -49,6 +49,7 @@ export class PackageLinks {
   readonly #targets = new Map<string, string>();
   readonly #anchors = new Map<string, string>();
   readonly #placed = new Map<string, string>();
+  #declared: Link[] | undefined;
   /** The node_modules folders to which the way from the project is the same in every checkout. */
   readonly #installed: readonly string[];
 
@@ -66,13 +67,11 @@ export class PackageLinks {
     this.#installed = above.filter((folder) => isInside(installFolder, folder));
   }
 
-  /** Before Rsbuild starts. A build that is skipped needs no links. */
-  create(): void {
+  /** The links to the folders that packages declare. A build that is skipped never asks for them. */
+  declared(): readonly Link[] {
+    if (this.#declared) return this.#declared;
     const { root } = this;
     const { graph } = this.pythonFiles;
-    createStateFolder(root);
-    // Or the project's own package.json would decide what kind of module a package's file is.
-    writeIfChanged(path.join(this.folder, 'package.json'), '{}\n');
     // A scratch copy lies anywhere.
     if (this.#installed.length === 0) this.#add(this.workspace.npmDir, '_scratch');
     const project = graph.projectRoot && graph.name;
@@ -82,13 +81,14 @@ export class PackageLinks {
       if (!isInside(anchor, root))
         this.#add(anchor, `${plainName(owner)}/${plainName(path.basename(anchor))}`);
     }
+    this.#declared = [...this.#targets].map(([link, target]) => ({ link, target }));
+    return this.#declared;
   }
 
   #add(anchor: string, name: string): void {
     if (this.#anchors.has(anchor)) return;
     let link = path.join(this.folder, name);
     while (this.#targets.has(link)) link += '+';
-    linkFolder(link, anchor);
     this.#targets.set(link, anchor);
     this.#anchors.set(anchor, link);
   }
@@ -130,9 +130,10 @@ export class PackageLinks {
 
   /** The path at which Rspack is shown a real file or folder. */
   place(file: string): string {
+    this.declared();
     let placed = this.#placed.get(file) ?? this.#translate(file, this.#anchors);
-    const isOwn = this.#installed.some((folder) => isInside(folder, file));
-    if (!placed && !isOwn) {
+    const isInProject = this.#installed.some((folder) => isInside(folder, file));
+    if (!placed && !isInProject) {
       this.#adoptPython(file);
       if (!nearestAmong(this.#anchors, file)) this.#adoptNpm(file);
       placed = this.#translate(file, this.#anchors);
@@ -145,12 +146,14 @@ export class PackageLinks {
     // Rspack marks a # that is part of a name.
     const placed = escaped.replaceAll('\u200b#', '#');
     if (!placed.startsWith(this.folder)) return placed;
+    this.declared();
     return this.#translate(placed, this.#targets) ?? this.#recall(placed) ?? placed;
   }
 
-  /** The request by which Rspack gets from one of its folders to a real file. */
-  requestFor(file: string, from: string): string {
-    const way = path.relative(from, this.place(file));
-    return path.isAbsolute(way) ? way : toPosix(way).replace(/^(?!\.\.\/)/, './');
+  /** The link on the way to a path that `place` gave. */
+  linkOn(placed: string): Link | undefined {
+    const link = nearestAmong(this.#targets, placed);
+    const target = link && this.#targets.get(link);
+    return link && target ? { link, target } : undefined;
   }
 }

@@ -18,8 +18,8 @@ import {
 } from '@calmjs/core/internal/resolve';
 import { openStylesheets, type Stylesheets } from '@calmjs/toolchain-sass/internal';
 import { CONFIG_FILE } from '../state.js';
-import type { Site } from './site.js';
-import { mirroredName, mirrorOf } from './static-mirror.js';
+import type { SiteSources } from './sources.js';
+import { mirroredName, mirrorPathOf } from './static-mirror.js';
 
 const INSTALL_HINT = 'It is declared, but not installed. Run calmjs build without --no-install.';
 
@@ -49,7 +49,7 @@ export class SiteResolver {
   readonly #originals: ReadonlyMap<string, string>;
 
   constructor(
-    private readonly site: Site,
+    private readonly site: SiteSources,
     private readonly aliases: Readonly<Record<string, unknown>>,
   ) {
     this.#originals = new Map([...site.overrides].map(([original, file]) => [file, original]));
@@ -142,10 +142,10 @@ export class SiteResolver {
   #mergedFolder(name: string): string | undefined {
     const { pythonFiles } = this.site.scripts;
     const isThere = pythonFiles.list(name).listed.some(isFolder);
-    return isThere ? mirrorOf(this.site.root, pythonFiles, name) : undefined;
+    return isThere ? mirrorPathOf(this.site.root, name) : undefined;
   }
 
-  /** The folder that a name such as `maps/locales` means in the user's own code. */
+  /** The folder that a name such as `maps/locales` means in the user's own code. See `updateMirror`. */
   folder(written: string, from: string): string | undefined {
     const { scripts, npmDir } = this.site;
     if (path.isAbsolute(written) || scripts.paths.isInstalled(from)) return undefined;
@@ -215,7 +215,8 @@ export class SiteResolver {
       const aliased = this.aliased(bare) ?? bare;
       const isMapped = path.isAbsolute(aliased) ? aliased !== bare : this.isOwn(importer ?? root);
       for (const place of isMapped ? this.#mapped(aliased) : []) {
-        const [folder, name] = [path.dirname(place), path.basename(place)];
+        const folder = path.dirname(place);
+        const name = path.basename(place);
         const file = findStylesheet(folder, name, this.#probed, fromImport);
         if (file) return { file };
       }
@@ -237,8 +238,11 @@ export class SiteResolver {
   }
 
   #firstFile(places: readonly string[]): string | undefined {
-    const found = places.find((place) => this.#probed.add(place) && isFile(place));
-    return found && realPath(found);
+    for (const place of places) {
+      this.#probed.add(place);
+      if (isFile(place)) return realPath(place);
+    }
+    return undefined;
   }
 
   /** Null for a name that is refused. */

@@ -3,9 +3,9 @@ import { readTextIfAny } from '@calmjs/core/internal/files';
 import type { Entry } from './entries.js';
 import { islandNames } from './islands.js';
 import { jsxLanguageOf } from './jsx-libraries.js';
-import { languageOf, type SiteLanguage } from './language.js';
+import { languageOf } from './language.js';
 import { isListed } from './server-patterns.js';
-import type { Site } from './site.js';
+import type { Site, SiteLanguage } from './site.js';
 
 type Languages = Pick<Site, 'jsx' | 'languages'>;
 

@@ -16,14 +16,16 @@ import { loadConfig as loadBrowserslist } from 'browserslist-load-config';
 import { parse as parseLeniently } from 'jsonc-parser';
 import { exposeToConfigFiles, type Workspace } from '../install/index.js';
 import { CONFIG_FILE, digest } from '../state.js';
+import type { Entry } from './entries.js';
 import { envFilesIn, readPublicVariables } from './env-files.js';
-import type { SiteChoices } from './site.js';
 import {
   type CompilerOptions,
   readPackageTsconfigs,
   readTsconfig,
   type Tsconfig,
 } from './tsconfig.js';
+
+export type Mode = 'production' | 'development';
 
 const SCRIPT_ENDINGS = ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts'];
 const POSTCSS_FILES = [
@@ -127,7 +129,7 @@ export async function readSettings(
   workspace: Workspace,
   frontendDir: string,
   packageFolders: readonly string[],
-  { mode, entries, outDir }: Pick<SiteChoices, 'mode' | 'entries' | 'outDir'>,
+  { mode, entries, outDir }: { mode: Mode; entries: readonly Entry[]; outDir?: string | undefined },
 ): Promise<Settings> {
   const { root } = workspace;
   const folders = foldersUpTo(root, frontendDir);

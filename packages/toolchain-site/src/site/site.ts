@@ -1,26 +1,13 @@
-import { statSync } from 'node:fs';
-import path from 'node:path';
-import { fileURLToPath } from 'node:url';
-import type { Graph, Logger, Source } from '@calmjs/core';
-import { VERSION } from '@calmjs/core/internal/base';
-import { refuseCharacters, takeInventory } from '@calmjs/core/internal/build';
-import { distributionsOf, ownFolder } from '@calmjs/core/internal/graph';
-import type { BuildContext } from '@calmjs/core/internal/plugin';
-import { FRONTEND_GROUP } from '@calmjs/core/internal/python';
-import { filesUnder, findOverrides } from '@calmjs/core/internal/registry';
-import type { Inventory } from '@calmjs/core/internal/resolve';
-import { takeSnapshot } from '@calmjs/core/internal/watch';
-import { installInputs, type Workspace } from '../install/index.js';
-import { digest } from '../state.js';
+// The Site, and what a language or a loader sees of it. These types refer to one another: a site has
+// languages, and a language compiles a file of a site. resolve-site.ts makes the value.
+import type { Json, Language, LanguageContext, LanguageFile } from '@calmjs/core';
+import type { Rspack } from '@rsbuild/core';
 import type { Entry } from './entries.js';
-import { findJsxLibraries, type JsxLibraries } from './jsx-libraries.js';
-import type { SiteLanguage } from './language.js';
-import { type OwnedFolder, PackageLinks } from './package-links.js';
-import { findPublicFiles } from './public-files.js';
-import { markServerIslands, serverIslands } from './server-islands.js';
-import { readSettings, type Settings } from './settings.js';
-
-export type Mode = 'production' | 'development';
+import type { JsxLibraries } from './jsx-libraries.js';
+import type { CodePiece, Problem } from './language.js';
+import type { SiteResolver } from './resolver.js';
+import type { Mode } from './settings.js';
+import type { SiteSources } from './sources.js';
 
 /** What a command chooses. */
 export interface SiteChoices {
@@ -41,115 +28,58 @@ export interface SiteChoices {
 }
 
 /** All that is known of a site before Rsbuild starts. */
-export interface Site extends Workspace, SiteChoices {
-  readonly graph: Graph;
-  readonly log: Logger;
+export interface Site extends SiteSources, SiteChoices {
   readonly hasServerIslands: boolean;
-  /** Set on the copy from which the server's bundle is compiled. */
-  readonly isServer?: boolean;
-  readonly scripts: Inventory;
-  readonly styles: Inventory;
-  /** The files of the project and of its Python packages that a build may read. */
-  readonly files: readonly string[];
-  /** Each replaced file, with the file that takes its place. */
-  readonly overrides: ReadonlyMap<string, string>;
-  /** By the name that `calmjs_url` takes. */
-  readonly publicFiles: ReadonlyMap<string, string>;
-  /** Those that are switched on. */
   readonly languages: readonly SiteLanguage[];
   readonly jsx: JsxLibraries;
-  readonly settings: Settings;
-  readonly links: PackageLinks;
   /** Changes when an import may mean another file, or when Rsbuild would be set up differently. */
   readonly key: string;
 }
 
-const describe = ({ name, file, kind, loaders, prefixed }: Source) => [
-  ...[name, file, kind],
-  ...[loaders, prefixed],
-];
-
-function ownedFolders(graph: Graph, inventories: readonly Inventory[]): OwnedFolder[] {
-  const owners = new Map(
-    inventories.flatMap(({ sources }) =>
-      sources.map(({ file, owner }) => [path.dirname(file), owner] as const),
-    ),
-  );
-  const frontends = new Set(graph.frontends.map((item) => item.path));
-  const exported = inventories
-    .flatMap(({ exportedFolders }) => exportedFolders)
-    .flatMap((folder) => {
-      const owner = owners.get(folder);
-      return owner && !frontends.has(folder) ? [{ path: folder, owner }] : [];
-    });
-  return [...graph.frontends, ...exported];
+export interface SiteContext extends LanguageContext {
+  readonly site: Site;
 }
 
-/** `collected` are the scripts, for a caller that has collected them already. */
-export async function resolveSite(
-  context: BuildContext,
-  workspace: Workspace,
-  choices: SiteChoices,
-  collected?: Inventory,
-): Promise<Site> {
-  const { graph, log } = context;
-  const { root, npmDir, dependencies } = workspace;
-  refuseCharacters(root, '?', 'Rspack');
-  const installed = { ...context, workingDir: npmDir, projectDir: root };
-  const scripts = collected ?? (await takeInventory(installed, 'script'));
-  // One record of what has been looked up.
-  const styles = { ...(await takeInventory(installed, 'style')), pythonFiles: scripts.pythonFiles };
-  const sources = [...scripts.sources, ...styles.sources];
-  const overrides = findOverrides(graph, sources, log);
-  const unnamed = graph.frontends.flatMap((item) => (item.name ? [] : filesUnder(item.path)));
-  const files = [...new Set([...unnamed, ...sources].map(({ file }) => file))];
-  const overridden = choices.entries.map((entry) => ({
-    ...entry,
-    file: overrides.get(entry.file) ?? entry.file,
-  }));
-  const publicFiles = findPublicFiles(graph, overrides);
-  const languages = choices.knownLanguages.filter(
-    (language) => !language.package || dependencies.required.has(language.package),
-  );
-  const others = graph.frontends.flatMap((item) => (item.owner === graph.name ? [] : item.path));
-  const settings = await readSettings(workspace, ownFolder(graph, root), others, choices);
-  const jsx = findJsxLibraries(graph, root, languages, settings.tsconfig, overrides);
-  const entries = markServerIslands(overridden, graph.settings?.ssr ?? [], { jsx, languages });
-  const onServer = serverIslands({ entries }).map(({ file }) => file);
-  const links = new PackageLinks(workspace, scripts.pythonFiles, () =>
-    ownedFolders(graph, [scripts, styles]),
-  );
-  const key = digest([
-    [
-      VERSION,
-      statSync(fileURLToPath(import.meta.url)).mtimeMs,
-      choices.mode,
-      choices.sourceMap ?? false,
-    ],
-    [root, npmDir, [...dependencies.required], settings.key, jsx, onServer],
-    // pnpm leaves the old version in place and moves a link, which Rspack's cache does not notice.
-    takeSnapshot(installInputs(workspace).installed),
-    [
-      graph.frontends,
-      graph.settings?.staticDirs,
-      distributionsOf(graph).map(({ metadataPath }) => metadataPath),
-      scripts.vendored,
-      styles.vendored,
-      [...overrides, ...publicFiles],
-    ],
-    sources.filter(({ registry }) => registry !== FRONTEND_GROUP).map(describe),
-    context.extensions.files.map((file) => [file, statSync(file).ctimeMs]),
-    // A language may be set up otherwise when none of its files is there.
-    languages.map(({ name, extensions = [] }) => [
-      name,
-      files.some((file) => extensions.some((ending) => file.endsWith(ending))),
-    ]),
-  ]);
-  return {
-    ...workspace,
-    ...choices,
-    ...{ graph, log, scripts, styles, files, overrides, entries, publicFiles },
-    ...{ languages, jsx, settings, links, key },
-    hasServerIslands: onServer.length > 0,
-  };
+/** A file in one of our loaders. Built-in languages see more of it than a plugin's do. */
+export interface SourceFile extends LanguageFile, SiteContext {
+  /** That of its language, also for a component's block. */
+  readonly extension: string;
+  readonly loader: Rspack.LoaderContext;
+  readonly state: CompilationState;
+  /** The text of each file that has been read for this one, and its own. */
+  readonly texts: Map<string, string>;
+  /**
+   * Stops the build over code that fails when it runs. In a third party's file it only warns, since
+   * the user cannot mend that, and a library has much code that never runs.
+   */
+  refuse(problem: Problem): void;
+  /** What `findStylesheet` has not found for it. */
+  readonly missed: { readonly request: string; readonly importer: string }[];
+}
+
+export interface SiteLanguage extends Language<SourceFile, SiteContext> {
+  /** The scripts of a component, and the expressions and comments of its template, as they are written. */
+  codeIn?(site: Site, file: string, text: string): Promise<readonly CodePiece[]>;
+  /** The files that a search, which the language has noted, finds now. */
+  search?(site: Site, query: Json): readonly string[];
+  /** Rewords an error of its loader. Null drops one that only follows from another. */
+  explain?(message: string, all: readonly string[]): Problem | null | undefined;
+}
+
+/** Files that were found by searching, so that a new one outdates the build. */
+export interface Search {
+  /** The language that can repeat it. Without one, `query` lists folders of templates. */
+  readonly language?: string;
+  readonly query: Json;
+  readonly files: readonly string[];
+}
+
+/** What one compilation looks up and learns that Rspack does not keep. */
+export interface CompilationState {
+  /** It remembers the file system, and so cannot outlive the compilation. */
+  readonly resolver: SiteResolver;
+  readonly warnings: Set<string>;
+  /** Inputs that belong to no module. */
+  readonly consulted: Set<string>;
+  readonly searches: Search[];
 }

@@ -2,28 +2,27 @@
 // `@py/…` mean changes when a file appears in any static folder, so calmjs follows that itself.
 import { PythonFiles } from '@calmjs/core/internal/resolve';
 import type { Snapshot } from '@calmjs/core/internal/watch';
-import type { Site } from './site.js';
+import type { SiteSources } from './sources.js';
 
 /** What each name that a build looked up led to. Empty for a site that uses neither prefix. */
 export type Lookups = Readonly<Record<string, string>>;
 
-export const lookupsOf = ({ scripts }: Site): Lookups =>
+/** The names that this process has looked up. Modules that came from Rspack's cache add none. */
+export const lookupsOf = ({ scripts }: SiteSources): Lookups =>
   Object.fromEntries(scripts.pythonFiles.answers);
 
-/** Takes over an earlier build's lookups, unless one has another answer now. Then it gives that name. */
-export function resumeLookups({ scripts }: Site, earlier: Lookups = {}): string | undefined {
-  const { pythonFiles } = scripts;
-  const changed = Object.keys(earlier).find((name) => pythonFiles.answerTo(name) !== earlier[name]);
-  if (changed) return changed;
-  for (const [name, answer] of Object.entries(earlier)) pythonFiles.answers.set(name, answer);
-  return undefined;
-}
+/** The first of an earlier build's names that has another answer now. */
+export const firstChangedLookup = (
+  { scripts }: SiteSources,
+  earlier: Lookups,
+): string | undefined =>
+  Object.keys(earlier).find((name) => scripts.pythonFiles.answerTo(name) !== earlier[name]);
 
-/** The names that mean something else than when this site looked them up. For a watcher. */
-export function changedLookups({ graph, scripts }: Site, since?: number): Snapshot {
-  const now = new PythonFiles(graph);
+/** The names that have come to mean something else. A watcher asks, so the folders are searched anew. */
+export function changedLookups(site: SiteSources, lookups: Lookups, since?: number): Snapshot {
+  const now = new PythonFiles(site.graph);
   return Object.fromEntries(
-    [...scripts.pythonFiles.answers].flatMap(([name, answer]) => {
+    Object.entries(lookups).flatMap(([name, answer]) => {
       const current = now.answerTo(name);
       return current === answer ? [] : [[name, since ? answer : current || 'gone']];
     }),

@@ -3,8 +3,9 @@
 import { copyFileSync, mkdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { isFile, isFolder, isInside, listFolder, toPosix } from '@calmjs/core/internal/files';
-import { PY_PREFIX, type PythonFiles, STATIC_PREFIX } from '@calmjs/core/internal/resolve';
+import { PY_PREFIX, STATIC_PREFIX } from '@calmjs/core/internal/resolve';
 import { linkFolder, linkTarget, removePath, stateFolder } from '../state.js';
+import type { SiteSources } from './sources.js';
 
 /** A real file or folder, and the way to it from the folder that is being mirrored. */
 interface Mount {
@@ -39,23 +40,32 @@ function mirror(folder: string, mounts: readonly Mount[]): void {
   for (const { name } of listFolder(folder))
     if (!children.has(name)) removePath(path.join(folder, name));
   for (const [name, all] of children) {
-    const [place, [{ way, target }]] = [path.join(folder, name), all as [Mount]];
+    const place = path.join(folder, name);
+    const [{ way, target }] = all as [Mount];
     if (way.length === 0 && !isFolder(target)) linkFile(place, target);
     else if (way.length === 0 && all.length === 1) linkFolder(place, target);
     else mirror(place, all);
   }
 }
 
-/** Brings the tree that a name is in up to date, and gives the name's place in it. */
-export function mirrorOf(root: string, pythonFiles: PythonFiles, name: string): string {
-  const isStatic = name.startsWith(STATIC_PREFIX);
+/** The place of a name such as `@static/app/icons` in the mirror. */
+export const mirrorPathOf = (root: string, name: string): string =>
+  path.resolve(mirrorFolder(root), name);
+
+/** If a folder is in the mirror, brings its tree up to date. Call it before the folder is read. */
+export function updateMirror(
+  { root, scripts: { pythonFiles } }: SiteSources,
+  folder: string,
+): void {
+  const name = mirroredName(root, folder);
+  if (!name) return;
+  const isStatic = `${name}/`.startsWith(STATIC_PREFIX);
   const mounts = isStatic
     ? pythonFiles.staticRoots().map(({ folder }) => ({ way: [], target: folder }))
     : pythonFiles
         .packageRoots()
         .map((item) => ({ way: item.name.split('/'), target: item.folder }));
   mirror(path.resolve(mirrorFolder(root), isStatic ? STATIC_PREFIX : PY_PREFIX), mounts);
-  return path.resolve(mirrorFolder(root), name);
 }
 
 /** The name that a path in the mirror stands for. */

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
+import { linkedRequest } from '../../site/create-links.js';
 import type { Site } from '../../site/site.js';
 import { digest, generatedFile, stateFolder } from '../../state.js';
 import { escapePath } from '../imports/resolve.js';
@@ -15,7 +16,7 @@ export function pluginPublicFiles(site: Site): RsbuildPlugins {
   const folder = path.join(stateFolder(root), 'generated');
   // An asset's name keeps the fragment, which tells two files of one content apart.
   const requests = [...publicFiles].map(([name, file]) => {
-    const request = `${escapePath(links.requestFor(file, folder))}?url#${digest(name)}`;
+    const request = `${escapePath(linkedRequest(links, file, folder))}?url#${digest(name)}`;
     return `require(${JSON.stringify(request)})`;
   });
   const entry = generatedFile(root, `public.${mode}.js`, `self.files = [${requests.join()}];\n`);

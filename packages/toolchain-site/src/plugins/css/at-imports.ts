@@ -3,7 +3,7 @@ import { CalmjsError } from '@calmjs/core';
 import { readTextSilently } from '@calmjs/core/internal/files';
 import { findReferences, type Reference } from '@calmjs/toolchain-sass/internal';
 import type MagicString from 'magic-string';
-import type { SourceFile } from '../../site/language.js';
+import type { SourceFile } from '../../site/site.js';
 import { originAmong } from './references.js';
 
 const LAYER_STATEMENTS = /^(@layer\b[^{};]*;\s*)+$/i;

@@ -6,7 +6,7 @@ import { CalmjsError } from '@calmjs/core';
 import { chainMaps, type Transformed } from '@calmjs/parse/internal';
 import type { ModifyBundlerChainUtils, Rspack, RspackChain } from '@rsbuild/core';
 import type { TransformFailure } from 'esbuild';
-import type { SourceFile } from '../../site/language.js';
+import type { SourceFile } from '../../site/site.js';
 import { oldestBrowsers } from '../browsers.js';
 import type { InputMap } from '../loader.js';
 import { keepDeclarationOrder } from './declaration-order.js';

@@ -1,5 +1,5 @@
 // Rspack composes a class that does not exist without a word, and the element goes unstyled.
-import type { SourceFile } from '../../site/language.js';
+import type { SourceFile } from '../../site/site.js';
 import { hasOwnRules } from '../vite/unknown-queries.js';
 import { originAmong } from './references.js';
 

@@ -10,8 +10,8 @@ import {
   type Reference,
 } from '@calmjs/toolchain-sass/internal';
 import MagicString from 'magic-string';
-import type { CompilationState } from '../../site/compilation-state.js';
-import type { SourceFile } from '../../site/language.js';
+import { linkTo } from '../../site/create-links.js';
+import type { CompilationState, SourceFile } from '../../site/site.js';
 
 /** The file that a reference names, if it is written in this stylesheet. */
 export const targetOf = (
@@ -95,7 +95,7 @@ export async function rewriteReferences(
       ? await find(reference, index)
       : state.resolver.publicFile(pathIn(url), file);
     if (!target) continue;
-    loader.addDependency(links.place(target));
+    loader.addDependency(linkTo(links, target));
     const way = toPosix(path.relative(path.dirname(file), target)).replace(/^(?!\.\.\/)/, './');
     // A query is there to defeat caches, which the hash now does.
     const address = `"${encodePath(way)}${/#[\w.:-]+$/.exec(url)?.[0] ?? ''}"`;

@@ -2,6 +2,7 @@
 // wherever calmjs is installed, so Rspack is shown them through links, as it is Python packages.
 import path from 'node:path';
 import type { RsbuildPlugin, RspackChain } from '@rsbuild/core';
+import { linkTo } from '../../site/create-links.js';
 import type { Site } from '../../site/site.js';
 
 type Rule = RspackChain.Rule<unknown>;
@@ -10,7 +11,7 @@ function linkLoaders(site: Site, rule: Rule): void {
   for (const use of rule.uses.values()) {
     const loader = use.get('loader') ?? '';
     if (path.isAbsolute(loader))
-      use.loader(site.links.place(loader).replace(/(?<!\u200b)#/g, '\u200b#'));
+      use.loader(linkTo(site.links, loader).replace(/(?<!\u200b)#/g, '\u200b#'));
   }
   for (const inner of [...rule.oneOfs.values(), ...rule.rules.values()]) linkLoaders(site, inner);
 }

@@ -8,13 +8,15 @@ import { filesUnder, isStylesheet } from '@calmjs/core/internal/registry';
 import { isRelative, splitLoaders } from '@calmjs/core/internal/resolve';
 import { builtInLoader, findLoader } from '@calmjs/toolchain-webpack/loaders';
 import type { RsbuildPlugins } from '@rsbuild/core';
-import { type CompilationState, forgetState, stateOf } from '../../site/compilation-state.js';
+import { forgetState, stateOf } from '../../site/compilation-state.js';
+import { linkedRequest, linkTo } from '../../site/create-links.js';
 import type { ImportStyle } from '../../site/resolver.js';
-import type { Site } from '../../site/site.js';
+import type { CompilationState, Site } from '../../site/site.js';
 import { digest } from '../../state.js';
 import { loaderFor, pack, unpack, writtenIn } from '../loader.js';
 import { rspackPlugin, rulesPlugin } from '../plugin.js';
 import { styleOf } from './import-style.js';
+import { openFolder } from './pattern-folders.js';
 
 const ELSEWHERE = /^(data|blob|https?):|^\/\//;
 /** What a loader wrote, or a person who means webpack's own syntax. */
@@ -123,7 +125,7 @@ function route(site: Site, state: CompilationState, asked: Asked): string {
     issuer && path.dirname(issuer) === context ? issuer : path.join(context, '_'),
   );
   if (path.isAbsolute(request) && !resolver.publicFile(request, importer))
-    return escapePath(links.place(links.real(request))) + suffix;
+    return escapePath(linkTo(links, links.real(request))) + suffix;
 
   const isApplied = loaders.length > 0 && loaders.every((loader) => STYLE_LOADERS.test(loader));
   const name = isApplied && !isStylesheet(request) ? `${request}.css` : request;
@@ -146,7 +148,7 @@ function route(site: Site, state: CompilationState, asked: Asked): string {
       `${writtenIn(importer)} imports the npm package ${found.undeclared}, which no package.json declares`,
     );
   }
-  const target = escapePath(links.requestFor(found.file, context));
+  const target = escapePath(linkedRequest(links, found.file, context));
   return suffix
     ? target + suffix
     : throughLoaders(site, state, target, isApplied ? [] : loaders, found);
@@ -161,9 +163,9 @@ export const pluginResolve = (site: Site): RsbuildPlugins => [
     // The folder that an import() template searches.
     compiler.hooks.contextModuleFactory.tap('calmjs', (factory) => {
       factory.hooks.beforeResolve.tap('calmjs', (data) => {
-        const { resolver } = stateOf(site, compiler);
-        const folder = data && resolver.folder(data.request, links.real(data.context));
-        if (data && folder) data.request = escapePath(links.requestFor(folder, data.context));
+        const state = stateOf(site, compiler);
+        const folder = data && openFolder(site, state, data.request, links.real(data.context));
+        if (data && folder) data.request = escapePath(linkedRequest(links, folder, data.context));
         return data;
       });
     });

@@ -7,11 +7,12 @@ import hotIslands from '#client/islands/hot';
 import islandLoader from '#client/islands/loader';
 import mountFunction from '#client/islands/mount-function';
 import rootedAddresses from '#client/runtime/rooted-addresses';
+import { linkedRequest } from '../../site/create-links.js';
 import { islandNames } from '../../site/islands.js';
 import { jsxLanguageOf } from '../../site/jsx-libraries.js';
-import { languageOf, type SiteLanguage, type SourceFile } from '../../site/language.js';
+import { languageOf } from '../../site/language.js';
 import { serverIslands } from '../../site/server-islands.js';
-import type { Site } from '../../site/site.js';
+import type { Site, SiteLanguage, SourceFile } from '../../site/site.js';
 import { generatedFile } from '../../state.js';
 import { escapePath } from '../imports/resolve.js';
 import { loaderFor, type Transform } from '../loader.js';
@@ -97,7 +98,7 @@ const hotModule: Transform = (source) => {
   const request = ownRequest(source, ISLAND_QUERY);
   const helper = generatedFile(site.root, 'hot-islands.mjs', hotIslands);
   const helperRequest = escapePath(
-    site.links.requestFor(helper, path.dirname(loader.resourcePath)),
+    linkedRequest(site.links, helper, path.dirname(loader.resourcePath)),
   );
   return {
     code: `const { offerIsland } = require(${JSON.stringify(helperRequest)});

@@ -3,6 +3,7 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { NODE_FIELDS } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, RsbuildPlugins, Rspack } from '@rsbuild/core';
+import { linkedRequest } from '../../site/create-links.js';
 import { islandNames } from '../../site/islands.js';
 import { serverIslands } from '../../site/server-islands.js';
 import type { Site } from '../../site/site.js';
@@ -24,7 +25,7 @@ const SCRIPTS = { type: /^(?!css|asset)/, chunks: 'all', minSize: 0 } as const;
 export function writeIslandTable(site: Site): string {
   const folder = path.join(stateFolder(site.root), 'generated');
   const cases = serverIslands(site).map((island) => {
-    const request = escapePath(site.links.requestFor(island.file, folder)) + ISLAND_QUERY;
+    const request = escapePath(linkedRequest(site.links, island.file, folder)) + ISLAND_QUERY;
     const [name] = islandNames([island]);
     return `    case ${JSON.stringify(name)}: return import(${JSON.stringify(request)});\n`;
   });

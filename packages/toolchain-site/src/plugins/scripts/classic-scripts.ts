@@ -8,9 +8,10 @@ import { isRelative, nodeModulesAbove } from '@calmjs/core/internal/resolve';
 import { chainMaps } from '@calmjs/parse/internal';
 import type { RsbuildPlugins, Rspack } from '@rsbuild/core';
 import addClassicScript from '#client/classic-script';
+import { linkedRequest } from '../../site/create-links.js';
 import { plainName } from '../../site/entries.js';
-import { type SourceFile, stylesheetPattern } from '../../site/language.js';
-import type { Site } from '../../site/site.js';
+import { stylesheetPattern } from '../../site/language.js';
+import type { Site, SourceFile } from '../../site/site.js';
 import { browsersOf } from '../browsers.js';
 import { originAmong } from '../css/references.js';
 import { ASSET_FOLDER, hashSaltOf, sourceName } from '../files/output-names.js';
@@ -25,7 +26,7 @@ const QUERY = '?calmjs=classic';
 
 /** The request is relative, because a source map shows the code that holds it. */
 const requestOf = ({ site, file: importer }: SourceFile, file: string): string =>
-  site.links.requestFor(file, path.dirname(site.links.place(importer))).replaceAll('#', '\0#');
+  linkedRequest(site.links, file, path.dirname(site.links.place(importer))).replaceAll('#', '\0#');
 
 /** A name in an npm package means what it does on a CDN: `exports` is for modules. */
 function fileInNpm({ site }: SourceFile, request: string): string | undefined {

@@ -2,7 +2,7 @@
 import type { Node } from '@babel/types';
 import { CalmjsError } from '@calmjs/core';
 import { isInside } from '@calmjs/core/internal/files';
-import type { SourceFile } from '../../site/language.js';
+import type { SourceFile } from '../../site/site.js';
 import { hasModuleSyntax, isImportOrExport, isOlderExport } from './module-kind.js';
 import { addAtTop, placeOf, type ScriptPass } from './pass.js';
 

@@ -3,8 +3,7 @@ import { errorMessage } from '@calmjs/core/internal/base';
 import { readTextSilently, statOf } from '@calmjs/core/internal/files';
 import { NestingError, refuseDeepScript } from '@calmjs/parse/internal';
 import type { Rspack } from '@rsbuild/core';
-import type { SourceFile } from '../../site/language.js';
-import type { Site } from '../../site/site.js';
+import type { Site, SourceFile } from '../../site/site.js';
 import { loaderFor } from '../loader.js';
 
 /** Rspack's raised stack was measured to hold this many levels. */

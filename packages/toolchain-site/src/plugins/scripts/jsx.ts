@@ -1,6 +1,6 @@
 import type { Node } from '@babel/types';
 import { jsxLanguageOf, jsxLibraryOf, pragmaIn } from '../../site/jsx-libraries.js';
-import type { SourceFile } from '../../site/language.js';
+import type { SourceFile } from '../../site/site.js';
 import { placeOf, type ScriptPass } from './pass.js';
 
 const isJsx = (file: string): boolean => /\.[jt]sx$/.test(file);

@@ -4,7 +4,7 @@ import { CalmjsError } from '@calmjs/core';
 import { errorMessage } from '@calmjs/core/internal/base';
 import { toStrict } from '@calmjs/parse/internal';
 import { initSync, parse as lex } from 'es-module-lexer';
-import type { SourceFile } from '../../site/language.js';
+import type { SourceFile } from '../../site/site.js';
 import { isOverflow, refuseDepth } from './depth-limit.js';
 import { addAtTop, isCall, isChain, isMember, rangeOf, type ScriptPass } from './pass.js';
 

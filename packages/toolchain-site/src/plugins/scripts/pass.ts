@@ -1,7 +1,8 @@
 import type { File, Node } from '@babel/types';
 import { readTextSilently, splitLines } from '@calmjs/core/internal/files';
 import type MagicString from 'magic-string';
-import { languageOf, type SourceFile } from '../../site/language.js';
+import { languageOf } from '../../site/language.js';
+import type { SourceFile } from '../../site/site.js';
 
 /** A script with its syntax tree. Edits keep to their lines, so that errors and source maps hold. */
 export interface Script extends SourceFile {

@@ -14,8 +14,7 @@ import { reachIn } from '@calmjs/core/internal/registry';
 import { isRelative } from '@calmjs/core/internal/resolve';
 import picomatch from 'picomatch';
 import { globSync } from 'tinyglobby';
-import type { SourceFile } from '../../site/language.js';
-import type { Site } from '../../site/site.js';
+import type { Site, SourceFile } from '../../site/site.js';
 import { dependOnFolder, placesOfFolder } from '../imports/pattern-folders.js';
 import type { GlobCall } from './glob-call.js';
 

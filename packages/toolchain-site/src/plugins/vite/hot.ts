@@ -4,6 +4,7 @@ import type { Node } from '@babel/types';
 import { CalmjsError } from '@calmjs/core';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import hotRuntime from '#client/dev/hot';
+import { linkedRequest } from '../../site/create-links.js';
 import { generatedFile } from '../../state.js';
 import { escapePath } from '../imports/resolve.js';
 import { configPlugin } from '../plugin.js';
@@ -63,7 +64,9 @@ export const hotModules: ScriptPass = {
     const uses = nodes.filter((node) => isMember(node) && isChain(node, 'import.meta.hot'));
     if (uses.length === 0) return;
     const runtime = generatedFile(site.root, 'hot.js', hotRuntime + MODULE_BY_ID);
-    const request = escapePath(site.links.requestFor(runtime, path.dirname(loader.resourcePath)));
+    const request = escapePath(
+      linkedRequest(site.links, runtime, path.dirname(loader.resourcePath)),
+    );
     addAtTop(
       script,
       `import { createHot as __createHot, moduleById as __latest } from ${JSON.stringify(request)}; const __hot = __createHot(import.meta.webpackHot, () => __latest(__webpack_module__.id));`,
