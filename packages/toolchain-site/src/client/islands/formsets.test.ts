@@ -84,6 +84,16 @@ test('each level of a nested prefix follows its own row', async () => {
   await sees('propsIn(document.forms[0].lastChild.lastChild).name').toBe('a-0-b-1-note');
 });
 
+test("an empty form stays as it is, under the admin's and nested-admin's word for it", async () => {
+  const nested = row('a-__prefix__', formset('a-empty-b'));
+  const byId = `<p id="a-empty">${island('a-__prefix__-text')}</p>`;
+  const { page, hasFields } = await openForm(formset('a') + nested + byId + row('a-0'));
+  await hasFields('a-0-note=');
+  expect(await page.evaluate("propsIn(document.getElementById('a-empty')).name")).toBe(
+    'a-__prefix__-text',
+  );
+});
+
 test('an island outside the rows, or in what is no formset, keeps its props', async () => {
   const { page, hasFields } = await openForm(
     `${formset('line')}${row('line-0')}${island('line-__prefix__-note')}<div id="sku-1">${island('sku-1-red')}</div>`,

@@ -20,13 +20,18 @@ const isFormset = (prefix: string): boolean =>
   !!document.getElementById(`id_${prefix}-TOTAL_FORMS`) ||
   document.getElementsByName(`${prefix}-TOTAL_FORMS`).length > 0;
 
+/** One empty form may use both words for its index. */
+const normalize = (name: string): string => name.replace(/-empty\b/g, '-__prefix__');
+
 /** The rows that all these names belong to, from the outermost formset inwards. */
 function commonRows(names: string[]): Row[] {
   const rows: Row[] = [];
   const first = names[0] as string;
   first.replace(INDEX, (whole, index: string, start: number) => {
     const prefix = first.slice(0, start);
-    const isCommon = names.every((name) => name.startsWith(`${prefix}${whole}-`));
+    const isCommon = names.every((name) =>
+      normalize(name).startsWith(normalize(`${prefix}${whole}-`)),
+    );
     if (isCommon && isFormset(prefix)) rows.push([prefix, index]);
     return whole;
   });
@@ -52,6 +57,8 @@ function rowsAround(island: Element): Row[] {
  */
 function renumber(json: string, rows: Row[], formerIndex: (level: number) => string): string {
   return rows.reduce((text, [prefix, index], level) => {
+    // A script may copy the empty form as HTML, and then looks for `__prefix__`.
+    if (/\D/.test(index)) return text;
     const start = `(?:id_)?${prefix.replace(/\W/g, '\\$&')}-`;
     const pattern = `([^\\w-]${start})(?:__prefix__|empty(?=-))|(["#]${start})${formerIndex(level)}\\b`;
     return text.replace(RegExp(pattern, 'g'), (_, first, second) => (first || second) + index);
