@@ -50,11 +50,8 @@ export async function startBothCompilers(
   options: WatchOptions,
   onServerCompiled: (manifest: Manifest, error: unknown) => void,
 ): Promise<WatchingCompiler> {
-  const openPart = () => ({
-    ...site,
-    isServer: true,
-    entries: site.entries.filter(options.isOpen),
-  });
+  const writeOpenIslands = () =>
+    writeIslandTable({ ...site, entries: site.entries.filter(options.isOpen) });
   const write = bundleWriter(options.folder);
   let pages: Outcome | undefined;
   let code: ServerCode | undefined;
@@ -88,7 +85,7 @@ export async function startBothCompilers(
     tools: { rspack: { watchOptions: options.polls ? { poll: POLL_MS } : {} } },
   });
   const compiler = await createCompiler(serverSite, [
-    serverPlugins(openPart()),
+    serverPlugins(serverSite, writeOpenIslands()),
     cache.plugin,
     polling,
   ]);
@@ -115,7 +112,7 @@ export async function startBothCompilers(
   return {
     settled,
     async recompile(files = []) {
-      const table = writeIslandTable(openPart());
+      const table = writeOpenIslands();
       await Promise.all([browser.recompile(files), server.recompile([...files, table])]);
       await published;
     },

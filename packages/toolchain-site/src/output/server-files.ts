@@ -20,7 +20,7 @@ const SERVER_FOLDER = '.server';
 /** It is a file, since a page may run no script, and its security policy may refuse a style element. */
 const STYLE =
   ':where(calmjs-html,calmjs-island[ssr]){display:contents}' +
-  '.calmjs-error{display:block;padding:1em;overflow:auto;white-space:pre-wrap;font:14px/1.4 monospace;background:#181818;color:#f88}';
+  '.calmjs-error{display:block;min-width:min(40em,80vw);padding:1em;overflow:auto;white-space:pre-wrap;font:14px/1.4 monospace;background:#181818;color:#f88}';
 
 const shortHash = (content: string): string => hash('sha256', content).slice(0, 10);
 

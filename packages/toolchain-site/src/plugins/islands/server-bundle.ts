@@ -34,8 +34,8 @@ export function writeIslandTable(site: Site): string {
 }
 
 /** The entry hands Rspack's runtime to the renderer, which runs the modules itself. */
-function writeEntry(site: Site): string {
-  const table = JSON.stringify(`./${path.basename(writeIslandTable(site))}`);
+function writeEntry(site: Site, tableFile: string): string {
+  const table = JSON.stringify(`./${path.basename(tableFile)}`);
   // Nothing calls `keep`. Without it, Rspack would take the table's export for unused.
   const code = `exports.require = __webpack_require__;
 exports.table = require.resolve(${table});
@@ -50,8 +50,8 @@ function partOfNode({ request = '', context = '' }: Rspack.ExternalItemFunctionD
   return isNodes ? `commonjs ${request}` : undefined;
 }
 
-function layOut(site: Site, config: Rspack.Configuration): void {
-  config.entry = { [SERVER_ENTRY]: escapePath(writeEntry(site)) };
+function layOut(entry: string, config: Rspack.Configuration): void {
+  config.entry = { [SERVER_ENTRY]: escapePath(entry) };
   config.target = 'node20.19';
   config.devtool = 'hidden-nosources-source-map';
   config.externalsPresets = { node: false };
@@ -88,7 +88,7 @@ function layOut(site: Site, config: Rspack.Configuration): void {
   };
 }
 
-const pluginServerLayout = (site: Site): RsbuildPlugin => ({
+const pluginServerLayout = (entry: string): RsbuildPlugin => ({
   name: 'calmjs:server-layout',
   setup(api) {
     api.modifyRsbuildConfig({
@@ -99,15 +99,15 @@ const pluginServerLayout = (site: Site): RsbuildPlugin => ({
           source: { define: { 'import.meta.url': JSON.stringify('file:///calmjs/server.cjs') } },
           output: { target: 'node', module: false },
           splitChunks: false,
-          tools: { rspack: (rspackConfig) => layOut(site, rspackConfig) },
+          tools: { rspack: (rspackConfig) => layOut(entry, rspackConfig) },
         }),
     });
   },
 });
 
 /** These take the place of `pagePlugins`, for a site whose `isServer` is set. */
-export const serverPlugins = (site: Site): RsbuildPlugins => [
-  pluginServerLayout(site),
+export const serverPlugins = (site: Site, table = writeIslandTable(site)): RsbuildPlugins => [
+  pluginServerLayout(writeEntry(site, table)),
   // A large asset gets its name from this, as it does in the browser.
   pluginLargeAssets(site),
   pluginIslandModules(site),
