@@ -11,7 +11,7 @@ import { DevSession } from '../dev/session.js';
 import { searchAgain } from '../output/last-build.js';
 import { installationFiles, lookAtDeclarations } from '../site/inputs.js';
 import { LoadedCode } from '../site/loaded-code.js';
-import { changedLookups, lookupsOf } from '../site/static-lookups.js';
+import { changedLookups } from '../site/static-lookups.js';
 import { isTemplate, listTemplates, templateRoots } from '../site/templates.js';
 import { digest } from '../state.js';
 import { followPythonTypes } from '../types/follow-python.js';
@@ -96,7 +96,7 @@ async function follow(
     const templates = listTemplates(templateRoots(site.graph, site.root), site.outDir);
     const searched = session.searches.flatMap((search) => searchAgain(site, search));
     declarations = {
-      ...lookAtDeclarations(site, from),
+      ...lookAtDeclarations(site, from, session.lookups),
       ...takeSnapshot(consulted, from),
       [server.folder]: session.folderSignature,
     };
@@ -111,7 +111,7 @@ async function follow(
     current = await resolve({ ...options, upgrade: undefined }, code);
     const isSame =
       current.key === before.key &&
-      Object.keys(changedLookups(before.site, lookupsOf(before.site))).length === 0 &&
+      Object.keys(changedLookups(before.site, session.lookups)).length === 0 &&
       isFolderIntact(server.folder) &&
       (await session.isRunning());
     const unused = isSame ? current : before;

@@ -15,7 +15,7 @@ import { publishSite } from '../output/publish.js';
 import { withRecord } from '../output/record.js';
 import { firstLoads } from '../output/sizes.js';
 import { openCache } from '../rsbuild/cache.js';
-import { type Lookups, lookupsOf } from '../site/static-lookups.js';
+import type { Lookups } from '../site/static-lookups.js';
 import { compilePages } from './compile-pages.js';
 import { type PublishedSite, withAdvisedSite } from './open-site.js';
 
@@ -58,7 +58,7 @@ async function buildAndPublish(site: PublishedSite, advice: AdvisedBuild, task: 
     ? openCache({ ...site, isServer: true }, force)
     : undefined;
   const { searches, ...linked } = await compilePages(site, [cache.plugin], [serverCache?.plugin]);
-  const lookups = { ...cache.lookups, ...serverCache?.lookups, ...lookupsOf(site) };
+  const lookups = { ...cache.lookups(), ...serverCache?.lookups() };
   const compiled = snapshotOfRead(linked.consulted, since);
   const searchedIn = takeSnapshot(
     linked.listed.map((folder) => `${folder}/`),
@@ -66,8 +66,8 @@ async function buildAndPublish(site: PublishedSite, advice: AdvisedBuild, task: 
   );
   // Rspack looks at its inputs only when it has compiled them, and would take a change since for seen.
   if (![compiled, searchedIn].flatMap(Object.values).includes(UNSETTLED)) {
-    cache.keep(compiled, lookups);
-    serverCache?.keep(compiled, lookups);
+    cache.keep(compiled);
+    serverCache?.keep(compiled);
   }
   const { output, read, ...published } = await advice.publish(
     await advice.afterLink(linked),

@@ -111,6 +111,7 @@ export async function startBothCompilers(
   }
   return {
     settled,
+    lookups: () => ({ ...browser.lookups(), ...server.lookups() }),
     async recompile(files = []) {
       const table = writeOpenIslands();
       await Promise.all([browser.recompile(files), server.recompile([...files, table])]);

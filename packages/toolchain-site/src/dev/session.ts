@@ -6,6 +6,7 @@ import { ASSET_FOLDER } from '../plugins/files/output-names.js';
 import type { Entry } from '../site/entries.js';
 import { ISLAND_PREFIX } from '../site/islands.js';
 import type { Search, Site } from '../site/site.js';
+import type { Lookups } from '../site/static-lookups.js';
 import { answerFor } from './answer.js';
 import { type Outcome, startCompiler } from './compiler.js';
 import { usesNewNames, withEarlierNames } from './new-names.js';
@@ -30,6 +31,8 @@ export class DevSession {
   /** Why the site could not be resolved or started. */
   failure: string | null = null;
   #compiler: Promise<WatchingCompiler | undefined> = Promise.resolve(undefined);
+  /** The last compiler that has started. */
+  #started: WatchingCompiler | undefined;
   #entries: readonly Entry[] = [];
   #manifest: Manifest = {};
   #serverManifest: Manifest = {};
@@ -49,6 +52,10 @@ export class DevSession {
   /** This changes each time that someone removes the output folder. */
   get folderSignature(): string {
     return isFolderIntact(this.server.folder) ? 'intact' : `removed after ${this.#startCount}`;
+  }
+
+  get lookups(): Lookups {
+    return this.#started?.lookups() ?? {};
   }
 
   #isOpen = ({ name }: Entry): boolean =>
@@ -140,7 +147,8 @@ export class DevSession {
         : startCompiler(site, options);
     });
     this.#compiler = started.catch(() => undefined);
-    await (await started).settled();
+    this.#started = await started;
+    await this.#started.settled();
   }
 
   async isRunning(): Promise<boolean> {

@@ -5,6 +5,7 @@ import { invalidate } from '../plugins/rspack/invalidate.js';
 import type { BuildCache } from '../rsbuild/cache.js';
 import { realFiles } from '../rsbuild/compile.js';
 import type { Site } from '../site/site.js';
+import type { Lookups } from '../site/static-lookups.js';
 
 /** Rspack, compiling one site again after each edit. */
 export interface WatchingCompiler {
@@ -12,6 +13,8 @@ export interface WatchingCompiler {
   settled(): Promise<void>;
   /** Compiles what is open now, taking these files as changed. A closed compiler does nothing. */
   recompile(files?: readonly string[]): Promise<void>;
+  /** What the names under `@static/` and `@py/` meant when they were compiled. */
+  lookups(): Lookups;
   close(): Promise<void>;
 }
 
@@ -65,6 +68,7 @@ export function watch(
   }
 
   return {
+    lookups: cache.lookups,
     settled: () => whenIdle(),
     async recompile(files = []) {
       const changed = files.map((file) => site.links.place(file));

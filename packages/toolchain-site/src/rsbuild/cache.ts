@@ -5,15 +5,15 @@ import { firstChange, type Snapshot } from '@calmjs/core/internal/watch';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import { configPlugin } from '../plugins/plugin.js';
 import type { Site } from '../site/site.js';
-import { firstChangedLookup, type Lookups } from '../site/static-lookups.js';
+import { firstChangedLookup, type Lookups, lookupsOf } from '../site/static-lookups.js';
 import { digest, readNote, stateFolder, writeIfChanged } from '../state.js';
 
 export interface BuildCache {
   readonly plugin: RsbuildPlugin;
-  /** The names that the cached modules looked up. */
-  readonly lookups: Lookups;
+  /** The names that modules have looked up, whether they were compiled now or came from the cache. */
+  lookups(): Lookups;
   /** Vouches for the cache, once Rspack has closed. Without this the next build starts cold. */
-  keep(inputs: Snapshot, lookups: Lookups): void;
+  keep(inputs: Snapshot): void;
 }
 
 /**
@@ -32,7 +32,7 @@ export function openCache(site: Site, force: boolean): BuildCache {
   const named = [...styles.sources, ...scripts.sources.filter(({ kind }) => kind === 'resource')];
   const key = digest([site.key, named.map(({ file }) => file)]);
   const note = readNote(noteFile);
-  const lookups = (note?.lookups ?? {}) as Lookups;
+  const earlier = (note?.lookups ?? {}) as Lookups;
   function wouldRspackMiss(changed: string): boolean {
     const modified = statOf(changed)?.mtimeMs;
     const looksOld = modified !== undefined && modified <= Number(note?.time);
@@ -44,12 +44,16 @@ export function openCache(site: Site, force: boolean): BuildCache {
     force ||
     note?.key !== key ||
     firstChange((note.inputs ?? {}) as Snapshot, wouldRspackMiss) ||
-    firstChangedLookup(site, lookups);
+    firstChangedLookup(site, earlier);
   if (isStale) rmSync(cacheDirectory, { recursive: true, force: true });
+  const lookups = (): Lookups => ({ ...(!isStale && earlier), ...lookupsOf(site) });
   return {
     plugin: configPlugin('cache', { performance: { buildCache: { cacheDirectory } } }),
-    lookups: isStale ? {} : lookups,
-    keep: (inputs, all) =>
-      writeIfChanged(noteFile, JSON.stringify({ key, inputs, lookups: all, time: Date.now() })),
+    lookups,
+    keep: (inputs) =>
+      writeIfChanged(
+        noteFile,
+        JSON.stringify({ key, inputs, lookups: lookups(), time: Date.now() }),
+      ),
   };
 }
