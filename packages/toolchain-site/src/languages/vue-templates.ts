@@ -71,7 +71,7 @@ export const vueTemplates: ScriptPass = {
   mayApply: (source) =>
     source.site.dependencies.required.has('vue') &&
     /(['"`])vue\1/.test(source.text) &&
-    /create(SSR)?App|template|\*|require|import\s*\(/.test(source.text) &&
+    /create(SSR)?App|template|require|import\s*\(|(import|export|,|\*\/)\s*\*/.test(source.text) &&
     !isBuildChosen(source),
   apply(script) {
     const hasTemplate = script.nodes.some(
