@@ -71,10 +71,8 @@ test("the command and an editor know the site's names, and only the project's er
     'vendor/clock/package.json': { name: 'clock', version: '1.0.0' },
     'vendor/clock/index.js': 'exports.today = () => new Date();',
     'vendor/clock/index.d.ts': 'export function today(): Date;',
-    'vendor/untyped/package.json': { name: 'untyped', version: '1.0.0' },
-    'vendor/untyped/index.js': '',
   });
-  const dependencies = { clock: 'file:../vendor/clock', untyped: 'file:../vendor/untyped' };
+  const dependencies = { clock: 'file:../vendor/clock', untyped: 'npm:ms@2.1.3' };
   project(
     box,
     {

@@ -1,6 +1,7 @@
 // Installs in a copy of the project's npm files, for a build that must not change the project.
 import { cpSync, mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
+import { CalmjsError, type Logger } from '@calmjs/core';
 import { isFile, isInside, listFolder, readTextIfAny, statOf } from '@calmjs/core/internal/files';
 import {
   dependenciesIn,
@@ -54,6 +55,9 @@ function copyInto(scratch: string, place: string): void {
     });
 }
 
+/** A message has to name the files that a person can edit. */
+const inProjectTerms = (scratch: string, text: string): string => text.replaceAll(scratch, '');
+
 function copyOf(job: InstallJob, scratch: string): InstallJob {
   const { project } = job.dependencies;
   const moved = (file: string): string => inScratch(scratch, file);
@@ -65,8 +69,14 @@ function copyOf(job: InstallJob, scratch: string): InstallJob {
     lockFile: moved(project.lockFile),
   };
   const dependencies = { ...job.dependencies, project: copy };
+  const log: Logger = {
+    verbose: job.log.verbose,
+    info: (message) => job.log.info(message),
+    warn: (message) => job.log.warn(inProjectTerms(scratch, message)),
+  };
   return {
     ...job,
+    log,
     root: moved(job.root),
     dependencies,
     upgrade: undefined,
@@ -123,10 +133,17 @@ export async function installInScratch(job: InstallJob, scratch: string): Promis
   const files = [...settingFiles(project), ...lockFilesOf(project), legacyFile];
   for (const place of [...files, ...wholePlaces(job)]) copyInto(scratch, place);
   const { install } = await import('./install.js');
-  const { count } = await install(copy, job).finally(() => {
-    // The settings may hold tokens.
-    for (const file of project.manager.settingFiles(project)) removePath(inScratch(scratch, file));
-  });
+  const { count } = await install(copy, job)
+    .catch((error: unknown) => {
+      if (!(error instanceof CalmjsError)) throw error;
+      const hint = error.hint && inProjectTerms(scratch, error.hint);
+      throw new CalmjsError(inProjectTerms(scratch, error.message), { hint, cause: error });
+    })
+    .finally(() => {
+      // The settings may hold tokens.
+      for (const file of project.manager.settingFiles(project))
+        removePath(inScratch(scratch, file));
+    });
   if (!isFile(legacyFile)) reportDepartures(job, copy.dependencies.project);
   writeIfChanged(stampFile(scratch), JSON.stringify({ stamp }));
   return count;

@@ -52,16 +52,21 @@ function needsNoPackages(job: InstallJob): boolean {
   );
 }
 
-const meetsRanges = (job: InstallJob): boolean =>
-  job.dependencies.required.size > 0 &&
-  !hasFailed(job) &&
-  shortfalls(job.dependencies).length === 0;
+/** The folder whose node_modules meets every range: that of package.json, or that of pyproject.toml. */
+function filledFolder(job: InstallJob): string | undefined {
+  const { root, dependencies } = job;
+  if (dependencies.required.size === 0 || hasFailed(job)) return undefined;
+  const inRoot = { ...dependencies.project, folder: root, installFolder: root };
+  return [dependencies.project, inRoot].find(
+    (project) => shortfalls({ ...dependencies, project }).length === 0,
+  )?.folder;
+}
 
-/** Whether somebody has filled node_modules without any lock file, so that it meets every range. */
-function isFilledByHand(job: InstallJob): boolean {
+/** A node_modules that somebody has filled without any lock file is used as it is. */
+function mayBeFilledByHand(job: InstallJob): boolean {
   const { project } = job.dependencies;
   const isOurs = [project.lockFile, recordFile(project)].some(isFile) || hasLegacyLock(job);
-  return !isOurs && !job.locked && !job.upgrade && !job.isEdited && meetsRanges(job);
+  return !isOurs && !job.locked && !job.upgrade && !job.isEdited;
 }
 
 const isInStep = (job: InstallJob): boolean =>
@@ -80,7 +85,9 @@ function readyFolder(job: InstallJob & WorkspaceOptions, scratch?: string): stri
   const { folder, installFolder } = job.dependencies.project;
   if (!job.scratch && isInStep(job)) return folder;
   if (foldersInInstall().includes(installFolder)) return folder;
-  if (needsNoPackages(job) || isFilledByHand(job)) return folder;
+  if (needsNoPackages(job)) return folder;
+  const filled = mayBeFilledByHand(job) && filledFolder(job);
+  if (filled) return filled;
   return scratch && isInScratch(job, scratch) ? inScratch(scratch, folder) : undefined;
 }
 
@@ -143,13 +150,11 @@ export async function openWorkspace(
   const scratch = scratchFor(graph, root, job);
   if (!job.readOnly && !job.scratch && !isInstalled(job)) removePrivateTree(root);
   const ready = readyFolder(job, scratch);
-  if (job.readOnly)
-    return {
-      root,
-      npmDir: ready ?? dependencies.project.folder,
-      dependencies,
-      isInstalled: !!ready || meetsRanges(job),
-    };
+  if (job.readOnly) {
+    const folder = ready ?? filledFolder(job);
+    const npmDir = folder ?? dependencies.project.folder;
+    return { root, npmDir, dependencies, isInstalled: !!folder };
+  }
 
   async function installAll(): Promise<string> {
     if (!job.noInstall && !findRsbuild(root)) {

@@ -62,9 +62,10 @@ export class PackageLinks {
     const { installFolder } = dependencies.project;
     this.root = root;
     this.folder = path.join(stateFolder(root), 'packages');
-    const isScratch = !isInside(installFolder, npmDir) || isInside(stateFolder(root), npmDir);
+    const top = isInside(installFolder, root) ? installFolder : root;
+    const isScratch = !isInside(top, npmDir) || isInside(stateFolder(root), npmDir);
     const above = isScratch ? [] : nodeModulesAbove(npmDir);
-    this.#installed = above.filter((folder) => isInside(installFolder, folder));
+    this.#installed = above.filter((folder) => isInside(top, folder));
   }
 
   /** The links to the folders that packages declare. A build that is skipped never asks for them. */
