@@ -60,7 +60,9 @@ export const solid: Language = {
         hint: 'Run calmjs add @solidjs/web. A tsconfig.json names it as the jsxImportSource.',
       });
     }
-    const refresh = () => [requireNpm('solid-refresh/babel'), { bundler: 'rspack-esm' }];
+    // With `jsx`, each element becomes a component, and no longer matches the server's marks.
+    const options = { bundler: 'rspack-esm', jsx: !source.hasServerIslands };
+    const refresh = () => [requireNpm('solid-refresh/babel'), options];
     const { code } = await runBabel(source, {
       presets: [[requireNpm('babel-preset-solid'), targetOf(source)]],
       plugins: mode === 'development' && !source.isServer ? [refresh()] : [],

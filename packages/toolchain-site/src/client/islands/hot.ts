@@ -1,7 +1,12 @@
 // Islands under `dev`. The entries then have one runtime, and Rspack drops their exports. So each
 // island's entry offers its module here, and the element takes it from here.
-import type { Island } from './element.js';
 import type { IslandModule } from './mounting.js';
+
+/** What this file uses of the island element. */
+interface Island extends HTMLElement {
+  connectedCallback(): void;
+  restart(): void;
+}
 
 type GetModule = () => IslandModule | Promise<IslandModule>;
 
