@@ -122,7 +122,8 @@ export const loaderFor = (site: Site, name: string, transform: Transform) =>
 
 /**
  * Has Rspack call a loader only for code that matches, which spares a call into JavaScript for most
- * files. Rspack reads the code as UTF-8, so a file in UTF-16, known by its zero bytes, always matches.
+ * files. A file in UTF-16, known by its zero bytes, always matches. Give the rule an `enforce`:
+ * Vue's plugin rewrites the loaders of all other rules, and drops their filters.
  */
 export const onlyWhere = (pattern: RegExp, loader: Rspack.RuleSetLoaderWithOptions) => ({
   ...loader,

@@ -130,7 +130,12 @@ function route(site: Site, state: CompilationState, asked: Asked): string {
   const isApplied = loaders.length > 0 && loaders.every((loader) => STYLE_LOADERS.test(loader));
   const name = isApplied && !isStylesheet(request) ? `${request}.css` : request;
   const as = (style: ImportStyle) => resolver.script(name, importer, style);
-  const style = styleOf(written, importer, () => !isDeepStrictEqual(as('import'), as('require')));
+  const style = styleOf(
+    state,
+    written,
+    importer,
+    () => !isDeepStrictEqual(as('import'), as('require')),
+  );
   const first = as(style);
   // Rspack can require a package that offers only an ES module.
   const found = first.kind === 'missing' && style === 'require' ? as('import') : first;

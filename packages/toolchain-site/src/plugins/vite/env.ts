@@ -129,7 +129,7 @@ function ruleForNpm(site: Site): Rspack.RuleSetRule {
     code: await runPasses(source, [environmentObjects]),
   }));
   const use = onlyWhere(new RegExp(signs.join('|')), loader);
-  return { ...AS_CODE, test: /\.[cm]?js$/, include: IN_NPM, use };
+  return { ...AS_CODE, test: /\.[cm]?js$/, include: IN_NPM, enforce: 'pre', use };
 }
 
 export const pluginEnv = (site: Site): RsbuildPlugin => ({
