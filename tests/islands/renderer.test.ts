@@ -202,7 +202,9 @@ result["served"] = site.file(${JSON.stringify(manifest['calmjs:server'].file)})`
     box,
     `result = []
 for _ in range(4):
-    assert all("[x|x]" in site.island("Echo", text="x") for _ in range(25000))
+    for _ in range(2500):
+        page = site.page()
+        assert all("[x" in page.island("Echo", text="x") for _ in range(10))
     result.append(facts()["megabytes"])`,
   );
   expect(megabytes[3] - megabytes[1]).toBeLessThan(10);

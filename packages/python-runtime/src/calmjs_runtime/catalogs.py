@@ -141,6 +141,15 @@ class BuildCatalog(Catalog):
         self._build = build
         self._served_at = address
 
+    def island(self, name: str) -> Island:
+        """Asking Django for each file's address takes longer than rendering a component does."""
+        known = self._build.islands
+        island = known.get(name)
+        # All the files lie beside the loader, so they have moved only if it has.
+        if island is None or island.loader.url != self._address(self._manifest.loader):
+            island = known[name] = super().island(name)
+        return island
+
     def _address(self, file: str) -> str:
         return self._served_at(file)
 

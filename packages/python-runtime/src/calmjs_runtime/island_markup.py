@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from html import escape
 from typing import NamedTuple
 
@@ -10,12 +11,15 @@ from .catalogs import Island
 from .markup import MARK, Html, element
 from .once import take_lasting_elements
 
+# Pages that have no nonce write the same elements again and again.
+_element = lru_cache(maxsize=256)(element)
+
 
 class IslandMarkup(NamedTuple):
     """The parts of one tag's output. With none of them it is the stub for tests."""
 
-    stylesheets: str = ""
-    """These are written only for an island that has something to show at once."""
+    styled_loading: str = ""
+    """This is written for an island that has something to show at once, and `loading` if not."""
     loading: str = ""
     start: str = ""
     end: str = ""
@@ -26,7 +30,7 @@ class IslandMarkup(NamedTuple):
         # The fallback will be removed, and a stylesheet in it may be the page's only one.
         of_fallback, rest = take_lasting_elements(fallback)
         content = rest if self.rendered is None else self.rendered
-        files = self.stylesheets + self.loading if content else self.loading
+        files = self.styled_loading if content else self.loading
         # A file that an unused fallback has loaded is not on the page after all.
         if self.rendered is None or MARK not in rest:
             files = without_repeats(files)
@@ -45,8 +49,10 @@ class Placement:
         if not is_fragment and load == "now":
             tags += island.preloads
         # These have no white space between them, which would show in the middle of a sentence.
-        self._loading = "".join(element(tag, nonce) for tag in tags)
-        self._stylesheets = "".join(element(tag, nonce) for tag in island.stylesheets)
+        written = [(tag.kind, _element(tag, nonce)) for tag in tags]
+        self._loading = "".join(text for _, text in written)
+        self._scripts = "".join(text for kind, text in written if kind != "style preload")
+        self._stylesheets = "".join(_element(tag, nonce) for tag in island.stylesheets)
         # The loader then applies the stylesheets at once, with the open page's own nonce.
         self._is_styled_by_loader = is_fragment and bool(nonce) and self._has_script
         self._start = f'<calmjs-island name="{escape(name)}" load="{load}"'
@@ -66,9 +72,11 @@ class Placement:
         """
         attributes = f' props="{escape(props)}"' if self._has_script else ""
         flag = "" if rendered is None else " ssr"
+        links = "" if self._is_styled_by_loader else self._stylesheets + stylesheets
+        sent_data = data if self._has_script else ""
         return IslandMarkup(
-            "" if self._is_styled_by_loader else self._stylesheets + stylesheets,
-            data + self._loading if self._has_script else "",
+            links + sent_data + self._scripts,
+            sent_data + self._loading,
             f'{notice}{self._start}{attributes} files="{self._files}"{flag}>',
             "</calmjs-island>",
             rendered,

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .errors import SiteError
 from .installed import RECORD_FILE
 from .markup import Kind, integrity_of
 from .names.page_data import Uses
+
+if TYPE_CHECKING:
+    from .catalogs import Island
 
 MANIFEST_FILE = "manifest.json"
 MALFORMED = (ValueError, LookupError, TypeError, AttributeError)
@@ -190,6 +193,8 @@ class Build:
                 f"cannot read {MANIFEST_FILE} in {place} ({error!r}). Run `calmjs build --force`."
             ) from None
         self.hashes = _recorded_hashes(read)
+        self.islands: dict[str, Island] = {}
+        """What its catalogs have last made of each island."""
 
     def content(self, name: str) -> bytes:
         try:

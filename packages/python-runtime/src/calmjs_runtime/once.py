@@ -6,6 +6,7 @@ writes all that it needs, and the repeats are taken out of the HTML that is real
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from .fragments import fragment_of
@@ -28,7 +29,12 @@ class _Load(NamedTuple):
 
 def _load_of(element: str) -> _Load:
     # A <template> names no file, and its data may be long.
-    attributes = {} if element.startswith("<template") else attributes_of(element)
+    return _Load("data", element) if element.startswith("<template") else _parse_load(element)
+
+
+@lru_cache(maxsize=256)
+def _parse_load(element: str) -> _Load:
+    attributes = attributes_of(element)
     url = attributes.get("href") or attributes.get("src")
     if not url:
         return _Load("data", element)

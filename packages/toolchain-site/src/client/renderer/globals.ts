@@ -2,9 +2,12 @@
 
 export type Globals = Map<PropertyKey, PropertyDescriptor>;
 
-const permanent = new Set(Reflect.ownKeys(globalThis));
+/** `Reflect.ownKeys` would also list the built-in names, and take as long as a small render. */
+const globalNames = () => [...Object.keys(globalThis), ...Object.getOwnPropertySymbols(globalThis)];
 
-const addedNames = () => Reflect.ownKeys(globalThis).filter((name) => !permanent.has(name));
+const permanent = new Set(globalNames());
+
+const addedNames = () => globalNames().filter((name) => !permanent.has(name));
 
 /** Runs an npm package's module. It runs only once, so the globals that it adds have to stay. */
 export function keepingGlobals<T>(run: () => T): T {
