@@ -7,7 +7,7 @@ from pathlib import Path
 
 from calmjs_bridge.building.licenses import LICENSES_FILE, SBOM_FILE, BundledPackage, license_files
 
-packages = {BundledPackage(**row) for row in json.load(sys.stdin.buffer)}
+packages = {BundledPackage(kind="npm", **row) for row in json.load(sys.stdin.buffer)}
 files = license_files("calmjs-bridge", packages)
 notices = Path(LICENSES_FILE.removeprefix("licenses/"))
 notices.parent.mkdir()
