@@ -119,4 +119,5 @@ export async function benchIslands(scratch, wheel, browser) {
   );
   run(wheel.python, ['-m', 'pip', 'install', '--quiet', 'django']);
   run(wheel.python, [path.join(ROOT, 'bench/island_tags.py')]);
+  run(wheel.python, [path.join(ROOT, 'bench/page_names.py')]);
 }

@@ -2,7 +2,8 @@
 
 It needs Django and calmjs-runtime, and takes about half a minute. From the checkout's root:
 
-    .cache/tools/bin/uv run --no-project --with django --with packages/python-runtime bench/page_names.py
+    PYTHONPATH=packages/python-runtime/src .cache/tools/bin/uv run --no-project \\
+        --with django --with packaging bench/page_names.py
 """
 
 from __future__ import annotations
@@ -23,10 +24,15 @@ from django.test import RequestFactory, override_settings
 from django.urls import include, path
 from django.utils import translation
 
-PAGES, ROUNDS, LIMIT = 500, 15, 2
+TAGS_A_ROUND, ROUNDS, LIMIT = 500, 15, 2
 APPLICATIONS = [(10, 50), (2000, 20000)]
 """How many routes and messages each has."""
-TAGS = {"An entry": '{%% calmjs "%s" %%}', "An island": '{%% calmjs_island "%s" id=7 %%}'}
+ISLAND = '{% calmjs_island "NAME" id=7 %}'
+TAGS = [
+    ("An entry", '{% calmjs "NAME" %}', 1),
+    ("An island", ISLAND, 1),
+    ("100 islands", ISLAND, 100),
+]
 HEADER = (
     "Content-Type: text/plain; charset=UTF-8\nPlural-Forms: nplurals=3; "
     "plural=n==1 ? 0 : n%10>=2 && n%10<=4 && (n%100<10 || n%100>=20) ? 1 : 2;\n"
@@ -34,7 +40,7 @@ HEADER = (
 
 
 def message(number: int) -> tuple[str, str, str]:
-    """Its key in a manifest, its key in a catalogue, and its translation. Every fifth is a plural."""
+    """Its keys in a manifest and in a catalogue, and its translation. Each fifth is a plural."""
     text = f"Add item {number} to your basket"
     polish = f"Dodaj pozycję {number} do koszyka"
     if number % 5:
@@ -93,15 +99,15 @@ def page_with(tag: str) -> Callable[[], str]:
     return lambda: template.render({}, request)
 
 
-def microseconds(pages: list[Callable[[], str]]) -> list[float]:
+def microseconds(pages: list[Callable[[], str]], count: int) -> list[float]:
     """The least time of each page, over rounds that take turns."""
     least = [float("inf")] * len(pages)
     for _ in range(ROUNDS):
         for index, render in enumerate(pages):
             start = time.process_time()
-            for _ in range(PAGES):
+            for _ in range(count):
                 render()
-            least[index] = min(least[index], (time.process_time() - start) * 1e6 / PAGES)
+            least[index] = min(least[index], (time.process_time() - start) * 1e6 / count)
     return least
 
 
@@ -110,11 +116,11 @@ def measure(folder: Path, routes: int, messages: int) -> None:
     write_catalogue(locale / "pl/LC_MESSAGES/djangojs.mo", messages)
     application = override_settings(ROOT_URLCONF=url_module(routes), LOCALE_PATHS=[locale])
     with application, translation.override("pl"):
-        for label, tag in TAGS.items():
-            pages = [page_with(tag % name) for name in ("none", "some")]
+        for label, tag, repeats in TAGS:
+            pages = [page_with(tag.replace("NAME", name) * repeats) for name in ("none", "some")]
             if "Dodaj" not in pages[1]() or "items9/" not in pages[1]():
                 sys.exit("the tag has not sent its URLs and messages")
-            none, some = microseconds(pages)
+            none, some = microseconds(pages, TAGS_A_ROUND // repeats)
             target = f"{LIMIT}x, **missed**" if some > LIMIT * none else f"{LIMIT}x"
             figures = f"{none:.0f} µs | {some:.0f} µs | {some / none:.2f}x | {target}"
             print(f"| {label} | {routes:,} routes, {messages:,} messages | {figures} |")
@@ -127,7 +133,7 @@ def main() -> None:
         TEMPLATES=[{"BACKEND": "django.template.backends.django.DjangoTemplates"}],
     )
     django.setup()
-    print("\n| Tag | Application | With none | With 10 URLs and 50 messages | Ratio | Target |")
+    print("\n| Page | Application | With none | With 10 URLs and 50 messages | Ratio | Target |")
     print("| --- | --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder, override_settings(CALMJS_OUT_DIR=folder):
         write_build(Path(folder))

@@ -85,12 +85,17 @@ class _FlaskApplication(PlainApplication):
     def urls(self, request: object, uses: Uses) -> FlaskUrls:
         return FlaskUrls.of_request(self._app, uses.urls)
 
+    def _uses_babel(self) -> bool:
+        return self._translations is None and "babel" in self._app.extensions
+
+    def language(self) -> str | None:
+        locale = import_module("flask_babel").get_locale() if self._uses_babel() else None
+        return str(locale) if locale else None
+
     def messages(self, _: object) -> Messages:
-        if self._translations is not None or "babel" not in self._app.extensions:
-            return super().messages(request if has_request_context() else None)
-        flask_babel = import_module("flask_babel")
-        locale = flask_babel.get_locale()
-        return Messages(flask_babel.get_translations(), locale and str(locale))
+        if self._uses_babel():
+            return Messages(import_module("flask_babel").get_translations(), self.language())
+        return super().messages(request if has_request_context() else None)
 
 
 def init_app(

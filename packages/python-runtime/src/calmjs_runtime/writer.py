@@ -18,6 +18,8 @@ from .ssr.page import Job, Server, ServerPage
 FindCatalog = Callable[[Sequence[str], Sequence[str]], Catalog]
 """Is given the entries and the islands that are wanted."""
 
+_NO_DATA = PageData()
+
 
 def _name(value: object) -> str:
     # Lazy text is a name too. Any other value is reported as a name that nothing has.
@@ -36,6 +38,7 @@ class Writer:
         self._application = application
         self._entries: dict[str, list[Tag]] = {}
         self._entry_uses: dict[str, Uses | None] = {}
+        self._data: dict[tuple[Uses, object], PageData] = {}
         self._islands: dict[str, Island] = {}
         self._urls: dict[str, str] = {}
         self._placements: dict[tuple[str, str, str], Placement] = {}
@@ -43,8 +46,13 @@ class Writer:
         self._server_page: ServerPage | None = None
 
     def _page_data(self, uses: Uses | None) -> PageData:
-        """It is looked up for each tag, since a template can change the language between two."""
-        return page_data(uses, self._application, self.request)
+        if uses is None:
+            return _NO_DATA
+        # A view may render an e-mail in one language, and then its page in another.
+        key = (uses, self._application.language())
+        if key not in self._data:
+            self._data[key] = page_data(uses, self._application, self.request)
+        return self._data[key]
 
     def tags(self, entries: Sequence[object], nonce: object, options: Mapping[str, object]) -> Html:
         """`options` are `only` and the attributes."""

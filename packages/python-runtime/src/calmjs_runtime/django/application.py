@@ -22,6 +22,10 @@ class DjangoApplication:
     def urls(self, request: object, uses: Uses) -> DjangoUrls:
         return DjangoUrls.of_request(request, get_language())
 
+    def language(self) -> str | None:
+        language: str | None = get_language()
+        return language
+
     def messages(self, request: object) -> Messages:
         language = get_language()
         if language is None or not settings.USE_I18N:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
-from html import escape
 from typing import NamedTuple, Protocol
 
 from ..markup import MARK
@@ -13,6 +12,8 @@ from .messages import Messages
 from .routes import Urls
 
 NAMES_ATTRIBUTE = "data-calmjs-names"
+# The attribute is in single quotes, which spares escaping the many double ones of JSON.
+_ESCAPES = str.maketrans({"&": "&amp;", "'": "&#39;", "<": "&lt;", ">": "&gt;"})
 
 
 class Uses:
@@ -30,6 +31,9 @@ class Application(Protocol):
 
     def messages(self, request: object) -> Messages: ...
 
+    def language(self) -> Hashable:
+        """A page's data is looked up again only if this has changed since its last tag."""
+
 
 class PageData(NamedTuple):
     json: str = ""
@@ -42,12 +46,11 @@ def _describe(uses: Uses, urls: Urls | None, messages: Messages | None) -> PageD
     routes = {name: urls.routes(name) if urls else [] for name in uses.urls}
     text = json.dumps({"urls": routes, "messages": texts, "rules": rules}, separators=(",", ":"))
     # A <script> would not do: Turbo keeps those of earlier pages, and htmx can drop them.
-    return PageData(text, f'<template {NAMES_ATTRIBUTE}="{escape(text)}" {MARK}></template>')
+    attribute = f"{NAMES_ATTRIBUTE}='{text.translate(_ESCAPES)}'"
+    return PageData(text, f"<template {attribute} {MARK}></template>")
 
 
-def page_data(uses: Uses | None, application: Application, request: object) -> PageData:
-    if uses is None:
-        return PageData()
+def page_data(uses: Uses, application: Application, request: object) -> PageData:
     urls = application.urls(request, uses) if uses.urls else None
     messages = application.messages(request) if uses.messages else None
     return _describe(uses, urls, messages)

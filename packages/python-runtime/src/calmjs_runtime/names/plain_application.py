@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from gettext import NullTranslations
 from typing import Optional, Union
 
@@ -22,6 +22,9 @@ class PlainApplication:
 
     def urls(self, request: object, uses: Uses) -> Urls:
         return self._urls
+
+    def language(self) -> Hashable:
+        return None
 
     def messages(self, request: object) -> Messages:
         chosen = self._translations
