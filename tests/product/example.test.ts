@@ -45,7 +45,7 @@ async function expectHome({ page, errors, fetched }) {
     tailwind: ['30px', '288px', '16px'],
   });
   await page.click('#join button');
-  expect(await page.textContent('#join')).toBe('Walkers: 3');
+  await inPage(page, "document.querySelector('#join').textContent").toBe('3 walkers');
 
   await page.click('text=Shorter route');
   await inPage(page, "document.querySelectorAll('.leaflet-marker-icon').length").toBe(3);
@@ -89,6 +89,9 @@ test('a Django site on real libraries is built, and updates while it is edited',
   const { page } = home;
   await page.goto(origin);
   await expectHome(home);
+  await page.click('text=Count in Polish');
+  for (const label of ['2 osoby', '3 osoby', '4 osoby']) await page.click(`text=${label}`);
+  await inPage(page, "document.querySelector('#join').textContent").toBe('5 osób');
   await page.goto(`${origin}/agenda/`);
   expect(
     await page.evaluate(
@@ -120,11 +123,11 @@ test('a Django site on real libraries is built, and updates while it is edited',
   await page.goto(origin);
   await expectHome(home);
   await page.evaluate('window.kept = true');
-  replaceIn(box, 'frontend/islands/Join.tsx', /px-4(.*)Walkers/s, 'px-9$1Hikers');
+  replaceIn(box, 'frontend/islands/Join.tsx', /px-4(.*\[walkers\]\)\})/s, 'px-9$1!');
   await inPage(
     page,
     "[document.querySelector('#join').textContent, style('#join button').paddingLeft, window.kept]",
-  ).toEqual(['Hikers: 3', '36px', true]);
+  ).toEqual(['3 walkers!', '36px', true]);
   replaceIn(
     box,
     `${box.site}/example_maps/frontend/Legend.vue`.replace(box.root, '..'),
@@ -147,5 +150,5 @@ test('a Django site on real libraries is built, and updates while it is edited',
   dev.child.kill('SIGKILL');
   await dev.child;
   await page.goto(origin);
-  await inPage(page, "document.querySelector('#join').textContent").toBe('Walkers: 2');
+  await inPage(page, "document.querySelector('#join').textContent").toBe('2 walkers');
 });

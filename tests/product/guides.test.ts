@@ -60,8 +60,13 @@ test('the guides that carry on from the first site', SLOW, async ({ box }) => {
 
   await reader.follow('islands.md', async (origin) => {
     await page.goto(origin);
-    for (const text of ['Walkers: 2', 'Like (0)']) await page.click(`text=${text}`);
-    await inPage(page, 'document.body.innerText').toMatch(/Walkers: 3.*\d:\d\d:\d\d.*Like \(1\)/s);
+    await page.click('text=Walkers: 2');
+    await inPage(page, 'document.body.innerText').toMatch(/Walkers: 3.*\d:\d\d:\d\d/s);
+  });
+  await reader.follow('python-names.md', async (origin) => {
+    await page.goto(`${origin}/products/1/`);
+    await page.click('text=0 likes');
+    await inPage(page, textOf('button')).toBe('1 like');
   });
 
   // These guides show commands among explanations, on the project that the reader has by then.
