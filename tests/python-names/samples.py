@@ -86,6 +86,8 @@ HINTS = {
     **{f"S.{name}": getattr(schemas, name) for name in ("Size", "Json", "Shape", "Record")},
     **{f"S.{name}": getattr(schemas, name) for name in ("Product", "Basket", "Guarded")},
     "S.Page<S.Circle>": schemas.Page[schemas.Circle],
+    "S.CirclePage": schemas.CirclePage,
+    "S.Circles": schemas.Circles,
     "S.Box<S.Point>": schemas.Box[schemas.Point],
 }
 print("import type * as S from '@py/schemas';")

@@ -125,6 +125,13 @@ class Product(pydantic.BaseModel):
         return "label"
 
 
+class Circles(pydantic.RootModel[list[Circle]]):
+    pass
+
+
+CirclePage = Page[Circle]
+
+
 @dataclasses.dataclass
 class Basket:
     page: Page[Product]

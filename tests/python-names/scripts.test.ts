@@ -161,6 +161,10 @@ test('a build stops where it cannot see what a script names', async ({ box }) =>
     'work.js': `${urls}postMessage(url('a'));`,
   });
   await box.fails('build', ['work.js runs in a worker']);
+  project(box, {
+    'entries/late.js': "import Inline from '../work.js?worker&inline'; new Inline();",
+  });
+  await box.fails('build', ['work.js runs in a worker']);
 });
 
 test('the helpers stay small, and `calmjs test` gives them the application', async ({ box }) => {

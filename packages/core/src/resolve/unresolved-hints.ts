@@ -193,7 +193,11 @@ const wrongPythonName: Hint = ({ inventory: { pythonFiles }, request }) => {
   const rule = request.startsWith(STATIC_PREFIX)
     ? 'No static folder of the project or of its dependencies has it. List any other folder under static-dirs in [tool.calmjs].'
     : 'No package of the project or of its dependencies has it. The path starts with the name that Python imports.';
-  return `${didYouMean(near)}${rule} calmjs modules --static lists the static files.`;
+  const mayBeModule = !request.startsWith(STATIC_PREFIX) && !request.includes('.');
+  const more = mayBeModule
+    ? 'A Python module gives only types, which need import type.'
+    : 'calmjs modules --static lists the static files.';
+  return `${didYouMean(near)}${rule} ${more}`;
 };
 
 const notInFrontend: Hint = ({ inventory, request }) => {

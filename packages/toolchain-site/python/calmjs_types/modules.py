@@ -26,7 +26,9 @@ def _is_offered(module: ModuleType, name: str, value: object) -> bool:
     """Whether editors are shown a name that no script imports yet."""
     package = module.__name__.partition(".")[0]
     is_own = str(getattr(value, "__module__", "")).partition(".")[0] == package
-    return is_own and not name.startswith("_") and is_exportable(value)
+    # Pydantic adds a name such as "Page[Item]" to the module that uses it.
+    is_public = name.isidentifier() and not name.startswith("_")
+    return is_own and is_public and is_exportable(value)
 
 
 def _describe(module: ModuleType, wanted: list[str]) -> tuple[str, list[Fault]]:

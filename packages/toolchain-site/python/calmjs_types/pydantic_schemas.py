@@ -164,7 +164,7 @@ class SchemaWriter:
             _blame_field(kind)
             raise Unsendable(f"cannot be described by Pydantic ({error.message})") from None
         if "$ref" in schema and not parameters:
-            return self._write(schema)
+            return self._reference(schema["$ref"], kind.__name__)
         return self._declarations.declare(
             kind, kind.__name__, lambda: self._write(schema), parameters
         )
@@ -183,10 +183,10 @@ class SchemaWriter:
                     references.append(part["$ref"])
         return sorted(found)
 
-    def _reference(self, reference: str) -> str:
+    def _reference(self, reference: str, usual_title: str = "Alias") -> str:
         definition = self._definition(reference)
         parameters = self._parameters_under(reference)
-        title = definition.get("title", "Alias")
+        title = definition.get("title", usual_title)
         name = self._declarations.declare(
             reference, title, lambda: self._write(definition), parameters
         )

@@ -80,6 +80,8 @@ const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
 
 /** How Vue's compiler says, in its several releases, that it cannot read an imported type. */
 const NO_TYPESCRIPT = /Failed to load TypeScript|TypeScript is required|No fs option/;
+const NAME_THE_PROPS =
+  'For a type from @py/, name each prop, as in defineProps<{ product: Product }>().';
 
 export const vue: SiteLanguage = {
   name: 'Vue',
@@ -101,10 +103,12 @@ export const vue: SiteLanguage = {
       return all.some((other) => /compiler-sfc\]/.test(other) || NO_TYPESCRIPT.test(other))
         ? null
         : undefined;
+    if (message.includes('Failed to resolve import source "@py/'))
+      return { message: 'Vue cannot list the props of a type from Python', hint: NAME_THE_PROPS };
     if (!NO_TYPESCRIPT.test(message)) return undefined;
     return {
       message: 'Vue needs TypeScript 5 to read the imported types of a component',
-      hint: 'Declare "typescript": "^5" in package.json.',
+      hint: `Declare "typescript": "^5" in package.json. ${NAME_THE_PROPS}`,
     };
   },
 };

@@ -21,10 +21,12 @@ async function follow(currentSite: () => Site, signal: AbortSignal): Promise<voi
   const importsByFile = new Map<string, readonly TypeImport[]>();
   const watcher = new Watcher();
   let pythonFiles: readonly string[] = [];
-  let lastQuestion: string | undefined;
+  let lastQuestion = '[]';
   let changed: readonly string[] = [];
 
-  const sources = (): string[] => sourcesWithCode(currentSite());
+  /** An editor sees the types only through a tsconfig.json that extends ours. */
+  const sources = (): string[] =>
+    currentSite().settings.tsconfig?.extendsOurs ? sourcesWithCode(currentSite()) : [];
 
   while (!signal.aborted) {
     const since = Date.now();

@@ -4,7 +4,7 @@ import type { Node } from '@babel/types';
 import { isUserError } from '@calmjs/core/internal/base';
 import { readTextIfAny } from '@calmjs/core/internal/files';
 import { isScript, PY_PREFIX } from '@calmjs/core/internal/resolve';
-import { type ParsedPiece, parsePiece } from '../plugins/names/pieces.js';
+import type { ParsedPiece } from '../plugins/names/pieces.js';
 import { literalText } from '../plugins/scripts/pass.js';
 import { type CodePiece, languageOf } from '../site/language.js';
 import { SiteResolver } from '../site/resolver.js';
@@ -96,6 +96,7 @@ export const sourcesWithCode = (site: Site): string[] =>
 export async function typeImportsIn(site: Site, file: string): Promise<TypeImport[]> {
   const text = readTextIfAny(file);
   if (!text.includes(PY_PREFIX)) return [];
+  const { parsePiece } = await import('../plugins/names/pieces.js');
   const pieces = await piecesOf(site, file, text);
   const found = pieces.flatMap((piece) => parsePiece(piece) ?? []).flatMap(importsIn);
   const resolver = new SiteResolver(site, {});

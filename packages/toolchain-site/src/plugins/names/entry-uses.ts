@@ -8,7 +8,7 @@ import { pack, writtenIn } from '../loader.js';
 import { rspackPlugin } from '../plugin.js';
 import { runtimeModulePlugin } from '../rspack/runtime-module.js';
 import { writeHelpers } from './helpers.js';
-import { type Uses, usesOfModule } from './note-uses.js';
+import { IN_WORKER, type Uses, usesOfModule } from './note-uses.js';
 
 const NO_USES: Uses = { urls: [], messages: [] };
 const gathered = new WeakMap<Rspack.Compilation, ReadonlyMap<string, Uses>>();
@@ -21,8 +21,6 @@ export const usesOfEntry = (compilation: Rspack.Compilation, chunkName: string):
   usesByEntry(compilation).get(chunkName) ?? NO_USES;
 
 function importersOf(compilation: Rspack.Compilation, files: readonly string[]): Rspack.Module[] {
-  // A site that imports neither is spared the walk through its modules.
-  if (!files.some((file) => compilation.fileDependencies.has(file))) return [];
   const importers = [...compilation.modules]
     .filter((module) => files.includes(module.nameForCondition() ?? ''))
     .flatMap((module) => compilation.moduleGraph.getIncomingConnections(module))
@@ -44,7 +42,6 @@ const sorted = (lists: readonly (readonly string[])[]): string[] =>
 
 function gather(site: Site, compilation: Rspack.Compilation, files: readonly string[]): void {
   const importers = importersOf(compilation, files);
-  if (importers.length === 0) return;
   const { entrypoints } = compilation;
   const byEntry = new Map<string, Uses[]>();
   function refuse(module: Rspack.Module, cause: string, hint: string): void {
@@ -61,10 +58,8 @@ function gather(site: Site, compilation: Rspack.Compilation, files: readonly str
     }
     if (uses.urls.length + uses.messages.length === 0) continue;
     for (const { name = '' } of rootsOf(compilation, module)) {
-      if (compilation.compiler.isChild() || !entrypoints.has(name)) {
-        const hint = 'Make the URL or the text in the page, and post it to the worker.';
-        refuse(module, 'runs in a worker, to which no tag sends URLs or translations', hint);
-      } else byEntry.set(name, [...(byEntry.get(name) ?? []), uses]);
+      if (entrypoints.has(name)) byEntry.set(name, [...(byEntry.get(name) ?? []), uses]);
+      else refuse(module, IN_WORKER.cause, IN_WORKER.hint);
     }
   }
   const merged = [...byEntry].map(([name, all]): [string, Uses] => [
@@ -81,11 +76,15 @@ export function pluginEntryUses(site: Site): RsbuildPlugins {
   const files = [...writeHelpers(site).values()];
   return [
     rspackPlugin('entry-uses', (compiler) =>
-      compiler.hooks.compilation.tap('calmjs', (compilation) =>
-        // By now each module has its chunks, and has not yet been merged with others.
-        compilation.hooks.afterOptimizeModules.tap('calmjs', () =>
-          gather(site, compilation, files),
-        ),
+      compiler.hooks.thisCompilation.tap('calmjs', (compilation) =>
+        compilation.hooks.seal.tap('calmjs', () => {
+          // A site that imports neither helper is spared the walk through its modules.
+          if (!files.some((file) => compilation.fileDependencies.has(file))) return;
+          // By then each module has its chunks, and has not yet been merged with others.
+          compilation.hooks.afterOptimizeModules.tap('calmjs', () =>
+            gather(site, compilation, files),
+          );
+        }),
       ),
     ),
     runtimeModulePlugin('collect-names', ({ compilation, chunk }) => {

@@ -16,6 +16,11 @@ export interface Uses {
 export const usesOfModule = (module: Rspack.Module) =>
   module.buildInfo.calmjsUses as Uses | undefined;
 
+export const IN_WORKER = {
+  cause: 'runs in a worker, to which no tag sends URLs or translations',
+  hint: 'Make the URL or the text in the page, and post it to the worker.',
+};
+
 interface Helper {
   /** How many of the first arguments have to be written out. */
   readonly textCount: number;
@@ -91,6 +96,9 @@ export const namesAndMessages: ScriptPass = {
         hint: "URLs and translations come with the tags of a site. Give them to an artifact's code as arguments.",
       });
     }
+    // An inline worker has a compiler of its own. Other workers show only once there are chunks.
+    if (first && script.loader._compiler.isChild())
+      throw new CalmjsError(`${script.file} ${IN_WORKER.cause}`, { hint: IN_WORKER.hint });
     const found = placed.map(([use, place]) => usesIn(use, place));
     const uses: Uses = {
       urls: found.flatMap(({ urls = [] }) => urls),
