@@ -36,7 +36,7 @@ function installFixtures(folder) {
       env: { UV_NATIVE_TLS: 'true', VIRTUAL_ENV: venv },
     });
   const own = ['python-runtime', 'python'].map((name) => path.join(ROOT, 'packages', name));
-  install('setuptools', 'hatchling', ...own.flatMap((project) => ['-e', project]));
+  install('--no-sources', 'setuptools', 'hatchling', ...own.flatMap((project) => ['-e', project]));
   for (const name of ['example-widgets', 'example-app', 'example-templates']) {
     install('--no-build-isolation', '--no-deps', path.join(folder, 'fixtures', name));
   }
