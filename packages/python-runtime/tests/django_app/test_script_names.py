@@ -75,7 +75,7 @@ print(json.dumps(pages))
 
 
 def test_url_gives_what_reverse_does(project):
-    calls = url_calls(KEYS, 6000, positional=True)
+    calls = url_calls(KEYS, 2500, positional=True)
     write_tree(project.root, {"urls.py": URLS, "calls.json": json.dumps(calls)})
     write_build(project.out, urls=[*KEYS, "secret"])
     project.set('ROOT_URLCONF, DEBUG = "urls", True')

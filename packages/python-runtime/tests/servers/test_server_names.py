@@ -2,7 +2,6 @@
 
 import gettext
 import os
-import re
 from urllib.parse import quote, urljoin, urlsplit
 
 import fastapi
@@ -34,9 +33,11 @@ def attempt(build, name, given):
         return None
 
 
-def fits_numbers(call, integers, floats):
-    """Python also makes a number of `True`, of 2.5 as an int and of " 7", all of which `url` refuses."""
+def has_fair_types(call, integers, floats):
+    """`url` refuses `True` or 2.5 for an int, and any text for a UUID, which Python lets pass."""
     given = call[2]
+    if len(str(given.get("id", "0" * 36))) != 36:
+        return False
     is_integer = [
         type(given[it]) is int or given[it] in ("007", "a") for it in integers if it in given
     ]
@@ -79,9 +80,7 @@ def test_url_gives_what_flask_does(tmp_path, root):
             "nothing": "",
         },
     }
-    calls = [it for it in url_calls(keys, 6000) if fits_numbers(it, ["pk", "page", "y"], ["x"])]
-    # Werkzeug takes any value for a UUID, and leaves it unquoted.
-    calls = [it for it in calls if re.fullmatch("[0-9a-z-]*", str(it[2].get("id", "")))]
+    calls = [it for it in url_calls(keys, 9000) if has_fair_types(it, ["pk", "page", "y"], ["x"])]
     calls.append(["url", "blog", {"tag": ["a b", None, 1], "none": None}])
     for_flask.init_app(app, write_build(tmp_path, urls=[*keys]))
     with app.test_request_context("/en/s é/", f"http://here{root}"):
@@ -111,7 +110,7 @@ def test_url_gives_what_starlette_and_fastapi_do(tmp_path, root):
         **{"shop:item": "owner pk", "shop:inner:leaf": "owner id x", "static": "path", "live": ""},
         **{"blog": "page", "all": "rest", "api:user": "name", "included": "name", "nothing": ""},
     }
-    calls = [it for it in url_calls(keys, 6000) if fits_numbers(it, ["pk", "page"], ["x"])]
+    calls = [it for it in url_calls(keys, 9000) if has_fair_types(it, ["pk", "page"], ["x"])]
     calls = [it for it in calls if isinstance(it[2].get("path", ""), str)]
     templates = Jinja2Templates(tmp_path)
     for_starlette.init_app(app, templates, write_build(tmp_path, urls=[*keys]))

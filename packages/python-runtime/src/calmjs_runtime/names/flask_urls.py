@@ -39,9 +39,9 @@ _Trace = list[tuple[bool, str]]
 
 def _parameter(name: str, converter: BaseConverter) -> Parameter:
     to_url = type(converter).to_url
-    if to_url in (BaseConverter.to_url, UUIDConverter.to_url):
+    if to_url is BaseConverter.to_url:
         return {"name": name}
-    if to_url is AnyConverter.to_url:
+    if to_url in (AnyConverter.to_url, UUIDConverter.to_url):
         return {"name": name, "pattern": whole(converter.regex)}
     if isinstance(converter, IntegerConverter) and to_url is IntegerConverter.to_url:
         padding = zero_padding(converter.fixed_digits) if converter.fixed_digits else []

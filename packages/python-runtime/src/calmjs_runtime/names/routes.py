@@ -63,7 +63,7 @@ PATH_PARAMETERS: dict[str, Parameter] = {
     "path": {},
     "int": {"isNumber": True, "edits": [WITHOUT_LEADING_ZEROS], "pattern": "^[0-9]+$"},
     "float": {"isNumber": True, "digits": 20, "edits": [(r"\.?0*$", "")], "pattern": "^[0-9.]+$"},
-    "uuid": {},
+    "uuid": {"pattern": "^[0-9A-Fa-f]{8}(-?[0-9A-Fa-f]{4}){4}[0-9A-Fa-f]{8}$"},
 }
 """The kinds of parameter in a path such as `/items/{pk:int}`, as Starlette writes their values."""
 
