@@ -14,11 +14,13 @@ function workerModule(file: string, query: URLSearchParams): string {
     : `export default function (options) { return new SharedWorker(${url}, { ...options }); }`;
 }
 
-/** A worker that is started from its text cannot know where the output is served. */
-const refuseAddresses: Transform = ({ file, text, loader, refuse }) => {
+const checkInlineWorker: Transform = ({ file, text, loader, refuse }) => {
   const compiled = loader._compilation.children.findLast(({ name }) =>
     name?.endsWith(loader.resourcePath),
   );
+  // Rsbuild's loader would inline the worker in spite of its errors.
+  for (const error of compiled?.errors ?? []) loader.emitError(error);
+  // A worker that is started from its text cannot know where the output is served.
   const asset = compiled?.getAssets().find(({ info }) => info.sourceFilename)?.info.sourceFilename;
   if (asset) {
     refuse({
@@ -40,6 +42,6 @@ export const pluginWorkerQueries = (site: Site): RsbuildPlugin =>
     {
       resourceQuery: { and: [/[?&]worker(&|$)/, /[?&]inline(&|$)/] },
       enforce: 'post',
-      use: [loaderFor(site, 'inline-worker', refuseAddresses)],
+      use: [loaderFor(site, 'inline-worker', checkInlineWorker)],
     },
   ]);
