@@ -5,7 +5,16 @@ import { gzipSync } from 'node:zlib';
 import { execa } from 'execa';
 import { expect } from 'vitest';
 import { eventually, ROOT, test, tool } from '../support/sandbox.js';
-import { inPage, newPage, OUT, project, serve, startDev, written } from '../support/site.js';
+import {
+  inPage,
+  library,
+  newPage,
+  OUT,
+  project,
+  serve,
+  startDev,
+  written,
+} from '../support/site.js';
 
 const APP = `
 import gettext
@@ -165,6 +174,29 @@ test('a build stops where it cannot see what a script names', async ({ box }) =>
     'entries/late.js': "import Inline from '../work.js?worker&inline'; new Inline();",
   });
   await box.fails('build', ['work.js runs in a worker']);
+});
+
+test("a plugin's language is read through its compiler", async ({ box }) => {
+  const plugin = `export default { name: 'words', setup: (api) => api.addLanguage({
+    name: 'Words', family: 'script', extensions: ['.words'],
+    compile: ({ text }) => ({
+      code: "import { gettext } from 'calmjs/i18n'; export default gettext(" + JSON.stringify(text.trim()) + ')',
+      map: { version: 3, sources: [], names: [], mappings: 'AAEA' },
+    }),
+  }) };`;
+  const entryPoints = '[calmjs.plugins]\nwords = acme_words:plugin';
+  library(box, 'words', { 'a.js': '' }, { beside: { 'plugin.mjs': plugin }, entryPoints });
+  const files = {
+    'a.words': '\n\nPay',
+    'entries/home.js': "import a from '../a.words'; alert(a);",
+  };
+  project(box, files, ['acme-words']);
+  await box.ok('build');
+  expect(box.json(`${OUT}/manifest.json`).home.messages).toEqual(['Pay']);
+  expect((await box.view('messages')).extensions).toContain('.words');
+  expect((await box.view('messages frontend/a.words')).files['frontend/a.words']).toMatchObject([
+    { name: 'gettext', line: 3, arguments: ['Pay'] },
+  ]);
 });
 
 test('the helpers stay small, and `calmjs test` gives them the application', async ({ box }) => {

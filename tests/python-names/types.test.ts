@@ -86,12 +86,15 @@ test("Python's classes and URLs have the types of what is sent", async ({ box })
     'frontend/exact.ts': EXACT,
     'frontend/urls.ts': URLS,
     'frontend/faulty.ts': FAULTY,
+    'frontend/doc.js':
+      "// @ts-check\n/** @type {import('@py/plain').Size} */\nexport const size = 2; // no",
   };
   project(box, { 'entries/home.ts': '' }, [], '[tool.calmjs]\napp = "app:site"\n');
   box.write({
     ...scripts,
     'schemas.py': fixture('schemas.py'),
     'samples.py': fixture('samples.py'),
+    'plain.py': 'import enum\nSize = enum.Enum("Size", "small")',
     'faulty.py': FAULTY_MODULE,
     'broken.py': '\nraise KeyError("SECRET_KEY")',
     'app.py':
