@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { renameSync, rmSync } from 'node:fs';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -176,7 +177,7 @@ test('it outlasts a restart during a compilation and the loss of its folder, and
   box.write({ 'frontend/public/logo.svg': svg(2) });
   await inPage(page, shown).toEqual([1, 'new', '1px', 2]);
 
-  rmSync(box.path('build'), { recursive: true, maxRetries: 9 });
+  spawnSync('rm', ['-rf', box.path('build')]);
   box.write({ 'frontend/entries/home.js': home(2) });
   await inPage(page, shown).toEqual([2, 'new', '1px', 2]);
 

@@ -1,5 +1,5 @@
 // Bursts of quick, random edits under `dev`. After each, an open page must show what the files say.
-import { rmSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect } from 'vitest';
@@ -68,7 +68,8 @@ test('an open page ends up with the last of many quick edits', async ({ box }) =
   const actions = {
     visit: () => askDev(dev.origin, [`page${visits++ % OTHER_PAGES}`]),
     'new island': () => box.write({ [`frontend/islands/New${++count}.js`]: 'export default 0;' }),
-    clean: () => rmSync(box.path('build'), { recursive: true, force: true, maxRetries: 9 }),
+    // This fails if a file is written meanwhile, as it does for a user.
+    clean: () => spawnSync('rm', ['-rf', box.path('build')]),
   };
   const ended = dev.child.then(({ signal, exitCode }) => `ended by ${signal ?? exitCode}`);
   async function expectLastEdits() {

@@ -5,12 +5,28 @@
 export interface PageState {
   /** The hash of the last compilation. */
   readonly hash: string;
-  /** This grows with each change that only a reload shows. */
-  readonly reloads: number;
-  /** When one of the two above last changed, as `Date.now()` gives it. */
-  readonly changedAt: number;
+  /** When each of the last few compilations was written, by its hash. Times are as `Date.now()` gives them. */
+  readonly writtenAt: Readonly<Record<string, number>>;
+  /** When the last change came that only a reload shows. It differs for each. */
+  readonly reloadedAt: number;
   readonly error: string | null;
 }
+
+const KEPT_HASHES = 20;
+
+export const FIRST_STATE: PageState = { hash: '', writtenAt: {}, reloadedAt: 0, error: null };
+
+export function withHash(state: PageState, hash: string): PageState {
+  if (hash === state.hash) return state;
+  const earlier = Object.entries(state.writtenAt).sort(([, a], [, b]) => a - b);
+  const kept = Object.fromEntries(earlier.slice(1 - KEPT_HASHES));
+  return { ...state, hash, writtenAt: { ...kept, [hash]: Date.now() } };
+}
+
+export const withReload = (state: PageState): PageState => ({
+  ...state,
+  reloadedAt: Math.max(Date.now(), state.reloadedAt + 1),
+});
 
 /** The state is also written beside the assets, for pages that cannot open the socket. */
 export const STATE_FILE = 'state.json';

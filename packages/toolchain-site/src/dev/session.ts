@@ -11,7 +11,7 @@ import { answerFor } from './answer.js';
 import { type Outcome, startCompiler } from './compiler.js';
 import { usesNewNames, withEarlierNames } from './new-names.js';
 import { isFolderIntact, markFolder, writeServed } from './output-folder.js';
-import { type PageState, STATE_FILE } from './page-state.js';
+import { FIRST_STATE, STATE_FILE, withHash, withReload } from './page-state.js';
 import type { DevServer } from './server.js';
 import { startBothCompilers } from './server-compiler.js';
 import type { WatchingCompiler } from './watch.js';
@@ -37,7 +37,7 @@ export class DevSession {
   #manifest: Manifest = {};
   #serverManifest: Manifest = {};
   #serverError: string | null = null;
-  #state: PageState = { hash: '', reloads: 0, changedAt: 0, error: null };
+  #state = FIRST_STATE;
   readonly #asked = new Set<string>();
   #startCount = 0;
   #isClosed = false;
@@ -95,11 +95,8 @@ export class DevSession {
     await compiler?.settled();
   }
 
-  #publish(change: Partial<PageState> = {}): void {
+  #publish(): void {
     const { folder, shared } = this.server;
-    const next = { ...this.#state, ...change };
-    const hasChanged = next.hash !== this.#state.hash || next.reloads !== this.#state.reloads;
-    this.#state = hasChanged ? { ...next, changedAt: Date.now() } : next;
     const state = { ...this.#state, error: this.failure ?? this.#state.error ?? this.#serverError };
     if (shared)
       writeServed(path.join(folder, '.state.json'), JSON.stringify(this.#currentAnswer()));
@@ -113,12 +110,14 @@ export class DevSession {
   ): void {
     const before = this.#manifest;
     if (hash) {
+      this.#state = withHash(this.#state, hash);
       this.#manifest = error ? withEarlierNames(before, manifest) : manifest;
       this.searches = searches;
     }
     const lacksNames = usesNewNames(before, this.#manifest);
-    const reloads = this.#state.reloads + Number(needsReload || isFirst || lacksNames);
-    this.#publish({ ...(hash && { hash }), reloads, error: error ? textOf(error) : null });
+    if (needsReload || isFirst || lacksNames) this.#state = withReload(this.#state);
+    this.#state = { ...this.#state, error: error ? textOf(error) : null };
+    this.#publish();
     this.report(warnings, error);
   }
 
@@ -167,7 +166,8 @@ export class DevSession {
   }
 
   reloadPages(): void {
-    this.#publish({ reloads: this.#state.reloads + 1 });
+    this.#state = withReload(this.#state);
+    this.#publish();
   }
 
   async #closeCompiler(): Promise<void> {

@@ -4,8 +4,8 @@ import { showError } from './overlay.js';
 /** dev/page-state.ts describes the fields. */
 interface PageState {
   readonly hash: string;
-  readonly reloads: number;
-  readonly changedAt: number;
+  readonly writtenAt: Readonly<Record<string, number>>;
+  readonly reloadedAt: number;
   readonly error: string | null;
 }
 
@@ -23,17 +23,23 @@ let isUpdating = false;
 const openSocket = (): WebSocket | undefined =>
   socket?.readyState === WebSocket.OPEN ? socket : undefined;
 
-/** If the files changed while the page was fetching them, it may have some of each compilation. */
-function hasChangedWhileLoading({ changedAt }: PageState): boolean {
+/** Whether a moment of the server's lies after the page began to fetch its files. */
+function isSinceFirstFetch(time = 0): boolean {
   const fetches = performance.getEntriesByType('resource');
-  const starts = fetches.filter(({ name }) => name.startsWith(assetFolder()));
-  const elapsed = performance.now() - Math.min(...starts.map(({ startTime }) => startTime));
-  const age = Date.now() - changedAt;
+  const ours = fetches.filter(({ name }) => name.startsWith(assetFolder()));
+  const elapsed = performance.now() - Math.min(...ours.map(({ startTime }) => startTime));
+  const age = Date.now() - time;
   // The age is negative if the server's clock is ahead, and reloading would then never end.
   return age >= 0 && age < elapsed;
 }
 
-/** Fails if no module takes an update, or if it is gone. */
+function needsReload({ writtenAt, reloadedAt }: PageState): boolean {
+  if (state) return reloadedAt !== state.reloadedAt;
+  // If its runtime was written while the page was loading, other files may be older than that.
+  return isSinceFirstFetch(writtenAt[__webpack_hash__]) || isSinceFirstFetch(reloadedAt);
+}
+
+/** Gives false if no module takes an update, or if its file is gone. */
 async function applyUpdates(): Promise<boolean> {
   while (state && !state.error && state.hash !== __webpack_hash__) {
     const updated = await import.meta.webpackHot?.check(true).catch(() => null);
@@ -44,8 +50,7 @@ async function applyUpdates(): Promise<boolean> {
 
 async function receive(next: PageState): Promise<void> {
   if (next.error !== state?.error) showError(next.error);
-  const needsReload = state ? next.reloads !== state.reloads : hasChangedWhileLoading(next);
-  if (needsReload) return location.reload();
+  if (needsReload(next)) return location.reload();
   state = next;
   if (isUpdating) return;
   isUpdating = true;
