@@ -19,14 +19,24 @@ function describe({ level, message, fix }: Finding, { colors }: Terminal): strin
   return [`${paint(`${level}:`)} ${message}`, ...(fix ? [`  fix: ${fix}`] : [])];
 }
 
-async function checkTypes(graph: Graph, args: Arguments, terminal: Terminal): Promise<Finding[]> {
+/**
+ * Waits until the type check has installed what the other checks need to compile the site. Those
+ * then run beside the type checker.
+ */
+async function startTypeCheck(graph: Graph, args: Arguments, terminal: Terminal) {
   const { guarded } = await import('@calmjs/core/internal/check');
-  const site = await import('@calmjs/toolchain-site/types');
-  return terminal.during(`checking the types of ${graph.name}`, () =>
-    guarded('types', async () =>
-      site.checkTypes(await contextFor(graph, args, silentLogger), siteOptions(args, terminal)),
-    ),
-  );
+  const { checkTypes } = await import('@calmjs/toolchain-site/types');
+  let onStarted = (): void => {};
+  const started = new Promise<void>((resolve) => {
+    onStarted = resolve;
+  });
+  const findings = guarded('types', async () => {
+    const context = await contextFor(graph, args, silentLogger);
+    return checkTypes(context, siteOptions(args, terminal), onStarted);
+  });
+  const label = `checking the types of ${graph.name}`;
+  await terminal.during(label, () => Promise.race([started, findings]));
+  return { finish: () => terminal.during(label, () => findings) };
 }
 
 export const checkCommand: Command = {
@@ -54,8 +64,7 @@ export const checkCommand: Command = {
     });
     const { runChecks } = await import('@calmjs/core/internal/check');
     const { checkSite, isSite } = await import('@calmjs/toolchain-site/check');
-    // First, since it installs what the other checks need to compile the site.
-    const typeFindings = args.flag('types') ? await checkTypes(graph, args, terminal) : [];
+    const typeCheck = args.flag('types') ? await startTypeCheck(graph, args, terminal) : undefined;
     const others = await terminal.during(`checking ${graph.name}`, () =>
       runChecks(graph, {
         ...contextOptions(args),
@@ -67,6 +76,7 @@ export const checkCommand: Command = {
         further: checkSite,
       }),
     );
+    const typeFindings = (await typeCheck?.finish()) ?? [];
     const findings = [...others, ...typeFindings];
     const count = (level: Finding['level']): number =>
       findings.filter((item) => item.level === level).length;

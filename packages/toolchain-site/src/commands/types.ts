@@ -149,8 +149,15 @@ function editorNotes({ root, settings: { tsconfig } }: Site): Finding[] {
   return [{ level: 'note', check, message, fix: `Add ${JSON.stringify(way)} to its "extends".` }];
 }
 
-/** Checks the project's TypeScript, Vue and Svelte files. It installs as a build does. */
-export async function checkTypes(context: BuildContext, options: SiteOptions): Promise<Finding[]> {
+/**
+ * Checks the project's TypeScript, Vue and Svelte files. It installs as a build does.
+ * `onCheckersStarted` is called once all is installed, and the checkers run in their own processes.
+ */
+export async function checkTypes(
+  context: BuildContext,
+  options: SiteOptions,
+  onCheckersStarted: () => void,
+): Promise<Finding[]> {
   const { graph } = context;
   const workspace = await installFor(context, options);
   const site = await siteIn(context, workspace, 'production');
@@ -169,9 +176,11 @@ export async function checkTypes(context: BuildContext, options: SiteOptions): P
   const claims = writeTagChecks(site);
   const generated = [urlTypesFile(site.root), ...claims.keys()];
   const tsconfig = writeCheckConfig(site, major, tools, generated);
-  const runs = await Promise.all(
-    checkers.map((checker) => runChecker(checker, folderOf(checker), tsconfig, site.root)),
+  const running = checkers.map((checker) =>
+    runChecker(checker, folderOf(checker), tsconfig, site.root),
   );
+  onCheckersStarted();
+  const runs = await Promise.all(running);
   const isSvelte = ({ file }: Diagnostic): boolean =>
     !!file?.endsWith('.svelte') || file === tagFiles(site.root).svelte;
   const diagnostics = runs
