@@ -1,5 +1,5 @@
 // npm run bench -- [--pairs 7] [--skip-peer] [--skip-large] [--skip-dev] [JOB...]
-// The jobs: react pages application costs hot islands d3 minified npm webpack rspack rjs scss artifact
+// The jobs: react pages application costs hot islands ssr d3 minified npm webpack rspack rjs scss artifact
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import path from 'node:path';
@@ -57,6 +57,7 @@ for (const [name, all] of Object.entries(SITES)) {
 if (wants('hot')) await benchHotUpdates(scratch, wheel, browser, Math.min(pairs, 3));
 if (wants('islands')) await benchIslands(scratch, wheel, browser);
 await browser.close();
+if (wants('ssr')) run(process.execPath, ['bench/server-rendering.mjs']);
 if (wants('costs')) benchCosts(scratch, wheel, pairs);
 if (wants('d3')) await benchD3Size(scratch, wheel);
 if (wants('minified')) benchMinified(scratch, wheel, pairs);

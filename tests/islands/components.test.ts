@@ -1,8 +1,10 @@
 import { expect } from 'vitest';
+import { serveTemplates } from '../support/islands.js';
 import { test } from '../support/sandbox.js';
 import {
   inPage,
   library,
+  newPage,
   OUT,
   openLive,
   openSite,
@@ -107,18 +109,34 @@ const counter = (label) => `import { createSignal } from 'solid-js';
     return <button onClick={() => setCount(count() + 1)}>${label}{count()}{props.end}</button>;
   }`;
 
-test('Solid 2 builds, and updates in place', async ({ box }) => {
-  project(box, {
-    'package.json': { type: 'module', dependencies: { 'solid-js': '2', '@solidjs/web': '2' } },
-    'Counter.tsx': counter('a'),
-    'entries/home.jsx': `import { render } from '@solidjs/web'; import Counter from '../Counter';
+test('Solid 2 builds, hydrates, and updates in place', async ({ box }) => {
+  project(
+    box,
+    {
+      'package.json': { type: 'module', dependencies: { 'solid-js': '2', '@solidjs/web': '2' } },
+      'Counter.tsx': counter('a'),
+      'islands/Count.tsx': "export { default } from '../Counter';",
+      'entries/home.jsx': `import { render } from '@solidjs/web'; import Counter from '../Counter';
       render(() => <Counter end="!" />, document.querySelector('main'));`,
-  });
+    },
+    [],
+    '[tool.calmjs]\nssr = true',
+  );
   const text = "document.querySelector('button').textContent";
   await box.ok('build');
   const built = await openSite(box, ['home']);
   await built.page.click('button');
   await inPage(built.page, text).toBe('a1!');
+
+  box.write({
+    'templates/count.html': `{% calmjs_island "Count" end="?" %}
+      <script nonce="{{ csp_nonce }}">first = document.querySelector('button')</script>`,
+  });
+  const hydrated = await newPage();
+  await hydrated.page.goto(`${await serveTemplates(box)}/count/`);
+  await hydrated.page.waitForSelector('calmjs-html[id]');
+  await hydrated.page.click('button');
+  await inPage(hydrated.page, '[first.isConnected, first.textContent]').toEqual([true, 'a1?']);
 
   const { page, errors } = await openLive(await startDev(box), ['home']);
   await page.evaluate('window.kept = true');

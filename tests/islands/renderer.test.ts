@@ -287,8 +287,8 @@ test('web servers never mix answers, and leave no renderer behind', async ({ box
   }
 
   expect((await manage('check')).all).toContain('no issues');
-  expect((await manage('check', { PATH: '' })).all).toMatch(/W010.*needs Node.js/);
+  expect((await manage('check', { PATH: '' })).all).toMatch(/W004.*needs Node.js/);
   rmSync(box.path(OUT), { recursive: true });
   const { all, exitCode } = await manage('check --deploy');
-  expect([all, exitCode]).toEqual([expect.stringMatching(/E010.*bundle .* is missing/), 1]);
+  expect([all, exitCode]).toEqual([expect.stringMatching(/E007.*bundle .* is missing/), 1]);
 }, 300_000);

@@ -85,6 +85,7 @@ test('a Django site on real libraries is built, and updates while it is edited',
     (address) => ['manage.py', 'runserver', '--noreload', address],
     { cwd: box.work },
   );
+  expect(await (await fetch(origin)).text()).toContain('>2 walkers</button>');
   const home = await newPage();
   const { page } = home;
   await page.goto(origin);

@@ -42,8 +42,8 @@ def _faults() -> list[tuple[str, str]]:
 
 def check_server_rendering(**_: object) -> list[checks.CheckMessage]:
     # These are no errors, which would stop `migrate` on a machine that serves no pages.
-    return [checks.Warning(message, hint, id="calmjs.W010") for message, hint in _faults()]
+    return [checks.Warning(message, hint, id="calmjs.W004") for message, hint in _faults()]
 
 
 def check_deployed_rendering(**_: object) -> list[checks.CheckMessage]:
-    return [checks.Error(message, hint, id="calmjs.E010") for message, hint in _faults()]
+    return [checks.Error(message, hint, id="calmjs.E007") for message, hint in _faults()]
