@@ -19,7 +19,7 @@ export function collectFromDocument(): Set<string> {
   const key = Symbol.for('calmjs.names');
   globals[key] ??= new Set();
   const texts = globals[key] as Set<string>;
-  for (const element of document.querySelectorAll<HTMLElement>('[data-calmjs-names]')) {
+  for (const element of document.querySelectorAll<HTMLElement>('template[data-calmjs-names]')) {
     const text = element.dataset.calmjsNames as string;
     texts.delete(text);
     texts.add(text);
