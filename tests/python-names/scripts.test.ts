@@ -176,6 +176,20 @@ test('a build stops where it cannot see what a script names', async ({ box }) =>
   await box.fails('build', ['work.js runs in a worker']);
 });
 
+test('an artifact, which no tag loads, cannot use the names of a site', async ({ box }) => {
+  const main = "import { gettext } from 'calmjs/i18n';\nalert(gettext('Pay'));";
+  library(
+    box,
+    'widget',
+    { 'main.js': main },
+    {
+      entryPoints: '[calmjs.artifacts]\na.js = calmjs.site.artifact:bundle',
+      meta: { 'calmjs_artifact_options.json': { 'a.js': { entry: 'widget/main' } } },
+    },
+  );
+  await box.fails('artifact build acme-widget', ['main.js:2: an artifact cannot use gettext']);
+});
+
 test("a plugin's language is read through its compiler", async ({ box }) => {
   const plugin = `export default { name: 'words', setup: (api) => api.addLanguage({
     name: 'Words', family: 'script', extensions: ['.words'],
