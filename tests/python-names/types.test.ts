@@ -124,23 +124,20 @@ const DJANGO = `{% load calmjs %}
 {% calmjs_island "Bare" %}{% calmjs_island "Loose" label=1 %}{% calmjs_island "Either" b=1 %}
 {% calmjs_island "Bare" a=1 %}{# no #}
 {% calmjs_island "Either" %}{# no #}
-{% calmjs_island "Jsx" tone="dark" %}{% calmjs_island "Class" n=1 %}{% calmjs_island "Vue" n=1 class="a" %}{% calmjs_island "Svelte" n=1 %}
+{% calmjs_island "Jsx" tone="dark" %}{% calmjs_island "Class" n=1 %}
 {% calmjs_island "Jsx" tone="drak" %}{# no #}
-{% calmjs_island "Class" %}{# no #}
-{% calmjs_island "Vue" n="1" %}{# no #}
-{% calmjs_island "Vue" %}{# no #}
-{% calmjs_island "Svelte" n=True %}{# no #}
-{% calmjs_island "Svelte" n=1 m=1 %}{# no #}`;
+{% calmjs_island "Class" %}{# no #}`;
 
 const JINJA = `{{ calmjs_island("Plain", name="a" ~ b, size=-1, rows=[{"id": 1}, {"id": n}]) }}
 {{ calmjs_island("Plain", **props) }}{{ calmjs_island("Plain", rows=[{"id": {"a": 1}}], name="a") }}
 {{ calmjs_island("Plain", name="a", rows=[{"id": true}]) }}{# no #}
 {% call calmjs_island("Plain", size=a == b) %}{% endcall %}{# no #}`;
 
+// tests/site/types.test.ts has the tags of Vue and Svelte, whose checkers it installs anyway.
 test('island tags are held against their components', async ({ box }) => {
   const templates = { 'templates/a.html': DJANGO, 'templates/b.jinja': JINJA };
   project(box, {
-    'package.json': { dependencies: { preact: '^10', vue: '^3.5', svelte: '^5' } },
+    'package.json': { dependencies: { preact: '^10' } },
     'islands/Plain.ts':
       'export default (_: HTMLElement, props: { name: string; size?: number; rows?: { id: number }[] }) => {};',
     'islands/Bare.ts': 'export default (_: HTMLElement) => {};',
@@ -149,11 +146,8 @@ test('island tags are held against their components', async ({ box }) => {
     'islands/Jsx.tsx': "export default ({ tone }: { tone: 'dark' | 'light' }) => <p>{tone}</p>;",
     'islands/Class.tsx':
       "import { Component } from 'preact';\nexport default class extends Component<{ n: number }> { render() { return null; } }",
-    'islands/Vue.vue':
-      '<script setup lang="ts">import type { Size } from \'@py/sizes\'; defineProps<{ n: number; size?: Size }>();</script><template><p /></template>',
-    'islands/Svelte.svelte': '<script lang="ts">let { n }: { n: number } = $props();</script>{n}',
   });
-  box.write({ ...templates, 'sizes.py': 'import enum\nSize = enum.Enum("Size", "small")' });
+  box.write(templates);
   const messages = await findings(box);
   expect(placesIn(messages).sort(), messages.join('\n')).toEqual(markedLines(templates).sort());
   expect(messages.slice(0, 3)).toEqual([

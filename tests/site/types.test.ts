@@ -144,6 +144,8 @@ test("components go to their own checkers, at the project's version of TypeScrip
       'A.vue': `<script setup lang="ts">${script}</script>\n<template>{{ zoom.nope }}</template>`,
       'B.svelte': `<script lang="ts">${script}</script>\n\n{zoom.nope}\n<style lang="scss">$a: 1;</style>`,
       'c.ts': `${script}\nzoom.nope;`,
+      'islands/Vue.vue': `<script setup lang="ts">import type { Size } from '@py/sizes'; defineProps<{ n: number; size?: Size }>();</script><template><p /></template>`,
+      'islands/Svelte.svelte': '<script lang="ts">let { n }: { n: number } = $props();</script>{n}',
     },
     ['acme-maps'],
     '[tool.calmjs.entries]\nmain = "shop/js/main.js"',
@@ -153,10 +155,17 @@ test("components go to their own checkers, at the project's version of TypeScrip
     'shop/js/unused.ts': 'nope;',
     'shop/js/vendor.js': 'not even JavaScript',
     'shop/lib/d.ts': 'nope;',
+    'sizes.py': 'import enum\nSize = enum.Enum("Size", "small")',
+    'templates/a.html': `{% calmjs_island "Vue" n=1 size=1 class="a" %}{% calmjs_island "Svelte" n=1 %}
+      {% calmjs_island "Vue" n=1 size=2 %}
+      {% calmjs_island "Vue" %}
+      {% calmjs_island "Svelte" n=True %}
+      {% calmjs_island "Svelte" n=1 m=1 %}`,
   });
   expect((await placesOf(box)).map((place) => /^.*?:\d+/.exec(place)[0])).toEqual([
     ...['A.vue:2', 'B.svelte:3', 'c.ts:2'],
     ...['shop/js/unused.ts:1', 'shop/lib/d.ts:1'],
+    ...[2, 3, 4, 5].map((line) => `templates/a.html:${line}`),
   ]);
   expect(box.has('.calmjs/types/tools/node_modules/typescript')).toBe(false);
 });
