@@ -81,7 +81,7 @@ test("the README's command builds pages that work in Chromium", { timeout: SLOW 
     );
   }
   await page.goto(origin);
-  await inPage(page, "document.querySelector('#join').textContent").toBe('Walkers: 2');
+  await inPage(page, "document.querySelector('#join').textContent").toBe('2 walkers');
   expect([errors, (await inClone`git status --porcelain`).stdout]).toEqual([[], '']);
 });
 
