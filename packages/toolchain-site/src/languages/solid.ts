@@ -13,7 +13,7 @@ interface Babel {
 }
 
 interface Compiler {
-  transformRefresh(code: string, options: object): { code: string; map: string };
+  transformRefresh(code: string, options: object): { code: string; map: string | null };
 }
 
 /** A page hydrates only what the server has rendered with the same marks. */
@@ -99,6 +99,8 @@ export const solid2: Language = {
       jsx: false,
       sourceMap: true,
     });
+    // A file with no component is left as it is, and has no map.
+    if (!hot.map) return { code };
     const options = { plugins, sourceMaps: true, inputSourceMap: JSON.parse(hot.map) };
     const compiled = await runBabel({ ...source, text: hot.code }, options);
     return { ...compiled, code: `const module = { hot: import.meta.webpackHot };${compiled.code}` };
