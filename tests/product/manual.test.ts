@@ -8,6 +8,7 @@ import { ROOT, test as testInBox } from '../support/sandbox.js';
 
 const PAGES = [
   'README.md',
+  'CHANGELOG.md',
   ...readdirSync(path.join(ROOT, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -44,6 +45,16 @@ test('every link and anchor leads somewhere', () => {
 test('the README lists every page', () => {
   const listed = ['README.md', ...linksOf('README.md').map(({ target }) => target)];
   expect(PAGES.filter((page) => !listed.includes(page))).toEqual([]);
+});
+
+test('every path that the page on architecture names is there', () => {
+  const tops = [...readdirSync(path.join(ROOT, 'packages')), 'tests', 'locks'];
+  const named = proseOf('docs/internals/architecture.md')
+    .match(/(?<=`)[\w-]+\/[\w./-]*(?=`)/g)
+    .filter((name) => tops.includes(name.split('/')[0]));
+  const isThere = (name) => ['.', 'packages'].some((top) => existsSync(path.join(ROOT, top, name)));
+  expect(named.length).toBeGreaterThan(30);
+  expect(named.filter((name) => !isThere(name))).toEqual([]);
 });
 
 test('the page of commands has every command and flag, and no other flag', async () => {

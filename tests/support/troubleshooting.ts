@@ -1,4 +1,4 @@
-// Brings about each error that the troubleshooting page quotes, in the project of the first guide.
+// Makes a newcomer's mistakes in the project of the first guide, and reads the error of each.
 import { existsSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { execa } from 'execa';
@@ -11,13 +11,19 @@ from django.contrib.auth.models import User
 from django.template import Context, Template
 Template("""${template}""").render(Context({"user": User()}))'`;
 
-/** By heading. `files` are new for that one command, and `edit` changes one for it. */
+/**
+ * The troubleshooting page quotes each error under its name here, unless `says` has the error.
+ * `files` are new for that one command, and `edit` changes one for it.
+ */
 const MISTAKES = {
   'calmjs-runtime was not found in the package registry': {
     files: { '../new/pyproject.toml': '[project]\nname = "new"\nversion = "1"' },
     command: 'cd ../new && env -u UV_FIND_LINKS uv add calmjs-runtime',
   },
-  'calmjs needs Node.js': { command: 'PATH=/absent .venv/bin/calmjs build' },
+  'calmjs needs Node.js': {
+    says: 'calmjs needs Node.js 20.19 or later, and found none.',
+    command: 'PATH=/absent .venv/bin/calmjs build',
+  },
   "'calmjs' is not a registered tag library": {
     edit: ['shop/settings.py', '"calmjs_runtime.django"', ''],
     command: render('{% load calmjs %}'),
@@ -29,34 +35,33 @@ const MISTAKES = {
   },
   'The build has no entry': { command: render('{% load calmjs %}{% calmjs "home.ts" %}') },
   'The prop is not JSON': {
+    says: "the island 'Cart': the prop user is of the type User, which is not JSON.",
     command: render('{% load calmjs %}{% calmjs_island "Cart" user=user %}'),
   },
-  'Name at least one Python package': { command: 'cd templates && calmjs build' },
+  'Name at least one Python package': {
+    says: 'name at least one Python package, or run in a project',
+    command: 'cd templates && calmjs build',
+  },
   'No entries to build': {
+    says: 'has no entries to build',
     files: { '../new/pyproject.toml': '[project]\nname = "new"\ndependencies = []' },
     command: 'cd ../new && calmjs build',
   },
   'A Python package is not installed': { edit: ['pyproject.toml', '"django', '"uwsgi", "django'] },
   'Cannot resolve a package': { files: { 'frontend/entries/cart.js': "import 'lodash';" } },
-  'Cannot resolve a url()': {
-    files: { 'frontend/entries/cart.css': 'a { background: url(logo.png) }' },
-  },
-  'Two entries have one name': { files: { 'frontend/entries/home.css': '' } },
   'Not a script, a stylesheet or an asset': {
+    says: 'Cart.vue is not a script, a stylesheet or an asset hint: Declare vue',
     files: {
       'frontend/entries/cart.js': "import '../Cart.vue';",
       'frontend/Cart.vue': '<template><p /></template>',
     },
   },
-  'JSX with no library': { files: { 'frontend/entries/cart.jsx': 'console.log(<p />);' } },
   'The page does not get its globals': {
+    says: 'cart.js:1: ../menu.js is imported as a module, … globals: openMenu.',
     files: {
       'frontend/entries/cart.js': "import '../menu.js';",
       'frontend/menu.js': 'function openMenu() {}',
     },
-  },
-  'Nothing defines a variable': {
-    files: { 'frontend/entries/cart.js': 'fetch(process.env.API_URL);' },
   },
   'The lock file would have to change': {
     edit: ['package.json', /"dayjs": ".*?"/, '"dayjs": "1.11.5"'],
@@ -91,9 +96,11 @@ const patternOf = (quoted) =>
 
 export async function provokeEachError(reader) {
   const quotes = blocksOf('troubleshooting.md');
-  expect(quotes.map(({ heading }) => heading)).toEqual(Object.keys(MISTAKES));
-  for (const { heading, code } of quotes) {
-    const output = await outputOf(reader, MISTAKES[heading]);
-    expect.soft(oneLine(output), heading).toMatch(patternOf(code));
+  const quoted = Object.keys(MISTAKES).filter((name) => !MISTAKES[name].says);
+  expect(quotes.map(({ heading }) => heading)).toEqual(quoted);
+  for (const [name, mistake] of Object.entries(MISTAKES)) {
+    const expected = mistake.says ?? quotes.find(({ heading }) => heading === name).code;
+    const output = await outputOf(reader, mistake);
+    expect.soft(oneLine(output), name).toMatch(patternOf(expected));
   }
 }

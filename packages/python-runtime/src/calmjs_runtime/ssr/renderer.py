@@ -1,4 +1,4 @@
-"""One Node.js process that runs a server's bundle. docs/internals/formats.md has its protocol."""
+"""One Node.js process that runs a bundle. docs/internals/server-rendering.md has its protocol."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-// The pipes to Python. docs/internals/formats.md describes what goes through them.
+// The pipes to Python. docs/internals/server-rendering.md describes what goes through them.
 import { Console } from 'node:console';
 import { readSync, writeSync } from 'node:fs';
 import { Writable } from 'node:stream';
