@@ -122,16 +122,16 @@ test('Solid 2 builds, hydrates, and updates in place', async ({ box }) => {
     [],
     '[tool.calmjs]\nssr = true',
   );
+  box.write({
+    'templates/count.html': `{% calmjs_island "Count" end="?" %}
+      <script nonce="{{ csp_nonce }}">first = document.querySelector('button')</script>`,
+  });
   const text = "document.querySelector('button').textContent";
   await box.ok('build');
   const built = await openSite(box, ['home']);
   await built.page.click('button');
   await inPage(built.page, text).toBe('a1!');
 
-  box.write({
-    'templates/count.html': `{% calmjs_island "Count" end="?" %}
-      <script nonce="{{ csp_nonce }}">first = document.querySelector('button')</script>`,
-  });
   const hydrated = await newPage();
   await hydrated.page.goto(`${await serveTemplates(box)}/count/`);
   await hydrated.page.waitForSelector('calmjs-html[id]');

@@ -96,6 +96,7 @@ function writeProject(box, files = {}, ssr = '["*", "!Left*"]') {
   const islands = {
     'islands/Echo.text': ECHO,
     'islands/Facts.text': FACTS,
+    'islands/Idle.text': 'export default () => new Promise(() => {});',
     'islands/Left.text': 'export default window;',
     'islands/Dull.dull': 'export default window;',
     'islands/Function.js': 'export default () => window;',
@@ -147,7 +148,7 @@ test('each page has its own modules, and a failure costs only its island', async
   writeProject(box);
   await box.ok('build');
   const manifest = box.json(`${OUT}/manifest.json`);
-  expect(manifest['calmjs:server'].islands).toEqual(['Echo', 'Facts']);
+  expect(manifest['calmjs:server'].islands).toEqual(['Echo', 'Facts', 'Idle']);
   const before = written(box);
   expect(Object.keys(before).filter((name) => before[name].includes(box.root.slice(-12)))).toEqual(
     [],
@@ -165,6 +166,7 @@ result = {"facts": facts(), "turns": [turns[0], turns[1], turns[2] == "[a,{0}|a,
 for text in ["noise", "throw", "exit"]:
     page = site.page()
     result[text] = [shown(page.island("Echo", {"text": it}, "fallback")) for it in (text, "next")]
+result["idle"] = shown(Site("${OUT}", "/", ssr_timeout=60).island("Idle", {}, "fallback"))
 result["logged"] = logged[:]
 logged.clear()
 hasty = Site("${OUT}", "/files/", ssr_timeout=1, debug=True).page()
@@ -178,6 +180,7 @@ result["served"] = site.file(${JSON.stringify(manifest['calmjs:server'].file)})`
     noise: ['[noise|noise]', '[noise,next|noise,next]'],
     throw: ['fallback', '[next|next]'],
     exit: ['fallback', '[next|next]'],
+    idle: 'fallback',
     unlisted: [0, 0, 0],
     served: null,
   });
@@ -191,6 +194,7 @@ result["served"] = site.file(${JSON.stringify(manifest['calmjs:server'].file)})`
     expect.stringMatching(/^ERROR Echo: Error: left behind/),
     expect.stringMatching(/^ERROR .*'Echo'.*thrown here\n.*frontend\/islands\/Echo.text:6:/),
     expect.stringMatching(/^ERROR .*'Echo'.*ended with status 3/),
+    expect.stringMatching(/^ERROR .*'Idle'.*a promise that nothing on the server settles/),
   ]);
   expect(result.hangs).toEqual([
     expect.stringMatching(/cut off after 1 secondsfallback$/),

@@ -6,7 +6,6 @@ import dataclasses
 import datetime
 import json
 import math
-import re
 from collections.abc import Mapping
 from decimal import Decimal
 from enum import Enum
@@ -16,7 +15,7 @@ from .errors import SiteError
 from .pydantic_values import dump, is_written_by_pydantic
 
 _LARGEST = 2**53
-_MAYBE_TOO_LARGE = re.compile("[0-9]{16}")
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 # By name, so that none of these packages has to be installed or imported.
 _LAZY_TEXT = {
     "babel.support.LazyProxy",
@@ -136,12 +135,17 @@ def merge_props(island: object, given: object, keywords: dict[str, object]) -> d
     return {**_fields(island, given), **keywords}
 
 
+def _has_long_number(text: str) -> bool:
+    """Whether 16 digits stand in a row. A pattern takes several times as long to tell."""
+    return b"0" * 16 in text.encode().translate(_DIGITS_AS_ZEROS)
+
+
 def encode_props(island: object, props: dict[str, object]) -> str:
     """The JSON is ASCII, so that any text survives any encoding of the page."""
     # The encoder is fast but names no place, so the props are walked only when in doubt.
     try:
         text = _encode(props)
-        fault = _fault(props, "", ()) if _MAYBE_TOO_LARGE.search(text) else None
+        fault = _fault(props, "", ()) if _has_long_number(text) else None
     except RecursionError:
         raise SiteError(f"the props of the island {island!r} are nested too deeply.") from None
     except (TypeError, ValueError):
