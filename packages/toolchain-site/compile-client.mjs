@@ -47,7 +47,18 @@ async function asProgram(file) {
   return `export default ${JSON.stringify(code)};\n`;
 }
 
-const FORMS = { runtime: asRuntimePart, renderer: asProgram };
+/** A part of the island loader is published as it is, so it is lowered and minified here. */
+async function asFinishedModule(file) {
+  const code = await bundle({
+    entryPoints: [file],
+    target: 'es2017',
+    supported: { 'import-meta': true, 'dynamic-import': true },
+    minify: true,
+  });
+  return `export default ${JSON.stringify(code)};\n`;
+}
+
+const FORMS = { runtime: asRuntimePart, renderer: asProgram, 'loader-parts': asFinishedModule };
 
 async function compile(name) {
   const file = path.join(SOURCE, name);

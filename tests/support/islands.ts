@@ -2,6 +2,8 @@ import path from 'node:path';
 import { execa } from 'execa';
 import { expect } from 'vitest';
 import loader from '../../packages/toolchain-site/dist/client-text/islands/loader.js';
+import formsets from '../../packages/toolchain-site/dist/client-text/loader-parts/formsets.js';
+import shadowRoots from '../../packages/toolchain-site/dist/client-text/loader-parts/shadow-roots.js';
 import { ROOT, tool } from './sandbox.js';
 import { newPage, serve, startServer } from './site.js';
 
@@ -50,9 +52,13 @@ export async function serveTemplates(box) {
 /** Opens this HTML with the islands' loader and no build. The module of an island is component.js. */
 export async function openWithLoader(html, component) {
   const built = loader.replaceAll('process.env.NODE_ENV', '"production"');
+  const defined = `const __CALMJS_HYDRATES__ = true, __CALMJS_FORMSETS__ = 'formsets.js', __CALMJS_SHADOW_ROOTS__ = 'shadow.js';`;
   const answers = {
     '/': ['text/html', `<script type="module" src="loader.js"></script>${html}`],
-    '/loader.js': ['text/javascript', `const HYDRATES = true;${built}`],
+    '/loader.js': ['text/javascript', defined + built],
+    '/formsets.js': ['text/javascript', formsets],
+    '/shadow.js': ['text/javascript', shadowRoots],
+    '/component.css': ['text/css', 'p { top: 2px }'],
     '/component.js': ['text/javascript', component],
   };
   const { page, errors } = await newPage();

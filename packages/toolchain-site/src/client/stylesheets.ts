@@ -4,8 +4,8 @@ type StylesheetLink = HTMLLinkElement & { calmjsLoaded?: Promise<unknown> };
 export const pageNonce = (): string | undefined =>
   document.querySelector<HTMLScriptElement>('script[nonce]')?.nonce;
 
-export const stylesheetLinks = (): StylesheetLink[] => [
-  ...document.querySelectorAll<HTMLLinkElement>('link[rel=stylesheet]'),
+export const stylesheetLinks = (shadowRoot?: ShadowRoot): StylesheetLink[] => [
+  ...(shadowRoot || document).querySelectorAll<HTMLLinkElement>('link[rel=stylesheet]'),
 ];
 
 /** A hot update adds a query to a stylesheet's address. */
@@ -25,10 +25,14 @@ function whenLoaded(link: StylesheetLink): Promise<unknown> | undefined {
   });
 }
 
-/** Applies a stylesheet after all that the page has, unless the page has that one. */
-export function applyStylesheet(address: string, nonce?: string): Promise<unknown> | undefined {
+/** Applies a stylesheet after all that the page or a shadow root has, unless it has that one. */
+export function applyStylesheet(
+  address: string,
+  nonce?: string,
+  shadowRoot?: ShadowRoot,
+): Promise<unknown> | undefined {
   const { href } = new URL(address, document.baseURI);
-  const links = stylesheetLinks();
+  const links = stylesheetLinks(shadowRoot);
   const ownNonce = nonce || pageNonce() || '';
   // A security policy refuses a link that has another response's nonce.
   const isRefused = (other: StylesheetLink) =>
@@ -45,7 +49,7 @@ export function applyStylesheet(address: string, nonce?: string): Promise<unknow
   });
   const last = links.pop();
   const parent = last && !document.head.contains(last) ? document.documentElement : document.head;
-  parent.append(link);
+  (shadowRoot || parent).append(link);
   link.calmjsLoaded = new Promise((resolve, reject) => {
     link.onload = resolve;
     link.onerror = () => {

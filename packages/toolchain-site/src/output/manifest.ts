@@ -8,7 +8,7 @@ import { styleChunksOf } from '../plugins/css/order.js';
 import { DEV_CLIENT } from '../plugins/files/chunks.js';
 import { oncePerChunk } from '../plugins/files/once-per-chunk.js';
 import { ASSET_FOLDER } from '../plugins/files/output-names.js';
-import { ISLAND_LOADER } from '../plugins/islands/islands.js';
+import { ISLAND_LOADER } from '../plugins/islands/loader.js';
 import { reservedPropsOf } from '../plugins/islands/reserved-props.js';
 import { usesOfEntry } from '../plugins/names/entry-uses.js';
 import { classicScriptsOf } from '../plugins/scripts/classic-scripts.js';

@@ -69,3 +69,20 @@ test('a morph changes the fallback, and leaves the component alone', async () =>
   await run('it.remove()');
   await shows('morphed', 'mount a', 'unmount');
 });
+
+test('in a shadow root, an island has its stylesheet and its data, and styles nothing outside', async () => {
+  const inside = `<template data-calmjs-names="{}"></template><p></p>
+    <calmjs-island name="A" files="component.css component.js" props='{"text": "a"}'></calmjs-island>`;
+  const html = `<script>log = []</script><p id="outer"></p>
+    <div id="host"><template shadowrootmode="open">${inside}</template></div>`;
+  const { sees, errors } = await openWithLoader(html, COMPONENT);
+  await sees('log').toEqual(['mount a']);
+  await sees(`[
+    getComputedStyle(outer).top,
+    getComputedStyle(host.shadowRoot.querySelector('p')).top,
+    getComputedStyle(host.shadowRoot.querySelector('calmjs-root')).display,
+    document.querySelectorAll('[data-calmjs-names]').length,
+    performance.getEntriesByType('resource').some(({ name }) => name.includes('formsets')),
+  ]`).toEqual(['auto', '2px', 'contents', 1, false]);
+  expect(errors).toEqual([]);
+});

@@ -1,5 +1,4 @@
-import { fetchFile, styleShownIslands } from './files.js';
-import { followRow, isRenumbered } from './formsets.js';
+import { fetchFile, nonce, styleShownIslands } from './files.js';
 import { offeredModule } from './hot.js';
 import { boxesOf, hydratableHtml, hydrateRoot, inertCopy, undoMorph } from './hydration.js';
 import type { IslandModule, Mounted } from './mounting.js';
@@ -22,6 +21,13 @@ type State = 'stopped' | 'loading' | 'loaded' | 'mounting' | 'mounted';
  */
 const changedIslands = new Set<Island>();
 let rootCount = 0;
+
+type Formsets = typeof import('../loader-parts/formsets.js');
+type ShadowRoots = typeof import('../loader-parts/shadow-roots.js');
+
+/** Every formset has this field. */
+const FORMSET_SIGN = '[name$=-TOTAL_FORMS],[id$=-TOTAL_FORMS]';
+let formsets: Formsets | undefined;
 
 /**
  * `<calmjs-island name load props files>`. Its component lives in a `<calmjs-root>` inside it. The
@@ -87,21 +93,33 @@ export class Island extends HTMLElement {
   /** Takes the step that the attributes and the island's place now call for. */
   async #advance(): Promise<void> {
     this.#hasSparedRoot = false;
-    const isWanted = this.isConnected && !followRow(this);
+    if (!formsets && this.isConnected && document.querySelector(FORMSET_SIGN))
+      formsets = (await fetchFile(__CALMJS_FORMSETS__)) as Formsets;
+    const isWanted = this.isConnected && !formsets?.followRow(this);
     const files = isWanted ? this.getAttribute('files') : null;
-    const hasCode = this.#state !== 'stopped' && this.#state !== 'loading';
-    if (files && files === this.#files && hasCode) return this.#render();
+    if (files && files === this.#files && this.#hasCode()) return this.#render();
     this.#unmount('stopped');
     this.#files = files;
     if (files) return this.#load(files);
   }
 
+  #hasCode(): boolean {
+    return this.#state !== 'stopped' && this.#state !== 'loading';
+  }
+
   async #load(files: string): Promise<void> {
     const attempt = this.#attempt;
     this.#state = 'loading';
+    let names = files.split(' ');
+    const root = this.getRootNode();
+    if (root !== document) {
+      const shadowRoots = (await fetchFile(__CALMJS_SHADOW_ROOTS__)) as ShadowRoots;
+      names = await shadowRoots.enterShadowRoot(root as ShadowRoot, names, nonce);
+      if (attempt !== this.#attempt) return;
+    }
     await new Promise<unknown>((resolve) => this.#whenDue(resolve));
     if (attempt !== this.#attempt) return;
-    const modules = await Promise.all(files.split(' ').map(fetchFile));
+    const modules = await Promise.all(names.map(fetchFile));
     const module =
       process.env.NODE_ENV === 'development'
         ? await offeredModule(this.getAttribute('name'))
@@ -117,12 +135,13 @@ export class Island extends HTMLElement {
     // A page from a history cache has the root of an island that was loaded before.
     const load =
       !this.querySelector(':scope>calmjs-root,:scope>calmjs-html[id]') && this.getAttribute('load');
-    if (HYDRATES && this.getAttribute('load') === 'never') return;
+    if (__CALMJS_HYDRATES__ && this.getAttribute('load') === 'never') return;
     if (load === 'visible') {
       this.#visibilityObserver = new IntersectionObserver((entries) => {
         if (entries.some((entry) => entry.isIntersecting)) callback();
       });
-      for (const box of HYDRATES ? boxesOf(this) : [this]) this.#visibilityObserver.observe(box);
+      for (const box of __CALMJS_HYDRATES__ ? boxesOf(this) : [this])
+        this.#visibilityObserver.observe(box);
     } else if (load === 'idle' && 'requestIdleCallback' in window) {
       requestIdleCallback(callback, { timeout: 2000 });
     } else {
@@ -138,14 +157,14 @@ export class Island extends HTMLElement {
     const props = JSON.parse(text as string);
     if (this.#mounted?.update) return this.#mounted.update(props);
     // Mounting anew would lose what the user has typed.
-    if (this.#state !== 'loaded' && isRenumbered(this)) return;
+    if (this.#state !== 'loaded' && formsets?.isRenumbered(this)) return;
 
     this.#unmount('mounting');
     const attempt = this.#attempt;
     const fail = this.#failureHandler();
-    const html = HYDRATES && hydratableHtml(this);
+    const html = __CALMJS_HYDRATES__ && hydratableHtml(this);
     let hydrated: Mounted | undefined;
-    if (HYDRATES && html && this.#module.hydrate) {
+    if (__CALMJS_HYDRATES__ && html && this.#module.hydrate) {
       this.#fallback = [inertCopy(html)];
       this.#takeAsRoot(html);
       hydrated = hydrateRoot(this.#module.hydrate, html, props, fail);
@@ -189,7 +208,7 @@ export class Island extends HTMLElement {
 
   /** A morph makes the children those of the server's HTML. This undoes that before it shows. */
   #showRootAlone(changes: MutationRecord[]): void {
-    const isRepaired = HYDRATES && undoMorph(this);
+    const isRepaired = __CALMJS_HYDRATES__ && undoMorph(this);
     const others = [...this.childNodes].filter((node) => node !== this.#root);
     if (others.length) this.#fallback = others;
     // For an id in the fallback, a morph takes the component's element of that id.
@@ -226,8 +245,7 @@ export class Island extends HTMLElement {
       this.#report(cause);
       // A framework cannot unmount while it renders.
       await 0;
-      if (attempt === this.#attempt)
-        this.#unmount(this.#state === 'loading' ? 'stopped' : 'loaded');
+      if (attempt === this.#attempt) this.#unmount(this.#hasCode() ? 'loaded' : 'stopped');
     };
   }
 

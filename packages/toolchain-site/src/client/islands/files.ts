@@ -1,13 +1,18 @@
 import { applyStylesheet, pageNonce } from '../stylesheets.js';
 
 // It is read at once, since a later swap may remove the scripts that have it.
-const nonce = pageNonce();
+export const nonce = pageNonce();
 
-/** Applies a stylesheet or imports a script, from the folder of the loader. */
-export async function fetchFile(name: string): Promise<unknown> {
+/** The address of a file in the folder of the loader. */
+export function addressOf(name: string): string {
   // Only a plain name is taken, so markup cannot reach beyond that folder.
   if (!/^\w[\w.~-]*$/.test(name)) throw new Error(`no file of this build: ${name}`);
-  const address = import.meta.url.replace(/[^/]*$/, name);
+  return import.meta.url.replace(/[^/]*$/, name);
+}
+
+/** Applies a stylesheet or imports a script. */
+export async function fetchFile(name: string): Promise<unknown> {
+  const address = addressOf(name);
   return name.endsWith('.css')
     ? applyStylesheet(address, nonce)
     : import(/* webpackIgnore: true */ address);

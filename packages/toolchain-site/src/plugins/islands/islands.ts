@@ -4,7 +4,6 @@ import { CalmjsError } from '@calmjs/core';
 import { installedVersion, isScript, npmPackageFolder } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import hotIslands from '#client/islands/hot';
-import islandLoader from '#client/islands/loader';
 import mountFunction from '#client/islands/mount-function';
 import rootedAddresses from '#client/runtime/rooted-addresses';
 import { linkedRequest } from '../../site/create-links.js';
@@ -16,11 +15,9 @@ import type { Site, SiteLanguage, SourceFile } from '../../site/site.js';
 import { generatedFile } from '../../state.js';
 import { escapePath } from '../imports/resolve.js';
 import { loaderFor, type Transform } from '../loader.js';
-import { configPlugin, rulesPlugin } from '../plugin.js';
+import { rulesPlugin } from '../plugin.js';
 import { runtimeModulePlugin } from '../rspack/runtime-module.js';
-
-/** The chunk of the loader. */
-export const ISLAND_LOADER = '_islands';
+import { pluginIslandLoader } from './loader.js';
 
 const NO_ISLAND = 'If it is no island, start its name with _ or move it out of islands/.';
 
@@ -127,10 +124,6 @@ export function pluginIslands(site: Site): RsbuildPlugins {
   const islands = site.entries.filter(({ kind }) => kind === 'island');
   if (islands.length === 0) return [];
   const isDev = site.mode === 'development';
-  const hydrates = site.hasServerIslands;
-  // Without `ssr`, the minifier drops all that this constant guards.
-  const loaderCode = `const HYDRATES = ${hydrates};\n${islandLoader}`;
-  const loader = generatedFile(site.root, 'islands.mjs', loaderCode);
   const wrapping: RsbuildPlugin = {
     name: 'calmjs:island-entries',
     setup: (api) =>
@@ -147,10 +140,10 @@ export function pluginIslands(site: Site): RsbuildPlugins {
       }),
   };
   return [
-    configPlugin('island-loader', { source: { entry: { [ISLAND_LOADER]: escapePath(loader) } } }),
+    pluginIslandLoader(site),
     wrapping,
     pluginIslandModules(site),
-    hydrates &&
+    site.hasServerIslands &&
       runtimeModulePlugin('rooted-addresses', ({ needs }) =>
         needs('publicPath') ? rootedAddresses() : '',
       ),
