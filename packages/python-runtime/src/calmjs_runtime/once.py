@@ -16,6 +16,11 @@ from .markup import MARK
 _INERT = ("noscript", "template")
 _PRELOADED = {"modulepreload": "module", "preload": "stylesheet"}
 _READ_AFTER = 2**16
+_ISLAND_START = "<calmjs-island "
+# A script selects a part of a page by its id, or else takes its <main>. Where one of these is only
+# text, a browser is sent a module that it has, and does not run it again.
+_SIGNS_OF_PART = ("id=", "<main")
+_REPEATABLE = ("module", "data")
 
 
 class _Load(NamedTuple):
@@ -46,13 +51,14 @@ def _parse_load(element: str) -> _Load:
 class _Scope(NamedTuple):
     """What counts as loaded at one place of the page."""
 
-    stylesheets: set[_Load]
-    others: set[_Load]
-    shortened_runs: dict[str, str]
-    """What is left of each run of elements when it comes again."""
+    of_tree: set[_Load]
+    """Stylesheets and data, which serve only the document or the shadow root that they are in."""
+    scripts: set[_Load]
+    shortened_runs: dict[str, list[tuple[str, _Load]]]
+    """The elements of each run that may be written when it comes again."""
 
     def copy(self) -> _Scope:
-        return _Scope(set(self.stylesheets), set(self.others), {})
+        return _Scope(set(self.of_tree), set(self.scripts), {})
 
     def add(self, load: _Load) -> bool:
         """Notes the load, and tells whether it is new."""
@@ -60,9 +66,9 @@ class _Scope(NamedTuple):
         equals = (load, load._replace(media="all"))
         if load.kind in _PRELOADED:
             equals = (load, _Load(_PRELOADED[load.kind], load.source))
-        if any(it in self.stylesheets or it in self.others for it in equals):
+        if any(it in self.of_tree or it in self.scripts for it in equals):
             return False
-        (self.stylesheets if load.kind == "stylesheet" else self.others).add(load)
+        (self.of_tree if load.kind in ("stylesheet", "data") else self.scripts).add(load)
         return True
 
 
@@ -78,6 +84,8 @@ class RepeatFilter:
         self._scopes = [_Scope(set(), set(), {})]
         self._open_inert: list[str] = []
         self._head: _Scope | None = None
+        self._in_part: set[_Load] = set()
+        """What islands have loaded since the last place where a selected part may start."""
 
     def filter(self, piece: str) -> str:
         self._unread.append(piece)
@@ -91,35 +99,56 @@ class RepeatFilter:
 
         parts: list[str] = []
         position = len(html) - len(piece)
+        searched = 0
         for token in self._tokenizer.feed(html):
             if token.kind != "ours":
                 self._follow(token)
                 continue
-            kept = self._shorten(token.text)
+            end = token.start + len(token.text)
+            is_of_island = html.startswith(_ISLAND_START, end)
+            if is_of_island:
+                self._look_for_part(html, searched, token.start)
+                searched = end
+            kept = self._shorten(token.text, is_of_island)
             # What began in an earlier piece has been sent, so its rest must follow.
             if token.start >= position:
                 parts += (html[position : token.start], kept)
-                position = token.start + len(token.text)
+                position = end
+        self._look_for_part(html, searched, len(html))
         return "".join(parts) + html[position:]
 
     def filter_bytes(self, piece: bytes) -> bytes:
         # Latin-1 gives any bytes back as they were, and all markup is ASCII.
         return self.filter(piece.decode("latin-1")).encode("latin-1")
 
-    def _shorten(self, run: str) -> str:
+    def _look_for_part(self, html: str, start: int, end: int) -> None:
+        if self._in_part and any(html.find(sign, start, end) >= 0 for sign in _SIGNS_OF_PART):
+            self._in_part.clear()
+
+    def _shorten(self, run: str, is_of_island: bool) -> str:
         scope = self._scopes[-1]
-        if run in scope.shortened_runs:
-            return scope.shortened_runs[run]
-        loads = [(element, _load_of(element)) for element in MARKED_ELEMENT.findall(run)]
-        # A script may keep any part of the answer, and a browser runs a module only once.
-        repeatable = ("module", "data") if self._fragment else ()
-        separator = "\n" if "\n" in run else ""
-        scope.shortened_runs[run] = separator.join(
-            element for element, load in loads if load.kind in repeatable
-        )
-        return separator.join(
-            element for element, load in loads if scope.add(load) or load.kind in repeatable
-        )
+        candidates = scope.shortened_runs.get(run)
+        is_new_run = candidates is None
+        if candidates is None:
+            candidates = [(element, _load_of(element)) for element in MARKED_ELEMENT.findall(run)]
+            scope.shortened_runs[run] = [it for it in candidates if it[1].kind in _REPEATABLE]
+        kept = []
+        for element, load in candidates:
+            is_new = is_new_run and scope.add(load)
+            is_repeated = load.kind in _REPEATABLE and self._repeats(load, is_of_island)
+            if is_new or is_repeated:
+                kept.append(element)
+        return ("\n" if "\n" in run else "").join(kept)
+
+    def _repeats(self, load: _Load, is_of_island: bool) -> bool:
+        """Whether a module or data stays, so that a script can keep this part of the page alone."""
+        if self._fragment:
+            return True
+        # A cache may give this page to a script too, and an island is nothing without its loader.
+        if not is_of_island or load in self._in_part:
+            return False
+        self._in_part.add(load)
+        return True
 
     def _follow(self, tag: Token) -> None:
         if tag.name in _INERT:
@@ -138,7 +167,9 @@ class RepeatFilter:
             is_shadow_root = tag.name == "template" and mode in ("open", "closed")
             # A shadow root has stylesheets of its own, and shares the page's scripts. What is in
             # another <template> or a <noscript> may never load, so it counts only in there.
-            self._scopes.append(_Scope(set(), outer.others, {}) if is_shadow_root else outer.copy())
+            self._scopes.append(
+                _Scope(set(), outer.scripts, {}) if is_shadow_root else outer.copy()
+            )
             self._open_inert.append(tag.name)
         elif self._open_inert[-1:] == [tag.name]:
             self._scopes.pop()

@@ -77,7 +77,7 @@ MODULES = [CART[0], HOME[-1]]
 @pytest.mark.parametrize(
     ("headers", "before", "kept"),
     [
-        ({}, f"<body>{BOTH}", []),
+        ({}, f"<body>{BOTH}", CART[:1]),
         ({"HX-Request": "true"}, BOTH, MODULES),
         ({"Sec-Fetch-Dest": "empty"}, f"<body>{BOTH}", MODULES),
         ({"HX-Request": "true", "HX-Target": "kept"}, BOTH, MODULES),
@@ -92,6 +92,20 @@ def test_the_part_that_a_script_keeps_has_what_it_needs(site, headers, before, k
     request = types.SimpleNamespace(headers=headers)
     html = render(site, f"{before}<div id=kept>{BOTH}</div>", request=request)
     assert outline(html.partition("id=kept")[2]) == kept
+
+
+@pytest.mark.parametrize("start", ['<div id="kept">', "<turbo-frame\nid=kept>", "<main>"])
+def test_a_page_from_a_cache_has_the_loader_in_each_part_that_can_be_selected(site, start):
+    island = '<p>{{ calmjs_island("Cart") }}</p>'
+    html = render(site, f"{island}{island}{start}{island}{island}")
+    assert [*map(outline, html.split(start))] == [CART, CART[:1]]
+    assert without_repeats(html) == html
+
+
+def test_data_in_a_shadow_root_does_not_stand_in_for_the_documents():
+    data = '<template data-names="2" data-calmjs></template>'
+    html = f"<p><template shadowrootmode=open>{data}</template></p>{data}"
+    assert without_repeats(html) == html
 
 
 def test_data_comes_once_and_outlasts_a_fallback(site):
