@@ -82,6 +82,17 @@ def test_url_gives_what_flask_does(tmp_path, root):
     }
     calls = [it for it in url_calls(keys, 9000) if has_fair_types(it, ["pk", "page", "y"], ["x"])]
     calls.append(["url", "blog", {"tag": ["a b", None, 1], "none": None}])
+    options = [
+        {"_external": True},
+        {"_external": False, "_anchor": "a b/é#%20%"},
+        {"_anchor": "", "q": 1},
+        {"_scheme": "https"},
+        {"_scheme": "javascript", "_external": True},
+        {"_scheme": "https", "_external": False},
+        {"_method": "POST"},
+    ]
+    named = [("blog", {"page": 2}), ("api", {"name": "a"}), ("live", {}), ("all", {"rest": "//a"})]
+    calls += [["url", name, {**given, **option}] for name, given in named for option in options]
     for_flask.init_app(app, write_build(tmp_path, urls=[*keys]))
     with app.test_request_context("/en/s é/", f"http://here{root}"):
         html = flask.render_template_string('{{ calmjs("home") }}')

@@ -123,8 +123,11 @@ class FlaskUrls(NamedTuple):
         for part in domain:
             if not isinstance(part, str):
                 part["pattern"] = HOST_LABEL
+        return self._with_scheme(rule, domain)
+
+    def _with_scheme(self, rule: Rule, domain: Parts) -> Parts:
         scheme = ("ws" if rule.websocket else "http") + ("s" if self.is_secure else "")
-        if matches_hosts:
+        if self.app.url_map.host_matching:
             return [f"{scheme}://", *domain]
         return [f"{scheme}://", *domain, f".{self.server_name}" if domain else self.server_name]
 
@@ -133,6 +136,13 @@ class FlaskUrls(NamedTuple):
         origin = self._origin(rule, rule._trace[:divider])
         path = _parts(rule, rule._trace[divider + 1 :])
         route: Route = {"parts": [*origin, self.script_root, *path], "hasQuery": True}
+        if origin:
+            route["origin"] = ""
+        elif self.server_name:
+            own_domain = _parts(rule, rule._trace[:divider])
+            route["origin"] = "".join(map(str, self._with_scheme(rule, own_domain)))
+        if rule.methods is not None:
+            route["methods"] = sorted(rule.methods)
         if len(path) > 1 and not isinstance(path[1], str):
             # Werkzeug drops the slashes that a value puts at the start of the path.
             start = ("[^/]*//[^/]*" if origin else "") + re.escape(self.script_root)

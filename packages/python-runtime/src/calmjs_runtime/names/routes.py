@@ -41,7 +41,11 @@ class Route(Conversion, total=False):
     defaults: dict[str, Scalar]
     """The values of arguments that are not given."""
     hasQuery: bool
-    """Any other argument goes into the query string."""
+    """Any other argument goes into the query string, or is an option of Flask's `url_for`."""
+    origin: str
+    """What the option `_external` puts before the parts."""
+    methods: list[str]
+    """The values that the option `_method` may have."""
 
 
 class Urls(Hashable, Protocol):

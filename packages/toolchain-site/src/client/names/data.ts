@@ -18,6 +18,8 @@ export interface Route extends Conversion {
   readonly fixed?: Readonly<Record<string, unknown>>;
   readonly defaults?: Readonly<Record<string, unknown>>;
   readonly hasQuery?: boolean;
+  readonly origin?: string;
+  readonly methods?: readonly unknown[];
 }
 
 export type Rule = number | 'n' | readonly [operator: string, Rule, Rule, Rule?];

@@ -29,11 +29,13 @@ function evaluate(rule: Rule | undefined, n: number): number {
 }
 
 /** A key is as in a .mo file: "\x04" follows a context, and "\0" a message that has plural forms. */
-function translate(key: string, count = 1): string | undefined {
+function translate(key: string, count?: number): string | undefined {
   const data = dataWith('messages', key);
   const translation = data?.messages[key] ?? undefined;
   if (typeof translation !== 'object') return translation;
-  return translation[1 + evaluate(data?.rules[translation[0]], +count)] as string | undefined;
+  return translation[1 + evaluate(data?.rules[translation[0]], Number(count))] as
+    | string
+    | undefined;
 }
 
 export const gettext = (message: string): string => translate(message) ?? message;

@@ -34,7 +34,20 @@ const quote = (text: string, dividers: RegExp): string =>
 const quoteForQuery = (value: unknown): string =>
   quote(toText(value), /[#&+=]/g).replace(/%20/g, '+');
 
-function addressOf(route: Route, given: Arguments): string {
+/** Flask's `url_for` takes four options among the arguments. */
+function withFlaskOptions(path: string, route: Route, values: Record<string, unknown>): string {
+  const { _anchor, _external, _method, _scheme } = values;
+  if (_method && route.methods?.includes(_method) === false) refuse();
+  if (_scheme && _external === false) refuse();
+  let address = _external || _scheme ? (route.origin ?? refuse()) + path : path;
+  if (_scheme)
+    address = address.replace(/^(http|ws)s?/, /^(http|ws)s$/.test(`${_scheme}`) ? '$1s' : '$1');
+  return _anchor == null
+    ? address
+    : `${address}#${encodeURI(toText(_anchor)).replace(/%25/g, '%')}`;
+}
+
+function addressOf(route: Route, given: Arguments | undefined): string {
   const values: Record<string, unknown> = { ...route.defaults, ...given };
   const used: string[] = [];
   const texts = route.parts.map((part) => {
@@ -50,18 +63,19 @@ function addressOf(route: Route, given: Arguments): string {
       if (route.fixed[key] !== value) refuse();
       continue;
     }
-    // These four are options of Flask's `url_for`, and no part of a query.
-    if (!route.hasQuery || /^_(anchor|external|method|scheme)$/.test(key)) refuse();
+    if (!route.hasQuery) refuse();
+    if (/^_(anchor|external|method|scheme)$/.test(key)) continue;
     for (const item of [value].flat())
       if (item != null) query.push(`${quoteForQuery(key)}=${quoteForQuery(item)}`);
   }
   // With two slashes at its start, a path would be the address of another host.
   const path = quote(convert(texts.join(''), route), /[?#]/g).replace(/^\/\//, '/%2F');
-  return query.length > 0 ? `${path}?${query.join('&')}` : path;
+  const address = query.length > 0 ? `${path}?${query.join('&')}` : path;
+  return route.hasQuery ? withFlaskOptions(address, route, values) : address;
 }
 
 /** The address of a named route, as the application would give it. */
-export function url(name: string, given: Arguments = {}): string {
+export function url(name: string, given?: Arguments): string {
   const routes = dataWith('urls', name)?.urls[name];
   for (const route of routes ?? []) {
     try {
