@@ -113,6 +113,10 @@ test("Python's classes and URLs have the types of what is sent", async ({ box })
     "No module named 'absent' Check the name",
   ])
     expect(messages.join('\n')).toContain(words);
+  // Editors get the names too, without the rule that refuses any other.
+  const { files } = box.json('.calmjs/types/tsconfig.json');
+  expect(files.filter((name) => name.includes('url'))).toEqual(['./urls.d.ts']);
+  expect(box.read('.calmjs/types/urls.d.ts')).toContain('"cart"');
 });
 
 const DJANGO = `{% load calmjs %}

@@ -12,15 +12,15 @@ import type { Diagnostic } from '../types/checkers.js';
 import type { TagClaims } from '../types/island-tags.js';
 import { sourcesWithCode, typeImportsIn } from '../types/python-imports.js';
 import { writePythonTypes } from '../types/python-types.js';
-import { TYPED_FILE } from '../types/typed-files.js';
-import { urlDeclarations } from '../types/url-types.js';
+import { TYPED_FILE, urlTypesFile } from '../types/typed-files.js';
+import { NO_OTHER_URLS, urlDeclarations } from '../types/url-types.js';
 
 const check = 'types';
 const shown = (file: string): string => path.relative(process.cwd(), file);
 
-/** Editors are not given it, since `dev` does not load the application and could not renew it. */
-export const urlTypesFile = (root: string): string =>
-  path.join(path.dirname(editorConfigFile(root)), 'urls.d.ts');
+/** It makes an unknown URL name a fault. Editors are not given it. */
+export const urlCheckFile = (root: string): string =>
+  path.join(path.dirname(editorConfigFile(root)), 'url-check.d.ts');
 
 export async function declarePythonTypes(site: Site): Promise<Finding[]> {
   const resolver = new SiteResolver(site, {});
@@ -38,6 +38,7 @@ export async function declarePythonTypes(site: Site): Promise<Finding[]> {
 export async function declareUrls(site: Site, files: readonly string[]): Promise<Finding[]> {
   const file = urlTypesFile(site.root);
   writeIfChanged(file, '');
+  writeIfChanged(urlCheckFile(site.root), '');
   const checksJavaScript = site.settings.tsconfig?.options.checkJs;
   const checked = files.filter((name) => checksJavaScript || TYPED_FILE.test(name));
   if (!checked.some((name) => readTextIfAny(name).includes('calmjs/urls'))) return [];
@@ -48,6 +49,7 @@ export async function declareUrls(site: Site, files: readonly string[]): Promise
   }
   try {
     writeIfChanged(file, urlDeclarations(await askApplication(site, application)));
+    writeIfChanged(urlCheckFile(site.root), NO_OTHER_URLS);
     return [];
   } catch (error) {
     if (!isUserError(error)) throw error;

@@ -26,7 +26,7 @@ import {
 import { tagFiles, writeTagChecks } from '../types/island-tags.js';
 import { projectFiles, TYPED_FILE, wayFrom } from '../types/typed-files.js';
 import { installFor, type SiteOptions, siteIn } from './open-site.js';
-import { declarePythonTypes, declareUrls, reportTags, urlTypesFile } from './types-from-python.js';
+import { declarePythonTypes, declareUrls, reportTags, urlCheckFile } from './types-from-python.js';
 
 const check = 'types';
 /** A package, or the JSX of one, has no types. */
@@ -174,7 +174,7 @@ export async function checkTypes(
   const { tools, major, folderOf, notes } = await openTools(site, checkers, options);
   const fromPython = await Promise.all([declarePythonTypes(site), declareUrls(site, files)]);
   const claims = writeTagChecks(site);
-  const generated = [urlTypesFile(site.root), ...claims.keys()];
+  const generated = [urlCheckFile(site.root), ...claims.keys()];
   const tsconfig = writeCheckConfig(site, major, tools, generated);
   const running = checkers.map((checker) =>
     runChecker(checker, folderOf(checker), tsconfig, site.root),

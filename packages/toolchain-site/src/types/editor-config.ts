@@ -8,7 +8,7 @@ import type { Site } from '../site/site.js';
 import { editorConfigFile } from '../site/tsconfig.js';
 import { createStateFolder, linkFolder, removePath, writeIfChanged } from '../state.js';
 import { declarationsFor } from './declarations.js';
-import { pythonTypesFile, TYPED_ENDINGS, wayFrom } from './typed-files.js';
+import { pythonTypesFile, TYPED_ENDINGS, urlTypesFile, wayFrom } from './typed-files.js';
 
 /** With absolute paths. */
 export interface EditorConfig {
@@ -109,7 +109,8 @@ export function writeEditorConfig(root: string, config: EditorConfig) {
     writeIfChanged(file, text);
     return [name, way(file)] as const;
   });
-  if (!isFile(pythonTypesFile(root))) writeIfChanged(pythonTypesFile(root), '');
+  const fromPython = [pythonTypesFile(root), urlTypesFile(root)];
+  for (const file of fromPython) if (!isFile(file)) writeIfChanged(file, '');
   const paths = [
     ...files.filter(([name]) => name.includes('sinon')).map(([name, file]) => [name, [file]]),
     ...[...config.paths].map(([name, targets]) => [name, targets.map(way)]),
@@ -122,7 +123,7 @@ export function writeEditorConfig(root: string, config: EditorConfig) {
       paths: Object.fromEntries(paths) as Record<string, string[]>,
       ...(rootDirs.length > 0 && { rootDirs: rootDirs.map(way) }),
     },
-    files: [...files.map(([, file]) => file), way(pythonTypesFile(root))],
+    files: [...files.map(([, file]) => file), ...fromPython.map(way)],
     include: [...folders.map((folder) => `${way(folder)}/**/*`), ...elsewhere.map(way)],
     // Neither runs as a module of the site.
     exclude: folders.flatMap((folder) => [`${way(folder)}/public`, `${way(folder)}/*.config.*`]),

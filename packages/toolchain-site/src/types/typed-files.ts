@@ -19,6 +19,10 @@ export const projectFiles = (graph: Graph, root: string): string[] => [
 export const pythonTypesFile = (root: string): string =>
   path.join(path.dirname(editorConfigFile(root)), 'python.d.ts');
 
+/** The application's URL names, as the last `check --types` has found them. */
+export const urlTypesFile = (root: string): string =>
+  path.join(path.dirname(editorConfigFile(root)), 'urls.d.ts');
+
 /** A path as a tsconfig.json in `folder` writes it. */
 export function wayFrom(folder: string, target: string): string {
   const way = toPosix(path.relative(folder, target));

@@ -15,13 +15,17 @@ interface Parameter {
   readonly isText?: boolean;
 }
 
-/** Editors take any name. The check adds the application's to `UrlArguments`, where it can load it. */
+/**
+ * The check adds the application's names to `UrlArguments`, where it can load it. Editors offer
+ * those of the last check, but take any other too, since a route may have been added since.
+ */
 export const NAME_HELPERS = `declare module 'calmjs/urls' {
   type UrlValue = string | number | bigint | boolean;
   type UrlNumber = number | bigint | \`\${number}\`;
   type UrlQuery = { readonly [key: string]: UrlValue | null | undefined | readonly UrlValue[] };
   interface UrlArguments {}
-  type UrlName = [keyof UrlArguments] extends [never] ? string : keyof UrlArguments;
+  interface UrlCheck {}
+  type UrlName = keyof UrlArguments | ('refusesOthers' extends keyof UrlCheck ? never : string & {});
   /** The address of a named route, as the application would give it. The name has to be written out. */
   function url<Name extends UrlName>(
     name: Name,
@@ -39,6 +43,12 @@ declare module 'calmjs/i18n' {
   /** Fills each %(name)s from an object. */
   function interpolate(format: string, values: object, isNamed: true): string;
 }`;
+
+/** Only the check is given this, when it has just loaded the application. */
+export const NO_OTHER_URLS = `declare module 'calmjs/urls' {
+  interface UrlCheck { refusesOthers: true }
+}
+`;
 
 const typeOf = ({ isNumber, isText }: Parameter): string =>
   isNumber ? 'UrlNumber' : isText ? 'string' : 'UrlValue';
