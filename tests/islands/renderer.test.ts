@@ -214,6 +214,75 @@ for _ in range(4):
   expect(megabytes[3] - megabytes[1]).toBeLessThan(10);
 }, 300_000);
 
+const NAMES = `import { gettext } from 'calmjs/i18n'; import { url } from 'calmjs/urls';
+const today = gettext('Today');
+export default () => '[' + today + ' ' + url('item', { pk: 3 }) + ']';`;
+
+/** The work that it leaves behind sets a global after its HTML has been sent. */
+const LATE = `export default () => {
+  setImmediate(() => { globalThis.late = 'left'; });
+  return '[' + [globalThis.late, typeof BroadcastChannel] + ']';
+};`;
+
+const IN_DJANGO = `import django, json, re
+from pathlib import Path
+from django.conf import settings
+from django.conf.urls.i18n import i18n_patterns
+from django.core.wsgi import get_wsgi_application
+from django.http import HttpResponse
+from django.template import engines
+from django.test import RequestFactory
+from django.urls import path
+
+settings.configure(
+    SECRET_KEY="x", ROOT_URLCONF=__name__, STATIC_URL="/static/", BASE_DIR=Path.cwd(), DEBUG=True,
+    ALLOWED_HOSTS=["*"], CALMJS_SSR_TIMEOUT=60, LANGUAGE_CODE="en",
+    INSTALLED_APPS=["django.contrib.staticfiles", "calmjs_runtime.django"],
+    MIDDLEWARE=["django.middleware.locale.LocaleMiddleware"],
+    LOCALE_PATHS=[Path(django.__file__).parent / "contrib/admin/locale"],
+    TEMPLATES=[{"BACKEND": "django.template.backends.django.DjangoTemplates"}],
+)
+app = get_wsgi_application()
+
+def view(request, pk):
+    texts = ("{% load cache calmjs i18n %}" + text for text in request.GET.getlist("text"))
+    return HttpResponse("".join(engines["django"].from_string(it).render({}, request) for it in texts))
+
+urlpatterns = i18n_patterns(path("items/<int:pk>/", view, name="item"))
+
+def get(language, *texts, prefix=""):
+    request = RequestFactory().get(f"/{language}/items/1/", {"text": texts}, SCRIPT_NAME=prefix)
+    html = app(request.environ, lambda *_: None).content.decode()
+    return " ".join(re.findall(r"<calmjs-html[^>]*>\\[(.*?)\\]<", html))
+
+names = '{% calmjs_island "Names" %}'
+echo = lambda text: '{%% calmjs_island "Echo" text="%s" %%}' % text
+cached = "{% cache 99 part %}" + echo("all") + "{% endcache %}"
+print(json.dumps({
+    "languages": [get("pl", names), get("de", names, prefix="/shop"), get("pl", names)],
+    "switched": get("pl", '{% language "de" %}' + names + "{% endlanguage %}" + names),
+    "cached": [get("en", echo(visitor) + cached) for visitor in ("ann", "bob")],
+    "mails": get("en", echo("ann"), echo("bob")),
+    "late": [get("en", '{% calmjs_island "Late" %}') for _ in range(2)],
+}))
+`;
+
+test("an island has its request's URLs and language, and nothing of another reader's", async ({
+  box,
+}) => {
+  writeProject(box, { 'islands/Names.text': NAMES, 'islands/Late.text': LATE });
+  await execa(tool('uv'), ['pip', 'install', '--python', box.python, 'django'], { env: box.env });
+  await box.ok('build');
+  const { stdout } = await execa(box.python, ['-c', IN_DJANGO], { cwd: box.work, env: ENV });
+  expect(JSON.parse(stdout)).toEqual({
+    languages: ['Dzisiaj /pl/items/3/', 'Heute /shop/de/items/3/', 'Dzisiaj /pl/items/3/'],
+    switched: 'Heute /de/items/3/ Dzisiaj /pl/items/3/',
+    cached: ['ann|ann all|all', 'bob|bob all|all'],
+    mails: 'ann|ann bob|bob',
+    late: [',undefined', ',undefined'],
+  });
+});
+
 test('a build refuses what the server could not render', async ({ box }) => {
   writeProject(box, {}, 'true');
   await box.fails('build', [

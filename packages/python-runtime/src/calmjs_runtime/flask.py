@@ -48,7 +48,7 @@ def _stream_as_one_page(response: Response) -> Response:
         if close := getattr(response.response, "close", None):
             response.call_on_close(close)
         finish = RepeatFilter(current).filter_bytes
-        rendering = Rendering({"request": current})
+        rendering = Rendering({"request": current}, "request")
         response.response = stream_in(rendering, iter(response.iter_encoded()), finish)
     return response
 

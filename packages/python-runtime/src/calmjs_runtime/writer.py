@@ -34,6 +34,8 @@ class Writer:
 
     def __init__(self, find: FindCatalog | None, server: Server, application: Application) -> None:
         self.request: object = None
+        self.is_cached = False
+        """Whether the HTML will also answer other requests, of any kind."""
         self._find = find
         self._application = application
         self._entries: dict[str, list[Tag]] = {}
@@ -43,7 +45,7 @@ class Writer:
         self._urls: dict[str, str] = {}
         self._placements: dict[tuple[str, str, str], Placement] = {}
         self._server = server
-        self._server_page: ServerPage | None = None
+        self._server_pages: dict[object, ServerPage] = {}
 
     def _page_data(self, uses: Uses | None) -> PageData:
         if uses is None:
@@ -125,13 +127,19 @@ class Writer:
         data = self._page_data(found.uses)
         if found.on_server is None:
             return placement.markup(encoded, data.html)
-        self._server_page = self._server_page or ServerPage(self._server)
         job = Job(name, found.on_server, escape(written_nonce), data.json, placement.is_fragment)
-        rendered = self._server_page.render(job, encoded)
+        rendered = self._server_page().render(job, encoded)
         lazy = (
             element(found.on_server.stylesheet(it), written_nonce) for it in rendered.stylesheets
         )
         return placement.markup(encoded, data.html, rendered.html, "".join(lazy), rendered.notice)
+
+    def _server_page(self) -> ServerPage:
+        # A module may keep a message or a URL in a constant, so each language has its own modules.
+        language = self._application.language()
+        if language not in self._server_pages:
+            self._server_pages[language] = ServerPage(self._server)
+        return self._server_pages[language]
 
     def _placement(self, name: str, load: str, nonce: str) -> Placement:
         key = (name, load, nonce)
@@ -143,6 +151,6 @@ class Writer:
                     "server does not render it. If it is a component, list it under ssr in "
                     "[tool.calmjs], and build again."
                 )
-            is_fragment = fragment_of(self.request) is not None
+            is_fragment = not self.is_cached and fragment_of(self.request) is not None
             self._placements[key] = Placement(name, island, load, nonce, is_fragment)
         return self._placements[key]

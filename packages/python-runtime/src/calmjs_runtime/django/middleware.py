@@ -43,11 +43,11 @@ def page_middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> obje
     read_manifest_at_start()
 
     def respond(request: HttpRequest) -> HttpResponse:
-        with Rendering({"request": request}) as rendering:
+        with Rendering({"request": request}, "request") as rendering:
             return _finish(get_response(request), rendering)
 
     async def respond_async(request: HttpRequest) -> HttpResponse:
-        with Rendering({"request": request}) as rendering:
+        with Rendering({"request": request}, "request") as rendering:
             return _finish(await get_response(request), rendering)
 
     return respond_async if iscoroutinefunction(get_response) else respond

@@ -5,6 +5,10 @@ export type Globals = Map<PropertyKey, PropertyDescriptor>;
 /** `Reflect.ownKeys` would also list the built-in names, and take as long as a small render. */
 const globalNames = () => [...Object.keys(globalThis), ...Object.getOwnPropertySymbols(globalThis)];
 
+// In a browser these reach one visitor's other pages. Node.js has them too, for all of its pages.
+for (const name of ['BroadcastChannel', 'localStorage', 'sessionStorage'])
+  Reflect.deleteProperty(globalThis, name);
+
 const permanent = new Set(globalNames());
 
 const addedNames = () => globalNames().filter((name) => !permanent.has(name));

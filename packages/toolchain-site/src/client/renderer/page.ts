@@ -61,6 +61,8 @@ export class Page {
     Reflect.set(globalThis, PAGE_FACTS, this.facts);
     bundle.require.p = this.#require.p;
     bundle.require.b = STAND_IN_ORIGIN;
+    // Work that another page did not wait for may have added some since that page was left.
+    takeGlobals();
     restoreGlobals(this.#globals);
     this.#timers.resume();
   }

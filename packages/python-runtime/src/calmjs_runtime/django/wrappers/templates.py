@@ -61,7 +61,7 @@ def _with_fresh_nonce(render: _Render) -> _Render:
 
     @wraps(render)
     def render_fragment(self: object, context: Context) -> object:
-        with Rendering({NONCE_PLACEHOLDER: _placeholder}):
+        with Rendering({NONCE_PLACEHOLDER: _placeholder}, "cache"):
             html = render(self, context)
         if not isinstance(html, str) or _PLACEHOLDER_START not in html:
             return html
