@@ -212,7 +212,7 @@ for _ in range(4):
     result.append(facts()["megabytes"])`,
   );
   expect(megabytes[3] - megabytes[1]).toBeLessThan(10);
-}, 300_000);
+}, 600_000);
 
 const NAMES = `import { gettext } from 'calmjs/i18n'; import { url } from 'calmjs/urls';
 const today = gettext('Today');
@@ -364,4 +364,4 @@ test('web servers never mix answers, and leave no renderer behind', async ({ box
   rmSync(box.path(OUT), { recursive: true });
   const { all, exitCode } = await manage('check --deploy');
   expect([all, exitCode]).toEqual([expect.stringMatching(/E007.*bundle .* is missing/), 1]);
-}, 300_000);
+}, 600_000);

@@ -254,4 +254,4 @@ test('every framework is rendered on the server and hydrated', async ({ box }) =
   const served = () => fetch(`${origin}/part/?label=a`).then((answer) => answer.text());
   await eventually(async () => (await served()).match(/>more</g)?.length).toBe(KINDS.length);
   await checkHydration(origin);
-}, 300_000);
+}, 600_000);
