@@ -19,8 +19,8 @@ from .markup import integrity_of
 _OPTIONS_FILE = "calmjs_artifact_options.json"
 
 
-def _field(file: Path, *keys: str) -> object:
-    """A value in a JSON file, or None."""
+def _json_value(file: Path, *keys: str) -> object:
+    """The value at these keys of a JSON file. It is None if the file or a key is missing."""
     try:
         value = json.loads(file.read_bytes())
         for key in keys:
@@ -41,7 +41,7 @@ class Artifact:
     @property
     def integrity(self) -> str:
         """The value for an `integrity` attribute: as recorded, else as the file is now."""
-        recorded = _field(self._record, "calmjs_artifacts", self.name, "integrity")
+        recorded = _json_value(self._record, "calmjs_artifacts", self.name, "integrity")
         return recorded if isinstance(recorded, str) else integrity_of(self.path.read_bytes())
 
     @property
@@ -51,20 +51,22 @@ class Artifact:
 
 
 def _into_folder(metadata: Path, into: str) -> Path:
-    """An editable install has the folder in its project."""
-    root = _field(metadata / SOURCE_TREE_FILE, "root")
-    in_project = _field(metadata / SOURCE_TREE_FILE, "folders", into)
+    """The folder that an artifact's `into` names. An editable install has it in its project."""
+    root = _json_value(metadata / SOURCE_TREE_FILE, "root")
+    in_project = _json_value(metadata / SOURCE_TREE_FILE, "folders", into)
     if isinstance(root, str) and isinstance(in_project, str):
         return Path(root, in_project)
     return metadata.parent / into
 
 
 def _files_in_packages(metadata: Path) -> dict[str, Path]:
-    """The artifacts that have `into`, and their companions. The record tells them from the rest."""
-    records = _field(metadata / RECORD_FILE, "calmjs_artifacts")
+    """The artifacts that have `into`, and their companions, as the record lists them."""
+    records = _json_value(metadata / RECORD_FILE, "calmjs_artifacts")
+    if not isinstance(records, dict):
+        return {}
     artifacts: dict[str, Path] = {}
     companions: dict[str, Path] = {}
-    for name, record in records.items() if isinstance(records, dict) else ():
+    for name, record in records.items():
         into = record.get("into") if isinstance(record, dict) else None
         if isinstance(into, str):
             folder = _into_folder(metadata, into)
@@ -74,6 +76,7 @@ def _files_in_packages(metadata: Path) -> dict[str, Path]:
 
 
 def built_artifacts(package: str, metadata: Path) -> list[Artifact]:
+    """Every built file that the package has, companions included."""
     folder = metadata / ARTIFACT_FOLDER
     in_metadata = {
         path.relative_to(folder).as_posix(): path
@@ -87,7 +90,8 @@ def built_artifacts(package: str, metadata: Path) -> list[Artifact]:
     ]
 
 
-def _declared(metadata: Path) -> list[str]:
+def _declared_names(metadata: Path) -> list[str]:
+    # Few packages declare any, and the others are spared the import of importlib.metadata.
     try:
         if b"calmjs.artifacts" not in (metadata / "entry_points.txt").read_bytes():
             return []
@@ -99,59 +103,66 @@ def _declared(metadata: Path) -> list[str]:
     return [posixpath.normpath(it.name) for it in entries if it.group == "calmjs.artifacts"]
 
 
-def _further_names(metadata: Path, name: str) -> list[str]:
+def _companion_names(metadata: Path, name: str) -> list[str]:
     """The files that were built with an artifact: its stylesheet, source maps and assets."""
-    files = _field(metadata / RECORD_FILE, "calmjs_artifacts", name, "files")
+    files = _json_value(metadata / RECORD_FILE, "calmjs_artifacts", name, "files")
     return [*files] if isinstance(files, dict) else []
 
 
 def current_artifacts(package: str, metadata: Path) -> list[Artifact]:
-    """In the order declared, without any whose declaration has since been removed."""
+    """The built artifacts in their declared order, without any that is no longer declared."""
     built = {artifact.name: artifact for artifact in built_artifacts(package, metadata)}
-    declared = _declared(metadata) if built else []
-    return [built[name] for name in declared or built if name in built]
+    declared = _declared_names(metadata) if built else []
+    if not declared:
+        return list(built.values())
+    return [built[name] for name in declared if name in built]
 
 
-def _with_further_files(artifact: Artifact) -> list[Artifact]:
+def _with_companions(artifact: Artifact) -> list[Artifact]:
     metadata = artifact._record.parent
-    names = _further_names(metadata, artifact.name)
+    names = _companion_names(metadata, artifact.name)
     built = built_artifacts(artifact.package, metadata) if names else []
     return [*(file for file in built if file.name in names), artifact]
 
 
 def with_stylesheets(artifact: Artifact) -> list[Artifact]:
-    """What a page has to load for it."""
-    files = _with_further_files(artifact)
+    """What a page has to load for an artifact: its stylesheets, and then itself."""
+    files = _with_companions(artifact)
     return [file for file in files if file is artifact or file.name.endswith(".css")]
 
 
 def servable_files(package: str, metadata: Path) -> list[Artifact]:
     artifacts = current_artifacts(package, metadata)
-    return [*dict.fromkeys(file for item in artifacts for file in _with_further_files(item))]
+    return [*dict.fromkeys(file for item in artifacts for file in _with_companions(item))]
 
 
 def absent_artifacts(package: str, metadata: Path) -> list[str]:
-    """The names of the files that are declared, or recorded with one that is, and not there."""
-    wanted = [it for name in _declared(metadata) for it in (name, *_further_names(metadata, name))]
-    built = {artifact.name for artifact in built_artifacts(package, metadata)} if wanted else ()
+    """The names of the declared artifacts and of their companions that the installation lacks."""
+    wanted: list[str] = []
+    for name in _declared_names(metadata):
+        wanted += [name, *_companion_names(metadata, name)]
+    if not wanted:
+        return []
+    built = {artifact.name for artifact in built_artifacts(package, metadata)}
     return [name for name in wanted if name not in built]
 
 
 def is_module(artifact: Artifact) -> bool:
     options = artifact._record.with_name(_OPTIONS_FILE)
-    return artifact.name.endswith(".mjs") or _field(options, artifact.name, "format") == "esm"
+    return artifact.name.endswith(".mjs") or _json_value(options, artifact.name, "format") == "esm"
 
 
-def _metadata_of(package: str, folders: dict[str, Path]) -> Path:
-    try:
-        return folders[normalize(package)]
-    except KeyError:
-        raise ArtifactNotFoundError(f"the package {package} is not installed") from None
+def _require_installed(package: str, folders: dict[str, Path]) -> None:
+    if normalize(package) not in folders:
+        raise ArtifactNotFoundError(f"the package {package} is not installed")
 
 
 def find_artifact(package: str, name: str) -> Artifact:
-    # Looking the name up among the files, not joining it to a path, keeps it inside the folder.
-    built = built_artifacts(normalize(package), _metadata_of(package, metadata_folders()))
+    folders = metadata_folders()
+    _require_installed(package, folders)
+    normalized = normalize(package)
+    # The name is looked up among the files and not joined to a path, so it cannot leave the folder.
+    built = built_artifacts(normalized, folders[normalized])
     for artifact in built:
         if artifact.name == name:
             return artifact
@@ -183,26 +194,39 @@ def _requirements(metadata: Path, extras: set[str]) -> Iterator[tuple[str, set[s
             yield normalize(requirement.name), requirement.extras
 
 
-def _load_order(package: str, extras: set[str], folders: dict[str, Path]) -> list[str]:
-    asked = {package: set(extras)}
-    requires: dict[str, list[str]] = {}
-    pending = [package]
+def _dependency_graph(
+    root: str, extras: set[str], folders: dict[str, Path]
+) -> dict[str, list[str]]:
+    """The installed dependencies of each package that `root` leads to."""
+    wanted_extras = {root: set(extras)}
+    graph: dict[str, list[str]] = {}
+    pending = [root]
     for name in pending:
-        found = [item for item in _requirements(folders[name], asked[name]) if item[0] in folders]
-        requires[name] = [other for other, _ in found]
-        for other, more in found:
-            if other not in asked or not more <= asked[other]:
-                asked.setdefault(other, set()).update(more)
-                pending.append(other)
+        graph[name] = []
+        for dependency, its_extras in list(_requirements(folders[name], wanted_extras[name])):
+            if dependency not in folders:
+                continue
+            graph[name].append(dependency)
+            # A package is read again when another of its extras is asked for.
+            if dependency not in wanted_extras or not its_extras <= wanted_extras[dependency]:
+                wanted_extras.setdefault(dependency, set()).update(its_extras)
+                pending.append(dependency)
+    return graph
 
+
+def _dependencies_first(root: str, graph: dict[str, list[str]]) -> list[str]:
     order: list[str] = []
-    stack = [(package, iter(requires.pop(package)))]
+    seen = {root}
+    stack = [(root, iter(graph[root]))]
     while stack:
-        unvisited = next((other for other in stack[-1][1] if other in requires), None)
-        if unvisited is None:
-            order.append(stack.pop()[0])
+        name, dependencies = stack[-1]
+        unseen = next((other for other in dependencies if other not in seen), None)
+        if unseen is None:
+            stack.pop()
+            order.append(name)
         else:
-            stack.append((unvisited, iter(requires.pop(unvisited))))
+            seen.add(unseen)
+            stack.append((unseen, iter(graph[unseen])))
     return order
 
 
@@ -212,9 +236,10 @@ def load_order(package: str) -> dict[str, Path]:
 
     requirement = Requirement(package)
     folders = metadata_folders()
-    _metadata_of(requirement.name, folders)
-    order = _load_order(normalize(requirement.name), requirement.extras, folders)
-    return {name: folders[name] for name in order}
+    _require_installed(requirement.name, folders)
+    root = normalize(requirement.name)
+    graph = _dependency_graph(root, requirement.extras, folders)
+    return {name: folders[name] for name in _dependencies_first(root, graph)}
 
 
 def artifacts_in_load_order(package: str, pattern: str = "*") -> list[Artifact]:
@@ -224,8 +249,8 @@ def artifacts_in_load_order(package: str, pattern: str = "*") -> list[Artifact]:
     """
     files = (
         file
-        for item in load_order(package).items()
-        for artifact in current_artifacts(*item)
+        for name, metadata in load_order(package).items()
+        for artifact in current_artifacts(name, metadata)
         for file in with_stylesheets(artifact)
     )
     return [file for file in dict.fromkeys(files) if fnmatchcase(file.name, pattern)]

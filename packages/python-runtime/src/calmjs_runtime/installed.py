@@ -12,12 +12,16 @@ ARTIFACT_FOLDER = "calmjs_artifacts"
 RECORD_FILE = "calmjs_artifacts.json"
 SOURCE_TREE_FILE = "calmjs_source_tree.json"
 
+_VERSION_START = re.compile(r"-(?=\d)")
+
 
 def normalize(name: str) -> str:
+    """A distribution's name as PEP 503 spells it."""
     return re.sub(r"[-_.]+", "-", name).lower()
 
 
-def _candidates() -> Iterator[tuple[str, Path]]:
+def _folders_on_path() -> Iterator[tuple[str, Path]]:
+    """Each metadata folder, after a stem such as `name-1.0`."""
     # importlib.metadata has no public way to a distribution's metadata folder.
     for entry in sys.path:
         folder = Path(entry or ".").absolute()
@@ -43,10 +47,14 @@ def editable_project(metadata: Path) -> Path | None:
         return None
 
 
-def _gives_way(first: Path, later: Path) -> bool:
-    """Building leaves an .egg-info in the project, which hides the installed package from a
-    program that runs there."""
-    if first == later or not first.name.endswith(".egg-info") or re.search(r"-\d", first.name):
+def _is_leftover(first: Path, later: Path) -> bool:
+    """Whether `first` is only the .egg-info that building has left in a project.
+
+    It would hide the installed package, which is `later`, from a program that runs in that folder.
+    """
+    # An .egg-info that was installed has the version in its name.
+    is_in_project = first.name.endswith(".egg-info") and not _VERSION_START.search(first.name)
+    if first == later or not is_in_project:
         return False
     if not (first / ARTIFACT_FOLDER).is_dir():
         return True
@@ -55,10 +63,10 @@ def _gives_way(first: Path, later: Path) -> bool:
 
 
 def metadata_folders() -> dict[str, Path]:
-    """By normalised name. The first on `sys.path` wins."""
+    """Each distribution's folder, by its normalised name. The first on `sys.path` wins."""
     folders: dict[str, Path] = {}
-    for stem, folder in _candidates():
-        name = normalize(re.split(r"-(?=\d)", stem)[0])
-        if _gives_way(folders.setdefault(name, folder), folder):
+    for stem, folder in _folders_on_path():
+        name = normalize(_VERSION_START.split(stem)[0])
+        if name not in folders or _is_leftover(folders[name], folder):
             folders[name] = folder
     return folders

@@ -67,6 +67,7 @@ class DjangoUrls(NamedTuple):
         for namespace in namespaces:
             wanted = current[0] if current else None
             instances = resolver.app_dict.get(namespace, [namespace])
+            # `reverse` takes the current instance, or the default one, or the last deployed.
             instance = next(it for it in (wanted, namespace, instances[0]) if it in instances)
             current = current[1:] if instance == wanted else []
             if instance not in resolver.namespace_dict:
@@ -80,6 +81,7 @@ class DjangoUrls(NamedTuple):
 
     def _route(self, path_format: str, pattern: str, by_name: Mapping[str, object]) -> Route:
         pieces = _PLACEHOLDER.split(path_format)
+        # Every other piece is text, in which Django has doubled each percent sign.
         pieces[::2] = [text.replace("%%", "%") for text in pieces[::2]]
         pieces[0] = self.script_prefix + pieces[0]
         return {

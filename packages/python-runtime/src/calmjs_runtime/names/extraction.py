@@ -7,6 +7,7 @@ import os
 import subprocess
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
+from itertools import dropwhile
 from pathlib import Path
 from typing import IO, Optional, TypedDict
 
@@ -51,6 +52,7 @@ def source_extensions(project: Path) -> set[str]:
 
 def may_have_messages(source: bytes, keywords: Collection[str]) -> bool:
     """Spares the parsing, and passes over a file that only shares an extension, such as a video."""
+    # A keyword as short as `_` is in any file, so it counts only as a call.
     signs = ["calmjs/i18n", *(it if len(it) > 2 else f"{it}(" for it in keywords)]
     # Without its zero bytes, the ASCII of a file in UTF-16 reads as in UTF-8.
     text = source.replace(b"\0", b"")
@@ -87,10 +89,11 @@ def extract_for_babel(
     """The method `calmjs` of a mapping file for `pybabel extract`."""
     if not may_have_messages(fileobj.read(), keywords):
         return
+    tags = tuple(comment_tags)
     file = os.fspath(fileobj.name)
     for call in text_calls(project_folder(Path.cwd()), [file])[file]:
         if call["name"] in keywords:
             comments = call["comments"]
-            tagged = (at for at, line in enumerate(comments) if line.startswith((*comment_tags,)))
-            for_translators = comments[next(tagged, len(comments)) :]
+            # Babel keeps the comments from the first one that starts with a tag.
+            for_translators = [*dropwhile(lambda line: not line.startswith(tags), comments)]
             yield call["line"], call["name"], tuple(call["arguments"]), for_translators

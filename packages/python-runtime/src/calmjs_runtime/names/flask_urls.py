@@ -92,16 +92,15 @@ class FlaskUrls(NamedTuple):
 
     @classmethod
     def of_request(cls, app: Flask, names: Sequence[str]) -> FlaskUrls:
-        in_request = request if has_request_context() else None
-        adapter = app.create_url_adapter(in_request)
+        current = request if has_request_context() else None
+        adapter = app.create_url_adapter(current)
         if adapter is None:
             return cls(app, app.config["APPLICATION_ROOT"].rstrip("/"))
-        blueprint = request.blueprint if in_request is not None else None
+        blueprint = request.blueprint if current is not None else None
         defaults = "{}"
         if any(app.url_default_functions.values()):
-            defaults = json.dumps(
-                {it: _url_defaults(app, _endpoint(it, blueprint)) for it in names}
-            )
+            by_name = {name: _url_defaults(app, _endpoint(name, blueprint)) for name in names}
+            defaults = json.dumps(by_name)
         return cls(
             app,
             adapter.script_name.rstrip("/"),
@@ -113,12 +112,13 @@ class FlaskUrls(NamedTuple):
         )
 
     def _origin(self, rule: Rule, trace: _Trace) -> Parts:
-        """Empty for a rule of the request's own host."""
+        """The scheme and host of a rule's address. A rule of the request's host needs none."""
         domain = _parts(rule, trace)
         matches_hosts = self.app.url_map.host_matching
-        own = self.server_name if matches_hosts else self.subdomain
+        current_domain = self.server_name if matches_hosts else self.subdomain
         texts = [part for part in domain if isinstance(part, str)]
-        if len(texts) == len(domain) and "".join(texts) == own and not rule.websocket:
+        is_current = len(texts) == len(domain) and "".join(texts) == current_domain
+        if is_current and not rule.websocket:
             return []
         for part in domain:
             if not isinstance(part, str):
@@ -132,6 +132,7 @@ class FlaskUrls(NamedTuple):
         return [f"{scheme}://", *domain, f".{self.server_name}" if domain else self.server_name]
 
     def _route(self, rule: Rule) -> Route:
+        # Werkzeug traces a rule as its domain, a bar, and its path.
         divider = rule._trace.index((False, "|"))
         origin = self._origin(rule, rule._trace[:divider])
         path = _parts(rule, rule._trace[divider + 1 :])
@@ -139,8 +140,8 @@ class FlaskUrls(NamedTuple):
         if origin:
             route["origin"] = ""
         elif self.server_name:
-            own_domain = _parts(rule, rule._trace[:divider])
-            route["origin"] = "".join(map(str, self._with_scheme(rule, own_domain)))
+            domain = _parts(rule, rule._trace[:divider])
+            route["origin"] = "".join(map(str, self._with_scheme(rule, domain)))
         if rule.methods is not None:
             route["methods"] = sorted(rule.methods)
         if len(path) > 1 and not isinstance(path[1], str):

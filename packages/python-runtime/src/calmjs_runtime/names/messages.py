@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib.util import find_spec
-from itertools import count, takewhile
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple, Union
 
@@ -74,6 +74,13 @@ def _declared_locale(translations: object) -> str | None:
     return info.get("language", "").replace("-", "_") or None
 
 
+def _plural_forms(catalogue: _Catalogue, message: str) -> list[str]:
+    forms: list[str] = []
+    while (message, len(forms)) in catalogue:
+        forms.append(catalogue[message, len(forms)])
+    return forms
+
+
 class Messages(NamedTuple):
     """The translations of one request. Equal values give equal texts."""
 
@@ -82,15 +89,16 @@ class Messages(NamedTuple):
     """Such as pt_BR, for the catalogues of packages. By default it is what `translations` say."""
 
     def _in_order(self) -> Iterator[object]:
-        """The application's own come first, and those of another language after the packages'."""
+        """The application's translations, then the packages', and then another language's."""
         chain = [*_with_fallbacks(self.translations)]
         locale = self.locale or _declared_locale(self.translations)
         # Only Django's fallback to the site's main language has this method.
-        own = [*chain[:1], *takewhile(lambda it: not hasattr(it, "to_language"), chain[1:])]
-        yield from own
+        fallbacks = takewhile(lambda it: not hasattr(it, "to_language"), chain[1:])
+        of_same_language = [*chain[:1], *fallbacks]
+        yield from of_same_language
         if locale:
             yield from _package_translations(locale)
-        yield from chain[len(own) :]
+        yield from chain[len(of_same_language) :]
 
     def describe(self, keys: Sequence[str]) -> tuple[dict[str, object], list[Rule]]:
         """Each message's translation, and the plural rules that those refer to by their index.
@@ -108,12 +116,12 @@ class Messages(NamedTuple):
             with_forms = next((it for it in catalogues if (message, 0) in it), None)
             if with_forms is None:
                 return text
-            if message == key:
+            has_count = key.endswith(_PLURAL_MARK)
+            if not has_count:
                 return with_forms[message, 0] if text is None else text
             rule = plural_rule(with_forms.get("", ""))
             if rule not in rules:
                 rules.append(rule)
-            places = takewhile(with_forms.__contains__, ((message, index) for index in count()))
-            return [rules.index(rule), *(with_forms[place] for place in places)]
+            return [rules.index(rule), *_plural_forms(with_forms, message)]
 
         return {key: translate(key) for key in keys}, rules

@@ -32,14 +32,15 @@ def _character(code: int, special: frozenset[str] = _SYNTAX) -> str:
     return character if " " <= character <= "~" else f"\\u{{{code:x}}}"
 
 
-def _member(code: int) -> str:
+def _set_member(code: int) -> str:
     return _character(code, frozenset("^\\[]-"))
 
 
 def _other_cases(first: int, last: int) -> str:
+    """The set members that ignoring case adds to a range. The flag `i` would apply to it all."""
     swapped = (chr(code).swapcase() for code in range(first, last + 1))
     codes = (ord(other) for other in swapped if len(other) == 1)
-    return "".join(_member(code) for code in codes if not first <= code <= last)
+    return "".join(_set_member(code) for code in codes if not first <= code <= last)
 
 
 def _set(items: Iterable[_Node], flags: int) -> str:
@@ -59,7 +60,9 @@ def _set(items: Iterable[_Node], flags: int) -> str:
                 members += classes[name]
         else:
             first, last = argument if kind == "RANGE" else (argument, argument)
-            members += _member(first) if first == last else f"{_member(first)}-{_member(last)}"
+            members += (
+                _set_member(first) if first == last else f"{_set_member(first)}-{_set_member(last)}"
+            )
             if flags & re.IGNORECASE:
                 members += _other_cases(first, last)
     if not complements:

@@ -21,6 +21,7 @@ class _Parser:
     """Python's `gettext` has accepted the expression by now, so this looks for no faults."""
 
     def __init__(self, expression: str) -> None:
+        # They are reversed, so that `pop` gives the next one.
         self._tokens = _TOKEN.findall(expression)[::-1]
 
     def _take(self, *wanted: str) -> str | None:

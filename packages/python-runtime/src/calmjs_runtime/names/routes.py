@@ -94,10 +94,11 @@ def custom_parameter(name: str, to_text: Callable[[int], object]) -> Parameter:
     """For a converter of the application's, whose code a browser cannot run.
 
     A script gives the text that the address shows. It may give a number too, if the converter
-    writes two samples in their own digits, or takes no numbers and so has no other opinion.
+    keeps the digits of two samples, with or without padding, or if it refuses numbers.
     """
     try:
-        short, long = str(to_text(7)), str(to_text(1234567))
+        short = str(to_text(7))
+        long = str(to_text(1234567))
     except Exception:
         return {"name": name}
     width = len(short)

@@ -32,7 +32,7 @@ _BUILT_IN: dict[object, str] = {
 _MOUNTED_PATH: Parameter = {"name": "path", "edits": [("^/+", "")]}
 
 
-class _Found(NamedTuple):
+class _NamedRoute(NamedTuple):
     name: str
     host: Parts
     path: Parts
@@ -58,36 +58,37 @@ def _flattened(routes: Iterable[object]) -> Iterator[object]:
             yield route
 
 
-def _under(group: Mount | Host, wanted: str | None) -> Iterator[_Found]:
+def _routes_in(group: Mount | Host, wanted: str | None) -> Iterator[_NamedRoute]:
+    """A group's routes. With a name, it is itself a route that takes the argument `path`."""
     host: Parts = []
     path: Parts = []
     if isinstance(group, Host):
         host = _parts(group.host_format, group.param_convertors)
         host = [it if isinstance(it, str) else {**it, "pattern": HOST_LABEL} for it in host]
-        own_path: Parts = [{"name": "path", "pattern": "^(/|$)"}]
+        group_path: Parts = [{"name": "path", "pattern": "^(/|$)"}]
     else:
         path = _parts(group.path_format.removesuffix("/{path}"), group.param_convertors)
-        own_path = [*path, "/", _MOUNTED_PATH]
+        group_path = [*path, "/", _MOUNTED_PATH]
     prefix = "" if group.name is None else f"{group.name}:"
     if group.name is not None and wanted in (None, group.name):
-        yield _Found(group.name, host, own_path)
+        yield _NamedRoute(group.name, host, group_path)
     if wanted is None or wanted.startswith(prefix):
         for inner in _find(group.routes or [], wanted and wanted.removeprefix(prefix)):
             yield inner._replace(name=prefix + inner.name, host=host, path=[*path, *inner.path])
 
 
-def _find(routes: Iterable[object], wanted: str | None) -> Iterator[_Found]:
+def _find(routes: Iterable[object], wanted: str | None) -> Iterator[_NamedRoute]:
     """The routes of one name, or all of them."""
     for route in _flattened(routes):
         name = getattr(route, "name", None)
         if isinstance(route, (Mount, Host)):
-            yield from _under(route, wanted)
+            yield from _routes_in(route, wanted)
         elif name and wanted in (None, name) and hasattr(route, "path_format"):
             path = _parts(route.path_format, getattr(route, "param_convertors", {}))
-            yield _Found(name, [], path, isinstance(route, WebSocketRoute))
+            yield _NamedRoute(name, [], path, isinstance(route, WebSocketRoute))
 
 
-class _Application:
+class _HashableRouter:
     """Starlette's router cannot be hashed, and compares by its routes. This goes by identity."""
 
     def __init__(self, router: Router) -> None:
@@ -97,13 +98,13 @@ class _Application:
         return id(self.router)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Application) and other.router is self.router
+        return isinstance(other, _HashableRouter) and other.router is self.router
 
 
 class StarletteUrls(NamedTuple):
     """An address on the request's own host is a path, as from `url_for(...).path`."""
 
-    application: _Application
+    application: _HashableRouter
     root: str = ""
     is_secure: bool = False
     host: str = ""
@@ -111,16 +112,16 @@ class StarletteUrls(NamedTuple):
     @classmethod
     def of_request(cls, router: Router, request: object) -> StarletteUrls:
         if not isinstance(request, HTTPConnection):
-            return cls(_Application(router))
+            return cls(_HashableRouter(router))
         scope = request.scope
         return cls(
-            _Application(scope.get("router", router)),
+            _HashableRouter(scope.get("router", router)),
             scope.get("app_root_path", scope.get("root_path", "")).rstrip("/"),
             scope.get("scheme") in ("https", "wss"),
             request.base_url.netloc,
         )
 
-    def _route(self, found: _Found) -> Route:
+    def _route(self, found: _NamedRoute) -> Route:
         origin: Parts = []
         if found.host or (found.is_websocket and self.host):
             scheme = ("ws" if found.is_websocket else "http") + ("s" if self.is_secure else "")

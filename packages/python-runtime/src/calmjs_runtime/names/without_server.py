@@ -18,8 +18,9 @@ def _load(reference: str) -> object:
     module_name, _, name = reference.partition(":")
     module = import_module(module_name.removesuffix(".py").replace("/", "."))
     # These are the names that Flask looks for.
-    usual = (it for it in ("app", "application", "create_app", "make_app") if hasattr(module, it))
-    found = getattr(module, name.removesuffix("()") or next(usual, "app"))
+    usual_names = ("app", "application", "create_app", "make_app")
+    default_name = next((it for it in usual_names if hasattr(module, it)), "app")
+    found = getattr(module, name.removesuffix("()") or default_name)
     is_factory = callable(found) and hasattr(found, "__code__")
     return found() if is_factory else found
 
@@ -34,14 +35,15 @@ def _application(reference: str | None) -> Iterator[tuple[Application, object]]:
         yield DjangoApplication(), None
         return
     app = _load(reference)
-    of_flask = getattr(app, "extensions", {}).get("calmjs")
-    site = of_flask or getattr(getattr(app, "state", None), "calmjs", app)
+    flask_site = getattr(app, "extensions", {}).get("calmjs")
+    starlette_site = getattr(getattr(app, "state", None), "calmjs", None)
+    site = flask_site or starlette_site or app
     if not isinstance(site, Site):
         raise SiteError(f"{reference} is no Site, and no application that init_app has been given")
-    if of_flask:
+    if flask_site:
         with app.test_request_context():  # type: ignore[attr-defined]
             yield site._application, None
-    elif site is not app:
+    elif starlette_site:
         from starlette.requests import Request
 
         scope = {"type": "http", "method": "GET", "path": "/", "query_string": b"", "headers": []}

@@ -24,9 +24,9 @@ def find_node() -> str | None:
 
 
 def node_environment(node: str) -> dict[str, str]:
-    """None of the server's secrets is among these, so no component can put one on a page."""
+    """The variables for Node.js. They hold no secret that a component could put on a page."""
     with open(node, "rb") as program:
-        # A version manager's stand-in is a script, which looks for the real program.
+        # A version manager's shim is a script, which looks for the real program.
         is_script = program.read(2) == b"#!"
     passed = (*_PASSED_VARIABLES, "HOME", "PATH") if is_script else _PASSED_VARIABLES
     return {name: os.environ[name] for name in passed if name in os.environ}

@@ -71,7 +71,7 @@ class Server:
 
 
 class ServerPage:
-    """Its islands share one instance of each module, which is dropped with this object."""
+    """One page, whose islands share an instance of each module for as long as this object lives."""
 
     _slot: Slot | None = None
 
@@ -94,7 +94,7 @@ class ServerPage:
             message = f"the island {job.island!r} was not rendered on the server: {error}"
             _logger.error("%s", message)
             notice = f'<span class="calmjs-error" role="alert">{escape(message)}</span>'
-            return Rendered(None, [], notice if self._is_debugged(job) else "")
+            return Rendered(None, [], notice if self._shows_errors(job) else "")
 
     def _render(self, job: Job, props: str) -> Rendered:
         if self._timeouts.get(job.island, 0) >= _MOST_TIMEOUTS:
@@ -104,24 +104,25 @@ class ServerPage:
         base = job.on_server.base
         fields = json.dumps([self._number, job.island, base, job.nonce, job.data, job.is_fragment])
         printed: list[Message] = []
-        slot = self._slot = server.pool.acquire(self._slot)
+        slot = server.pool.acquire(self._slot)
+        self._slot = slot
         try:
             answer = slot.render(bundle, f"{fields},{props}", server.timeout, printed.append)
         finally:
             slot.lock.release()
-            # These have waited, since a handler may be slow, or may itself render an island.
+            # Logging waits until now, since a handler may be slow, or may itself render an island.
             for message in printed:
                 self._log(job, message)
         if answer.kind == "error":
             raise RenderError(answer.text)
         return Rendered(answer.text, answer.stylesheets)
 
-    def _is_debugged(self, job: Job) -> bool:
+    def _shows_errors(self, job: Job) -> bool:
         return job.on_server.is_dev or self._server.debug
 
     def _log(self, job: Job, message: Message) -> None:
         level = _LEVELS[message.kind]
-        if level == logging.INFO and self._is_debugged(job):
+        if level == logging.INFO and self._shows_errors(job):
             # Python shows nothing below a warning until it is configured to.
             level = logging.WARNING
         _logger.log(level, "%s: %s", job.island, message.text)

@@ -22,13 +22,13 @@ class Pipes:
 
     def __init__(self, command: Sequence[str], environment: Mapping[str, str]) -> None:
         self._owner = os.getpid()
-        its_input, self._input = os.pipe()
-        self._output, its_output = os.pipe()
+        child_input, self._input = os.pipe()
+        self._output, child_output = os.pipe()
         try:
             self.process = subprocess.Popen(
                 command,
-                stdin=its_input,
-                stdout=its_output,
+                stdin=child_input,
+                stdout=child_output,
                 stderr=subprocess.STDOUT,
                 env=environment,
             )
@@ -37,8 +37,8 @@ class Pipes:
             os.close(self._output)
             raise
         finally:
-            os.close(its_input)
-            os.close(its_output)
+            os.close(child_input)
+            os.close(child_output)
         self._prepare()
 
     def _prepare(self) -> None:

@@ -32,11 +32,13 @@ class Slot:
         return since is not None and time.monotonic() - since > _STALLED_SECONDS
 
     def render(self, bundle: str, request: str, seconds: float, log: Log) -> Message:
+        """`request` is the job and the props, as two JSON values with a comma between them."""
         if self._renderer and (self._renderer.bundle != bundle or not self._renderer.is_running):
             self._stop()
         ended = [self.ended_pages.popleft() for _ in range(len(self.ended_pages))]
         self._renderer = self._renderer or Renderer(bundle, log)
-        self._busy_since = self._last_used = time.monotonic()
+        self._last_used = time.monotonic()
+        self._busy_since = self._last_used
         try:
             return self._renderer.ask(f"[{ended},{request}]\n".encode(), seconds, log)
         finally:
@@ -75,8 +77,10 @@ class Pool:
                 return slot
 
     def _slots(self) -> list[Slot]:
-        by_process, process = self._slots_by_process, os.getpid()
+        by_process = self._slots_by_process
+        process = os.getpid()
         if process not in by_process:
+            # Two threads may be here at once. The slots that a fork has copied are the parent's.
             by_process.setdefault(process, [Slot() for _ in range(_MOST_RENDERERS)])
             for ancestor in set(by_process) - {process}:
                 by_process.pop(ancestor, None)

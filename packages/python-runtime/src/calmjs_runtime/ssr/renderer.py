@@ -49,7 +49,7 @@ class Renderer:
                 f"the server's bundle {bundle} is missing. Deploy its folder with the application."
             )
         self.bundle = bundle
-        # It starts each message, so nothing that a component prints can pass for one.
+        # This mark starts each message, so nothing that a component prints can pass for one.
         mark = os.urandom(12).hex()
         self._mark = mark.encode()
         self._received = bytearray()
@@ -81,8 +81,9 @@ class Renderer:
         except EOFError:
             self.close()
             status = self._pipes.process.returncode
-            last_words = self._received.decode(errors="replace").rstrip()
-            raise RenderError(f"Node.js ended with status {status}\n{last_words}".strip()) from None
+            last_output = self._received.decode(errors="replace").rstrip()
+            reason = f"Node.js ended with status {status}\n{last_output}"
+            raise RenderError(reason.strip()) from None
         except BaseException:
             # The answer is still to come, and the next request would take it for its own.
             self.close()
