@@ -56,29 +56,33 @@ test("a project's only lock file keeps every version, and the copies for editors
   await npm('ci');
 });
 
-test("a supplement is merged into the project's lock file, which keeps its versions too", async ({
-  box,
-}) => {
-  const publishNewer = await registryWithClock(box);
-  const npm = await useManager(box, 'npm');
-  library(box, 'ui', { 'package.json': { dependencies: { tick: '^2' } } });
-  project(box, { ...entryOf('clock', 'tick'), 'package.json': { dependencies: { clock: '^1' } } }, [
-    'acme-ui',
-  ]);
-  await npm('install', 'frontend');
-  publishNewer();
-  const supplement = legacyLock(
-    { tick: '^2' },
-    { tick: { version: '2.0.0' } },
-    { supplementsOwnLock: true },
-  );
-  box.write({ 'calmjs-lock.json': supplement });
-  await box.ok('build --locked');
-  expect([await builtValue(box), box.has('calmjs-lock.json')]).toEqual([
-    ['clock@1.0.0 tick@1.0.0', 'tick@2.0.0'],
-    false,
-  ]);
-});
+test.for([1, 3])(
+  "a supplement is merged into the project's lock file of format %i, which keeps its versions too",
+  async (format, { box }) => {
+    const publishNewer = await registryWithClock(box);
+    const npm = await useManager(box, 'npm');
+    library(box, 'ui', { 'package.json': { dependencies: { tick: '^2' } } });
+    project(
+      box,
+      { ...entryOf('clock', 'tick'), 'package.json': { dependencies: { clock: '^1' } } },
+      ['acme-ui'],
+    );
+    await npm(`install --lockfile-version=${format}`, 'frontend');
+    if (format === 1) freshClone(box);
+    publishNewer();
+    const supplement = legacyLock(
+      { tick: '^2' },
+      { tick: { version: '2.0.0' } },
+      { supplementsOwnLock: true },
+    );
+    box.write({ 'calmjs-lock.json': supplement });
+    await box.ok('build --locked');
+    expect([await builtValue(box), box.has('calmjs-lock.json')]).toEqual([
+      ['clock@1.0.0 tick@1.0.0', 'tick@2.0.0'],
+      false,
+    ]);
+  },
+);
 
 test('what pnpm cannot take is listed, and stops --locked', async ({ box }) => {
   const publishNewer = await registryWithClock(box);

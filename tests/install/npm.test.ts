@@ -1,5 +1,5 @@
 // One package.json, one lock file and one node_modules, under npm.
-import { rmSync } from 'node:fs';
+import { cpSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { startRegistry } from '../support/npm-registry.js';
 import {
@@ -7,6 +7,8 @@ import {
   editManifest,
   entryOf,
   freshClone,
+  notingScripts,
+  registrySettings,
   useManager,
 } from '../support/package-managers.js';
 import { test } from '../support/sandbox.js';
@@ -41,8 +43,12 @@ test("a Python package's lines are kept in step, and plain npm installs them", a
   for (const version of ['1.1.0', '2.0.0']) registry.publish('clock', version);
   freshClone(box, '.npmrc');
   await npm('ci');
-  await box.ok('build --locked');
+  await box.ok('build --locked', NO_PROGRAMS);
   expect(await builtValue(box)).toEqual(['clock@1.0.0']);
+  // After this, node_modules meets the ranges but not the lock file.
+  await npm('install --no-save clock@1.1.0');
+  await box.fails('build', ['npm is not on PATH'], NO_PROGRAMS);
+  await npm('ci');
 
   const files = () => ['package.json', 'package-lock.json'].map(box.read);
   const before = files();
@@ -101,11 +107,27 @@ test('what a failed install leaves is never built from', async ({ box }) => {
   ]);
   expect(box.read('node_modules/clock/index.js')).toBe('');
 
+  cpSync(box.path('node_modules'), box.path('../half'), { recursive: true });
+  // The package is no longer listed, but it could still be imported.
+  await box.fails('build', ['clock'], NO_PROGRAMS);
+  expect(box.has('node_modules')).toBe(false);
+
+  renameSync(box.path('../half'), box.path('node_modules'));
   editManifest(box, (manifest) => Object.assign(manifest, { dependencies: { clock: '1' } }));
   rmSync(box.path('.calmjs'), { recursive: true });
   await box.fails('build --no-install', ['the last install failed']);
   await box.ok('build');
   expect(await builtValue(box)).toEqual(['clock@1.0.0']);
+
+  freshClone(box);
+  box.install('app', { npm: { clock: '1' }, js: { 'index.js': "require('clock');" } });
+  await box.fails('npm --install -w app', ['npm install failed with TAR_ENTRY_ERROR'], { env });
+  await box.fails('webpack app', ['the last install failed']);
+  await box.ok('npm --install app');
+  expect([box.read('node_modules/clock/index.js'), readdirSync(box.path('node_modules'))]).toEqual([
+    expect.stringContaining('clock@1.0.0'),
+    ['.package-lock.json', 'clock'],
+  ]);
 });
 
 test('Python packages that need different majors stop the build until the project chooses', async ({
@@ -178,6 +200,18 @@ test('a setting that the manager would miss is refused before a registry is aske
     await box.fails(line, ['frontend/.npmrc, which sets @corp:registry', `${box.work}/.npmrc`]);
   rmSync(box.path('frontend/.npmrc'));
 
+  for (const manager of ['yarn 1', 'yarn 4', 'bun']) {
+    const files = registrySettings(manager, registry.origin, { corp: registry.origin });
+    const [name] = Object.keys(files);
+    box.write(files);
+    await box.fails('build', [`${name}, which has a registry for @corp`, 'Set @corp:registry in']);
+    rmSync(box.path(name));
+  }
+  const lock = { lockfileVersion: 3, packages: {} };
+  box.write({ 'package-lock.json': lock, '../package.json': { workspaces: ['work'] } });
+  await box.fails('add @corp/other', [`member of the workspace in ${box.root}`]);
+  for (const name of ['package-lock.json', '../package.json']) rmSync(box.path(name));
+
   library(box, 'dates', { 'package.json': { overrides: { tick: '2' } } });
   await box.fails('build', [
     '"overrides" has a rule for tick',
@@ -239,4 +273,38 @@ test('a conflict with a peer gets advice that calmjs can follow', async ({ box }
   expect((await box.fails('add tick@2 watch@1', advice)).stderr).not.toContain('--force');
   box.write({ '.npmrc': 'legacy-peer-deps=true' });
   await box.ok('add tick@2 watch@1');
+});
+
+test("a copy for a wheel's build changes no file, and its messages name the project's", async ({
+  box,
+}) => {
+  const registry = await startRegistry(box);
+  registry.publish('clock', '1.0.0', notingScripts(box).scripts('clock'));
+  box.install('app', { npm: { clock: '1' } });
+  project(box, {});
+  box.write({ 'package.json': '{}' });
+  const { stderr } = await box.ok(['artifact', 'install', '--into', box.temp, 'app']);
+  expect(stderr).toContain(`{ "clock": true } to ${box.path('package.json')};`);
+  expect([readdirSync(box.work), box.read('package.json')]).toEqual([
+    ['package.json', 'pyproject.toml'],
+    '{}',
+  ]);
+});
+
+test("pnpm's own install is used as it is, until a setting changes", async ({ box }) => {
+  const registry = await startRegistry(box);
+  const pnpm = await useManager(box, 'pnpm 12');
+  registry.publish('clock', '1.0.0');
+  project(box, entryOf('clock'));
+  box.write({
+    'package.json': { dependencies: { clock: '1' } },
+    '.npmrc': `registry=${registry.origin}`,
+  });
+  await pnpm('install');
+  freshClone(box);
+  await pnpm('install --frozen-lockfile');
+  await box.ok('build --locked', NO_PROGRAMS);
+  expect(await builtValue(box)).toEqual(['clock@1.0.0']);
+  box.write({ 'pnpm-workspace.yaml': 'overrides: { clock: "2" }' });
+  await box.fails('build', ['pnpm is not on PATH'], NO_PROGRAMS);
 });

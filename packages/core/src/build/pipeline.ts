@@ -3,6 +3,7 @@ import path from 'node:path';
 import { CalmjsError, errorMessage } from '../base/errors.js';
 import { isInside, realPath } from '../files/paths.js';
 import { type TemporaryFolder, temporaryFolder } from '../files/temporary.js';
+import { refuseFailedInstall } from '../managers/failed-installs.js';
 import { chooseAdvice, createAdvisor } from '../plugin/advice.js';
 import { type BuildContext, findToolchain } from '../plugin/context.js';
 import { pluginFailure } from '../plugin/load.js';
@@ -102,6 +103,7 @@ export function openSession(
       target: request.target,
       sourceMap: request.sourceMap ?? false,
       async collect() {
+        refuseFailedInstall(workingDir);
         const inventory = await (request.collect?.() ??
           takeInventory(context, toolchain.family, request));
         ({ pythonFiles } = inventory);

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { readPyproject as readToml } from '../python/pyproject.js';
 import type { PackageManager } from './manager.js';
 import { inManifest, manifestIn, patchesIn, readManifest } from './package-json.js';
 
@@ -13,6 +14,11 @@ export const BUN: PackageManager = {
     ...['.npmrc', 'bunfig.toml'].map((name) => path.join(installFolder, name)),
     ...patchesIn(installFolder, readManifest(installFolder)),
   ],
+  async privateScopes(folder) {
+    const file = path.join(folder, 'bunfig.toml');
+    const names = Object.keys((await readToml(file)).table('install', 'scopes'));
+    return names.map((name) => ({ file, scope: name.replace(/^@?/, '@') }));
+  },
   driver(_, { installFolder }) {
     const { trustedDependencies } = readManifest(installFolder);
     const trusted = [trustedDependencies ?? []].flat();

@@ -1,12 +1,83 @@
 // A manager that fails or is killed may leave half packages, which the next one takes for whole ones.
-import { mkdirSync } from 'node:fs';
+// So node_modules has a mark for as long as it is being changed, and keeps it after a failure.
+import { mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
+import { CalmjsError } from '../base/errors.js';
+import { foldersUpFrom, isFolder, listFolder } from '../files/paths.js';
 import type { NpmProject } from './manager.js';
 
-/** While this folder exists, the node_modules around it is not to be trusted. */
-export const failureMark = ({ installFolder }: NpmProject): string =>
-  path.join(installFolder, 'node_modules', '.calmjs-unfinished');
+/**
+ * Lists the folders in which calmjs is waiting for a package manager. A project's `postinstall` may
+ * run calmjs, which must neither wait for that install nor start it again.
+ */
+const INSTALLING = 'CALMJS_INSTALLING';
 
-export function markAsFailed(project: NpmProject): void {
-  mkdirSync(failureMark(project), { recursive: true });
+export const foldersInInstall = (): string[] => process.env[INSTALLING]?.split('\n') ?? [];
+
+/** The variables for a package manager that installs for these folders. */
+export const installingIn = (...folders: string[]): Record<string, string> => ({
+  [INSTALLING]: [...foldersInInstall(), ...folders].join('\n'),
+});
+
+const modulesIn = (folder: string): string => path.join(folder, 'node_modules');
+const markIn = (folder: string): string => path.join(modulesIn(folder), '.calmjs-unfinished');
+const remove = (place: string): void => rmSync(place, { recursive: true, force: true });
+
+export const isMarkedAsFailed = ({ installFolder }: NpmProject): boolean =>
+  isFolder(markIn(installFolder));
+
+export const hasPackages = ({ installFolder }: NpmProject): boolean =>
+  listFolder(modulesIn(installFolder)).some(({ name }) => !name.startsWith('.calmjs'));
+
+export function removePackages({ folders }: NpmProject): void {
+  // The root comes last, as it has the mark.
+  for (const folder of folders.toReversed()) remove(modulesIn(folder));
+}
+
+export interface Marking {
+  /** A folder outside node_modules that serves as a mark too, since a manager may delete the first. */
+  readonly secondMark?: string;
+  /** Whether an error shows that nothing has been changed. */
+  readonly isHarmless?: ((error: unknown) => boolean) | undefined;
+}
+
+/** Runs `work`, which changes node_modules. */
+export async function markingFailure<T>(
+  project: NpmProject,
+  work: () => Promise<T>,
+  { secondMark, isHarmless }: Marking = {},
+): Promise<T> {
+  const mark = markIn(project.installFolder);
+  const marks = secondMark ? [secondMark, mark] : [mark];
+  for (const folder of marks) mkdirSync(folder, { recursive: true });
+  try {
+    const result = await work();
+    marks.forEach(remove);
+    return result;
+  } catch (error) {
+    const isEmpty = project.folders.length === 1 && !hasPackages(project);
+    if (isEmpty || isHarmless?.(error)) marks.forEach(remove);
+    else markAgain(project);
+    throw error;
+  }
+}
+
+function markAgain(project: NpmProject): void {
+  try {
+    mkdirSync(markIn(project.installFolder), { recursive: true });
+  } catch {
+    // The disk is too full even for that.
+    removePackages(project);
+  }
+}
+
+/** For a build that takes the npm packages above `workingDir` as they are. */
+export function refuseFailedInstall(workingDir: string): void {
+  const failed = foldersUpFrom(workingDir).find(
+    (folder) => isFolder(markIn(folder)) && !foldersInInstall().includes(folder),
+  );
+  if (!failed) return;
+  throw new CalmjsError(`the last install failed, so ${modulesIn(failed)} may hold half packages`, {
+    hint: 'Let calmjs install again, or delete that folder and install the packages yourself.',
+  });
 }

@@ -1,9 +1,22 @@
-export { failureMark, markAsFailed } from './failed-installs.js';
+export {
+  foldersInInstall,
+  hasPackages,
+  installingIn,
+  isMarkedAsFailed,
+  markingFailure,
+  removePackages,
+} from './failed-installs.js';
 export { ownInstallScripts, readApprovals, runInstallScripts } from './install-scripts.js';
 export { type InstalledPackage, installedFolder, listInstalled } from './installed-packages.js';
 export type { Driver, NpmProject, PackageManager, SettingKind } from './manager.js';
 export { explainNpm, NPM, NPM_FLAGS, readNpmLock } from './npm.js';
-export { findNpmProject, lockFilesIn, packageFoldersOf } from './npm-project.js';
+export {
+  findNpmProject,
+  lockFilesIn,
+  MANAGERS,
+  memberNames,
+  packageFoldersOf,
+} from './npm-project.js';
 export {
   type Dependency,
   dependenciesIn,
@@ -14,5 +27,5 @@ export {
 export { prepareBowerInstall, preparePlainInstall } from './plain-install.js';
 export { PNPM } from './pnpm.js';
 export { ManagerError, majorVersion, runOrFail } from './run-manager.js';
-export { PNPM_WORKSPACE_FILE } from './workspaces.js';
+export { PNPM_WORKSPACE_FILE, workspaceAbove } from './workspaces.js';
 export { YARN } from './yarn.js';

@@ -33,8 +33,17 @@ export interface PackageManager extends Program {
   readonly stateFiles: readonly string[];
   /** The dependencies over which the lock file and package.json differ, if it would not notice. */
   unlockedNames?(project: NpmProject): string[];
+  /** Whether its own record shows that node_modules has just what the lock file says. */
+  hasInstalledLock?(project: NpmProject): boolean;
+  /** The scopes, as in `@acme`, that have a registry in the files of a folder which only it reads. */
+  privateScopes?(folder: string): Promise<ScopeSetting[]>;
   /** `major` is the version that runs in the project. */
   driver(major: number, project: NpmProject): Driver | Promise<Driver>;
+}
+
+export interface ScopeSetting {
+  readonly file: string;
+  readonly scope: string;
 }
 
 /** Where a manager looks for a kind of setting that a package.json may have in another place. */
@@ -84,6 +93,8 @@ export interface Driver {
   readonly memberRange: string;
   /** A kind that is absent has no effect under this version. */
   readonly settings: { readonly [kind in SettingKind]?: SettingPlace | undefined };
+  /** Whether it installs the member of a workspace by itself if that has a lock file. */
+  readonly followsMemberLock?: boolean;
   /** Whether it reads an .npmrc in the folders above the lock file. */
   readonly readsNpmrcAbove?: boolean;
   /** For a manager that reads no .npmrc: the keys, such as `@acme:registry`, that its own settings cover. */

@@ -14,11 +14,15 @@ import { PNPM } from './pnpm.js';
 import { type InstallRoot, listMembers, readInstallRoot, workspaceAbove } from './workspaces.js';
 import { YARN } from './yarn.js';
 
-const MANAGERS = [NPM, YARN, PNPM, BUN];
+export const MANAGERS = [NPM, YARN, PNPM, BUN];
 
 /** Present or not. */
 export const lockFilesIn = (folder: string, managers = MANAGERS): string[] =>
   managers.flatMap(({ lockFiles }) => lockFiles.map((name) => path.join(folder, name)));
+
+/** The names of the packages in the project's workspace. */
+export const memberNames = ({ folders }: NpmProject): unknown[] =>
+  folders.slice(1).map((folder) => readManifest(folder).name);
 
 const hasLock = (folder: string): boolean => lockFilesIn(folder).some(isFile);
 

@@ -63,6 +63,34 @@ function unlockedNames({ lockFile, installFolder, folders }: NpmProject): string
   });
 }
 
+function hasInstalledLock(project: NpmProject): boolean {
+  const { lockFile, installFolder } = project;
+  const locked = sectionOf(readNpmLock(lockFile) ?? {}, 'packages');
+  const installed = sectionOf(readInstallRecord(installFolder), 'packages');
+  const keys = Object.keys({ ...locked, ...installed }).filter((key) => key !== '');
+  function isInPlace(key: string): boolean {
+    const wanted = sectionOf(locked, key);
+    if (!installed[key]) return wanted.optional === true;
+    const found = sectionOf(installed, key);
+    // A run with --package-lock-only also writes the record, so the folder has to agree with it.
+    const { version } = readManifest(path.join(installFolder, key));
+    const isSame = ['version', 'resolved', 'integrity'].every(
+      (field) => !wanted[field] || found[field] === wanted[field],
+    );
+    return key in locked && isSame && (wanted.link === true || version === wanted.version);
+  }
+  return '' in locked && unlockedNames(project).length === 0 && keys.every(isInPlace);
+}
+
+function readInstallRecord(installFolder: string): JsonObject {
+  try {
+    return readNpmLock(path.join(installFolder, 'node_modules/.package-lock.json')) ?? {};
+  } catch {
+    // npm, too, takes a damaged record for none.
+    return {};
+  }
+}
+
 const NO_NETWORK =
   /\bcode (ENOTFOUND|EAI_AGAIN|ECONNREFUSED|ECONNRESET|ETIMEDOUT|ENETUNREACH|ENOTCACHED)/;
 const CHATTER = /complete log|log files|^(code|errno|syscall) |^\s*at |^\s*$/i;
@@ -121,6 +149,7 @@ export const NPM: PackageManager = {
     ...patchesIn(installFolder, readManifest(installFolder)),
   ],
   unlockedNames,
+  hasInstalledLock,
   driver(major, { installFolder, lockFile }) {
     refuseUnreadLock(major, lockFile);
     const asksForApproval = major >= 12;

@@ -1,9 +1,12 @@
 // The installs of `calmjs npm`, `calmjs yarn`, `calmjs pnpm` and `calmjs bower`.
-import path from 'node:path';
 import { CalmjsError } from '../base/errors.js';
 import type { Logger } from '../base/log.js';
-import { isFolder } from '../files/paths.js';
-import { markAsFailed } from './failed-installs.js';
+import {
+  installingIn,
+  isMarkedAsFailed,
+  markingFailure,
+  removePackages,
+} from './failed-installs.js';
 import { runInstallScripts } from './install-scripts.js';
 import { listInstalled } from './installed-packages.js';
 import type { InstallMode, PackageManager } from './manager.js';
@@ -18,8 +21,9 @@ export interface PlainInstall {
 }
 
 /** With one of these, the user asks for an install that runs no script at all. */
-const WITHOUT_SCRIPTS =
-  /^--(ignore-scripts|dry-run|(package-lock|lockfile)-only|mode=(skip-build|update-lockfile))(=true)?$/;
+const WITHOUT_SCRIPTS = /^--(ignore-scripts|mode=skip-build)(=true)?$/;
+/** With one of these, node_modules stays as it is. */
+const WITHOUT_PACKAGES = /^--(dry-run|(package-lock|lockfile)-only|mode=update-lockfile)(=true)?$/;
 
 async function runShown(
   program: Program,
@@ -43,15 +47,16 @@ export async function preparePlainInstall(
   return async () => {
     const project = await npmProjectIn(cwd, manager);
     const driver = await manager.driver(major, project);
-    const { env = {} } = driver;
-    try {
-      await runShown(manager, [...driver.plainInstall(mode), ...extraArguments], cwd, env);
-    } catch (error) {
-      if (isFolder(path.join(project.installFolder, 'node_modules'))) markAsFailed(project);
-      throw error;
-    }
-    if (extraArguments.some((argument) => WITHOUT_SCRIPTS.test(argument))) return;
-    await runInstallScripts(listInstalled(project), { project, driver, env, log });
+    const env = { ...driver.env, ...installingIn(project.installFolder) };
+    const args = [...driver.plainInstall(mode), ...extraArguments];
+    const isAsked = (flag: RegExp): boolean => extraArguments.some((item) => flag.test(item));
+    if (isAsked(WITHOUT_PACKAGES)) return runShown(manager, args, cwd, env);
+    if (isMarkedAsFailed(project)) removePackages(project);
+    await markingFailure(project, async () => {
+      await runShown(manager, args, cwd, env);
+      if (isAsked(WITHOUT_SCRIPTS)) return;
+      await runInstallScripts(listInstalled(project), { project, driver, env, log });
+    });
   };
 }
 

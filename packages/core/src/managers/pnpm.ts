@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { JsonObject } from '../files/json.js';
-import { splitLines } from '../files/text.js';
+import { readTextIfAny, splitLines } from '../files/text.js';
 import { sectionOf } from '../manifest/override-rules.js';
 import type { Driver, NpmProject, PackageManager } from './manager.js';
 import { inManifest, patchesIn, readManifest } from './package-json.js';
@@ -53,6 +53,10 @@ export const PNPM: PackageManager = {
       ...patchesIn(installFolder, pnpmSettings, sectionOf(readManifest(installFolder), 'pnpm')),
     ];
   },
+  hasInstalledLock({ installFolder, lockFile }) {
+    const copy = readTextIfAny(path.join(installFolder, 'node_modules/.pnpm/lock.yaml'));
+    return copy !== '' && copy === readTextIfAny(lockFile);
+  },
   driver(major, project) {
     const asksForApproval = major >= 10;
     const scriptFlags = asksForApproval ? [] : ['--ignore-scripts'];
@@ -81,6 +85,7 @@ export const PNPM: PackageManager = {
       ...(asksForApproval
         ? { approvalNotice: /(Ignored build scripts.*?|Run "pnpm approve-builds".*?)[\s│]*$/ }
         : { skipsOwnScripts: true }),
+      followsMemberLock: true,
       memberRange: 'workspace:^',
       settings: settingsOf(major, project),
       explain: (output) => ({

@@ -26,11 +26,12 @@ export interface RunResult {
 
 /** The one place where a package manager is started. */
 export async function runManager(
-  { name, howToGet }: Program,
+  { name, howToGet, swallowedFailure }: Program,
   args: readonly string[],
   { cwd, env = {}, isShown }: RunOptions,
 ): Promise<RunResult> {
   const { execa } = await import('execa');
+  const shownErrors = swallowedFailure ? ([2, 'pipe'] as const) : 2;
   const result = await execa(name, args, {
     cwd,
     env,
@@ -38,16 +39,15 @@ export async function runManager(
     // The others may be installed in the working directory's node_modules.
     preferLocal: name !== 'npm',
     localDir: cwd,
-    stdio: isShown ? ['inherit', 2, 2] : ['ignore', 'pipe', 'pipe'],
+    stdio: isShown ? ['inherit', 2, shownErrors] : ['ignore', 'pipe', 'pipe'],
   });
   if (result.code === 'ENOENT')
     throw new CalmjsError(`cannot run ${name}: ${name} is not on PATH`, { hint: howToGet });
+  const stdout = String(result.stdout ?? '');
+  const stderr = String(result.stderr ?? '');
   const ending = result.signal ?? result.code ?? `exit code ${result.exitCode}`;
-  return {
-    failure: result.failed ? ending : undefined,
-    stdout: String(result.stdout ?? ''),
-    stderr: String(result.stderr ?? ''),
-  };
+  const swallowed = swallowedFailure?.exec(stripVTControlCharacters(stderr))?.[0];
+  return { failure: result.failed ? ending : swallowed, stdout, stderr };
 }
 
 export interface Explanation {
@@ -85,7 +85,7 @@ export async function runOrFail(
   const { failure, stdout, stderr } = await runManager(program, args, options);
   const output = stripVTControlCharacters(`${stdout}\n${stderr}`).trim();
   if (output) options.log.info(output);
-  if (!failure && !program.swallowedFailure?.test(output)) return output;
+  if (!failure) return output;
   const { lines = [], hint = 'Add -v to see all that it printed.' } =
     options.explain?.(output) ?? {};
   const told = (lines.length > 0 ? lines : splitLines(output))

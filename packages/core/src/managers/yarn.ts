@@ -7,7 +7,7 @@ import { readTextIfAny } from '../files/text.js';
 import { sectionOf } from '../manifest/override-rules.js';
 import { INSTALL_SECTIONS, PACKAGE_SECTIONS } from '../manifest/sections.js';
 import { splitSpec } from '../manifest/specs.js';
-import type { Driver, NpmProject, PackageManager } from './manager.js';
+import type { Driver, NpmProject, PackageManager, ScopeSetting } from './manager.js';
 import { dependenciesIn, inManifest, readManifest } from './package-json.js';
 import { askManager } from './run-manager.js';
 import { readYaml } from './workspaces.js';
@@ -60,6 +60,17 @@ function patchesOf(folder: string, installFolder: string): string[] {
     .map((name) =>
       name.startsWith('~/') ? path.join(installFolder, name.slice(2)) : path.resolve(folder, name),
     );
+}
+
+async function privateScopes(folder: string): Promise<ScopeSetting[]> {
+  const classic = path.join(folder, '.yarnrc');
+  const modern = path.join(folder, '.yarnrc.yml');
+  const classicScopes = readTextIfAny(classic).match(/(?<=^"?)@[^:\s]+(?=:registry)/gm) ?? [];
+  const modernNames = Object.keys(sectionOf((await readYaml(modern)) ?? {}, 'npmScopes'));
+  return [
+    ...classicScopes.map((scope) => ({ file: classic, scope })),
+    ...modernNames.map((name) => ({ file: modern, scope: `@${name}` })),
+  ];
 }
 
 const commonSettings = ({ installFolder }: NpmProject): Driver['settings'] => ({
@@ -134,6 +145,7 @@ async function modernDriver(project: NpmProject): Promise<Driver> {
       }),
     },
     keptFiles: ['.yarnrc.yml', ...(isPlugNPlay ? PLUG_N_PLAY_FILES : [])].map(inProject),
+    followsMemberLock: true,
     memberRange: 'workspace:^',
     settings: { ...commonSettings(project), packageExtensions: extensions },
     async registryKeys() {
@@ -162,6 +174,7 @@ export const YARN: PackageManager = {
     ...folders.flatMap((folder) => patchesOf(folder, installFolder)),
   ],
   unlockedNames,
+  privateScopes,
   driver(major, project) {
     const { lockFile } = project;
     const text = readTextIfAny(lockFile);

@@ -5,6 +5,7 @@ import {
   dependenciesIn,
   findNpmProject,
   manifestIn,
+  memberNames,
   type NpmProject,
   packageFoldersOf,
   readManifest,
@@ -75,7 +76,7 @@ export async function findDependencies(
   // What the root of a workspace lists is installed already, and every member finds it.
   const flattened = packages.filter(({ file }) => path.dirname(file) !== project.installFolder);
   const managed = new Map<string, ManagedLine>();
-  const members = project.folders.slice(1).map((folder) => readManifest(folder).name);
+  const members = memberNames(project);
   for (const { name, section, value } of flattened) {
     // Yarn would not install a peer.
     const home = section === 'peerDependencies' ? 'dependencies' : section;

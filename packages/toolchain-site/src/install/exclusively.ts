@@ -1,18 +1,10 @@
 import path from 'node:path';
 import type { Logger } from '@calmjs/core';
 import { withLock } from '@calmjs/core/internal/files';
-import type { NpmProject } from '@calmjs/core/internal/managers';
+import { foldersInInstall, type NpmProject } from '@calmjs/core/internal/managers';
 import { createStateFolder } from '../state.js';
 
 const HOUR_MS = 3_600_000;
-
-/**
- * Lists the folders in which calmjs is waiting for a package manager. A project's `postinstall` may
- * run calmjs build, which must neither wait for that install nor start it again.
- */
-export const INSTALLING = 'CALMJS_INSTALLING';
-
-export const foldersInInstall = (): string[] => process.env[INSTALLING]?.split('\n') ?? [];
 
 /** Runs `work` while no other calmjs installs or builds in this project. */
 export function exclusively<T>(root: string, log: Logger, work: () => Promise<T>): Promise<T> {

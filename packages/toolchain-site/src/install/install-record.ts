@@ -1,17 +1,18 @@
 // What lets a build know, from a few files, that no package manager has to run.
-import { rmSync } from 'node:fs';
 import path from 'node:path';
 import type { JsonObject } from '@calmjs/core';
 import { isFile, isFolder, sha256OfFile, statOf } from '@calmjs/core/internal/files';
 import {
-  failureMark,
+  type Driver,
   installedFolder,
-  markAsFailed,
+  isMarkedAsFailed,
+  markingFailure,
   type NpmProject,
   readManifest,
+  removePackages,
 } from '@calmjs/core/internal/managers';
 import { inRange, isRange, sectionOf, unalias } from '@calmjs/core/internal/manifest';
-import { digest, readNote, stateFolder, writeIfChanged } from '../state.js';
+import { digest, readNote, removePath, stateFolder, writeIfChanged } from '../state.js';
 import type { NpmDependencies } from './dependencies.js';
 import {
   LEGACY_LOCK_FILE,
@@ -71,7 +72,7 @@ export function shortfalls({ project, required }: NpmDependencies): string[] {
 const secondMark = (root: string): string => path.join(stateFolder(root), 'unfinished-install');
 
 export const hasFailed = ({ root, dependencies }: InstallJob): boolean =>
-  isFolder(failureMark(dependencies.project)) || isFile(secondMark(root));
+  isMarkedAsFailed(dependencies.project) || isFolder(secondMark(root));
 
 /** The stamps are kept by project, as several may share a workspace. */
 const stampsIn = (project: NpmProject) => sectionOf(readNote(recordFile(project)) ?? {}, 'stamps');
@@ -83,15 +84,20 @@ export const isInstalled = (job: InstallJob): boolean =>
   !hasFailed(job) &&
   absentPackages(job.dependencies).length === 0;
 
-/** Starts afresh if an earlier install did not come to its end, or went by other `approvals`. */
+/** A manager that asks for approval runs a script only as it unpacks the package. */
+export const digestOfApprovals = ({ approvalNotice, settings }: Driver): string | undefined =>
+  approvalNotice && digest(settings.allowScripts?.tables.flatMap(Object.entries));
+
+/** Whether an earlier install did not come to its end, or went by other `approvals`. */
+export function isUntrusted(job: InstallJob, approvals?: string): boolean {
+  const recorded = readNote(recordFile(job.dependencies.project))?.approvals;
+  return hasFailed(job) || (!!approvals && !!recorded && approvals !== recorded);
+}
+
 export function removeUntrusted(job: InstallJob, approvals?: string): void {
-  const { project } = job.dependencies;
-  const recorded = readNote(recordFile(project))?.approvals;
-  if (!hasFailed(job) && !(approvals && recorded && approvals !== recorded)) return;
-  // The root comes last, as it has the mark.
-  for (const folder of project.folders.toReversed())
-    rmSync(path.join(folder, 'node_modules'), { recursive: true, force: true });
-  rmSync(secondMark(job.root), { force: true });
+  if (!isUntrusted(job, approvals)) return;
+  removePackages(job.dependencies.project);
+  removePath(secondMark(job.root));
 }
 
 /** Runs an install, and records it if it succeeds. `work` gives the digest of the settings that it followed. */
@@ -112,33 +118,9 @@ export async function recording(
 }
 
 /** Runs `work`, which changes node_modules. Unless `isHarmless` says so, a failure leaves it untrusted. */
-export async function changingPackages<T>(
-  { root, dependencies: { project } }: InstallJob,
+export const changingPackages = <T>(
+  { root, dependencies }: InstallJob,
   work: () => Promise<T>,
-  isHarmless: (error: unknown) => boolean = () => false,
-): Promise<T> {
-  function removeMarks(): void {
-    rmSync(failureMark(project), { recursive: true, force: true });
-    rmSync(secondMark(root), { force: true });
-  }
-  writeIfChanged(secondMark(root), '');
-  markAsFailed(project);
-  try {
-    const result = await work();
-    removeMarks();
-    return result;
-  } catch (error) {
-    if (isHarmless(error)) removeMarks();
-    else markAgain(project);
-    throw error;
-  }
-}
-
-function markAgain(project: NpmProject): void {
-  try {
-    markAsFailed(project);
-  } catch {
-    // The disk is too full even for that.
-    rmSync(path.dirname(failureMark(project)), { recursive: true, force: true });
-  }
-}
+  isHarmless?: (error: unknown) => boolean,
+): Promise<T> =>
+  markingFailure(dependencies.project, work, { secondMark: secondMark(root), isHarmless });

@@ -3,12 +3,15 @@ import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
 import { isFile, readTextIfAny, replaceFiles, toPosix } from '@calmjs/core/internal/files';
 import { type InstalledPackage, lockFilesIn, manifestIn } from '@calmjs/core/internal/managers';
-import { digest } from '../state.js';
 import { asSaved } from './edit-manifest.js';
 import { LEGACY_LOCK_FILE, lockFilesOf } from './inputs.js';
-import { absentPackages, digestOfSettings, recording } from './install-record.js';
-import type { InstallJob } from './job.js';
-import { planFor } from './managed-lines.js';
+import {
+  absentPackages,
+  digestOfApprovals,
+  digestOfSettings,
+  recording,
+} from './install-record.js';
+import { type InstallJob, planFor } from './job.js';
 import { ManagerSession } from './manager-session.js';
 import { migrate } from './migrate/migrate.js';
 import { refuseChange } from './refusals.js';
@@ -92,14 +95,11 @@ export async function install(job: InstallJob, original = job): Promise<InstallR
     return followed;
   }
   const lockFiles = lockFilesOf(project);
-  // A manager that asks for approval runs a script only as it unpacks the package.
-  const { approvalNotice, settings } = session.driver;
-  const approvals = approvalNotice && digest(settings.allowScripts?.tables);
   await session.restoring(
     isMigration
       ? { onFailure: [...lockFiles, manifestFile, legacyFile] }
       : { onFailure: lockFiles, always: job.locked ? lockFiles : [], edits },
-    () => recording(job, approvals, run),
+    () => recording(job, digestOfApprovals(session.driver), run),
   );
 
   const written = tracked

@@ -1,5 +1,8 @@
 import type { Logger } from '@calmjs/core';
+import { manifestIn } from '@calmjs/core/internal/managers';
 import type { NpmDependencies } from './dependencies.js';
+import { manifestText } from './edit-manifest.js';
+import { type ManifestPlan, planManifest } from './managed-lines.js';
 
 export interface InstallOptions {
   /** Fail rather than change package.json or the lock file. */
@@ -24,4 +27,9 @@ export interface InstallJob extends InstallOptions {
   readonly root: string;
   readonly dependencies: NpmDependencies;
   readonly log: Logger;
+}
+
+export function planFor({ dependencies, onlyAdds }: InstallJob): ManifestPlan {
+  const { project, managed } = dependencies;
+  return planManifest(manifestText(manifestIn(project.folder)), managed, onlyAdds);
 }

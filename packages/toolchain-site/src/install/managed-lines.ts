@@ -1,7 +1,7 @@
 // Plans the project's package.json. calmjs updates and removes only the lines that it has written.
 import type { JsonObject } from '@calmjs/core';
 import { parseJsonObject } from '@calmjs/core/internal/files';
-import { dependenciesIn, manifestIn } from '@calmjs/core/internal/managers';
+import { dependenciesIn } from '@calmjs/core/internal/managers';
 import {
   COPIES_KEY,
   MANAGED_KEYS,
@@ -9,8 +9,7 @@ import {
   PACKAGE_SECTIONS,
   sectionOf,
 } from '@calmjs/core/internal/manifest';
-import { manifestText, withoutValue, withValue } from './edit-manifest.js';
-import type { InstallJob } from './job.js';
+import { withoutValue, withValue } from './edit-manifest.js';
 
 export interface ManagedLine {
   readonly section: string;
@@ -80,9 +79,4 @@ export function planManifest(
   // Last, so that a new record comes after the sections.
   for (const [name, range] of written) text = withValue(text, [...MANAGED_KEYS, name], range);
   return { text, changes };
-}
-
-export function planFor({ dependencies, onlyAdds }: InstallJob): ManifestPlan {
-  const { project, managed } = dependencies;
-  return planManifest(manifestText(manifestIn(project.folder)), managed, onlyAdds);
 }

@@ -2,10 +2,12 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError } from '@calmjs/core';
-import { isFile, listFolder, readTextIfAny, splitLines } from '@calmjs/core/internal/files';
+import { isFile, readTextIfAny, splitLines } from '@calmjs/core/internal/files';
 import {
   type Driver,
+  hasPackages,
   type InstalledPackage,
+  installingIn,
   listInstalled,
   lockFilesIn,
   ManagerError,
@@ -16,7 +18,6 @@ import {
   runOrFail,
 } from '@calmjs/core/internal/managers';
 import { createStateFolder } from '../state.js';
-import { foldersInInstall, INSTALLING } from './exclusively.js';
 import { changingPackages } from './install-record.js';
 import type { InstallJob } from './job.js';
 import { refuseMisplacedSettings } from './misplaced-settings.js';
@@ -32,8 +33,7 @@ export class ManagerSession {
     readonly driver: Driver,
   ) {
     this.project = job.dependencies.project;
-    const waiting = [...foldersInInstall(), job.root, this.project.installFolder];
-    this.#env = { ...driver.env, [INSTALLING]: waiting.join('\n') };
+    this.#env = { ...driver.env, ...installingIn(job.root, this.project.installFolder) };
   }
 
   /** `original` is the job whose settings are checked, if this one is about a copy. */
@@ -50,14 +50,6 @@ export class ManagerSession {
 
   restoring<T>(protection: Omit<Protection, 'backupIn'>, work: () => Promise<T>): Promise<T> {
     return restoringFiles({ ...protection, backupIn: createStateFolder(this.job.root) }, work);
-  }
-
-  get #nodeModules(): string {
-    return path.join(this.project.installFolder, 'node_modules');
-  }
-
-  get #hasPackages(): boolean {
-    return listFolder(this.#nodeModules).some(({ name }) => !name.startsWith('.calmjs'));
   }
 
   async #run(args: readonly string[], cwd = this.project.installFolder): Promise<void> {
@@ -80,7 +72,7 @@ export class ManagerSession {
 
   #removeUnreliableFiles(): void {
     for (const name of this.driver.unreliableFiles ?? [])
-      rmSync(path.join(this.#nodeModules, name), { force: true });
+      rmSync(path.join(this.project.installFolder, 'node_modules', name), { force: true });
   }
 
   /** Runs a command for what it writes into the lock file and package.json. */
@@ -101,7 +93,7 @@ export class ManagerSession {
     const isOutOfDate = (error: unknown): boolean =>
       error instanceof ManagerError && this.driver.outOfDate.test(error.output);
     try {
-      for (const args of this.driver.frozen(this.#hasPackages))
+      for (const args of this.driver.frozen(hasPackages(this.project)))
         await changingPackages(this.job, () => this.#run(args), isOutOfDate);
       return true;
     } catch (error) {
@@ -116,7 +108,7 @@ export class ManagerSession {
     const { install, lockOnly } = this.driver;
     const before = readTextIfAny(lockFile);
     // Most failures come while versions are chosen, and then cost nothing that is installed.
-    if (lockOnly && this.#hasPackages) await this.resolve(install);
+    if (lockOnly && hasPackages(this.project)) await this.resolve(install);
     await changingPackages(this.job, () => this.#run(install));
     // A setting, such as Yarn's --pure-lockfile, may let it succeed and write nothing.
     const isLacking = !before || this.unlockedNames().length > 0;

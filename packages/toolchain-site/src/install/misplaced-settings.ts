@@ -11,10 +11,14 @@ import {
 } from '@calmjs/core/internal/files';
 import {
   type Driver,
+  MANAGERS,
   manifestIn,
+  type NpmProject,
   readApprovals,
+  readManifest,
   type SettingKind,
   tableAt,
+  workspaceAbove,
 } from '@calmjs/core/internal/managers';
 import {
   COPIES_KEY,
@@ -142,12 +146,52 @@ async function refuseUnknownRegistries(dependencies: NpmDependencies, driver: Dr
   }
 }
 
+/** Without its registry, a private package would be taken from the default one. */
+async function refuseUnreadScopes({ project, packageFolders }: NpmDependencies): Promise<void> {
+  const { manager, installFolder, lockFile } = project;
+  const folders = [...new Set([installFolder, ...packageFolders])];
+  const reading = MANAGERS.flatMap((other) => folders.map((at) => other.privateScopes?.(at) ?? []));
+  const settings = (await Promise.all(reading)).flat();
+  if (settings.length === 0) return;
+  const read = manager.settingFiles(project);
+  const npmrc = path.join(installFolder, '.npmrc');
+  const ofUser = process.env.npm_config_userconfig ?? path.join(homedir(), '.npmrc');
+  const known = { ...(await readNpmrc(ofUser)), ...(await readNpmrc(npmrc)) };
+  for (const { file, scope } of settings) {
+    const isKnown =
+      `${scope}:registry` in known ||
+      settings.some((other) => other.scope === scope && read.includes(other.file));
+    // A lock file that has packages of the scope shows that the manager has a way to them.
+    if (isKnown || readTextIfAny(lockFile).includes(`${scope}/`)) continue;
+    throw new CalmjsError(
+      `${manager.name} runs in ${installFolder}, and does not read ${file}, which has a registry for ${scope}`,
+      {
+        hint: `Set ${scope}:registry in ${npmrc}. If ${manager.name} is not your package manager, run yours once to make its lock file.`,
+      },
+    );
+  }
+}
+
+/** The manager would go to the root of the workspace, and miss the member's lock file and settings. */
+async function refuseMemberLock({ manager, installFolder, lockFile }: NpmProject): Promise<void> {
+  const workspace = isFile(lockFile) && (await workspaceAbove(installFolder, () => false));
+  if (!workspace || !readManifest(workspace.folder).workspaces) return;
+  throw new CalmjsError(
+    `${manager.name} does not read ${lockFile}, as its folder is a member of the workspace in ${workspace.folder}`,
+    {
+      hint: `Take the folder out of "workspaces" in ${manifestIn(workspace.folder)}, or delete the lock file.`,
+    },
+  );
+}
+
 export async function refuseMisplacedSettings(
   dependencies: NpmDependencies,
   driver: Driver,
   major: number,
 ): Promise<void> {
   const { project, manifests } = dependencies;
+  if (!driver.followsMemberLock) await refuseMemberLock(project);
+  await refuseUnreadScopes(dependencies);
   if (driver.registryKeys) await refuseUnknownRegistries(dependencies, driver);
   else await refuseUnreadNpmrc(dependencies, driver);
   readApprovals(project.installFolder);

@@ -9,8 +9,7 @@ import {
   refuseUnlistedSources,
   siteConflicts,
 } from '@calmjs/core/internal/manifest';
-import type { InstallJob } from './job.js';
-import { planFor } from './managed-lines.js';
+import { type InstallJob, planFor } from './job.js';
 
 type Target = Pick<InstallJob, 'root' | 'dependencies'>;
 

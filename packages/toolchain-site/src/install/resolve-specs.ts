@@ -6,6 +6,7 @@ import {
   type Dependency,
   dependenciesIn,
   manifestIn,
+  memberNames,
   readManifest,
 } from '@calmjs/core/internal/managers';
 import { isRange, localPath, splitSpec, unalias } from '@calmjs/core/internal/manifest';
@@ -87,7 +88,7 @@ export async function resolveSpecs(specs: readonly string[], job: InstallJob) {
   const session = await ManagerSession.open(job);
   removeUntrusted(job);
   // A member of the project's workspace is not the registry's package of that name.
-  const members = session.project.folders.slice(1).map((folder) => readManifest(folder).name);
+  const members = memberNames(session.project);
   const others = open.filter(({ spec }) => !members.includes(spec));
   for (const { spec } of open)
     if (members.includes(spec)) known.push([spec, session.driver.memberRange]);

@@ -3,14 +3,13 @@ import path from 'node:path';
 import { CalmjsError, type Graph, type Logger } from '@calmjs/core';
 import { isFile } from '@calmjs/core/internal/files';
 import { isProject } from '@calmjs/core/internal/graph';
-import { dependenciesIn, readManifest } from '@calmjs/core/internal/managers';
+import { dependenciesIn, foldersInInstall, readManifest } from '@calmjs/core/internal/managers';
 import { createStateFolder, removePath, stateFolder } from '../state.js';
 import { type Adapters, findDependencies, type NpmDependencies } from './dependencies.js';
-import { exclusively, exclusivelyInWorkspace, foldersInInstall } from './exclusively.js';
+import { exclusively, exclusivelyInWorkspace } from './exclusively.js';
 import { LEGACY_LOCK_FILE, recordFile } from './inputs.js';
-import { hasFailed, isInstalled, shortfalls } from './install-record.js';
-import type { InstallJob, InstallOptions } from './job.js';
-import { planFor } from './managed-lines.js';
+import { hasFailed, isInstalled, removeUntrusted, shortfalls } from './install-record.js';
+import { type InstallJob, type InstallOptions, planFor } from './job.js';
 import { removePrivateTree } from './migrate/private-tree.js';
 import { refuseDoubtfulSources, refuseUnlocked } from './refusals.js';
 import { fetchRsbuild, findRsbuild } from './rsbuild.js';
@@ -85,7 +84,7 @@ function readyFolder(job: InstallJob & WorkspaceOptions, scratch?: string): stri
   const { folder, installFolder } = job.dependencies.project;
   if (!job.scratch && isInStep(job)) return folder;
   if (foldersInInstall().includes(installFolder)) return folder;
-  if (needsNoPackages(job)) return folder;
+  if (needsNoPackages(job) && !hasFailed(job)) return folder;
   const filled = mayBeFilledByHand(job) && filledFolder(job);
   if (filled) return filled;
   return scratch && isInScratch(job, scratch) ? inScratch(scratch, folder) : undefined;
@@ -101,6 +100,16 @@ function useAsItIs(job: InstallJob): string {
   return job.dependencies.project.folder;
 }
 
+async function installInProject(job: InstallJob): Promise<void> {
+  const isChangeDue =
+    job.upgrade || job.isEdited || hasLegacyLock(job) || planFor(job).changes.length > 0;
+  const { adoptUserInstall } = await import('./user-install.js');
+  if (!isChangeDue && (await adoptUserInstall(job))) return;
+  const { install } = await import('./install.js');
+  const { summary } = await install(job);
+  job.onInstall?.(summary);
+}
+
 /** Installs what is not in place, and gives the folder to build from. The caller holds the project's lock. */
 export async function installIfNeeded(
   graph: Graph,
@@ -111,6 +120,12 @@ export async function installIfNeeded(
   const scratch = scratchFor(graph, root, job);
   const ready = readyFolder(job, scratch);
   if (ready) return ready;
+  if (needsNoPackages(job)) {
+    // A script could still import what a failed `calmjs add` has left.
+    if (scratch || job.noInstall) return useAsItIs(job);
+    removeUntrusted(job);
+    return project.folder;
+  }
   if (job.locked && !scratch && !hasLegacyLock(job)) refuseUnlocked(job);
   if (job.noInstall) return useAsItIs(job);
   refuseDoubtfulSources(graph, job);
@@ -119,9 +134,7 @@ export async function installIfNeeded(
     job.onInstall?.(count);
     return inScratch(scratch, project.folder);
   }
-  const { install } = await import('./install.js');
-  const { summary } = await exclusivelyInWorkspace(project, log, () => install(job));
-  job.onInstall?.(summary);
+  await exclusivelyInWorkspace(project, log, () => installInProject(job));
   reportUnusedTools(dependencies, log);
   return project.folder;
 }

@@ -71,8 +71,12 @@ const versionsOf = (packages: readonly InstalledPackage[]): Version[] =>
 /** Those of the project's own lock file. Only npm's is read here: the others show theirs by installing. */
 async function ownVersions(session: ManagerSession): Promise<Version[]> {
   const { manager, lockFile } = session.project;
-  if (manager === NPM) return versionsInLock(readNpmLock(lockFile));
-  return (await session.installFrozen()) ? versionsOf(session.installed()) : [];
+  if (manager !== NPM)
+    return (await session.installFrozen()) ? versionsOf(session.installed()) : [];
+  // The format of npm 6 has no list of folders into which others could be merged.
+  if (readNpmLock(lockFile)?.lockfileVersion === 1)
+    await session.resolve([...session.driver.install, '--lockfile-version=3']);
+  return versionsInLock(readNpmLock(lockFile));
 }
 
 /** The installed versions that were not locked, in words. `withNew` takes in the packages that had none. */
