@@ -29,6 +29,7 @@ const runUnder = (box, prefix, line) =>
 test.for(['SIGKILL', 'SIGINT'])(
   'after %s at any moment the outputs are whole, and the next run succeeds',
   async (signal, { box }) => {
+    box.env.NODE_EXTRA_CA_CERTS = undefined;
     const info = installApp(box, 0);
     const start = performance.now();
     await box.ok('artifact build app');

@@ -44,6 +44,7 @@ test.for(MANAGERS)(
     const run = await useManager(box, manager);
     const open = await startRegistry(box, { isDefault: false });
     const closed = await startRegistry(box, { isDefault: false });
+    box.env.NODE_EXTRA_CA_CERTS = undefined;
     const { scripts, ran } = notingScripts(box);
     const [name] = manager.split(' ');
     const lock = `../../${LOCKS[name]}`;

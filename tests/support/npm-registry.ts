@@ -39,6 +39,8 @@ export async function startRegistry(box, { isDefault = true } = {}) {
   const npmrc = path.join(box.root, 'npmrc');
   if (isDefault) writeTree(box.root, { npmrc: `registry=${origin}/\n` });
   if (existsSync(npmrc)) box.env.npm_config_userconfig = npmrc;
+  // Every Node.js process would read the machine's certificates, and loopback needs none.
+  if (isDefault) box.env.NODE_EXTRA_CA_CERTS = undefined;
   box.env.npm_config_cache = path.join(box.root, 'npm-cache');
 
   /** Its module exports `name@version`, and what its dependencies export. */

@@ -9,6 +9,8 @@ import {
   absentPackages,
   digestOfApprovals,
   digestOfSettings,
+  isInstalled,
+  isUntrusted,
   recording,
 } from './install-record.js';
 import { type InstallJob, planFor } from './job.js';
@@ -39,7 +41,7 @@ async function upgrade(session: ManagerSession, names: readonly string[]): Promi
   // Some managers raise the ranges too.
   const always = session.project.folders.map(manifestIn);
   await session.restoring({ always }, () => session.resolve(session.driver.upgrade(names)));
-  await session.update();
+  await session.update({ isResolved: true });
 }
 
 function refuseIncomplete({ dependencies }: InstallJob): void {
@@ -77,6 +79,8 @@ export async function install(job: InstallJob, original = job): Promise<InstallR
   const isEdited = plan.changes.length > 0;
   reportOtherLockFiles(original);
   const session = await ManagerSession.open(job, original);
+  const approvals = digestOfApprovals(session.driver);
+  const isInStep = !isEdited && isInstalled(job) && !isUntrusted(job, approvals);
   const tracked = [manifestFile, project.lockFile];
   const before = tracked.map(readTextIfAny);
   const text = asSaved(manifestFile, plan.text);
@@ -87,7 +91,7 @@ export async function install(job: InstallJob, original = job): Promise<InstallR
   async function run(): Promise<string> {
     if (isMigration) await migrate(session, legacyFile, plan.text);
     const followed = digestOfSettings(job);
-    if (!isMigration) await followLockFile(session, isEdited || !!job.isEdited);
+    if (!isMigration && !isInStep) await followLockFile(session, isEdited || !!job.isEdited);
     if (job.upgrade) await upgrade(session, job.upgrade);
     refuseIncomplete(job);
     installed = session.installed();
@@ -99,7 +103,7 @@ export async function install(job: InstallJob, original = job): Promise<InstallR
     isMigration
       ? { onFailure: [...lockFiles, manifestFile, legacyFile] }
       : { onFailure: lockFiles, always: job.locked ? lockFiles : [], edits },
-    () => recording(job, digestOfApprovals(session.driver), run),
+    () => recording(job, approvals, run),
   );
 
   const written = tracked

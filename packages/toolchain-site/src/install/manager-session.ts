@@ -102,13 +102,16 @@ export class ManagerSession {
     }
   }
 
-  /** Installs, and changes the lock file as far as package.json demands. */
-  async update(): Promise<void> {
+  /**
+   * Installs, and changes the lock file as far as package.json demands. With `isResolved`, `resolve`
+   * has just chosen the versions.
+   */
+  async update({ isResolved = false } = {}): Promise<void> {
     const { lockFile, manager } = this.project;
     const { install, lockOnly } = this.driver;
     const before = readTextIfAny(lockFile);
     // Most failures come while versions are chosen, and then cost nothing that is installed.
-    if (lockOnly && hasPackages(this.project)) await this.resolve(install);
+    if (lockOnly && !isResolved && hasPackages(this.project)) await this.resolve(install);
     await changingPackages(this.job, () => this.#run(install));
     // A setting, such as Yarn's --pure-lockfile, may let it succeed and write nothing.
     const isLacking = !before || this.unlockedNames().length > 0;
