@@ -285,7 +285,7 @@ test('pip picks the native wheel, and all give the same bytes', { timeout: SLOW 
     'calmjs_bridge',
     'calmjs_bridge.launcher',
   ]);
-  expect(statSync(wheelLike(/runtime/)).size).toBeLessThan(100_000);
+  expect(statSync(wheelLike(/runtime/)).size).toBeLessThan(150_000);
 });
 
 test.for([

@@ -20,6 +20,7 @@ _ISLAND_START = "<calmjs-island "
 # A script selects a part of a page by its id, or else takes its <main>. Where one of these is only
 # text, a browser is sent a module that it has, and does not run it again.
 _SIGNS_OF_PART = ("id=", "<main")
+_SIGNS_OF_SELECTING = ("hx-", "htmx", "<turbo-frame")
 _REPEATABLE = ("module", "data")
 
 
@@ -86,6 +87,8 @@ class RepeatFilter:
         self._head: _Scope | None = None
         self._in_part: set[_Load] = set()
         """What islands have loaded since the last place where a selected part may start."""
+        self._may_be_selected = False
+        """Whether the page shows that its site uses htmx or Turbo Frames."""
 
     def filter(self, piece: str) -> str:
         self._unread.append(piece)
@@ -96,6 +99,7 @@ class RepeatFilter:
         html = "".join(self._unread)
         self._unread.clear()
         self._unread_length = 0
+        self._may_be_selected |= any(sign in html for sign in _SIGNS_OF_SELECTING)
 
         parts: list[str] = []
         position = len(html) - len(piece)
@@ -145,7 +149,7 @@ class RepeatFilter:
         if self._fragment:
             return True
         # A cache may give this page to a script too, and an island is nothing without its loader.
-        if not is_of_island or load in self._in_part:
+        if not (is_of_island and self._may_be_selected) or load in self._in_part:
             return False
         self._in_part.add(load)
         return True

@@ -77,7 +77,7 @@ MODULES = [CART[0], HOME[-1]]
 @pytest.mark.parametrize(
     ("headers", "before", "kept"),
     [
-        ({}, f"<body>{BOTH}", CART[:1]),
+        ({}, f"<body>{BOTH}", []),
         ({"HX-Request": "true"}, BOTH, MODULES),
         ({"Sec-Fetch-Dest": "empty"}, f"<body>{BOTH}", MODULES),
         ({"HX-Request": "true", "HX-Target": "kept"}, BOTH, MODULES),
@@ -97,7 +97,7 @@ def test_the_part_that_a_script_keeps_has_what_it_needs(site, headers, before, k
 @pytest.mark.parametrize("start", ['<div id="kept">', "<turbo-frame\nid=kept>", "<main>"])
 def test_a_page_from_a_cache_has_the_loader_in_each_part_that_can_be_selected(site, start):
     island = '<p>{{ calmjs_island("Cart") }}</p>'
-    html = render(site, f"{island}{island}{start}{island}{island}")
+    html = render(site, f"<a hx-get=/>{island}{island}{start}{island}{island}")
     assert [*map(outline, html.split(start))] == [CART, CART[:1]]
     assert without_repeats(html) == html
 
