@@ -149,7 +149,7 @@ test('a Qwik component builds, and takes events', async ({ box }) => {
   project(box, {
     'package.json': { dependencies: { '@builder.io/qwik': '1' } },
     // Its peer, Vite, is not needed.
-    '../.npmrc': 'legacy-peer-deps=true',
+    '.npmrc': 'legacy-peer-deps=true',
     'entries/home.tsx': `import '@builder.io/qwik/qwikloader.js';
       import { component$, render, useSignal } from '@builder.io/qwik';
       const App = component$(() => { const n = useSignal<number>(0); return <button onClick$={() => n.value++}>{n.value}</button>; });

@@ -65,3 +65,21 @@ test('no folder of the site toolchain imports one that comes later in the flow',
     );
   expect(backwards).toEqual([]);
 });
+
+test('no files of the site toolchain import one another in a circle', async () => {
+  await init;
+  const source = `${ROOT}/packages/toolchain-site/src`;
+  const files = readdirSync(source, { recursive: true }).filter((name) => name.endsWith('.ts'));
+  const importsOf = (name) =>
+    parse(readFileSync(path.join(source, name), 'utf8'))[0]
+      .filter(({ n }) => n?.startsWith('.') && n.endsWith('.js'))
+      .map(({ n }) => path.join(name, '..', n.replace(/js$/, 'ts')));
+  const imports = new Map(files.map((name) => [name, importsOf(name)]));
+  const inCircle = files.filter((name) => {
+    const reached = new Set(imports.get(name));
+    for (const other of reached) for (const next of imports.get(other) ?? []) reached.add(next);
+    return reached.has(name);
+  });
+  expect(imports.get('site/site.ts')).toContain('site/sources.ts');
+  expect(inCircle).toEqual([]);
+});

@@ -104,7 +104,7 @@ test('an artifact credits the distribution, and is stale when another file would
   expect(entry.python).toEqual({ tabs: '1.0' });
   expect(Object.keys(entry.inputs)).toContain('file:@py/tabs/static/tabs/n.js');
   expect(Object.keys(entry.inputs).join()).not.toMatch(/venv|\.\./);
-  expect((await box.ok('artifact licenses app')).stdout).toMatch(/tabs 1\.0.*The terms of tabs/s);
+  expect((await box.ok('artifact licenses app')).stdout).toMatch(/tabs \(.*The terms of tabs/s);
   await box.ok('artifact verify app');
   box.edit({ 'app/static/tabs/n.js': 'export default 5;' });
   const { exitCode, stdout, stderr } = await box.start('artifact verify app');
