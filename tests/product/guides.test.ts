@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterAll, beforeAll, expect } from 'vitest';
+import { afterAll, beforeAll, expect, vi } from 'vitest';
 import { buildLightWheels, commandsOf, Reader } from '../support/guides.js';
 import { CALMJS, test } from '../support/sandbox.js';
 import { inPage, newPage } from '../support/site.js';
@@ -49,9 +49,13 @@ test('the guides that carry on from the first site', SLOW, async ({ box }) => {
       await reader.follow('library.md');
       await reader.run('cd ../shop');
     }
-    await expectOrderPage(page, origin);
-    await expectLibraryOnHomePage(page, origin);
-    await page.goto('about:blank');
+    // `calmjs dev` may still be taking in the last steps, and its reload cuts a visit short.
+    const visitBoth = async () => {
+      await expectOrderPage(page, origin);
+      await expectLibraryOnHomePage(page, origin);
+      await page.goto('about:blank');
+    };
+    await vi.waitFor(visitBoth, { timeout: 120_000, interval: 500 });
   });
   expect(visited).toEqual(['A page that updates as you edit', 'A production build']);
 
