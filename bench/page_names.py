@@ -1,9 +1,6 @@
 """The CPU time of a tag whose script uses 10 URLs and 50 messages, against one that uses none.
 
-It needs Django and calmjs-runtime, and takes about half a minute. From the checkout's root:
-
-    PYTHONPATH=packages/python-runtime/src .cache/tools/bin/uv run --no-project \\
-        --with django --with packaging bench/page_names.py
+`npm run bench -- islands` runs it.
 """
 
 from __future__ import annotations

@@ -138,7 +138,7 @@ export async function benchSites(scratch, { python, calmjs }, sites, { pairs, br
       vite,
       python,
     };
-    const fewer = Math.min(pairs, 3);
+    const fewer = Math.ceil(pairs / 3);
     const rows = [
       ...buildRows(site, site.isLarge ? fewer : pairs),
       ...(browser ? await devRows(site, browser, site.isLarge ? 1 : fewer) : []),

@@ -12,6 +12,9 @@ import { dependenciesIn, inManifest, readManifest } from './package-json.js';
 import { askManager } from './run-manager.js';
 import { readYaml } from './workspaces.js';
 
+/** What Yarn asks if no setting names a registry. */
+const YARNS_OWN_REGISTRY = /\/\/\w+\.yarnpkg\./;
+
 const isModernLock = (text: string): boolean => /^__metadata:/m.test(text);
 
 /** Each entry of a lock file starts with the requests that it answers, as in `a@^1, "@b/c@2":`. */
@@ -150,7 +153,7 @@ async function modernDriver(project: NpmProject): Promise<Driver> {
     settings: { ...commonSettings(project), packageExtensions: extensions },
     async registryKeys() {
       const scopes = await setting('npmScopes', '--json');
-      const hasOwnRegistry = !(await setting('npmRegistryServer')).includes('registry.yarnpkg.com');
+      const hasOwnRegistry = !YARNS_OWN_REGISTRY.test(await setting('npmRegistryServer'));
       const keys = Object.keys(scopes === 'undefined' ? {} : JSON.parse(scopes)).map(
         (scope) => `@${scope}:registry`,
       );

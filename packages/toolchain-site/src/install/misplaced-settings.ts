@@ -123,6 +123,9 @@ async function refuseUnreadNpmrc(dependencies: NpmDependencies, driver: Driver):
   }
 }
 
+/** A line that spells out this one changes nothing. */
+const NPMS_OWN_REGISTRY = /^https?:\/\/\w+\.npmjs\.\w+\/?$/;
+
 /** Yarn 2 and later read no .npmrc, and would ask the default registry for a private package. */
 async function refuseUnknownRegistries(dependencies: NpmDependencies, driver: Driver) {
   const { project, managed } = dependencies;
@@ -132,9 +135,7 @@ async function refuseUnknownRegistries(dependencies: NpmDependencies, driver: Dr
   const needed = managed.size > 0 ? ['registry', ...scopes] : [];
   for (const file of new Set([...ofProject, path.join(homedir(), '.npmrc')])) {
     const keys = Object.entries(await readNpmrc(file))
-      .filter(
-        ([key, url]) => /(^|:)registry$/.test(key) && !`${url}`.includes('registry.npmjs.org'),
-      )
+      .filter(([key, url]) => /(^|:)registry$/.test(key) && !NPMS_OWN_REGISTRY.test(`${url}`))
       .map(([key]) => key)
       .filter((key) => ofProject.includes(file) || needed.includes(key));
     const known = keys.length > 0 ? await driver.registryKeys?.() : [];
