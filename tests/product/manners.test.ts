@@ -40,7 +40,7 @@ test('every command has help with an example', async ({ box }) => {
   const names = (await box.ok('--help')).stdout
     .match(/(?<=^ {2}calmjs )\w+(?= {2})/gm)
     .filter((name) => name !== 'completion');
-  expect(names).toHaveLength(22);
+  expect(names).toHaveLength(23);
   await Promise.all(
     [...names, 'artifact build', 'karma run'].map(async (name) => {
       expect((await box.ok(`${name} -h`)).stdout).toContain(`Examples:\n  calmjs ${name}`);
