@@ -65,6 +65,38 @@ test('styles update in place, scripts reload, and an error shows and clears', as
   expect(dev.output()).not.toContain('crashed');
 });
 
+test('a page that loads during a compilation reloads only if the code has changed', async ({
+  box,
+}) => {
+  const look = (top) => ({ 'frontend/look.css': `body { top: ${top}px }` });
+  project(box, { 'entries/home.js': "import '../look.css'; sessionStorage.loads += '.';" });
+  box.write(look(1));
+  const dev = await startDev(box);
+  const { page } = await openLive(dev, ['home']);
+  const hash = async () => {
+    const answer = await fetch(`${dev.origin}/${dev.token}/assets/state.json`);
+    return (await answer.json()).hash;
+  };
+  async function loadsWhenSaving(saved, last) {
+    await page.evaluate("sessionStorage.loads = ''");
+    async function saveFirst(route) {
+      const before = await hash();
+      box.write(look(saved));
+      await eventually(hash).not.toBe(before);
+      await route.continue();
+    }
+    await page.route(/_runtime[^/]*\.js$/, saveFirst, { times: 1 });
+    await page.reload({ waitUntil: 'commit' });
+    await inPage(page, '[style().top, !!sessionStorage.loads]').toEqual([`${saved}px`, true]);
+    // The page takes this update only once it has decided whether to reload.
+    box.write(look(last));
+    await inPage(page, 'style().top').toBe(`${last}px`);
+    return page.evaluate('sessionStorage.loads.length');
+  }
+  expect(await loadsWhenSaving(1, 2)).toBe(1);
+  expect(await loadsWhenSaving(3, 4)).toBeGreaterThan(1);
+});
+
 test('it follows new entries, installs and declarations with no restart', async ({ box }) => {
   project(box, { 'entries/home.js': 'window.v = 1;' });
   box.write({ 'pyproject.toml': '[project]\nname = "shop"\n' });

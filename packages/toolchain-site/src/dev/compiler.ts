@@ -18,7 +18,7 @@ import { errorFor, problemsOf } from '../rsbuild/problems.js';
 import { stateOf } from '../site/compilation-state.js';
 import type { Entry } from '../site/entries.js';
 import type { Search, Site } from '../site/site.js';
-import { generatedFile } from '../state.js';
+import { digest, generatedFile } from '../state.js';
 import { servedFileSystem } from './output-folder.js';
 import { type WatchingCompiler, watch } from './watch.js';
 
@@ -27,6 +27,8 @@ export const POLL_MS = 300;
 /** The outcome of one compilation. */
 export interface Outcome {
   readonly hash: string;
+  /** Its code is that of the compilation before, as when a file was saved unchanged. */
+  readonly repeats?: boolean;
   /** Its files are named from the folder that they were written to. */
   readonly manifest: Manifest;
   readonly error: unknown;
@@ -101,6 +103,12 @@ function layoutOf(site: Site, compilation: Rspack.Compilation): Map<unknown, str
   return layout;
 }
 
+/** The runtime is left out, since it holds the compilation's hash. */
+function codeDigestOf({ chunks }: Rspack.Compilation): string {
+  const withModules = [...chunks].filter(({ name }) => name !== DEV_RUNTIME);
+  return digest(withModules.map(({ hash }) => hash).sort());
+}
+
 export async function startCompiler(site: Site, options: WatchOptions): Promise<WatchingCompiler> {
   const cache = openCache(site, false);
   // The address is not in the client's code, since the cache keeps that from one server to the next.
@@ -118,6 +126,7 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
   compiler.outputFileSystem = servedFileSystem;
   let layout = new Map<unknown, string>();
   let isEntryMissing = false;
+  let code = '';
 
   function outcomeOf(compilation: Rspack.Compilation): Outcome {
     const { errors, warnings } = problemsOf(site, compilation);
@@ -126,10 +135,13 @@ export async function startCompiler(site: Site, options: WatchOptions): Promise<
     const hasMoved = [...layout].some(([key, chunks]) => (before.get(key) ?? chunks) !== chunks);
     const wasEntryMissing = isEntryMissing;
     isEntryMissing = errors.length > 0 && lacksEntry(compilation);
+    const codeBefore = code;
+    code = codeDigestOf(compilation);
     const compiled = new Set(compilation.entrypoints.keys());
     const entries = site.entries.filter(({ chunkName }) => compiled.has(chunkName));
     return {
       hash: compilation.hash ?? '',
+      repeats: code === codeBefore,
       manifest: manifestOf({ ...site, entries }, compilation),
       error: errors.length > 0 ? errorFor(errors) : undefined,
       warnings,

@@ -128,6 +128,13 @@ export async function startServer(
     return pipeline(createReadStream(file), send(type));
   }
 
+  /** A new page may already have files of the compilation under way, so it waits for that as a tag does. */
+  async function greet(page: WebSocket): Promise<void> {
+    const [answer] = await answerer;
+    await answer(new URLSearchParams());
+    if (state) page.send(JSON.stringify(state));
+  }
+
   http.on('request', (request, response) => {
     respond(request, response).catch(() => response.destroy());
   });
@@ -143,7 +150,7 @@ export async function startServer(
         hashes.set(page, String(hash));
         events.emit('page');
       });
-      if (state) page.send(JSON.stringify(state));
+      greet(page).catch(() => page.terminate());
     });
   });
 

@@ -105,12 +105,12 @@ export class DevSession {
   }
 
   #onCompiled(
-    { hash, manifest, error, warnings, needsReload, searches }: Outcome,
+    { hash, repeats, manifest, error, warnings, needsReload, searches }: Outcome,
     isFirst: boolean,
   ): void {
     const before = this.#manifest;
     if (hash) {
-      this.#state = withHash(this.#state, hash);
+      this.#state = withHash(this.#state, hash, !!repeats);
       this.#manifest = error ? withEarlierNames(before, manifest) : manifest;
       this.searches = searches;
     }
