@@ -344,8 +344,10 @@ test('web servers never mix answers, and leave no renderer behind', async ({ box
     expect(killed.word).toBe(word);
     process.kill(killed.pid, 'SIGKILL');
     await eventually(() => isRunning(killed.pid)).toBe(false);
-    await get('Echo/spent');
-    expect(await get('Echo/after')).toBe('after|after');
+    // With two workers, any of these may be the first to reach the one that has lost its renderer.
+    const later = [];
+    for (let count = 0; count < 6; count++) later.push(await get('Echo/after'));
+    expect(later.filter((text) => text === 'after|after').length).toBeGreaterThanOrEqual(5);
 
     // Only the first has two workers, of which either may take a request.
     const { pid } = await facts();
