@@ -6,11 +6,13 @@ import {
   fchmodSync,
   fstatSync,
   fsyncSync,
+  lstatSync,
   mkdirSync,
   openSync,
   readFileSync,
   renameSync,
   rmSync,
+  type Stats,
   writeFileSync,
 } from 'node:fs';
 import path from 'node:path';
@@ -66,23 +68,25 @@ function placeToWrite(file: string): string {
   return INSTALLED.test(place) ? place : realPath(file);
 }
 
-function writeDraft(draft: string, target: string, content: Content): void {
-  const existing = realPath(target) === target ? statOf(target) : undefined;
-  if (existing?.isDirectory()) throw Object.assign(new Error(target), { code: 'EISDIR' });
-  // A rename would go through a read-only file without a word.
-  if (existing) accessSync(target, constants.W_OK);
-  mkdirSync(path.dirname(draft), { recursive: true });
-  const descriptor = openSync(draft, 'w');
-  try {
-    const { mode } = existing ?? fstatSync(descriptor);
-    if (isCopy(content)) copyFileSync(content.copyOf, draft);
-    else writeFileSync(descriptor, content);
-    if (existing || isCopy(content)) fchmodSync(descriptor, mode);
-    fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
+function writeDraft(descriptor: number, draft: string, content: Content, existing?: Stats): void {
+  const { mode } = existing ?? fstatSync(descriptor);
+  if (isCopy(content)) copyFileSync(content.copyOf, draft);
+  else writeFileSync(descriptor, content);
+  if (existing || isCopy(content)) fchmodSync(descriptor, mode);
 }
+
+/** What the target is now, unless it is a link, which is replaced. Throws if it may not be replaced. */
+function replacedFile(target: string): Stats | undefined {
+  const existing = lstatSync(target, { throwIfNoEntry: false });
+  if (!existing || existing.isSymbolicLink()) return undefined;
+  if (existing.isDirectory()) throw Object.assign(new Error(target), { code: 'EISDIR' });
+  // A rename would go through a read-only file without a word.
+  accessSync(target, constants.W_OK);
+  return existing;
+}
+
+/** A disk takes the drafts in half the time if they are flushed in groups. */
+const MOST_OPEN = 100;
 
 /**
  * Writes every file beside its target and only then renames them, so that a failed write
@@ -91,7 +95,14 @@ function writeDraft(draft: string, target: string, content: Content): void {
 export function replaceFiles(files: Iterable<readonly [string, Content]>): void {
   const drafts = new Map<string, string>();
   const swept = new Set<string>();
+  const open: number[] = [];
+  const closeAll = (): void => open.splice(0).forEach(closeSync);
+  function flush(): void {
+    open.forEach(fsyncSync);
+    closeAll();
+  }
   const discard = (): void => {
+    closeAll();
     for (const draft of drafts.keys()) if (statOf(draft)) rmSync(draft, { force: true });
   };
   const forget = onExit(discard);
@@ -108,13 +119,22 @@ export function replaceFiles(files: Iterable<readonly [string, Content]>): void 
         });
         continue;
       }
-      const target = placeToWrite(file);
-      const draft = path.join(path.dirname(target), `.calmjs-${process.pid}-${drafts.size}.tmp`);
-      if (!swept.has(path.dirname(draft))) removeDraftsOfKilledRuns(path.dirname(draft));
-      swept.add(path.dirname(draft));
+      const target = existing ? placeToWrite(file) : file;
+      const replaced = existing && replacedFile(target);
+      const folder = path.dirname(target);
+      if (!swept.has(folder)) {
+        removeDraftsOfKilledRuns(folder);
+        mkdirSync(folder, { recursive: true });
+        swept.add(folder);
+      }
+      const draft = path.join(folder, `.calmjs-${process.pid}-${drafts.size}.tmp`);
       drafts.set(draft, target);
-      writeDraft(draft, target, content);
+      const descriptor = openSync(draft, 'w');
+      open.push(descriptor);
+      writeDraft(descriptor, draft, content, replaced);
+      if (open.length === MOST_OPEN) flush();
     }
+    flush();
     for (const [draft, target] of drafts) {
       current = target;
       renameSync(draft, target);
