@@ -5,16 +5,32 @@ import { createRequire } from 'node:module';
 import { CalmjsError } from '@calmjs/core';
 import { chainMaps, type Transformed } from '@calmjs/parse/internal';
 import type { ModifyBundlerChainUtils, Rspack, RspackChain } from '@rsbuild/core';
-import type { TransformFailure } from 'esbuild';
+import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild';
 import type { SourceFile } from '../../site/site.js';
 import { oldestBrowsers } from '../browsers.js';
 import type { InputMap } from '../loader.js';
 import { keepDeclarationOrder } from './declaration-order.js';
+import { printTogether } from './print-together.js';
 
 export interface CssOutput {
   /** The oldest browsers, as in `safari16`. */
   readonly target: string[];
   readonly minifyWhitespace: boolean;
+  /** For a minified stylesheet that needs no source map. */
+  printTogether(css: string): Promise<string>;
+}
+
+/** It starts a process, so it is loaded only when there is a stylesheet. */
+let esbuild: typeof import('esbuild') | undefined;
+
+function transform(css: string, options: TransformOptions): Promise<TransformResult> {
+  esbuild ??= createRequire(import.meta.url)('esbuild') as typeof import('esbuild');
+  return esbuild.transform(css, {
+    ...options,
+    loader: 'css',
+    legalComments: 'none',
+    logLevel: 'silent',
+  });
 }
 
 /** Rspack writes a line break after the last of the stylesheets that it joins. */
@@ -44,31 +60,33 @@ export function takeOverCssOutput(
   const minifyWhitespace = minimizers.has(CHAIN_ID.MINIMIZER.CSS);
   if (!Object(config.output.minify).cssOptions) minimizers.delete(CHAIN_ID.MINIMIZER.CSS);
   if (minifyWhitespace) chain.plugin('trim-stylesheets').use({ apply: trimJoinedStylesheets });
-  return { target: oldestBrowsers(browserslist, rspack), minifyWhitespace };
+  const options = { target: oldestBrowsers(browserslist, rspack), minifyWhitespace };
+  return { ...options, printTogether: printTogether((css) => transform(css, options)) };
 }
 
-/** It starts a process, so it is loaded only when there is a stylesheet. */
-let esbuild: typeof import('esbuild') | undefined;
+async function print({ site, file, text, loader }: SourceFile, output: CssOutput) {
+  const { target, minifyWhitespace } = output;
+  const sourcemap = !!loader.sourceMap;
+  // A browser ends an open comment at the end of its file.
+  const css = `${await keepDeclarationOrder(text)}\n/**/`;
+  // Nothing has checked that a third party's stylesheet closes its blocks.
+  if (minifyWhitespace && !sourcemap && !site.scripts.paths.isThirdParty(file))
+    return { code: await output.printTogether(css), map: '' };
+  return transform(css, { target, minifyWhitespace, sourcemap });
+}
 
 /** Adds the prefixes and rewrites the syntax that the browsers need, and drops comments and spaces. */
 export async function printStylesheet(
-  { file, text, loader }: SourceFile,
+  source: SourceFile,
   inputMap: InputMap,
   output: CssOutput,
 ): Promise<Transformed> {
-  esbuild ??= createRequire(import.meta.url)('esbuild') as typeof import('esbuild');
-  const { code: printed, map } = await esbuild
-    // A browser ends an open comment at the end of its file.
-    .transform(`${await keepDeclarationOrder(text)}\n/**/`, {
-      ...output,
-      loader: 'css',
-      legalComments: 'none',
-      logLevel: 'silent',
-      sourcemap: !!loader.sourceMap,
-    })
-    .catch((cause: Partial<TransformFailure>) => {
+  const { file, text, loader } = source;
+  const { code: printed, map } = await print(source, output).catch(
+    (cause: Partial<TransformFailure>) => {
       throw cause.errors ? new CalmjsError(`${file}: ${cause.errors[0]?.text}`, { cause }) : cause;
-    });
+    },
+  );
   const code = output.minifyWhitespace ? printed.replace(/\n$/, '') : printed;
   if (!map) return { code, map };
   const before =
