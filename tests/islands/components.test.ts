@@ -28,6 +28,7 @@ const VUE = {
   'Styled.vue': `<script setup>const top = '3px';</script><template><p id="styled">Styled<img src="./dot.svg"></p></template>
     <style scoped lang="scss">@use "ui/theme"; p { left: theme.$left; top: v-bind(top); background: url(./dot.svg) }</style>
     <style scoped>p { bottom: v-bind(top ? '6px' : '7px') }</style>`,
+  'Foreign.vue': `<template lang="words">Fore</template><ending>ign</ending>`,
   'Lazy.vue': `<script setup>import { defineAsyncComponent } from 'vue';
     const Late = defineAsyncComponent(() => import('ui/Late.vue'));</script><template><Late /></template>`,
 };
@@ -66,6 +67,13 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
       'entries/page.js': `import { createApp } from 'vue'; import Bare from '../Bare.vue';
         createApp({ components: { Bare }, data: () => ({ name: 'Page' }) }).mount('main');`,
       'entries/lean.js': `import { createApp } from 'vue'; import Bare from '../Bare.vue'; createApp(Bare).mount('main');`,
+      '../calmjs.config.mjs': `const loader = (name) => import.meta.dirname + \`/\${name}.cjs\`;
+        export default { tools: { rspack: { module: { rules: [
+          { test: /\\.words$/, loader: loader('words') },
+          { resourceQuery: /blockType=ending/, type: 'javascript/auto', loader: loader('ending') },
+        ] } } } };`,
+      '../words.cjs': "module.exports = (text) => '<p>' + text + '{{ $options.ending }}</p>';",
+      '../ending.cjs': `module.exports = (text) => \`export default (type) => { type.ending = '\${text}' }\`;`,
       'types.ts': 'export interface Props { name?: string }',
       'split.ts':
         "import { ref } from 'vue'; export default { setup: () => ({ name: ref<string>('Split') }) };",

@@ -5,9 +5,11 @@ import hydrateVue from '#client/frameworks/vue/hydrate';
 import mountVue from '#client/frameworks/vue/mount';
 import renderVue from '#client/frameworks/vue/server';
 import { loaderFor, type Transform } from '../plugins/loader.js';
+import { stylesheetPattern } from '../site/language.js';
 import { requireNpm, resolveNpm } from '../site/require-npm.js';
 import type { Site, SiteContext, SiteLanguage } from '../site/site.js';
 import { codeInVue } from './vue-code.js';
+import { narrowRules } from './vue-rules.js';
 import { VUE_WITH_COMPILER } from './vue-templates.js';
 
 const LOADER = 'rspack-vue-loader';
@@ -51,11 +53,22 @@ function loadPluginAnew(site: Site) {
   return (requireNpm(site, LOADER) as Loader).VueLoaderPlugin;
 }
 
+const loaderPlugin =
+  (site: Site): Rspack.RspackPluginFunction =>
+  (compiler) => {
+    const { module } = compiler.options;
+    const own = [...module.rules] as Rspack.RuleSetRule[];
+    const VueLoaderPlugin = loadPluginAnew(site);
+    new VueLoaderPlugin().apply(compiler);
+    const stylesheets = stylesheetPattern(site.knownLanguages);
+    const rules = module.rules as Rspack.RuleSetRule[];
+    module.rules = narrowRules(rules, own, resolveNpm(site, LOADER), stylesheets);
+  };
+
 const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
   name: 'calmjs:vue',
   setup(api) {
     api.modifyBundlerChain((chain, { rspack, CHAIN_ID: { RULE, ONE_OF } }) => {
-      const VueLoaderPlugin = loadPluginAnew(site);
       chain.module
         .rule('vue')
         .test(/\.vue$/)
@@ -68,7 +81,7 @@ const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
         .use('vue-bindings')
         .before('calmjs-stylesheet')
         .merge(loaderFor(site, 'vue-bindings', nameBindings));
-      chain.plugin('vue').use(VueLoaderPlugin);
+      chain.plugin('vue').use({ apply: loaderPlugin(site) });
       chain.plugin('vue-flags').use(rspack.DefinePlugin, [FLAGS]);
       chain.plugin('vue-module-styles').use({ apply: moduleStyles });
       // With no component anywhere, every template is text, whichever script starts the app.
