@@ -83,7 +83,7 @@ export const PNPM: PackageManager = {
         ...scriptFlags,
       ],
       ...(asksForApproval
-        ? { approvalNotice: /(Ignored build scripts.*?|Run "pnpm approve-builds".*?)[\s│]*$/ }
+        ? { approvalNotice: /(Ignored build scripts.*?|Run "pnpm approve-builds".*?)[\s\u2502]*$/ }
         : { skipsOwnScripts: true }),
       followsMemberLock: true,
       memberRange: 'workspace:^',

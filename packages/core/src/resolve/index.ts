@@ -39,7 +39,7 @@ export {
   isPythonName,
 } from './python-requests.js';
 export { readInput, resourceModule, stringLiteral } from './read-input.js';
-export { importStyle, isRelative, isScript, splitLoaders } from './requests.js';
+export { importStyle, isRelative, isScript, SCRIPT, splitLoaders } from './requests.js';
 export { createResolver } from './scripts.js';
 export { findStylesheet, matchStylesheets, stylesheetCandidates } from './stylesheet-files.js';
 export type { Inventory, RequestKind, StyleTarget } from './types.js';

@@ -3,7 +3,9 @@ import type { ImportStyle } from './types.js';
 
 export const isRelative = (request: string): boolean => /^\.\.?(\/|$)/.test(request);
 
-export const isScript = (file: string): boolean => /\.([cm]?[jt]s|[jt]sx)$/.test(file);
+export const SCRIPT = /\.([cm]?[jt]s|[jt]sx)$/;
+
+export const isScript = (file: string): boolean => SCRIPT.test(file);
 
 /** Splits `style!css!a/b.css`. Leading marks only tell webpack to skip its rules. */
 export function splitLoaders(request: string): { loaders: string[]; resource: string } {

@@ -68,9 +68,9 @@ function isBuildChosen({ state, loader }: SourceFile): boolean {
 }
 
 export const vueTemplates: ScriptPass = {
+  sign: /['"`]vue['"`]/,
   mayApply: (source) =>
     source.site.dependencies.required.has('vue') &&
-    /(['"`])vue\1/.test(source.text) &&
     /create(SSR)?App|template|require|import\s*\(|(import|export|,|\*\/)\s*\*/.test(source.text) &&
     !isBuildChosen(source),
   apply(script) {

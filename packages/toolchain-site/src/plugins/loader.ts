@@ -67,8 +67,8 @@ export function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buff
   const missed: SourceFile['missed'] = [];
   const { matchResource } = loader._module as Rspack.NormalModule;
   const state = stateOf(site, loader._compiler);
+  // V8 copies properties many times faster than it adds any to a copy.
   return {
-    ...siteContext(site),
     file,
     text,
     texts,
@@ -98,6 +98,7 @@ export function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buff
       if (!site.scripts.paths.isThirdParty(file)) return loader.emitError(pack(problem));
       loader.emitWarning(pack({ message: `${problem.message}. ${problem.hint}` }));
     },
+    ...siteContext(site),
   };
 }
 

@@ -6,7 +6,7 @@ import { rangeOf, type ScriptPass } from '../scripts/pass.js';
 
 /** `import url from './a.wasm'` means the file; named imports mean the module's exports. */
 export const wasmAddresses: ScriptPass = {
-  mayApply: ({ text }) => text.includes('.wasm'),
+  sign: /\.wasm/,
   apply({ tree, edits }) {
     for (const node of tree.program.body) {
       if (node.type !== 'ImportDeclaration' || !node.source.value.endsWith('.wasm')) continue;

@@ -67,10 +67,16 @@ export function styleCacheGroup(
     site.entries.filter(({ kind }) => kind === 'stylesheet').map((entry) => entry.chunkName),
   );
   const named = new WeakMap<Rspack.Compilation, Map<string, string>>();
+  const ownNames = new Map<string, string | undefined>();
+  /** Under `dev`, a page's files must not depend on which other pages are compiled. */
+  function ownNameOf(module: Rspack.Module): string | undefined {
+    const identifier = module.identifier();
+    if (!ownNames.has(identifier))
+      ownNames.set(identifier, isCss(module) ? `style.${shortName(site, identifier)}` : undefined);
+    return ownNames.get(identifier);
+  }
   function nameOf(module: Rspack.Module): string | undefined {
-    // Under `dev`, a page's files must not depend on which other pages are compiled.
-    if (site.mode === 'development')
-      return isCss(module) ? `style.${shortName(site, module.identifier())}` : undefined;
+    if (site.mode === 'development') return ownNameOf(module);
     const compilation = compilationOf();
     const names = named.get(compilation) ?? nameRuns(site, compilation, whole);
     named.set(compilation, names);

@@ -31,8 +31,8 @@ function isUsed({ nodes }: Script, declaration: ImportDeclaration): boolean {
 }
 
 export const emptyImports: ScriptPass = {
-  mayApply: ({ site, text }) =>
-    !mayGiveExports(site) && /from\s*['"][^'"\n]*(?<!\.module)\.\w*ss['"]/.test(text),
+  sign: /from\s*['"][^'"\n]*(?<!\.module)\.\w*ss['"]/,
+  mayApply: ({ site }) => !mayGiveExports(site),
   apply(script) {
     for (const node of script.tree.program.body) {
       if (node.type !== 'ImportDeclaration' || node.importKind === 'type') continue;

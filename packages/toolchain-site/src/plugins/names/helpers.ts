@@ -12,8 +12,7 @@ export const HELPER_MODULES: Readonly<Record<string, readonly string[]>> = {
   'calmjs/i18n': ['gettext', 'ngettext', 'pgettext', 'npgettext', 'interpolate'],
 };
 
-export const mentionsHelpers = (text: string): boolean =>
-  Object.keys(HELPER_MODULES).some((name) => text.includes(name));
+export const MENTION_OF_HELPERS = new RegExp(Object.keys(HELPER_MODULES).join('|'));
 
 /** The file of each module. They export from one implementation, and so share the page's data. */
 export function writeHelpers({ root }: Site): Map<string, string> {

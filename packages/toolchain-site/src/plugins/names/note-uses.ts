@@ -4,7 +4,7 @@ import type { Rspack } from '@rsbuild/core';
 import { languageOf } from '../../site/language.js';
 import { placeOf, type Script, type ScriptPass } from '../scripts/pass.js';
 import { constantText, type HelperUse, helperUses } from './helper-calls.js';
-import { mentionsHelpers } from './helpers.js';
+import { MENTION_OF_HELPERS } from './helpers.js';
 
 export interface Uses {
   readonly urls: readonly string[];
@@ -87,7 +87,7 @@ async function placedUses(script: Script): Promise<[HelperUse, () => string][]> 
 }
 
 export const namesAndMessages: ScriptPass = {
-  mayApply: ({ text }) => mentionsHelpers(text),
+  sign: MENTION_OF_HELPERS,
   async apply(script) {
     const placed = await placedUses(script);
     const [first] = placed;

@@ -3,7 +3,12 @@ import type { Node } from '@babel/types';
 import { CalmjsError } from '@calmjs/core';
 import { isInside } from '@calmjs/core/internal/files';
 import type { SourceFile } from '../../site/site.js';
-import { hasModuleSyntax, isImportOrExport, isOlderExport } from './module-kind.js';
+import {
+  hasModuleSyntax,
+  isImportOrExport,
+  isOlderExport,
+  MAY_BE_OLDER_SCRIPT,
+} from './module-kind.js';
 import { addAtTop, placeOf, type ScriptPass } from './pass.js';
 
 function hasOlderDecorators({ site: { settings }, file }: SourceFile): boolean {
@@ -16,6 +21,7 @@ const isDecoratedClass = (node: Node): boolean =>
   node.type === 'ClassDeclaration' && !!node.decorators?.length;
 
 export const decoratedClasses: ScriptPass = {
+  sign: MAY_BE_OLDER_SCRIPT,
   mayApply: (source) =>
     /(?<!\n\s{0,20}\* )@[\w$(]/.test(source.text) &&
     /\bclass\b/.test(source.text) &&

@@ -96,7 +96,7 @@ function adaptUrl(script: Script, call: NewExpression): void {
 
 /** Rspack would search the importer's whole folder for a name that does not start with a path. */
 export const computedNames: ScriptPass = {
-  mayApply: ({ text }) => /import(Scripts|\s*[(./])/.test(text),
+  sign: /import(Scripts|\s*[(./])/,
   apply(script) {
     if (script.text.includes('importScripts')) refuseImportScripts(script);
     for (const node of script.nodes) {

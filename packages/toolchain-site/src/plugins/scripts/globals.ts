@@ -56,9 +56,13 @@ function globalsLostBy(script: Script, written: string, style: ImportStyle): str
   return isUmd && site.scripts.paths.isInstalled(found.file) ? [] : names;
 }
 
+/** An import that takes no name, of anything but a stylesheet. */
+const BARE_IMPORT = /\bimport\s*(\/|['"](?![^'"\n]{0,300}\.(s?css|less)['"]))/;
+
 export const lostGlobalsWarning: ScriptPass = {
+  sign: new RegExp(`${BARE_IMPORT.source}|require`),
   mayApply: ({ site, file, text }) =>
-    /\bimport\s*(\/|(['"])(?![^'"\n]{0,300}\.(s?css|less)\2))/.test(text) ||
+    BARE_IMPORT.test(text) ||
     (/(^|;)[ \t]*require\s*\(/m.test(text) && !site.scripts.paths.isInstalled(file)),
   apply(script) {
     for (const node of script.tree.program.body) {

@@ -3,8 +3,6 @@ import { jsxLanguageOf, jsxLibraryOf, pragmaIn } from '../../site/jsx-libraries.
 import type { SourceFile } from '../../site/site.js';
 import { placeOf, type ScriptPass } from './pass.js';
 
-const isJsx = (file: string): boolean => /\.[jt]sx$/.test(file);
-
 const isElement = ({ type }: Node): boolean => type === 'JSXElement' || type === 'JSXFragment';
 
 /** The pragmas for the function that tsconfig.json has the project's elements call, if it names one. */
@@ -26,14 +24,15 @@ function pragmasFor(source: SourceFile): string | undefined {
 
 /** SWC is set up for the site's usual library, and is told of any other by a pragma. */
 export const jsxPragma: ScriptPass = {
-  mayApply: (source) => isJsx(source.file) && !!pragmasFor(source),
+  sign: 'jsx',
+  mayApply: (source) => !!pragmasFor(source),
   apply: (script) => void script.edits.prepend(`/** ${pragmasFor(script)} */`),
 };
 
 /** Compiled for the wrong library, a component would show once and never update. */
 export const jsxOfOtherLibrary: ScriptPass = {
-  mayApply: ({ site, file }) =>
-    isJsx(file) && site.languages.filter(({ hasJsx }) => hasJsx).length > 1,
+  sign: 'jsx',
+  mayApply: ({ site }) => site.languages.filter(({ hasJsx }) => hasJsx).length > 1,
   apply(script) {
     const { site, file, text, tree, nodes } = script;
     const element = nodes.find(isElement);
@@ -59,9 +58,10 @@ export const jsxOfOtherLibrary: ScriptPass = {
 
 /** With no JSX library declared, an element compiles to a call on a global `React`. */
 export const jsxWithoutLibrary: ScriptPass = {
+  sign: 'jsx',
   mayApply(source) {
     const { site, file, text } = source;
-    if (!isJsx(file) || jsxLibraryOf(site.jsx, file, text)) return false;
+    if (jsxLibraryOf(site.jsx, file, text)) return false;
     // The project may compile JSX in its own way, as Rsbuild's plugin for Vue's JSX does with Babel.
     if (site.dependencies.required.has('@rsbuild/plugin-babel')) return false;
     return !pragmaIn(text, 'jsx') && !factoryPragmas(source);

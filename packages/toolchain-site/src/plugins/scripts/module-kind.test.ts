@@ -6,6 +6,9 @@ test.for([
   ['/*\nexport the counter\n*/ counter = 1', false],
   ['const text = `\nimport a from "a"`; /export {}/.test(text)', false],
   ["import('./a.js'); a.export = { import: 1 }", false],
+  ['// import a from "a"\n/* export {} *\\/ */ imported = exports', false],
+  ['/* a */ b(); /* c */\n`*/ import a from "a"`', false],
+  ['/** a */ // b\r\nimport a from "a"; <p>JSX isn\'t for the lexer</p>', true],
   ['a();export{}', true],
   ['import.meta.url', true],
 ] as const)('whether %j is a module', ([code, isModule]) => {

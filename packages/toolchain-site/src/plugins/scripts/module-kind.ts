@@ -21,8 +21,17 @@ function tryLex(text: string) {
   }
 }
 
+const COMMENT = /\/\/.*[\r\n]|\/\*[^*]*\*+([^/*][^*]*\*+)*\//;
+const IMPORT_OR_EXPORT = /import(\s*[{*'"]|\s+\w)|export\s/;
+
+/** Matches all but the scripts whose first statement shows that they are ES modules. */
+export const MAY_BE_OLDER_SCRIPT = new RegExp(
+  `^(?!\\s*((${COMMENT.source})\\s*)*(${IMPORT_OR_EXPORT.source}))`,
+);
+
 /** Where this says no, its callers parse. */
-export const hasModuleSyntax = (text: string): boolean => tryLex(text)?.[3] ?? false;
+export const hasModuleSyntax = (text: string): boolean =>
+  !MAY_BE_OLDER_SCRIPT.test(text) || !!tryLex(text)?.[3];
 
 export const staticImports = (text: string): string[] =>
   (tryLex(text)?.[0] ?? []).flatMap(({ n, d }) => (n && d === -1 ? n : []));
@@ -85,10 +94,9 @@ function importsOrExports(text: string): boolean {
 
 /** Rspack knows an ES module by `import` and `export` alone, and at a `for await` only by those before it. */
 export const topLevelAwait: ScriptPass = {
+  sign: /await/,
   mayApply: ({ file, text }) =>
-    text.includes('await') &&
-    !/\.c[jt]s$/.test(file) &&
-    (/\bfor\s+await\b/.test(text) || !importsOrExports(text)),
+    !/\.c[jt]s$/.test(file) && (/\bfor\s+await\b/.test(text) || !importsOrExports(text)),
   apply(script) {
     if (hasTopLevelAwait(script.nodes)) addAtTop(script, 'export {};');
   },

@@ -14,8 +14,13 @@ export interface Script extends SourceFile {
 
 /** A look at scripts as they are written, before SWC compiles them. */
 export interface ScriptPass {
+  /**
+   * The pass is run only on text that matches this, or with 'jsx' only on JSX files. Rspack tests all
+   * the signs at once, so a pattern can have no flags and no back-references.
+   */
+  readonly sign: RegExp | 'jsx';
   /** Spares the parsing. It may say no only where the text cannot hold what the pass looks for. */
-  mayApply(source: SourceFile): boolean;
+  mayApply?(source: SourceFile): boolean;
   apply(script: Script): void | Promise<void>;
 }
 

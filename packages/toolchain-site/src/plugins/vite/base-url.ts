@@ -14,7 +14,8 @@ function textAfterBaseUrl(node: Node): string | undefined {
 }
 
 export const baseUrlAddresses: ScriptPass = {
-  mayApply: ({ site, text }) => site.publicFiles.size > 0 && text.includes('BASE_URL'),
+  sign: /BASE_URL/,
+  mayApply: ({ site }) => site.publicFiles.size > 0,
   apply(script) {
     const names = [...script.site.publicFiles.keys()];
     for (const node of script.nodes) {

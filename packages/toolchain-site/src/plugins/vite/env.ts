@@ -100,8 +100,9 @@ function standInFor(owner: string, keys: Keys, names: readonly string[]): string
 }
 
 /** Fills the holders that a script takes as objects, as in `const { VITE_A } = import.meta.env`. */
-export const environmentObjects: ScriptPass = {
-  mayApply: ({ text }) => /\benv\b/.test(text) && /\b(process|meta)\b/.test(text),
+export const environmentObjects: Required<ScriptPass> = {
+  sign: /\benv\b/,
+  mayApply: ({ text }) => /\b(process|meta)\b/.test(text),
   apply(script) {
     const { nodes } = script;
     const available = variablesFor(script);

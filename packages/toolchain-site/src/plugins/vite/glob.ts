@@ -38,7 +38,8 @@ async function evaluate(
 }
 
 export const globImports: ScriptPass = {
-  mayApply: ({ text }) => text.includes('glob') && /\bmeta\b/.test(text),
+  sign: /\bmeta\b/,
+  mayApply: ({ text }) => text.includes('glob'),
   async apply(script) {
     for (const node of script.nodes.filter(isCall)) {
       const isEager = isChain(node.callee, 'import.meta.globEager');

@@ -57,8 +57,8 @@ function acceptedIn(node: Node): Node[] {
 }
 
 export const hotModules: ScriptPass = {
-  mayApply: ({ mode, text }) =>
-    mode === 'development' && /\bhot\b/.test(text) && /\bmeta\b/.test(text),
+  sign: /\bmeta\b/,
+  mayApply: ({ mode, text }) => mode === 'development' && /\bhot\b/.test(text),
   apply(script) {
     const { site, nodes, loader } = script;
     const uses = nodes.filter((node) => isMember(node) && isChain(node, 'import.meta.hot'));

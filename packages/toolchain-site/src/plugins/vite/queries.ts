@@ -1,5 +1,5 @@
 // Imports that ask for a file otherwise than as its type would be handled: ?raw, ?url, text! and json!.
-import { isScript, resourceModule } from '@calmjs/core/internal/resolve';
+import { resourceModule, SCRIPT } from '@calmjs/core/internal/resolve';
 import type { RsbuildPlugin } from '@rsbuild/core';
 import { componentPattern, stylesheetPattern } from '../../site/language.js';
 import type { Site } from '../../site/site.js';
@@ -46,7 +46,7 @@ export const pluginQueries = (site: Site): RsbuildPlugin => ({
           exclude: [
             stylesheetPattern(site.knownLanguages),
             componentPattern(site.languages),
-            isScript,
+            SCRIPT,
             /\.json$/,
           ],
           type: 'asset/inline',

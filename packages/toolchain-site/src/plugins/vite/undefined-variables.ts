@@ -98,6 +98,7 @@ function hintFor(key: string, { outDir }: Site): string {
 }
 
 export const undefinedVariables: ScriptPass = {
+  sign: environmentObjects.sign,
   mayApply: (source) =>
     environmentObjects.mayApply(source) && !source.site.scripts.paths.isInstalled(source.file),
   apply(script) {

@@ -80,7 +80,7 @@ function requestIn(node: Node): string | undefined {
 }
 
 export const unknownQueries: ScriptPass = {
-  mayApply: ({ text }) => /(from|import|import\s*\(|\*\/)\s*['"`][^'"`\n?]*\?/.test(text),
+  sign: /(from|import|import\s*\(|\*\/)\s*['"`][^'"`\n?]*\?/,
   apply(script) {
     for (const node of script.nodes) {
       const request = requestIn(node);
