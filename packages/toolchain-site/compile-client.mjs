@@ -28,12 +28,15 @@ async function asModule(file) {
   return `export default ${JSON.stringify(code)};\n`;
 }
 
-/** Rspack copies a part of its runtime as it is, so that is lowered here, for any browser that has `import()`. */
+/**
+ * A part of Rspack's runtime is given its data as a literal, in the place of `__data`. A build lowers
+ * it with the finished chunk.
+ */
 async function asRuntimePart(file) {
   const contents = `import run from ${JSON.stringify(`./${file}`)}; run(__data);`;
-  const code = await bundle({ stdin: { contents, resolveDir: '.' }, target: 'es2017' });
-  const head = JSON.stringify(`((__data) => {\n${code}})(`);
-  return `export default (data) => ${head} + (JSON.stringify(data) ?? '') + ');';\n`;
+  const code = await bundle({ stdin: { contents, resolveDir: '.' }, target: 'es2021' });
+  const pieces = JSON.stringify(code.split('__data'));
+  return `export default (data) => ${pieces}.join(JSON.stringify(data) ?? '');\n`;
 }
 
 /** The renderer is a program for Node.js, which starts CommonJS sooner than an ES module. */

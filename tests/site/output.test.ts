@@ -137,6 +137,29 @@ test('an edit to one page renames no file of another, and old files go after one
   ).toEqual([false, true, true]);
 });
 
+test('an entry that shares a module has little code around it, unless it has lazy parts', async ({
+  box,
+}) => {
+  const entry = (code) => `import { log } from '../log.js'; ${code}`;
+  project(box, {
+    'log.js': 'export const log = (window.log = []);',
+    'entries/plain.js': entry("log.push('plain')"),
+    'entries/url.js': entry("log.push(new URL('../dot.svg', import.meta.url).pathname.slice(-4))"),
+    // Rspack's own words may stand in a library that it has bundled.
+    'entries/quotes.js': entry('log.push(`// webpack/runtime/export_webpack_require\n`.length)'),
+    'entries/waits.js': entry("log.push(await 'waits')"),
+    'entries/lazy.js': entry("window.later = () => import('../late.js').then(() => log)"),
+    'late.js': "import { log } from './log.js'; log.push('late')",
+    'dot.svg': svg(1),
+  });
+  await box.ok('build --source-map');
+  const entries = ['plain', 'url', 'quotes', 'waits', 'lazy'];
+  expect(await visit(box, 'later()', entries)).toEqual(['plain', '.svg', 42, 'waits', 'late']);
+  const { file } = manifestOf(box).plain;
+  expect(box.read(`${OUT}/${file}`).length).toBeLessThan(1200);
+  expect(box.json(`${OUT}/${file}.map`).sources).toContain('calmjs:///frontend/entries/plain.js');
+});
+
 test('a build with nothing to do writes nothing, and every change that matters is seen', async ({
   box,
 }) => {

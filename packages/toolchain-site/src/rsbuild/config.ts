@@ -27,6 +27,7 @@ import { siteContext } from '../plugins/loader.js';
 import { pluginEntryUses } from '../plugins/names/entry-uses.js';
 import { pluginNameHelpers } from '../plugins/names/helpers.js';
 import { namesAndMessages } from '../plugins/names/note-uses.js';
+import { pluginChunkQueue } from '../plugins/rspack/chunk-queue.js';
 import { pluginManifestDecoding } from '../plugins/rspack/manifest-decoding.js';
 import { pluginNpmDynamicImports } from '../plugins/rspack/npm-dynamic-imports.js';
 import { pluginPackagePatches } from '../plugins/rspack/package-patches.js';
@@ -58,7 +59,7 @@ import { createDeclaredLinks, linkedRequest, linkTo } from '../site/create-links
 import type { Site } from '../site/site.js';
 import { stateFolder } from '../state.js';
 
-const SCRIPT_PASSES = [
+export const SCRIPT_PASSES = [
   topLevelAwait,
   decoratedClasses,
   computedNames,
@@ -113,6 +114,7 @@ export const pagePlugins = (site: Site): RsbuildPlugins => [
   pluginChunks(site),
   pluginCssOrder(),
   pluginSharedModules(site.mode === 'development'),
+  pluginChunkQueue(site),
   pluginWorkers(),
   pluginClassicScripts(site),
   pluginPublicFiles(site),

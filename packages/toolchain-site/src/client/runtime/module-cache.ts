@@ -1,5 +1,8 @@
 // Every entry of a site has this code, so its bytes count.
 
+/** Whether modules are shared. The minifier drops the other case, which it would not for a parameter. */
+declare const __data: boolean;
+
 interface Module extends RspackModule {
   /** In a cycle of imports, a module that started earlier, and so finishes later. */
   head?: Module;
@@ -9,20 +12,19 @@ interface Module extends RspackModule {
  * Makes a module run once a page. If it throws, so does every later import of it, or of a module in a
  * cycle with it, though that may have run to its end.
  *
- * With `isShared`, the runtimes of all entries use one table. A shared chunk is loaded once, so its
- * functions identify its modules.
+ * Where modules are shared, the runtimes of all entries use one table. A shared chunk is loaded once,
+ * so its functions identify its modules.
  */
-export default function watchModuleCache(isShared: boolean): void {
+export default function watchModuleCache(): void {
   const globals = globalThis as { [key: symbol]: WeakMap<object, Module> | undefined };
-  const key = Symbol.for('calmjs.modules');
-  const shared = globals[key] || new WeakMap<object, Module>();
-  globals[key] = shared;
+  // biome-ignore lint/suspicious/noAssignInExpressions: two statements would name the symbol twice.
+  const shared = (globals[Symbol.for('calmjs.modules')] ??= new WeakMap());
   /** The modules that have started, with the latest first. */
   const running: Module[] = [];
 
   __webpack_module_cache__ = new Proxy(__webpack_module_cache__, {
     get(cache, id) {
-      const module: Module | undefined = isShared
+      const module: Module | undefined = __data
         ? shared.get(__webpack_modules__[id] as object)
         : cache[id];
       while (running[0] && (running[0].loaded || running[0].error)) running.shift();
@@ -37,7 +39,7 @@ export default function watchModuleCache(isShared: boolean): void {
       return module;
     },
     set(cache, id, module) {
-      if (isShared) shared.set(__webpack_modules__[id] as object, module);
+      if (__data) shared.set(__webpack_modules__[id] as object, module);
       else cache[id] = module;
       running.unshift(module);
       return true;

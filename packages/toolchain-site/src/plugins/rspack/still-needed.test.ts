@@ -75,6 +75,18 @@ test('shared-modules: a module can be imported after its cycle has failed', asyn
   expect(run()).toEqual(['b ran', 'a fails', 'b loads']);
 });
 
+test('chunk-queue: an entry with only static imports has a queue that waits for them', async () => {
+  const { run } = await build(
+    {
+      'a.js': "import './both.js'; log.push(typeof __webpack_require__.O)",
+      'b.js': "import './both.js'",
+      'both.js': "log.push('ran')",
+    },
+    { entry: { a: './a.js', b: './b.js' }, optimization: splitBy({}) },
+  );
+  expect(run("await import('./a.mjs')")).toEqual(['ran', 'function']);
+});
+
 test("css-loading: stylesheets apply in the order of their chunks, and again beside the page's own", async () => {
   const { run } = await build(
     {
