@@ -1,4 +1,4 @@
-// Sets up a fresh clone and runs every test.
+// Sets up a fresh clone and runs every test. Its arguments are for Vitest.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { offerBrowser } from './browser.mjs';
@@ -8,10 +8,8 @@ const tools = await setUp();
 await offerBrowser();
 
 // Side by side, since each waits much for installers.
-const vitest = spawn(process.execPath, ['node_modules/vitest/vitest.mjs', 'run'], {
-  cwd: ROOT,
-  stdio: 'inherit',
-});
+const words = ['node_modules/vitest/vitest.mjs', 'run', ...process.argv.slice(2)];
+const vitest = spawn(process.execPath, words, { cwd: ROOT, stdio: 'inherit' });
 async function testPythonPackages() {
   for (const folder of ['packages/python', 'packages/python-runtime'])
     await runAside(programIn(tools, 'python'), ['-m', 'pytest', folder]);
