@@ -6,6 +6,7 @@ writes all that it needs, and the repeats are taken out of the HTML that is real
 
 from __future__ import annotations
 
+import re
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ _ISLAND_START = "<calmjs-island "
 _SIGNS_OF_PART = ("id=", "<main")
 _SIGNS_OF_SELECTING = ("hx-", "htmx", "<turbo-frame")
 _REPEATABLE = ("module", "data")
+_WITHOUT_SCRIPT = re.compile(f'{_ISLAND_START}name="[^"]*" load="never"')
 
 
 class _Load(NamedTuple):
@@ -113,7 +115,10 @@ class RepeatFilter:
             if is_of_island:
                 self._look_for_part(html, searched, token.start)
                 searched = end
-            kept = self._shorten(token.text, is_of_island)
+            if self._fragment and _WITHOUT_SCRIPT.match(html, end):
+                kept = self._keep_once_a_part(token.text)
+            else:
+                kept = self._shorten(token.text, is_of_island)
             # What began in an earlier piece has been sent, so its rest must follow.
             if token.start >= position:
                 parts += (html[position : token.start], kept)
@@ -143,6 +148,16 @@ class RepeatFilter:
             if is_new or is_repeated:
                 kept.append(element)
         return ("\n" if "\n" in run else "").join(kept)
+
+    def _keep_once_a_part(self, run: str) -> str:
+        """For the stylesheets of an island that has no loader to fetch them for a selected part."""
+        kept = []
+        for element in MARKED_ELEMENT.findall(run):
+            load = _load_of(element)
+            if self._scopes[-1].add(load) or load not in self._in_part:
+                kept.append(element)
+            self._in_part.add(load)
+        return "".join(kept)
 
     def _repeats(self, load: _Load, is_of_island: bool) -> bool:
         """Whether a module or data stays, so that a script can keep this part of the page alone."""

@@ -102,6 +102,14 @@ def test_a_page_from_a_cache_has_the_loader_in_each_part_that_can_be_selected(si
     assert without_repeats(html) == html
 
 
+@pytest.mark.parametrize(("headers", "count"), [({}, 0), ({"HX-Request": "true"}, 1)])
+def test_an_island_without_a_script_has_its_stylesheet_in_a_selected_part(site, headers, count):
+    island = f'{site.tags("look")}<calmjs-island name="A" load="never" ssr></calmjs-island>'
+    request = types.SimpleNamespace(headers=headers)
+    html = without_repeats(f"{island}{island}<p id=kept>{island}{island}", request)
+    assert [len(outline(part)) for part in html.split("id=kept")] == [1, count]
+
+
 def test_data_in_a_shadow_root_does_not_stand_in_for_the_documents():
     data = '<template data-names="2" data-calmjs></template>'
     html = f"<p><template shadowrootmode=open>{data}</template></p>{data}"
