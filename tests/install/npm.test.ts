@@ -124,6 +124,9 @@ test('what a failed install leaves is never built from', async ({ box }) => {
   await box.fails('npm --install -w app', ['npm install failed with TAR_ENTRY_ERROR'], { env });
   await box.fails('webpack app', ['the last install failed']);
   await box.ok('npm --install app');
+  // This is all that a site's install leaves if it is killed inside `npm ci`.
+  box.write({ '.calmjs/unfinished-install/any': '' });
+  await box.fails('webpack app', ['the last install failed', 'unfinished-install']);
   expect([box.read('node_modules/clock/index.js'), readdirSync(box.path('node_modules'))]).toEqual([
     expect.stringContaining('clock@1.0.0'),
     ['.package-lock.json', 'clock'],

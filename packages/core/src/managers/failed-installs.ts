@@ -21,6 +21,11 @@ export const installingIn = (...folders: string[]): Record<string, string> => ({
 
 const modulesIn = (folder: string): string => path.join(folder, 'node_modules');
 const markIn = (folder: string): string => path.join(modulesIn(folder), '.calmjs-unfinished');
+
+/** A site's install has this mark too, since `npm ci` deletes the first, and may then be killed. */
+export const secondMarkIn = (root: string): string =>
+  path.join(root, '.calmjs', 'unfinished-install');
+
 const remove = (place: string): void => rmSync(place, { recursive: true, force: true });
 
 export const isMarkedAsFailed = ({ installFolder }: NpmProject): boolean =>
@@ -35,7 +40,6 @@ export function removePackages({ folders }: NpmProject): void {
 }
 
 export interface Marking {
-  /** A folder outside node_modules that serves as a mark too, since a manager may delete the first. */
   readonly secondMark?: string;
   /** Whether an error shows that nothing has been changed. */
   readonly isHarmless?: ((error: unknown) => boolean) | undefined;
@@ -73,11 +77,14 @@ function markAgain(project: NpmProject): void {
 
 /** For a build that takes the npm packages above `workingDir` as they are. */
 export function refuseFailedInstall(workingDir: string): void {
-  const failed = foldersUpFrom(workingDir).find(
-    (folder) => isFolder(markIn(folder)) && !foldersInInstall().includes(folder),
+  const folders = foldersUpFrom(workingDir).filter(
+    (folder) => !foldersInInstall().includes(folder),
   );
-  if (!failed) return;
-  throw new CalmjsError(`the last install failed, so ${modulesIn(failed)} may hold half packages`, {
-    hint: 'Let calmjs install again, or delete that folder and install the packages yourself.',
+  const failed = folders.find((folder) => isFolder(markIn(folder)));
+  const secondMarks = folders.map(secondMarkIn).filter(isFolder);
+  if (!failed && secondMarks.length === 0) return;
+  const untrusted = [failed ? modulesIn(failed) : 'node_modules', ...secondMarks];
+  throw new CalmjsError(`the last install failed, so ${untrusted[0]} may hold half packages`, {
+    hint: `Let calmjs install again, or delete ${untrusted.join(' and ')} and install the packages yourself.`,
   });
 }

@@ -5,6 +5,7 @@ export {
   isMarkedAsFailed,
   markingFailure,
   removePackages,
+  secondMarkIn,
 } from './failed-installs.js';
 export { ownInstallScripts, readApprovals, runInstallScripts } from './install-scripts.js';
 export { type InstalledPackage, installedFolder, listInstalled } from './installed-packages.js';

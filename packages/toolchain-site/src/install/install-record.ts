@@ -10,9 +10,10 @@ import {
   type NpmProject,
   readManifest,
   removePackages,
+  secondMarkIn,
 } from '@calmjs/core/internal/managers';
 import { inRange, isRange, sectionOf, unalias } from '@calmjs/core/internal/manifest';
-import { digest, readNote, removePath, stateFolder, writeIfChanged } from '../state.js';
+import { digest, readNote, removePath, writeIfChanged } from '../state.js';
 import type { NpmDependencies } from './dependencies.js';
 import {
   LEGACY_LOCK_FILE,
@@ -68,11 +69,8 @@ export function shortfalls({ project, required }: NpmDependencies): string[] {
   });
 }
 
-/** A manager may delete the mark in node_modules, and a person this one. */
-const secondMark = (root: string): string => path.join(stateFolder(root), 'unfinished-install');
-
 export const hasFailed = ({ root, dependencies }: InstallJob): boolean =>
-  isMarkedAsFailed(dependencies.project) || isFolder(secondMark(root));
+  isMarkedAsFailed(dependencies.project) || isFolder(secondMarkIn(root));
 
 /** The stamps are kept by project, as several may share a workspace. */
 const stampsIn = (project: NpmProject) => sectionOf(readNote(recordFile(project)) ?? {}, 'stamps');
@@ -97,7 +95,7 @@ export function isUntrusted(job: InstallJob, approvals?: string): boolean {
 export function removeUntrusted(job: InstallJob, approvals?: string): void {
   if (!isUntrusted(job, approvals)) return;
   removePackages(job.dependencies.project);
-  removePath(secondMark(job.root));
+  removePath(secondMarkIn(job.root));
 }
 
 /** Runs an install, and records it if it succeeds. `work` gives the digest of the settings that it followed. */
@@ -123,4 +121,4 @@ export const changingPackages = <T>(
   work: () => Promise<T>,
   isHarmless?: (error: unknown) => boolean,
 ): Promise<T> =>
-  markingFailure(dependencies.project, work, { secondMark: secondMark(root), isHarmless });
+  markingFailure(dependencies.project, work, { secondMark: secondMarkIn(root), isHarmless });
