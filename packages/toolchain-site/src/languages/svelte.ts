@@ -15,7 +15,7 @@ import { AS_CODE } from '../plugins/vite/queries.js';
 import type { SiteContext, SiteLanguage, SourceFile } from '../site/site.js';
 import { codeInSvelte } from './svelte-code.js';
 
-interface Remark {
+interface Diagnostic {
   readonly message: string;
   readonly start?: { readonly line: number; readonly column: number };
 }
@@ -23,10 +23,10 @@ interface Remark {
 interface Result {
   readonly js: { readonly code: string; readonly map: object };
   readonly css: { readonly code: string } | null;
-  readonly warnings: readonly Remark[];
+  readonly warnings: readonly Diagnostic[];
 }
 
-type Block = { readonly content: string; readonly attributes: { readonly lang?: string } };
+type StyleBlock = { readonly content: string; readonly attributes: { readonly lang?: string } };
 
 interface Compiler {
   compile(source: string, options: object): Result;
@@ -34,13 +34,13 @@ interface Compiler {
   preprocess(source: string, steps: object): Promise<{ readonly code: string }>;
 }
 
-async function run(source: SourceFile): Promise<Result> {
+async function runCompiler(source: SourceFile): Promise<Result> {
   const { site, file, text, loader } = source;
   const compiler = source.requireNpm('svelte/compiler') as Compiler;
   const filename = toPosix(path.relative(site.root, loader.resourcePath));
   const dev = site.mode === 'development';
   const generate = source.isServer ? 'server' : 'client';
-  async function style({ content, attributes: { lang = 'css' } }: Block) {
+  async function style({ content, attributes: { lang = 'css' } }: StyleBlock) {
     if (/^(post)?css$/.test(lang)) return undefined;
     const block = { ...source, text: atItsLines(content, text), extension: `.${lang}` };
     return { code: (await preprocess(block)).code };
@@ -52,7 +52,7 @@ async function run(source: SourceFile): Promise<Result> {
       ? compiler.compile(code, { filename, dev, generate, css: 'external' })
       : compiler.compileModule(code, { filename, dev, generate });
   } catch (cause) {
-    const { start } = cause as Remark;
+    const { start } = cause as Diagnostic;
     const frame = start ? `\n${pointAt(splitLines(code)[start.line - 1] ?? '', start.column)}` : '';
     throw new CalmjsError(`${file}:${start?.line ?? 1}: ${errorMessage(cause)}${frame}`, { cause });
   }
@@ -60,9 +60,13 @@ async function run(source: SourceFile): Promise<Result> {
 
 async function compile(source: SourceFile): Promise<Compiled> {
   const { site, file, loader, warn } = source;
-  const { js, css, warnings } = await run(source);
-  for (const { start, message } of site.scripts.paths.isInstalled(file) ? [] : warnings)
-    warn(`${file}:${start?.line ?? 1}: ${message.split('\n')[0]}`);
+  const { js, css, warnings } = await runCompiler(source);
+  // The user cannot mend an npm package's component.
+  const shown = site.scripts.paths.isInstalled(file) ? [] : warnings;
+  for (const { start, message } of shown) {
+    const [firstLine] = message.split('\n');
+    warn(`${file}:${start?.line ?? 1}: ${firstLine}`);
+  }
   return { code: js.code, map: { ...js.map, sources: [loader.resourcePath] }, css: css?.code };
 }
 
@@ -72,7 +76,10 @@ const WITHOUT_TYPES = {
   options: { detectSyntax: 'auto', jsc: { target: 'es2022' } },
 };
 
-/** Svelte's compiler reads no types in these, and refuses the names that React's hot updates add. */
+/**
+ * A script with runes leaves the usual rule for scripts. Svelte's compiler needs its types removed
+ * first, and would refuse the names that React's hot updates add.
+ */
 const runeModules = ({ site }: SiteContext): RsbuildPlugin => ({
   name: 'calmjs:svelte',
   setup(api) {

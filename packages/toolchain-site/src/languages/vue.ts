@@ -19,15 +19,21 @@ const FLAGS = {
   __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
 };
 
+/** The loader's request for a `<style module>` block. It is named as a file of its language before `!=!`. */
+const MODULE_BLOCK = /^(.*\.vue)\.(\w+)\?vue&type=style[^!]*&module=[^!]*!=!(.*)$/s;
+
+/** Names such a block as a CSS module, and hides its attribute from the loader. */
+function asCssModule(request: string): string {
+  const [, component, language, source] = MODULE_BLOCK.exec(request) ?? [];
+  if (!source) return request;
+  return `${component}.module.${language}!=!${source.replace(/&module=[^&]*/, '')}`;
+}
+
 /** The loader refuses `<style module>` on Rspack's own CSS, so such a block goes round it. */
 const moduleStyles: Rspack.RspackPluginFunction = (compiler) =>
   compiler.hooks.normalModuleFactory.tap('calmjs', (factory) =>
     factory.hooks.resolve.tap('calmjs', (data) => {
-      const block = /^(.*\.vue)\.(\w+)\?vue&type=style[^!]*&module=[^!]*!=!(.*)$/s.exec(
-        data.request,
-      );
-      if (block)
-        data.request = `${block[1]}.module.${block[2]}!=!${block[3]?.replace(/&module=[^&]*/, '')}`;
+      data.request = asCssModule(data.request);
     }),
   );
 
@@ -39,12 +45,14 @@ const nameBindings: Transform = ({ site, file, text, loader }) => {
   if (!id || !text.includes('v-bind')) return { code: text };
   const { compileStyle } = requireNpm(site, 'vue/compiler-sfc') as Compiler;
   const isProd = site.mode === 'production';
-  return {
-    code: compileStyle({ source: text, filename: file, id, isProd, trim: false }).code || text,
-  };
+  const { code } = compileStyle({ source: text, filename: file, id, isProd, trim: false });
+  return { code: code || text };
 };
 
-/** It numbers its rules with a counter of its own. Module ids follow, so a second build's bytes would differ. */
+/**
+ * The plugin numbers its rules with a counter that lasts as long as its module. The ids of modules
+ * follow those numbers, so a second build in one process would give other bytes.
+ */
 function loadPluginAnew(site: Site) {
   const main = resolveNpm(site, LOADER);
   const { cache } = createRequire(main);
@@ -96,6 +104,9 @@ const NO_TYPESCRIPT = /Failed to load TypeScript|TypeScript is required|No fs op
 const NAME_THE_PROPS =
   'For a type from @py/, name each prop, as in defineProps<{ product: Product }>().';
 
+const isCompilerFault = (message: string): boolean =>
+  message.includes('compiler-sfc]') || NO_TYPESCRIPT.test(message);
+
 export const vue: SiteLanguage = {
   name: 'Vue',
   family: 'script',
@@ -113,9 +124,7 @@ export const vue: SiteLanguage = {
   explain(message, all) {
     // The loader reports a script's fault, and then trips over the missing script.
     if (message.includes("properties of null (reading 'map')"))
-      return all.some((other) => /compiler-sfc\]/.test(other) || NO_TYPESCRIPT.test(other))
-        ? null
-        : undefined;
+      return all.some(isCompilerFault) ? null : undefined;
     if (message.includes('Failed to resolve import source "@py/'))
       return { message: 'Vue cannot list the props of a type from Python', hint: NAME_THE_PROPS };
     if (!NO_TYPESCRIPT.test(message)) return undefined;
