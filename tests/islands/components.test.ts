@@ -24,11 +24,13 @@ const VUE = {
     export default defineComponent({ data: () => ({ name: word }) });</script>${says('{{ name }}')}`,
   'Both.vue': `<script>export const name = 'Both';</script><script setup>const end = '';</script>${says('{{ name + end }}')}`,
   'Bare.vue': says('Bare'),
-  'Split.vue': `<script src="./split.ts" lang="ts"></script><template src="./split.html"></template><style src="./split.css" scoped></style>`,
+  'Split.vue': `<script src="./split.ts" lang="ts"></script><template src="./split.html"></template><style src="./split.scss" scoped></style>`,
   'Styled.vue': `<script setup>const top = '3px';</script><template><p id="styled">Styled<img src="./dot.svg"></p></template>
     <style scoped lang="scss">@use "ui/theme"; p { left: theme.$left; top: v-bind(top); background: url(./dot.svg) }</style>
     <style scoped>p { bottom: v-bind(top ? '6px' : '7px') }</style>`,
-  'Foreign.vue': `<template lang="words">Fore</template><ending>ign</ending>`,
+  'Foreign.vue': `<template lang="words">Fore</template><ending>ign</ending>
+    <style scoped lang="looks">p { z-index: 9 }</style>`,
+  'Named.vue': `<template><p id="named" :class="$style.named">Named</p></template><style module src="./named.css"></style>`,
   'Lazy.vue': `<script setup>import { defineAsyncComponent } from 'vue';
     const Late = defineAsyncComponent(() => import('ui/Late.vue'));</script><template><Late /></template>`,
 };
@@ -42,7 +44,8 @@ const SVELTE = {
 
 const PAGE = `[[...document.querySelectorAll('p')].map((p) => p.textContent),
   style('#styled').left, style('#styled').top, style('#styled').bottom,
-  document.querySelector('img').width, style('#split').right, style('#far').left]`;
+  document.querySelector('img').width, style('#split').right, style('#far').left, style('#named').left,
+  [...document.querySelectorAll('p')].filter((p) => getComputedStyle(p).zIndex === '9').map((p) => p.textContent)]`;
 
 test('every form of a Vue or Svelte component builds, and runs under calmjs dev', async ({
   box,
@@ -70,6 +73,7 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
       '../calmjs.config.mjs': `const loader = (name) => import.meta.dirname + \`/\${name}.cjs\`;
         export default { tools: { rspack: { module: { rules: [
           { test: /\\.words$/, loader: loader('words') },
+          { test: /\\.looks$/, type: 'css' },
           { resourceQuery: /blockType=ending/, type: 'javascript/auto', loader: loader('ending') },
         ] } } } };`,
       '../words.cjs': "module.exports = (text) => '<p>' + text + '{{ $options.ending }}</p>';",
@@ -78,7 +82,11 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
       'split.ts':
         "import { ref } from 'vue'; export default { setup: () => ({ name: ref<string>('Split') }) };",
       'split.html': '<p id="split">{{ name }}</p>',
-      'split.css': 'p { right: 4px }',
+      'split.scss': '$gap: 4px; p { right: $gap }',
+      'named.css': '.named { left: 8px }',
+      'plain.js': "export default { props: ['end'], template: '<p>Plain{{ end }}</p>' };",
+      'Outer.vue': `<script setup>import Plain from './plain.js';</script><template><Plain end="!" /></template>`,
+      'entries/plain.js': `import { createApp } from 'vue'; import Outer from '../Outer.vue'; createApp(Outer).mount('main');`,
       'state.svelte.ts': "export const shared: { name: string } = $state({ name: 'Shared' });",
       'dot.svg': svg(5),
       ...VUE,
@@ -86,7 +94,17 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
     },
     ['acme-ui'],
   );
-  const seen = [namesOf({ ...VUE, ...SVELTE }), '2px', '3px', '6px', 5, '4px', '2px'];
+  const seen = [
+    namesOf({ ...VUE, ...SVELTE }),
+    '2px',
+    '3px',
+    '6px',
+    5,
+    '4px',
+    '2px',
+    '8px',
+    ['Foreign'],
+  ];
   const manifest = box.read('frontend/package.json');
   box.write({ 'frontend/package.json': { dependencies: { vue: '3', svelte: '5' } } });
   const { stderr } = await box.fails('build', ['Typed.vue', 'Declare "typescript"']);
@@ -100,6 +118,7 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
   const [inline, lean] = [await openSite(box, ['page'], { body }), await openSite(box, ['lean'])];
   await inPage(inline.page, 'document.body.textContent').toBe('PageBare');
   await inPage(lean.page, 'document.body.textContent').toBe('Bare');
+  await inPage((await openSite(box, ['plain'])).page, 'document.body.textContent').toBe('Plain!');
   const bytesOf = ({ fetched }) =>
     fetched.map((file) => box.read(`${OUT}/${file}`)).join('').length;
   expect(bytesOf(inline) - bytesOf(lean)).toBeGreaterThan(40_000);

@@ -33,12 +33,14 @@ export function narrowRules(
     enforce: 'post',
     loader: path.join(loader, '../stylePostLoader.js'),
   };
+  const needSecondModule: Rule[] = [
+    { resourceQuery: [OF_OTHER_LANGUAGE, UNSUPPORTED_STYLE] },
+    // Only the project's own rule knows whether a language such as Stylus becomes CSS.
+    { resourceQuery: STYLE, exclude: stylesheets },
+  ];
   return rules.flatMap((rule): Rule[] => {
     if (isPitcher(rule))
-      return [
-        { resourceQuery: [OF_OTHER_LANGUAGE, UNSUPPORTED_STYLE], rules: [rule] },
-        scopeStyles,
-      ];
+      return [{ oneOf: needSecondModule.map((item) => ({ ...item, rules: [rule] })) }, scopeStyles];
     if (rule === copies[0]) return [{ resourceQuery: OF_OTHER_LANGUAGE, rules: copies }];
     if (copies.includes(rule)) return [];
     return added.includes(rule) ? [{ resourceQuery: BLOCK, rules: [rule] }] : [rule];

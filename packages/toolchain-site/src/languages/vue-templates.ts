@@ -2,7 +2,9 @@
 // nothing. Its other build can, and is larger. It adds the compiler to the same runtime, so a script
 // that may need it can import it while the others do not.
 import type { Node } from '@babel/types';
+import { isImportOrExport } from '../plugins/scripts/module-kind.js';
 import {
+  addAtTop,
   isCall,
   isChain,
   literalText,
@@ -12,9 +14,12 @@ import {
   type Script,
   type ScriptPass,
 } from '../plugins/scripts/pass.js';
-import type { SourceFile } from '../site/site.js';
+import type { Site, SourceFile } from '../site/site.js';
 
 export const VUE_WITH_COMPILER = 'vue/dist/vue.esm-bundler.js';
+
+export const hasVueFiles = ({ files }: Site): boolean =>
+  files.some((file) => file.endsWith('.vue'));
 
 const STARTERS = ['createApp', 'createSSRApp'];
 
@@ -83,5 +88,30 @@ export const vueTemplates: ScriptPass = {
       if (hasTemplate || mayStartUncompiled(script, node))
         replaceNode(script, request, `'${VUE_WITH_COMPILER}'`);
     }
+  },
+};
+
+const COMPONENT_OPTIONS =
+  /^(name|props|emits|data|setup|computed|methods|watch|components|directives|mixins|extends|inject|provide|created|mounted)$/;
+
+/** Other libraries have a `template` too, so it counts only alone or beside another of Vue's options. */
+function isComponentWithTemplate(node: Node): boolean {
+  if (node.type !== 'ObjectExpression') return false;
+  const names = node.properties.map(nameIn);
+  if (!names.includes('template')) return false;
+  return names.length === 1 || names.some((name) => name && COMPONENT_OPTIONS.test(name));
+}
+
+/** A component may be a plain object, in a module that has no import of Vue to change. */
+export const plainVueComponents: ScriptPass = {
+  sign: /\btemplate\b/,
+  mayApply: (source) =>
+    source.site.dependencies.required.has('vue') &&
+    hasVueFiles(source.site) &&
+    !isBuildChosen(source),
+  apply(script) {
+    const { tree, nodes } = script;
+    if (tree.program.body.some(isImportOrExport) && nodes.some(isComponentWithTemplate))
+      addAtTop(script, `import '${VUE_WITH_COMPILER}';`);
   },
 };

@@ -10,7 +10,7 @@ import { requireNpm, resolveNpm } from '../site/require-npm.js';
 import type { Site, SiteContext, SiteLanguage } from '../site/site.js';
 import { codeInVue } from './vue-code.js';
 import { narrowRules } from './vue-rules.js';
-import { VUE_WITH_COMPILER } from './vue-templates.js';
+import { hasVueFiles, VUE_WITH_COMPILER } from './vue-templates.js';
 
 const LOADER = 'rspack-vue-loader';
 const FLAGS = {
@@ -19,23 +19,29 @@ const FLAGS = {
   __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
 };
 
-/** The loader's request for a `<style module>` block. It is named as a file of its language before `!=!`. */
-const MODULE_BLOCK = /^(.*\.vue)\.(\w+)\?vue&type=style[^!]*&module=[^!]*!=!(.*)$/s;
+/** The loader names a style block as its file with one more extension, which is that of its `lang`. */
+const STYLE_REQUEST = /^(.*)(\.\w+)(\?vue&type=style[^!]*)!=!(.*)$/s;
 
-/** Names such a block as a CSS module, and hides its attribute from the loader. */
-function asCssModule(request: string): string {
-  const [, component, language, source] = MODULE_BLOCK.exec(request) ?? [];
-  if (!source) return request;
-  return `${component}.module.${language}!=!${source.replace(/&module=[^&]*/, '')}`;
+function renameStyle(request: string, stylesheets: RegExp): string {
+  const [, file, lang, query = '', rest = ''] = STYLE_REQUEST.exec(request) ?? [];
+  if (!file) return request;
+  // With no `lang`, the loader would take the Sass of a `src` for CSS.
+  const extension = lang === '.css' && stylesheets.test(file) ? path.extname(file) : lang;
+  if (!query.includes('&module=')) return `${file}${extension}${query}!=!${rest}`;
+  // The loader refuses `<style module>` on Rspack's own CSS, so such a block goes round it.
+  return `${file}.module${extension}!=!${rest.replace(/&module=[^&]*/, '')}`;
 }
 
-/** The loader refuses `<style module>` on Rspack's own CSS, so such a block goes round it. */
-const moduleStyles: Rspack.RspackPluginFunction = (compiler) =>
-  compiler.hooks.normalModuleFactory.tap('calmjs', (factory) =>
-    factory.hooks.resolve.tap('calmjs', (data) => {
-      data.request = asCssModule(data.request);
-    }),
-  );
+const styleNames =
+  (site: Site): Rspack.RspackPluginFunction =>
+  (compiler) => {
+    const stylesheets = stylesheetPattern(site.knownLanguages);
+    compiler.hooks.normalModuleFactory.tap('calmjs', (factory) =>
+      factory.hooks.resolve.tap('calmjs', (data) => {
+        data.request = renameStyle(data.request, stylesheets);
+      }),
+    );
+  };
 
 type Compiler = { compileStyle(options: object): { code: string } };
 
@@ -91,10 +97,9 @@ const plugin = ({ site }: SiteContext): RsbuildPlugin => ({
         .merge(loaderFor(site, 'vue-bindings', nameBindings));
       chain.plugin('vue').use({ apply: loaderPlugin(site) });
       chain.plugin('vue-flags').use(rspack.DefinePlugin, [FLAGS]);
-      chain.plugin('vue-module-styles').use({ apply: moduleStyles });
+      chain.plugin('vue-style-names').use({ apply: styleNames(site) });
       // With no component anywhere, every template is text, whichever script starts the app.
-      if (!site.files.some((file) => file.endsWith('.vue')))
-        chain.resolve.alias.set('vue$', VUE_WITH_COMPILER);
+      if (!hasVueFiles(site)) chain.resolve.alias.set('vue$', VUE_WITH_COMPILER);
     });
   },
 });

@@ -5,7 +5,7 @@ import { nodeModulesAbove, RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve
 import { raiseNativeStack } from '@calmjs/parse/internal/native-stack';
 import type { RsbuildConfig, RsbuildInstance, RsbuildPlugins, Rspack } from '@rsbuild/core';
 import { loadRsbuild } from '../install/index.js';
-import { vueTemplates } from '../languages/vue-templates.js';
+import { plainVueComponents, vueTemplates } from '../languages/vue-templates.js';
 import { pluginLargeAssets } from '../plugins/assets/large-assets.js';
 import { pluginPublicFiles } from '../plugins/assets/public-files.js';
 import { pluginWasm, wasmAddresses } from '../plugins/assets/wasm.js';
@@ -77,6 +77,7 @@ export const SCRIPT_PASSES = [
   lostGlobalsWarning,
   namesAndMessages,
   vueTemplates,
+  plainVueComponents,
 ];
 
 /** What imports mean, in a site and in a bundle alike. */

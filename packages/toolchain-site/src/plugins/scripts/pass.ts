@@ -35,9 +35,10 @@ export function literalText(node: Node | undefined): string | undefined {
   return isPlain ? node.quasis[0]?.value.cooked : undefined;
 }
 
-/** The name in `a.name`, `a['name']` or `{ name: a }`. */
+/** The name in `a.name`, `a['name']`, `{ name: a }` or `{ name() {} }`. */
 export function nameIn(node: Node): string | undefined {
-  if (node.type === 'ObjectProperty') return keyName(node.key, node.computed);
+  if (node.type === 'ObjectProperty' || node.type === 'ObjectMethod')
+    return keyName(node.key, node.computed);
   return isMember(node) ? keyName(node.property, node.computed) : undefined;
 }
 
