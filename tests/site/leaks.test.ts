@@ -26,6 +26,8 @@ test('a variable is published where a script names it, or where the project take
       'entries/home.ts': `import fromNpm from 'names-some'; import 'names-none'; import fromPython from 'ui';
         const { PUBLIC_C } = (import.meta as any).env!;
         window.named = [PUBLIC_C, process.env && process.env.PUBLIC_A, (import.meta.env || {}).PUBLIC_B, import.meta.env?.PUBLIC_A];
+        const { env: { PUBLIC_B } } = import.meta;
+        window.named.push(PUBLIC_B, 'PUBLIC_A' in import.meta.env);
         window.others = [fromNpm, fromPython];`,
     },
     ['acme-ui'],
@@ -34,7 +36,7 @@ test('a variable is published where a script names it, or where the project take
   await box.ok('build --source-map', { env });
   expect(filesWith(written(box), SECRET)).toEqual([]);
   const [named, others] = await visit(box, '[named, others]');
-  expect(named).toEqual(['c', 'a', 'b', 'a']);
+  expect(named).toEqual(['c', 'a', 'b', 'a', 'b', true]);
   const keys = expect.arrayContaining(['PUBLIC_A', 'PUBLIC_B']);
   expect(others).toEqual(Array(2).fill(['a', 'b', keys, keys]));
 
@@ -51,7 +53,9 @@ const SERVER_FILES =
   img/.hidden.svg env/lib/site-packages/a.json node_modules/a/index.js a.test.js notes.json~`.split(
     /\s+/,
   );
-const SERVER_DATA = ['db.sqlite3', 'tls/site.pem', 'prod.env'];
+const SERVER_DATA =
+  `db.sqlite3 db.sqlite3-journal tls/site.pem prod.env dump.sql.gz debug.log.1 id_rsa
+  credentials.json secrets.yaml`.split(/\s+/);
 
 /** Fills a folder with files that must not be published, and one image that must. */
 function fill(box, folder, names) {

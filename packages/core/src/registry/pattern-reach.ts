@@ -11,9 +11,12 @@ const inAnyCase = (words: string): string =>
 
 const named = (names: string): RegExp => new RegExp(`(?:^|/)(?:${names})(?:/|$)`);
 
+/** What a backup, a rotated log, a template or a packed copy adds to a name. */
+const OF_COPY = 'bak|backup|orig|old|save|swp|dist|example|sample|j2|gz|bz2|xz|zst|[0-9][0-9_-]*';
+
 /** Copies such as `settings.py.bak` count too. */
 const endingIn = (endings: string): RegExp =>
-  new RegExp(inAnyCase(`\\.(?:${endings})(?:\\.(?:bak|orig|old|save|swp|dist|example))?#?$`));
+  new RegExp(inAnyCase(`\\.(?:${endings})(?:\\.(?:${OF_COPY}))*#?$`));
 
 export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
@@ -26,9 +29,12 @@ const NEVER = [
   /\.(?:test|spec)(?:\.[cm]?[jt]sx?)?$/,
 ];
 /** In a front-end folder, such a file is meant for the page. */
-const SERVER_DATA = endingIn(
-  'env|ini|cfg|toml|log|sql|db|sqlite|sqlite3|sqlite3-wal|db-wal|pem|key|p12|pfx',
-);
+const SERVER_DATA = [
+  endingIn('env|ini|cfg|toml|log|sql|dump|pem|key|p12|pfx'),
+  endingIn('(?:db|sqlite|sqlite3)(?:-wal|-shm|-journal)?'),
+  named('id_(?:rsa|dsa|ecdsa|ed25519)'),
+  /(?:^|\/)(?:secrets?|credentials|client_secret[^/]*|service[-_]?[aA]ccount[^/.]*)(?:\.json|\.ya?ml)$/,
+];
 
 export interface ReachOptions {
   /** The build's own output, which no pattern reaches. */
@@ -52,7 +58,7 @@ export function reachIn(graph: Graph, folder: string, options: ReachOptions = {}
   const rules = [...NEVER];
   if (!hidden) rules.push(HIDDEN);
   if (!python) rules.push(PYTHON);
-  if (!graph.frontends.some((item) => isInside(item.path, folder))) rules.push(SERVER_DATA);
+  if (!graph.frontends.some((item) => isInside(item.path, folder))) rules.push(...SERVER_DATA);
   if (outDir && isInside(outDir, folder)) rules.push(/^/);
   else if (outDir && isInside(folder, outDir))
     rules.push(named(escapeRegExp(toPosix(path.relative(folder, outDir)))));
@@ -82,11 +88,13 @@ export function narrowSearch(
   outDir?: string,
 ): RegExp {
   const reach = reachIn(graph, folder, { outDir });
-  const refusedLinks = filesUnder(folder)
-    .filter(({ name, file }) => file !== path.join(folder, name) && !reach.includes(name))
+  // The names alone do not give away a link, nor JSON that is offered without its extension.
+  const refusedFiles = filesUnder(folder)
+    .filter(({ name, file }) => file !== path.join(folder, name) || name.endsWith('.json'))
+    .filter(({ name }) => !reach.includes(name))
     .flatMap(({ name }) => [name, name.replace(/\.\w+$/, '')])
     .map((name) => `^\\./${escapeRegExp(name)}$`);
-  const refused = [reach.refused.source, ...refusedLinks].join('|');
+  const refused = [reach.refused.source, ...refusedFiles].join('|');
   // They also offer the files in a node_modules under names with no `./`, which the rule would not see.
   return new RegExp(`^(?=\\./)(?!.*(?:${refused})).*?(?:${wanted.source})`, wanted.flags);
 }

@@ -51,6 +51,8 @@ function partialUseIn(node: Node): [Node, Keys] | undefined {
     // Rspack replaces `process.env.A` by itself, but not `(process.env || {}).A`.
     return [node.object, withoutTypes(node.object).type === 'LogicalExpression' ? [key] : []];
   }
+  if (node.type === 'BinaryExpression' && node.operator === 'in')
+    return [node.right, [literalText(node.left)]];
   if (node.type === 'UnaryExpression') return [node.argument, []];
   return 'test' in node && node.test ? [node.test, []] : undefined;
 }
@@ -91,6 +93,13 @@ const objectOf = (keys: readonly string[], codeOf: (key: string) => string): str
 const filled = (holder: string, names: readonly string[]): string =>
   `Object.assign(${holder}, ${objectOf(names, (name) => memberOf(holder, name))})`;
 
+/** The keys that the script takes out of `env` where it takes its owner apart, as in `{ env: { A } }`. */
+const nestedKeys = (nodes: readonly Node[]): Keys =>
+  nodes.flatMap((node) => {
+    if (node.type !== 'ObjectProperty' || nameIn(node) !== 'env') return [];
+    return node.value.type === 'ObjectPattern' ? node.value.properties.map(nameIn) : [undefined];
+  });
+
 /** A browser has no `process`, and Rspack leaves `env` out of an `import.meta` that is taken apart. */
 function standInFor(owner: string, keys: Keys, names: readonly string[]): string {
   const codeOf = (key: string): string =>
@@ -106,16 +115,18 @@ export const environmentObjects: Required<ScriptPass> = {
   apply(script) {
     const { nodes } = script;
     const available = variablesFor(script);
+    const among = (keys: Keys): string[] =>
+      available.filter((name) => keys.includes(name) || keys.includes(undefined));
     const taken = keysTaken(nodes);
     const owners = nodes.some(declaresProcess) ? ['import.meta'] : ['import.meta', 'process'];
     for (const node of nodes.filter((item) => item === withoutTypes(item))) {
       const keys = taken.get(node) ?? [undefined];
       for (const owner of owners) {
         if (isChain(node, `${owner}.env`)) {
-          const names = available.filter((name) => keys.includes(name) || keys.includes(undefined));
+          const names = among(keys);
           if (names.length > 0) replaceNode(script, node, filled(`${owner}.env`, names));
         } else if (keys.includes('env') && isChain(node, owner)) {
-          replaceNode(script, node, standInFor(owner, keys, available));
+          replaceNode(script, node, standInFor(owner, keys, among(nestedKeys(nodes))));
         }
       }
     }
