@@ -275,15 +275,19 @@ test("npm's libraries run in a classic entry, and a plugin gets jQuery 4", async
     '../.env': 'PUBLIC_WORD=mine',
     'plugin.js': 'jQuery.fn.mine = function (word) { return word; };',
     'short.js': '(function ($) { $.fn.short = $.fn.mine; })($);',
+    'handed.js': '!function ($) { $.fn.handed = () => 1; }(window.jQuery || window.Zepto);',
+    'either.js': '(function () { var own = $ || {}; own.fn.either = own.fn.handed; })();',
     'other.js': "$ = function () { return 'other'; }; window.other = $() && window.$();",
     'entries/old.js': "'use classic'; import 'jquery'; import 'htmx.org';",
     'entries/home.js': `import $ from 'jquery'; import '../plugin.js'; import '../short.js'; import '../other.js';
       window.v = $().short(import.meta.env.PUBLIC_WORD);`,
+    'entries/alone.js': `import $ from 'jquery'; import '../handed.js'; import '../either.js'; window.v = $().either();`,
   });
   await box.ok('build');
   expect(
     await visit(box, '[v, other, jQuery.fn.jquery[0], htmx.version[0]]', ['old', 'home']),
   ).toEqual(['mine', 'other', '4', '2']);
+  expect(await visit(box, '[v, typeof jQuery]', ['alone'])).toEqual([1, 'undefined']);
   const { stdout, stderr } = await box.ok('check');
   expect(stdout + stderr).not.toContain('warning:');
 });

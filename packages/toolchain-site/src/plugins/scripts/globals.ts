@@ -2,21 +2,17 @@
 import type { Node } from '@babel/types';
 import { atMost } from '@calmjs/core/internal/base';
 import { isStylesheet } from '@calmjs/core/internal/registry';
-import { assignsToGlobal, freeUses, lostGlobals, parseLean } from '@calmjs/parse/internal';
-import type { RsbuildPlugin } from '@rsbuild/core';
+import { lostGlobals, parseLean } from '@calmjs/parse/internal';
 import type { ImportStyle } from '../../site/resolver.js';
-import type { Site, SourceFile } from '../../site/site.js';
-import { loaderFor, type Transform } from '../loader.js';
-import { rulesPlugin } from '../plugin.js';
-import { AS_CODE } from '../vite/queries.js';
+import type { SourceFile } from '../../site/site.js';
 import { isOverflow } from './depth-limit.js';
 import { hasModuleSyntax } from './module-kind.js';
 import { isCall, isChain, literalText, type Script, type ScriptPass } from './pass.js';
 
-const PLAIN_SCRIPT = /\.c?js$/;
+export const PLAIN_SCRIPT = /\.c?js$/;
 
 /** Undefined for a module, and for a fault, which Rspack reports. */
-function parseOlderScript(file: string, text: string) {
+export function parseOlderScript(file: string, text: string) {
   try {
     const program = hasModuleSyntax(text) ? undefined : parseLean(text, file);
     return program?.sourceType === 'script' ? program : undefined;
@@ -92,32 +88,3 @@ export function warnOfEntryGlobals({ site, file, text, warn }: SourceFile): void
       "To run it as a script element would, put 'use classic'; on its first line.",
   );
 }
-
-/** Spares the parsing of a script that has `$` only in other names, in templates or in patterns. */
-const MAY_USE_JQUERY = /jQuery|(?<![\w$.\\])\$\s*[.,;()[\]}]/;
-
-const supplyJQuery: Transform = ({ file, text }) => {
-  const program = MAY_USE_JQUERY.test(text) ? parseOlderScript(file, text) : undefined;
-  if (!program) return { code: text };
-  const names = new Set(freeUses(program, ['jQuery', '$']).map(({ name }) => name));
-  // A script that assigns to `$` means it for the page.
-  if (assignsToGlobal(program, '$')) names.delete('$');
-  // jQuery 4 is an ES module.
-  const supplies = [...names].map(
-    (name) => `;var ${name} = require('jquery'); ${name} = ${name}.default || ${name};`,
-  );
-  const { start } = program.body.find((item) => !('directive' in item)) ?? program;
-  return { code: text.slice(0, start) + supplies.join('') + text.slice(start) };
-};
-
-/** A plugin's free `jQuery` or `$` is the declared jQuery. In an ES module they stay the page's. */
-export const pluginJQuery = (site: Site): RsbuildPlugin | false =>
-  site.dependencies.required.has('jquery') &&
-  rulesPlugin('jquery', () => [
-    {
-      ...AS_CODE,
-      test: PLAIN_SCRIPT,
-      exclude: /[\\/]node_modules[\\/]jquery[\\/]/,
-      use: [loaderFor(site, 'jquery', supplyJQuery)],
-    },
-  ]);
