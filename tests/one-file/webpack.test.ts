@@ -217,13 +217,16 @@ describe.for(BUNDLERS.filter(({ isAmd }) => !isAmd))('calmjs $command', ({ comma
       entryPoints: '[calmjs.module.webpackloader]\nword-loader = word[word]',
       js: {
         'index.js': `const all = require.context('./deep', false, /\\.(ts|word)$/);
-          exports.text = require('p/a.word') + require('p') + require('./deep/c.word') + all('./d.ts').default + all('./c.word');`,
+          exports.text = require('p/a.word') + require('p') + require('./deep/c.word') + all('./d.ts').default + all('./c.word') + require.context('./more').keys()[0];`,
+        'more/e.json': '1',
         'deep/c.word': 'c',
         'deep/d.ts': "export default 'd' as string;",
       },
     });
     await box.ok(`${command} app`);
-    expect(await run(box, 'app.js', "(await load('app/index')).text")).toBe('abcdc');
+    expect(await run(box, 'app.js', "(await load('app/index')).text")).toMatch(
+      /^abcdc\.\/e(\.json)?$/,
+    );
   });
 
   test('leaves an unresolved import to run time when told to', async ({ box }) => {

@@ -7,7 +7,14 @@ import { narrowSearch } from '@calmjs/core/internal/registry';
 import { CONDITIONS, isRelative, RESOLVE_OPTIONS } from '@calmjs/core/internal/resolve';
 import { applyEdits, mayUseExportsAsThis, USE_EXPORTS_WHOLE } from '@calmjs/parse/internal';
 import MagicString from 'magic-string';
-import type { Configuration, ExternalItemFunctionData, RuleSetRule, Stats } from 'webpack';
+import type {
+  Compilation,
+  Configuration,
+  ExternalItemFunctionData,
+  javascript,
+  RuleSetRule,
+  Stats,
+} from 'webpack';
 import type { Engine } from './engine.js';
 import { NODE_MODULES } from './stand-ins.js';
 
@@ -179,6 +186,19 @@ function configure(engine: Engine, settings: CompilerSettings): Configuration {
   };
 }
 
+/** webpack would take `require.context('./a').keys()` for `require('./a').keys()`. */
+function spareContextCalls(factory: Compilation['params']['normalModuleFactory']): void {
+  const first = { name: 'calmjs', stage: -1 };
+  // With false, the parser skips the other taps and goes on into the expression.
+  const spare = (_: unknown, members: string[]) => (members[0] === 'context' ? false : undefined);
+  for (const type of ['javascript/auto', 'javascript/dynamic'] as const) {
+    factory.hooks.parser.for(type).tap('calmjs', ({ hooks }: javascript.JavascriptParser) => {
+      hooks.memberChainOfCallMemberChain.for('require').tap(first, spare);
+      hooks.callMemberChainOfCallMemberChain.for('require').tap(first, spare);
+    });
+  }
+}
+
 /** The second argument is Rspack's alone. */
 type Run = (
   callback: (error: Error | null, stats?: Stats) => void,
@@ -201,6 +221,7 @@ export function createCompiler(engine: Engine, settings: CompilerSettings, graph
         contextInfo.issuer || (isRelative(request) ? path.join(context, CONTEXT_ISSUER) : '');
       data.request = route?.(request, issuer, dependencyType) ?? request;
     });
+    if (!('rspack' in engine)) spareContextCalls(factory);
   });
   compiler.hooks.contextModuleFactory.tap('calmjs', (factory) => {
     factory.hooks.afterResolve.tap('calmjs', (search) => {
