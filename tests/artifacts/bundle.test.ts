@@ -11,7 +11,7 @@ const FILES = {
       await new Promise((done) => { new Worker(new URL('./job.ts', import.meta.url)).onmessage = (event) => done(event.data); }),
       await widthOf(style().backgroundImage), style().top, typeof import.meta.url, add(1, 2),
     ];`,
-  'look.scss': 'body { background: url(icon.svg) }',
+  'look.scss': 'body { background: url(icon.svg#part); top: 1px }',
   'lazy.js': "import './lazy.css'; export const n = 4;",
   'lazy.css': 'body { top: 2px }',
   'job.ts': "import('./five').then(({ five }) => postMessage(five));",
@@ -93,13 +93,18 @@ test('with assets = "files", an artifact finds its files from any page', async (
   });
   await box.ok('artifact build acme-widget');
   const { cdn, names } = await serveArtifacts(box);
-  expect(names.filter((name) => name.endsWith('.css')).sort()).toEqual([
-    'amd.css',
-    'module.css',
-    'plain.css',
-    'sheet.css',
+  expect(names.filter((name) => name.endsWith('.css')).sort((a, b) => a.length - b.length)).toEqual(
+    [
+      'amd.css',
+      'plain.css',
+      'sheet.css',
+      'module.css',
+      expect.stringMatching(/^module\.\w+\.\w+\.css$/),
+    ],
+  );
+  expect(names.filter((name) => name.startsWith('icon.'))).toEqual([
+    expect.stringMatching(/\.svg$/),
   ]);
-  expect(names.filter((name) => /^icon\.\w+\.svg$/.test(name))).toHaveLength(1);
   expect(JSON.parse(read('sheet.css.map')).sources).toEqual(['calmjs:///widget/look.scss']);
 
   const amd = '<script>define = (needs, run) => { window.later = run }; define.amd = {}</script>';

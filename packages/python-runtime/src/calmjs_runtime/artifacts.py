@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import json
 import posixpath
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -17,6 +18,7 @@ from .installed import ARTIFACT_FOLDER, RECORD_FILE, SOURCE_TREE_FILE, metadata_
 from .markup import integrity_of
 
 _OPTIONS_FILE = "calmjs_artifact_options.json"
+_HASHED_SHEET = r"\.[0-9a-f]{10}\.css$"
 
 
 def _json_value(file: Path, *keys: str) -> object:
@@ -128,7 +130,9 @@ def _with_companions(artifact: Artifact) -> list[Artifact]:
 def with_stylesheets(artifact: Artifact) -> list[Artifact]:
     """What a page has to load for an artifact: its stylesheets, and then itself."""
     files = _with_companions(artifact)
-    return [file for file in files if file is artifact or file.name.endswith(".css")]
+    sheets = [file for file in files[:-1] if file.name.endswith(".css")]
+    # A script loads those with a hash in their names by itself, when it needs them.
+    return [*(file for file in sheets if not re.search(_HASHED_SHEET, file.name)), artifact]
 
 
 def servable_files(package: str, metadata: Path) -> list[Artifact]:

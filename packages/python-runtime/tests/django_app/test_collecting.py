@@ -45,7 +45,7 @@ def test_collected_files_keep_their_names_and_bytes(project):
 
 def test_one_file_artifacts(project):
     shutil.rmtree(project.root / "frontend")
-    further = {"files": {"w.css": {}, "w.js.map": {}, "pin.svg": {}}}
+    further = {"files": {"w.css": {}, "w.js.map": {}, "pin.svg": {}, "w.1.0123456789.css": {}}}
     files = {
         "METADATA": "Name: my.app\nVersion: 1.0\n",
         "entry_points.txt": "[calmjs.artifacts]\napp.js = a:b\nw.js = a:b",
@@ -55,6 +55,7 @@ def test_one_file_artifacts(project):
         "calmjs_artifacts/w.js": "1\n//# sourceMappingURL=w.js.map",
         "calmjs_artifacts/w.js.map": "{}",
         "calmjs_artifacts/w.css": "a{background:url(pin.svg)}",
+        "calmjs_artifacts/w.1.0123456789.css": "/* The script loads it with a lazy chunk. */",
         "calmjs_artifacts/pin.svg": "<svg/>",
     }
     built = write_tree(project.root / "my_app-1.0.dist-info", files) / "calmjs_artifacts"

@@ -6,7 +6,7 @@ import { MAIN_CHUNK } from '../plugins/bundle/layout.js';
 import type { Bundle } from '../plugins/bundle/options.js';
 import { withoutMapComment } from '../plugins/files/source-paths.js';
 import { inlinedTable } from '../plugins/rspack/bundle-runtime.js';
-import { scriptOf } from './manifest.js';
+import { scriptOf, withoutFragment } from './manifest.js';
 import type { Wrapper } from './plain-script.js';
 
 /** A script or stylesheet, without the comment that names its source map. */
@@ -25,7 +25,9 @@ export interface BundleParts {
 }
 
 export function partsOf(bundle: Bundle, compilation: Rspack.Compilation): BundleParts {
-  const left = new Map(compilation.getAssets().map(({ name, source }) => [name, source.buffer()]));
+  const left = new Map(
+    compilation.getAssets().map(({ name, source }) => [withoutFragment(name), source.buffer()]),
+  );
   function take(name = ''): Code {
     const text = withoutMapComment(left.get(name)?.toString() ?? '');
     const map = left.get(`${name}.map`)?.toString();

@@ -43,7 +43,7 @@ export type ManifestChunk = {
 
 export type Manifest = Readonly<Record<string, ManifestChunk>>;
 
-const withoutFragment = (name: string): string => name.replace(/[?#].*/s, '');
+export const withoutFragment = (name: string): string => name.replace(/[?#].*/s, '');
 
 /** A hot update adds to a chunk's files both itself and the copies that `?url` and `new URL()` make. */
 function listFiles(chunk: Rspack.Chunk) {

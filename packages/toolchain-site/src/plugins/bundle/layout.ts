@@ -1,5 +1,6 @@
-import type { RsbuildPlugin, RsbuildPlugins, Rspack } from '@rsbuild/core';
+import type { RsbuildPlugin, RsbuildPlugins } from '@rsbuild/core';
 import { plainName } from '../../site/entries.js';
+import { pluginCssOrder } from '../css/order.js';
 import { configPlugin, rulesPlugin } from '../plugin.js';
 import {
   pluginInlineWasm,
@@ -17,21 +18,13 @@ export const EXPORTS_VARIABLE = '__calmjs_exports';
 
 const FILE_KINDS = 'js jsAsync css cssAsync wasm svg font image media assets'.split(' ');
 
-/** A lazy chunk's stylesheets join the entry's, so that a page needs the one link only. */
-const ONE_STYLESHEET: Rspack.OptimizationSplitChunksOptions = {
-  cacheGroups: {
-    default: false,
-    defaultVendors: false,
-    styles: { type: /^css/, name: MAIN_CHUNK, chunks: 'all', enforce: true },
-  },
-};
-
 function pluginOneEntry(bundle: Bundle): RsbuildPlugin {
   const { format, minify, hasAssetFiles, stem } = bundle;
   const isPlain = isPlainScript(bundle);
   const hasLazyChunks = hasAssetFiles && !isPlain;
   // Stylesheets then name their files by a relative address. So does an ES module, from its own.
   const publicPath = hasLazyChunks ? 'auto' : '';
+  const chunkName = `${plainName(stem) || 'chunk'}.[id].[contenthash:10]`;
   return configPlugin('one-entry', {
     output: {
       module: !isPlain,
@@ -44,23 +37,23 @@ function pluginOneEntry(bundle: Bundle): RsbuildPlugin {
     source: { define: isPlain ? { 'import.meta.url': '(globalThis.location?.href)' } : {} },
     splitChunks: false,
     tools: {
-      rspack(config) {
+      rspack(config, { mergeConfig }) {
         config.output = {
           ...config.output,
           publicPath,
           asyncChunks: hasLazyChunks,
-          chunkFilename: `${plainName(stem) || 'chunk'}.[id].[contenthash:10].js`,
+          chunkFilename: `${chunkName}.js`,
+          cssChunkFilename: `${chunkName}.css`,
           globalObject: 'globalThis',
           library: isPlain ? { type: 'var', name: EXPORTS_VARIABLE } : { type: 'module' },
         };
-        config.optimization = {
-          ...config.optimization,
-          avoidEntryIife: true,
-          ...(hasLazyChunks && { splitChunks: ONE_STYLESHEET }),
-        };
+        config.optimization = { ...config.optimization, avoidEntryIife: true };
         // It may be loaded from a blob or from text, where it has no address to start from.
         const base = hasAssetFiles ? {} : { baseUri: 'about:blank' };
         config.entry = { [MAIN_CHUNK]: { import: Object(config.entry)[MAIN_CHUNK], ...base } };
+        // Rspack would otherwise put a lazy module's styles before those that they are to override.
+        const parser = { javascript: { dynamicImportMode: 'eager' } } as const;
+        return hasLazyChunks ? config : mergeConfig(config, { module: { parser } });
       },
     },
   });
@@ -79,5 +72,6 @@ const pluginInlineAssets = (): RsbuildPlugins => [
 /** Lays the output out as one script and one stylesheet, with their assets inside or beside them. */
 export function pluginBundleLayout(bundle: Bundle): RsbuildPlugins {
   if (!bundle.hasAssetFiles) return [pluginOneEntry(bundle), pluginInlineAssets()];
-  return [pluginOneEntry(bundle), isPlainScript(bundle) ? pluginScriptFolder() : pluginWorkers()];
+  if (isPlainScript(bundle)) return [pluginOneEntry(bundle), pluginScriptFolder()];
+  return [pluginOneEntry(bundle), pluginWorkers(), pluginCssOrder()];
 }
