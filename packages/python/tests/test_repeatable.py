@@ -400,6 +400,8 @@ def test_tailwind_in_a_bundle_sees_templates_and_their_patches(tmp_path, backend
         "src/app/web/index.js": "import './look.css';",
         "src/app/web/look.css": '@import "tailwindcss/utilities.css";',
         "src/app/templates/page.html": '<p class="underline">',
+        "src/app/local_settings.py": 'KEY = "[key:SECRET]"',
+        ".gitignore": "local_settings.py",
     }
     declared = BUNDLE.replace('"app"', '"app.web"')
     text = pyproject(
@@ -408,7 +410,8 @@ def test_tailwind_in_a_bundle_sees_templates_and_their_patches(tmp_path, backend
     sdist, _ = build(
         backends, make_project(tmp_path, {**files, "pyproject.toml": text}), "sdist", env
     )
-    assert b".underline" in members_of(sdist)["calmjs.prebuilt/calmjs_artifacts/app.css"]
+    sheet = members_of(sdist)["calmjs.prebuilt/calmjs_artifacts/app.css"]
+    assert (b".underline" in sheet, b"SECRET" in sheet) == (True, False)
     patch = {"src/app/templates/page.html": '<p class="italic">'}
     wheel, _ = build(backends, write_tree(unpack(sdist, tmp_path / "a"), patch), "wheel", env)
     assert b".italic" in metadata_of(wheel)["calmjs_artifacts/app.css"]

@@ -6,7 +6,7 @@ from pathlib import Path
 from cyclonedx.schema import SchemaVersion
 from cyclonedx.validation.json import JsonStrictValidator
 from guides import follow
-from support import ROOT, UV, build, make_venv, metadata_of, pyproject, run, write_tree
+from support import ROOT, UV, build, make_venv, members_of, metadata_of, pyproject, run, write_tree
 
 
 def install(sdist, folder, without_node):
@@ -76,6 +76,8 @@ class Counter(forms.Widget):
         js = ["admin/js/vendor/jquery/jquery.js", "admin/js/jquery.init.js", "app/django.js"]
         css = {"all": ["app/look.css"]}
 """,
+    ".gitignore": "local_settings.py",
+    "src/app/local_settings.py": 'KEY = "[key:SECRET]"',
     "js/counter.ts": """import $ from 'jquery';
 import pin from './pin.svg';
 import { next } from './vendor/next.js';
@@ -101,6 +103,10 @@ pathlib.Path("html/index.html").write_text(f"<!doctype html>{Counter().media}{Co
 
 def test_a_django_app(tmp_path, backends, env, without_node):
     sdist, _ = build(backends, write_tree(tmp_path / "project", APP), "sdist", env)
+    built = [
+        data for name, data in members_of(sdist).items() if name.startswith("calmjs.prebuilt/")
+    ]
+    assert [data for data in built if b"SECRET" in data or b"local_settings" in data] == []
     run(install(sdist, tmp_path, without_node), "-c", SITE, cwd=tmp_path)
     seen = """(async (button) => {
         const widthOf = async (src) => { const image = new Image(); image.src = src; await image.decode(); return image.width; };

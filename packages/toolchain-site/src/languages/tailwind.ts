@@ -88,9 +88,19 @@ function foldersToScan(site: Site, root: Compiler['root']): string[] {
   return [path.resolve(root.base, root.pattern), ...ofPackages];
 }
 
+/** An artifact's folders are searched one by one, but the project's .gitignore holds for them too. */
+function filesToScan(site: Site, roots: readonly string[]): string[] {
+  const { root, outDir, builtFiles, templateFolders = [] } = site;
+  const inProject = templateFolders.filter((folder) => isInside(root, folder));
+  const notIgnored = new Set(inProject.length > 0 ? listTemplates([root], outDir) : []);
+  return listTemplates(roots, outDir)
+    .filter((file) => !builtFiles?.has(file))
+    .filter((file) => notIgnored.has(file) || !inProject.some((folder) => isInside(folder, file)));
+}
+
 function candidatesFor({ root, sources }: Compiler, { site, state, loader }: SourceFile): string[] {
   const roots = foldersToScan(site, root);
-  const files = listTemplates(roots, site.outDir).filter((file) => !site.builtFiles?.has(file));
+  const files = filesToScan(site, roots);
   state.searches.push({ query: roots, files });
   const found = files
     .filter((file) => !TEST_FILE.test(file) && !sources.some((source) => excludes(source, file)))

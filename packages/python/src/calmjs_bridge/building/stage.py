@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ..errors import BridgeError
 from ..launcher import Launcher, find_launcher
+from .ignored import IgnoredFiles
 from .project import Project
 from .sources import exported_packages, frontend_packages, package_files
 
@@ -51,6 +52,7 @@ class Stage:
         self.sources: dict[str, Path] = {}
         """The file in the source tree, by its name in `site`."""
         self._omitted = omitted
+        self._ignored = IgnoredFiles(project.root)
         self._origins: dict[str, str] = {}
         for name, file in package_files(project).items():
             self._add_file(name, file)
@@ -81,7 +83,9 @@ class Stage:
         self._origins[str(target)] = str(source)
         target.mkdir(parents=True, exist_ok=True)
         for file in _files_under(source, self.project.root):
-            self._add_file(f"{prefix}/{file.relative_to(source).as_posix()}", file)
+            # Tailwind would read a file such as local_settings.py, and the record would name it.
+            if file.suffix != ".py" or file not in self._ignored:
+                self._add_file(f"{prefix}/{file.relative_to(source).as_posix()}", file)
 
     def _in_source_paths(self, text: str) -> str:
         for copy in sorted(self._origins, key=len, reverse=True):
