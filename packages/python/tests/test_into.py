@@ -108,6 +108,39 @@ def test_editing(tmp_path, backends, env, wheelhouse):
     assert new_pin.is_file()
 
 
+def test_a_renamed_or_moved_artifact_leaves_nothing_behind(tmp_path, backends, env):
+    def declare(first, second):
+        table = f"""artifacts."{first}" = {{ entry = "./a.js", into = "corp/maps/static" }}
+artifacts."b.js" = {{ entry = "./a.js", into = "corp/maps/{second}" }}
+[tool.setuptools]
+packages = ["corp.maps"]
+package-dir."corp.maps" = "lib"
+package-data."*" = ["*/*.js"]"""
+        write_tree(tmp_path, {"pyproject.toml": pyproject("setuptools hook", "", table)})
+
+    write_tree(tmp_path, {"lib/__init__.py": "", "a.js": "console.log(1)"})
+    for names in (("old.js", "old"), ("new.js", "new")):
+        declare(*names)
+        build(backends, tmp_path, "editable", env)
+    assert sorted(file.name for file in tmp_path.glob("lib/*/*.js")) == ["b.js", "new.js"]
+    assert contents(tmp_path / "lib/old") == {}
+    assert "old" not in (tmp_path / "lib/static/.gitignore").read_text()
+
+    write_tree(tmp_path, {"a.js": "console.log(2)"})
+    wheel, _ = build(backends, tmp_path, "wheel", env)
+    assert run("node", unpack(wheel, tmp_path / "site") / "corp/maps/new/b.js") == "2\n"
+
+
+def test_a_file_that_hatchling_forces_in_does_not_move_the_folder(tmp_path, backends, without_node):
+    forced = '[tool.hatch.build.targets.wheel.force-include]\n"js/pin.svg" = "app/built/pin.svg"'
+    table = f"editable_artifacts = false\n{SCRIPT.replace('static', 'built')}\n{forced}"
+    project = make_project(tmp_path, "hatchling", table=table)
+    metadata = metadata_of(build(backends, project, "editable", without_node)[0])
+    assert json.loads(metadata["calmjs_source_tree.json"])["folders"] == {
+        "app/built": "src/app/built"
+    }
+
+
 def test_the_strict_editable_mode_of_setuptools(tmp_path, backends, env):
     project = make_project(tmp_path, "setuptools hook", table=SCRIPT)
     program = (

@@ -4,7 +4,7 @@ import { statOf } from '../files/paths.js';
 import { readTextIfAny, splitLines } from '../files/text.js';
 import { type BuiltFiles, digestOfContent, formatList, LIST_FILE, nameIn } from './built-files.js';
 
-const IGNORE_FILE = '.gitignore';
+export const IGNORE_FILE = '.gitignore';
 const HEADING = '# Built by calmjs.';
 
 /** A pattern that matches this one path, from the folder of the file that it stands in. */

@@ -26,7 +26,7 @@ import {
 } from './declared.js';
 import type { Destination } from './destination.js';
 import { describeFiles } from './digests.js';
-import { listAndHide } from './hide-from-git.js';
+import { IGNORE_FILE, listAndHide } from './hide-from-git.js';
 import { type ArtifactRecord, readRecord, recordPath, recordWith } from './record.js';
 
 /** What a build gives to be stored. */
@@ -111,9 +111,9 @@ export function refuseOverwrites(artifact: DeclaredArtifact, made: Made): void {
     // Two artifacts may use the same font.
     if (!claim || claim.digest === digestOfContent(content)) continue;
     throw new CalmjsError(
-      `its file ${path.basename(file)} would replace that of ${claim.artifact}`,
+      `it writes ${path.basename(file)} beside itself, and so does the artifact ${claim.artifact}`,
       {
-        hint: 'Give one of the two artifacts another name.',
+        hint: "A script's styles go into a .css file of its name. Give one of the two artifacts another name, or import the styles in the other one.",
       },
     );
   }
@@ -126,17 +126,28 @@ export function refuseOverwrites(artifact: DeclaredArtifact, made: Made): void {
   }
 }
 
-/** The files that the artifact's last build wrote, and that nothing needs now. */
+/** A source tree's list, split by whether an artifact is still declared into that folder. */
+function splitList(artifact: DeclaredArtifact) {
+  const { kind, folder } = artifactDestination(artifact);
+  const list = kind === 'source tree' ? [...readList(folder)] : [];
+  // The bridge builds with some of the entry points at a time, but with all of the options.
+  const isCurrent = ([name]: [string, BuiltFiles]): boolean =>
+    name === IGNORE_FILE || intoOf({ ...artifact, name }) === intoOf(artifact);
+  return { current: new Map(list.filter(isCurrent)), former: list.filter((it) => !isCurrent(it)) };
+}
+
+/** The files that the artifact's last build wrote, or a former artifact's, and that nothing needs now. */
 function outdatedFiles(artifact: DeclaredArtifact, record: ArtifactRecord, kept: BuiltFiles) {
   const destination = artifactDestination(artifact);
   const claims = claimsOfOthers(artifact, record);
-  const earlier = lastBuiltFiles(artifact, record);
+  const former = splitList(artifact).former.flatMap(([, files]) => [...files]);
+  const earlier = [...lastBuiltFiles(artifact, record), ...former];
   const isUnneeded = ([file, digest]: [string, string]): boolean =>
     isFile(file) &&
     !kept.has(file) &&
     !claims.has(file) &&
     (destination.kind === 'metadata' || sha256OfFile(file) === digest);
-  const outdated = [...earlier].filter(isUnneeded).map(([file]) => file);
+  const outdated = earlier.filter(isUnneeded).map(([file]) => file);
   for (const file of outdated) refuseLinksOut(file, destination);
   return outdated;
 }
@@ -159,7 +170,7 @@ export async function storeArtifact(artifact: DeclaredArtifact, made: Made): Pro
     const lists =
       kind === 'source tree'
         ? [
-            ...(await listAndHide(folder, readList(folder).set(name, written))),
+            ...(await listAndHide(folder, splitList(artifact).current.set(name, written))),
             ...installerRecord(distribution, [recordFile], []),
           ]
         : installerRecord(distribution, [...files, recordFile], outdated);

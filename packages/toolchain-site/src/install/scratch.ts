@@ -117,7 +117,7 @@ function reportDepartures(
   if (locked) refuseChange(project.lockFile, others);
   if (!isFile(project.lockFile)) return;
   log.warn(
-    `the build departs from ${path.basename(project.lockFile)} and uses ${others.slice(0, 5).join(', ')}. Update the lock file, or the next build may differ.`,
+    `the build departs from ${path.basename(project.lockFile)} and uses ${others.slice(0, 5).join(', ')}. Update the lock file, or the next build may differ. calmjs add NAME does that, even for a package that you already have.`,
   );
 }
 

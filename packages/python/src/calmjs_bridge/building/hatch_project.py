@@ -39,6 +39,9 @@ def hatch_project(root: Path) -> Project:
         found: dict[tuple[str, ...], Path] = {}
         for installed, file in files():
             parts, source = installed.parts[:-1], file.parent
+            # A single file that is forced in from elsewhere does not move the folder that it joins.
+            if str(file) in builder.config.force_include and parts[-1:] != (source.name,):
+                continue
             while parts:
                 found.setdefault(parts, source)
                 if source.name != parts[-1]:

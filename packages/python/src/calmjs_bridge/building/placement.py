@@ -6,7 +6,8 @@ import hashlib
 import itertools
 import json
 import os
-from collections.abc import Mapping
+import posixpath
+from collections.abc import Container, Mapping
 from pathlib import Path, PurePosixPath
 
 from calmjs_runtime.installed import SOURCE_TREE_FILE
@@ -27,10 +28,18 @@ def source_path(project: Project, installed: str) -> Path:
     return project.folder_of(".".join(package)).joinpath(*parts[len(package) :])
 
 
-def _top_packages(project: Project) -> set[str]:
-    """Those that are known to be the project's without asking its backend."""
-    named = {into.split("/")[0] for into in project.declarations.into_folders.values()}
-    return {top for top in {*named, project.namesake} if project.folder_of(top).is_dir()}
+def _package_folders(project: Project) -> dict[str, Path]:
+    """The packages that are known without asking the backend, by their folder in the wheel.
+
+    One inside another is listed only if it lies elsewhere, as `package-dir` can have it.
+    """
+    found: dict[str, Path] = {}
+    for into in (*project.declarations.into_folders.values(), project.namesake):
+        for name in itertools.accumulate(into.split("/"), posixpath.join):
+            folder = source_path(project, name)
+            if folder.is_dir() and not any(map(folder.is_relative_to, found.values())):
+                found[name] = folder
+    return found
 
 
 def _is_in_namesake(project: Project, folder: str) -> bool:
@@ -93,18 +102,18 @@ def check_folders(project: Project, packed: set[str] | None = None) -> None:
         _check_frontend(project, package, packed)
 
 
-def _listed_files(project: Project, listing: Path) -> list[Path]:
+def _listed_files(listing: Path, declared: Container[str] = ()) -> set[Path]:
     try:
         artifacts = json.loads(listing.read_bytes())["artifacts"]
-        return [
+        return {
             file
             for digests in artifacts.values()
             for name, digest in digests.items()
+            if ".." not in Path(name).parts and not Path(name).is_absolute()
             if (file := listing.parent / name).is_file()
             # A file that has changed is the author's, but the next build replaces an artifact.
-            if hashlib.sha256(file.read_bytes()).hexdigest() == digest
-            or name in project.declarations.into_folders
-        ]
+            if hashlib.sha256(file.read_bytes()).hexdigest() == digest or name in declared
+        }
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise BridgeError(
             f"{listing} cannot be read ({error}). Delete it, and the built files beside it"
@@ -114,15 +123,25 @@ def _listed_files(project: Project, listing: Path) -> list[Path]:
 def built_in_source_tree(project: Project) -> dict[str, Path]:
     """What an editable install has left in the source tree, by the name that it has in a wheel."""
     found = {}
-    for top in _top_packages(project):
-        package = project.folder_of(top)
+    for name, package in _package_folders(project).items():
         for parent, folders, files in os.walk(package):
             folders[:] = [name for name in folders if name != "node_modules"]
             if _LIST_FILE in files:
                 listing = Path(parent, _LIST_FILE)
-                for file in (listing, *_listed_files(project, listing)):
-                    found[f"{top}/{file.relative_to(package).as_posix()}"] = file
+                for file in (listing, *_listed_files(listing, project.declarations.into_folders)):
+                    found[f"{name}/{file.relative_to(package).as_posix()}"] = file
     return found
+
+
+def clear_former_folders(project: Project) -> None:
+    """Removes what was built into a folder that no `into` names now. Git would never show it."""
+    current = {source_path(project, into) for into in project.declarations.into_folders.values()}
+    listings = [it for it in built_in_source_tree(project).values() if it.name == _LIST_FILE]
+    kept = {file for it in listings if it.parent in current for file in _listed_files(it)}
+    for listing in listings:
+        if listing.parent not in current:
+            for file in (*_listed_files(listing) - kept, listing):
+                file.unlink()
 
 
 def refuse_overwrites(
@@ -150,8 +169,8 @@ def source_tree_note(project: Project, *, is_editable: bool) -> dict[str, bytes]
     def from_root(folder: Path) -> str:
         return Path(os.path.relpath(folder, project.root)).as_posix()
 
-    tops = _top_packages(project) or _tops_of(project.wheel_folders())
-    packages = sorted(from_root(project.folder_of(top)) for top in tops)
+    names = _package_folders(project) or _tops_of(project.wheel_folders())
+    packages = sorted(from_root(source_path(project, name)) for name in names)
     note: dict[str, object] = {"format_version": 1, "packages": packages}
     if is_editable:
         folders = sorted(declarations.into_folders.values())

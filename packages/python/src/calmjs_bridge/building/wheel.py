@@ -30,6 +30,7 @@ from .ignored import IgnoredFiles
 from .placement import (
     built_in_source_tree,
     check_folders,
+    clear_former_folders,
     refuse_overwrites,
     source_path,
     source_tree_note,
@@ -199,6 +200,8 @@ def _changed_members(project: Project, wheel: zipfile.ZipFile, is_editable: bool
     built = Built({}, {}, set())
     if project.builds(is_editable=is_editable):
         built = _artifacts(project, wheel, folder, is_editable)
+        if is_editable:
+            clear_former_folders(project)
     if is_editable and project.declarations.into_folders:
         complete_link_tree(project, wheel)
     in_the_way = {
