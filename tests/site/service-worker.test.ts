@@ -51,7 +51,8 @@ test("the guide's workers answer when the server is gone", async ({ box }) => {
   box.write({
     'templates/sw.js': blocksOf('service-worker.md').at(-1).code,
     'frontend/shared.ts': 'export const answer: string = String(Math.abs(42));',
-    'frontend/entries/home.ts': `import { answer } from '../shared'; document.title = answer;
+    'frontend/entries/home.ts': `import { gettext } from 'calmjs/i18n'; import { answer } from '../shared';
+      document.title = gettext('Answer') + answer;
       navigator.serviceWorker.register('/sw.js', { type: 'module' });`,
     'frontend/entries/worker.ts': `import { answer } from '../shared';
       self.addEventListener('fetch', (event) => event.respondWith(new Response(answer)));`,
