@@ -121,10 +121,16 @@ test('a later package shadows a name, for relative imports too', async ({ box })
 });
 
 test('tsc follows the paths of --format tsconfig', async ({ box }) => {
-  box.install('lib', { js: { 'n.ts': 'export const n: number = 1;' } });
+  box.install('lib', {
+    js: { 'n.ts': 'export const n: number = 1;' },
+    entryPoints: '[calmjs.frontend]\nui = lib.frontend',
+    files: { 'lib/frontend/index.ts': 'export {};', 'lib/frontend/deep/index.ts': 'export {};' },
+  });
   box.write({
     'tsconfig.json': await box.view('modules --format tsconfig lib'),
-    'main.ts': "import { n } from 'lib/n';\nexport const s: string = n;",
+    'main.ts': `import { n } from 'lib/n';
+export const s: string = n;
+export * from 'ui'; export * from 'ui/deep'; export * from 'ui/deep/index.js';`,
   });
   const { stdout } = await execa(
     process.execPath,

@@ -84,6 +84,10 @@ function tsconfig(rows: readonly Row[], { graph, workingDir }: BuildContext): ob
     }
     return isScript(file) && !name.includes('!') ? [[name, [relative(file)]]] : [];
   });
+  // These cover a folder's index, and a name that is written with its extension.
+  for (const { name, path: folder } of graph.frontends.filter((item) => item.name)) {
+    paths.push([name, [relative(folder)]], [`${name}/*`, [`${relative(folder)}/*`]]);
+  }
   for (const [pattern, targets] of editorPaths(new PythonFiles(graph)))
     paths.push([pattern, targets.map(relative)]);
   return { compilerOptions: { allowJs: true, paths: Object.fromEntries(paths) } };
