@@ -68,7 +68,7 @@ def _require_dependencies(stage: Stage) -> None:
             f"    [build-system]\n    requires = {json.dumps([*listed, *wanted])}\n\n"
             "One that carries no JavaScript or SCSS can be listed under python_only in "
             "[tool.calmjs] instead."
-        )
+        ) from None
 
 
 class _Record(TypedDict, total=False):
@@ -178,14 +178,18 @@ def build_artifacts(
     for name, content in source_tree_note(project, is_editable=in_source_tree).items():
         (metadata / name).write_bytes(content)
     stage = Stage(project, metadata.parent, {*omitted, *built_in_source_tree(project).values()})
-    _require_dependencies(stage)
 
     declared = project.entry_points.get(ARTIFACT_GROUP, {})
     bundles = {name: value for name, value in declared.items() if value == BUNDLE_BUILDER}
     others = {name: value for name, value in declared.items() if name not in bundles}
-    bundled = _build_with_toolchains(stage, metadata, others) if others else []
-    if bundles:
-        bundled += _build_bundles(stage, metadata, bundles)
+    try:
+        bundled = _build_with_toolchains(stage, metadata, others) if others else []
+        if bundles:
+            bundled += _build_bundles(stage, metadata, bundles)
+    except BridgeError:
+        # The command line refuses a missing dependency too, but its advice is not for a wheel.
+        _require_dependencies(stage)
+        raise
     if not declared:
         return Built({}, {}, set())
     _refuse_overlap(metadata)
