@@ -84,7 +84,7 @@ def test_the_lock_file_is_followed_also_through_the_sdist(tmp_path, backends, en
     ids=["webpack", "bundle"],
 )
 def test_the_projects_own_package_manager_installs(
-    tmp_path, backends, env, builder, manager, folder
+    tmp_path, backends, env, without_node, builder, manager, folder
 ):
     tools = os.pathsep.join([str(ROOT / "node_modules/.bin"), os.environ["PATH"]])
     env = {**env, "PATH": tools, "MARK": str(tmp_path / "ran")}
@@ -116,9 +116,10 @@ def test_the_projects_own_package_manager_installs(
     pinned = re.sub(r"(dayjs@|specifier: )1\.11\.5(:\n  v|\n)", r"\1^1.11\2", lock.read_text())
     write_tree(project / folder, {lock.name: pinned, "package.json": json.dumps(manifest)})
 
-    sdist, _ = build(backends, project, "sdist", env)
-    wheel, _ = build(backends, without_artifacts(sdist, tmp_path / "a"), "wheel", env)
-    assert (result_of(wheel), lock.read_text()) == ("1.11.5", pinned)
+    sdist, _ = build(backends, project, "sdist", without_node)
+    unpacked = unpack(sdist, tmp_path / "a")
+    assert result_of(build(backends, unpacked, "wheel", env)[0]) == "1.11.5"
+    assert (unpacked / folder / lock.name).read_text() == pinned
     assert not (tmp_path / "ran").exists()
 
     if folder == "frontend":
@@ -192,19 +193,19 @@ POSTCSS = {
 }
 
 
-def test_the_postcss_configuration_applies_to_a_loader(tmp_path, backends, env):
+def test_the_postcss_configuration_applies_to_a_loader(tmp_path, backends, env, without_node):
     declared = f'{WEBPACK}entry-points."calmjs.module.loader"."css!postcss" = "css[css]"'
     script = "globalThis.result = String(require('css!postcss!app/look.css').default);"
     npm = {"css-loader": "^7", "postcss-loader": "^8"}
     project = make_project(
         tmp_path, {**POSTCSS, "src/app/index.js": script}, npm, "flit_core", declared
     )
-    sdist, _ = build(backends, project, "sdist", env)
-    wheel, _ = build(backends, without_artifacts(sdist, tmp_path / "b"), "wheel", env)
+    sdist, _ = build(backends, project, "sdist", without_node)
+    wheel, _ = build(backends, unpack(sdist, tmp_path / "b"), "wheel", env)
     assert "text-decoration-line: underline" in result_of(wheel)
 
 
-def test_the_postcss_configuration_applies_to_a_bundle(tmp_path, backends, env):
+def test_the_postcss_configuration_applies_to_a_bundle(tmp_path, backends, env, without_node):
     plugin = (
         "export default { postcssPlugin: 'own', Declaration: { color(d) { d.value = 'tan'; } } };"
     )
@@ -214,8 +215,9 @@ def test_the_postcss_configuration_applies_to_a_bundle(tmp_path, backends, env):
         "src/app/index.js": "import './look.css';",
         "src/app/look.css": "a { color: red }",
     }
-    sdist, _ = build(backends, make_project(tmp_path, files, {}, "flit_core", BUNDLE), "sdist", env)
-    wheel, _ = build(backends, without_artifacts(sdist, tmp_path / "b"), "wheel", env)
+    project = make_project(tmp_path, files, {}, "flit_core", BUNDLE)
+    sdist, _ = build(backends, project, "sdist", without_node)
+    wheel, _ = build(backends, unpack(sdist, tmp_path / "b"), "wheel", env)
     assert b"color:tan" in metadata_of(wheel)["calmjs_artifacts/app.css"]
 
 
@@ -280,13 +282,13 @@ def test_an_sdist_that_is_made_without_node_says_so(tmp_path, backends, env, wit
 
 @EACH_BUILDER
 def test_the_same_sources_give_the_same_bytes(tmp_path, backends, env, builder):
-    def archives(folder):
+    def archives(folder, *kinds):
         project = make_project(tmp_path / folder, PARTS, {}, "hatchling", builder)
-        return [build(backends, project, kind, env)[0] for kind in ("sdist", "wheel")]
+        return [build(backends, project, kind, env)[0] for kind in kinds]
 
-    (sdist, wheel), (other, _) = archives("one"), archives("another/place")
-    # What those builds left in the project is not packed by the next.
-    assert build(backends, tmp_path / "one/project", "sdist", env)[0] == sdist
+    # What the first two builds left in the project is not packed by the third.
+    _, wheel, sdist = archives("one", "sdist", "wheel", "sdist")
+    (other,) = archives("another/place", "sdist")
     assert sdist.read_bytes() == other.read_bytes()
     through_sdist, _ = build(backends, unpack(sdist, tmp_path / "a"), "wheel", env)
     assert wheel.read_bytes() == through_sdist.read_bytes()
