@@ -86,7 +86,17 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
     if ((kind === 'file' ? isFile : isFolder)(place)) return realPath(place);
     throw new CalmjsError(
       `${pyproject.placeOf(String(written))}: tool.calmjs.${key} names ${JSON.stringify(written)}, which is not a ${kind}`,
-      { hint: 'Give its path from the folder of pyproject.toml.' },
+      {
+        hint: `Give its path from the folder of pyproject.toml${kind === 'file' ? ', with its extension' : ''}.`,
+      },
+    );
+  }
+
+  function entryFile(name: string, written: Json): string {
+    if (!Array.isArray(written)) return existing('file', `entries.${name}`, written);
+    throw new CalmjsError(
+      `${pyproject.placeOf(String(written[0] ?? name))}: tool.calmjs.entries.${name} is a list, but an entry is one file`,
+      { hint: 'Write a script that imports these files in order, and name that.' },
     );
   }
 
@@ -115,9 +125,7 @@ export function readProjectSettings(pyproject: Pyproject): ProjectSettings {
   return {
     frontendDir:
       frontendDir === undefined ? path.join(root, OWN_FOLDER) : frontendFolder(frontendDir),
-    entries: new Map(
-      entries.map(([name, file]) => [name, existing('file', `entries.${name}`, file)]),
-    ),
+    entries: new Map(entries.map(([name, file]) => [name, entryFile(name, file)])),
     app: application(),
     staticDirs: strings('static-dirs').map((folder) => existing('folder', 'static-dirs', folder)),
     extras: strings('extras'),
