@@ -39,12 +39,19 @@ test('from webpack', async ({ box }) => {
     'vendor/kit/index.js': 'window.v = 1;',
     'vendor/kit/scss/_kit.scss': 'body { top: $top }',
     'shop/__init__.py': '',
-    'shop/static/js/project.js': "import '../sass/project.scss';",
+    'shop/static/js/project.js': `import './public-path'; import '../sass/project.scss';
+      window.logo = new URL('../logo.svg', import.meta.url).href;`,
+    'shop/static/js/public-path.js': `const folder = 'webpack_bundles/'
+      __webpack_public_path__ = '/static/' + folder`,
+    'shop/static/logo.svg': svg(7),
     'shop/static/js/vendors.js': "import 'kit';",
     'shop/static/sass/project.scss': "@import 'vars'; @import '~kit/scss/kit';",
     'shop/static/sass/vars.scss': '$top: 2px;',
   });
-  expect(await visit(box, '[v, style().top]', ['vendors', 'project'])).toEqual([1, '2px']);
+  const seen = '[v, style().top, await widthOf(logo)]';
+  expect(await visit(box, seen, ['vendors', 'project'])).toEqual([1, '2px', 7]);
+  box.write({ 'pyproject.toml': '[tool.calmjs.entries]\nmain = ["a.js", "b.js"]' });
+  await box.fails('build', ['pyproject.toml:2', 'a script that imports these files']);
 });
 
 test('from django-compressor', async ({ box }) => {

@@ -42,6 +42,7 @@ import { pluginJQuery } from '../plugins/scripts/jquery.js';
 import { jsxOfOtherLibrary, jsxPragma, jsxWithoutLibrary } from '../plugins/scripts/jsx.js';
 import { pluginLowering } from '../plugins/scripts/lowering.js';
 import { topLevelAwait } from '../plugins/scripts/module-kind.js';
+import { publicPathAssignments } from '../plugins/scripts/public-path.js';
 import { pluginScripts } from '../plugins/scripts/run-passes.js';
 import {
   hasDecoratorMetadata,
@@ -69,6 +70,7 @@ export const SCRIPT_PASSES = [
   environmentObjects,
   undefinedVariables,
   baseUrlAddresses,
+  publicPathAssignments,
   unknownQueries,
   emptyImports,
   wasmAddresses,
