@@ -26,9 +26,13 @@ test('init writes a folder that builds and type-checks, and replaces nothing', a
   expect(box.read('frontend/entries/home.ts')).toBe('mine');
 });
 
-test('init shows the tag of an entry that the project has', async ({ box }) => {
+test('init shows the tag of an entry that the project has, for each framework that it may use', async ({
+  box,
+}) => {
   box.write({ 'pyproject.toml': '[tool.calmjs.entries]\nmain = "js/main.js"', 'js/main.js': '' });
-  expect((await box.ok('init')).stdout).toContain('{% calmjs "main" %}');
+  const { stdout } = await box.ok('init');
+  expect(stdout).toContain('{% calmjs "main" %}  {# Django #}');
+  expect(stdout).toContain('{{ calmjs("main") }}  {# Flask #}');
 });
 
 test("a newcomer's slips are told what to type", async ({ box }) => {

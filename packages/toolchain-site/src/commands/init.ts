@@ -56,24 +56,52 @@ function sampleEntry(folder: string, pyproject: Pyproject): string {
   return names.includes('home') ? 'home' : (names[0] ?? 'NAME');
 }
 
+const FRAMEWORKS = [
+  {
+    name: 'Django',
+    requirement: /^django\b/i,
+    place: "to Django's settings",
+    line: 'INSTALLED_APPS += ["calmjs_runtime.django"]',
+    tag: (entry: string) => `{% load calmjs %}{% calmjs "${entry}" %}`,
+  },
+  {
+    name: 'Flask',
+    requirement: /^flask\b/i,
+    place: 'to the module that makes the Flask app',
+    line: 'import calmjs_runtime.flask; calmjs_runtime.flask.init_app(app)',
+    tag: (entry: string) => `{{ calmjs("${entry}") }}`,
+  },
+  {
+    name: 'FastAPI or Starlette',
+    requirement: /^(starlette|fastapi)\b/i,
+    place: 'to the module that makes the FastAPI or Starlette app',
+    line: 'import calmjs_runtime.starlette; calmjs_runtime.starlette.init_app(app, templates)',
+    tag: (entry: string) => `{{ calmjs("${entry}") }}`,
+  },
+] as const;
+
 function projectSteps(root: string, pyproject: Pyproject, entry: string): NextStep[] {
-  const needs = (name: RegExp): boolean =>
-    [pyproject.value('project', 'dependencies') ?? []]
-      .flat()
-      .some((item) => name.test(String(item)));
-  const jinja: NextStep = ['to the <head> of a template', [`{{ calmjs("${entry}") }}`]];
-  const isDjango = isFile(path.join(root, 'manage.py')) || needs(/^django\b/i);
-  const inApp = (line: string): NextStep => ['to the module that makes the app', [line]];
-  if (!isDjango && needs(/^flask\b/i))
-    return [inApp('import calmjs_runtime.flask; calmjs_runtime.flask.init_app(app)'), jinja];
-  if (!isDjango && needs(/^(starlette|fastapi)\b/i)) {
-    const line =
-      'import calmjs_runtime.starlette; calmjs_runtime.starlette.init_app(app, templates)';
-    return [inApp(line), jinja];
+  const requirements = isFile(path.join(root, 'manage.py'))
+    ? ['django']
+    : [pyproject.value('project', 'dependencies') ?? []].flat().map(String);
+  const used = FRAMEWORKS.find(({ requirement }) =>
+    requirements.some((item) => requirement.test(item)),
+  );
+  if (used) {
+    return [
+      [used.place, [used.line]],
+      ['to the <head> of a template', [used.tag(entry)]],
+    ];
   }
   return [
-    ["to Django's settings", ['INSTALLED_APPS += ["calmjs_runtime.django"]']],
-    ['to the <head> of a template', [`{% load calmjs %}{% calmjs "${entry}" %}`]],
+    [
+      'to your settings or application the line for its framework',
+      FRAMEWORKS.map(({ name, line }) => `${line}  # ${name}`),
+    ],
+    [
+      'to the <head> of a template the line for its framework',
+      FRAMEWORKS.map(({ name, tag }) => `${tag(entry)}  {# ${name} #}`),
+    ],
   ];
 }
 
