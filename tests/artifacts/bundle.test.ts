@@ -6,6 +6,7 @@ import { library, newPage, pageWith, serve, svg } from '../support/site.js';
 
 const FILES = {
   'main.ts': `import './look.scss'; import icon from './icon.svg'; import rows from './rows.csv?url'; import { add } from './add.wasm';
+    export const never = () => import('http://127.0.0.1:9/never.js');
     export default async () => [
       await widthOf(icon), await widthOf(new URL('./icon.svg', import.meta.url).href), await (await fetch(rows)).text(), (await import('./lazy')).n,
       await new Promise((done) => { new Worker(new URL('./job.ts', import.meta.url)).onmessage = (event) => done(event.data); }),

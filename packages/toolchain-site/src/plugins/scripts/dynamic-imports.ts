@@ -69,7 +69,10 @@ function wrap({ edits }: Script, node: Node, before: string, after: string): voi
 
 function adaptImport(script: Script, call: ImportExpression): void {
   const { source: name } = call;
-  if (literalText(name) !== undefined || hasComment(script, call, name, /webpackIgnore/)) return;
+  const literal = literalText(name);
+  // In a bundle of one file, Rspack would fetch a URL at the start, as if it were a static import.
+  if (literal !== undefined && !/^(https?:)?\/\//.test(literal)) return;
+  if (hasComment(script, call, name, /webpackIgnore/)) return;
   if (!isSearchable(name) || hasComment(script, call, name, VITE_IGNORE)) {
     script.edits.appendLeft(rangeOf(name)[0], '/* webpackIgnore: true */');
   } else if (hasNoFolder(script, name)) {
