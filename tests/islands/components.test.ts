@@ -110,6 +110,9 @@ test('every form of a Vue or Svelte component builds, and runs under calmjs dev'
   const { stderr } = await box.fails('build', ['Typed.vue', 'Declare "typescript"']);
   expect(stderr).not.toContain('TypeError');
   box.write({ 'frontend/package.json': manifest });
+  box.write({ 'frontend/Bare.vue': `${VUE['Bare.vue']}<docs lang="md"># Bare</docs>` });
+  await box.fails('build', ['Bare.vue: it has a block whose lang nothing compiles']);
+  box.write({ 'frontend/Bare.vue': `${VUE['Bare.vue']}<docs># Bare</docs>` });
   await box.ok('build');
   const built = await openSite(box, ['home']);
   await inPage(built.page, PAGE).toEqual(seen);

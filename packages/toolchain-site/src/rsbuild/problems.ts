@@ -50,6 +50,17 @@ function unknownType(site: Site, resolver: SiteResolver, { file, importer }: Rep
   };
 }
 
+/** A block that Rspack could not read, such as `<docs lang="md">`, in a component that it could. */
+function unknownBlock(site: Site, resolver: SiteResolver, report: Report): Problem | undefined {
+  const { file, stage } = report;
+  const isComponent = languageOf(site.languages, file)?.family === 'script';
+  if (!isComponent || !(stage === 'parse-json' || hasUnknownType(site, report))) return undefined;
+  return {
+    message: withPlace(resolver, file, undefined, 'it has a block whose lang nothing compiles'),
+    hint: 'Add a plugin for that block in calmjs.config.mjs. A custom block with no lang is left out.',
+  };
+}
+
 /** Our own parser says more clearly what is wrong with a JSON file. */
 function jsonFault({ file, stage }: Report): Problem | undefined {
   if (stage !== 'parse-json' || !file.endsWith('.json')) return undefined;
@@ -98,6 +109,8 @@ function explain(site: Site, resolver: SiteResolver, report: Report, reworded?: 
   if (unreadScheme && importer) return missingImport(resolver, importer, unreadScheme);
   if (reworded)
     return { ...reworded, message: withPlace(resolver, file, undefined, reworded.message) };
+  const ofBlock = unknownBlock(site, resolver, report);
+  if (ofBlock) return ofBlock;
   if (hasUnknownType(site, report)) return unknownType(site, resolver, report);
   return jsonFault(report) ?? inRspacksWords(site, resolver, report);
 }
