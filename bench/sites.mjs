@@ -1,5 +1,5 @@
 // calmjs build and calmjs dev against Vite, on the same sources.
-import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -62,8 +62,14 @@ function buildRows({ options, calmjs, vite, python, edits, ...targets }, pairs) 
     writeFiles(options.cwd, edits.script(number++)[0]);
     return time(calmjs, 'build');
   };
+  // A forced build finds its files written, while Vite writes all of its own each time.
+  const first = () => {
+    rmSync(path.join(options.cwd, 'build/calmjs'), { recursive: true });
+    return time(calmjs, 'build', '--force');
+  };
   return [
     ['`calmjs build --force`', targets.forced, () => time(calmjs, 'build', '--force')],
+    ['The same, into an empty folder', targets.forced, first],
     ['`calmjs build`, one file edited', targets.edited ?? 0.7, edited],
     ['`calmjs build`, nothing changed', 0.25, () => time(calmjs, 'build')],
   ].map(([job, target, ours]) => ({
@@ -156,6 +162,6 @@ export async function benchSites(scratch, { python, calmjs }, sites, { pairs, br
       : [];
   printTable(
     [`${sites.at(-1).name}, against ${sites.at(-2).name.toLowerCase()}`, 'Ratio', 'Target'],
-    [...growth(0, 10), ...growth(4, editGrowth), ...growth(5, editGrowth)],
+    [...growth(0, 10), ...growth(5, editGrowth), ...growth(6, editGrowth)],
   );
 }
