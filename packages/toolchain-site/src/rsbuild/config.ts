@@ -44,6 +44,7 @@ import { pluginLowering } from '../plugins/scripts/lowering.js';
 import { topLevelAwait } from '../plugins/scripts/module-kind.js';
 import { publicPathAssignments } from '../plugins/scripts/public-path.js';
 import { pluginScripts } from '../plugins/scripts/run-passes.js';
+import { styledComponentIds } from '../plugins/scripts/styled-components.js';
 import {
   hasDecoratorMetadata,
   pluginTypeScript,
@@ -71,6 +72,7 @@ export const SCRIPT_PASSES = [
   undefinedVariables,
   baseUrlAddresses,
   publicPathAssignments,
+  styledComponentIds,
   unknownQueries,
   emptyImports,
   wasmAddresses,
