@@ -107,6 +107,7 @@ class Product(pydantic.BaseModel):
     note: str | None = pydantic.Field(exclude_if=lambda note: note is None)
     undocumented: SkipJsonSchema[int]
     tags: set[int]
+    rights: Rights
     shape: Shape
     by_size: dict[Size, tuple[int, str]]
     at: datetime.datetime

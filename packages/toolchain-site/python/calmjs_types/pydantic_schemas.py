@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import enum
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
@@ -84,6 +85,12 @@ class _DumpSchema(GenerateJsonSchema):
         if "return_schema" not in schema and home.partition(".")[0] != "pydantic":
             return {}
         return super().ser_schema(cast(Any, schema))
+
+    def enum_schema(self, schema: _Given) -> _Schema:
+        """A flag's value may be any combination of its members."""
+        if issubclass(schema["cls"], enum.Flag):
+            return {"type": "integer", "title": schema["cls"].__name__}
+        return super().enum_schema(cast(Any, schema))
 
     def is_instance_schema(self, schema: _Given) -> _Schema:
         return {_UNSENDABLE: f"is of the type {getattr(schema['cls'], '__name__', schema['cls'])}"}
