@@ -44,6 +44,10 @@ test('add and remove edit one line, and change nothing when they fail', async ({
     calmjs: { managed: { clock: '^1' } },
   });
   await box.fails('remove clock', ['It is declared in', 'acme_ui']);
+  const managed = box.read('frontend/package.json');
+  box.write({ 'frontend/package.json': { ...JSON.parse(managed), overrides: { clock: '2.0.0' } } });
+  await box.fails('add webpack@5', ['calmjs add clock@VERSION']);
+  box.write({ 'frontend/package.json': managed });
   await box.ok('add clock');
   expect(box.json('frontend/package.json')).toEqual(lines);
 });

@@ -66,7 +66,7 @@ test("a Python package's lines are kept in step, and plain npm installs them", a
   declare(box, { clock: '^2', absent: '1' });
   expect((await box.ok('build --no-install')).stderr).toContain('absent is not installed');
   box.write({ 'package.json': before[0] });
-  await box.fails('build', ['absent', '404']);
+  await box.fails('build', ['absent', '404', 'Check the spelling']);
   await box.fails('build', ['npm is not on PATH'], NO_PROGRAMS);
   expect([files(), box.has('node_modules/clock')]).toEqual([before, true]);
 
@@ -110,7 +110,8 @@ test('what a failed install leaves is never built from', async ({ box }) => {
   cpSync(box.path('node_modules'), box.path('../half'), { recursive: true });
   // The package is no longer listed, but it could still be imported.
   await box.fails('build', ['clock'], NO_PROGRAMS);
-  expect(box.has('node_modules')).toBe(false);
+  // The folder itself stays, as it may be a mounted volume.
+  expect(readdirSync(box.path('node_modules'))).toEqual([]);
 
   renameSync(box.path('../half'), box.path('node_modules'));
   editManifest(box, (manifest) => Object.assign(manifest, { dependencies: { clock: '1' } }));

@@ -7,6 +7,7 @@ export {
   isJsonObject,
   type JsonObject,
   lineOfValue,
+  nodeAt,
   parseJson,
   parseJsonObject,
 } from './json.js';

@@ -1,4 +1,4 @@
-import { findNodeAtLocation, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
+import { type Node, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
 import { CalmjsError, errorMessage, pointAt } from '../base/errors.js';
 import { splitLines } from './text.js';
 
@@ -58,10 +58,19 @@ export function parseJsonObject(text: string, file: string): JsonObject {
   return value;
 }
 
+/** The value under these keys. Where a key is repeated, the last one counts, as for `JSON.parse`. */
+export function nodeAt(text: string, keys: readonly string[]): Node | undefined {
+  let node = parseTree(text);
+  for (const key of keys) {
+    const properties = node?.type === 'object' ? node.children : [];
+    node = properties?.findLast(({ children }) => children?.[0]?.value === key)?.children?.[1];
+  }
+  return node;
+}
+
 /** The line, from 1, on which the value under these keys starts. */
 export function lineOfValue(text: string, keys: readonly string[]): number {
-  const tree = parseTree(text);
-  const offset = (tree && findNodeAtLocation(tree, [...keys])?.offset) ?? 0;
+  const offset = nodeAt(text, keys)?.offset ?? 0;
   return splitLines(text.slice(0, offset)).length;
 }
 

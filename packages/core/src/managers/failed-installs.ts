@@ -1,6 +1,6 @@
 // A manager that fails or is killed may leave half packages, which the next one takes for whole ones.
 // So node_modules has a mark for as long as it is being changed, and keeps it after a failure.
-import { mkdirSync, rmSync } from 'node:fs';
+import { lstatSync, mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { CalmjsError } from '../base/errors.js';
 import { foldersUpFrom, isFolder, listFolder } from '../files/paths.js';
@@ -34,9 +34,16 @@ export const isMarkedAsFailed = ({ installFolder }: NpmProject): boolean =>
 export const hasPackages = ({ installFolder }: NpmProject): boolean =>
   listFolder(modulesIn(installFolder)).some(({ name }) => !name.startsWith('.calmjs'));
 
-export function removePackages({ folders }: NpmProject): void {
-  // The root comes last, as it has the mark.
-  for (const folder of folders.toReversed()) remove(modulesIn(folder));
+/** Empties each node_modules. The folder stays, since in a container it is often a mounted volume. */
+export function removePackages({ folders, installFolder }: NpmProject): void {
+  const mark = markIn(installFolder);
+  const places = folders.map(modulesIn).flatMap((modules) => {
+    if (lstatSync(modules, { throwIfNoEntry: false })?.isSymbolicLink()) return modules;
+    return listFolder(modules).map(({ name }) => path.join(modules, name));
+  });
+  // The mark comes last, in case this is interrupted.
+  for (const place of places) if (place !== mark) remove(place);
+  remove(mark);
 }
 
 export interface Marking {

@@ -93,7 +93,8 @@ function readInstallRecord(installFolder: string): JsonObject {
 
 const NO_NETWORK =
   /\bcode (ENOTFOUND|EAI_AGAIN|ECONNREFUSED|ECONNRESET|ETIMEDOUT|ENETUNREACH|ENOTCACHED)/;
-const CHATTER = /complete log|log files|^(code|errno|syscall) |^\s*at |^\s*$/i;
+const CHATTER =
+  /complete log|log files|also install from|tarball, folder|^(code|errno|syscall) |^\s*at |^(404)?\s*$/i;
 const ERROR_FIELD = /^\s*(\w+: .*|\}.*)$(?<!found.*)/i;
 const ADVICE_TO_FORCE = /^(Fix the upstream|this command|to accept)|full report|_logs/;
 
@@ -106,6 +107,11 @@ function adviceOn(output: string): string {
   const absent = /Found: (\S+)@undefined/.exec(output)?.[1];
   if (absent)
     return `No version of ${absent} fits its range. calmjs why ${absent} shows who declared it.`;
+  if (/\bcode E404\b/.test(output))
+    return "Check the spelling of the name. A private package needs its registry and token in the project's .npmrc. If you did not ask for it, calmjs why NAME shows who did.";
+  const overridden = /Override for (@?[^@\s]+)@.* conflicts with direct/.exec(output)?.[1];
+  if (overridden)
+    return `npm lets no override change a package that package.json lists, even for a Python package. Remove the override, and run: calmjs add ${overridden}@VERSION`;
   if (/ERESOLVE/.test(output))
     return `${why} To accept the conflict, add legacy-peer-deps=true to the project's .npmrc.`;
   const kind = /\bcode EALLOW(GIT|REMOTE|FILE|DIRECTORY)\b/.exec(output)?.[1]?.toLowerCase();

@@ -1,7 +1,7 @@
 // Edits to the text of a package.json that leave the rest of it as it is.
 import { readFileSync } from 'node:fs';
-import { isFile, readText } from '@calmjs/core/internal/files';
-import { findNodeAtLocation, type Node, parseTree } from 'jsonc-parser';
+import { isFile, nodeAt, readText } from '@calmjs/core/internal/files';
+import type { Node } from 'jsonc-parser';
 
 const BYTE_ORDER_MARK = '\uFEFF';
 
@@ -18,11 +18,6 @@ export const asSaved = (file: string, text: string): string =>
 const endOf = ({ offset, length }: Node): number => offset + length;
 const splice = (text: string, from: number, to: number, inserted = ''): string =>
   text.slice(0, from) + inserted + text.slice(to);
-
-function nodeAt(text: string, keys: readonly string[]): Node | undefined {
-  const root = parseTree(text);
-  return root && findNodeAtLocation(root, [...keys]);
-}
 
 /** An object with one property, `depth` levels down, indented as the rest of the text is. */
 function objectWith(text: string, property: string, depth: number): string {
@@ -71,9 +66,10 @@ export function withoutValue(text: string, keys: readonly string[]): string {
   if (!property || !object?.children) return text;
   const index = object.children.indexOf(property);
   const next = object.children[index + 1];
-  if (next) return splice(text, property.offset, next.offset);
+  // A merge may have left the key there twice.
+  if (next) return withoutValue(splice(text, property.offset, next.offset), keys);
   const previous = object.children[index - 1];
-  if (previous) return splice(text, endOf(previous), endOf(property));
+  if (previous) return withoutValue(splice(text, endOf(previous), endOf(property)), keys);
   return keys.length > 1
     ? withoutValue(text, keys.slice(0, -1))
     : splice(text, object.offset, endOf(object), '{}');

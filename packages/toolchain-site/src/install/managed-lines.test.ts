@@ -30,6 +30,19 @@ test.for([
   expect(planManifest(text, wanting(wanted))).toEqual({ text, changes: [] });
 });
 
+test('of a key that stands twice, the one that npm reads is edited', () => {
+  const sections = '{"dependencies": {"a": "1"}, "dependencies": {"b": "1"}}';
+  expect(JSON.parse(planManifest(sections, wanting({ c: '1' })).text)).toEqual(
+    manifest({ b: '1', c: '1' }, { c: '1' }),
+  );
+  const lines =
+    '{"dependencies": {"a": "1", "b": "1", "a": "2"}, "calmjs": {"managed": {"a": "2"}}}';
+  expect(JSON.parse(planManifest(lines, wanting({ a: '3' })).text)).toEqual(
+    manifest({ a: '3', b: '1' }, { a: '3' }),
+  );
+  expect(JSON.parse(planManifest(lines, wanting({})).text)).toEqual(manifest({ b: '1' }));
+});
+
 test('under dev no line is removed', () => {
   const before = JSON.stringify(manifest({ a: '1' }, { a: '1' }));
   expect(JSON.parse(planManifest(before, wanting({ b: '1' }), true).text)).toEqual(
