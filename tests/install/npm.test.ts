@@ -79,6 +79,19 @@ test("a Python package's lines are kept in step, and plain npm installs them", a
   expect([box.read('package.json'), box.has('node_modules/clock')]).toEqual([mine, false]);
 });
 
+test("Tailwind's adapters, which pin it, are upgraded with it", async ({ box }) => {
+  project(box, { 'entries/home.css': '@import "tailwindcss";' });
+  box.write({ 'package.json': { private: true } });
+  await box.ok('add tailwindcss@4.0.0');
+  editManifest(box, ({ dependencies }) =>
+    Object.assign(dependencies, { tailwindcss: '4.0.0 || 4.1.11' }),
+  );
+  await box.fails('build', ['calmjs needs 4.1 or later']);
+  await box.ok('build --upgrade-package tailwindcss');
+  for (const name of ['tailwindcss', '@tailwindcss/node', '@tailwindcss/oxide'])
+    expect(box.json(`node_modules/${name}/package.json`).version).toBe('4.1.11');
+});
+
 test('a site without npm dependencies needs no npm and gets none of its files', async ({ box }) => {
   project(box, { 'entries/home.js': 'window.v = 1;' });
   await box.ok('build --locked', NO_PROGRAMS);

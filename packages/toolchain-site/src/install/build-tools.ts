@@ -1,4 +1,7 @@
 // Advice on the build tools that a project's package.json still lists from an earlier set-up.
+import type { Logger } from '@calmjs/core';
+import type { NpmDependencies } from './dependencies.js';
+import { userLines } from './managed-lines.js';
 
 /** The tools whose work calmjs does, and the packages that serve only those tools. */
 const REPLACED = [
@@ -57,4 +60,12 @@ function adviseEquivalents(file: string, names: readonly string[]): string[] {
 /** The warnings for a package.json that lists these npm packages. */
 export function adviseOnBuildTools(file: string, names: readonly string[]): string[] {
   return [...adviseRemoval(file, names), ...adviseEquivalents(file, names)];
+}
+
+/** Names the tools of an earlier set-up that the project's package.json still lists. */
+export function reportUnusedTools({ manifests }: NpmDependencies, log: Logger): void {
+  for (const { file, content } of manifests.filter(({ isOwn }) => isOwn)) {
+    const names = [...userLines(content).keys()];
+    for (const advice of adviseOnBuildTools(file, names)) log.warn(advice);
+  }
 }

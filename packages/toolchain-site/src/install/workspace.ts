@@ -5,6 +5,7 @@ import { isFile } from '@calmjs/core/internal/files';
 import { isProject } from '@calmjs/core/internal/graph';
 import { dependenciesIn, foldersInInstall, readManifest } from '@calmjs/core/internal/managers';
 import { createStateFolder, removePath, stateFolder } from '../state.js';
+import { reportUnusedTools } from './build-tools.js';
 import { type Adapters, findDependencies, type NpmDependencies } from './dependencies.js';
 import { exclusively, exclusivelyInWorkspace } from './exclusively.js';
 import { LEGACY_LOCK_FILE, recordFile } from './inputs.js';
@@ -14,7 +15,6 @@ import { removePrivateTree } from './migrate/private-tree.js';
 import { refuseDoubtfulSources, refuseUnlocked } from './refusals.js';
 import { fetchRsbuild, findRsbuild } from './rsbuild.js';
 import { inScratch, installInScratch, isInScratch } from './scratch.js';
-import { reportUnusedTools } from './unused-tools.js';
 
 export interface WorkspaceOptions extends InstallOptions {
   readonly adapters?: Adapters | undefined;
@@ -145,10 +145,15 @@ export async function planInstall(
   log: Logger,
   options: WorkspaceOptions,
 ): Promise<InstallJob & WorkspaceOptions> {
-  const dependencies = await findDependencies(graph, root, options.adapters);
+  const { adapters, upgrade } = options;
+  const dependencies = await findDependencies(graph, root, adapters);
+  // An adapter may pin its language's package, as Tailwind's does, so the two are upgraded together.
+  const named = new Map([...dependencies.required].filter(([name]) => upgrade?.includes(name)));
+  const companions = named.size > 0 ? Object.keys((await adapters?.(named)) ?? {}) : [];
   return {
     onInstall: (summary) => log.info(`installed ${summary}`),
     ...options,
+    upgrade: upgrade?.concat(companions),
     root,
     dependencies,
     log,

@@ -15,7 +15,8 @@ import { TEST_FILE } from '../site/test-files.js';
 type Pattern = { readonly base: string; readonly pattern: string; readonly negated?: boolean };
 
 interface Compiler {
-  readonly sources: readonly Pattern[];
+  /** Tailwind 4.0 has none. */
+  readonly sources?: readonly Pattern[];
   /** What `source(...)` on the import says. */
   readonly root: 'none' | Pattern | null;
   readonly features: number;
@@ -98,7 +99,16 @@ function filesToScan(site: Site, roots: readonly string[]): string[] {
     .filter((file) => notIgnored.has(file) || !inProject.some((folder) => isInside(folder, file)));
 }
 
-function candidatesFor({ root, sources }: Compiler, { site, state, loader }: SourceFile): string[] {
+function candidatesFor({ root, sources }: Compiler, source: SourceFile): string[] {
+  const { site, state, loader } = source;
+  if (!sources) {
+    throw new CalmjsError(
+      `${source.file}: Tailwind 4.0 is installed, and calmjs needs 4.1 or later`,
+      {
+        hint: 'Run calmjs add "tailwindcss@^4.1".',
+      },
+    );
+  }
   const roots = foldersToScan(site, root);
   const files = filesToScan(site, roots);
   state.searches.push({ query: roots, files });
