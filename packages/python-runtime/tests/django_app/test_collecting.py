@@ -197,3 +197,17 @@ urls = [render('{% calmjs_url "home" %}'), "/static/mine.css", "/static/calmjs/m
 print(json.dumps([[it.status_code, "immutable" in it["Cache-Control"]] for it in map(client.get, urls)]))
 """)
     assert json.loads(output) == [[200, True], [200, True], [200, False]]
+
+
+def test_a_relative_static_url_gets_the_path_that_the_server_mounts_the_site_at(project):
+    write_site(project.out)
+    project.set('STATIC_URL = "static/"')
+    project.manage("collectstatic --noinput")
+    output = project.script("""
+from django.core.handlers.wsgi import WSGIHandler
+from django.urls import set_script_prefix
+WSGIHandler()
+set_script_prefix("/shop")
+print(render('{% load static %}{% static "mine.css" %} {% calmjs_url "home" %}'))
+""")
+    assert [url.startswith("/shop/static/") for url in output.split()] == [True, True]

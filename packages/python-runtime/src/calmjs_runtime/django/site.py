@@ -9,6 +9,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.core.signals import setting_changed
+from django.utils.module_loading import import_string
 
 from ..errors import SiteError
 from ..installed import RECORD_FILE
@@ -99,12 +100,19 @@ def current_site() -> Site:
     return _cached_site(_cached_out_dir(), debug=False)
 
 
+def _lists_files_at_start() -> bool:
+    """Whether a middleware is WhiteNoise's, or is derived from that as ServeStatic's is."""
+    return any(hasattr(import_string(name), "add_files") for name in settings.MIDDLEWARE)
+
+
 def read_manifest_at_start() -> None:
     """Reads the manifest as a server starts, which is when WhiteNoise lists what it will serve.
 
-    A remote storage has every release's files, and a connection to it would not survive a fork.
+    Other servers wait, because the storage reads STATIC_URL, and before the first request Django
+    would keep that for good without SCRIPT_NAME. A remote storage has every release's files, and a
+    connection to it would not survive a fork.
     """
-    if not settings.DEBUG and not is_stubbed() and storage.is_local():
+    if not settings.DEBUG and not is_stubbed() and _lists_files_at_start() and storage.is_local():
         # A site that is not built is for its tags to report.
         with suppress(SiteError, ValueError):
             current_site()._build()
