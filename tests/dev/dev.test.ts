@@ -174,7 +174,7 @@ test('it follows its configuration and a moved folder, and says what needs a res
   await inPage(page, 'size').toBe(5);
 });
 
-test('it outlasts a restart during a compilation and the loss of its folder, and reports a crash', async ({
+test('it outlasts a restart during a compilation and the loss of its folders, and reports a crash', async ({
   box,
 }) => {
   const home = (n) => `import '../a.css'; window.v = [${n}, import.meta.env.PUBLIC_N];`;
@@ -212,6 +212,17 @@ test('it outlasts a restart during a compilation and the loss of its folder, and
   spawnSync('rm', ['-rf', box.path('build')]);
   box.write({ 'frontend/entries/home.js': home(2) });
   await inPage(page, shown).toEqual([2, 'new', '1px', 2]);
+
+  spawnSync('rm', ['-rf', box.path('.calmjs')]);
+  box.write({ 'frontend/entries/home.js': home(3) });
+  await inPage(page, shown).toEqual([3, 'new', '1px', 2]);
+
+  // Git makes a folder anew on a switch of branches. The edit after that is the one at risk.
+  rmSync(box.path('frontend/entries'), { recursive: true });
+  for (const n of [4, 5]) {
+    box.write({ 'frontend/entries/home.js': home(n) });
+    await inPage(page, shown).toEqual([n, 'new', '1px', 2]);
+  }
 
   dev.child.kill('SIGKILL');
   expect((await dev.child).stderr).toContain('calmjs dev has crashed, or the system has killed it');

@@ -5,7 +5,7 @@ import { type Snapshot, takeSnapshot, Watcher } from '@calmjs/core/internal/watc
 import { onExit } from 'signal-exit';
 import { keepAnnounced, refuseSecondServer } from '../dev/announcement.js';
 import { reportCrash } from '../dev/crash-report.js';
-import { isFolderIntact, removeFolder, removeOldFolders } from '../dev/output-folder.js';
+import { removeFolder, removeOldFolders } from '../dev/output-folder.js';
 import { type Address, type DevServer, startServer } from '../dev/server.js';
 import { DevSession } from '../dev/session.js';
 import { searchAgain } from '../output/last-build.js';
@@ -112,7 +112,7 @@ async function follow(
     const isSame =
       current.key === before.key &&
       Object.keys(changedLookups(before.site, session.lookups)).length === 0 &&
-      isFolderIntact(server.folder) &&
+      session.isIntact &&
       (await session.isRunning());
     const unused = isSame ? current : before;
     if (isSame) current = before;

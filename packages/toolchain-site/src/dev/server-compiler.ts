@@ -112,6 +112,7 @@ export async function startBothCompilers(
   return {
     settled,
     lookups: () => ({ ...browser.lookups(), ...server.lookups() }),
+    hasLostFolder: () => browser.hasLostFolder() || server.hasLostFolder(),
     async recompile(files = []) {
       const table = writeOpenIslands();
       await Promise.all([browser.recompile(files), server.recompile([...files, table])]);

@@ -49,9 +49,14 @@ export class DevSession {
     server.answerWith((query) => this.#answer(query));
   }
 
-  /** This changes each time that someone removes the output folder. */
+  /** Whether the folders that Rspack reads from and writes to are still those that it knows. */
+  get isIntact(): boolean {
+    return isFolderIntact(this.server.folder) && !this.#started?.hasLostFolder();
+  }
+
+  /** This changes each time that someone removes one of those folders. */
   get folderSignature(): string {
-    return isFolderIntact(this.server.folder) ? 'intact' : `removed after ${this.#startCount}`;
+    return this.isIntact ? 'intact' : `removed after ${this.#startCount}`;
   }
 
   get lookups(): Lookups {
@@ -77,7 +82,7 @@ export class DevSession {
     for (;;) {
       const started = this.#compiler;
       await this.#compile(await started, names);
-      const isRemoved = !isFolderIntact(this.server.folder) && !this.failure && !this.#isClosed;
+      const isRemoved = !this.isIntact && !this.failure && !this.#isClosed;
       if (isRemoved) await sleep(REWRITE_POLL_MS);
       // After a restart, the new compiler has to be waited for.
       else if (started === this.#compiler) return this.#currentAnswer();

@@ -6,6 +6,7 @@ import type { BuildCache } from '../rsbuild/cache.js';
 import { realFiles } from '../rsbuild/compile.js';
 import type { Site } from '../site/site.js';
 import type { Lookups } from '../site/static-lookups.js';
+import { SourceFolders } from './source-folders.js';
 
 /** Rspack, compiling one site again after each edit. */
 export interface WatchingCompiler {
@@ -15,6 +16,8 @@ export interface WatchingCompiler {
   recompile(files?: readonly string[]): Promise<void>;
   /** What the names under `@static/` and `@py/` meant when they were compiled. */
   lookups(): Lookups;
+  /** Whether it would miss edits, because a folder that it watches was removed. */
+  hasLostFolder(): boolean;
   close(): Promise<void>;
 }
 
@@ -31,6 +34,7 @@ export function watch(
   onDone: (compilation: Rspack.Compilation | undefined, error: unknown) => void,
 ): WatchingCompiler {
   const waiting: (() => void)[] = [];
+  const folders = new SourceFolders(site.root);
   let state: 'busy' | 'idle' | 'closed' = 'busy';
   let last: Rspack.Compilation | undefined;
   let lastStart = Date.now();
@@ -46,6 +50,7 @@ export function watch(
   });
   const watching = compiler.watch(compiler.options.watchOptions, (error, stats) => {
     last = stats?.compilation;
+    folders.add(last?.fileDependencies ?? []);
     onDone(last, error);
     state = 'idle';
     for (const resolve of waiting.splice(0)) resolve();
@@ -69,6 +74,7 @@ export function watch(
 
   return {
     lookups: cache.lookups,
+    hasLostFolder: () => state !== 'closed' && folders.isAnyLost(),
     settled: () => whenIdle(),
     async recompile(files = []) {
       const changed = files.map((file) => site.links.place(file));
