@@ -50,8 +50,8 @@ export function watch(
   });
   const watching = compiler.watch(compiler.options.watchOptions, (error, stats) => {
     last = stats?.compilation;
-    folders.add(last?.fileDependencies ?? []);
     onDone(last, error);
+    folders.add(last?.fileDependencies ?? []);
     state = 'idle';
     for (const resolve of waiting.splice(0)) resolve();
   });

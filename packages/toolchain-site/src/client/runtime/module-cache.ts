@@ -8,6 +8,8 @@ interface Module extends RspackModule {
   head?: Module;
 }
 
+type Tables = { [key: symbol]: WeakMap<object, Module> | undefined };
+
 /**
  * Makes a module run once a page. If it throws, so does every later import of it, or of a module in a
  * cycle with it, though that may have run to its end.
@@ -16,9 +18,8 @@ interface Module extends RspackModule {
  * so its functions identify its modules.
  */
 export default function watchModuleCache(): void {
-  const globals = globalThis as { [key: symbol]: WeakMap<object, Module> | undefined };
   // biome-ignore lint/suspicious/noAssignInExpressions: two statements would name the symbol twice.
-  const shared = (globals[Symbol.for('calmjs.modules')] ??= new WeakMap());
+  const shared = ((globalThis as Tables)[Symbol.for('calmjs.modules')] ??= new WeakMap());
   /** The modules that have started, with the latest first. */
   const running: Module[] = [];
 
