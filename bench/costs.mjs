@@ -11,7 +11,7 @@ import { installVite, writeViteConfig } from './sites.mjs';
 /** In the order in which they are added, each with the names of its Rsbuild plugins. */
 const PIECES = [
   ["Python's names and overrides in imports", ['resolve']],
-  ['Reading each script', ['scripts', 'classic-scripts', 'whole-exports']],
+  ['Reading the scripts that need it', ['scripts', 'classic-scripts', 'whole-exports']],
   ['Checking and printing each stylesheet', ['css']],
   ['Running each module and stylesheet once a page', ['shared-modules', 'css-order']],
   ["Holding all output to the site's browsers", ['lowering']],
