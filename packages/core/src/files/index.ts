@@ -7,10 +7,10 @@ export {
   isJsonObject,
   type JsonObject,
   lineOfValue,
-  nodeAt,
   parseJson,
   parseJsonObject,
 } from './json.js';
+export { nodeAt } from './json-tree.js';
 export { withLock } from './lock.js';
 export {
   foldersUpFrom,

@@ -1,5 +1,6 @@
-import { type Node, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
+import { printParseErrorCode, visit } from 'jsonc-parser';
 import { CalmjsError, errorMessage, pointAt } from '../base/errors.js';
+import { nodeAt } from './json-tree.js';
 import { splitLines } from './text.js';
 
 export type Json = string | number | boolean | null | readonly Json[] | JsonObject;
@@ -56,16 +57,6 @@ export function parseJsonObject(text: string, file: string): JsonObject {
   const value = parseJson(text, file);
   if (!isJsonObject(value)) throw new CalmjsError(`${file}:1: expected a JSON object`);
   return value;
-}
-
-/** The value under these keys. Where a key is repeated, the last one counts, as for `JSON.parse`. */
-export function nodeAt(text: string, keys: readonly string[]): Node | undefined {
-  let node = parseTree(text);
-  for (const key of keys) {
-    const properties = node?.type === 'object' ? node.children : [];
-    node = properties?.findLast(({ children }) => children?.[0]?.value === key)?.children?.[1];
-  }
-  return node;
 }
 
 /** The line, from 1, on which the value under these keys starts. */
