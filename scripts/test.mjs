@@ -2,10 +2,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { offerBrowser } from './browser.mjs';
+import { narrowExtraCertificates } from './certificates.mjs';
 import { programIn, ROOT, runAside, setUp } from './setup.mjs';
 
 const tools = await setUp();
 await offerBrowser();
+narrowExtraCertificates();
 
 // Side by side, since each waits much for installers.
 const words = ['node_modules/vitest/vitest.mjs', 'run', ...process.argv.slice(2)];
