@@ -304,7 +304,7 @@ export const isDeepScript = (code: string, file: string): boolean =>
 
 /** The same for CSS, Sass and Less. */
 export function refuseDeepStylesheet(css: string, file: string): void {
-  // Only these add to the depth, and counting them takes a tenth of the time of the scan.
+  // Only these add to the depth, and counting them spares most stylesheets the scan.
   const deepening = css.match(/[{([]|[+-] /g) ?? [];
   if (deepening.length * BRACKET <= LIMIT) return;
   refuseAt(css, file, scanStylesheet(css, /\.(s[ac]ss|less)$/.test(file)));

@@ -67,7 +67,7 @@ export function openSource(site: Site, loader: Rspack.LoaderContext, bytes: Buff
   const missed: SourceFile['missed'] = [];
   const { matchResource } = loader._module as Rspack.NormalModule;
   const state = stateOf(site, loader._compiler);
-  // V8 copies properties many times faster than it adds any to a copy.
+  // The spread comes last, since V8 is slow to add properties to a copy, and this runs for each file.
   return {
     file,
     text,

@@ -18,7 +18,7 @@ export const IN_NPM = /[\\/]node_modules[\\/]/;
 
 const JSX = /\.[jt]sx$/;
 
-function mayApply({ sign, mayApply }: ScriptPass, source: SourceFile): boolean {
+function isWanted({ sign, mayApply }: ScriptPass, source: SourceFile): boolean {
   const hasSign = sign === 'jsx' ? JSX.test(source.file) : sign.test(source.text);
   return hasSign && (mayApply?.(source) ?? true);
 }
@@ -37,7 +37,7 @@ export async function runPasses(
   source: SourceFile,
   passes: readonly ScriptPass[],
 ): Promise<string> {
-  const wanted = passes.filter((pass) => mayApply(pass, source));
+  const wanted = passes.filter((pass) => isWanted(pass, source));
   if (wanted.length === 0) return source.text;
   const { parseScript } = await import('./parse.js');
   const parsed = unlessTooDeep(source, () => parseScript(source.text, source.extension));
